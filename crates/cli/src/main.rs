@@ -2,6 +2,7 @@
 
 mod data;
 mod list;
+mod report;
 mod run;
 mod source;
 mod terminal;
@@ -24,6 +25,8 @@ struct Arguments {
 enum Command {
     /// Run a study, and compare its schemes
     Run(run::Run),
+    /// Draw the plots and the report of stored results again
+    Report(report::Report),
     /// Show what a study can name, with parameters, defaults and citations
     List(list::List),
     /// Count and draw the nodes and links of a map or a study
@@ -40,6 +43,7 @@ fn main() -> ExitCode {
     let registry = Registry::default();
     let result = match arguments.command {
         Command::Run(command) => command.execute(&registry),
+        Command::Report(command) => command.execute(),
         Command::List(command) => command.execute(&registry),
         Command::Topology(command) => command.execute(&registry),
         Command::Trace(command) => command.execute(&registry),

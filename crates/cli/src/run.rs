@@ -1,13 +1,14 @@
 //! `hopcache run`.
 
-use crate::terminal::{one_of, print, progress_bar};
-use hopcache_input::Result;
+use crate::terminal::{one_of, print, progress_bar, report};
+use hopcache_input::{Error, Result};
 use hopcache_sim::Registry;
 use hopcache_study::output::Format;
-use hopcache_study::{RunOptions, Study};
-use std::path::PathBuf;
+use hopcache_study::{Results, RunOptions, Study};
+use std::path::{Path, PathBuf};
 
-const FORMATS: &[(&str, Format)] = &[("table", Format::Table), ("csv", Format::Csv), ("json", Format::Json)];
+pub const FORMATS: &[(&str, Format)] =
+    &[("table", Format::Table), ("csv", Format::Csv), ("json", Format::Json)];
 
 #[derive(clap::Args)]
 pub struct Run {
@@ -19,22 +20,60 @@ pub struct Run {
     /// Change a key of the study, as in workload.alpha=0.8 or scheme.prob.p=0.3
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
+    #[command(flatten)]
+    running: Running,
+}
+
+/// The arguments of every command that runs studies.
+#[derive(clap::Args)]
+pub struct Running {
     /// How many runs go at once [default: one on each core]
     #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     jobs: Option<u16>,
+    /// Keep the results, plots and a report in this folder; the same command resumes from it
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Replace the results that the folder holds
+    #[arg(long, requires = "out")]
+    force: bool,
+}
+
+impl Running {
+    /// Has `run` play about so many requests, under a progress bar.
+    pub fn with_options<T>(&self, requests: Option<u64>, run: impl FnOnce(RunOptions) -> T) -> T {
+        let bar = progress_bar(requests);
+        let advance = |requests| bar.inc(requests);
+        let mut options = RunOptions::default();
+        options.jobs = self.jobs.map_or(0, usize::from);
+        options.progress = Some(&advance);
+        (options.out, options.replace) = (self.out.as_deref(), self.force);
+        run(options)
+    }
+}
+
+pub fn point_to_report(folder: Option<&Path>) {
+    folder.inspect(|folder| log::info!("the report is {}", folder.join("report.html").display()));
+}
+
+pub fn show(results: &Results, format: Format, folder: Option<&Path>) -> Result<()> {
+    print(|out| results.write(format, out)).map(|()| point_to_report(folder))
+}
+
+/// Shows all but the last of the failures, and ends with that one.
+pub fn end_with(failures: &[Error]) -> Result<()> {
+    let Some((last, others)) = failures.split_last() else { return Ok(()) };
+    others.iter().for_each(|failure| _ = report(failure));
+    Err(last.clone())
 }
 
 impl Run {
     pub fn execute(self, registry: &Registry) -> Result<()> {
         let study = Study::load(&self.study, &self.set, registry)?;
-        let bar = progress_bar(study.requests());
-        let advance = |requests| bar.inc(requests);
-        let mut options = RunOptions::default();
-        options.jobs = self.jobs.map_or(0, usize::from);
-        options.detail = self.format == Format::Json;
-        options.progress = Some(&advance);
-        let results = study.run(&options)?;
-        drop(bar);
-        print(|out| results.write(self.format, out))
+        let results = self.running.with_options(study.requests(), |mut options| {
+            options.detail = self.format == Format::Json;
+            study.run(&options)
+        })?;
+        show(&results, self.format, self.running.out.as_deref())?;
+        end_with(results.failures())
     }
 }

@@ -136,6 +136,16 @@ impl Node {
         self.stores().filter_map(|store| store.next_expiry(now)).reduce(f64::min)
     }
 
+    /// How many items it holds.
+    pub fn stored(&self) -> usize {
+        self.stores().map(Store::len).sum()
+    }
+
+    /// What it has done since its activity was last taken.
+    pub fn activity(&self) -> Activity {
+        self.stores().map(Store::activity).sum()
+    }
+
     /// What it has done since the last call.
     pub fn take_activity(&mut self) -> Activity {
         self.stores_mut().map(Store::take_activity).sum()

@@ -126,6 +126,14 @@ impl Store {
         self.slots.expect(keys);
     }
 
+    pub(crate) fn len(&self) -> usize {
+        self.slots.len()
+    }
+
+    pub(crate) fn activity(&self) -> Activity {
+        self.activity
+    }
+
     pub(crate) fn take_activity(&mut self) -> Activity {
         std::mem::take(&mut self.activity)
     }

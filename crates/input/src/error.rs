@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::Path;
 
 /// The result of reading or running something that a user wrote.
-pub type Result<T> = std::result::Result<T, Error>;
+pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// The most characters of a user's line or value that a message repeats.
 const SHOWN: usize = 160;
@@ -73,6 +73,7 @@ struct Details {
     message: String,
     place: Option<Place>,
     help: Option<String>,
+    note: Option<String>,
     bad_input: bool,
 }
 
@@ -83,7 +84,13 @@ pub struct Error(Box<Details>);
 impl Error {
     /// A fault in the input.
     pub fn new(message: impl Into<String>) -> Self {
-        Self(Box::new(Details { message: message.into(), place: None, help: None, bad_input: true }))
+        Self(Box::new(Details {
+            message: message.into(),
+            place: None,
+            help: None,
+            note: None,
+            bad_input: true,
+        }))
     }
 
     /// A failure that is not the input's fault.
@@ -120,6 +127,13 @@ impl Error {
         if self.0.place.is_some() { self } else { self.about(subject) }
     }
 
+    /// Adds a line after the help.
+    #[must_use]
+    pub fn note(mut self, note: impl Into<String>) -> Self {
+        self.0.note = Some(note.into());
+        self
+    }
+
     /// Whether the input is at fault.
     pub fn is_bad_input(&self) -> bool {
         self.0.bad_input
@@ -138,7 +152,7 @@ pub fn printable(text: &str) -> String {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Details { message, place, help, .. } = &*self.0;
+        let Details { message, place, help, note, .. } = &*self.0;
         if let Some(place) = place {
             write!(f, "{}: ", printable(&place.to_string()))?;
         }
@@ -152,7 +166,8 @@ impl fmt::Display for Error {
                 write!(f, "\n{:>6} | {}{carets}", "", " ".repeat(mark.start))?;
             }
         }
-        help.as_ref().map_or(Ok(()), |help| write!(f, "\n  help: {}", printable(help)))
+        help.as_ref().map_or(Ok(()), |help| write!(f, "\n  help: {}", printable(help)))?;
+        note.as_ref().map_or(Ok(()), |note| write!(f, "\n  {}", printable(note)))
     }
 }
 

@@ -28,6 +28,8 @@ pub const CONTENT_BYTES: u64 = 1 << 50;
 pub const SECONDS: f64 = 1e11;
 /// The delay of a link in milliseconds, and its weight.
 pub const LINK_VALUE: f64 = 1e9;
+/// The packets in a link's queue.
+pub const QUEUE: u64 = 1_000_000_000;
 
 /// Refuses one more of `things` when there are `limit` already.
 pub fn check_count(count: usize, limit: usize, things: &str) -> Result<()> {
@@ -44,4 +46,13 @@ pub fn link_value(value: f64) -> Result<f64> {
         return Ok(value);
     }
     Err(Error::new(format!("{value} is out of range")).help("a delay or weight lies between 0 and 1e9"))
+}
+
+/// Checks a link's bandwidth, in bits a second.
+pub fn bandwidth(bits: f64) -> Result<f64> {
+    if (1.0..=1e18).contains(&bits) {
+        return Ok(bits);
+    }
+    Err(Error::new(format!("a bandwidth of {bits:?} bit/s is not from 1 to 1e18"))
+        .help("leave it out for no limit"))
 }

@@ -99,6 +99,18 @@ pub fn bytes(text: &str) -> Result<u64> {
     to_whole(scaled(text, "a size in bytes", "\"512 B\", \"100 MB\" or \"4 GiB\"", scale)?.round())
 }
 
+/// A rate such as "10 Mbps", "1 Gbit/s" or "5 MB/s", in bits a second.
+pub fn bandwidth(text: &str) -> Result<f64> {
+    let scale = |unit: &str| {
+        let amount = unit.strip_suffix("/s").or_else(|| unit.strip_suffix("ps"))?;
+        match amount.strip_suffix('B') {
+            Some(letters) => Some(8.0 * prefix(letters)?),
+            None => prefix(amount.strip_suffix("bit").or_else(|| amount.strip_suffix('b'))?),
+        }
+    };
+    limits::bandwidth(scaled(text, "a bandwidth", "\"100 Mbps\" or \"10 Gbit/s\"", scale)?)
+}
+
 /// A span such as "10 ms" or "1.5 h", in seconds.
 pub fn seconds(text: &str) -> Result<f64> {
     Ok(milliseconds(text)? / 1e3)
@@ -157,6 +169,12 @@ mod tests {
         assert_eq!(bytes("100 MB").unwrap(), 100_000_000);
         assert_eq!(bytes("1,5kib").unwrap(), 1536);
         assert_eq!(seconds("5 min").unwrap(), 300.0);
+        for same in ["8 Mbps", "8mbps", "8000 kbit/s", "0.008Gb/s", "1 MB/s", "1MBps", "8000000bps"] {
+            assert_eq!(bandwidth(same).unwrap(), 8e6, "{same}");
+        }
+        for wrong in ["8", "8 MB", "8 MBPS", "0 Mbps", "-1 Mbps", "Mbps"] {
+            assert!(bandwidth(wrong).is_err(), "{wrong}");
+        }
         assert_eq!(milliseconds("250us").unwrap(), 0.25);
         for wrong in ["100", "MB", "-1 MB", "1 Mb", "1,000 MB", "1e30 B", "1 parsec"] {
             assert!(bytes(wrong).is_err(), "{wrong}");

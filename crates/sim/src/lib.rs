@@ -1,18 +1,25 @@
-//! Networks, workloads, and the simulator that plays one on the other.
+//! Networks, workloads, and the two simulators that play one on the other.
 //!
-//! The driver forwards and counts. It knows no scheme by name.
+//! A driver forwards and counts. It knows no scheme by name.
 
 mod atlas;
 mod failures;
 mod instant;
+mod latencies;
+mod net;
 pub mod network;
 mod outcome;
+mod packet;
+mod play;
 mod registry;
 mod scenario;
+mod timeline;
 pub mod workload;
 
 pub use failures::{Failures, Outage, Part};
 pub use hopcache_core::driver::Cache;
-pub use outcome::{CacheOutcome, HEADER_BYTES, Outcome, Service, Traffic};
+pub use latencies::Latencies;
+pub use outcome::{CacheOutcome, Congestion, HEADER_BYTES, Outcome, Overlap, Service, Traffic};
 pub use registry::{Job, PlacedCopy, Placement, Registry, SchemeEntry};
-pub use scenario::{Scenario, Span};
+pub use scenario::{Engine, Protocol, Scenario, Span};
+pub use timeline::{Tally, Timeline};

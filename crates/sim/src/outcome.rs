@@ -1,5 +1,6 @@
 //! What a run counted, after its warm-up. Ratios and means are left to the reader.
 
+use crate::{Latencies, Timeline};
 use hopcache_core::Item;
 use hopcache_core::driver::Activity;
 
@@ -14,11 +15,15 @@ pub struct Service {
     pub cache_hits: u64,
     /// Requests answered by an origin.
     pub origin_hits: u64,
+    /// Requests that waited at a router for the Data of another.
+    pub delayed_hits: u64,
     /// Bytes sent by caches.
     pub cache_bytes: f64,
     /// Bytes sent by origins.
     pub origin_bytes: f64,
-    /// Links from the clients to whatever served.
+    /// Bytes of delayed hits.
+    pub delayed_bytes: f64,
+    /// Links from the clients to whatever served, or to where a request waited.
     pub request_hops: u64,
     /// Links that Data crossed on its way to the clients.
     pub content_hops: u64,
@@ -33,13 +38,20 @@ pub struct Service {
 impl Service {
     /// Requests answered.
     pub fn served(&self) -> u64 {
-        self.cache_hits + self.origin_hits
+        self.cache_hits + self.origin_hits + self.delayed_hits
+    }
+
+    /// Bytes received.
+    pub fn bytes(&self) -> f64 {
+        self.cache_bytes + self.origin_bytes + self.delayed_bytes
     }
 
     /// Adds another set of requests.
     pub fn add(&mut self, other: &Self) {
         self.cache_hits += other.cache_hits;
         self.origin_hits += other.origin_hits;
+        self.delayed_hits += other.delayed_hits;
+        self.delayed_bytes += other.delayed_bytes;
         self.cache_bytes += other.cache_bytes;
         self.origin_bytes += other.origin_bytes;
         self.request_hops += other.request_hops;
@@ -48,6 +60,23 @@ impl Service {
         self.latency_ms += other.latency_ms;
         self.stretch += other.stretch;
     }
+}
+
+/// What answered a request.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Source {
+    Cache,
+    Origin,
+    /// The Data of another request.
+    Delayed,
+}
+
+/// One round trip.
+pub(crate) struct Trip {
+    /// Up, and down to the client.
+    pub hops: [u32; 2],
+    pub latency_ms: f64,
+    pub stretch: f64,
 }
 
 /// What crossed a link in one direction.
@@ -86,6 +115,38 @@ impl Traffic {
     }
 }
 
+/// How one direction of a link coped, in the packet driver.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Congestion {
+    /// Whether its bandwidth has a limit.
+    pub is_limited: bool,
+    /// Packets that it sent, lost ones included.
+    pub packets: u64,
+    /// The seconds that it spent on sending them.
+    pub busy: f64,
+    /// The seconds that they waited, in all.
+    pub waited: f64,
+    /// Packets that found the queue full.
+    pub drops: u64,
+    /// Packets lost by chance, or because the link was down.
+    pub losses: u64,
+}
+
+/// What only the packet driver counts.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Overlap {
+    /// Delayed hits, for each node.
+    pub delayed_hits: Vec<u64>,
+    /// For each direction of each link.
+    pub links: Vec<Congestion>,
+    /// Requests that a client sent again.
+    pub retransmissions: u64,
+    /// Entries that left a PIT with no Data.
+    pub pit_expirations: u64,
+}
+
 /// What a cache did, and what it holds at the end.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -116,6 +177,12 @@ pub struct Outcome {
     pub tag_bytes: u64,
     /// The scheme's own counters.
     pub counters: Vec<u64>,
+    /// The round trips of the served requests.
+    pub latencies: Latencies,
+    /// How the run went, warm-up included.
+    pub timeline: Timeline,
+    /// `None` from the instant driver.
+    pub overlap: Option<Overlap>,
 }
 
 impl Outcome {
@@ -127,5 +194,30 @@ impl Outcome {
             traffic: vec![Traffic::default(); 2 * links],
             ..Self::default()
         }
+    }
+
+    /// How all classes together were served.
+    pub fn all_service(&self) -> Service {
+        let mut all = Service::default();
+        self.service.iter().for_each(|class| all.add(class));
+        all
+    }
+
+    /// Counts `times` equal trips, which carried `bytes` in all.
+    #[inline(always)]
+    pub(crate) fn add_trips(&mut self, class: usize, trip: &Trip, source: Source, times: u64, bytes: f64) {
+        let service = &mut self.service[class];
+        let (count, volume) = match source {
+            Source::Cache => (&mut service.cache_hits, &mut service.cache_bytes),
+            Source::Origin => (&mut service.origin_hits, &mut service.origin_bytes),
+            Source::Delayed => (&mut service.delayed_hits, &mut service.delayed_bytes),
+        };
+        *count += times;
+        *volume += bytes;
+        service.request_hops += times * u64::from(trip.hops[0]);
+        service.content_hops += times * u64::from(trip.hops[1]);
+        service.latency_ms += times as f64 * trip.latency_ms;
+        service.stretch += times as f64 * trip.stretch;
+        self.latencies.add(trip.latency_ms, times);
     }
 }

@@ -1,6 +1,6 @@
 //! The schemes that the simulator has been compiled for.
 
-use crate::{Outcome, Scenario, instant};
+use crate::{Outcome, Scenario, play};
 use hopcache_core::param::{Info, Params};
 use hopcache_core::scheme::{Need, Scheme};
 use hopcache_core::{Key, NodeId, schemes};
@@ -42,7 +42,7 @@ pub struct Job<'a> {
     pub progress: &'a dyn Fn(u64),
 }
 
-/// A scheme, and the simulator specialised for it.
+/// A scheme, and the simulators specialised for it.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct SchemeEntry {
@@ -54,13 +54,13 @@ pub struct SchemeEntry {
     pub counters: &'static [&'static str],
     /// See [`Scheme::RATIOS`].
     pub ratios: &'static [[&'static str; 3]],
-    instant: fn(&Job) -> Result<Outcome>,
+    run: fn(&Job) -> Result<Outcome>,
 }
 
 impl SchemeEntry {
-    /// Plays the job in the instant driver.
+    /// Plays the job in its scenario's engine.
     pub fn run(&self, job: &Job) -> Result<Outcome> {
-        (self.instant)(job)
+        (self.run)(job)
     }
 }
 
@@ -90,7 +90,7 @@ impl schemes::Registry for Registry {
             needs: S::NEEDS,
             counters: S::COUNTERS,
             ratios: S::RATIOS,
-            instant: instant::run::<S>,
+            run: play::run::<S>,
         });
     }
 }

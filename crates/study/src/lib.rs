@@ -1,14 +1,18 @@
 //! Studies: from a file, through its sweep and its runs, to results.
 
+mod course;
 pub mod data;
 mod file;
+mod folder;
 pub mod inspect;
 mod measure;
 pub mod output;
 mod plan;
+mod report;
 mod results;
 mod run;
 
 pub use plan::Study;
+pub use report::redraw;
 pub use results::{Estimate, Results, Row};
 pub use run::RunOptions;

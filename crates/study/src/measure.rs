@@ -1,12 +1,14 @@
 //! From the counts of one run to the figures that are reported. `docs/results.md` defines them.
 
+use crate::course::{Step, steps};
 use hopcache_core::driver::Activity;
 use hopcache_core::{Capacity, NodeId};
-use hopcache_sim::{Outcome, Scenario, SchemeEntry, Service, Traffic};
+use hopcache_sim::{Congestion, Outcome, Scenario, SchemeEntry, Service, Traffic};
+use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
 
 /// One named figure. A ratio of nothing to nothing has no value.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Deserialize, Serialize)]
 pub(crate) struct Figure {
     pub name: Cow<'static, str>,
     /// Whether it is a ratio or a mean, and so gets an interval.
@@ -14,7 +16,7 @@ pub(crate) struct Figure {
     pub value: Option<f64>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
 pub(crate) struct Figures(pub Vec<Figure>);
 
 impl Figures {
@@ -24,7 +26,10 @@ impl Figures {
     }
 
     fn ratio(&mut self, name: impl Into<Cow<'static, str>>, above: f64, below: f64) {
-        let value = (below > 0.0).then(|| above / below + 0.0);
+        self.mean(name, (below > 0.0).then(|| above / below + 0.0));
+    }
+
+    fn mean(&mut self, name: impl Into<Cow<'static, str>>, value: Option<f64>) {
         self.0.push(Figure { name: name.into(), is_ratio: true, value });
     }
 
@@ -34,12 +39,16 @@ impl Figures {
 }
 
 /// The figures of one run.
+#[derive(Deserialize, Serialize)]
 pub(crate) struct Measured {
     pub whole: Figures,
     /// For each node; none unless detail is wanted.
     pub nodes: Vec<Figures>,
     /// For each direction of each link; none unless detail is wanted.
     pub links: Vec<Figures>,
+    /// Round trips, each with how many requests took it.
+    pub latencies: Vec<(f64, u64)>,
+    pub timeline: Vec<Step>,
 }
 
 pub(crate) fn measure(
@@ -48,8 +57,7 @@ pub(crate) fn measure(
     outcome: &Outcome,
     detail: bool,
 ) -> Measured {
-    let mut all = Service::default();
-    outcome.service.iter().for_each(|class| all.add(class));
+    let all = outcome.all_service();
     let activity: Activity = outcome.caches.iter().map(|cache| cache.activity).sum();
     let mut whole = service(outcome.requests.iter().sum(), &all);
     whole.count("evictions", activity.evictions as f64);
@@ -60,10 +68,27 @@ pub(crate) fn measure(
     whole.ratio("max_link_load", busiest, outcome.seconds);
     whole.count("seconds", outcome.seconds);
     whole.count("unserved", whole.get("requests") - all.served() as f64);
+    for percent in [50, 90, 95, 99] {
+        whole
+            .mean(format!("latency_p{percent}_ms"), outcome.latencies.percentile(f64::from(percent) / 100.0));
+    }
+    whole.count("warmup_requests", outcome.timeline.warmup.last().map_or(0.0, |last| last.requests as f64));
+    whole.count("settled", outcome.timeline.has_settled(scenario.is_steady()).into());
+    if let Some(overlap) = &outcome.overlap {
+        delayed(&mut whole, &all);
+        whole.count("retransmissions", overlap.retransmissions as f64);
+        whole.count("pit_expirations", overlap.pit_expirations as f64);
+        congestion(&mut whole, &overlap.links, outcome);
+        let busiest = overlap.links.iter().map(|link| link.busy).fold(0.0, f64::max);
+        whole.mean("max_link_utilisation", utilisation(busiest, outcome).filter(|_| busiest > 0.0));
+    }
     let classes = scenario.workload.classes().into_iter().zip(outcome.requests.iter().zip(&outcome.service));
     for (class, (&requests, served)) in classes.filter(|class| !class.0.is_empty()) {
         let mut figures = service(requests, served);
-        figures.ratio("byte_hit_ratio", served.cache_bytes, served.cache_bytes + served.origin_bytes);
+        figures.ratio("byte_hit_ratio", served.cache_bytes, served.bytes());
+        if outcome.overlap.is_some() {
+            delayed(&mut figures, served);
+        }
         let named = |figure: Figure| Figure { name: format!("{class}.{}", figure.name).into(), ..figure };
         whole.0.extend(figures.0.into_iter().map(named));
     }
@@ -73,17 +98,22 @@ pub(crate) fn measure(
     for &[name, above, below] in scheme.ratios {
         whole.ratio(name, whole.get(above), whole.get(below));
     }
-    let link = |link| {
+    let link = |(index, link): (usize, &Traffic)| {
         let mut figures = Figures::default();
         traffic(&mut figures, std::slice::from_ref(link), outcome);
         figures.count("requests", link.requests as f64);
         figures.count("data", link.data as f64);
+        if let Some(overlap) = &outcome.overlap {
+            congestion(&mut figures, &overlap.links[index..=index], outcome);
+        }
         figures
     };
     Measured {
         whole,
         nodes: scenario.network.ids().filter(|_| detail).map(|id| node(scenario, outcome, id)).collect(),
-        links: outcome.traffic.iter().filter(|_| detail).map(link).collect(),
+        links: outcome.traffic.iter().enumerate().filter(|_| detail).map(link).collect(),
+        latencies: outcome.latencies.bands().collect(),
+        timeline: steps(&outcome.timeline),
     }
 }
 
@@ -99,7 +129,7 @@ fn service(requests: u64, service: &Service) -> Figures {
 }
 
 fn costs(figures: &mut Figures, service: &Service) {
-    figures.ratio("byte_hit_ratio", service.cache_bytes, service.cache_bytes + service.origin_bytes);
+    figures.ratio("byte_hit_ratio", service.cache_bytes, service.bytes());
     figures.ratio("origin_ratio", service.origin_hits as f64, figures.get("requests"));
     figures.count("origin_bytes", service.origin_bytes);
     figures.ratio("path_stretch", service.stretch, service.served() as f64);
@@ -138,11 +168,34 @@ fn traffic(figures: &mut Figures, links: &[Traffic], outcome: &Outcome) {
     figures.ratio("link_load", bytes, outcome.seconds * links.len() as f64);
 }
 
+fn delayed(figures: &mut Figures, service: &Service) {
+    figures.count("delayed_hits", service.delayed_hits as f64);
+    figures.ratio("delayed_hit_ratio", service.delayed_hits as f64, figures.get("requests"));
+}
+
+/// A link goes on sending after the last request, and no link is busy for more than all the time.
+fn utilisation(busy: f64, outcome: &Outcome) -> Option<f64> {
+    (outcome.seconds > 0.0).then(|| (busy / outcome.seconds).min(1.0))
+}
+
+fn congestion(figures: &mut Figures, links: &[Congestion], outcome: &Outcome) {
+    let sum = |of: &dyn Fn(&Congestion) -> f64| links.iter().map(of).sum::<f64>();
+    figures.count("queue_drops", sum(&|link| link.drops as f64));
+    figures.count("link_losses", sum(&|link| link.losses as f64));
+    figures.ratio("queue_delay_ms", 1e3 * sum(&|link| link.waited), sum(&|link| link.packets as f64));
+    let limited = links.iter().filter(|link| link.is_limited);
+    let used: Vec<_> = limited.filter_map(|link| utilisation(link.busy, outcome)).collect();
+    figures.ratio("link_utilisation", used.iter().sum(), used.len() as f64);
+}
+
 fn node(scenario: &Scenario, outcome: &Outcome, id: NodeId) -> Figures {
     let (cache, hits) = (&outcome.caches[id.index()], outcome.hits[id.index()] as f64);
     let mut figures = Figures::default();
     figures.count("cache_size", scenario.caches[id.index()].capacity.amount() as f64);
     figures.count("hits", hits);
+    if let Some(overlap) = &outcome.overlap {
+        figures.count("delayed_hits", overlap.delayed_hits[id.index()] as f64);
+    }
     figures.count("lookups", cache.activity.lookups as f64);
     figures.ratio("hit_ratio", hits, cache.activity.lookups as f64);
     figures.count("insertions", cache.activity.insertions as f64);

@@ -1,10 +1,12 @@
 //! A study's results: the figures of its runs, averaged over replications.
 
-use crate::file::Value;
+use crate::course::{Step, distribution};
 use crate::measure::{Figures, Measured};
+use crate::output::{parameter, setting};
 use crate::plan::{Contender, Point};
-use hopcache_core::param::Params;
+use hopcache_input::Error;
 use hopcache_sim::network::Network;
+use serde_json::Value as Json;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -62,18 +64,22 @@ pub(crate) struct Cell {
 #[derive(Clone, Debug)]
 pub struct Row {
     pub(crate) point: usize,
-    pub(crate) swept: Vec<Value>,
+    pub(crate) swept: Vec<Json>,
     pub(crate) label: String,
-    pub(crate) name: &'static str,
-    pub(crate) params: Params,
+    pub(crate) name: String,
+    pub(crate) params: Json,
     pub(crate) replications: u64,
     pub(crate) cells: Vec<Cell>,
     pub(crate) network: Arc<Network>,
     pub(crate) nodes: Vec<Vec<Cell>>,
     pub(crate) links: Vec<Vec<Cell>>,
+    /// Of the first replication.
+    pub(crate) timeline: Vec<Step>,
+    /// Round trips in ms, each with the share of served requests that took no longer.
+    pub(crate) latencies: Vec<(f64, f64)>,
 }
 
-fn find(cells: &[Cell], column: &str) -> Option<Estimate> {
+pub(crate) fn find(cells: &[Cell], column: &str) -> Option<Estimate> {
     cells.iter().find(|cell| cell.column.name == column)?.estimate
 }
 
@@ -82,15 +88,17 @@ impl Row {
         let mut t = Quantiles(vec![None; runs.len()]);
         Self {
             point: index,
-            swept: point.values.clone(),
+            swept: point.values.iter().map(setting).collect(),
             label: contender.label.clone(),
-            name: contender.entry.info.name,
-            params: contender.params.clone(),
+            name: contender.entry.info.name.into(),
+            params: contender.params.iter().map(|(name, value)| (name, parameter(value))).collect(),
             replications: point.replications,
             cells: t.average(runs, |run| &run.whole),
             network: point.scenario.network.clone(),
             nodes: (0..runs[0].nodes.len()).map(|n| t.average(runs, |run| &run.nodes[n])).collect(),
             links: (0..runs[0].links.len()).map(|n| t.average(runs, |run| &run.links[n])).collect(),
+            timeline: runs[0].timeline.clone(),
+            latencies: distribution(runs.iter().flat_map(|run| run.latencies.iter().copied()).collect()),
         }
     }
 
@@ -102,6 +110,10 @@ impl Row {
     /// The figure in a column, if this row has one.
     pub fn get(&self, column: &str) -> Option<Estimate> {
         find(&self.cells, column)
+    }
+
+    pub(crate) fn mean(&self, column: &str) -> Option<f64> {
+        self.get(column).map(|estimate| estimate.mean)
     }
 
     /// A figure of one node, if the study was run with detail.
@@ -118,22 +130,33 @@ pub struct Results {
     /// Every column that any row has.
     pub(crate) columns: Vec<Column>,
     rows: Vec<Row>,
+    failures: Vec<Error>,
 }
 
 impl Results {
-    pub(crate) fn new(swept: Vec<String>, rows: Vec<Row>) -> Self {
+    pub(crate) fn new(swept: Vec<String>, rows: Vec<Row>, failures: Vec<Error>) -> Self {
         let mut columns = Vec::new();
         for cell in rows.iter().flat_map(|row| &row.cells) {
             if !columns.contains(&cell.column) {
                 columns.push(cell.column.clone());
             }
         }
-        Self { swept, columns, rows }
+        Self { swept, columns, rows, failures }
     }
 
     /// The rows.
     pub fn rows(&self) -> &[Row] {
         &self.rows
+    }
+
+    /// Why rows are missing: each fault once, with the runs that it ended.
+    pub fn failures(&self) -> &[Error] {
+        &self.failures
+    }
+
+    /// The rows of each point.
+    pub(crate) fn points(&self) -> impl Iterator<Item = &[Row]> {
+        self.rows.chunk_by(|a, b| a.point == b.point)
     }
 
     pub(crate) fn has_intervals(&self) -> bool {

@@ -70,7 +70,7 @@ fn belady_is_optimal_or_refuses() {
         assert!(hopcache_core::policy::ALL.iter().all(|policy| hits(policy.info.name) <= best));
     }
     let error = try_run_in(&repository(), SMALL, &["cache.policy=belady"]).unwrap_err();
-    assert_says(&error, &["lce: belady has no meaning here", "`r1`", "edge"]);
+    assert_says(&error, &["belady has no meaning here", "failed: lce", "`r1`", "edge"]);
 }
 
 #[test]

@@ -61,11 +61,15 @@ fn check_nodes(row: &Row, folder: &Path, strategy: &str, policy: &str) {
 }
 
 fn check_icarus(folder: &Path) {
+    ENGINES.iter().for_each(|engine| check_icarus_in(folder, engine));
+}
+
+fn check_icarus_in(folder: &Path, engine: &str) {
     let mut checked = 0;
     for expected in read_csv(&folder.join("expected.csv")) {
         let (strategy, policy) = (expected.text("strategy"), expected.text("policy"));
         let extras = "topology.attributes=node_extras.csv";
-        let row = row_in(folder, CASE, &[&scheme(strategy), &self::policy(policy), extras]);
+        let row = row_in(folder, CASE, &[&scheme(strategy), &self::policy(policy), extras, engine]);
         for column in ["requests", "cache_hits", "origin_hits", "request_hops", "content_hops", "branch_hops"]
         {
             assert_eq!(figure(&row, column), expected.number(column), "{strategy} {policy} {column}");

@@ -101,6 +101,6 @@ fn a_run_of_almost_nothing_but_periods_is_refused() {
     let settings = ["scheme=['pbco']", "topology.levels=1", "workload.rate=1e-6"];
     assert_says(
         &try_run_in(Path::new(""), SMALL, &settings).unwrap_err(),
-        &["pbco: the period of 60 s is too short"],
+        &["failed: pbco", "the period of 60 s is too short"],
     );
 }

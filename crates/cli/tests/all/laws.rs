@@ -1,123 +1,13 @@
 //! What must hold for every scheme and policy, on random networks with random parameters.
 
+use crate::random_case::*;
 use crate::support::*;
-use hopcache_core::param::{Info, Kind};
 use hopcache_core::{Rng, policy};
 use hopcache_sim::Registry;
-use hopcache_study::Row;
-use hopcache_study::output::Format;
 
 const CASES: u64 = 60;
 
-fn pick<T: Copy>(rng: &mut Rng, options: &[T]) -> T {
-    options[rng.below(options.len() as u64) as usize]
-}
-
-fn table_of(scheme: &str) -> &'static str {
-    if scheme == "fixed" { ", path = 'placement.csv'" } else { "" }
-}
-
-/// An inline table that names `info`, with each parameter at its default, an extreme, or between.
-fn random_entry(info: &Info, rng: &mut Rng) -> String {
-    let mut entry = format!("{{ name = '{}'{}", info.name, table_of(info.name));
-    for param in info.params {
-        let value = match param.kind {
-            _ if rng.chance(0.4) => continue,
-            Kind::Number(min, max) => format!("{:?}", pick(rng, &[min, max, 0.3, 0.7, 2.0]).clamp(min, max)),
-            Kind::Whole(min, max) => pick(rng, &[min, max, 3, 8]).clamp(min, max).to_string(),
-            Kind::Seconds => pick(rng, &[0.7, 5.0, 40.0]).to_string(),
-            Kind::Flag => rng.chance(0.5).to_string(),
-            Kind::Choice(words) => format!("'{}'", pick(rng, words)),
-            other => panic!("no way to draw {other:?}"),
-        };
-        entry += &format!(", {} = {value}", param.name);
-    }
-    entry + " }"
-}
-
-/// A connected mesh with tied routes, routers with no cache, and several origins.
-struct Case {
-    folder: Folder,
-    study: String,
-    routers: u64,
-    /// Which of a node's figures its capacity bounds.
-    stored: &'static str,
-    extra: Vec<String>,
-}
-
 impl Case {
-    fn new(rng: &mut Rng) -> Self {
-        let (routers, in_bytes) = (1 + rng.below(9), rng.chance(0.5));
-        let (mut nodes, mut links) = ("node,role,cache_size\n".to_string(), "a,b,delay_ms\n".to_string());
-        let mut placement = "node,content,size\n".to_string();
-        for router in 0..routers {
-            let size = pick(rng, &[0, 1, 2, 5, 12]);
-            (0..size).for_each(|content| placement += &format!("r{router},{},40\n", 1 + content + router));
-            nodes += &format!(
-                "r{router},router,{}\n",
-                if in_bytes { format!("{} B", size * 40) } else { size.to_string() }
-            );
-            let parent = rng.below(router);
-            for other in 0..router {
-                if other == parent || rng.chance(0.2) {
-                    links += &format!("r{other},r{router},{}\n", rng.below(3));
-                }
-            }
-        }
-        for (role, most) in [("client", 4), ("origin", 3)] {
-            for index in 0..=rng.below(most) {
-                nodes += &format!("{role}{index},{role},\n");
-                links += &format!("{role}{index},r{},1\n", rng.below(routers));
-            }
-        }
-        let study = format!(
-            "seed = {}\n[topology]\nkind = 'tables'\nnodes = 'nodes.csv'\nlinks = 'links.csv'\nclusters = {}\n\
-             [workload]\nkind = 'zipf'\ncontents = 30\nalpha = 0.9\nrate = 10\nsize = [1, 150]\n\
-             chunks = {}\nretention = 0.7\nrequests = 1500",
-            rng.below(1000),
-            1 + rng.below(routers.min(3)),
-            pick(rng, &[1, 4]),
-        );
-        Self {
-            folder: Folder::with(&[
-                ("nodes.csv", &nodes),
-                ("links.csv", &links),
-                ("placement.csv", &placement),
-            ]),
-            study,
-            routers,
-            stored: if in_bytes { "stored_bytes" } else { "stored_items" },
-            extra: Vec::new(),
-        }
-    }
-
-    /// Perhaps a time to live, and perhaps routers and origins that fail.
-    fn add_trouble(&mut self, rng: &mut Rng) {
-        if rng.chance(0.3) {
-            self.extra.push(format!("cache.ttl={}", pick(rng, &[0.05, 2.0, 30.0])));
-        }
-        let outage = |rng: &mut Rng| {
-            let node =
-                if rng.chance(0.2) { "origin0".into() } else { format!("r{}", rng.below(self.routers)) };
-            let (at, wipe) = (rng.below(60), rng.chance(0.5));
-            format!("{{ node = '{node}', at = {at}, until = {}, wipe = {wipe} }}", at + 1 + rng.below(20))
-        };
-        if rng.chance(0.4) {
-            let outages: Vec<_> = (0..3).map(|_| outage(rng)).collect();
-            self.extra.push(format!("failure=[{}]", outages.join(", ")));
-        }
-    }
-
-    fn json(&self, settings: &[&str]) -> (Row, Vec<u8>) {
-        let settings: Vec<_> =
-            settings.iter().copied().chain(self.extra.iter().map(String::as_str)).collect();
-        let results =
-            try_run_in(self.folder.path(), &self.study, &settings).unwrap_or_else(|e| panic!("{e}"));
-        let mut json = Vec::new();
-        results.write(Format::Json, &mut json).unwrap();
-        (results.rows()[0].clone(), json)
-    }
-
     fn check(&self, settings: &[&str], requests: u64) {
         let count = format!("workload.requests={requests}");
         let settings = [settings, &[&count]].concat();
@@ -125,9 +15,10 @@ impl Case {
         let (row, json) = self.json(&settings);
         assert!(json == self.json(&settings).1, "two runs differ: {what}");
         let has_failures = self.extra.iter().any(|setting| setting.starts_with("failure"));
-        let unserved = if has_failures { figure(&row, "unserved") } else { 0.0 };
+        let delayed = row.get("delayed_hits").map(|delayed| delayed.mean);
+        let unserved = if has_failures || delayed.is_some() { figure(&row, "unserved") } else { 0.0 };
         assert_eq!(
-            figure(&row, "cache_hits") + figure(&row, "origin_hits") + unserved,
+            figure(&row, "cache_hits") + figure(&row, "origin_hits") + delayed.unwrap_or(0.0) + unserved,
             requests as f64,
             "{what}"
         );
@@ -141,6 +32,15 @@ impl Case {
         }
         assert_eq!(hits, figure(&row, "cache_hits"), "{what}");
 
+        if delayed.is_some() {
+            let is_lossless = ["queue_drops", "link_losses"].iter().all(|column| figure(&row, column) == 0.0);
+            let is_patient = !what.contains("packet.lifetime") && !what.contains("packet.timeout");
+            assert!(
+                unserved == 0.0 || has_failures || !is_lossless || !is_patient,
+                "a request was stranded: {what}"
+            );
+            return;
+        }
         let json: serde_json::Value = serde_json::from_slice(&json).unwrap();
         let links = json["results"][0]["links"].as_array().unwrap();
         let on_links = |column| links.iter().map(|link| link[column].as_f64().unwrap()).sum::<f64>();
@@ -157,12 +57,31 @@ fn every_scheme_keeps_to_capacity_answers_every_request_and_repeats_itself() {
             let rng = &mut Rng::new(index * CASES + seed);
             let mut case = Case::new(rng);
             case.add_trouble(rng);
-            // Belady is refused under most schemes, and has its own tests.
-            let online: Vec<_> = policy::ALL.iter().filter(|entry| entry.info.name != "belady").collect();
-            let policy = if rng.chance(0.3) { online[0] } else { pick(rng, &online) };
-            let scheme = format!("scheme=[{}]", random_entry(&scheme.info, rng));
-            let policy = format!("cache.policy={}", random_entry(&policy.info, rng));
+            let [scheme, policy] = random_settings(&scheme.info, rng);
             // Stopping at random moments shows the stores at those moments.
+            case.check(&[&scheme, &policy], 1 + rng.below(1500));
+        }
+    }
+}
+
+#[test]
+fn the_same_holds_when_packets_meet_queue_and_are_lost() {
+    for (scheme, index) in Registry::default().schemes().iter().zip(0..) {
+        for seed in 0..CASES {
+            let rng = &mut Rng::new(index * CASES + seed);
+            let mut case = Case::new(rng);
+            case.add_trouble(rng);
+            case.extra.extend(["engine=packet".into(), format!("workload.rate={}", pick(rng, &[30, 3000]))]);
+            let hardships = [
+                "topology.loss=0.1",
+                "topology.bandwidth=2",
+                "topology.queue=2",
+                "packet.lifetime=0.006",
+                "packet.timeout=0.004",
+                "packet.aggregate=false",
+            ];
+            case.extra.extend(hardships.into_iter().filter(|_| rng.chance(0.25)).map(String::from));
+            let [scheme, policy] = random_settings(&scheme.info, rng);
             case.check(&[&scheme, &policy], 1 + rng.below(1500));
         }
     }

@@ -19,6 +19,8 @@ alpha = 0.8
 requests = 2000
 "#;
 
+pub const ENGINES: [&str; 2] = ["engine=instant", "engine=packet"];
+
 pub fn repository() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
 }
@@ -131,6 +133,10 @@ impl Folder {
 
     pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
         std::fs::write(self.path().join(name), bytes).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path().join(name)).unwrap_or_else(|fault| panic!("{name}: {fault}"))
     }
 
     /// The `hopcache` command, to be run in this folder.

@@ -3,9 +3,18 @@
 use crate::support::*;
 
 #[test]
-fn every_row_agrees_with_the_paper() {
+fn every_row_agrees_with_the_paper_in_the_instant_engine() {
+    check(&[]);
+}
+
+#[test]
+fn every_row_agrees_with_the_paper_in_the_packet_engine() {
+    check(&["engine=packet", "topology.bandwidth=10 Gbps"]);
+}
+
+fn check(settings: &[&str]) {
     let study = std::fs::read_to_string(repository().join("examples/table4.toml")).unwrap();
-    let results = try_run_in(&repository(), &study, &[]).unwrap();
+    let results = try_run_in(&repository(), &study, settings).unwrap();
     let expected = read_csv(&data("table4.csv"));
     assert_eq!(results.rows().len(), expected.len());
     for (row, paper) in results.rows().iter().zip(expected) {

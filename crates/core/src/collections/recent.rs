@@ -15,6 +15,11 @@ impl<V: Copy + Default> Recent<V> {
         Self { slots: Slots::default(), limit: limit.max(1) }
     }
 
+    #[inline(always)]
+    pub fn is_full(&self) -> bool {
+        self.slots.len() >= self.limit
+    }
+
     /// The name's value, leaving the order alone.
     #[inline(always)]
     pub fn peek(&mut self, key: Key) -> Option<&mut V> {
@@ -36,9 +41,9 @@ impl<V: Copy + Default> Recent<V> {
     /// Lists a name that is not listed, at the front.
     #[inline(always)]
     pub fn add(&mut self, key: Key) -> &mut V {
-        let slot = match self.slots.len() < self.limit {
-            true => self.slots.insert(key, V::default()),
-            false => self.slots.replace_oldest(key, V::default()),
+        let slot = match self.is_full() {
+            false => self.slots.insert(key, V::default()),
+            true => self.slots.replace_oldest(key, V::default()),
         };
         self.slots.value_mut(slot)
     }

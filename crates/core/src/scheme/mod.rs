@@ -51,7 +51,12 @@ pub trait Scheme: Sized + Send + 'static {
         0.0
     }
 
-    /// A request arrives.
+    /// Whether its Data always retraces the request. Only then can one request wait for another's.
+    fn retraces(&self) -> bool {
+        true
+    }
+
+    /// A request arrives. One that is not served here may then wait for the Data of another.
     #[inline(always)]
     fn on_request(&mut self, router: &mut Router<Self>, request: &mut Packet<Self::Tag>) -> Step {
         if router.lookup(request.item.key) { Step::Serve } else { Step::Forward }
@@ -79,6 +84,13 @@ pub trait Scheme: Sized + Send + 'static {
     /// Data arrives from another node.
     #[inline(always)]
     fn on_data(&mut self, _router: &mut Router<Self>, _data: &mut Packet<Self::Tag>) {}
+
+    /// The tag of the Data for a request that waited here, from the tag that the request `brought`
+    /// and the `data`'s tag after [`on_data`](Self::on_data). By default this router stands in for
+    /// an origin, so what the caches below chose for themselves holds.
+    fn join(brought: Self::Tag, _data: Self::Tag) -> Self::Tag {
+        brought
+    }
 
     /// A message arrives from the router `from`.
     fn on_message(&mut self, _router: &mut Router<Self>, _from: NodeId, _message: Self::Message) {}

@@ -21,7 +21,16 @@ impl Message for Remove {
     }
 }
 
+const LIST_EVICTIONS: usize = 0;
+
 impl CacheFilter {
+    /// Lists a name that is not listed.
+    #[inline(always)]
+    fn list(&mut self, router: &mut Router<Self>, key: Key) {
+        router.count(LIST_EVICTIONS, self.list.is_full().into());
+        self.list.add(key);
+    }
+
     #[inline(always)]
     fn fill(&self, router: &mut Router<Self>, item: Item) -> bool {
         let stored =
@@ -47,6 +56,7 @@ impl Scheme for CacheFilter {
         Param::share("fill_probability", 0.5).help("the chance that free room takes an item"),
     ]);
     const TAG_BYTES: u64 = 1;
+    const COUNTERS: &'static [&'static str] = &["list_evictions"];
     /// Whether a cache has had its turn: the paper's flag, inverted.
     type Tag = bool;
     type Message = Remove;
@@ -64,16 +74,23 @@ impl Scheme for CacheFilter {
         if std::mem::replace(&mut data.tag, true) {
             self.fill(router, item);
         } else if self.list.remove(item.key).is_some() {
-            let list_victim = |_: &mut Router<Self>, victim: Item| *self.list.touch(victim.key);
+            let list_victim = |router: &mut Router<Self>, victim: Item| {
+                self.list.remove(victim.key);
+                self.list(router, victim.key);
+            };
             if router.store_then(item, list_victim) {
                 router.send(data.from, Remove(item.key));
             }
         } else {
-            self.list.add(item.key);
+            self.list(router, item.key);
             if self.fill(router, item) {
                 self.list.remove(item.key);
             }
         }
+    }
+
+    fn join(_: bool, data: bool) -> bool {
+        data
     }
 
     fn on_message(&mut self, router: &mut Router<Self>, _: NodeId, Remove(key): Remove) {

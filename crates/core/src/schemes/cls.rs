@@ -144,6 +144,11 @@ impl Scheme for Cls {
         }
     }
 
+    /// No trail leads to a request that waited, so nothing below takes a copy.
+    fn join(_: Tag, _: Tag) -> Tag {
+        Tag::default()
+    }
+
     fn on_message(&mut self, router: &mut Router<Self>, from: NodeId, notice: Notice) {
         let (Notice::Returned(item) | Notice::Gone(item)) = notice;
         if let Some(trail) = self.trails.get_mut(&item.key) {

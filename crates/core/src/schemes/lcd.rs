@@ -21,4 +21,8 @@ impl Scheme for Lcd {
             router.store(data.item);
         }
     }
+
+    fn join(_: bool, data: bool) -> bool {
+        data
+    }
 }

@@ -39,4 +39,8 @@ impl Scheme for Mcd {
             router.store(data.item);
         }
     }
+
+    fn join(_: bool, data: bool) -> bool {
+        data
+    }
 }

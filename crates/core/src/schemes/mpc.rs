@@ -82,6 +82,10 @@ impl Scheme for Mpc {
         }
     }
 
+    fn join(_: bool, data: bool) -> bool {
+        data
+    }
+
     fn on_message(&mut self, router: &mut Router<Self>, from: NodeId, offer: Offer) {
         let cache = router.cache();
         match offer {

@@ -47,4 +47,8 @@ impl Scheme for Nrr {
             router.store(data.item);
         }
     }
+
+    fn join(_: Tag, data: Tag) -> Tag {
+        data
+    }
 }

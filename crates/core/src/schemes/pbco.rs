@@ -164,6 +164,7 @@ impl Scheme for Pbco {
         if router.lookup(request.item.key) {
             return Step::Serve;
         }
+        router.count(COUNT_CHANGES, 1);
         *self.index.touch(request.item.key) += 1;
         self.search(router, request, 0)
     }

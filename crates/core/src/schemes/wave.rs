@@ -107,4 +107,8 @@ impl Scheme for Wave {
             router.store(data.item);
         }
     }
+
+    fn join(_: Mark, data: Mark) -> Mark {
+        data
+    }
 }

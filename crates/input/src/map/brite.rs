@@ -1,7 +1,7 @@
 //! The output of the BRITE generator. Each section's heading says how many rows follow.
 
 use super::Metrics;
-use super::draft::{Draft, delay, malformed, position};
+use super::draft::{Draft, bandwidth, delay, malformed, position};
 use crate::{Error, Result, units};
 
 pub(super) fn read(_: &str, draft: &mut Draft) -> Result<()> {
@@ -20,10 +20,12 @@ pub(super) fn read(_: &str, draft: &mut Draft) -> Result<()> {
         match (section, &text.split_whitespace().collect::<Vec<_>>()[..]) {
             (0, [id, x, y, ..]) => draft.node(id, line)?.position = Some(position(x, y)?),
             (0, _) => return Err(malformed("node", "0 313 828 11 11 111 RT_NODE")),
-            (_, [_, a, b, _, time, _, ..]) => {
+            (_, [_, a, b, _, time, megabits, ..]) => {
                 // Maps of autonomous systems have -1 for no delay.
                 let delay_ms = (!time.starts_with("-1")).then(|| delay(time)).transpose()?;
-                draft.link([a, b], Metrics { delay_ms, ..Metrics::default() }, line)?;
+                let bandwidth =
+                    (!megabits.starts_with("-1")).then(|| bandwidth(megabits, 1e6)).transpose()?;
+                draft.link([a, b], Metrics { delay_ms, bandwidth, ..Metrics::default() }, line)?;
             }
             _ => return Err(malformed("edge", "0 2 0 672.4 2.24 10.0 106 111 E_RT U")),
         }

@@ -26,6 +26,30 @@ pub(super) fn weight(text: &str) -> Result<f64> {
     limits::link_value(units::number(text)?)
 }
 
+/// Bits a second, from a rate with a unit, or from a number of `unit` bits a second.
+pub(super) fn bandwidth(text: &str, unit: f64) -> Result<f64> {
+    if units::has_unit(text) {
+        units::bandwidth(text)
+    } else {
+        limits::bandwidth(units::number(text)? * unit)
+    }
+}
+
+/// A number of packets, which ns-3 writes like 20p.
+pub(super) fn queue(text: &str) -> Result<u32> {
+    let packets = units::whole(text.strip_suffix('p').unwrap_or(text))?;
+    limits::check_count(packets as usize, limits::QUEUE as usize + 1, "packets in a queue")?;
+    Ok(packets as u32)
+}
+
+/// A chance, from a number of which `whole` is certainty, or from a percentage.
+pub(super) fn loss(text: &str, whole: f64) -> Result<f64> {
+    let (number, whole) = text.strip_suffix('%').map_or((text, whole), |percent| (percent.trim_end(), 100.0));
+    Some(units::decimal(number)? / whole).filter(|chance| (0.0..=1.0).contains(chance)).ok_or_else(|| {
+        Error::new(format!("{} is not a chance of loss", quote(text))).help("write it like 0.01 or 1%")
+    })
+}
+
 pub(super) fn position(x: &str, y: &str) -> Result<[f64; 2]> {
     Ok([units::decimal(x)?, units::decimal(y)?])
 }

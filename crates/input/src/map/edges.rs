@@ -9,6 +9,11 @@ use std::path::Path;
 
 const DELAY: usize = 2;
 const WEIGHT: usize = 3;
+const QUEUE: usize = 4;
+const LOSS: usize = 5;
+const LOSS_PERCENT: usize = 6;
+/// Each column of bandwidths, with the bits a second of a bare 1.
+const BANDWIDTHS: [(usize, f64); 4] = [(7, 1e6), (8, 1e9), (9, 1e3), (10, 1.0)];
 
 fn columns() -> Vec<Column> {
     vec![
@@ -16,6 +21,13 @@ fn columns() -> Vec<Column> {
         Column::required(&["b", "to", "target", "dst", "node2"]),
         Column::optional(&["delay_ms", "delay", "latency_ms", "latency"]),
         Column::optional(&["weight", "cost", "metric"]),
+        Column::optional(&["queue", "queue_packets", "queue_size"]),
+        Column::optional(&["loss", "loss_rate"]),
+        Column::optional(&["loss_percent"]),
+        Column::optional(&["bandwidth_mbps", "bandwidth", "bandwidth_mbit_s", "capacity_mbps", "mbps"]),
+        Column::optional(&["bandwidth_gbps", "bandwidth_gbit_s", "capacity_gbps", "gbps"]),
+        Column::optional(&["bandwidth_kbps", "bandwidth_kbit_s", "capacity_kbps", "kbps"]),
+        Column::optional(&["bandwidth_bps", "bandwidth_bit_s", "capacity_bps", "bps"]),
     ]
 }
 
@@ -26,7 +38,7 @@ pub struct LinkTable(Table);
 pub struct LinkRow<'a> {
     /// The names of its nodes.
     pub ends: [&'a str; 2],
-    /// Its delay and weight, if the table has those columns.
+    /// What the table says of it.
     pub metrics: Metrics,
     /// The table, at this row.
     pub table: &'a Table,
@@ -51,7 +63,22 @@ impl LinkTable {
             };
             table.has(column).then(|| table.parse(column, parse)).transpose()
         };
-        let metrics = Metrics { delay_ms: value(DELAY)?, weight: value(WEIGHT)?, length_km: None };
+        let bandwidth = |(column, unit): (usize, f64)| {
+            let parse = |text: &str| match units::has_unit(text) {
+                true => units::bandwidth(text),
+                false => limits::bandwidth(table.number(text)? * unit),
+            };
+            table.optional(column, parse).transpose()
+        };
+        let percent = table.optional(LOSS_PERCENT, |text| draft::loss(text, 100.0))?;
+        let metrics = Metrics {
+            delay_ms: value(DELAY)?,
+            weight: value(WEIGHT)?,
+            length_km: None,
+            bandwidth: BANDWIDTHS.into_iter().find_map(bandwidth).transpose()?,
+            queue: table.optional(QUEUE, draft::queue)?,
+            loss: table.optional(LOSS, |text| draft::loss(text, 1.0))?.or(percent),
+        };
         Ok(Some(LinkRow { ends: [table.text(0)?, table.text(1)?], metrics, table }))
     }
 }

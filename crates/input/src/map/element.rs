@@ -1,7 +1,7 @@
 //! The tree that XML, GML and JSON are all read into, and the attributes that they share.
 
 use super::Metrics;
-use super::draft::{Draft, delay, is_on_earth, position, weight};
+use super::draft::{Draft, bandwidth, delay, is_on_earth, loss, position, queue, weight};
 use crate::{Error, Result, limits, units};
 
 /// A name with a text and children. An XML attribute is a child like any other.
@@ -40,12 +40,7 @@ impl Element {
         })
     }
 
-    fn read(
-        &self,
-        names: &[&str],
-        draft: &Draft,
-        parse: impl Fn(&str) -> Result<f64>,
-    ) -> Result<Option<f64>> {
+    fn read<T>(&self, names: &[&str], draft: &Draft, parse: impl Fn(&str) -> Result<T>) -> Result<Option<T>> {
         let read =
             |child: &Self| parse(child.text.trim()).map_err(|e| draft.at(child.line, e.about(&child.name)));
         self.child(names).map(read).transpose()
@@ -131,7 +126,15 @@ pub(super) fn add_graph(graph: &Element, draft: &mut Draft) -> Result<()> {
         (site.label, site.position) = (node.get(&["label", "name"]).map(String::from), at);
     }
     let unit = graph.get(&["delay_unit"]).unwrap_or_default();
+    let rate_unit = graph.get(&["capacity_unit", "bandwidth_unit"]);
     for edge in graph.all("edge") {
+        // A bare `capacity` may be in any unit, or no rate at all.
+        let stated = edge.get(&["bandwidth", "capacity"]).and_then(|text| {
+            units::bandwidth(text)
+                .or_else(|_| units::bandwidth(&format!("{text}{}", rate_unit.unwrap_or(""))))
+                .ok()
+        });
+        let in_bits = edge.read(&["LinkSpeedRaw"], draft, |text| bandwidth(text, 1.0))?;
         let in_unit =
             |text: &str| if units::has_unit(text) { delay(text) } else { delay(&format!("{text}{unit}")) };
         let metrics = Metrics {
@@ -142,6 +145,12 @@ pub(super) fn add_graph(graph: &Element, draft: &mut Draft) -> Result<()> {
             )?),
             weight: edge.read(&["weight", "cost", "metric"], draft, weight)?,
             length_km: edge.read(&["dist", "length_km", "distance_km"], draft, weight)?,
+            bandwidth: edge
+                .read(&["bandwidth_mbps"], draft, |text| bandwidth(text, 1e6))?
+                .or(in_bits)
+                .or(stated),
+            queue: edge.read(&["queue"], draft, queue)?,
+            loss: edge.read(&["loss"], draft, |text| loss(text, 1.0))?,
         };
         draft.link([edge.need(&["source"], draft)?, edge.need(&["target"], draft)?], metrics, edge.line)?;
     }

@@ -1,7 +1,7 @@
 //! Mini-NDN's topologies. Switches are read as nodes.
 
 use super::Metrics;
-use super::draft::{Draft, delay, malformed};
+use super::draft::{Draft, bandwidth, delay, loss, malformed, queue};
 use crate::{Result, units};
 
 /// A delay must have its unit: Mini-NDN would not take a bare number for milliseconds.
@@ -27,8 +27,12 @@ pub(super) fn read(_: &str, draft: &mut Draft) -> Result<()> {
                 for word in words {
                     let (key, value) =
                         word.split_once('=').ok_or_else(|| malformed("link", "a:b delay=10ms"))?;
-                    if key.eq_ignore_ascii_case("delay") {
-                        metrics.delay_ms = Some(delay_with_unit(value)?);
+                    match key.to_lowercase().as_str() {
+                        "delay" => metrics.delay_ms = Some(delay_with_unit(value)?),
+                        "bw" => metrics.bandwidth = Some(bandwidth(value, 1e6)?),
+                        "loss" => metrics.loss = Some(loss(value, 100.0)?),
+                        "max_queue_size" => metrics.queue = Some(queue(value)?),
+                        _ => {}
                     }
                 }
                 draft.link([a, b], metrics, line)?;

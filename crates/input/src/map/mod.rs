@@ -41,6 +41,12 @@ pub struct Metrics {
     pub weight: Option<f64>,
     /// Its length, as given or along the great circle.
     pub length_km: Option<f64>,
+    /// Its bits a second.
+    pub bandwidth: Option<f64>,
+    /// How many packets may wait at each end.
+    pub queue: Option<u32>,
+    /// The chance that it loses a packet.
+    pub loss: Option<f64>,
 }
 
 /// An undirected graph with no loops and no parallel links.

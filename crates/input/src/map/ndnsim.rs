@@ -1,11 +1,18 @@
 //! ndnSIM's annotated topologies: a `router` section and a `link` section. Trailing columns may be
-//! missing. Bandwidths, queues and loss are not used.
+//! missing.
 
 use super::Metrics;
-use super::draft::{Draft, delay, malformed, position, weight};
+use super::draft::{Draft, bandwidth, delay, loss, malformed, position, queue, weight};
 use crate::{Result, units};
 
 const LINK: &str = "a b 10Mbps 1 10ms 20";
+
+/// The rate of an error model that loses whole packets.
+fn loss_rate(model: &str) -> Option<&str> {
+    let is_simple =
+        model.starts_with("ns3::RateErrorModel,") && model.contains("ErrorUnit=ERROR_UNIT_PACKET");
+    model.split(',').find_map(|part| part.strip_prefix("ErrorRate=")).filter(|_| is_simple)
+}
 
 pub(super) fn read(_: &str, draft: &mut Draft) -> Result<()> {
     let mut section = None;
@@ -23,7 +30,25 @@ pub(super) fn read(_: &str, draft: &mut Draft) -> Result<()> {
                     weight: rest.get(1).map(|text| weight(text)).transpose()?,
                     delay_ms: rest.get(2).map(|text| delay(text)).transpose()?,
                     length_km: None,
+                    bandwidth: rest.first().map(|text| bandwidth(text, 1.0)).transpose()?,
+                    // A queue or a loss may also be the name of any ns-3 class.
+                    queue: rest
+                        .get(3)
+                        .filter(|text| !text.starts_with("ns3::"))
+                        .map(|text| queue(text))
+                        .transpose()?,
+                    loss: rest
+                        .get(4)
+                        .and_then(|model| loss_rate(model))
+                        .map(|rate| loss(rate, 1.0))
+                        .transpose()?,
                 };
+                if (rest.len() > 3 && metrics.queue.is_none()) || (rest.len() > 4 && metrics.loss.is_none()) {
+                    log::warn!(
+                        "{}: of ns-3's queues and error models, only a rate of lost packets is read",
+                        draft.path.display()
+                    );
+                }
                 draft.link([a, b], metrics, line)?;
             }
             _ => return Err(malformed("link", LINK)),

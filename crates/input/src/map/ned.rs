@@ -2,7 +2,7 @@
 //! language, and a file that computes its network is refused.
 
 use super::Metrics;
-use super::draft::{Draft, delay, malformed};
+use super::draft::{Draft, bandwidth, delay, malformed};
 use crate::{Error, Result, limits, units};
 
 const LINK: &str = "node[1].face++ <--> { delay = 2ms; } <--> node[0].face++;";
@@ -22,7 +22,10 @@ fn connect(draft: &mut Draft, statement: &str, line: u64) -> Result<()> {
     if parts.len() == 3 && delay_ms.is_none() {
         log::warn!("{}: a named channel's delay is not read", draft.path.display());
     }
-    draft.link([a, b], Metrics { delay_ms, ..Metrics::default() }, line)
+    // To OMNeT++, a rate of zero is no limit.
+    let rate = between(statement, "datarate=", &[';', '}']).filter(|rate| !["0", "0bps"].contains(rate));
+    let bandwidth = rate.map(|rate| bandwidth(rate, 1.0)).transpose()?;
+    draft.link([a, b], Metrics { delay_ms, bandwidth, ..Metrics::default() }, line)
 }
 
 pub(super) fn read(_: &str, draft: &mut Draft) -> Result<()> {

@@ -49,8 +49,10 @@ impl Column {
     }
 }
 
-/// A heading without its case, spaces and punctuation: "Delay (ms)" is `delay_ms`.
+/// A heading without its case, spaces and punctuation: "Delay (ms)" is `delay_ms`, and
+/// "Loss (%)" is `loss_percent`.
 fn plain(heading: &str) -> String {
+    let heading = heading.trim_start_matches('%').replace('%', "percent");
     heading.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 

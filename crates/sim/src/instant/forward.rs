@@ -1,50 +1,29 @@
 //! One request's way up, and its Data's way back.
 
 use super::{Driver, Flows};
-use crate::Service;
 use crate::network::Tree;
+use crate::outcome::{Source, Trip};
 use crate::workload::Request;
+use hopcache_core::NodeId;
 use hopcache_core::scheme::{Packet, Scheme, Step};
-use hopcache_core::{Item, NodeId};
 use hopcache_input::{Error, Result};
 
 /// Calls a hook at a node that runs the scheme, and carries out what the hook asks for.
 /// It is `None` at any other node.
 macro_rules! hook {
     ($driver:ident, $at:expr, $hook:ident($($argument:expr),*)) => {
-        match &mut $driver.stations[$at.index()] {
+        match &mut $driver.net.stations[$at.index()] {
             None => None,
             Some(station) => {
-                let (scheme, mut router) = station.enter(&mut $driver.context, $driver.atlas);
+                let (scheme, mut router) = station.enter(&mut $driver.net.context, $driver.net.atlas);
                 let result = scheme.$hook(&mut router, $($argument),*);
-                if !$driver.context.actions.is_empty() {
-                    $driver.carry_out_actions();
+                if !$driver.net.context.actions.is_empty() {
+                    $driver.net.carry_out_actions();
                 }
                 Some(result)
             }
         }
     };
-}
-
-/// One round trip.
-pub(super) struct Trip {
-    /// Up, and down to the client.
-    pub hops: [u32; 2],
-    pub latency_ms: f64,
-    pub stretch: f64,
-}
-
-impl Trip {
-    /// Counts `times` such trips, which carried `bytes` in all.
-    #[inline(always)]
-    pub fn count(&self, service: &mut Service, cached: bool, times: u64, bytes: f64) {
-        *(if cached { &mut service.cache_hits } else { &mut service.origin_hits }) += times;
-        *(if cached { &mut service.cache_bytes } else { &mut service.origin_bytes }) += bytes;
-        service.request_hops += times * u64::from(self.hops[0]);
-        service.content_hops += times * u64::from(self.hops[1]);
-        service.latency_ms += times as f64 * self.latency_ms;
-        service.stretch += times as f64 * self.stretch;
-    }
 }
 
 /// How a request's way up ended.
@@ -60,10 +39,10 @@ impl<S: Scheme> Driver<'_, S> {
     #[inline(always)]
     pub(super) fn serve(&mut self, request: &Request) -> Result<()> {
         let Request { item, client, .. } = *request;
-        let (atlas, origin, class) = (self.atlas, item.origin, request.class as usize);
+        let (atlas, origin, class) = (self.net.atlas, item.origin, request.class as usize);
         let new_flows = || Flows::new(atlas, origin);
         let home = self.flows[origin.index()].get_or_insert_with(new_flows).tree;
-        self.outcome.requests[class] += 1;
+        self.net.outcome.requests[class] += 1;
 
         let mut packet = request.packet();
         let Served { by: server, mut strayed, wasted_ms } = self.send_up(&mut packet, client, home)?;
@@ -75,15 +54,15 @@ impl<S: Scheme> Driver<'_, S> {
             }
             strayed = true;
         }
-        self.outcome.hits[server.index()] += 1;
+        self.net.outcome.hits[server.index()] += 1;
         if server != origin {
-            debug_assert!(self.holds(server, item), "{} served what it lacks", S::INFO.name);
+            debug_assert!(self.net.holds(server, item), "{} served what it lacks", S::INFO.name);
             hook!(self, server, on_serve(&mut packet));
         }
 
         // Sizes are far below 2^63, and a signed number converts in one instruction.
         let (up_hops, bytes) = (packet.hops, item.size as i64 as f64);
-        let (down_hops, walked_ms) = if self.context.direct {
+        let (down_hops, walked_ms) = if self.net.context.direct {
             let up_ms = self.count_requests(up_hops);
             let (hops, down_ms) = self.send_direct(packet, server, request);
             (hops, Some(up_ms + down_ms))
@@ -100,14 +79,9 @@ impl<S: Scheme> Driver<'_, S> {
             latency_ms,
             stretch: flows.stretch(client, up_hops + down_hops),
         };
-        trip.count(&mut self.outcome.service[class], server != origin, 1, bytes);
+        let source = if server == origin { Source::Origin } else { Source::Cache };
+        self.net.outcome.add_trips(class, &trip, source, 1, bytes);
         Ok(())
-    }
-
-    #[inline]
-    fn holds(&self, node: NodeId, item: Item) -> bool {
-        let station = self.stations[node.index()].as_ref();
-        station.is_some_and(|station| station.node.holds(item.key))
     }
 
     /// Forwards a request until it is served.
@@ -118,7 +92,7 @@ impl<S: Scheme> Driver<'_, S> {
         let (mut strayed, mut wasted_ms) = (false, 0.0);
         'walk: loop {
             // This loop borrows only what it needs, so that all of it stays in registers.
-            let (stations, trail) = (self.stations.as_mut_slice(), self.trail.as_mut_slice());
+            let (stations, trail) = (self.net.stations.as_mut_slice(), self.trail.as_mut_slice());
             let mut hop = route[at.index()];
             let mut step = loop {
                 trail[packet.hops as usize] = (at, hop.direction);
@@ -132,15 +106,15 @@ impl<S: Scheme> Driver<'_, S> {
                 hop = route[at.index()];
                 packet.next = hop.next;
                 if let Some(station) = &mut stations[at.index()] {
-                    let (scheme, mut router) = station.enter(&mut self.context, self.atlas);
+                    let (scheme, mut router) = station.enter(&mut self.net.context, self.net.atlas);
                     let step = scheme.on_request(&mut router, packet);
-                    if step != Step::Forward || !self.context.actions.is_empty() {
+                    if step != Step::Forward || !self.net.context.actions.is_empty() {
                         break step;
                     }
                 }
             };
-            if !self.context.actions.is_empty() {
-                self.carry_out_actions();
+            if !self.net.context.actions.is_empty() {
+                self.net.carry_out_actions();
             }
             while let Step::Ask(neighbour) = step {
                 let Some(lost_ms) = self.ask(packet, at, neighbour)? else {
@@ -153,10 +127,10 @@ impl<S: Scheme> Driver<'_, S> {
             let steered = match step {
                 Step::Serve => break,
                 Step::Toward(node) => node,
-                Step::Nearest { .. } => self.nearest_copy(at, packet.item, home),
+                Step::Nearest { .. } => self.net.nearest_copy(at, packet.item),
                 _ => continue,
             };
-            let tree = self.atlas.toward(steered);
+            let tree = self.net.atlas.toward(steered);
             if steered != at && steered != target && tree.reaches(at) {
                 self.lengthen_trail(packet.hops)?;
                 (target, route, packet.passing, strayed) = (steered, &tree.first, steered != origin, true);
@@ -168,14 +142,14 @@ impl<S: Scheme> Driver<'_, S> {
     /// Ends a request whose last hop was blocked.
     fn give_up(&mut self, hops: u32) {
         self.count_requests(hops - 1);
-        self.context.direct = false;
-        self.context.copies.clear();
+        self.net.context.direct = false;
+        self.net.context.copies.clear();
     }
 
     /// Makes room for a route to any node, and from there to the origin.
     #[inline]
     fn lengthen_trail(&mut self, hops: u32) -> Result<()> {
-        let (hops, nodes) = (hops as usize, self.stations.len());
+        let (hops, nodes) = (hops as usize, self.net.stations.len());
         if hops > 16 * nodes {
             return Err(Error::failure("the scheme steers a request in circles"));
         }
@@ -187,8 +161,8 @@ impl<S: Scheme> Driver<'_, S> {
 
     /// Returns the time lost, or `None` if the neighbour serves.
     fn ask(&mut self, packet: &mut Packet<S::Tag>, at: NodeId, neighbour: NodeId) -> Result<Option<f64>> {
-        let Some(hop) = self.link_between(at, neighbour) else {
-            return match self.atlas.network.link_between(at, neighbour) {
+        let Some(hop) = self.net.link_between(at, neighbour) else {
+            return match self.net.atlas.network.link_between(at, neighbour) {
                 Some(_) => Ok(Some(0.0)),
                 None => Err(Error::failure("the scheme asks a node that is not its neighbour")),
             };
@@ -201,23 +175,16 @@ impl<S: Scheme> Driver<'_, S> {
             return Ok(None);
         }
         for direction in [hop.direction, hop.direction ^ 1] {
-            self.outcome.traffic[direction as usize].add_control(1, 0);
+            self.net.outcome.traffic[direction as usize].add_control(1, 0);
         }
-        Ok(Some(2.0 * self.atlas.network.link(hop.direction).delay_ms))
-    }
-
-    /// The nearest other cache that holds the item, or the origin if that is at least as near.
-    fn nearest_copy(&self, at: NodeId, item: Item, home: &Tree) -> NodeId {
-        let around = self.atlas.caches_around(at).iter();
-        let mut nearer = around.take_while(|entry| entry.0 < home.distance[at.index()]);
-        nearer.find(|entry| self.holds(entry.1, item)).map_or(item.origin, |entry| entry.1)
+        Ok(Some(2.0 * self.net.atlas.network.link(hop.direction).delay_ms))
     }
 
     /// Counts a request on the first `hops` links of the trail, and returns their delay.
     fn count_requests(&mut self, hops: u32) -> f64 {
         let cross = |&(_, direction)| {
-            self.outcome.traffic[direction as usize].requests += 1;
-            self.atlas.network.link(direction).delay_ms
+            self.net.outcome.traffic[direction as usize].requests += 1;
+            self.net.atlas.network.link(direction).delay_ms
         };
         self.trail[..hops as usize].iter().map(cross).sum()
     }
@@ -225,8 +192,8 @@ impl<S: Scheme> Driver<'_, S> {
     /// As [`count_requests`](Self::count_requests), for Data that goes the other way.
     fn count_data(&mut self, hops: u32, bytes: f64) -> f64 {
         let cross = |&(_, direction)| {
-            self.outcome.traffic[direction as usize ^ 1].add_data(1, bytes);
-            self.atlas.network.link(direction).delay_ms
+            self.net.outcome.traffic[direction as usize ^ 1].add_data(1, bytes);
+            self.net.atlas.network.link(direction).delay_ms
         };
         self.trail[..hops as usize].iter().map(cross).sum()
     }
@@ -237,15 +204,15 @@ impl<S: Scheme> Driver<'_, S> {
         packet.from = sender;
         let mut left = hops as usize;
         'stretch: loop {
-            let stations = self.stations.as_mut_slice();
+            let stations = self.net.stations.as_mut_slice();
             for (index, &(at, _)) in self.trail[..left].iter().enumerate().rev() {
                 if let Some(station) = &mut stations[at.index()] {
-                    let (scheme, mut router) = station.enter(&mut self.context, self.atlas);
+                    let (scheme, mut router) = station.enter(&mut self.net.context, self.net.atlas);
                     scheme.on_data(&mut router, packet);
                 }
                 packet.from = at;
-                if !self.context.actions.is_empty() {
-                    self.carry_out_actions();
+                if !self.net.context.actions.is_empty() {
+                    self.net.carry_out_actions();
                     left = index;
                     continue 'stretch;
                 }
@@ -259,8 +226,8 @@ impl<S: Scheme> Driver<'_, S> {
     /// Returns the hops and the time to the client.
     #[inline(never)]
     fn send_direct(&mut self, packet: Packet<S::Tag>, server: NodeId, request: &Request) -> (u32, f64) {
-        let route = &self.atlas.toward(server).first;
-        self.context.direct = false;
+        let route = &self.net.atlas.toward(server).first;
+        self.net.context.direct = false;
         self.reached.clear();
         self.reached.push(server);
         let send_to = |driver: &mut Self, mut at: NodeId| {
@@ -275,9 +242,9 @@ impl<S: Scheme> Driver<'_, S> {
             (hops, driver.count_data(hops, packet.item.size as f64))
         };
         let to_client = send_to(self, request.client);
-        while let Some(copy) = self.context.copies.pop() {
+        while let Some(copy) = self.net.context.copies.pop() {
             let (hops, _) = send_to(self, copy);
-            self.outcome.service[request.class as usize].branch_hops += u64::from(hops);
+            self.net.outcome.service[request.class as usize].branch_hops += u64::from(hops);
         }
         to_client
     }

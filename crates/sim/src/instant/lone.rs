@@ -2,10 +2,10 @@
 //! compare policies. Every request takes the same path, so none is walked. The hooks are called as
 //! they are anywhere else.
 
-use super::forward::Trip;
 use super::{Driver, Flows};
 use crate::Scenario;
 use crate::network::Role;
+use crate::outcome::{Source, Trip};
 use crate::workload::Request;
 use hopcache_core::NodeId;
 use hopcache_core::scheme::{Scheme, Step};
@@ -39,14 +39,14 @@ impl<S: Scheme> Driver<'_, S> {
     /// Serves requests from the start of `batch` until something else is due, or a hook has asked
     /// for an action. Returns how many.
     pub(super) fn serve_lone(&mut self, Lone { client, cache, origin }: Lone, batch: &[Request]) -> usize {
-        let station = self.stations[cache.index()].as_mut().expect("a cache runs the scheme");
-        let batch = &batch[..batch.partition_point(|request| request.time < self.agenda.quiet_until)];
+        let station = self.net.stations[cache.index()].as_mut().expect("a cache runs the scheme");
+        let batch = &batch[..batch.partition_point(|request| request.time < self.net.agenda.due)];
         let (mut served, mut hits, mut bytes, mut hit_bytes) = (0, 0, 0, 0);
         'batch: for requests in batch.chunks(AHEAD) {
             station.node.expect(requests.iter().map(|request| request.item.key));
             for request @ &Request { time, item, .. } in requests {
-                self.context.now = time;
-                let (scheme, mut router) = station.enter(&mut self.context, self.atlas);
+                self.net.context.now = time;
+                let (scheme, mut router) = station.enter(&mut self.net.context, self.net.atlas);
                 let mut packet = request.packet();
                 (packet.hops, packet.next) = (1, origin);
                 // There is no other router to ask or to steer to.
@@ -58,22 +58,23 @@ impl<S: Scheme> Driver<'_, S> {
                     scheme.on_data(&mut router, &mut packet);
                 }
                 (served, bytes) = (served + 1, bytes + item.size);
-                if !self.context.actions.is_empty() {
+                if !self.net.context.actions.is_empty() {
                     break 'batch;
                 }
             }
         }
-        self.carry_out_actions();
+        self.net.carry_out_actions();
 
-        let flows = self.flows[origin.index()].get_or_insert_with(|| Flows::new(self.atlas, origin));
-        self.outcome.requests[0] += served;
-        for (server, hops, trips, bytes) in
-            [(cache, 1, hits, hit_bytes), (origin, 2, served - hits, bytes - hit_bytes)]
-        {
+        let flows = self.flows[origin.index()].get_or_insert_with(|| Flows::new(self.net.atlas, origin));
+        self.net.outcome.requests[0] += served;
+        for (server, source, hops, trips, bytes) in [
+            (cache, Source::Cache, 1, hits, hit_bytes),
+            (origin, Source::Origin, 2, served - hits, bytes - hit_bytes),
+        ] {
             let latency_ms = flows.add_trips(client, server, trips, bytes as f64);
             let trip = Trip { hops: [hops; 2], latency_ms, stretch: flows.stretch(client, 2 * hops) };
-            self.outcome.hits[server.index()] += trips;
-            trip.count(&mut self.outcome.service[0], server != origin, trips, bytes as f64);
+            self.net.outcome.hits[server.index()] += trips;
+            self.net.outcome.add_trips(0, &trip, source, trips, bytes as f64);
         }
         served as usize
     }

@@ -67,12 +67,18 @@ pub struct Link {
     pub delay_ms: f64,
     /// Its cost in routing.
     pub weight: f64,
+    /// Bits a second, each way; infinite for no limit.
+    pub bandwidth: f64,
+    /// How many packets may wait at each end, beside the one being sent.
+    pub queue: u32,
+    /// The chance that a packet is lost.
+    pub loss: f64,
 }
 
 impl Link {
-    /// A link between two different nodes.
+    /// A link between two different nodes, with no limit on bandwidth and no loss.
     pub fn new(a: NodeId, b: NodeId, delay_ms: f64, weight: f64) -> Self {
-        Self { ends: [a, b], delay_ms, weight }
+        Self { ends: [a, b], delay_ms, weight, bandwidth: f64::INFINITY, queue: 100, loss: 0.0 }
     }
 }
 

@@ -37,6 +37,11 @@ impl<'a> Feed<'a> {
         self.clock
     }
 
+    /// Whether any request is left.
+    pub(crate) fn has_more(&mut self) -> Result<bool> {
+        Ok(self.next < self.batch.len() || self.refill()?)
+    }
+
     pub(crate) fn item(&self, key: Key) -> Option<Item> {
         self.source.item(key)
     }
@@ -51,7 +56,7 @@ impl<'a> Feed<'a> {
         let (start, first) = (self.clock, self.played);
         let mut reported = first;
         while span != Some(Span::Requests(self.played - first)) {
-            if self.next == self.batch.len() && !self.refill()? {
+            if !self.has_more()? {
                 self.warn_if_short(span, self.played - first, self.clock - start);
                 break;
             }

@@ -98,7 +98,7 @@ impl Story {
 
     fn run(&mut self, workload: Workload, warmup: u64, measured: u64) -> &mut Self {
         let mut scenario = Scenario::new(self.network.clone(), self.caches.clone(), workload);
-        (scenario.warmup, scenario.measured) = (Span::Requests(warmup), Some(Span::Requests(measured)));
+        (scenario.warmup, scenario.measured) = (Some(Span::Requests(warmup)), Some(Span::Requests(measured)));
         let job = Job {
             scenario: &scenario,
             params: &self.params,

@@ -4,7 +4,6 @@ mod download;
 mod scenarios;
 
 use hopcache_input::{Error, Result};
-use sha2::{Digest, Sha256};
 use std::path::{Path, PathBuf};
 
 /// The variable that names a folder of maps.
@@ -46,7 +45,7 @@ impl Scenario {
     pub const ALL: &[Self] = scenarios::ALL;
 
     fn is_intact(&self, bytes: &[u8]) -> bool {
-        Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect::<String>() == self.sha256
+        crate::folder::digest(bytes).is_ok_and(|found| found.1 == self.sha256)
     }
 
     /// The places in `folder`, and one level below it, where the map may lie.

@@ -108,16 +108,16 @@ pub(crate) fn apply_set(study: &mut Node, sweep: &mut Sweep, argument: &str) -> 
     Ok(())
 }
 
-struct Axis {
-    key: String,
+pub(super) struct Axis {
+    pub key: String,
     origin: Origin,
-    values: Vec<Node>,
+    pub values: Vec<Node>,
 }
 
 /// The keys that a study varies.
 #[derive(Default)]
 pub(crate) struct Sweep {
-    axes: Vec<Axis>,
+    pub(super) axes: Vec<Axis>,
 }
 
 impl Sweep {
@@ -141,6 +141,10 @@ impl Sweep {
 
     fn add(&mut self, key: String, origin: &Origin, node: Node) -> Result<()> {
         check_key(&key, origin)?;
+        if key.eq_ignore_ascii_case("scheme") && !matches!(node.value, Value::Table(_)) {
+            let error = origin.place().error("every scheme runs at every point already");
+            return Err(error.help("list the schemes in the study, or sweep a parameter, as scheme.prob.p"));
+        }
         if self.keys().any(|swept| swept.eq_ignore_ascii_case(&key)) {
             return Err(origin.place().error(format!("{} is swept twice", quote(&key))).help("keep one"));
         }

@@ -1,10 +1,10 @@
 //! One value of a study, read as the type that its key wants.
 
-use super::{Node, Section, Value};
+use super::{Inputs, Node, Section, Value};
 use hopcache_core::Capacity;
 use hopcache_input::{Error, Place, Result, limits, quote, units};
 use std::ops::RangeInclusive;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 #[derive(Clone)]
 pub(crate) struct Field<'a> {
@@ -126,6 +126,15 @@ impl<'a> Field<'a> {
             .ok_or_else(|| self.expected("at most 1e9 ms"))
     }
 
+    /// Bits a second, from a number of megabits a second, text with a unit, or "unlimited".
+    pub fn bandwidth(&self) -> Result<f64> {
+        match self.value() {
+            Value::Text(word) if word.eq_ignore_ascii_case("unlimited") => Ok(f64::INFINITY),
+            Value::Text(text) => units::bandwidth(text).map_err(|error| self.blame(error)),
+            _ => Ok(1e6 * self.number(1e-6..=1e12)?),
+        }
+    }
+
     /// A number of items, or text with a unit of bytes.
     pub fn capacity(&self) -> Result<Capacity> {
         match self.value() {
@@ -145,8 +154,8 @@ impl<'a> Field<'a> {
     }
 
     /// A path, relative to the study's folder.
-    pub fn path(&self, folder: &Path) -> Result<PathBuf> {
-        hopcache_input::find_file(folder, self.text()?).map_err(|error| self.blame(error))
+    pub fn path(&self, inputs: &Inputs) -> Result<PathBuf> {
+        inputs.find(self.text()?).map_err(|error| self.blame(error))
     }
 
     pub fn section(&self) -> Result<Section<'a>> {

@@ -2,11 +2,15 @@
 
 mod edit;
 mod field;
+mod inputs;
+mod resolved;
 mod section;
 
 pub(crate) use edit::{Sweep, apply_set};
 pub(crate) use field::Field;
 use hopcache_input::{Error, Place, Result, quote};
+pub(crate) use inputs::Inputs;
+pub(crate) use resolved::Resolved;
 pub(crate) use section::Section;
 use std::fmt;
 use std::ops::Range;

@@ -4,8 +4,8 @@ use super::Facts;
 use crate::Study;
 use crate::output::number;
 use hopcache_core::{Key, KeyMap};
-use hopcache_input::Result;
 use hopcache_input::trace::{Spec, Trace};
+use hopcache_input::{Error, Result};
 use hopcache_sim::workload::{Feed, Request};
 use std::collections::BTreeSet;
 
@@ -99,8 +99,12 @@ impl Study {
         if self.points.len() > 1 {
             log::info!("this is the workload at the first point of the sweep");
         }
+        if point.scenario.warmup.is_none() {
+            let error = Error::new("an automatic warm-up has no length until a scheme runs");
+            return Err(error.help("give one, as in --set workload.warmup=100000"));
+        }
         let mut feed = Feed::new(&point.scenario, point.seed_of(0))?;
-        for span in [Some(point.scenario.warmup), point.scenario.measured] {
+        for span in [point.scenario.warmup, point.scenario.measured] {
             feed.play(span, progress, |batch| batch.iter().try_for_each(&mut each))?;
         }
         Ok(())

@@ -19,7 +19,7 @@ fn bounds(points: impl Iterator<Item = Point> + Clone) -> (Point, Point) {
 }
 
 /// Scales points into a box, keeping their shape, with y pointing down. Returns the size used.
-pub(super) fn fit(points: &[Point], size: Point) -> (Vec<Point>, Point) {
+pub(crate) fn fit(points: &[Point], size: Point) -> (Vec<Point>, Point) {
     let (low, extent) = bounds(points.iter().copied());
     let scale = (size[0] / extent[0].max(1e-9)).min(size[1] / extent[1].max(1e-9));
     let place = |p: &Point| [(p[0] - low[0]) * scale, (extent[1] - (p[1] - low[1])) * scale];
@@ -84,7 +84,7 @@ fn relax(network: &Network, part: &[NodeId], points: &mut [Point], rng: &mut Rng
 }
 
 /// A position for each node, with y pointing up. It is the same every time.
-pub(super) fn positions(network: &Network) -> Vec<Point> {
+pub(crate) fn positions(network: &Network) -> Vec<Point> {
     given(network).unwrap_or_else(|| {
         let (mut points, mut rng) = (vec![[0.0; 2]; network.nodes().len()], Rng::new(0));
         // Components go in rows, as wide as the largest.

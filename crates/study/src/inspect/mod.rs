@@ -5,9 +5,9 @@ mod export;
 mod layout;
 mod network;
 mod sketch;
-mod svg;
 
 pub use demand::describe_trace;
+pub(crate) use layout::{fit, positions};
 pub use network::NetworkView;
 use serde_json::Value;
 use std::io::{self, Write};

@@ -1,8 +1,9 @@
 //! What `hopcache topology` says of a map, or of a study's network.
 
-use super::{Facts, layout, sketch, svg};
+use super::{Facts, layout, sketch};
 use crate::Study;
 use crate::plan::topology::{components, network_of};
+use crate::report::Drawing;
 use hopcache_input::{Result, map};
 use hopcache_sim::network::{Network, Role};
 use serde_json::Value;
@@ -48,6 +49,7 @@ impl NetworkView {
         facts.add("repeated_links_left_out", graph.repeats);
         facts.add("links_with_delay", links(|link| link.delay_ms.is_some()));
         facts.add("links_with_weight", links(|link| link.weight.is_some()));
+        facts.add("links_with_bandwidth", links(|link| link.bandwidth.is_some()));
         facts.add("links_with_length", links(|link| link.length_km.is_some()));
         Ok(Self { network, caches: None, facts })
     }
@@ -71,7 +73,12 @@ impl NetworkView {
 
     /// Draws it as SVG.
     pub fn write_svg(&self, out: &mut dyn Write) -> io::Result<()> {
-        svg::write(&self.network, &layout::positions(&self.network), self.caches.as_deref(), out)
+        let (network, caches) = (&*self.network, self.caches.as_deref());
+        writeln!(
+            out,
+            "{}",
+            Drawing { network, points: &layout::positions(network), caches, load: None }.draw().svg()
+        )
     }
 
     /// Draws it in characters, for a terminal.

@@ -1,8 +1,7 @@
 //! Results as CSV.
 
-use super::tidy;
+use super::{shown, tidy};
 use crate::Results;
-use crate::file::Value;
 use std::io::{self, Write};
 
 /// A user's text, with an apostrophe in front if a spreadsheet would take it for a formula.
@@ -33,8 +32,8 @@ pub(super) fn write(results: &Results, out: &mut dyn Write) -> io::Result<()> {
     for row in results.rows() {
         let mut record = vec![inert(&row.label)];
         record.extend(row.swept.iter().map(|value| match value {
-            Value::Text(text) => inert(text),
-            other => other.to_string(),
+            serde_json::Value::String(text) => inert(text),
+            other => shown(other),
         }));
         for column in &results.columns {
             let estimate = row.get(&column.name);

@@ -4,13 +4,17 @@ mod catalogue;
 mod csv;
 mod file;
 mod json;
+mod ranking;
+mod stored;
 mod table;
 
 use crate::Results;
 pub use catalogue::{Topic, write_catalogue};
 pub(crate) use csv::{inert, io_error};
 pub use file::write_new_file;
-pub(crate) use json::number;
+pub(crate) use file::{DRAFT, write_file};
+pub(crate) use json::{FORMAT_VERSION, describe, number, parameter, setting, shown};
+pub(crate) use ranking::Ranking;
 use std::io::{self, Write};
 
 /// How results are written.
@@ -38,6 +42,6 @@ impl Results {
 
 /// A figure to twelve significant digits, which hides the rounding of long sums.
 /// Whole numbers are left exact.
-fn tidy(value: f64) -> f64 {
+pub(crate) fn tidy(value: f64) -> f64 {
     if value.fract() == 0.0 { value } else { format!("{value:.11e}").parse().unwrap_or(value) }
 }

@@ -3,6 +3,7 @@
 mod budget;
 mod caches;
 mod contents;
+mod engine;
 mod failures;
 mod lookup;
 mod medians;
@@ -11,11 +12,11 @@ mod schemes;
 pub(crate) mod topology;
 mod workload;
 
-use crate::file::{Field, Node, Section, Sweep, Value, apply_set};
+use crate::file::{Field, Inputs, Node, Resolved, Section, Sweep, Value, apply_set};
 use hopcache_core::Capacity;
 use hopcache_input::{Place, Result, limits, read_text};
 use hopcache_sim::workload::Catalogue;
-use hopcache_sim::{Registry, Scenario};
+use hopcache_sim::{Engine, Registry, Scenario};
 pub(crate) use schemes::Contender;
 use std::collections::HashMap;
 use std::path::Path;
@@ -26,6 +27,8 @@ const KEYS: &[&str] = &[
     "seed",
     "replications",
     "engine",
+    "packet",
+    "detail",
     "bound",
     "topology",
     "cache",
@@ -40,6 +43,8 @@ pub(crate) fn home_of(key: &str) -> Option<&'static str> {
     let homes = [
         ("", KEYS),
         ("cache", caches::KEYS),
+        ("packet", engine::KEYS),
+        ("topology", topology::capacity::KEYS),
         ("workload", workload::KEYS),
         ("workload", workload::class::KEYS),
     ];
@@ -50,6 +55,7 @@ pub(crate) fn home_of(key: &str) -> Option<&'static str> {
 pub struct Study {
     pub(crate) swept: Vec<String>,
     pub(crate) points: Vec<Point>,
+    pub(crate) resolved: Resolved,
 }
 
 /// One combination of the swept values.
@@ -57,6 +63,8 @@ pub(crate) struct Point {
     pub values: Vec<Value>,
     pub seed: u64,
     pub replications: u64,
+    /// Whether the figures of each node and link may be kept.
+    pub detail: bool,
     pub scenario: Scenario,
     pub contenders: Vec<Contender>,
 }
@@ -74,26 +82,25 @@ impl Study {
         for setting in settings {
             apply_set(&mut study, &mut sweep, setting)?;
         }
-        let mut planner = Planner {
-            folder: path.parent().unwrap_or(Path::new("")),
-            registry,
-            topologies: HashMap::new(),
-            catalogues: HashMap::new(),
-        };
+        let inputs = Inputs::new(path.parent().unwrap_or(Path::new("")));
+        let mut planner =
+            Planner { inputs: &inputs, registry, topologies: HashMap::new(), catalogues: HashMap::new() };
         let point = |index| {
             let (study, values) = sweep.point(&study, index)?;
             planner.point(&Field::new(String::new(), &study).section()?, values)
         };
-        Ok(Self {
-            points: (0..sweep.points()).map(point).collect::<Result<_>>()?,
-            swept: sweep.keys().map(String::from).collect(),
-        })
+        let points: Vec<_> = (0..sweep.points()).map(point).collect::<Result<_>>()?;
+        if points.iter().all(|point| point.scenario.engine == Engine::Instant) {
+            engine::warn_of_unused_keys(&Field::new(String::new(), &sweep.point(&study, 0)?.0).section()?);
+        }
+        let resolved = Resolved::new(path, &study, &sweep, inputs, registry);
+        Ok(Self { points, swept: sweep.keys().map(String::from).collect(), resolved })
     }
 }
 
 /// What the points of a sweep share, so that a file is read, and routes are found, only once.
 struct Planner<'a> {
-    folder: &'a Path,
+    inputs: &'a Inputs,
     registry: &'a Registry,
     /// By the text of the `[topology]` table, and the seed if anything in it is random.
     topologies: HashMap<String, Arc<Topology>>,
@@ -116,7 +123,7 @@ fn shared<K: std::hash::Hash + Eq, T>(
 impl Planner<'_> {
     fn point(&mut self, study: &Section, values: Vec<Value>) -> Result<Point> {
         study.allow(&[KEYS])?;
-        study.read("engine", |engine| engine.pick("engine", &[("instant", ())]))?;
+        let (engine, detail) = (engine::read(study)?, study.or("detail", true, Field::flag)?);
         if let Some(bound) = study.get("bound")
             && bound.flag()?
         {
@@ -133,25 +140,25 @@ impl Planner<'_> {
         {
             described += &seed.to_string();
         }
-        let read = || topology::read(&table.section()?, self.folder, seed);
+        let read = || topology::read(&table.section()?, self.inputs, seed);
         let topology = shared(&mut self.topologies, described.clone(), read)?;
         let network = &*topology.network;
-        let contenders = schemes::read(study, self.registry, network, self.folder)?;
+        let contenders = schemes::read(study, self.registry, network, self.inputs)?;
 
         let table = study.need("workload", "[workload] with kind = \"zipf\"")?.section()?;
         let catalogue = table.read("origins", |path| {
-            let read = || contents::read_origins(&path.path(self.folder)?, network);
+            let read = || contents::read_origins(&path.path(self.inputs)?, network);
             shared(&mut self.catalogues, (described, path.text()?.into()), read)
         })?;
-        let (workload, warmup, measured) = workload::read(&table, self.folder, catalogue, network, seed)?;
+        let (workload, warmup, measured) = workload::read(&table, self.inputs, catalogue, network, seed)?;
         let caches = caches::read(&study.table("cache")?, &topology, &workload, seed)?;
         let counts_bytes = caches.iter().any(|cache| matches!(cache.capacity, Capacity::Bytes(1..)));
         let mut scenario = Scenario::new(topology.network.clone(), caches, workload);
-        (scenario.warmup, scenario.measured) = (warmup, measured);
+        (scenario.warmup, scenario.measured, scenario.engine) = (warmup, measured, engine);
         scenario.failures = Arc::new(failures::read(study, network)?);
         if counts_bytes {
             scenario.mean_size = scenario.workload.mean_size()?;
         }
-        Ok(Point { values, seed, replications, scenario, contenders })
+        Ok(Point { values, seed, replications, detail, scenario, contenders })
     }
 }

@@ -1,12 +1,11 @@
 //! The `[[scheme]]` tables, and the parameters of schemes and policies.
 
-use crate::file::Section;
+use crate::file::{Inputs, Section};
 use hopcache_core::param::{Info, Kind, Params, Value};
 use hopcache_core::scheme::Need;
 use hopcache_input::{Result, quote};
 use hopcache_sim::network::Network;
 use hopcache_sim::{Placement, Registry, SchemeEntry};
-use std::path::Path;
 
 /// A scheme with its parameters, as one row of the results.
 pub(crate) struct Contender {
@@ -41,7 +40,7 @@ pub(super) fn read(
     study: &Section,
     registry: &Registry,
     network: &Network,
-    folder: &Path,
+    inputs: &Inputs,
 ) -> Result<Vec<Contender>> {
     let list = study.need("scheme", "[[scheme]] with name = \"lce\"")?;
     let known: Vec<_> = registry.schemes().iter().map(|entry| (entry.info.name, *entry)).collect();
@@ -60,7 +59,7 @@ pub(super) fn read(
                 if needs_table { &["name", "label", "path"] } else { &["name", "label"] },
             )?;
             placement =
-                table.read("path", |path| super::contents::read_placement(&path.path(folder)?, network))?;
+                table.read("path", |path| super::contents::read_placement(&path.path(inputs)?, network))?;
             label = table.or("label", label, |label| label.text())?;
         }
         if needs_table && placement.is_none() {

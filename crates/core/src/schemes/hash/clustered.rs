@@ -60,6 +60,10 @@ impl Scheme for Clustered {
         }
     }
 
+    fn retraces(&self) -> bool {
+        self.way_back == Return::Symmetric
+    }
+
     #[inline(always)]
     fn on_request(&mut self, router: &mut Router<Self>, request: &mut Packet<Tour>) -> Step {
         let (item, tour, map) = (request.item, &mut request.tag, router.map());

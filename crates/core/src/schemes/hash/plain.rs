@@ -66,6 +66,10 @@ impl Scheme for Hash {
         })
     }
 
+    fn retraces(&self) -> bool {
+        matches!(self.0, Mode::Always(Return::Symmetric))
+    }
+
     #[inline(always)]
     fn on_request(&mut self, router: &mut Router<Self>, request: &mut Packet<Tag>) -> Step {
         let (item, tag, here) = (request.item, &mut request.tag, router.id());

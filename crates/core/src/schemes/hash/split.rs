@@ -33,6 +33,10 @@ impl<const ON_PATH: bool> Scheme for Split<ON_PATH> {
         self.local_share
     }
 
+    fn retraces(&self) -> bool {
+        self.way_back == Return::Symmetric
+    }
+
     #[inline(always)]
     fn on_request(&mut self, router: &mut Router<Self>, request: &mut Packet<Tag>) -> Step {
         let (key, is_first) = (request.item.key, request.tag.entry.is_none());

@@ -140,6 +140,10 @@ impl Scheme for Pgbcs {
         }
     }
 
+    fn join(brought: Tag, data: Tag) -> Tag {
+        Tag { value: data.value, ..brought }
+    }
+
     fn on_lost(&mut self, _: &mut Router<Self>, item: Item) {
         self.values.remove(item.key);
     }

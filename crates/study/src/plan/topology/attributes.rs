@@ -2,7 +2,7 @@
 
 use super::Sketch;
 use super::tables::{NAME_HEADINGS, read_size};
-use crate::file::{Field, Section};
+use crate::file::{Field, Inputs, Section};
 use crate::plan::lookup::Names;
 use crate::plan::medians;
 use hopcache_input::table::{Column, Table};
@@ -71,8 +71,8 @@ fn make_clusters(field: &Field, sketch: &mut Sketch) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn read(table: &Section, folder: &Path, sketch: &mut Sketch) -> Result<()> {
-    table.read("attributes", |path| read_table(&path.path(folder)?, sketch, true))?;
+pub(super) fn read(table: &Section, inputs: &Inputs, sketch: &mut Sketch) -> Result<()> {
+    table.read("attributes", |path| read_table(&path.path(inputs)?, sketch, true))?;
     table.read("clusters", |count| make_clusters(count, sketch))?;
     // A client or an origin with no cluster is in its router's.
     for [a, b] in sketch.links.iter().flat_map(|link| [link.ends, [link.ends[1], link.ends[0]]]) {

@@ -1,15 +1,14 @@
 //! From a bare graph to a network: its largest component, its delays and weights, and the rules
 //! that choose clients, origins and caches. Rules see the graph before anything is attached.
 
-use super::Sketch;
-use crate::file::{Field, Section, Value};
+use super::{Sketch, capacity};
+use crate::file::{Field, Inputs, Section, Value};
 use crate::plan::rule::{Pool, highest};
 use hopcache_core::{Capacity, NodeId};
 use hopcache_input::map::{self, Graph, Metrics};
 use hopcache_input::{Result, quote};
 use hopcache_sim::network::{Link, Network, Node, Role};
 use std::collections::{HashMap, HashSet};
-use std::path::Path;
 
 pub(super) const KEYS: &[&str] = &[
     "clients",
@@ -79,8 +78,8 @@ fn keep_largest_component(graph: &mut Graph, table: &Section) {
 }
 
 /// Takes the weights from a second file with the same links, as Rocketfuel has them.
-fn add_weights(graph: &mut Graph, field: &Field, folder: &Path) -> Result<()> {
-    let other = map::read(&field.path(folder)?)?;
+fn add_weights(graph: &mut Graph, field: &Field, inputs: &Inputs) -> Result<()> {
+    let other = map::read(&field.path(inputs)?)?;
     let names = |graph: &Graph, ends: [u32; 2]| {
         let mut names = ends.map(|end| graph.nodes[end as usize].name.clone());
         names.sort();
@@ -174,19 +173,20 @@ fn read_role(table: &Section, key: &'static str, pool: &mut Pool) -> Result<Opti
 pub(super) fn build(
     mut graph: Graph,
     table: &Section,
-    folder: &Path,
+    inputs: &Inputs,
     seed: u64,
     is_file: bool,
 ) -> Result<Sketch> {
     keep_largest_component(&mut graph, table);
-    table.read("weights", |path| add_weights(&mut graph, path, folder))?;
+    table.read("weights", |path| add_weights(&mut graph, path, inputs))?;
     let (delays, weights) = (read_delays(&graph, table, is_file)?, read_weights(&graph, table)?);
     let bare = network_of(&graph);
     let mut sketch = Sketch::default();
     bare.nodes().iter().for_each(|node| _ = sketch.add(node.clone()));
     for (index, link) in bare.links().iter().enumerate() {
         let weight = weights.as_ref().unwrap_or(&delays)[index];
-        sketch.links.push(Link::new(link.ends[0], link.ends[1], delays[index], weight));
+        let link = Link::new(link.ends[0], link.ends[1], delays[index], weight);
+        sketch.links.push(capacity::as_mapped(link, &graph.links[index].1));
     }
 
     let mut pool = Pool::of(&bare, Role::Router, "", seed);

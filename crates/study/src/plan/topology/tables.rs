@@ -1,7 +1,7 @@
 //! A network given as a table of nodes and a table of links.
 
-use super::{Sketch, attributes};
-use crate::file::Section;
+use super::{Sketch, attributes, capacity};
+use crate::file::{Inputs, Section};
 use crate::plan::lookup::Names;
 use hopcache_core::Capacity;
 use hopcache_input::map::{LinkRow, LinkTable};
@@ -24,12 +24,12 @@ const ROLES: [(&str, Role); 8] = [
     ("server", Role::Origin),
 ];
 
-pub(super) fn read(table: &Section, folder: &Path) -> Result<Sketch> {
+pub(super) fn read(table: &Section, inputs: &Inputs) -> Result<Sketch> {
     table.allow(&[&["nodes", "links"], super::KEYS])?;
-    let path = table.need("nodes", "nodes = \"nodes.csv\"")?.path(folder)?;
+    let path = table.need("nodes", "nodes = \"nodes.csv\"")?.path(inputs)?;
     let mut sketch = read_nodes(&path)?;
     attributes::read_table(&path, &mut sketch, false)?;
-    let path = table.need("links", "links = \"links.csv\"")?.path(folder)?;
+    let path = table.need("links", "links = \"links.csv\"")?.path(inputs)?;
     sketch.links = read_links(&path, &Names::new(&sketch.nodes, None))?;
     Ok(sketch)
 }
@@ -78,10 +78,11 @@ fn read_links(path: &Path, names: &Names) -> Result<Vec<Link>> {
         }
         let delay = metrics.delay_ms.unwrap_or(1.0);
         match seen.insert((a.min(b), a.max(b)), (metrics, table.lines().number())) {
-            None => links.push(Link::new(a, b, delay, metrics.weight.unwrap_or(delay))),
+            None => links
+                .push(capacity::as_mapped(Link::new(a, b, delay, metrics.weight.unwrap_or(delay)), &metrics)),
             Some((first, _)) if first == metrics => {}
             Some((_, line)) => {
-                let error = Error::new(format!("line {line} gives this link another delay or weight"));
+                let error = Error::new(format!("line {line} gives this link other values"));
                 return Err(here(error.help("a link is the same both ways; list it once")));
             }
         }

@@ -1,4 +1,4 @@
-//! Trees and lines: a client under each leaf, and one origin above the root.
+//! Trees and lines: a client under each leaf or each router, and one origin above the root.
 
 use super::{KEYS, Sketch};
 use crate::file::{Field, Section};
@@ -9,12 +9,12 @@ use hopcache_sim::network::{Link, Node, Role};
 /// Routers are `r1` at the root, and so on level by level. A client has its router's number.
 pub(super) fn read(table: &Section, kind: &str) -> Result<Sketch> {
     let most = limits::NODES as u64 / 2;
-    let delays = &["delay", "client_delay", "origin_delay"];
+    let common = &["clients", "delay", "client_delay", "origin_delay"];
     let (levels, arity) = if kind == "line" {
-        table.allow(&[&["routers"], delays, KEYS])?;
+        table.allow(&[&["routers"], common, KEYS])?;
         (table.need("routers", "routers = 5")?.whole(1..=most)?, 1)
     } else {
-        table.allow(&[&["levels", "arity"], delays, KEYS])?;
+        table.allow(&[&["levels", "arity"], common, KEYS])?;
         let levels = table.need("levels", "levels = 4")?.whole(1..=most)?;
         (levels, table.or("arity", 2, |arity| arity.whole(1..=most))?)
     };
@@ -35,8 +35,9 @@ pub(super) fn read(table: &Section, kind: &str) -> Result<Sketch> {
     let id = |index: u64| NodeId(index as u32);
     let mut nodes: Vec<_> = (1..=routers).map(|n| Node::new(format!("r{n}"), Role::Router)).collect();
     let mut links: Vec<_> = (1..routers).map(|n| Link::new(id((n - 1) / arity), id(n), delay, 1.0)).collect();
-    let clients =
-        (routers - leaves..routers).map(|leaf| (leaf, format!("c{}", leaf + 1), Role::Client, client_delay));
+    let choices = [("leaves", routers - leaves), ("all", 0)];
+    let first = table.or("clients", routers - leaves, |clients| clients.pick("choice", &choices))?;
+    let clients = (first..routers).map(|leaf| (leaf, format!("c{}", leaf + 1), Role::Client, client_delay));
     for (router, name, role, delay) in clients.chain([(0, "o1".into(), Role::Origin, origin_delay)]) {
         links.push(Link::new(id(router), id(nodes.len() as u64), delay, 1.0));
         nodes.push(Node::new(name, role));

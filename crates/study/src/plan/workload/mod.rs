@@ -2,13 +2,12 @@
 
 pub(super) mod class;
 
-use crate::file::{Field, Section, Value};
+use crate::file::{Field, Inputs, Section, Value};
 use hopcache_input::Result;
 use hopcache_input::trace::{COLUMNS, Format, Pick, Spec};
 use hopcache_sim::Span;
 use hopcache_sim::network::Network;
 use hopcache_sim::workload::{Catalogue, Class, Replay, Workload};
-use std::path::Path;
 use std::sync::Arc;
 
 pub(super) const KEYS: &[&str] = &["kind", "warmup", "requests", "duration"];
@@ -32,16 +31,16 @@ const MOST_REQUESTS: u64 = 1_000_000_000_000_000;
 /// The workload, its warm-up and its measured part.
 pub(super) fn read(
     table: &Section,
-    folder: &Path,
+    inputs: &Inputs,
     catalogue: Option<Arc<Catalogue>>,
     network: &Network,
     seed: u64,
-) -> Result<(Workload, Span, Option<Span>)> {
+) -> Result<(Workload, Option<Span>, Option<Span>)> {
     let kind = table.need("kind", "kind = \"zipf\"")?.choice(&["zipf", "shot-noise", "mixed", "trace"])?;
     let workload = match kind {
         "trace" => {
             table.allow(&[KEYS, TRACE_KEYS])?;
-            Workload::Trace(read_trace(table, folder, catalogue)?)
+            Workload::Trace(read_trace(table, inputs, catalogue)?)
         }
         "mixed" => {
             table.allow(&[KEYS, &["class"]])?;
@@ -49,9 +48,10 @@ pub(super) fn read(
         }
         _ => Workload::Synthetic(vec![class::read(table, kind, &KEYS[1..], network, seed)?]),
     };
-    let warmup = table.or("warmup", Span::Requests(0), |warmup| match warmup.value() {
-        Value::Text(_) => warmup.seconds().map(Span::Seconds),
-        _ => warmup.whole(0..=MOST_REQUESTS).map(Span::Requests),
+    let warmup = table.or("warmup", Some(Span::Requests(0)), |warmup| match warmup.value() {
+        Value::Text(word) if word.starts_with(char::is_alphabetic) => warmup.choice(&["auto"]).map(|_| None),
+        Value::Text(_) => Ok(Some(Span::Seconds(warmup.seconds()?))),
+        _ => Ok(Some(Span::Requests(warmup.whole(0..=MOST_REQUESTS)?))),
     })?;
     table.not_both("requests", "duration")?;
     let duration = table.read("duration", Field::period)?.map(Span::Seconds);
@@ -90,8 +90,8 @@ fn read_mix(table: &Section, network: &Network, seed: u64) -> Result<Vec<Class>>
     Ok(classes)
 }
 
-fn read_trace(table: &Section, folder: &Path, catalogue: Option<Arc<Catalogue>>) -> Result<Replay> {
-    let mut spec = Spec::new(table.need("path", "path = \"trace.csv\"")?.path(folder)?);
+fn read_trace(table: &Section, inputs: &Inputs, catalogue: Option<Arc<Catalogue>>) -> Result<Replay> {
+    let mut spec = Spec::new(table.need("path", "path = \"trace.csv\"")?.path(inputs)?);
     spec.format = table.read("format", |format| format.pick("format", &Format::NAMES))?;
     spec.header = table.read("header", Field::flag)?;
     spec.ticks_per_second = table.or("time_unit", 1.0, |unit| unit.pick("unit", &Spec::TIME_UNITS))?;

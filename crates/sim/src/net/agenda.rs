@@ -1,6 +1,6 @@
 //! What happens between requests: failures, expiries and the scheme's ticks, in that order at a tie.
 
-use super::Driver;
+use super::Net;
 use crate::atlas::Atlas;
 use crate::failures::Epoch;
 use hopcache_core::NodeId;
@@ -14,7 +14,7 @@ use std::collections::BinaryHeap;
 const PERIODS: f64 = 1e6;
 const PERIODS_PER_REQUEST: f64 = 100.0;
 
-pub(super) struct Agenda<'a> {
+pub(crate) struct Agenda<'a> {
     /// When the workload begins.
     start: f64,
     /// The epochs still to come, each with its map.
@@ -23,12 +23,12 @@ pub(super) struct Agenda<'a> {
     /// start, which sort as the number does.
     expiries: BinaryHeap<Reverse<(u64, NodeId)>>,
     /// The scheme's period, and which multiple of it comes next.
-    period: f64,
+    pub period: f64,
     tick: f64,
     /// The multiple past which the run is refused.
     last_tick: f64,
-    /// Nothing but requests happens before this time.
-    pub quiet_until: f64,
+    /// The time of the next thing on it.
+    pub due: f64,
 }
 
 impl<'a> Agenda<'a> {
@@ -39,15 +39,21 @@ impl<'a> Agenda<'a> {
         expiring: &[NodeId],
     ) -> Self {
         let tick = period.map_or(1.0, |period| (start / period).floor() + 1.0);
-        Self {
+        let mut agenda = Self {
             start,
             epochs,
             expiries: expiring.iter().map(|&node| Reverse((0, node))).collect(),
             period: period.unwrap_or(f64::INFINITY),
             tick,
             last_tick: tick + PERIODS,
-            quiet_until: start,
-        }
+            due: start,
+        };
+        agenda.find_due();
+        agenda
+    }
+
+    fn find_due(&mut self) {
+        self.due = self.next().into_iter().fold(f64::INFINITY, f64::min);
     }
 
     /// The times of the next epoch, expiry and tick.
@@ -67,10 +73,9 @@ impl<'a> Agenda<'a> {
     }
 }
 
-impl<S: Scheme> Driver<'_, S> {
-    /// Does what is due up to and including `now`.
-    #[inline(never)]
-    pub(super) fn catch_up(&mut self, now: f64) -> Result<()> {
+impl<S: Scheme> Net<'_, S> {
+    /// Allows for the periods that may pass before one more request.
+    pub fn allow_ticks_until(&mut self, now: f64) -> Result<()> {
         self.agenda.last_tick += PERIODS_PER_REQUEST;
         let Agenda { period, tick, last_tick, .. } = self.agenda;
         if now / period > last_tick || tick + 1.0 == tick {
@@ -79,28 +84,26 @@ impl<S: Scheme> Driver<'_, S> {
                 Error::new(message).help("lengthen the period, or check the rate or the trace's time_unit")
             );
         }
-        loop {
-            let [epoch, expiry, tick] = self.agenda.next();
-            let time = epoch.min(expiry).min(tick);
-            if time > now {
-                self.agenda.quiet_until = time;
-                return Ok(());
-            }
-            self.context.now = time;
-            if time == epoch {
-                self.begin_epoch();
-            } else if time == expiry {
-                self.expire(now.min(tick));
-            } else {
-                self.tick();
-            }
-            self.carry_out_actions();
+        Ok(())
+    }
+
+    /// Does the next thing on the agenda, and leaves its actions waiting. No packet reaches a
+    /// router before `idle_until`.
+    pub fn do_what_is_due(&mut self, idle_until: f64) {
+        let [epoch, expiry, tick] = self.agenda.next();
+        self.context.now = self.agenda.due;
+        if self.agenda.due == epoch {
+            self.begin_epoch();
+        } else if self.agenda.due == expiry {
+            self.expire(idle_until.min(tick));
+        } else {
+            self.tick();
         }
+        self.agenda.find_due();
     }
 
     fn begin_epoch(&mut self) {
         let Some((epoch, atlas)) = self.agenda.epochs.split_off_first() else { return };
-        self.count_flows();
         self.atlas = atlas;
         for node in &epoch.wiped {
             if let Some(station) = &mut self.stations[node.index()] {

@@ -1,15 +1,15 @@
 //! What schemes send: delivered at once, and counted on every link.
 
-use super::Driver;
+use super::Net;
 use crate::network::{Hop, Role};
 use hopcache_core::NodeId;
 use hopcache_core::driver::Action;
 use hopcache_core::scheme::{Map, Message, Scheme};
 
-impl<S: Scheme> Driver<'_, S> {
+impl<S: Scheme> Net<'_, S> {
     /// Carries out every waiting action, and those that follow from them.
     #[inline(never)]
-    pub(super) fn carry_out_actions(&mut self) {
+    pub fn carry_out_actions(&mut self) {
         while let Some((from, action)) = self.context.actions.pop_front() {
             let (end, message) = match action {
                 Action::Send { to, message } => (self.carry(from, to, message.bytes(), false), message),
@@ -18,23 +18,21 @@ impl<S: Scheme> Driver<'_, S> {
                 }
                 Action::Fetch(item) => {
                     if self.carry_fetch(from, item.origin, item.size)
-                        && let Some(station) = &mut self.stations[from.index()]
+                        && let Some((scheme, mut router)) = self.enter(from)
                     {
-                        let (scheme, mut router) = station.enter(&mut self.context, self.atlas);
                         scheme.on_fetched(&mut router, item);
                     }
                     continue;
                 }
             };
-            if let Some(station) = end.and_then(|end| self.stations[end.index()].as_mut()) {
-                let (scheme, mut router) = station.enter(&mut self.context, self.atlas);
+            if let Some((scheme, mut router)) = end.and_then(|end| self.enter(end)) {
                 scheme.on_message(&mut router, from, message);
             }
         }
     }
 
     /// The link between two nodes, unless there is none or it is down.
-    pub(super) fn link_between(&self, from: NodeId, to: NodeId) -> Option<Hop> {
+    pub fn link_between(&self, from: NodeId, to: NodeId) -> Option<Hop> {
         let direction = self.atlas.network.direction(from, to)?;
         self.atlas.routes.is_up(direction).then_some(Hop { next: to, direction })
     }

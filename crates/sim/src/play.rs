@@ -1,0 +1,139 @@
+//! One run, in either driver: the warm-up, and then the measured part.
+
+use crate::atlas::Atlas;
+use crate::net::Net;
+use crate::timeline::Recorder;
+use crate::workload::{Feed, Request};
+use crate::{Engine, Job, Outcome, Span, Tally, Timeline, instant, packet};
+use hopcache_core::driver::Run;
+use hopcache_core::mix;
+use hopcache_core::policy::Foresight;
+use hopcache_core::scheme::{Map, Scheme};
+use hopcache_input::{Error, Result, quote};
+
+/// An automatic warm-up ends when it reaches this many times the measured part, or
+/// [`LONGEST_WARMUP`] requests if that is more.
+const LONGEST_WARMUP_RATIO: f64 = 10.0;
+const LONGEST_WARMUP: f64 = 1e7;
+
+/// A driver.
+pub(crate) trait Play<'a, S: Scheme> {
+    fn net(&self) -> &Net<'a, S>;
+
+    /// Starts these requests, each at its time.
+    fn play(&mut self, batch: &[Request]) -> Result<()>;
+
+    /// Forgets what was counted. The first measured request comes at `first`.
+    fn start_measuring(&mut self, first: f64) -> Result<()>;
+
+    /// Lets what has begun come to its end.
+    fn finish(self) -> Result<Outcome>;
+}
+
+pub(crate) fn run<S: Scheme>(job: &Job) -> Result<Outcome> {
+    let foresight = Foresight::default();
+    let outcome = once::<S>(job, &foresight)?;
+    if !foresight.wants_replay() {
+        return Ok(outcome);
+    }
+    if job.scenario.warmup.is_none() {
+        let error =
+            Error::new("belady must know its requests beforehand, so the warm-up cannot be automatic");
+        return Err(error.help("give `warmup` as a number of requests, or a time"));
+    }
+    let outcome = once::<S>(job, &foresight)?;
+    let Some(node) = foresight.surprised() else { return Ok(outcome) };
+    let node = quote(job.scenario.network.name(node));
+    let message = format!("belady has no meaning here: what {node} is asked depends on what caches evict");
+    Err(Error::new(message).help("use it with one cache, or with the scheme edge, partition or hash"))
+}
+
+fn once<S: Scheme>(job: &Job, foresight: &Foresight) -> Result<Outcome> {
+    let scenario = job.scenario;
+    let atlas = Atlas::new(scenario);
+    let epochs: Vec<_> =
+        scenario.failures.0.iter().map(|epoch| (epoch, atlas.rerouted(epoch.routes.as_ref()))).collect();
+    let feed = Feed::new(scenario, job.seed)?;
+    let run = Run { params: job.params, map: &atlas, seed: mix(job.seed, u64::MAX), foresight };
+    let mut net = Net::<S>::new(scenario, run, &atlas, &epochs, feed.now());
+    if let Some(placement) = job.placement {
+        net.preload(placement, &feed)?;
+    }
+    match scenario.engine {
+        Engine::Instant => drive(instant::Driver::new(net, scenario), feed, job),
+        Engine::Packet(protocol) => {
+            drive(packet::Driver::new(net, protocol, feed.now(), job.seed), feed, job)
+        }
+    }
+}
+
+fn drive<'a, S: Scheme>(mut driver: impl Play<'a, S>, mut feed: Feed, job: &Job) -> Result<Outcome> {
+    let (scenario, start) = (job.scenario, feed.now());
+    let mut warmup = Recorder::new(driver.net().tally(start), scenario.requests_in(scenario.warmup));
+    match scenario.warmup {
+        Some(span) => {
+            _ = feed.play(Some(span), job.progress, |batch| record(&mut driver, &mut warmup, batch))?
+        }
+        None => settle(&mut driver, &mut warmup, &mut feed, job)?,
+    }
+    let warmup = warmup.finish(driver.net().tally(feed.now()));
+    let blank = Tally { time: feed.now(), stored: warmup[warmup.len() - 1].stored, ..Tally::default() };
+    let (mut measured, mut has_begun) =
+        (Recorder::new(blank, scenario.requests_in(scenario.measured)), false);
+    let seconds = feed.play(scenario.measured, job.progress, |batch| {
+        if let Some(first) = batch.first().filter(|_| !has_begun) {
+            has_begun = true;
+            driver.start_measuring(first.time)?;
+        }
+        record(&mut driver, &mut measured, batch)
+    })?;
+    if !has_begun {
+        return Err(feed.nothing_measured());
+    }
+    let timeline = Timeline { warmup, measured: measured.finish(driver.net().tally(feed.now())) };
+    Ok(Outcome { seconds, timeline, ..driver.finish()? })
+}
+
+/// Plays a batch, and stops for each tally that falls within it.
+fn record<'a, S: Scheme>(
+    driver: &mut impl Play<'a, S>,
+    recorder: &mut Recorder,
+    mut batch: &[Request],
+) -> Result<()> {
+    while !batch.is_empty() {
+        let (now, later) = batch.split_at(recorder.wanted().min(batch.len()));
+        driver.play(now)?;
+        recorder.played(now.len(), || driver.net().tally(now[now.len() - 1].time));
+        batch = later;
+    }
+    Ok(())
+}
+
+/// Doubles the warm-up until its second half is like the quarter before. A scheme with a period
+/// gets at least four of them.
+fn settle<'a, S: Scheme>(
+    driver: &mut impl Play<'a, S>,
+    recorder: &mut Recorder,
+    feed: &mut Feed,
+    job: &Job,
+) -> Result<()> {
+    let (atlas, start, period) = (driver.net().atlas, feed.now(), driver.net().agenda.period);
+    let slots: f64 = atlas.caches().iter().map(|&cache| atlas.site(cache).slots as f64).sum();
+    let measured = job.scenario.requests_in(job.scenario.measured).unwrap_or(0.0);
+    let longest = (LONGEST_WARMUP_RATIO * measured).max(LONGEST_WARMUP);
+    let mut round = slots.min(LONGEST_WARMUP / 100.0).max(measured / 40.0).max(500.0) as u64;
+    let mut tallies = Vec::new();
+    loop {
+        feed.play(Some(Span::Requests(round)), job.progress, |batch| record(driver, recorder, batch))?;
+        if !feed.has_more()? {
+            let error = Error::new("the trace ends before the caches have settled");
+            return Err(error.help("give `warmup` as a number of requests, or a time"));
+        }
+        round = tallies.push_mut(driver.net().tally(feed.now())).requests;
+        let has_ticked = period.is_infinite() || feed.now() - start >= 4.0 * period;
+        let is_level = matches!(tallies[..], [.., a, b, c] if c.since(&b).is_level_with(&b.since(&a)));
+        if (has_ticked && is_level) || round as f64 >= longest {
+            return Ok(());
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! A study as it was run: with its settings applied, and the defaults of its schemes written in.
+
+use super::{Inputs, Node, Sweep, Value};
+use hopcache_core::param;
+use hopcache_sim::Registry;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use toml::{Table, Value as Toml};
+
+/// The keys whose values may be paths.
+const PATH_KEYS: [&str; 6] = ["path", "nodes", "links", "weights", "attributes", "origins"];
+
+pub(crate) struct Resolved {
+    /// The name of the study's file, without its ending.
+    pub name: String,
+    /// The files that it reads, by the names that it uses.
+    pub inputs: BTreeMap<String, PathBuf>,
+    table: Table,
+}
+
+fn convert(node: &Node) -> Toml {
+    match &node.value {
+        Value::Text(text) => text.as_str().into(),
+        Value::Whole(whole) => (*whole).into(),
+        Value::Number(number) => (*number).into(),
+        Value::Flag(flag) => (*flag).into(),
+        Value::List(items) => Toml::Array(items.iter().map(convert).collect()),
+        Value::Table(entries) => {
+            Toml::Table(entries.iter().map(|e| (e.key.clone(), convert(&e.node))).collect())
+        }
+    }
+}
+
+fn get<'a>(table: &'a mut Table, key: &str) -> Option<&'a mut Toml> {
+    table.iter_mut().find(|entry| entry.0.eq_ignore_ascii_case(key)).map(|entry| entry.1)
+}
+
+fn fill(table: &mut Table, key: &str, value: impl Into<Toml>) {
+    if get(table, key).is_none() {
+        table.insert(key.into(), value.into());
+    }
+}
+
+fn fill_scheme(scheme: &mut Toml, registry: &Registry) {
+    if scheme.is_str() {
+        *scheme = Table::from_iter([("name".into(), scheme.clone())]).into();
+    }
+    let Toml::Table(table) = scheme else {
+        return scheme.as_array_mut().into_iter().flatten().for_each(|scheme| fill_scheme(scheme, registry));
+    };
+    let name = get(table, "name").and_then(|name| Some(name.as_str()?.trim().to_lowercase()));
+    let entry = registry.schemes().iter().find(|entry| Some(entry.info.name) == name.as_deref());
+    for param in entry.map_or(&[][..], |entry| entry.info.params) {
+        match param.default {
+            param::Value::Number(number) => fill(table, param.name, number),
+            param::Value::Whole(whole) => fill(table, param.name, whole as i64),
+            param::Value::Flag(flag) => fill(table, param.name, flag),
+            other => fill(table, param.name, other.to_string()),
+        }
+    }
+}
+
+impl Resolved {
+    pub fn new(path: &Path, study: &Node, sweep: &Sweep, inputs: Inputs, registry: &Registry) -> Self {
+        let mut table = if let Toml::Table(table) = convert(study) { table } else { Table::new() };
+        fill(&mut table, "seed", 1);
+        fill(&mut table, "replications", 1);
+        fill(&mut table, "engine", "instant");
+        let renames = sweep
+            .keys()
+            .map(str::to_lowercase)
+            .any(|key| key.starts_with("scheme") && key.ends_with(".name"));
+        if let Some(schemes) = get(&mut table, "scheme").filter(|_| !renames) {
+            fill_scheme(schemes, registry);
+        }
+        let axes = sweep
+            .axes
+            .iter()
+            .map(|axis| (axis.key.clone(), Toml::Array(axis.values.iter().map(convert).collect())));
+        if !sweep.axes.is_empty() {
+            table.insert("sweep".into(), axes.collect::<Table>().into());
+        }
+        let name = path.file_stem().unwrap_or_default().to_string_lossy().into();
+        Self { name, inputs: inputs.into_found(), table }
+    }
+
+    fn rename_paths(&self, key: &str, value: &mut Toml, rename: &dyn Fn(&str, &Path) -> String) {
+        let is_path = PATH_KEYS
+            .iter()
+            .any(|known| key.rsplit('.').next().is_some_and(|last| last.eq_ignore_ascii_case(known)));
+        match value {
+            Toml::String(name) if is_path && self.inputs.contains_key(name) => {
+                *name = rename(name, &self.inputs[name])
+            }
+            Toml::Array(items) => items.iter_mut().for_each(|item| self.rename_paths(key, item, rename)),
+            Toml::Table(table) => {
+                table.iter_mut().for_each(|(key, value)| self.rename_paths(key, value, rename))
+            }
+            _ => {}
+        }
+    }
+
+    /// As TOML, with each file called what `rename` says, given its name and its path.
+    pub fn text(&self, rename: &dyn Fn(&str, &Path) -> String) -> String {
+        let mut table = self.table.clone();
+        table.iter_mut().for_each(|(key, value)| self.rename_paths(key, value, rename));
+        table.to_string()
+    }
+}

@@ -1,0 +1,31 @@
+//! The `engine` key, and the `[packet]` table.
+
+use super::topology::capacity;
+use crate::file::{Field, Section};
+use hopcache_input::Result;
+use hopcache_sim::{Engine, Protocol};
+
+pub(super) const KEYS: &[&str] = &["lifetime", "timeout", "retries", "aggregate", "control"];
+
+pub(super) fn read(study: &Section) -> Result<Engine> {
+    let (table, mut protocol) = (study.table("packet")?, Protocol::default());
+    table.allow(&[KEYS])?;
+    protocol.lifetime = table.or("lifetime", protocol.lifetime, Field::period)?;
+    protocol.timeout = table.or("timeout", protocol.lifetime, Field::period)?;
+    protocol.retries = table.or("retries", protocol.retries, |count| Ok(count.whole(0..=1000)? as u32))?;
+    protocol.aggregates = table.or("aggregate", protocol.aggregates, Field::flag)?;
+    let ways = [("timed", false), ("instant", true)];
+    protocol.instant_control =
+        table.or("control", protocol.instant_control, |way| way.pick("choice", &ways))?;
+    let engines = [("instant", Engine::Instant), ("packet", Engine::Packet(protocol))];
+    study.or("engine", Engine::Instant, |engine| engine.pick("engine", &engines))
+}
+
+/// For a study that never uses the packet engine.
+pub(super) fn warn_of_unused_keys(study: &Section) {
+    let of_links =
+        study.table("topology").ok().and_then(|table| capacity::KEYS.iter().find_map(|key| table.get(key)));
+    if let Some(field) = of_links.or(study.get("packet")) {
+        log::warn!("{}: this does nothing in the instant engine; add engine = \"packet\"", field.place());
+    }
+}

@@ -1,0 +1,179 @@
+//! The charts that any results can give.
+
+use super::chart::{Axis, Chart, Datum, Kind, Series};
+use crate::course::Step;
+use crate::output::shown;
+use crate::{Estimate, Results, Row};
+use hopcache_input::units;
+use serde_json::Value as Json;
+
+/// A figure of a row, in the unit of its title.
+#[derive(Clone, Copy)]
+pub(crate) struct Metric {
+    /// For files' names.
+    pub name: &'static str,
+    pub title: &'static str,
+    pub of: fn(&Row) -> Option<Estimate>,
+}
+
+pub(crate) fn scaled(row: &Row, column: &str, scale: f64) -> Option<Estimate> {
+    row.get(column)
+        .map(|found| Estimate { mean: found.mean * scale, ci95: found.ci95.map(|half| half * scale) })
+}
+
+pub(crate) const LATENCY: Metric =
+    Metric { name: "latency", title: "Mean round trip (ms)", of: |row| row.get("latency_ms") };
+pub(crate) const HOPS: Metric =
+    Metric { name: "hops", title: "Mean distance (hops)", of: |row| row.get("mean_hops") };
+pub(crate) const HIT_RATIO: Metric =
+    Metric { name: "hit-ratio", title: "Hit ratio (%)", of: |row| scaled(row, "hit_ratio", 100.0) };
+
+/// What a swept key is called on an axis, with the unit of its bare numbers.
+fn title_of(key: &str) -> (String, &'static str) {
+    let known = [
+        ("cache.size", "Cache size", "items"),
+        ("cache.budget", "Cache budget", "items"),
+        ("cache.ttl", "Time to live", "s"),
+        ("cache.policy", "Policy", ""),
+        ("workload.alpha", "Zipf exponent α", ""),
+        ("workload.contents", "Contents", ""),
+        ("workload.rate", "Arrival rate", "1/s"),
+        ("workload.size", "Content size", "bytes"),
+        ("topology.bandwidth", "Bandwidth", "Mbit/s"),
+        ("topology.delay", "Link delay", "ms"),
+        ("topology.queue", "Queue", "packets"),
+        ("topology.loss", "Chance of loss on a link", ""),
+    ];
+    let found = known.into_iter().find(|known| known.0.eq_ignore_ascii_case(key));
+    found.map_or((key.strip_prefix("scheme.").unwrap_or(key).into(), ""), |(_, title, unit)| {
+        (title.into(), unit)
+    })
+}
+
+/// The values of a swept key as numbers, with their unit, if they all are quantities of one kind.
+fn quantities(values: &[&Json], bare_unit: &'static str) -> Option<(Vec<f64>, &'static str)> {
+    type Read = fn(&str) -> Option<f64>;
+    let bytes: Read = |text| units::bytes(text).ok().map(|bytes| bytes as f64);
+    let kinds: [(Read, &[(f64, &str)]); 4] = [
+        (|text| units::number(text.strip_suffix('%')?.trim()).ok(), &[(1.0, "% of the catalogue")]),
+        (bytes, &[(1.0, "bytes"), (1e3, "kB"), (1e6, "MB"), (1e9, "GB")]),
+        (|text| units::bandwidth(text).ok(), &[(1e3, "kbit/s"), (1e6, "Mbit/s"), (1e9, "Gbit/s")]),
+        (|text| units::seconds(text).ok(), &[(1e-3, "ms"), (1.0, "s")]),
+    ];
+    let with_unit = |(read, units): (Read, &[(f64, &'static str)])| {
+        let numbers: Vec<_> = values.iter().map(|value| read(value.as_str()?)).collect::<Option<_>>()?;
+        let greatest = numbers.iter().copied().fold(0.0, f64::max);
+        let (scale, unit) = *units.iter().rfind(|unit| greatest >= 5.0 * unit.0).unwrap_or(&units[0]);
+        Some((numbers.iter().map(|number| number / scale).collect(), unit))
+    };
+    let bare =
+        values.iter().map(|value| value.as_f64()).collect::<Option<_>>().map(|numbers| (numbers, bare_unit));
+    bare.or_else(|| kinds.into_iter().find_map(with_unit))
+}
+
+/// Each once, in order of first appearance.
+pub(crate) fn distinct<T: PartialEq>(values: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut found = Vec::new();
+    for value in values {
+        if !found.contains(&value) {
+            found.push(value);
+        }
+    }
+    found
+}
+
+impl Results {
+    /// Tells a row's scheme from the others, also if two have one label.
+    fn scheme_of<'a>(&self, row: &'a Row) -> (&'a str, usize) {
+        let first = self.rows().partition_point(|other| other.point < row.point);
+        let earlier = self.rows()[first..]
+            .iter()
+            .take_while(|other| other.point == row.point && !std::ptr::eq(*other, row));
+        (&row.label, earlier.filter(|other| other.label == row.label).count())
+    }
+
+    /// One series for each scheme among the rows.
+    fn series(&self, rows: &[&Row], data: impl Fn(&Row) -> Vec<Datum>) -> Vec<Series> {
+        let mut series = Vec::new();
+        for (style, scheme) in
+            distinct(self.rows().iter().map(|row| self.scheme_of(row))).into_iter().enumerate()
+        {
+            let mut data: Vec<_> =
+                rows.iter().filter(|row| self.scheme_of(row) == scheme).flat_map(|row| data(row)).collect();
+            data.retain(|datum| datum.at.iter().all(|value| value.abs() < 1e100));
+            data.sort_by(|a, b| a.at[0].total_cmp(&b.at[0]));
+            series.extend((!data.is_empty()).then(|| Series { label: scheme.0.into(), style, data }));
+        }
+        series
+    }
+
+    /// Whether a swept key's values lie on a scale.
+    pub(super) fn is_numeric(&self, key: usize) -> bool {
+        let values = distinct(self.rows().iter().map(|row| &row.swept[key]));
+        !self.swept[key].eq_ignore_ascii_case("seed") && quantities(&values, "").is_some()
+    }
+
+    /// A figure against a swept key, for rows that agree in the other keys.
+    pub(crate) fn curves(&self, rows: &[&Row], key: usize, metric: Metric) -> Chart {
+        let (values, (title, unit)) =
+            (distinct(rows.iter().map(|row| &row.swept[key])), title_of(&self.swept[key]));
+        let (x, positions) = match quantities(&values, unit).filter(|_| self.is_numeric(key)) {
+            Some((numbers, "")) => (Axis::of(&title), numbers),
+            Some((numbers, unit)) => (Axis::of(&format!("{title} ({unit})")), numbers),
+            None => (
+                Axis { title, names: values.iter().map(|value| shown(value)).collect() },
+                (1..=values.len()).map(|position| position as f64).collect(),
+            ),
+        };
+        let datum = |row: &Row| {
+            let (position, estimate) =
+                (values.iter().position(|value| **value == row.swept[key])?, (metric.of)(row)?);
+            Some(Datum { at: [positions[position], estimate.mean], interval: estimate.ci95 })
+        };
+        let series = self.series(rows, |row| datum(row).into_iter().collect());
+        Chart { kind: Kind::Curves, axes: [x, Axis::of(metric.title)], series }
+    }
+
+    /// A figure over time, in the first replication.
+    pub(crate) fn course(&self, rows: &[&Row], title: &str, of: fn(&Step) -> Option<f64>) -> Chart {
+        let ends = distinct(
+            rows.iter().map(|row| row.timeline.iter().rfind(|step| step.warmup).map(|step| step.time)),
+        );
+        let datum = |step: &Step| Some(Datum { at: [step.time, of(step)?], interval: None });
+        Chart {
+            kind: Kind::Course(if let [end] = ends[..] { end } else { None }),
+            axes: [Axis::of("Time (s)"), Axis::of(title)],
+            series: self.series(rows, |row| row.timeline.iter().filter_map(datum).collect()),
+        }
+    }
+
+    pub(super) fn distribution(&self, rows: &[&Row]) -> Chart {
+        let datum = |&(ms, share): &(f64, f64)| Datum { at: [ms, 100.0 * share], interval: None };
+        Chart {
+            kind: Kind::Steps,
+            axes: [Axis::of("Round trip (ms)"), Axis::of("Requests served within it (%)")],
+            series: self.series(rows, |row| row.latencies.iter().map(datum).collect()),
+        }
+    }
+}
+
+/// Figures beside names, the first name at the top. Each series has a figure or none for each name.
+pub(crate) fn dots(names: &[&str], title: &str, series: Vec<(&str, Vec<Option<Estimate>>)>) -> Chart {
+    let one = |(style, (label, figures)): (usize, (&str, Vec<Option<Estimate>>))| {
+        let datum = |(index, figure): (usize, Option<Estimate>)| {
+            let figure = figure.filter(|figure| figure.mean.abs() < 1e100)?;
+            Some(Datum { at: [figure.mean, (names.len() - index) as f64], interval: figure.ci95 })
+        };
+        Series {
+            label: label.into(),
+            style,
+            data: figures.into_iter().enumerate().filter_map(datum).collect(),
+        }
+    };
+    let y = Axis { title: String::new(), names: names.iter().rev().map(|&name| name.into()).collect() };
+    Chart {
+        kind: Kind::Dots,
+        axes: [Axis::of(title), y],
+        series: series.into_iter().enumerate().map(one).collect(),
+    }
+}

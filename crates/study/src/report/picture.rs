@@ -1,0 +1,141 @@
+//! A drawing that can be saved as SVG, PNG and PDF. Only this file and `chart.rs` know the library.
+
+use hopcache_input::{Error, Result, printable};
+use kuva::backend::{pdf::PdfBackend, raster::RasterBackend, svg::SvgBackend};
+pub(super) use kuva::render::render::TextAnchor as Anchor;
+use kuva::render::render::{PathData, Primitive, Scene};
+use std::f64::consts::TAU;
+use std::fmt::Write;
+
+pub(super) type Point = [f64; 2];
+
+pub(super) const INK: &str = "#222222";
+pub(super) const WHITE: &str = "#ffffff";
+/// Pixels of a PNG to one of the drawing: about 300 to the inch, if it is printed 6 inches wide.
+const PNG_SCALE: f32 = 2.5;
+
+/// A user's text as the library must be given it: it would set what lies between `$` as mathematics.
+pub(super) fn literal(text: &str) -> String {
+    legal(text).replace('$', "\\$")
+}
+
+/// Without the characters that XML forbids.
+pub(super) fn legal(text: &str) -> String {
+    printable(text).replace(['\u{FFFE}', '\u{FFFF}'], "\u{FFFD}")
+}
+
+/// At most `most` characters.
+pub(super) fn shortened(text: &str, most: usize) -> String {
+    match text.chars().count() > most {
+        true => text.chars().take(most - 1).chain(['…']).collect(),
+        false => text.into(),
+    }
+}
+
+/// About how wide a text is.
+pub(super) fn text_width(text: &str, size: u32) -> f64 {
+    let width = |c: char| match c {
+        _ if "iljtfr.,:;()' -".contains(c) => 0.4,
+        _ if "mwMW%@".contains(c) || c > '\u{2E80}' => 1.0,
+        _ if c.is_uppercase() => 0.72,
+        _ => 0.64,
+    };
+    text.chars().map(width).sum::<f64>() * f64::from(size)
+}
+
+/// A circle, or a regular polygon with so many corners, turned by a share of one side.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Shape {
+    Circle,
+    Polygon(u32, f64),
+    Star,
+}
+
+impl Shape {
+    pub const TRIANGLE: Self = Self::Polygon(3, 0.0);
+    pub const SQUARE: Self = Self::Polygon(4, 0.5);
+}
+
+pub(crate) struct Picture(pub(super) Scene);
+
+fn path_through(points: &[Point]) -> String {
+    let mut path = String::new();
+    for (index, [x, y]) in points.iter().enumerate() {
+        _ = write!(path, "{}{x:.2} {y:.2} ", if index == 0 { "M " } else { "L " });
+    }
+    path
+}
+
+impl Picture {
+    pub(super) fn new(width: f64, height: f64) -> Self {
+        let mut scene = Scene::new(width.ceil(), height.ceil());
+        scene.font_family = Some("DejaVu Sans, Verdana, Liberation Sans, Arial, sans-serif".into());
+        Self(scene)
+    }
+
+    pub(super) fn text(&mut self, [x, y]: Point, text: &str, size: u32, anchor: Anchor) {
+        let (content, color) = (literal(text), Some(INK.into()));
+        self.0.add(Primitive::Text { x, y, content, size, anchor, rotate: None, bold: false, color });
+    }
+
+    /// `dashes` are the lengths of strokes and gaps; none for a solid line.
+    pub(super) fn line(&mut self, points: &[Point], colour: &str, width: f64, dashes: &str) {
+        let stroke_dasharray = (!dashes.is_empty()).then(|| dashes.into());
+        let (points, stroke) = (points.iter().map(|&[x, y]| (x, y)).collect(), colour.into());
+        self.0.add(Primitive::PolyLine { points, stroke, stroke_width: width, stroke_dasharray });
+    }
+
+    pub(super) fn polygon(&mut self, corners: &[Point], fill: &str, edge: &str) {
+        let (d, fill, stroke) = (path_through(corners) + "Z", Some(fill.into()), edge.into());
+        let data = PathData { d, fill, stroke, stroke_width: 1.2, opacity: None, stroke_dasharray: None };
+        self.0.add(Primitive::Path(Box::new(data)));
+    }
+
+    pub(super) fn mark(&mut self, shape: Shape, [cx, cy]: Point, r: f64, fill: &str, edge: &str) {
+        let corner = |turn: f64, r: f64| [cx + r * libm::sin(TAU * turn), cy - r * libm::cos(TAU * turn)];
+        let corners: Vec<_> = match shape {
+            Shape::Circle => {
+                let (fill, stroke, stroke_width) = (fill.into(), Some(edge.into()), Some(1.2));
+                return self.0.add(Primitive::Circle {
+                    cx,
+                    cy,
+                    r,
+                    fill,
+                    fill_opacity: None,
+                    stroke,
+                    stroke_width,
+                });
+            }
+            Shape::Polygon(count, turn) => {
+                (0..count).map(|n| corner((f64::from(n) + turn) / f64::from(count), 1.3 * r)).collect()
+            }
+            Shape::Star => {
+                (0..10).map(|n| corner(f64::from(n) / 10.0, r * [1.55, 0.65][n as usize % 2])).collect()
+            }
+        };
+        self.polygon(&corners, fill, edge);
+    }
+
+    /// What `draw` adds shows `title` under the pointer.
+    pub(super) fn titled(&mut self, title: &str, draw: impl FnOnce(&mut Self)) {
+        self.0.add(Primitive::GroupStart { transform: None, title: Some(legal(title)), extra_attrs: None });
+        draw(self);
+        self.0.add(Primitive::GroupEnd);
+    }
+
+    /// It scales to the width that it is given.
+    pub fn svg(&self) -> String {
+        let view = format!("<svg viewBox=\"0 0 {} {}\"", self.0.width, self.0.height);
+        SvgBackend::new().render_scene(&self.0).replacen("<svg", &view, 1)
+    }
+
+    /// The bytes of the file with each ending.
+    pub(super) fn files(&self) -> Result<[(&'static str, Vec<u8>); 3]> {
+        let failed = |fault| Error::failure(format!("cannot draw a plot: {fault}"));
+        Ok([
+            ("svg", self.svg().into_bytes()),
+            ("png", RasterBackend::new().with_scale(PNG_SCALE).render_scene(&self.0).map_err(failed)?),
+            ("pdf", PdfBackend::new().render_scene(&self.0).map_err(failed)?),
+        ])
+    }
+}
