@@ -4,6 +4,7 @@
 //! precision. At a tie the agenda goes first, then PIT expiries, timeouts, packets in the order of
 //! sending, and new requests.
 
+mod calendar;
 mod clients;
 mod direct;
 mod errands;

@@ -1,10 +1,10 @@
 //! Links: each direction sends one packet at a time, from a queue that drops at its tail.
 
+use super::calendar::Calendar;
 use crate::Congestion;
 use crate::network::{Direction, Link, Network};
 use hopcache_core::{Rng, mix};
-use std::cmp::Ordering;
-use std::collections::{BinaryHeap, VecDeque};
+use std::collections::VecDeque;
 
 struct Wire {
     delay: f64,
@@ -14,41 +14,6 @@ struct Wire {
     /// When each packet in the queue, and the one being sent, will have left.
     leaving: VecDeque<f64>,
     counts: Congestion,
-}
-
-struct Arrival<C> {
-    /// The bits of the time, which sort as it does, and then the order of sending.
-    order: u128,
-    cargo: C,
-}
-
-impl<C> Ord for Arrival<C> {
-    #[inline(always)]
-    fn cmp(&self, other: &Self) -> Ordering {
-        other.order.cmp(&self.order)
-    }
-}
-
-impl<C> PartialOrd for Arrival<C> {
-    #[inline(always)]
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl<C> PartialEq for Arrival<C> {
-    fn eq(&self, other: &Self) -> bool {
-        self.order == other.order
-    }
-}
-
-impl<C> Eq for Arrival<C> {}
-
-impl<C> Arrival<C> {
-    #[inline(always)]
-    fn time(&self) -> f64 {
-        f64::from_bits((self.order >> 64) as u64)
-    }
 }
 
 /// What becomes of a packet.
@@ -62,8 +27,7 @@ pub(super) enum Fate {
 
 pub(super) struct Wires<C> {
     wires: Vec<Wire>,
-    arrivals: BinaryHeap<Arrival<C>>,
-    sent: u64,
+    arrivals: Calendar<C>,
     rng: Rng,
 }
 
@@ -79,8 +43,7 @@ impl<C> Wires<C> {
         };
         Self {
             wires: network.links().iter().flat_map(|link| [wire(link), wire(link)]).collect(),
-            arrivals: BinaryHeap::new(),
-            sent: 0,
+            arrivals: Calendar::default(),
             rng: Rng::new(mix(seed, u64::MAX - 3)),
         }
     }
@@ -110,20 +73,18 @@ impl<C> Wires<C> {
             wire.counts.losses += 1;
             return Fate::Lost;
         }
-        self.sent += 1;
-        let order = u128::from((time + wire.delay).to_bits()) << 64 | u128::from(self.sent);
-        self.arrivals.push(Arrival { order, cargo });
+        self.arrivals.push(time + wire.delay, cargo);
         Fate::Arrives
     }
 
     #[inline(always)]
     pub fn next_arrival(&self) -> f64 {
-        self.arrivals.peek().map_or(f64::INFINITY, Arrival::time)
+        self.arrivals.next_time()
     }
 
     #[inline(always)]
     pub fn arrive(&mut self) -> Option<(f64, C)> {
-        self.arrivals.pop().map(|arrival| (arrival.time(), arrival.cargo))
+        self.arrivals.pop()
     }
 
     pub fn in_flight(&self) -> usize {
