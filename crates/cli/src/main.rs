@@ -3,6 +3,7 @@
 mod data;
 mod list;
 mod report;
+mod reproduce;
 mod run;
 mod source;
 mod terminal;
@@ -25,6 +26,8 @@ struct Arguments {
 enum Command {
     /// Run a study, and compare its schemes
     Run(run::Run),
+    /// Run the papers' evaluations, and give a verdict on each claim
+    Reproduce(reproduce::Reproduce),
     /// Draw the plots and the report of stored results again
     Report(report::Report),
     /// Show what a study can name, with parameters, defaults and citations
@@ -43,6 +46,7 @@ fn main() -> ExitCode {
     let registry = Registry::default();
     let result = match arguments.command {
         Command::Run(command) => command.execute(&registry),
+        Command::Reproduce(command) => command.execute(&registry),
         Command::Report(command) => command.execute(),
         Command::List(command) => command.execute(&registry),
         Command::Topology(command) => command.execute(&registry),

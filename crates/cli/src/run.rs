@@ -31,11 +31,11 @@ pub struct Running {
     #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     jobs: Option<u16>,
     /// Keep the results, plots and a report in this folder; the same command resumes from it
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, value_name = "DIR", group = "folder")]
     pub out: Option<PathBuf>,
     /// Replace the results that the folder holds
-    #[arg(long, requires = "out")]
-    force: bool,
+    #[arg(long, requires = "folder")]
+    pub force: bool,
 }
 
 impl Running {

@@ -121,12 +121,6 @@ impl Error {
         self
     }
 
-    /// As [`about`](Self::about), for an error that has no place to explain it.
-    #[must_use]
-    pub fn about_if_unplaced(self, subject: impl fmt::Display) -> Self {
-        if self.0.place.is_some() { self } else { self.about(subject) }
-    }
-
     /// Adds a line after the help.
     #[must_use]
     pub fn note(mut self, note: impl Into<String>) -> Self {

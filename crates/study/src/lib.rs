@@ -9,6 +9,7 @@ mod measure;
 pub mod output;
 mod plan;
 mod report;
+pub mod reproduce;
 mod results;
 mod run;
 

@@ -116,6 +116,11 @@ impl Row {
         self.get(column).map(|estimate| estimate.mean)
     }
 
+    /// Whether the caches were still changing after the warm-up, in half of the runs or more.
+    pub(crate) fn is_unsettled(&self) -> bool {
+        self.mean("settled").is_some_and(|share| share <= 0.5)
+    }
+
     /// A figure of one node, if the study was run with detail.
     pub fn at_node(&self, node: &str, column: &str) -> Option<Estimate> {
         let index = self.network.nodes().iter().position(|known| known.name == node)?;

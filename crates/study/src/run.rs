@@ -82,6 +82,11 @@ impl Study {
     /// Runs the study. A run that fails costs only its row, and is among the results'
     /// [`failures`](Results::failures). If no row is left, the first of those is the error.
     pub fn run(&self, options: &RunOptions) -> Result<Results> {
+        self.run_quietly(options).inspect(|results| self.warn_if_unsettled(results))
+    }
+
+    /// Says nothing of the warm-up.
+    pub(crate) fn run_quietly(&self, options: &RunOptions) -> Result<Results> {
         let folder = options.out.map(|path| Folder::open(path, self, options.replace)).transpose()?;
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let threads = if options.jobs == 0 { cores } else { options.jobs }.min(self.runs());
@@ -89,7 +94,6 @@ impl Study {
         let pool =
             pool.map_err(|fault| Error::failure(format!("cannot start {threads} threads: {fault}")))?;
         let results = pool.install(|| self.run_rows(options, folder.as_ref()))?;
-        self.warn_if_unsettled(&results);
         folder.map_or(Ok(()), |folder| pool.install(|| folder.finish(&results)))?;
         Ok(results)
     }
@@ -156,7 +160,7 @@ impl Study {
     }
 
     fn warn_if_unsettled(&self, results: &Results) {
-        let unsettled = results.rows().iter().filter(|row| row.mean("settled") <= Some(0.5));
+        let unsettled = results.rows().iter().filter(|row| row.is_unsettled());
         let names: Vec<_> = unsettled.map(|row| self.name_of(&row.label, row.point)).collect();
         let is_auto = self.points.iter().all(|point| point.scenario.warmup.is_none());
         let help =

@@ -13,6 +13,7 @@ size = 5
 kind = "zipf"
 contents = 100
 alpha = 0.8
+warmup = 2000
 requests = 2000
 [[scheme]]
 name = "none"

@@ -1,6 +1,7 @@
 //! Tests of the whole product, through studies and through the command.
 //!
-//! Those that read files which are not ours to ship are marked `#[ignore]`; `.ci/run` runs them.
+//! Those that read files which are not ours to ship, or need another program, are marked
+//! `#[ignore]`; `.ci/run` runs them.
 
 mod caches;
 mod command;
@@ -17,6 +18,7 @@ mod networks;
 mod packets;
 mod random_case;
 mod report;
+mod reproduce;
 mod saved_files;
 mod scenarios;
 mod support;

@@ -25,6 +25,7 @@ const AREA: Point = [460.0, 320.0];
 const LEGEND_ROW: f64 = 22.0;
 /// A curve with more points than this has a marker on only a few.
 const MARKED: usize = 24;
+const MARK_GAP: f64 = 75.0;
 
 #[derive(Clone, Default)]
 pub(crate) struct Axis {
@@ -77,7 +78,7 @@ pub(super) fn amount(value: f64) -> String {
         1e12.. => (1e12, "T"),
         1e9.. => (1e9, "G"),
         1e6.. => (1e6, "M"),
-        1e5.. => (1e3, "k"),
+        1e4.. => (1e3, "k"),
         _ => (1.0, ""),
     };
     format!("{}{suffix}", (value / scale * 1e7).round() / 1e7 + 0.0)
@@ -231,7 +232,21 @@ impl Chart {
             let colour = if self.kind == Kind::Dots { INK } else { series.colour() };
             [ends, cap(ends[0]), cap(ends[1])].iter().for_each(|line| picture.line(line, colour, 1.0, ""));
         }
-        let every = if points.len() > MARKED && self.kind != Kind::Dots { points.len() / 6 } else { 1 };
-        points.iter().skip(series.style * 3 % every).step_by(every).for_each(|&at| series.mark(picture, at));
+        let is_dense = points.len() > MARKED && self.kind != Kind::Dots;
+        // Markers of different series are staggered, so that curves that coincide show them all.
+        let mut next = MARK_GAP * (0.1 + 0.38 * series.style as f64).fract();
+        let mut last = points.first().copied().unwrap_or_default();
+        for &at in &points {
+            next -= (at[0] - last[0]).abs().max(if self.kind == Kind::Steps {
+                (at[1] - last[1]).abs()
+            } else {
+                0.0
+            });
+            last = at;
+            if !is_dense || next <= 0.0 {
+                series.mark(picture, at);
+                next = MARK_GAP;
+            }
+        }
     }
 }

@@ -21,6 +21,12 @@ pub(crate) fn scaled(row: &Row, column: &str, scale: f64) -> Option<Estimate> {
         .map(|found| Estimate { mean: found.mean * scale, ci95: found.ci95.map(|half| half * scale) })
 }
 
+/// One mean over another. It has no interval.
+pub(crate) fn quotient(row: &Row, above: &str, below: &str, scale: f64) -> Option<Estimate> {
+    let below = row.mean(below).filter(|&below| below > 0.0)?;
+    Some(Estimate { mean: scale * row.mean(above)? / below, ci95: None })
+}
+
 pub(crate) const LATENCY: Metric =
     Metric { name: "latency", title: "Mean round trip (ms)", of: |row| row.get("latency_ms") };
 pub(crate) const HOPS: Metric =
@@ -35,6 +41,7 @@ fn title_of(key: &str) -> (String, &'static str) {
         ("cache.budget", "Cache budget", "items"),
         ("cache.ttl", "Time to live", "s"),
         ("cache.policy", "Policy", ""),
+        ("scheme.cache-filter.list_ratio", "Filter list's length over the cache's", ""),
         ("workload.alpha", "Zipf exponent α", ""),
         ("workload.contents", "Contents", ""),
         ("workload.rate", "Arrival rate", "1/s"),

@@ -123,7 +123,7 @@ impl Page {
         write_file(&plots.join(DRAWN), |out| {
             self.plots.iter().try_for_each(|plot| writeln!(out, "{}", plot.0))
         })?;
-        self.plots.par_iter().try_for_each(|(name, picture)| {
+        self.plots.into_par_iter().try_for_each(|(name, picture)| {
             for (ending, bytes) in picture.files()? {
                 write_file(&plots.join(format!("{name}.{ending}")), |out| out.write_all(&bytes))?;
             }

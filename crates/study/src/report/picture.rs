@@ -130,12 +130,56 @@ impl Picture {
     }
 
     /// The bytes of the file with each ending.
-    pub(super) fn files(&self) -> Result<[(&'static str, Vec<u8>); 3]> {
+    pub(super) fn files(mut self) -> Result<[(&'static str, Vec<u8>); 3]> {
         let failed = |fault| Error::failure(format!("cannot draw a plot: {fault}"));
-        Ok([
-            ("svg", self.svg().into_bytes()),
-            ("png", RasterBackend::new().with_scale(PNG_SCALE).render_scene(&self.0).map_err(failed)?),
-            ("pdf", PdfBackend::new().render_scene(&self.0).map_err(failed)?),
-        ])
+        let (svg, pdf) = (self.svg().into_bytes(), PdfBackend::new().render_scene(&self.0).map_err(failed)?);
+        // The library's rasteriser neither scales dashes nor carries them past a corner.
+        for element in std::mem::take(&mut self.0.elements) {
+            match element {
+                Primitive::PolyLine { points, stroke, stroke_width, stroke_dasharray: Some(dashes) } => {
+                    let lengths: Vec<_> =
+                        dashes.split(' ').filter_map(|length| length.parse().ok()).collect();
+                    for points in strokes(&points, &lengths) {
+                        let stroke = stroke.clone();
+                        self.0.add(Primitive::PolyLine {
+                            points,
+                            stroke,
+                            stroke_width,
+                            stroke_dasharray: None,
+                        });
+                    }
+                }
+                other => self.0.add(other),
+            }
+        }
+        let png = RasterBackend::new().with_scale(PNG_SCALE).render_scene(&self.0).map_err(failed)?;
+        Ok([("svg", svg), ("png", png), ("pdf", pdf)])
+    }
+}
+
+/// Cuts a line into strokes and gaps of these lengths, and returns the strokes.
+fn strokes(points: &[(f64, f64)], lengths: &[f64]) -> Vec<Vec<(f64, f64)>> {
+    let mut lengths = lengths.iter().copied().cycle();
+    let (mut pieces, mut left) = (vec![Vec::from_iter(points.first().copied())], lengths.next());
+    for &[mut from, to] in points.array_windows() {
+        let mut distance = libm::hypot(to.0 - from.0, to.1 - from.1);
+        while let Some(step) = left.filter(|&step| step < distance && distance.is_finite()) {
+            from = (from.0 + (to.0 - from.0) * step / distance, from.1 + (to.1 - from.1) * step / distance);
+            pieces.last_mut().into_iter().for_each(|piece| piece.push(from));
+            pieces.push(vec![from]);
+            (distance, left) = (distance - step, lengths.next());
+        }
+        pieces.last_mut().into_iter().for_each(|piece| piece.push(to));
+        left = left.map(|left| left - distance);
+    }
+    pieces.into_iter().step_by(2).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_dash_goes_round_a_corner() {
+        let strokes = super::strokes(&[(0.0, 0.0), (8.0, 0.0), (8.0, 4.0)], &[4.0, 2.0]);
+        assert_eq!(strokes, [vec![(0.0, 0.0), (4.0, 0.0)], vec![(6.0, 0.0), (8.0, 0.0), (8.0, 2.0)]]);
     }
 }

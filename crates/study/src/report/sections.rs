@@ -46,8 +46,7 @@ impl Report<'_> {
         for failure in self.results.failures() {
             page.warning(&format!("Rows are missing. {failure}").replace("\\n", "\n"));
         }
-        let unsettled =
-            self.results.rows().iter().filter(|row| row.mean("settled").is_some_and(|share| share <= 0.5));
+        let unsettled = self.results.rows().iter().filter(|row| row.is_unsettled());
         if let labels @ [_, ..] = &distinct(unsettled.map(|row| row.label.as_str()))[..] {
             page.warning(&format!(
                 "The warm-up was too short for the caches to settle under: {}.",
@@ -103,7 +102,7 @@ impl Report<'_> {
                 (format!("sweep {} {panel}", metric.name), caption, results.curves(&rows, key, metric).draw())
             }));
         }
-        page.text("p", "`hopcache report DIR --point N` shows another point in the other sections.");
+        page.text("p", "The other sections show one point. For another, run: hopcache report DIR --point N");
         page.folded(&format!("The ranking at {} of {points} points", points.min(TABLES)), |page| {
             for rows in results.points().take(TABLES) {
                 page.text("h3", &format!("Point {}: {}", rows[0].point + 1, self.setting(&rows[0])));

@@ -1,0 +1,114 @@
+//! The folder of a reproduction.
+
+use super::cases::Evidence;
+use super::papers::{PAPERS, Paper};
+use super::{Judged, Style, Verdicts};
+use crate::output::{FORMAT_VERSION, write_file};
+use crate::report::{PAGE, PLOTS};
+use crate::{Results, folder};
+use hopcache_input::{Error, Place, Result, limits, pick, read_text};
+use serde::Deserialize;
+use serde_json::{Value as Json, json};
+use std::fs::File;
+use std::path::Path;
+
+pub(super) const JSON: &str = "verdicts.json";
+const MARKDOWN: &str = "verdicts.md";
+
+/// What is read back. The verdicts themselves are computed again.
+#[derive(Deserialize)]
+struct Stored {
+    format_version: u32,
+    changes: Vec<String>,
+    papers: Vec<StoredPaper>,
+}
+
+#[derive(Deserialize)]
+struct StoredPaper {
+    name: String,
+    left_out: Vec<LeftOut>,
+}
+
+#[derive(Deserialize)]
+struct LeftOut {
+    study: String,
+    why: String,
+}
+
+pub(super) fn one_line(error: &Error) -> String {
+    error
+        .to_string()
+        .lines()
+        .map(|line| line.trim().trim_start_matches("help: "))
+        .collect::<Vec<_>>()
+        .join("; ")
+}
+
+/// Locks a folder that is empty of other people's reports.
+pub(super) fn claim(path: &Path, replace: bool) -> Result<File> {
+    let (lock, ours) = (folder::lock(path)?, [MARKDOWN, PAGE, PLOTS, folder::MANIFEST]);
+    let is_ours =
+        std::fs::read(path.join(JSON)).map(|bytes| serde_json::from_slice::<Stored>(&bytes).is_ok());
+    let foreign = match is_ours {
+        Ok(is_ours) => (!is_ours).then_some(JSON),
+        Err(_) => ours.into_iter().find(|name| path.join(name).exists()),
+    };
+    match foreign.filter(|_| !replace) {
+        Some(name) => Err(Error::new(format!("{} has its own {name}", path.display()))
+            .help("name another folder, or replace what is there with --force")),
+        None => Ok(lock),
+    }
+}
+
+pub(super) fn read(folder: &Path, results: impl Fn(&Paper, &str) -> Result<Results>) -> Result<Verdicts> {
+    let path = folder.join(JSON);
+    let (place, help) =
+        (Place::file(&path), "run `hopcache reproduce` again with the same --out and --force");
+    let stored: Stored = serde_json::from_str(&read_text(&path, limits::MAP_BYTES)?).map_err(|fault| {
+        place.line(fault.line() as u64, "").error(format!("these are not verdicts: {fault}")).help(help)
+    })?;
+    if stored.format_version != FORMAT_VERSION {
+        let found = stored.format_version;
+        let error = place
+            .error(format!("these verdicts have format {found}, and this version reads {FORMAT_VERSION}"));
+        return Err(error.help("use a later hopcache"));
+    }
+    let known: Vec<_> = PAPERS.iter().map(|paper| (paper.name, paper)).collect();
+    let judge = |stored: StoredPaper| {
+        let paper = pick("paper", &stored.name, &known).map_err(|error| error.at(&place))?;
+        let missing: Vec<_> = stored.left_out.into_iter().map(|part| (part.study, part.why)).collect();
+        let ran = (paper.parts)().into_iter().filter(|part| missing.iter().all(|left| left.0 != part.name));
+        let parts =
+            ran.map(|part| Ok((part.name.clone(), results(paper, &part.name)?))).collect::<Result<_>>()?;
+        Ok(Judged::new(paper, Evidence { parts, missing }))
+    };
+    Ok(Verdicts {
+        changes: stored.changes,
+        papers: stored.papers.into_iter().map(judge).collect::<Result<_>>()?,
+    })
+}
+
+impl Verdicts {
+    pub(super) fn json(&self) -> Json {
+        let paper = |Judged { paper, evidence, findings }: &Judged| {
+            let left_out = evidence.missing.iter().map(|(study, why)| json!({ "study": study, "why": why }));
+            json!({
+                "name": paper.name,
+                "title": paper.title,
+                "studies": evidence.parts.iter().map(|part| &*part.0).collect::<Json>(),
+                "left_out": left_out.collect::<Json>(),
+                "claims": findings.claims,
+                "tables": findings.tables,
+            })
+        };
+        let papers: Json = self.papers.iter().map(paper).collect();
+        json!({ "format_version": FORMAT_VERSION, "changes": self.changes, "papers": papers })
+    }
+
+    pub(super) fn save(&self, folder: &Path) -> Result<()> {
+        for (name, style) in [(JSON, Style::Json), (MARKDOWN, Style::Markdown)] {
+            write_file(&folder.join(name), |out| self.write(style, out))?;
+        }
+        self.page().save(folder)
+    }
+}
