@@ -1,9 +1,15 @@
 //! The `hopcache` command. Results go to standard output, and all else to standard error.
 
 mod data;
+#[cfg(unix)]
+mod emulate;
+#[cfg(unix)]
+mod journal;
 mod list;
 mod report;
 mod reproduce;
+#[cfg(unix)]
+mod router;
 mod run;
 mod source;
 mod terminal;
@@ -30,6 +36,12 @@ enum Command {
     Reproduce(reproduce::Reproduce),
     /// Draw the plots and the report of stored results again
     Report(report::Report),
+    /// Run an NDN router that caches by a scheme
+    #[cfg(unix)]
+    Router(router::Router),
+    /// Play a study on live routers, beside the simulator
+    #[cfg(unix)]
+    Emulate(emulate::Emulate),
     /// Show what a study can name, with parameters, defaults and citations
     List(list::List),
     /// Count and draw the nodes and links of a map or a study
@@ -42,12 +54,20 @@ enum Command {
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    terminal::show_warnings();
+    match arguments.command {
+        #[cfg(unix)]
+        Command::Router(_) => {}
+        _ => terminal::show_warnings(),
+    }
     let registry = Registry::default();
     let result = match arguments.command {
         Command::Run(command) => command.execute(&registry),
         Command::Reproduce(command) => command.execute(&registry),
         Command::Report(command) => command.execute(),
+        #[cfg(unix)]
+        Command::Router(command) => command.execute(&hopcache_ndn::Registry::default()),
+        #[cfg(unix)]
+        Command::Emulate(command) => command.execute(&registry, &hopcache_ndn::Registry::default()),
         Command::List(command) => command.execute(&registry),
         Command::Topology(command) => command.execute(&registry),
         Command::Trace(command) => command.execute(&registry),

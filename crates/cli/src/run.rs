@@ -12,16 +12,29 @@ pub const FORMATS: &[(&str, Format)] =
 
 #[derive(clap::Args)]
 pub struct Run {
+    #[command(flatten)]
+    request: Request,
+    #[command(flatten)]
+    running: Running,
+}
+
+/// A study, and how its results are wanted.
+#[derive(clap::Args)]
+pub struct Request {
     /// The study, a TOML file
     study: PathBuf,
     /// How to write the results
     #[arg(long, default_value = "table", value_parser = one_of(FORMATS))]
-    format: Format,
+    pub format: Format,
     /// Change a key of the study, as in workload.alpha=0.8 or scheme.prob.p=0.3
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
-    #[command(flatten)]
-    running: Running,
+}
+
+impl Request {
+    pub fn load(&self, registry: &Registry) -> Result<Study> {
+        Study::load(&self.study, &self.set, registry)
+    }
 }
 
 /// The arguments of every command that runs studies.
@@ -68,12 +81,12 @@ pub fn end_with(failures: &[Error]) -> Result<()> {
 
 impl Run {
     pub fn execute(self, registry: &Registry) -> Result<()> {
-        let study = Study::load(&self.study, &self.set, registry)?;
+        let (study, format) = (self.request.load(registry)?, self.request.format);
         let results = self.running.with_options(study.requests(), |mut options| {
-            options.detail = self.format == Format::Json;
+            options.detail = format == Format::Json;
             study.run(&options)
         })?;
-        show(&results, self.format, self.running.out.as_deref())?;
+        show(&results, format, self.running.out.as_deref())?;
         end_with(results.failures())
     }
 }

@@ -45,6 +45,18 @@ pub fn report(error: &Error) -> ExitCode {
     ExitCode::from(if error.is_bad_input() { 2 } else { 1 })
 }
 
+/// A flag that Ctrl-C or `kill` sets.
+#[cfg(unix)]
+pub fn stop_on_signals() -> Result<std::sync::Arc<std::sync::atomic::AtomicBool>> {
+    use signal_hook::{consts, flag};
+    let stop = std::sync::Arc::default();
+    for signal in [consts::SIGINT, consts::SIGTERM] {
+        flag::register(signal, Clone::clone(&stop))
+            .map_err(|fault| Error::failure(format!("cannot catch signals: {fault}")))?;
+    }
+    Ok(stop)
+}
+
 /// A bar that counts requests, and clears itself when dropped.
 pub fn progress_bar(requests: Option<u64>) -> ProgressBar {
     let (bar, template) = match requests {

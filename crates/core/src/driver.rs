@@ -131,6 +131,17 @@ impl Node {
         self.store.holds(item.key) || (self.store.has_room(item) && self.store.insert(item, now, |_| {}))
     }
 
+    /// Has it note each item that leaves, for a driver that keeps the items' bytes.
+    pub fn note_departures(&mut self) {
+        self.stores_mut().for_each(Store::note_departures);
+    }
+
+    /// One of the items so noted. It may have been stored again since.
+    #[inline]
+    pub fn pop_departure(&mut self) -> Option<Key> {
+        self.stores_mut().find_map(Store::pop_departure)
+    }
+
     /// The earliest time after `now` at which an item could expire.
     pub fn next_expiry(&self, now: f64) -> Option<f64> {
         self.stores().filter_map(|store| store.next_expiry(now)).reduce(f64::min)
@@ -200,6 +211,15 @@ impl<S: Scheme> Station<S> {
     ) -> (&'a mut S, Router<'a, S>) {
         let node = &mut self.node;
         (&mut self.scheme, Router { node, context, map })
+    }
+
+    /// Drops one item, and tells the scheme.
+    pub fn lose(&mut self, key: Key, context: &mut Context<S::Message>, map: &dyn Map) {
+        let lost = self.node.stores_mut().find_map(|store| store.lose(key));
+        if let Some(item) = lost {
+            let (scheme, mut router) = self.enter(context, map);
+            scheme.on_lost(&mut router, item);
+        }
     }
 
     /// Drops the items whose time is up, or all of them, and tells the scheme of each.

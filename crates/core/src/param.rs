@@ -125,6 +125,11 @@ impl Param {
         Self::new(name, Kind::Choice(words), Value::Choice(words[0]))
     }
 
+    /// The bound on a table that a simulation may leave to grow, but a live router may not.
+    pub const fn table_size(help: &'static str) -> Self {
+        Self::whole("table_size", 1 << 31, 1, 1 << 31).help(help)
+    }
+
     /// Adds the meaning.
     pub const fn help(mut self, help: &'static str) -> Self {
         self.help = help;

@@ -62,6 +62,8 @@ pub struct Store {
     capacity: Capacity,
     free: u64,
     activity: Activity,
+    /// The names that have left since the driver last asked, if it wants to know.
+    departures: Option<Vec<Key>>,
 }
 
 impl Store {
@@ -77,6 +79,7 @@ impl Store {
             capacity,
             free: capacity.amount(),
             activity: Activity::default(),
+            departures: None,
         }
     }
 
@@ -128,6 +131,14 @@ impl Store {
 
     pub(crate) fn len(&self) -> usize {
         self.slots.len()
+    }
+
+    pub(crate) fn note_departures(&mut self) {
+        (self.departures, self.swaps) = (Some(Vec::new()), false);
+    }
+
+    pub(crate) fn pop_departure(&mut self) -> Option<Key> {
+        self.departures.as_mut()?.pop()
     }
 
     pub(crate) fn activity(&self) -> Activity {
@@ -236,6 +247,9 @@ impl Store {
             expiry.order.remove(slot);
         }
         let (key, held) = self.slots.remove(slot);
+        if let Some(departures) = &mut self.departures {
+            departures.push(key);
+        }
         Item::new(key, held.size, held.origin)
     }
 
@@ -264,6 +278,12 @@ impl Store {
     pub(crate) fn expire(&mut self, now: f64, any: bool) -> Option<Item> {
         let due = |expiry: &Expiry| expiry.order.back().filter(|&oldest| expiry.deadlines[oldest] <= now);
         let slot = if any { self.slots.oldest() } else { self.expiry.as_deref().and_then(due) }?;
+        self.activity.expirations += 1;
+        Some(self.withdraw(slot))
+    }
+
+    pub(crate) fn lose(&mut self, key: Key) -> Option<Item> {
+        let slot = self.slots.find(key)?;
         self.activity.expirations += 1;
         Some(self.withdraw(slot))
     }

@@ -1,6 +1,6 @@
 //! A scenario's network, as the map that schemes and drivers consult.
 
-use crate::Scenario;
+use crate::Cache;
 use crate::network::{Network, Routes, Tree};
 use hopcache_core::NodeId;
 use hopcache_core::scheme::{Map, Neighbour, Site};
@@ -24,15 +24,19 @@ pub(crate) struct Atlas<'a> {
     surroundings: OnceCell<Vec<OnceCell<Surroundings>>>,
 }
 
+/// A network with a cache for each node, as a scheme sees it.
+pub fn map_of<'a>(network: &'a Network, caches: &[Cache], mean_size: u64) -> impl Map + use<'a> {
+    Atlas::new(network, caches, mean_size)
+}
+
 impl<'a> Atlas<'a> {
     /// The map while nothing is down.
-    pub fn new(scenario: &'a Scenario) -> Self {
-        let network = &*scenario.network;
-        let capacity = |node: NodeId| scenario.caches[node.index()].capacity;
+    pub fn new(network: &'a Network, caches: &[Cache], mean_size: u64) -> Self {
+        let capacity = |node: NodeId| caches[node.index()].capacity;
         let has_cache = |node| capacity(node).amount() > 0;
         let site = |node| {
             let neighbours = network.neighbours(node).map(|id| Neighbour::new(id, has_cache(id))).collect();
-            Site::new(node, capacity(node), scenario.mean_size, neighbours)
+            Site::new(node, capacity(node), mean_size, neighbours)
         };
         let caches: Vec<_> = network.ids().filter(|&node| has_cache(node)).collect();
         let mut caches_by_cluster = vec![Vec::new(); network.clusters().count()];

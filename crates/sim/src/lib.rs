@@ -16,10 +16,12 @@ mod scenario;
 mod timeline;
 pub mod workload;
 
+pub use atlas::map_of;
 pub use failures::{Failures, Outage, Part};
 pub use hopcache_core::driver::Cache;
 pub use latencies::Latencies;
 pub use outcome::{CacheOutcome, Congestion, HEADER_BYTES, Outcome, Overlap, Service, Traffic};
+pub use play::scheme_seed;
 pub use registry::{Job, PlacedCopy, Placement, Registry, SchemeEntry};
 pub use scenario::{Engine, Protocol, Scenario, Span};
 pub use timeline::{Tally, Timeline};

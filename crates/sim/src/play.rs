@@ -30,6 +30,11 @@ pub(crate) trait Play<'a, S: Scheme> {
     fn finish(self) -> Result<Outcome>;
 }
 
+/// What the routers' random numbers follow from, in a job with this seed.
+pub fn scheme_seed(seed: u64) -> u64 {
+    mix(seed, u64::MAX)
+}
+
 pub(crate) fn run<S: Scheme>(job: &Job) -> Result<Outcome> {
     let foresight = Foresight::default();
     let outcome = once::<S>(job, &foresight)?;
@@ -50,11 +55,11 @@ pub(crate) fn run<S: Scheme>(job: &Job) -> Result<Outcome> {
 
 fn once<S: Scheme>(job: &Job, foresight: &Foresight) -> Result<Outcome> {
     let scenario = job.scenario;
-    let atlas = Atlas::new(scenario);
+    let atlas = Atlas::new(&scenario.network, &scenario.caches, scenario.mean_size);
     let epochs: Vec<_> =
         scenario.failures.0.iter().map(|epoch| (epoch, atlas.rerouted(epoch.routes.as_ref()))).collect();
     let feed = Feed::new(scenario, job.seed)?;
-    let run = Run { params: job.params, map: &atlas, seed: mix(job.seed, u64::MAX), foresight };
+    let run = Run { params: job.params, map: &atlas, seed: scheme_seed(job.seed), foresight };
     let mut net = Net::<S>::new(scenario, run, &atlas, &epochs, feed.now());
     if let Some(placement) = job.placement {
         net.preload(placement, &feed)?;

@@ -5,6 +5,8 @@ pub mod data;
 mod file;
 mod folder;
 pub mod inspect;
+#[cfg(unix)]
+pub mod live;
 mod measure;
 pub mod output;
 mod plan;

@@ -39,7 +39,7 @@ impl Point {
     }
 
     /// About how many requests one run plays, if that is known beforehand.
-    fn requests(&self) -> Option<f64> {
+    pub(crate) fn requests(&self) -> Option<f64> {
         let scenario = &self.scenario;
         Some(scenario.requests_in(scenario.warmup)? + scenario.requests_in(scenario.measured)?)
     }

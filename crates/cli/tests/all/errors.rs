@@ -29,7 +29,7 @@ fn a_fault_in_a_study_points_at_its_line() {
         ("0.8", "[0.6, 0.8]", &["study.toml:10:", "[sweep]"]),
         ("requests = 2000", "", &["study.toml:7:", "`requests` is missing"]),
         ("2000", "2000\nduration = 5", &["study.toml:12:", "keep one"]),
-        ("2000", "2000\nseed = 5", &["study.toml:12:", "top of the study"]),
+        ("2000", "2000\nseed = 5", &["study.toml:12:", "top of the file"]),
         ("2000", "2000\n[sweep]\n\"workload.alfa\" = [1]", &["study.toml:13:", "did you mean `alpha`?"]),
         ("2000", "2000\n[sweep]\n\"workload.alpha\" = [1, -1]", &["study.toml:13:", "not `-1`"]),
         ("2000", "2000\n[sweep]\nseed = []", &["study.toml:13:", "a list of values"]),

@@ -12,6 +12,8 @@ mod failures;
 mod folders;
 mod laws;
 mod libcachesim;
+#[cfg(unix)]
+mod live;
 mod maps;
 mod measurements;
 mod networks;

@@ -40,6 +40,10 @@ impl<P: Copy + Ord> Heap<P> {
         self.entries[self.positions[slot] as usize].0
     }
 
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
     pub fn priorities(&self) -> impl Iterator<Item = P> + '_ {
         self.entries.iter().map(|entry| entry.0)
     }

@@ -11,12 +11,18 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-pub(super) const ENTRY: Entry = Entry::new(
-    Info::new("belady", "Evicts the item needed furthest ahead, where that does not depend on evictions.")
+pub(super) const ENTRY: Entry = Entry {
+    is_online: false,
+    ..Entry::new(
+        Info::new(
+            "belady",
+            "Evicts the item needed furthest ahead, where that does not depend on evictions.",
+        )
         .cite("Belady, A study of replacement algorithms for a virtual-storage computer, 1966")
         .params(&[super::BYPASS]),
-    |setup| Box::new(Belady::new((setup.tape)(), Admission::with_bypass(setup.params))),
-);
+        |setup| Box::new(Belady::new((setup.tape)(), Admission::with_bypass(setup.params))),
+    )
+};
 
 const NEVER: usize = usize::MAX;
 

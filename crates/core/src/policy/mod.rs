@@ -41,10 +41,9 @@ pub const ALL: &[Entry] = &[
 ];
 
 // LRU and FIFO have no code of their own: a store's table keeps either order itself.
-const LRU: Entry =
-    Entry { info: Info::new("lru", "Evicts the item used longest ago."), order: Order::Recency };
+const LRU: Entry = Entry::with_order(Info::new("lru", "Evicts the item used longest ago."), Order::Recency);
 const FIFO: Entry =
-    Entry { info: Info::new("fifo", "Evicts the item stored longest ago."), order: Order::Arrival };
+    Entry::with_order(Info::new("fifo", "Evicts the item stored longest ago."), Order::Arrival);
 
 /// The parameter of a policy that can go either way on [`Admission::Compete`].
 const BYPASS: Param = Param::flag("bypass", false).help("whether the newcomer may itself be the victim");
@@ -140,6 +139,8 @@ pub type Build = fn(&Setup) -> Box<dyn Policy>;
 pub struct Entry {
     /// Its name and parameters.
     pub info: Info,
+    /// Whether it needs no knowledge of the requests to come.
+    pub is_online: bool,
     pub(crate) order: Order<Build>,
 }
 
@@ -154,7 +155,11 @@ pub(crate) enum Order<P> {
 impl Entry {
     /// An entry whose policy `build` makes.
     pub const fn new(info: Info, build: Build) -> Self {
-        Self { info, order: Order::Policy(build) }
+        Self::with_order(info, Order::Policy(build))
+    }
+
+    const fn with_order(info: Info, order: Order<Build>) -> Self {
+        Self { info, is_online: true, order }
     }
 }
 

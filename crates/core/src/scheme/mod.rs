@@ -8,6 +8,7 @@ mod map;
 mod packet;
 mod router;
 mod site;
+mod wire;
 
 use crate::Item;
 use crate::NodeId;
@@ -17,6 +18,7 @@ pub use map::Map;
 pub use packet::{Message, NoMessage, Packet, Step};
 pub use router::Router;
 pub use site::{Neighbour, Setup, Site};
+pub use wire::{Reader, Wire, Writer};
 
 /// What one router does about caching. Every hook has a default that caches nothing.
 pub trait Scheme: Sized + Send + 'static {
@@ -34,7 +36,7 @@ pub trait Scheme: Sized + Send + 'static {
     const RATIOS: &'static [[&'static str; 3]] = &[];
 
     /// What rides on a request, and then on its Data.
-    type Tag: Copy + Default + Send;
+    type Tag: Copy + Default + Send + Wire;
     /// What routers send each other; [`NoMessage`] if nothing.
     type Message: Message;
 
@@ -107,8 +109,8 @@ pub trait Scheme: Sized + Send + 'static {
     fn on_tick(&mut self, _router: &mut Router<Self>) {}
 }
 
-/// Something that a lone router lacks. A scheme that uses the map, the directory or a direct
-/// return without declaring it does not compile, and a driver that cannot supply a need refuses
+/// Something that a lone router lacks. A scheme that uses the map, the directory, a fetch or a
+/// direct return without declaring it does not compile, and a driver that cannot supply a need refuses
 /// the scheme by name.
 ///
 /// ```
@@ -160,6 +162,8 @@ pub enum Need {
     Clusters,
     /// Caches that are filled before the first request.
     Placement,
+    /// Items that no client has asked for: see [`Router::fetch`].
+    Prefetch,
 }
 
 impl Need {
@@ -172,6 +176,7 @@ impl Need {
             Self::Controller => "a controller",
             Self::Clusters => "clusters",
             Self::Placement => "a table of what each cache holds",
+            Self::Prefetch => "fetches of its own",
         }
     }
 

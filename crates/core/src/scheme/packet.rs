@@ -1,5 +1,6 @@
 //! What travels: requests, Data and control messages.
 
+use super::{Reader, Wire, Writer};
 use crate::{Item, Key, NodeId};
 
 /// A request (an Interest) on its way up, or its Data on the way back.
@@ -46,6 +47,15 @@ impl<T: Default> Packet<T> {
     }
 }
 
+impl<T> Packet<T> {
+    /// The same packet with another kind of tag.
+    #[inline]
+    pub fn with_tag<U>(self, tag: U) -> Packet<U> {
+        let Self { item, content, chunk, hops, from, next, passing, aggregated, .. } = self;
+        Packet { tag, item, content, chunk, hops, from, next, passing, aggregated }
+    }
+}
+
 /// What a router does with a request.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -64,14 +74,28 @@ pub enum Step {
 }
 
 /// A control message. Its bytes, and a packet header, count on every link that it crosses.
-pub trait Message: Send {
+pub trait Message: Send + Wire {
     /// Its size beyond the header and one name. An item that it carries counts in full.
     fn bytes(&self) -> u64;
+
+    /// The item that travels with it, for the receiver to store. The sender must hold it, or have
+    /// held or received it in the same hook.
+    fn carries(&self) -> Option<Item> {
+        None
+    }
 }
 
 /// The message type of a scheme that sends none.
 #[derive(Clone, Copy, Debug)]
 pub enum NoMessage {}
+
+impl Wire for NoMessage {
+    fn put(&self, _: &mut Writer) {}
+
+    fn take(_: &mut Reader) -> Option<Self> {
+        None
+    }
+}
 
 impl Message for NoMessage {
     fn bytes(&self) -> u64 {

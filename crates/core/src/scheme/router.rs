@@ -116,8 +116,9 @@ impl<'a, S: Scheme> Router<'a, S> {
     }
 
     /// Fetches an item from its origin for no client, as control traffic.
-    /// It arrives in [`Scheme::on_fetched`].
+    /// It arrives in [`Scheme::on_fetched`]. The scheme must declare [`Need::Prefetch`].
     pub fn fetch(&mut self, item: Item) {
+        const { assert!(Need::Prefetch.declared_by::<S>(), "declare Need::Prefetch") };
         self.act(Action::Fetch(item));
     }
 

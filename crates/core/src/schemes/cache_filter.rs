@@ -14,6 +14,7 @@ pub struct CacheFilter {
 }
 
 pub struct Remove(Key);
+wire!(struct Remove(key));
 
 impl Message for Remove {
     fn bytes(&self) -> u64 {

@@ -13,6 +13,9 @@ pub struct Cls {
     /// For each item, the next caches down that hold it or have a trail to it. There are never
     /// more trails than copies below.
     trails: KeyMap<Key, Vec<NodeId>>,
+    /// How many more steps of trails may be laid, and how many when there are none.
+    room: u64,
+    table_size: u64,
     /// Emptied trails, kept so that a new one allocates nothing.
     spare: Vec<Vec<NodeId>>,
     /// For each origin, this cache's position counted from it.
@@ -30,6 +33,7 @@ pub struct Tag {
     /// On Data, the depth of the cache above.
     depth: u32,
 }
+wire!(struct Tag { taker, fork, following, depth });
 
 pub enum Notice {
     /// The sender evicted this item.
@@ -37,6 +41,7 @@ pub enum Notice {
     /// No copy is left at the sender or below it.
     Gone(Item),
 }
+wire!(enum Notice { 0 => Returned(item), 1 => Gone(item) });
 
 impl Message for Notice {
     fn bytes(&self) -> u64 {
@@ -44,6 +49,10 @@ impl Message for Notice {
             Self::Returned(item) => item.size,
             Self::Gone(_) => 0,
         }
+    }
+
+    fn carries(&self) -> Option<Item> {
+        if let Self::Returned(item) = *self { Some(item) } else { None }
     }
 }
 
@@ -55,10 +64,14 @@ impl Cls {
     /// At the fork, as the Data leaves for the taker.
     fn lay_trail(&mut self, packet: &mut Packet<Tag>) {
         if let Some(taker) = packet.tag.taker {
+            if self.room == 0 {
+                (self.trails, self.spare, self.room) = (KeyMap::default(), Vec::new(), self.table_size);
+            }
             let trail = self.trails.entry(packet.item.key);
             let trail = trail.or_insert_with(|| self.spare.pop().unwrap_or_default());
             if !trail.contains(&taker) {
                 trail.push(taker);
+                self.room -= 1;
             }
         }
         packet.tag.depth = self.depth(packet.item);
@@ -83,15 +96,21 @@ impl Scheme for Cls {
         "Li, Lin, Tang and Sun, A chunk caching location and searching scheme \
          in content centric networking, 2012",
     )
-    .params(&[Param::whole("threshold", 2, 1, 1 << 31)
-        .help("how many caches from the origin a trail must be for a request to follow it, H_th")]);
+    .params(&[
+        Param::whole("threshold", 2, 1, 1 << 31)
+            .help("how many caches from the origin a trail must be for a request to follow it, H_th"),
+        Param::table_size("the most trails at one cache; when full, all are forgotten"),
+    ]);
     const TAG_BYTES: u64 = 10;
     type Tag = Tag;
     type Message = Notice;
 
     fn new(setup: &Setup<Self>) -> Self {
+        let table_size = setup.params.whole("table_size");
         Self {
             trails: KeyMap::default(),
+            room: table_size,
+            table_size,
             spare: Vec::new(),
             depths: KeyMap::default(),
             threshold: setup.params.whole("threshold") as u32,
@@ -152,7 +171,7 @@ impl Scheme for Cls {
     fn on_message(&mut self, router: &mut Router<Self>, from: NodeId, notice: Notice) {
         let (Notice::Returned(item) | Notice::Gone(item)) = notice;
         if let Some(trail) = self.trails.get_mut(&item.key) {
-            trail.retain(|&below| below != from);
+            self.room += trail.extract_if(.., |below| *below == from).count() as u64;
             if !trail.is_empty() {
                 return;
             }

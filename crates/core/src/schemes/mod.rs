@@ -67,7 +67,7 @@ pub fn register_all(registry: &mut impl Registry) {
 mod prelude {
     pub use crate::param::{Info, Param};
     pub use crate::scheme::{Message, Need, NoMessage, Packet, Router, Scheme, Setup, Step};
-    pub use crate::{Item, Key, NodeId};
+    pub use crate::{Item, Key, NodeId, wire};
 
     /// The `list_ratio` parameter of a scheme that keeps a list of names.
     pub const fn list_ratio(default: f64) -> Param {

@@ -18,6 +18,7 @@ pub enum Offer {
     Accept(Item),
     Copy(Item),
 }
+wire!(enum Offer { 0 => Suggest(item), 1 => Accept(item), 2 => Copy(item) });
 
 impl Message for Offer {
     fn bytes(&self) -> u64 {
@@ -25,6 +26,10 @@ impl Message for Offer {
             Self::Suggest(_) | Self::Accept(_) => 0,
             Self::Copy(item) => item.size,
         }
+    }
+
+    fn carries(&self) -> Option<Item> {
+        if let Self::Copy(item) = *self { Some(item) } else { None }
     }
 }
 

@@ -12,6 +12,7 @@ pub struct Tag {
     routed: bool,
     stored: bool,
 }
+wire!(struct Tag { routed, stored });
 
 impl Scheme for Nrr {
     const INFO: Info = Info::new("nrr", "Requests go to the nearest copy anywhere.")

@@ -13,6 +13,7 @@ pub struct Tag {
     routed: bool,
     cache: Option<NodeId>,
 }
+wire!(struct Tag { routed, cache });
 
 impl Scheme for Partition {
     const INFO: Info =

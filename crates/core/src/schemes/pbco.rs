@@ -11,6 +11,7 @@
 use super::prelude::*;
 use crate::collections::{Bloom, Ranking, Recent, Slots};
 use crate::mix;
+use crate::scheme::{Reader, Wire, Writer};
 use std::sync::Arc;
 
 pub struct Pbco {
@@ -25,10 +26,26 @@ pub struct Pbco {
 
 #[derive(Clone)]
 pub struct Filter(Arc<Names>);
+wire!(struct Filter(names));
 
 enum Names {
     Bloom(Bloom),
     Exact(Slots<()>),
+}
+wire!(enum Names { 0 => Bloom(bloom), 1 => Exact(keys) });
+
+impl Wire for Slots<()> {
+    fn put(&self, out: &mut Writer) {
+        Vec::from_iter(self.slots().map(|slot| self.get(slot).0)).put(out);
+    }
+
+    fn take(input: &mut Reader) -> Option<Self> {
+        let mut keys = Self::default();
+        for key in Vec::<Key>::take(input)? {
+            keys.find(key).is_none().then(|| keys.insert(key, ()))?;
+        }
+        Some(keys)
+    }
 }
 
 impl Filter {

@@ -17,6 +17,7 @@ pub struct Tag {
     x: u32,
     capacity: f64,
 }
+wire!(struct Tag { c, x, capacity } if c < 1 << 12);
 
 const PARAMS: &[Param] =
     &[Param::number("window", 10.0, 1e-6, 1e9)

@@ -30,7 +30,7 @@ impl Download {
         if chunk < self.reached {
             self.window_end = 0;
         }
-        self.reached = chunk + 1;
+        self.reached = chunk.saturating_add(1);
     }
 }
 
@@ -41,6 +41,7 @@ pub enum Mark {
     Store,
     Pass,
 }
+wire!(enum Mark { 0 => FromOrigin, 1 => Store, 2 => Pass });
 
 #[inline]
 fn download_key(packet: &Packet<Mark>, neighbour: NodeId) -> Key {
@@ -53,7 +54,7 @@ impl Wave {
         let download = self.downloads.touch(download_key(packet, neighbour));
         download.note(packet.chunk);
         if download.window_end == 0 {
-            let mut end = 1;
+            let mut end = if self.base == 1 { u64::from(packet.chunk) + 1 } else { 1 };
             while end <= u64::from(packet.chunk) {
                 end = end * self.base + 1;
             }

@@ -33,7 +33,7 @@ impl<'a> Feed<'a> {
     }
 
     /// When the last part ended; at first, when the workload begins.
-    pub(crate) fn now(&self) -> f64 {
+    pub fn now(&self) -> f64 {
         self.clock
     }
 

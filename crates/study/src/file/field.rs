@@ -40,6 +40,9 @@ impl<'a> Field<'a> {
             Value::Text(text) if text.parse::<f64>().is_ok() || text.parse::<bool>().is_ok() => {
                 self.error(format!("expected {what}, not the text {shown}")).help("remove the quotes")
             }
+            Value::List(_) if !self.node.origin.source.document.homes[0].1.contains(&"sweep") => {
+                self.error(format!("expected {what}, not a list")).help("give one value")
+            }
             Value::List(_) => self
                 .error(format!("expected {what}, not a list"))
                 .help(format!("to try several values, put them under [sweep], as \"{}\" = [...]", self.name)),

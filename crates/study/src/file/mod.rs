@@ -10,7 +10,7 @@ pub(crate) use edit::{Sweep, apply_set};
 pub(crate) use field::Field;
 use hopcache_input::{Error, Place, Result, quote};
 pub(crate) use inputs::Inputs;
-pub(crate) use resolved::Resolved;
+pub(crate) use resolved::{Resolved, params_table};
 pub(crate) use section::Section;
 use std::fmt;
 use std::ops::Range;
@@ -18,8 +18,17 @@ use std::sync::Arc;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+/// A kind of file, for the sake of its errors.
+#[derive(Debug)]
+pub(crate) struct Document {
+    pub noun: &'static str,
+    /// Its tables with their keys. The top has an empty name.
+    pub homes: &'static [(&'static str, &'static [&'static str])],
+}
+
 #[derive(Debug)]
 struct Source {
+    document: &'static Document,
     place: Place,
     /// The text, if it has lines worth pointing at.
     text: Option<String>,
@@ -34,7 +43,7 @@ pub(crate) struct Origin {
 
 impl Origin {
     fn new(place: Place, text: Option<String>) -> Self {
-        let source = Arc::new(Source { place, text });
+        let source = Arc::new(Source { document: &crate::plan::STUDY, place, text });
         Self { source, span: None }
     }
 
@@ -75,9 +84,14 @@ pub(crate) struct Entry {
 }
 
 impl Node {
-    /// Reads a TOML document.
+    /// Reads a study, or a part of one.
     pub fn parse(text: &str, place: Place) -> Result<Self> {
-        let origin = Origin::new(place, Some(text.into()));
+        Self::parse_as(&crate::plan::STUDY, text, place)
+    }
+
+    pub fn parse_as(document: &'static Document, text: &str, place: Place) -> Result<Self> {
+        let origin =
+            Origin { source: Arc::new(Source { document, place, text: Some(text.into()) }), span: None };
         let table = DeTable::parse(text).map_err(|fault| syntax_error(&fault, text, &origin))?;
         let value = convert_table(table.get_ref(), &origin)?;
         Ok(Self { value, origin })
@@ -131,7 +145,7 @@ fn syntax_error(fault: &toml::de::Error, text: &str, origin: &Origin) -> Error {
     } else if value.starts_with(char::is_alphanumeric) && DeValue::parse(value).is_err() {
         format!("put text in quotes: {}", quote(&format!("\"{value}\"")))
     } else {
-        "a study is TOML: `key = value` lines under headings such as [topology]".into()
+        format!("{} is TOML: `key = value` lines under headings such as [cache]", origin.source.document.noun)
     };
     origin.at(span).place().error(fault.message()).help(help)
 }

@@ -31,6 +31,21 @@ fn convert(node: &Node) -> Toml {
     }
 }
 
+fn convert_param(value: param::Value) -> Toml {
+    match value {
+        param::Value::Number(number) => number.into(),
+        param::Value::Whole(whole) => (whole as i64).into(),
+        param::Value::Flag(flag) => flag.into(),
+        other => other.to_string().into(),
+    }
+}
+
+/// The table that names a scheme or a policy with these parameters.
+pub(crate) fn params_table(name: &str, params: &param::Params) -> Table {
+    let params = params.iter().map(|(key, value)| (key.into(), convert_param(value)));
+    [("name".into(), name.into())].into_iter().chain(params).collect()
+}
+
 fn get<'a>(table: &'a mut Table, key: &str) -> Option<&'a mut Toml> {
     table.iter_mut().find(|entry| entry.0.eq_ignore_ascii_case(key)).map(|entry| entry.1)
 }
@@ -51,12 +66,7 @@ fn fill_scheme(scheme: &mut Toml, registry: &Registry) {
     let name = get(table, "name").and_then(|name| Some(name.as_str()?.trim().to_lowercase()));
     let entry = registry.schemes().iter().find(|entry| Some(entry.info.name) == name.as_deref());
     for param in entry.map_or(&[][..], |entry| entry.info.params) {
-        match param.default {
-            param::Value::Number(number) => fill(table, param.name, number),
-            param::Value::Whole(whole) => fill(table, param.name, whole as i64),
-            param::Value::Flag(flag) => fill(table, param.name, flag),
-            other => fill(table, param.name, other.to_string()),
-        }
+        fill(table, param.name, convert_param(param.default));
     }
 }
 

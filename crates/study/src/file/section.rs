@@ -1,6 +1,6 @@
 //! A table of a study, read by key.
 
-use super::{Entry, Field, Node, Origin, Value};
+use super::{Document, Entry, Field, Node, Origin, Value};
 use hopcache_input::{Error, Place, Result, quote, suggest};
 
 /// Keys match in any case.
@@ -29,10 +29,12 @@ impl<'a> Section<'a> {
         for (index, entry) in self.entries.iter().enumerate() {
             let (key, place) = (&entry.key, || entry.origin.place());
             if !known.iter().any(|known| known.eq_ignore_ascii_case(key)) {
-                let section = if self.name.is_empty() { "a study".into() } else { quote(&self.name) };
-                let help = match crate::plan::home_of(key).filter(|home| *home != self.name) {
+                let Document { noun, homes } = *self.origin.source.document;
+                let section = if self.name.is_empty() { noun.into() } else { quote(&self.name) };
+                let home = homes.iter().find(|home| home.1.contains(&&**key)).map(|home| home.0);
+                let help = match home.filter(|home| *home != self.name) {
                     _ if hopcache_input::closest(key, known.iter().copied()).is_some() => suggest(key, known),
-                    Some("") => "it belongs at the top of the study, above the first [heading]".into(),
+                    Some("") => "it belongs at the top of the file, above the first [heading]".into(),
                     Some(home) => format!("it belongs under [{home}]"),
                     None => suggest(key, known),
                 };

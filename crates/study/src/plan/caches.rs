@@ -42,7 +42,7 @@ fn read_size(field: &Field, workload: &Workload) -> Result<Capacity> {
 }
 
 /// Sets what a table says of the policy and the time to live.
-fn read_behaviour(table: &Section, cache: &mut Cache) -> Result<()> {
+pub(crate) fn read_behaviour(table: &Section, cache: &mut Cache) -> Result<()> {
     if let Some(policy) = table.read("policy", read_policy)? {
         cache.policy = policy;
     }

@@ -6,7 +6,7 @@ use hopcache_sim::network::{Node, Role};
 use std::collections::BTreeMap;
 
 /// The names of all nodes, or of those with one role.
-pub(super) struct Names {
+pub(crate) struct Names {
     ids: BTreeMap<String, NodeId>,
     noun: &'static str,
 }

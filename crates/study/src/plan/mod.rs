@@ -1,18 +1,18 @@
 //! Turns a study into scenarios and schemes. Every point is checked before anything runs.
 
 mod budget;
-mod caches;
+pub(crate) mod caches;
 mod contents;
 mod engine;
 mod failures;
-mod lookup;
+pub(crate) mod lookup;
 mod medians;
 mod rule;
-mod schemes;
+pub(crate) mod schemes;
 pub(crate) mod topology;
 mod workload;
 
-use crate::file::{Field, Inputs, Node, Resolved, Section, Sweep, Value, apply_set};
+use crate::file::{Document, Field, Inputs, Node, Resolved, Section, Sweep, Value, apply_set};
 use hopcache_core::Capacity;
 use hopcache_input::{Place, Result, limits, read_text};
 use hopcache_sim::workload::Catalogue;
@@ -38,18 +38,17 @@ const KEYS: &[&str] = &[
     "sweep",
 ];
 
-/// The table that a misplaced key belongs to; empty for the top of the study.
-pub(crate) fn home_of(key: &str) -> Option<&'static str> {
-    let homes = [
+pub(crate) const STUDY: Document = Document {
+    noun: "a study",
+    homes: &[
         ("", KEYS),
         ("cache", caches::KEYS),
         ("packet", engine::KEYS),
         ("topology", topology::capacity::KEYS),
         ("workload", workload::KEYS),
         ("workload", workload::class::KEYS),
-    ];
-    homes.into_iter().find(|home| home.1.contains(&key)).map(|home| home.0)
-}
+    ],
+};
 
 /// A study, checked and ready to run.
 pub struct Study {

@@ -16,7 +16,7 @@ pub(crate) struct Contender {
 }
 
 /// The parameters of `info` in a table that may also hold `other` keys.
-pub(super) fn params(table: &Section, info: &Info, other: &[&str]) -> Result<Params> {
+pub(crate) fn params(table: &Section, info: &Info, other: &[&str]) -> Result<Params> {
     let names: Vec<_> = info.params.iter().map(|param| param.name).collect();
     table.allow(&[&names, other])?;
     let mut params = Params::defaults(info);

@@ -5,36 +5,13 @@
 //! it requested. Any other gets one copy, where the requests seen at the cache and its neighbours
 //! are the most.
 
+use super::plan::Plan;
 use crate::param::Params;
 use crate::scheme::Map;
 use crate::{Capacity, Item, Key, KeyMap, NodeId};
-use std::ops::Range;
 
 /// A decayed count below this is forgotten.
 const FORGOTTEN: f64 = 1e-3;
-
-/// Where every placed content is.
-#[derive(Default)]
-pub struct Plan {
-    holders: Vec<NodeId>,
-    by_content: KeyMap<Key, Range<usize>>,
-    by_cache: KeyMap<NodeId, Vec<Item>>,
-}
-
-impl Plan {
-    pub fn copies(&self) -> usize {
-        self.holders.len()
-    }
-
-    #[inline]
-    pub fn holders(&self, key: Key) -> &[NodeId] {
-        self.by_content.get(&key).map_or(&[], |range| &self.holders[range.clone()])
-    }
-
-    pub fn items_at(&self, cache: NodeId) -> &[Item] {
-        self.by_cache.get(&cache).map_or(&[], Vec::as_slice)
-    }
-}
 
 /// The requests for one content. Caches are named by their position in the controller's list.
 struct Demand {
@@ -66,6 +43,7 @@ pub struct Controller {
     caches: Vec<Cache>,
     reports: usize,
     popular: usize,
+    table_size: usize,
     decay: f64,
     fall_back_to_requesters: bool,
 }
@@ -87,6 +65,7 @@ impl Controller {
             caches: map.caches().iter().map(cache).collect(),
             reports: 0,
             popular: params.whole("popular") as usize,
+            table_size: params.whole("table_size") as usize,
             decay: params.number("decay"),
             fall_back_to_requesters: params.choice("fallback") == "requesters",
         }
@@ -120,23 +99,22 @@ impl Controller {
             cache.reported = false;
             cache.free = cache.capacity.amount();
         }
-        let demand = std::mem::take(&mut self.demand);
+        let mut demand = std::mem::take(&mut self.demand);
         // The bits of a positive float sort as the float does.
         let mut order: Vec<_> = demand.values().map(|d| (!d.total.to_bits(), d.item.key, d)).collect();
         order.sort_unstable_by_key(|entry| (entry.0, entry.1));
+        let surplus: Vec<_> = order.drain(self.table_size.min(order.len())..).map(|entry| entry.1).collect();
         let mut plan = Plan::default();
-        for (rank, (_, key, wanted)) in order.into_iter().enumerate() {
+        for (rank, (_, _, wanted)) in order.into_iter().enumerate() {
             if self.caches.iter().all(|cache| cache.free == 0) {
                 break;
             }
-            let first = plan.holders.len();
             let best = (rank >= self.popular).then(|| self.best_cache(wanted, map)).flatten();
             let mut put = |cache: &mut Cache| {
                 let fits = cache.has_room(wanted.item);
                 if fits {
                     cache.free -= cache.capacity.cost(wanted.item.size);
-                    plan.holders.push(cache.id);
-                    plan.by_cache.entry(cache.id).or_default().push(wanted.item);
+                    plan.add(wanted.item, cache.id);
                 }
                 fits
             };
@@ -145,10 +123,8 @@ impl Controller {
                     put(&mut self.caches[requester as usize]);
                 }
             }
-            if plan.holders.len() > first {
-                plan.by_content.insert(key, first..plan.holders.len());
-            }
         }
+        surplus.iter().for_each(|key| _ = demand.remove(key));
         self.demand = demand;
         self.age();
         plan

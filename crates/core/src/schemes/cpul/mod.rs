@@ -6,15 +6,18 @@
 //! first cache to the nearest placed copy, even past the origin. Nothing is stored on the way back.
 
 mod controller;
+mod plan;
 
 use super::prelude::*;
 use crate::KeyMap;
-use controller::{Controller, Plan};
+use controller::Controller;
+use plan::Plan;
 use std::sync::Arc;
 
 pub struct Cpul {
     /// Requests since the last report.
     seen: KeyMap<Key, (Item, u64)>,
+    table_size: usize,
     plan: Arc<Plan>,
     period: f64,
     controller_at: NodeId,
@@ -25,6 +28,7 @@ pub enum Control {
     Report(Vec<(Item, u64)>),
     Plan(Arc<Plan>),
 }
+wire!(enum Control { 0 => Report(entries), 1 => Plan(plan) });
 
 impl Message for Control {
     fn bytes(&self) -> u64 {
@@ -76,8 +80,11 @@ impl Scheme for Cpul {
                 Param::share("decay", 1.0).help("what each period multiplies counts by; 1 never ages them"),
                 Param::choice("fallback", &["next-best", "requesters"])
                     .help("where a content goes if its best cache lacks room"),
+                Param::table_size(
+                    "the most names that a cache reports in a period, and that the controller keeps",
+                ),
             ]);
-    const NEEDS: &'static [Need] = &[Need::Map, Need::Controller];
+    const NEEDS: &'static [Need] = &[Need::Map, Need::Controller, Need::Prefetch];
     const TAG_BYTES: u64 = 5;
     /// Whether the request has met a cache.
     type Tag = bool;
@@ -92,6 +99,7 @@ impl Scheme for Cpul {
         let controller_at = map.caches().iter().copied().reduce(more_central).unwrap_or(here);
         Self {
             seen: KeyMap::default(),
+            table_size: setup.params.whole("table_size") as usize,
             plan: Arc::default(),
             period: setup.params.number("period"),
             controller_at,
@@ -107,7 +115,7 @@ impl Scheme for Cpul {
     fn on_request(&mut self, router: &mut Router<Self>, request: &mut Packet<bool>) -> Step {
         let (item, here) = (request.item, router.id());
         let is_first = !std::mem::replace(&mut request.tag, true);
-        if is_first {
+        if is_first && (self.seen.len() < self.table_size || self.seen.contains_key(&item.key)) {
             self.seen.entry(item.key).or_insert((item, 0)).1 += 1;
         }
         if request.passing {

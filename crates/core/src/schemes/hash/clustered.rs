@@ -22,6 +22,7 @@ pub struct Tour {
     /// The last cluster whose cache missed.
     missed: Option<u32>,
 }
+wire!(struct Tour { first, next, missed });
 
 impl Clustered {
     /// The clusters that a request may visit, from `start` on.

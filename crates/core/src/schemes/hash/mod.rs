@@ -60,6 +60,7 @@ pub struct Tag {
     entry: Option<NodeId>,
     authority: Option<NodeId>,
 }
+wire!(struct Tag { entry, authority });
 
 impl Tag {
     /// Fills the tag in at the first router. Returns what that router does if it cannot serve.

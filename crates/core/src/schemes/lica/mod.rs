@@ -24,16 +24,22 @@ pub struct Tag {
     position: u32,
     level: u32,
 }
+wire!(struct Tag { position, level });
 
 /// A chunk on its way to the first cache of at least this level.
 pub struct Push {
     item: Item,
     level: u32,
 }
+wire!(struct Push { item, level });
 
 impl Message for Push {
     fn bytes(&self) -> u64 {
         self.item.size + 2
+    }
+
+    fn carries(&self) -> Option<Item> {
+        Some(self.item)
     }
 }
 

@@ -29,6 +29,7 @@ pub struct Tag {
     /// The chunk's value at the cache that served; none from the origin.
     value: Option<f64>,
 }
+wire!(struct Tag { choice, value } if value.is_none_or(|value| value.abs() < 1e18));
 
 #[derive(Clone, Copy, Default)]
 enum Choice {
@@ -38,6 +39,7 @@ enum Choice {
     /// The best so far, and the logarithm of 1 / its gain.
     Gain(NodeId, f64),
 }
+wire!(enum Choice { 0 => Open, 1 => Spare(cache), 2 => Gain(cache, loss) });
 
 impl Pgbcs {
     /// What turns a value at this moment into a kept one.

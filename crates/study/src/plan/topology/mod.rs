@@ -22,7 +22,7 @@ const KINDS: &[&str] =
     &["tree", "line", "tables", "file", "scenario", "ring", "mesh", "grid", "scale-free", "waxman"];
 
 /// A network in which every client can reach every origin.
-pub(super) struct Topology {
+pub(crate) struct Topology {
     pub network: Arc<Network>,
     /// The cache size of each node, where the topology gives one.
     pub sizes: Vec<Option<Capacity>>,
@@ -86,7 +86,7 @@ fn read_scenario(table: &Section, inputs: &Inputs, seed: u64) -> Result<Sketch> 
     graph::build(map, &Field::new("topology".into(), &merged).section()?, inputs, seed, true)
 }
 
-pub(super) fn read(table: &Section, inputs: &Inputs, seed: u64) -> Result<Topology> {
+pub(crate) fn read(table: &Section, inputs: &Inputs, seed: u64) -> Result<Topology> {
     let mut sketch = match table.need("kind", "kind = \"tree\"")?.choice(KINDS)? {
         kind @ ("tree" | "line") => tree::read(table, kind)?,
         "tables" => tables::read(table, inputs)?,

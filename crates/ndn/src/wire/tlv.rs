@@ -1,0 +1,142 @@
+//! Type, length and value.
+
+use super::{Malformed, Result, require};
+
+pub(crate) const CUT_OFF: Malformed = Malformed("an element runs past the end");
+
+/// One element.
+#[derive(Clone, Copy, Debug)]
+pub struct Element<'a> {
+    /// Its type.
+    pub kind: u64,
+    /// Its value.
+    pub value: &'a [u8],
+    /// All of it.
+    pub wire: &'a [u8],
+}
+
+#[inline]
+fn take_varying(bytes: &mut &[u8]) -> Result<u64> {
+    let (width, least) = match *bytes.split_off_first().ok_or(CUT_OFF)? {
+        253 => (2, 253),
+        254 => (4, 1 << 16),
+        255 => (8, 1 << 32),
+        small => return Ok(small.into()),
+    };
+    let value = number(bytes.split_off(..width).ok_or(CUT_OFF)?)?;
+    require(value >= least, "a type or length is not in its shortest form").map(|()| value)
+}
+
+/// Takes a type and a length.
+#[inline]
+pub(crate) fn take_header(bytes: &mut &[u8]) -> Result<(u64, u64)> {
+    let kind = take_varying(bytes)?;
+    require((1..=u32::MAX.into()).contains(&kind), "a type is out of range")?;
+    Ok((kind, take_varying(bytes)?))
+}
+
+/// Takes the first element.
+#[inline]
+pub fn take<'a>(bytes: &mut &'a [u8]) -> Result<Element<'a>> {
+    let all = *bytes;
+    let (kind, length) = take_header(bytes)?;
+    let value = usize::try_from(length).ok().and_then(|length| bytes.split_off(..length)).ok_or(CUT_OFF)?;
+    Ok(Element { kind, value, wire: &all[..all.len() - bytes.len()] })
+}
+
+/// The value of the one element that `bytes` must be.
+#[inline]
+pub fn only(mut bytes: &[u8], kind: u64) -> Result<&[u8]> {
+    let element = take(&mut bytes)?;
+    require(element.kind == kind, "an element is of the wrong type")?;
+    require(bytes.is_empty(), "bytes follow the element").map(|()| element.value)
+}
+
+/// The elements of `bytes`, up to the first that is malformed.
+#[inline]
+pub fn elements(mut bytes: &[u8]) -> impl Iterator<Item = Element<'_>> {
+    std::iter::from_fn(move || take(&mut bytes).ok())
+}
+
+/// The elements of these types, which come in this order. Any other is skipped, unless it is critical.
+#[inline]
+pub(crate) fn fields<const N: usize>(mut bytes: &[u8], kinds: [u64; N]) -> Result<[Option<Element<'_>>; N]> {
+    let (mut found, mut next) = ([None; N], 0);
+    while !bytes.is_empty() {
+        let element = take(&mut bytes)?;
+        match kinds[next..].iter().position(|&kind| kind == element.kind) {
+            Some(skipped) => (found[next + skipped], next) = (Some(element), next + skipped + 1),
+            None => {
+                let is_critical = element.kind <= 31 || element.kind % 2 == 1;
+                require(!is_critical, "a critical element is unknown or out of order")?;
+            }
+        }
+    }
+    Ok(found)
+}
+
+/// A value that is an integer.
+#[inline]
+pub fn number(value: &[u8]) -> Result<u64> {
+    require(matches!(value.len(), 1 | 2 | 4 | 8), "an integer is not 1, 2, 4 or 8 bytes")?;
+    Ok(value.iter().fold(0, |sum, &byte| sum << 8 | u64::from(byte)))
+}
+
+#[inline]
+pub(crate) fn optional_number(element: Option<Element>) -> Result<Option<u64>> {
+    element.map(|element| number(element.value)).transpose()
+}
+
+/// The bytes of an element whose value has this length.
+#[inline]
+pub(crate) fn size(kind: u64, length: usize) -> usize {
+    let varying = |value| if value < 253 { 1 } else { 1 + width(value).max(2) };
+    varying(kind) + varying(length as u64) + length
+}
+
+#[inline]
+fn width(value: u64) -> usize {
+    (8 - (value | 1).leading_zeros() as usize / 8).next_power_of_two()
+}
+
+/// Appends elements.
+pub trait Put {
+    /// A type and a length.
+    fn put_header(&mut self, kind: u64, length: usize);
+
+    /// An element.
+    fn put(&mut self, kind: u64, value: &[u8]);
+
+    /// An element that holds an integer.
+    fn put_number(&mut self, kind: u64, value: u64) {
+        self.put(kind, &value.to_be_bytes()[8 - width(value)..]);
+    }
+
+    /// An element whose value `fill` writes.
+    fn put_nested(&mut self, kind: u64, fill: impl FnOnce(&mut Vec<u8>)) {
+        let mut value = Vec::new();
+        fill(&mut value);
+        self.put(kind, &value);
+    }
+}
+
+impl Put for Vec<u8> {
+    #[inline]
+    fn put_header(&mut self, kind: u64, length: usize) {
+        for value in [kind, length as u64] {
+            if value < 253 {
+                self.push(value as u8);
+            } else {
+                let width = width(value).max(2);
+                self.push(252 + width.ilog2() as u8);
+                self.extend(&value.to_be_bytes()[8 - width..]);
+            }
+        }
+    }
+
+    #[inline]
+    fn put(&mut self, kind: u64, value: &[u8]) {
+        self.put_header(kind, value.len());
+        self.extend_from_slice(value);
+    }
+}

@@ -1,0 +1,169 @@
+//! Live figures beside simulated ones.
+
+use crate::output::{FORMAT_VERSION, Format, describe, inert, io_error, number, shown};
+use comfy_table::{CellAlignment, Table, presets};
+use hopcache_input::printable;
+use hopcache_sim::network::{Network, Role};
+use serde_json::{Map, Value as Json, json};
+use std::io::{self, Write};
+use std::sync::Arc;
+
+const SIDES: [&str; 2] = ["live", "simulated"];
+
+/// What one driver counted.
+pub(super) struct Side {
+    /// By node.
+    pub hits: Vec<u64>,
+    pub hops: u64,
+    pub evictions: u64,
+}
+
+/// One scheme at one point.
+pub(super) struct Compared {
+    pub label: String,
+    pub swept: Vec<Json>,
+    pub network: Arc<Network>,
+    pub requests: u64,
+    /// In the order of [`SIDES`].
+    pub sides: [Side; 2],
+    pub seconds: f64,
+}
+
+/// What an emulation found.
+pub struct Comparison {
+    pub(super) swept: Vec<String>,
+    pub(super) rows: Vec<Compared>,
+}
+
+impl Compared {
+    fn figures(&self, side: &Side) -> [(&'static str, f64); 5] {
+        let hits = |role| {
+            self.network.with_role(role).iter().map(|node| side.hits[node.index()]).sum::<u64>() as f64
+        };
+        [
+            ("cache_hits", hits(Role::Router)),
+            ("origin_hits", hits(Role::Origin)),
+            ("hit_ratio", hits(Role::Router) / self.requests as f64),
+            ("mean_hops", side.hops as f64 / self.requests as f64),
+            ("evictions", side.evictions as f64),
+        ]
+    }
+
+    fn differing_nodes(&self) -> usize {
+        self.sides[0]
+            .hits
+            .iter()
+            .zip(&self.sides[1].hits)
+            .filter(|(live, simulated)| live != simulated)
+            .count()
+    }
+
+    fn columns(&self, swept: &[String]) -> Map<String, Json> {
+        let mut columns = Map::from_iter([("scheme".into(), json!(self.label))]);
+        columns.extend(swept.iter().cloned().zip(self.swept.iter().cloned()));
+        columns.insert("requests".into(), self.requests.into());
+        let [live, simulated] = self.sides.each_ref().map(|side| self.figures(side));
+        for pair in live.into_iter().zip(simulated) {
+            columns.extend(
+                SIDES
+                    .iter()
+                    .zip([pair.0, pair.1])
+                    .map(|(side, (name, value))| (format!("{side}_{name}"), number(value))),
+            );
+        }
+        columns.insert("differing_nodes".into(), self.differing_nodes().into());
+        columns
+    }
+
+    fn json(&self, swept: &[String]) -> Json {
+        let node = |(node, id): (&hopcache_sim::network::Node, usize)| {
+            let [live, simulated] = self.sides.each_ref().map(|side| side.hits[id]);
+            json!({ "node": node.name, "role": node.role.name(), "live_hits": live, "simulated_hits": simulated })
+        };
+        let mut columns = self.columns(swept);
+        columns.insert("nodes".into(), self.network.nodes().iter().zip(0..).map(node).collect());
+        columns.into()
+    }
+}
+
+impl Comparison {
+    /// Whether it has no row.
+    pub fn is_empty(&self) -> bool {
+        self.rows.is_empty()
+    }
+
+    /// Writes the figures. Only JSON has each node's hits.
+    pub fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
+        match format {
+            Format::Table => self.write_tables(out),
+            Format::Csv => self.write_csv(out),
+            Format::Json => {
+                let results: Json = self.rows.iter().map(|row| row.json(&self.swept)).collect();
+                writeln!(
+                    out,
+                    "{:#}",
+                    json!({ "format_version": FORMAT_VERSION, "swept": self.swept, "results": results })
+                )
+            }
+        }
+    }
+
+    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        let mut writer = csv::Writer::from_writer(out);
+        for (index, columns) in self.rows.iter().map(|row| row.columns(&self.swept)).enumerate() {
+            if index == 0 {
+                writer.write_record(columns.keys().map(|name| inert(name))).map_err(io_error)?;
+            }
+            writer
+                .write_record(
+                    columns.values().map(|value| value.as_str().map_or_else(|| shown(value), inert)),
+                )
+                .map_err(io_error)?;
+        }
+        writer.flush()
+    }
+
+    fn write_tables(&self, out: &mut dyn Write) -> io::Result<()> {
+        for rows in self.rows.chunk_by(|a, b| a.swept == b.swept) {
+            let mut table = Table::new();
+            table.load_style(presets::NOTHING);
+            table.set_header([
+                "scheme",
+                "",
+                "cache hits",
+                "hit %",
+                "hops",
+                "evictions",
+                "nodes that differ",
+                "requests/s",
+            ]);
+            for (row, (side, word)) in
+                rows.iter().flat_map(|row| row.sides.iter().zip(SIDES).map(move |side| (row, side)))
+            {
+                let [hits, _, ratio, hops, evictions] = row.figures(side).map(|figure| figure.1);
+                let own = [
+                    printable(&row.label),
+                    row.differing_nodes().to_string(),
+                    format!("{:.0}", row.requests as f64 / row.seconds),
+                ];
+                let [label, differing, rate] = if word == SIDES[0] { own } else { Default::default() };
+                let figures = [
+                    format!("{hits}"),
+                    format!("{:.2}", 100.0 * ratio),
+                    format!("{hops:.3}"),
+                    format!("{evictions}"),
+                ];
+                table.add_row([label, word.into()].into_iter().chain(figures).chain([differing, rate]));
+            }
+            table
+                .column_iter_mut()
+                .skip(2)
+                .for_each(|column| column.set_cell_alignment(CellAlignment::Right));
+            if !self.swept.is_empty() {
+                writeln!(out, "{}", printable(&describe(self.swept.iter().zip(&rows[0].swept))))?;
+            }
+            writeln!(out, "{}\n", table.trim_fmt())?;
+        }
+        writeln!(out, "--format json gives each node's hits.")
+    }
+}

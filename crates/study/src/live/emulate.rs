@@ -1,0 +1,181 @@
+//! Plays a study on live routers, beside the instant simulator.
+
+use super::cast::Cast;
+use super::comparison::{Compared, Comparison, Side};
+use super::{check_policy, check_scheme};
+use crate::Study;
+use crate::output::setting;
+use crate::plan::{Contender, Point};
+use hopcache_core::scheme::Map;
+use hopcache_core::{Capacity, KeyMap, NodeId};
+use hopcache_input::{Error, Result, quote};
+use hopcache_ndn::Registry;
+use hopcache_ndn::stage::{SIZES, Stage, Tally};
+use hopcache_sim::network::Role;
+use hopcache_sim::workload::{Feed, Request};
+use hopcache_sim::{Engine, Job, Outcome, Span, map_of};
+use std::io;
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+const MOST_ROUTERS: usize = 1000;
+
+/// A study that live routers can play.
+pub struct Emulation<'a> {
+    study: &'a Study,
+}
+
+struct Run<'a> {
+    point: &'a Point,
+    contender: &'a Contender,
+    program: &'a Path,
+    progress: &'a dyn Fn(u64),
+    stop: &'a AtomicBool,
+}
+
+fn check_point(point: &Point, registry: &Registry) -> Result<()> {
+    let scenario = &point.scenario;
+    for name in point.contenders.iter().map(|contender| contender.entry.info.name) {
+        let live = registry.schemes().iter().find(|entry| entry.info.name == name);
+        check_scheme(live.ok_or_else(|| Error::new(format!("the router has no scheme {}", quote(name))))?)?;
+    }
+    scenario.caches.iter().try_for_each(|cache| check_policy(&cache.policy))?;
+    if !scenario.failures.is_empty() {
+        return Err(
+            Error::new("an emulation has no failures").help("remove [[failure]], or add --set failure=[]")
+        );
+    }
+    let routers = scenario.network.with_role(Role::Router).len();
+    if routers > MOST_ROUTERS {
+        let error = Error::new(format!(
+            "the network has {routers} routers, and an emulation starts at most {MOST_ROUTERS}"
+        ));
+        return Err(error.help("take a smaller network"));
+    }
+    Ok(())
+}
+
+impl<'a> Emulation<'a> {
+    /// Refuses a study with anything that cannot run live.
+    pub fn of(study: &'a Study, registry: &Registry) -> Result<Self> {
+        study.points.iter().try_for_each(|point| check_point(point, registry))?;
+        if study.points.iter().any(|point| point.replications > 1) {
+            log::info!("only the first replication is emulated");
+        }
+        if study.points.iter().any(|point| point.scenario.engine != Engine::Instant) {
+            log::info!(
+                "requests are played one at a time, so the simulated figures are the instant engine's"
+            );
+        }
+        Ok(Self { study })
+    }
+
+    /// About how many requests it plays, if that is known beforehand.
+    pub fn requests(&self) -> Option<u64> {
+        let of = |point: &Point| Some(point.requests()? as u64 * point.contenders.len() as u64);
+        self.study.points.iter().map(of).sum()
+    }
+
+    /// Plays each scheme at each point. `program` is the command that has `router`. Once `stop` is
+    /// set, it ends its processes and returns the rows that were finished.
+    pub fn run(&self, program: &Path, progress: &dyn Fn(u64), stop: &AtomicBool) -> Result<Comparison> {
+        let mut comparison = Comparison { swept: self.study.swept.clone(), rows: Vec::new() };
+        for point in &self.study.points {
+            for contender in &point.contenders {
+                match (Run { point, contender, program, progress, stop }).compare() {
+                    Err(_) if stop.load(Ordering::Relaxed) => return Ok(comparison),
+                    row => comparison.rows.push(row?),
+                }
+            }
+        }
+        Ok(comparison)
+    }
+}
+
+fn failed(fault: io::Error) -> Error {
+    let has_ended = matches!(
+        fault.kind(),
+        io::ErrorKind::UnexpectedEof | io::ErrorKind::BrokenPipe | io::ErrorKind::ConnectionReset
+    );
+    Error::failure(if has_ended {
+        "the emulation failed: a router has ended".into()
+    } else {
+        format!("the emulation failed: {fault}")
+    })
+}
+
+impl Run<'_> {
+    fn compare(&self) -> Result<Compared> {
+        let (mut scenario, seed) = (self.point.scenario.clone(), self.point.seed_of(0));
+        scenario.engine = Engine::Instant;
+        let job = Job {
+            scenario: &scenario,
+            params: &self.contender.params,
+            placement: None,
+            seed,
+            progress: &|_| {},
+        };
+        let outcome = self.contender.entry.run(&job)?;
+        let settled = Span::Requests(outcome.timeline.warmup.last().map_or(0, |last| last.requests));
+        let (live, seconds) = self.play(scenario.warmup.unwrap_or(settled))?;
+        Ok(Compared {
+            label: self.contender.label.clone(),
+            swept: self.point.values.iter().map(setting).collect(),
+            network: scenario.network,
+            requests: outcome.requests.iter().sum(),
+            sides: [live, simulated(&outcome)],
+            seconds,
+        })
+    }
+
+    /// What was counted after the warm-up, and how long that took.
+    fn play(&self, warmup: Span) -> Result<(Side, f64)> {
+        let scenario = &self.point.scenario;
+        let map = map_of(&scenario.network, &scenario.caches, scenario.mean_size);
+        let counts_bytes = scenario.caches.iter().any(|cache| matches!(cache.capacity, Capacity::Bytes(1..)));
+        let (mut feed, mut stage) =
+            (Feed::new(scenario, self.point.seed_of(0))?, Stage::new(self.stop).map_err(failed)?);
+        let _cast =
+            Cast::start(self.point, self.contender, &map, self.program, &mut stage).map_err(failed)?;
+        stage.advance(feed.now()).map_err(failed)?;
+        let mut play = |span| {
+            let (mut direct, began) = (KeyMap::<NodeId, u64>::default(), Instant::now());
+            let mut one = |&Request { time, item, client, chunk, .. }: &Request| {
+                if counts_bytes && !SIZES.contains(&item.size) {
+                    let (size, least, most) = (item.size, SIZES.start(), SIZES.end());
+                    let error = Error::new(format!(
+                        "an item has {size} bytes, and an emulated packet has {least} to {most}"
+                    ));
+                    return Err(error.help("cut contents into `chunks`, or give the caches' sizes in items"));
+                }
+                (self.progress)(1);
+                let Some(router) = map.next_hop(client, item.origin).filter(|&next| next != item.origin)
+                else {
+                    *direct.entry(item.origin).or_default() += 1;
+                    return Ok(());
+                };
+                stage
+                    .request(router, item.origin, (item.key - u64::from(chunk), chunk), item.size, time)
+                    .map_err(failed)
+            };
+            feed.play(span, &|_| {}, |batch| batch.iter().try_for_each(&mut one))?;
+            Ok::<_, Error>((stage.tallies().map_err(failed)?, direct, began.elapsed().as_secs_f64()))
+        };
+        let ((before, ..), (after, direct, seconds)) = (play(Some(warmup))?, play(scenario.measured)?);
+        let measured =
+            |node, of: fn(&Tally) -> u64| after.get(&node).map_or(0, of) - before.get(&node).map_or(0, of);
+        let (ids, direct_to) = (|| scenario.network.ids(), |node| direct.get(&node).copied().unwrap_or(0));
+        let side = Side {
+            hits: ids().map(|node| measured(node, |tally| tally.hits) + direct_to(node)).collect(),
+            hops: ids().map(|node| measured(node, |tally| tally.hops) + direct_to(node)).sum(),
+            evictions: ids().map(|node| measured(node, |tally| tally.evictions)).sum(),
+        };
+        Ok((side, seconds))
+    }
+}
+
+fn simulated(outcome: &Outcome) -> Side {
+    let evictions = outcome.caches.iter().map(|cache| cache.activity.evictions).sum();
+    Side { hits: outcome.hits.clone(), hops: outcome.all_service().request_hops, evictions }
+}
