@@ -1,5 +1,6 @@
 //! The `hopcache` command. Results go to standard output, and all else to standard error.
 
+mod analyse;
 mod data;
 #[cfg(unix)]
 mod emulate;
@@ -36,6 +37,12 @@ enum Command {
     Reproduce(reproduce::Reproduce),
     /// Draw the plots and the report of stored results again
     Report(report::Report),
+    /// Find how well any fixed placement can do, and one that comes close
+    Bound(analyse::Bound),
+    /// Estimate the simple schemes' figures, with no simulation
+    Estimate(analyse::Estimate),
+    /// Find the least caches with which each scheme meets a target
+    Size(analyse::Size),
     /// Run an NDN router that caches by a scheme
     #[cfg(unix)]
     Router(router::Router),
@@ -64,6 +71,9 @@ fn main() -> ExitCode {
         Command::Run(command) => command.execute(&registry),
         Command::Reproduce(command) => command.execute(&registry),
         Command::Report(command) => command.execute(),
+        Command::Bound(command) => command.execute(&registry),
+        Command::Estimate(command) => command.execute(&registry),
+        Command::Size(command) => command.execute(&registry),
         #[cfg(unix)]
         Command::Router(command) => command.execute(&hopcache_ndn::Registry::default()),
         #[cfg(unix)]

@@ -28,7 +28,7 @@ pub struct Request {
     pub format: Format,
     /// Change a key of the study, as in workload.alpha=0.8 or scheme.prob.p=0.3
     #[arg(long, value_name = "KEY=VALUE")]
-    set: Vec<String>,
+    pub set: Vec<String>,
 }
 
 impl Request {
@@ -37,12 +37,34 @@ impl Request {
     }
 }
 
-/// The arguments of every command that runs studies.
 #[derive(clap::Args)]
-pub struct Running {
+pub struct Jobs {
     /// How many runs go at once [default: one on each core]
     #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     jobs: Option<u16>,
+}
+
+impl Jobs {
+    pub fn options<'a>(&self) -> RunOptions<'a> {
+        let mut options = RunOptions::default();
+        options.jobs = self.jobs.map_or(0, usize::from);
+        options
+    }
+
+    /// Has `run` play about so many requests, under a progress bar.
+    pub fn with_progress<T>(&self, requests: Option<u64>, run: impl FnOnce(RunOptions) -> T) -> T {
+        let (bar, mut options) = (progress_bar(requests), self.options());
+        let advance = |requests| bar.inc(requests);
+        options.progress = Some(&advance);
+        run(options)
+    }
+}
+
+/// The arguments of the commands that can keep their results.
+#[derive(clap::Args)]
+pub struct Running {
+    #[command(flatten)]
+    jobs: Jobs,
     /// Keep the results, plots and a report in this folder; the same command resumes from it
     #[arg(long, value_name = "DIR", group = "folder")]
     pub out: Option<PathBuf>,
@@ -52,15 +74,13 @@ pub struct Running {
 }
 
 impl Running {
-    /// Has `run` play about so many requests, under a progress bar.
+    /// As [`Jobs::with_progress`], with the folder.
     pub fn with_options<T>(&self, requests: Option<u64>, run: impl FnOnce(RunOptions) -> T) -> T {
-        let bar = progress_bar(requests);
-        let advance = |requests| bar.inc(requests);
-        let mut options = RunOptions::default();
-        options.jobs = self.jobs.map_or(0, usize::from);
-        options.progress = Some(&advance);
-        (options.out, options.replace) = (self.out.as_deref(), self.force);
-        run(options)
+        self.jobs.with_progress(requests, |options| {
+            let mut options: RunOptions = options;
+            (options.out, options.replace) = (self.out.as_deref(), self.force);
+            run(options)
+        })
     }
 }
 

@@ -8,6 +8,9 @@ use hopcache_core::scheme::Map;
 use std::hash::{BuildHasher, RandomState};
 use std::net::{IpAddr, SocketAddr};
 
+/// The delay of a link of which nothing is said. With all alike, a scheme counts hops.
+pub(crate) const DEFAULT_DELAY_MS: f64 = 1.0;
+
 /// One router's settings.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -32,6 +35,8 @@ pub struct Config {
     pub neighbours: Vec<Neighbour>,
     /// Its static routes.
     pub routes: Vec<Route>,
+    /// The delay of a link to anything but a neighbour, one way.
+    pub origin_delay_ms: f64,
     /// The type of the link header that holds tags.
     pub tag_header: u64,
     /// The largest datagram that it sends.
@@ -61,6 +66,7 @@ impl Config {
             seed: random(),
             neighbours: Vec::new(),
             routes: Vec::new(),
+            origin_delay_ms: DEFAULT_DELAY_MS,
             tag_header: TAG_HEADER,
             udp_mtu: MOST_PACKET_BYTES,
             limits: Limits::default(),
@@ -78,6 +84,8 @@ pub struct Neighbour {
     pub via: Option<Address>,
     /// The host that it may connect from; otherwise this machine.
     pub from: Option<IpAddr>,
+    /// The link's delay, one way; otherwise the map's.
+    pub delay_ms: Option<f64>,
 }
 
 /// Where a route leads.

@@ -50,7 +50,7 @@ fn config(scheme: u8, policy: u8) -> Config {
     }
     let nowhere = |name: &str| Address::Unix(name.into());
     config.neighbours = ["up", "down"]
-        .map(|name| Neighbour { name: name.into(), via: Some(nowhere(name)), from: None })
+        .map(|name| Neighbour { name: name.into(), via: Some(nowhere(name)), from: None, delay_ms: None })
         .into();
     let route = |prefix, via| Route { prefix: NameBuf::parse(prefix).unwrap_or_default(), via, cost: 0 };
     config.routes = vec![route("/", Via::Neighbour(0)), route("/b", Via::Address(nowhere("next")))];

@@ -75,7 +75,9 @@ pub fn prefix(origin: NodeId) -> NameBuf {
 /// Data of this many bytes in all, or up to two fewer where no length of content gives that.
 fn data(name: Name, size: u64) -> Vec<u8> {
     let of = |length: usize| Data::encode(name, 3_600_000, None, &vec![name.identity().key as u8; length]);
-    let most = (size as usize).saturating_sub(of(0).len() + if size > 320 { 4 } else { 0 });
+    let room = (size as usize).saturating_sub(of(0).len());
+    // From 253 bytes on, the lengths of the content and of the packet each take two bytes more.
+    let most = if room >= 253 + 4 { room - 4 } else { room };
     (0..=most).rev().map(of).find(|wire| wire.len() as u64 <= size).unwrap_or_else(|| of(0))
 }
 

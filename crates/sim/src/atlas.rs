@@ -35,8 +35,8 @@ impl<'a> Atlas<'a> {
         let capacity = |node: NodeId| caches[node.index()].capacity;
         let has_cache = |node| capacity(node).amount() > 0;
         let site = |node| {
-            let neighbours = network.neighbours(node).map(|id| Neighbour::new(id, has_cache(id))).collect();
-            Site::new(node, capacity(node), mean_size, neighbours)
+            let neighbour = |&(id, way)| Neighbour::new(id, has_cache(id), network.link(way).delay_ms);
+            Site::new(node, capacity(node), mean_size, network.adjacent(node).iter().map(neighbour).collect())
         };
         let caches: Vec<_> = network.ids().filter(|&node| has_cache(node)).collect();
         let mut caches_by_cluster = vec![Vec::new(); network.clusters().count()];

@@ -54,6 +54,8 @@ pub struct SchemeEntry {
     pub counters: &'static [&'static str],
     /// See [`Scheme::RATIOS`].
     pub ratios: &'static [[&'static str; 3]],
+    /// See [`Scheme::leaves_path`].
+    pub leaves_path: fn(&Params) -> bool,
     run: fn(&Job) -> Result<Outcome>,
 }
 
@@ -90,6 +92,7 @@ impl schemes::Registry for Registry {
             needs: S::NEEDS,
             counters: S::COUNTERS,
             ratios: S::RATIOS,
+            leaves_path: S::leaves_path,
             run: play::run::<S>,
         });
     }

@@ -1,5 +1,6 @@
 //! Studies: from a file, through its sweep and its runs, to results.
 
+mod analyse;
 mod course;
 pub mod data;
 mod file;
@@ -8,6 +9,7 @@ pub mod inspect;
 #[cfg(unix)]
 pub mod live;
 mod measure;
+mod optima;
 pub mod output;
 mod plan;
 mod report;
@@ -15,6 +17,7 @@ pub mod reproduce;
 mod results;
 mod run;
 
+pub use analyse::BoundOptions;
 pub use plan::Study;
 pub use report::redraw;
 pub use results::{Estimate, Results, Row};

@@ -1,6 +1,7 @@
 //! From the counts of one run to the figures that are reported. `docs/results.md` defines them.
 
 use crate::course::{Step, steps};
+use hopcache_analysis::Optimum;
 use hopcache_core::driver::Activity;
 use hopcache_core::{Capacity, NodeId};
 use hopcache_sim::{Congestion, Outcome, Scenario, SchemeEntry, Service, Traffic};
@@ -33,8 +34,26 @@ impl Figures {
         self.0.push(Figure { name: name.into(), is_ratio: true, value });
     }
 
-    fn get(&self, name: &str) -> f64 {
+    pub fn get(&self, name: &str) -> f64 {
         self.0.iter().find(|figure| figure.name == name).and_then(|figure| figure.value).unwrap_or(0.0)
+    }
+
+    /// Adds the optima of hops and of latency, and how near the run has come to each.
+    pub fn compare_with(&mut self, optima: [&Optimum; 2]) {
+        let names = [("hops", "mean_hops", "hops"), ("latency_ms", "latency_ms", "latency")];
+        for (optimum, (name, column, measure)) in optima.into_iter().zip(names) {
+            self.mean(format!("bound_{name}"), Some(optimum.bound));
+            self.mean(format!("placed_{name}"), Some(optimum.placed));
+            self.mean(format!("uncached_{name}"), Some(optimum.uncached));
+            // With nothing to save, the two differ by rounding alone.
+            let attainable =
+                Some(optimum.uncached - optimum.bound).filter(|&saving| saving > 1e-9 * optimum.uncached);
+            self.ratio(
+                format!("saving_share_{measure}"),
+                optimum.uncached - self.get(column),
+                attainable.unwrap_or(0.0),
+            );
+        }
     }
 }
 

@@ -5,6 +5,7 @@ use crate::measure::{Measured, measure};
 use crate::output::{describe, setting};
 use crate::plan::{Contender, Point, Study};
 use crate::results::{Results, Row};
+use hopcache_analysis::Measure;
 use hopcache_core::mix;
 use hopcache_input::{Error, Result};
 use hopcache_sim::Job;
@@ -32,6 +33,16 @@ pub struct RunOptions<'a> {
     pub replace: bool,
 }
 
+impl RunOptions<'_> {
+    /// Threads for at most so many tasks.
+    pub(crate) fn pool(&self, tasks: usize) -> Result<rayon::ThreadPool> {
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let threads = if self.jobs == 0 { cores } else { self.jobs }.min(tasks);
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+        pool.map_err(|fault| Error::failure(format!("cannot start {threads} threads: {fault}")))
+    }
+}
+
 impl Point {
     /// The seed of one replication. It is the same for every scheme.
     pub(crate) fn seed_of(&self, replication: u64) -> u64 {
@@ -44,18 +55,29 @@ impl Point {
         Some(scenario.requests_in(scenario.warmup)? + scenario.requests_in(scenario.measured)?)
     }
 
-    fn run(&self, contender: &Contender, replication: u64, options: &RunOptions) -> Result<Measured> {
+    pub(crate) fn run(
+        &self,
+        contender: &Contender,
+        replication: u64,
+        options: &RunOptions,
+    ) -> Result<Measured> {
+        let best = self.best_placement(contender, replication)?;
         let job = Job {
             scenario: &self.scenario,
             params: &contender.params,
-            placement: contender.placement.as_ref(),
+            placement: contender.placement.as_ref().or(best.as_ref()),
             seed: self.seed_of(replication),
             progress: options.progress.unwrap_or(&|_| {}),
         };
         let outcome = catch_unwind(AssertUnwindSafe(|| contender.entry.run(&job)))
             .unwrap_or_else(|_| Err(Error::failure("the run broke down; this is a fault in the program")))?;
         let detail = self.detail && (options.detail || options.out.is_some());
-        Ok(measure(&self.scenario, &contender.entry, &outcome, detail))
+        let mut measured = measure(&self.scenario, &contender.entry, &outcome, detail);
+        if self.bound {
+            let optimum = |measure| self.optimum(replication, contender.routing(), measure);
+            measured.whole.compare_with([&*optimum(Measure::Hops)?, &*optimum(Measure::Latency)?]);
+        }
+        Ok(measured)
     }
 }
 
@@ -88,11 +110,7 @@ impl Study {
     /// Says nothing of the warm-up.
     pub(crate) fn run_quietly(&self, options: &RunOptions) -> Result<Results> {
         let folder = options.out.map(|path| Folder::open(path, self, options.replace)).transpose()?;
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        let threads = if options.jobs == 0 { cores } else { options.jobs }.min(self.runs());
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-        let pool =
-            pool.map_err(|fault| Error::failure(format!("cannot start {threads} threads: {fault}")))?;
+        let pool = options.pool(self.runs())?;
         let results = pool.install(|| self.run_rows(options, folder.as_ref()))?;
         folder.map_or(Ok(()), |folder| pool.install(|| folder.finish(&results)))?;
         Ok(results)
@@ -151,7 +169,7 @@ impl Study {
         Ok(Results::new(self.swept.clone(), rows, failures))
     }
 
-    fn name_of(&self, label: &str, point: usize) -> String {
+    pub(crate) fn name_of(&self, label: &str, point: usize) -> String {
         let values: Vec<_> = self.points[point].values.iter().map(setting).collect();
         match values.len() {
             0 => label.into(),

@@ -12,7 +12,7 @@ mod wire;
 
 use crate::Item;
 use crate::NodeId;
-use crate::param::Info;
+use crate::param::{Info, Params};
 pub use crate::store::Store;
 pub use map::Map;
 pub use packet::{Message, NoMessage, Packet, Step};
@@ -42,6 +42,11 @@ pub trait Scheme: Sized + Send + 'static {
 
     /// The state of one router, before any packet.
     fn new(setup: &Setup<Self>) -> Self;
+
+    /// Whether a request may be served off its route to the origin. That decides which bound holds.
+    fn leaves_path(_params: &Params) -> bool {
+        false
+    }
 
     /// Seconds between calls of [`on_tick`](Self::on_tick), if it wants them.
     fn period(&self) -> Option<f64> {
@@ -164,6 +169,9 @@ pub enum Need {
     Placement,
     /// Items that no client has asked for: see [`Router::fetch`].
     Prefetch,
+    /// A [`Placement`](Self::Placement) that is worked out from the demand, for the least of what the
+    /// parameter `measure` names.
+    Demand,
 }
 
 impl Need {
@@ -176,6 +184,7 @@ impl Need {
             Self::Controller => "a controller",
             Self::Clusters => "clusters",
             Self::Placement => "a table of what each cache holds",
+            Self::Demand => "the demand, known beforehand",
             Self::Prefetch => "fetches of its own",
         }
     }

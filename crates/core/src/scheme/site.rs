@@ -13,12 +13,14 @@ pub struct Neighbour {
     pub id: NodeId,
     /// Whether it is a router with a cache.
     pub has_cache: bool,
+    /// The link's delay, one way.
+    pub delay_ms: f64,
 }
 
 impl Neighbour {
     /// A neighbour, with or without a cache.
-    pub fn new(id: NodeId, has_cache: bool) -> Self {
-        Self { id, has_cache }
+    pub fn new(id: NodeId, has_cache: bool, delay_ms: f64) -> Self {
+        Self { id, has_cache, delay_ms }
     }
 }
 
@@ -34,12 +36,21 @@ pub struct Site {
     pub slots: u64,
     /// Its neighbours, clients and origins included, in node order.
     pub neighbours: Vec<Neighbour>,
+    /// The delay to a node that is not among those. Only a live router meets one.
+    pub other_delay_ms: f64,
 }
 
 impl Site {
     /// A site whose items have a mean size of `mean_size` bytes.
     pub fn new(id: NodeId, capacity: Capacity, mean_size: u64, neighbours: Vec<Neighbour>) -> Self {
-        Self { id, capacity, slots: capacity.slots(mean_size), neighbours }
+        Self { id, capacity, slots: capacity.slots(mean_size), neighbours, other_delay_ms: 0.0 }
+    }
+
+    /// The one-way delay of the link to a node.
+    #[inline]
+    pub fn delay_ms(&self, to: NodeId) -> f64 {
+        let position = self.neighbours.binary_search_by_key(&to, |neighbour| neighbour.id);
+        position.map_or(self.other_delay_ms, |position| self.neighbours[position].delay_ms)
     }
 
     /// The neighbours that have a cache, in node order.

@@ -117,6 +117,10 @@ impl Scheme for Cls {
         }
     }
 
+    fn leaves_path(_: &Params) -> bool {
+        true
+    }
+
     #[inline(always)]
     fn on_request(&mut self, router: &mut Router<Self>, request: &mut Packet<Tag>) -> Step {
         let (item, tag) = (request.item, &mut request.tag);

@@ -2,22 +2,41 @@
 
 use super::prelude::*;
 
-pub struct Fixed {
+/// With `BEST` the placement is worked out, and otherwise it is read from a table.
+pub struct Fixed<const BEST: bool> {
     nearest: bool,
 }
 
-impl Scheme for Fixed {
-    const INFO: Info =
+const ROUTING: Param =
+    Param::choice("routing", &["on-path", "nearest"]).help("whether requests may leave the path for a copy");
+const MEASURE: Param = Param::choice("measure", &["latency", "hops"]).help("what the placement makes least");
+
+impl<const BEST: bool> Scheme for Fixed<BEST> {
+    const INFO: Info = if BEST {
+        Info::new(
+            "best-fixed",
+            "The caches hold the best placement that is found for the demand, and never change.",
+        )
+        .params(&[ROUTING, MEASURE])
+    } else {
         Info::new("fixed", "The caches hold what the table at `path` lists, and never change.")
-            .params(&[Param::choice("routing", &["on-path", "nearest"])
-                .help("whether requests may leave the path for a copy")]);
-    const NEEDS: &'static [Need] = &[Need::Placement, Need::Directory];
+            .params(&[ROUTING])
+    };
+    const NEEDS: &'static [Need] = if BEST {
+        &[Need::Demand, Need::Placement, Need::Directory]
+    } else {
+        &[Need::Placement, Need::Directory]
+    };
     const AT_EVERY_ROUTER: bool = true;
     type Tag = ();
     type Message = NoMessage;
 
     fn new(setup: &Setup<Self>) -> Self {
-        Self { nearest: setup.params.choice("routing") == "nearest" }
+        Self { nearest: Self::leaves_path(setup.params) }
+    }
+
+    fn leaves_path(params: &Params) -> bool {
+        params.choice("routing") == "nearest"
     }
 
     #[inline(always)]

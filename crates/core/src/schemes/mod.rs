@@ -60,12 +60,13 @@ pub fn register_all(registry: &mut impl Registry) {
     registry.register::<hash::Split<false>>();
     registry.register::<hash::Split<true>>();
     registry.register::<hash::Clustered>();
-    registry.register::<fixed::Fixed>();
+    registry.register::<fixed::Fixed<false>>();
+    registry.register::<fixed::Fixed<true>>();
 }
 
 /// What every scheme's file uses.
 mod prelude {
-    pub use crate::param::{Info, Param};
+    pub use crate::param::{Info, Param, Params};
     pub use crate::scheme::{Message, Need, NoMessage, Packet, Router, Scheme, Setup, Step};
     pub use crate::{Item, Key, NodeId, wire};
 

@@ -29,6 +29,10 @@ impl Scheme for Nrr {
         Self { everywhere }
     }
 
+    fn leaves_path(_: &Params) -> bool {
+        true
+    }
+
     #[inline(always)]
     fn on_request(&mut self, router: &mut Router<Self>, request: &mut Packet<Tag>) -> Step {
         let key = request.item.key;

@@ -28,6 +28,10 @@ impl Scheme for Partition {
         Self { assigned: KeyMap::default() }
     }
 
+    fn leaves_path(_: &Params) -> bool {
+        true
+    }
+
     #[inline(always)]
     fn on_request(&mut self, router: &mut Router<Self>, request: &mut Packet<Tag>) -> Step {
         let (tag, client, here) = (&mut request.tag, request.from, router.id());

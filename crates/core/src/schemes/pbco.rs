@@ -172,6 +172,10 @@ impl Scheme for Pbco {
         }
     }
 
+    fn leaves_path(_: &Params) -> bool {
+        true
+    }
+
     fn period(&self) -> Option<f64> {
         Some(self.period)
     }

@@ -3,6 +3,7 @@
 use super::routes::{CHILD_INHERIT, NextHop, STATIC};
 use super::{Face, FaceId, Forwarder, Peer};
 use crate::caching::Chart;
+use crate::config::DEFAULT_DELAY_MS;
 use crate::metrics::Reason;
 use crate::wire::{Frame, Lane, Purpose};
 use crate::{Address, Config, Via};
@@ -24,9 +25,12 @@ pub(crate) enum Order {
 /// that has no static route.
 pub(super) fn site(config: &Config, chart: &Chart) -> Site {
     let links = chart.showing(&[chart.here]).map(|map| map.site(chart.here).neighbours.clone());
-    let links = links.unwrap_or_else(|| {
-        let mut links: Vec<_> =
-            config.neighbours.iter().map(|known| Neighbour::new(chart.id_of(&known.name), true)).collect();
+    let mut links = links.unwrap_or_else(|| {
+        let mut links: Vec<_> = config
+            .neighbours
+            .iter()
+            .map(|known| Neighbour::new(chart.id_of(&known.name), true, DEFAULT_DELAY_MS))
+            .collect();
         links.sort_unstable_by_key(|link| link.id);
         let mut others: Vec<_> = config.routes.iter().map(|route| &route.via).collect();
         others.retain(|via| matches!(via, Via::Address(_)));
@@ -34,10 +38,20 @@ pub(super) fn site(config: &Config, chart: &Chart) -> Site {
         let others = 0..(distinct + usize::from(config.routes.is_empty())) as u32;
         links
             .into_iter()
-            .chain(others.map(|index| Neighbour::new(NodeId((1 << 30) + index), false)))
+            .chain(
+                others.map(|index| Neighbour::new(NodeId((1 << 30) + index), false, config.origin_delay_ms)),
+            )
             .collect()
     });
-    Site::new(chart.here, config.cache.capacity, config.mean_size, links)
+    for known in &config.neighbours {
+        let link = links.iter_mut().find(|link| link.id == chart.id_of(&known.name));
+        if let Some((link, delay_ms)) = link.zip(known.delay_ms) {
+            link.delay_ms = delay_ms;
+        }
+    }
+    let mut site = Site::new(chart.here, config.cache.capacity, config.mean_size, links);
+    site.other_delay_ms = config.origin_delay_ms;
+    site
 }
 
 impl Forwarder<'_> {

@@ -42,7 +42,8 @@ impl<'a> Feed<'a> {
         Ok(self.next < self.batch.len() || self.refill()?)
     }
 
-    pub(crate) fn item(&self, key: Key) -> Option<Item> {
+    /// The item with this name, as far as that is known before it is requested.
+    pub fn item(&self, key: Key) -> Option<Item> {
         self.source.item(key)
     }
 
@@ -98,7 +99,8 @@ impl<'a> Feed<'a> {
         }
     }
 
-    pub(crate) fn nothing_measured(&self) -> Error {
+    /// The error for a measured part with no request.
+    pub fn nothing_measured(&self) -> Error {
         let error = Error::new(format!("no request is left to measure after a warm-up of {}", self.played));
         match self.workload {
             Workload::Trace(replay) => error.at(&Place::file(&replay.spec.path)).help("shorten the warm-up"),

@@ -80,6 +80,8 @@ fn router_file(point: &Point, contender: &Contender, map: &dyn Map, here: NodeId
     };
     let neighbours =
         network.neighbours(here).filter(|&node| network.role(node) == Role::Router).map(neighbour);
+    let origins = map.site(here).neighbours.iter().filter(|link| network.role(link.id) == Role::Origin);
+    let origin_delay = origins.map(|link| link.delay_ms).fold(0.0, f64::max);
     let cache = table([
         ("policy", params_table(cache.policy.entry.info.name, &cache.policy.params).into()),
         ("ttl", cache.ttl.map_or("never".into(), Toml::from)),
@@ -89,6 +91,7 @@ fn router_file(point: &Point, contender: &Contender, map: &dyn Map, here: NodeId
         ("name", name(here).into()),
         ("listen", socket(here)),
         ("seed", (point.seed as i64).into()),
+        ("origin_delay", origin_delay.into()),
         ("cache", cache.into()),
         ("scheme", params_table(contender.entry.info.name, &contender.params).into()),
         (

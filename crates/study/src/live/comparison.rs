@@ -1,7 +1,6 @@
 //! Live figures beside simulated ones.
 
-use crate::output::{FORMAT_VERSION, Format, describe, inert, io_error, number, shown};
-use comfy_table::{CellAlignment, Table, presets};
+use crate::output::{Format, number, write_csv, write_json, write_table};
 use hopcache_input::printable;
 use hopcache_sim::network::{Network, Role};
 use serde_json::{Map, Value as Json, json};
@@ -75,14 +74,14 @@ impl Compared {
         columns
     }
 
-    fn json(&self, swept: &[String]) -> Json {
+    fn json(&self, swept: &[String]) -> Map<String, Json> {
         let node = |(node, id): (&hopcache_sim::network::Node, usize)| {
             let [live, simulated] = self.sides.each_ref().map(|side| side.hits[id]);
             json!({ "node": node.name, "role": node.role.name(), "live_hits": live, "simulated_hits": simulated })
         };
         let mut columns = self.columns(swept);
         columns.insert("nodes".into(), self.network.nodes().iter().zip(0..).map(node).collect());
-        columns.into()
+        columns
     }
 }
 
@@ -96,73 +95,37 @@ impl Comparison {
     pub fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
         match format {
             Format::Table => self.write_tables(out),
-            Format::Csv => self.write_csv(out),
-            Format::Json => {
-                let results: Json = self.rows.iter().map(|row| row.json(&self.swept)).collect();
-                writeln!(
-                    out,
-                    "{:#}",
-                    json!({ "format_version": FORMAT_VERSION, "swept": self.swept, "results": results })
-                )
-            }
+            Format::Csv => write_csv(self.rows.iter().map(|row| row.columns(&self.swept)), out),
+            Format::Json => write_json(&self.swept, self.rows.iter().map(|row| row.json(&self.swept)), out),
         }
-    }
-
-    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
-        let mut writer = csv::Writer::from_writer(out);
-        for (index, columns) in self.rows.iter().map(|row| row.columns(&self.swept)).enumerate() {
-            if index == 0 {
-                writer.write_record(columns.keys().map(|name| inert(name))).map_err(io_error)?;
-            }
-            writer
-                .write_record(
-                    columns.values().map(|value| value.as_str().map_or_else(|| shown(value), inert)),
-                )
-                .map_err(io_error)?;
-        }
-        writer.flush()
     }
 
     fn write_tables(&self, out: &mut dyn Write) -> io::Result<()> {
+        let headings =
+            ["scheme", "", "cache hits", "hit %", "hops", "evictions", "nodes that differ", "requests/s"];
+        let line = |row: &Compared, side: usize| {
+            let [hits, _, ratio, hops, evictions] = row.figures(&row.sides[side]).map(|figure| figure.1);
+            let own = [
+                printable(&row.label),
+                row.differing_nodes().to_string(),
+                format!("{:.0}", row.requests as f64 / row.seconds),
+            ];
+            let [label, differing, rate] = if side == 0 { own } else { Default::default() };
+            let (ratio, hops) = (format!("{:.2}", 100.0 * ratio), format!("{hops:.3}"));
+            vec![
+                label,
+                SIDES[side].into(),
+                hits.to_string(),
+                ratio,
+                hops,
+                evictions.to_string(),
+                differing,
+                rate,
+            ]
+        };
         for rows in self.rows.chunk_by(|a, b| a.swept == b.swept) {
-            let mut table = Table::new();
-            table.load_style(presets::NOTHING);
-            table.set_header([
-                "scheme",
-                "",
-                "cache hits",
-                "hit %",
-                "hops",
-                "evictions",
-                "nodes that differ",
-                "requests/s",
-            ]);
-            for (row, (side, word)) in
-                rows.iter().flat_map(|row| row.sides.iter().zip(SIDES).map(move |side| (row, side)))
-            {
-                let [hits, _, ratio, hops, evictions] = row.figures(side).map(|figure| figure.1);
-                let own = [
-                    printable(&row.label),
-                    row.differing_nodes().to_string(),
-                    format!("{:.0}", row.requests as f64 / row.seconds),
-                ];
-                let [label, differing, rate] = if word == SIDES[0] { own } else { Default::default() };
-                let figures = [
-                    format!("{hits}"),
-                    format!("{:.2}", 100.0 * ratio),
-                    format!("{hops:.3}"),
-                    format!("{evictions}"),
-                ];
-                table.add_row([label, word.into()].into_iter().chain(figures).chain([differing, rate]));
-            }
-            table
-                .column_iter_mut()
-                .skip(2)
-                .for_each(|column| column.set_cell_alignment(CellAlignment::Right));
-            if !self.swept.is_empty() {
-                writeln!(out, "{}", printable(&describe(self.swept.iter().zip(&rows[0].swept))))?;
-            }
-            writeln!(out, "{}\n", table.trim_fmt())?;
+            let lines = rows.iter().flat_map(|row| [line(row, 0), line(row, 1)]);
+            write_table(out, (&self.swept, &rows[0].swept), headings, lines, 0..2)?;
         }
         writeln!(out, "--format json gives each node's hits.")
     }

@@ -26,6 +26,7 @@ const KEYS: &[&str] = &[
     "neighbour",
     "neighbor",
     "route",
+    "origin_delay",
     "topology",
     "limits",
     "seed",

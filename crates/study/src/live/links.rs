@@ -41,7 +41,7 @@ pub(super) fn neighbour_tables<'a>(file: &Section<'a>) -> Vec<Field<'a>> {
 }
 
 fn read_neighbour(table: &Section, folder: &Path, config: &Config) -> Result<Neighbour> {
-    table.allow(&[&["name", "via", "from"]])?;
+    table.allow(&[&["name", "via", "from", "delay"]])?;
     let field = table.need("name", "name = \"core\"")?;
     let (name, via) = (read_name(&field)?, table.read("via", |via| read_destination(via, folder, config))?);
     if name == config.name || config.neighbours.iter().any(|other| other.name == name) {
@@ -60,7 +60,8 @@ fn read_neighbour(table: &Section, folder: &Path, config: &Config) -> Result<Nei
             Err(_) => parse(from, &format!("tcp://{text}"), folder, help),
         }
     })?;
-    Ok(Neighbour { name, from: from.as_ref().or(via.as_ref()).and_then(Address::remote_host), via })
+    let from = from.as_ref().or(via.as_ref()).and_then(Address::remote_host);
+    Ok(Neighbour { name, from, via, delay_ms: table.read("delay", Field::delay_ms)? })
 }
 
 fn read_route(table: &Section, folder: &Path, config: &Config) -> Result<Route> {
@@ -112,6 +113,7 @@ pub(super) fn read(file: &Section, folder: &Path, config: &mut Config) -> Result
         }
         _ => Ok(Some((Ipv4Addr::LOCALHOST, field.whole(0..=65535)? as u16).into())),
     })?;
+    config.origin_delay_ms = file.or("origin_delay", config.origin_delay_ms, Field::delay_ms)?;
     let neighbours = neighbour_tables(file);
     if !neighbours.is_empty() || file.get("name").is_some() {
         config.name =

@@ -5,6 +5,7 @@ mod csv;
 mod file;
 mod json;
 mod ranking;
+mod sheet;
 mod stored;
 mod table;
 
@@ -14,7 +15,9 @@ pub(crate) use csv::{inert, io_error};
 pub use file::write_new_file;
 pub(crate) use file::{DRAFT, write_file};
 pub(crate) use json::{FORMAT_VERSION, describe, number, parameter, setting, shown};
-pub(crate) use ranking::Ranking;
+pub(crate) use ranking::{NO_BOUND, Ranking};
+pub use sheet::Sheet;
+pub(crate) use sheet::{Line, Shown, write_csv, write_json, write_table};
 use std::io::{self, Write};
 
 /// How results are written.

@@ -1,15 +1,18 @@
 //! The schemes at one point, best first, with their main figures as text.
 
-use super::tidy;
+use super::{Shown, tidy};
 use crate::Row;
 
-/// A heading, its column, what to multiply by, and the decimals to show.
-type Shown = (&'static str, &'static str, f64, usize);
+pub(crate) const NO_BOUND: &str =
+    "The bound is on fixed placements: where popularity shifts, a scheme that follows it can do better.";
 
-const SHOWN: [Shown; 14] = [
+const SHOWN: [Shown; 17] = [
     ("latency ms", "latency_ms", 1.0, 3),
     ("p99 ms", "latency_p99_ms", 1.0, 2),
     ("hops", "mean_hops", 1.0, 3),
+    ("bound ms", "bound_latency_ms", 1.0, 3),
+    ("bound hops", "bound_hops", 1.0, 3),
+    ("saving %", "saving_share_latency", 100.0, 1),
     ("hit %", "hit_ratio", 100.0, 2),
     ("delayed %", "delayed_hit_ratio", 100.0, 2),
     ("byte hit %", "byte_hit_ratio", 100.0, 2),
@@ -41,6 +44,12 @@ fn figure(row: &Row, &(_, column, scale, decimals): &Shown) -> String {
 }
 
 impl<'a> Ranking<'a> {
+    /// What the bound's columns mean, if any row has them.
+    pub fn note(rows: &[Row]) -> Option<String> {
+        let saving = "\"saving\" is the share that a scheme gets of the fall in latency from no caches to the bound for its routing.";
+        rows.iter().any(|row| row.get("bound_hops").is_some()).then(|| format!("{saving}\n{NO_BOUND}"))
+    }
+
     pub fn new(rows: &'a [Row]) -> Self {
         let order = |row: &Row| [mean(row, "latency_ms"), mean(row, "mean_hops"), -mean(row, "hit_ratio")];
         let mut rows: Vec<_> = rows.iter().collect();
@@ -51,6 +60,7 @@ impl<'a> Ranking<'a> {
                     let of_served = mean(row, "cache_hits") / (mean(row, "requests") - mean(row, "unserved"));
                     (mean(row, "byte_hit_ratio") - of_served).abs() > 5e-5
                 }
+                "bound_latency_ms" | "bound_hops" | "saving_share_latency" => row.get("bound_hops").is_some(),
                 "latency_p99_ms" | "delayed_hit_ratio" => row.get("delayed_hits").is_some(),
                 "unserved" | "queue_drops" | "link_losses" | "retransmissions" | "max_link_utilisation" => {
                     row.mean(shown.1) > Some(0.0)

@@ -9,7 +9,7 @@ use hopcache_sim::network::{Network, Role};
 
 /// Whole shares in proportion to the weights, which add up to `total`. What rounding down leaves
 /// goes to the largest remainders, and among equals to the first.
-fn apportion(total: u64, weights: &[f64]) -> Vec<u64> {
+pub(crate) fn apportion(total: u64, weights: &[f64]) -> Vec<u64> {
     let heaviest = weights.iter().copied().fold(0.0, f64::max);
     let whole = |weight: &f64| if heaviest > 0.0 { (weight / heaviest * 1e9).round() as u128 } else { 1 };
     let sum: u128 = weights.iter().map(whole).sum();

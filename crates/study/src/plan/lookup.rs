@@ -20,8 +20,10 @@ impl Names {
         }
     }
 
+    /// Also finds a name as our own CSV files write it.
     pub fn find(&self, name: &str) -> Result<NodeId> {
-        self.ids.get(name).copied().ok_or_else(|| {
+        let bare = || name.strip_prefix('\'').filter(|bare| crate::output::inert(bare) == name);
+        self.ids.get(name).or_else(|| self.ids.get(bare()?)).copied().ok_or_else(|| {
             let help = suggest(name, self.ids.keys().map(String::as_str));
             Error::new(format!("the network has no {} {}", self.noun, quote(name))).help(help)
         })

@@ -9,10 +9,13 @@ pub(crate) mod lookup;
 mod medians;
 mod rule;
 pub(crate) mod schemes;
+mod target;
 pub(crate) mod topology;
 mod workload;
 
 use crate::file::{Document, Field, Inputs, Node, Resolved, Section, Sweep, Value, apply_set};
+use crate::optima::Optima;
+pub(crate) use budget::apportion;
 use hopcache_core::Capacity;
 use hopcache_input::{Place, Result, limits, read_text};
 use hopcache_sim::workload::Catalogue;
@@ -21,6 +24,7 @@ pub(crate) use schemes::Contender;
 use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
+pub(crate) use target::Target;
 use topology::Topology;
 
 const KEYS: &[&str] = &[
@@ -35,6 +39,7 @@ const KEYS: &[&str] = &[
     "workload",
     "scheme",
     "failure",
+    "target",
     "sweep",
 ];
 
@@ -44,6 +49,7 @@ pub(crate) const STUDY: Document = Document {
         ("", KEYS),
         ("cache", caches::KEYS),
         ("packet", engine::KEYS),
+        ("target", target::KEYS),
         ("topology", topology::capacity::KEYS),
         ("workload", workload::KEYS),
         ("workload", workload::class::KEYS),
@@ -64,8 +70,28 @@ pub(crate) struct Point {
     pub replications: u64,
     /// Whether the figures of each node and link may be kept.
     pub detail: bool,
+    /// Whether each row gets the bound for its routing.
+    pub bound: bool,
+    pub target: Option<Target>,
     pub scenario: Scenario,
     pub contenders: Vec<Contender>,
+    pub optima: Optima,
+}
+
+impl Point {
+    /// A copy with one scheme and no extras, whose scenario may then be changed.
+    pub fn alone(&self, contender: &Contender) -> Self {
+        let (scenario, contenders) = (self.scenario.clone(), vec![contender.clone()]);
+        Self {
+            values: Vec::new(),
+            detail: false,
+            bound: false,
+            scenario,
+            contenders,
+            optima: Optima::default(),
+            ..*self
+        }
+    }
 }
 
 impl Study {
@@ -123,11 +149,8 @@ impl Planner<'_> {
     fn point(&mut self, study: &Section, values: Vec<Value>) -> Result<Point> {
         study.allow(&[KEYS])?;
         let (engine, detail) = (engine::read(study)?, study.or("detail", true, Field::flag)?);
-        if let Some(bound) = study.get("bound")
-            && bound.flag()?
-        {
-            return Err(bound.error("this version computes no bound").help("set it to false"));
-        }
+        let bound = study.or("bound", false, Field::flag)?;
+        let target = study.read("target", |table| target::read(&table.section()?))?;
         let seed = study.or("seed", 1, |seed| seed.whole(0..=i64::MAX as u64))?;
         let replications = study.or("replications", 1, |count| count.whole(1..=100_000))?;
 
@@ -158,6 +181,16 @@ impl Planner<'_> {
         if counts_bytes {
             scenario.mean_size = scenario.workload.mean_size()?;
         }
-        Ok(Point { values, seed, replications, detail, scenario, contenders })
+        Ok(Point {
+            values,
+            seed,
+            replications,
+            detail,
+            bound,
+            target,
+            scenario,
+            contenders,
+            optima: Optima::default(),
+        })
     }
 }

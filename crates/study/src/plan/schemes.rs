@@ -8,6 +8,7 @@ use hopcache_sim::network::Network;
 use hopcache_sim::{Placement, Registry, SchemeEntry};
 
 /// A scheme with its parameters, as one row of the results.
+#[derive(Clone)]
 pub(crate) struct Contender {
     pub label: String,
     pub entry: SchemeEntry,
@@ -50,7 +51,8 @@ pub(super) fn read(
         let name = table.as_ref().map_or(Ok(item.clone()), |table| table.need("name", "name = \"lce\""))?;
         let entry = name.pick("scheme", &known)?;
         let (mut label, mut params) = (entry.info.name, Params::defaults(&entry.info));
-        let (needs_table, mut placement) = (entry.needs.contains(&Need::Placement), None);
+        let needs_table = entry.needs.contains(&Need::Placement) && !entry.needs.contains(&Need::Demand);
+        let mut placement = None;
         if let Some(table) = table {
             let table = table.renamed(format!("scheme.{label}"));
             params = self::params(
@@ -65,7 +67,7 @@ pub(super) fn read(
         if needs_table && placement.is_none() {
             return Err(name
                 .error("this scheme needs a table of node and content")
-                .help("add path = \"placement.csv\""));
+                .help("add path = \"placement.csv\", or use best-fixed"));
         }
         if entry.needs.contains(&Need::Clusters) && network.nodes()[0].cluster.is_none() {
             let error = name.error("this scheme needs clusters, and the topology has none");

@@ -34,6 +34,12 @@ pub(crate) const HOPS: Metric =
 pub(crate) const HIT_RATIO: Metric =
     Metric { name: "hit-ratio", title: "Hit ratio (%)", of: |row| scaled(row, "hit_ratio", 100.0) };
 
+pub(crate) const SAVING: Metric = Metric {
+    name: "saving",
+    title: "Share of the attainable saving (%)",
+    of: |row| scaled(row, "saving_share_latency", 100.0),
+};
+
 /// What a swept key is called on an axis, with the unit of its bare numbers.
 fn title_of(key: &str) -> (String, &'static str) {
     let known = [

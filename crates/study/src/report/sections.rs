@@ -1,7 +1,7 @@
 //! What the report of one study says, from top to bottom.
 
 use super::Page;
-use super::charts::{HIT_RATIO, HOPS, LATENCY, Metric, distinct, dots};
+use super::charts::{HIT_RATIO, HOPS, LATENCY, Metric, SAVING, distinct, dots};
 use super::network::{Drawing, Load};
 use crate::folder::Manifest;
 use crate::inspect::positions;
@@ -68,8 +68,10 @@ impl Report<'_> {
         page.text("p", &format!("{} {runs}.", self.caption("By mean round trip")));
         let ranking = Ranking::new(self.rows);
         ranking_table(page, &ranking);
+        Ranking::note(self.rows).inspect(|note| page.text("p", note));
         let names: Vec<_> = ranking.rows.iter().map(|row| row.1.scheme()).collect();
-        page.figures(METRICS[..2].iter().map(|metric| {
+        let saving = Ranking::note(self.rows).map(|_| SAVING);
+        page.figures(METRICS[..2].iter().chain(&saving).map(|metric| {
             let figures = ranking.rows.iter().map(|row| (metric.of)(row.1)).collect();
             let picture = dots(&names, metric.title, vec![("", figures)]).draw();
             (format!("ranking {}", metric.name), self.caption(metric.title), picture)

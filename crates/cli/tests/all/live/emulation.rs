@@ -111,7 +111,7 @@ fn every_scheme_runs_live_as_it_is_simulated_or_is_refused_by_name() {
             }
         }
     }
-    assert_eq!(refused, ["nrr", "hash", "hash-edge", "hash-on-path", "hash-cluster", "fixed"]);
+    assert_eq!(refused, ["nrr", "hash", "hash-edge", "hash-on-path", "hash-cluster", "fixed", "best-fixed"]);
 }
 
 #[test]

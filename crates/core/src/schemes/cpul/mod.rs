@@ -107,6 +107,10 @@ impl Scheme for Cpul {
         }
     }
 
+    fn leaves_path(_: &Params) -> bool {
+        true
+    }
+
     fn period(&self) -> Option<f64> {
         Some(self.period)
     }

@@ -61,6 +61,10 @@ impl Scheme for Clustered {
         }
     }
 
+    fn leaves_path(_: &Params) -> bool {
+        true
+    }
+
     fn retraces(&self) -> bool {
         self.way_back == Return::Symmetric
     }

@@ -66,6 +66,10 @@ impl Scheme for Hash {
         })
     }
 
+    fn leaves_path(_: &Params) -> bool {
+        true
+    }
+
     fn retraces(&self) -> bool {
         matches!(self.0, Mode::Always(Return::Symmetric))
     }

@@ -29,6 +29,10 @@ impl<const ON_PATH: bool> Scheme for Split<ON_PATH> {
         Self { way_back: Return::named(params.choice("mode")), local_share: params.number("local_share") }
     }
 
+    fn leaves_path(_: &Params) -> bool {
+        true
+    }
+
     fn local_share(&self) -> f64 {
         self.local_share
     }
