@@ -6,8 +6,10 @@
 
 use super::demand::Demand;
 
-/// Neighbouring groups' densities are at most this far apart, unless no item lies between.
-const SPACING: f64 = 1.1;
+/// Neighbouring groups' densities are at most this far apart, unless no item lies between: the first
+/// if that makes few pairs of a group and a cache, and else the second.
+const SPACINGS: [f64; 2] = [1.01, 1.1];
+const FEW_PAIRS: usize = 60_000;
 
 pub(super) struct Group {
     pub pattern: usize,
@@ -17,7 +19,12 @@ pub(super) struct Group {
 }
 
 /// The groups; and for each item, the two that it lies between and its share in the first.
-pub(super) fn of(demand: &Demand) -> (Vec<Group>, Vec<([u32; 2], f64)>) {
+pub(super) fn of(demand: &Demand, caches: usize) -> (Vec<Group>, Vec<([u32; 2], f64)>) {
+    let fine = spaced(demand, SPACINGS[0]);
+    if fine.0.len() * caches <= FEW_PAIRS { fine } else { spaced(demand, SPACINGS[1]) }
+}
+
+fn spaced(demand: &Demand, spacing: f64) -> (Vec<Group>, Vec<([u32; 2], f64)>) {
     let (wanted, mut groups) = (&demand.wanted, Vec::<Group>::new());
     let mut memberships = vec![([0; 2], 1.0); wanted.len()];
     let mut order: Vec<_> = (0..wanted.len()).collect();
@@ -27,7 +34,7 @@ pub(super) fn of(demand: &Demand) -> (Vec<Group>, Vec<([u32; 2], f64)>) {
         groups.push(Group { pattern, density: density(&rest[0]), room: 0.0 });
         while !rest.is_empty() {
             let (upper, high) = (groups.len() - 1, groups[groups.len() - 1].density);
-            let count = rest.partition_point(|index| density(index) * SPACING >= high).max(1);
+            let count = rest.partition_point(|index| density(index) * spacing >= high).max(1);
             let low = density(&rest[count - 1]);
             groups.extend((low < high).then_some(Group { pattern, density: low, room: 0.0 }));
             let lower = groups.len() - 1;

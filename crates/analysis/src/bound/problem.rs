@@ -43,7 +43,7 @@ impl<'a> Problem<'a> {
         routing: Routing,
         measure: Measure,
     ) -> Result<Self> {
-        let (groups, memberships) = groups::of(demand);
+        let (groups, memberships) = groups::of(demand, map.caches().len());
         let mut group_counts = vec![0; demand.patterns.len()];
         groups.iter().for_each(|group| group_counts[group.pattern] += 1);
         let (known, around) = Default::default();

@@ -7,13 +7,19 @@
 
 use super::problem::Problem;
 
-/// It stops when the bound is within this share of the fractional placement's cost.
-const TOLERANCE: f64 = 0.001;
+/// It stops when the bound is within this share of the fractional placement's cost: the first while
+/// it has done little work, and then the second.
+const TOLERANCES: [f64; 2] = [1e-5, 1e-3];
 /// Steps between two evaluations of the bound.
 const ROUND: usize = 20;
-/// It also stops after this many steps; or after the fewest, once it has looked at this many rungs.
+/// It also stops after the most steps; or after the fewest, once it has done much work.
 const STEPS: [usize; 2] = [200, 4000];
-const WORK: usize = 2_000_000_000;
+/// Little and much work, in rungs looked at.
+const WORK: [usize; 2] = [50_000_000, 1_200_000_000];
+/// A radius's stride, as a share of the mean cost with no caches.
+const STRIDE: f64 = 0.6;
+/// What each step leaves of the memory of past rungs and bidders.
+const FADE: f32 = 0.9;
 
 /// One group at one cache.
 #[derive(Clone, Copy, Default)]
@@ -56,10 +62,6 @@ struct Solver<'a> {
     work: usize,
 }
 
-fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
-
 pub(super) fn solve(problem: &Problem) -> Relaxed {
     let mut solver = Solver::new(problem);
     solver.move_radii();
@@ -70,12 +72,8 @@ pub(super) fn solve(problem: &Problem) -> Relaxed {
         }
         solver.state.bound = solver.state.bound.max(solver.bound());
         let cost = solver.fractional_cost();
-        if knob("V", 0.0) > 0.0
-            && (step % 200 == 0 || step == 60 || cost - solver.state.bound <= TOLERANCE * cost)
-        {
-            eprintln!("{step} {} {cost} work {}", solver.state.bound, solver.work);
-        }
-        if cost - solver.state.bound <= TOLERANCE * cost || (step >= STEPS[0] && solver.work > WORK) {
+        let tolerance = TOLERANCES[usize::from(solver.work > WORK[0])];
+        if cost - solver.state.bound <= tolerance * cost || (step >= STEPS[0] && solver.work > WORK[1]) {
             break;
         }
     }
@@ -99,14 +97,13 @@ impl<'a> Solver<'a> {
             }
         }
         let state = Relaxed { bound: 0.0, prices: vec![0.0; problem.caches.len()], pairs, starts };
-        Self { problem, state, radii, columns, stride: (knob("G", 0.1) * uncached).max(1e-12), work: 0 }
+        Self { problem, state, radii, columns, stride: (STRIDE * uncached).max(1e-12), work: 0 }
     }
 
     /// A radius grows while less than a whole copy lies within it, and shrinks while more does.
     /// Steps are the shorter for each rung or bidder that takes part, which keeps them stable.
     fn move_radii(&mut self) {
         let (mut radii, mut by_cache) = (self.radii.iter_mut(), vec![[0.0; 3]; self.problem.caches.len()]);
-        let fade = knob("F", 0.9) as f32;
         for (group, ends) in self.problem.groups.iter().zip(self.state.starts.windows(2)) {
             let (audience, pairs) =
                 (&self.problem.audiences[group.pattern], &mut self.state.pairs[ends[0]..ends[1]]);
@@ -123,7 +120,7 @@ impl<'a> Solver<'a> {
                     (aim, floor, within) = (aim - stride * by_cache[rung.cache][0], rung.cost, within + 1);
                 }
                 *radius = aim.clamp(floor, ladder.top);
-                *breadth = (fade * *breadth).max(within as f32).max(1.0);
+                *breadth = (FADE * *breadth).max(within as f32).max(1.0);
                 for rung in &ladder.rungs()[..within] {
                     let [_, bid, bidders] = &mut by_cache[rung.cache];
                     (*bid, *bidders) = (*bid + share * (*radius - rung.cost), *bidders + share);
@@ -133,7 +130,7 @@ impl<'a> Solver<'a> {
             for (pair, &cache) in pairs.iter_mut().zip(&audience.reach) {
                 let [_, bid, bidders] = by_cache[cache as usize];
                 (pair.coming_bid, pair.bid) = (2.0 * bid - pair.bid, bid);
-                pair.bidders = (fade * pair.bidders).max(bidders as f32).max(1e-4);
+                pair.bidders = (FADE * pair.bidders).max(bidders as f32).max(1e-4);
             }
             self.work += 8 * pairs.len();
         }

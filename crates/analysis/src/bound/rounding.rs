@@ -7,9 +7,8 @@
 use super::problem::{Audience, Problem};
 use super::relaxation::Relaxed;
 
-fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
+/// How strongly a cache's price answers its being behind, by the square root of its size.
+const FEEDBACK: f64 = 0.3;
 
 /// The caches that hold each item.
 pub(super) fn round(problem: &Problem, relaxed: &Relaxed) -> Vec<Vec<u32>> {
@@ -17,7 +16,6 @@ pub(super) fn round(problem: &Problem, relaxed: &Relaxed) -> Vec<Vec<u32>> {
     let (mut owed, mut free) =
         (vec![0.0; count], Vec::from_iter(problem.caches.iter().map(|cache| cache.room)));
     let mut search = Search { holds: vec![false; count], prices: vec![0.0; count], ..Search::default() };
-    let (eta, pw) = (knob("E", 0.3), knob("P", 0.5));
     let place = |(wanted, &([upper, lower], share)): (&super::demand::Wanted, &([u32; 2], f64))| {
         let (audience, room) = (&problem.audiences[wanted.pattern], wanted.room as f64);
         let parts =
@@ -30,7 +28,7 @@ pub(super) fn round(problem: &Problem, relaxed: &Relaxed) -> Vec<Vec<u32>> {
             let fits = wanted.room <= free[cache];
             let (behind, slots) = (owed[cache] / room - part, problem.caches[cache].room as f64 / room);
             let price = relaxed.prices[cache] / wanted.density()
-                * libm::exp((-eta * behind / slots.powf(pw)).clamp(-9.0, 9.0));
+                * libm::exp((-FEEDBACK * behind / slots.sqrt()).clamp(-9.0, 9.0));
             search.prices[cache] = if fits { price } else { f64::INFINITY };
             search.holds[cache] = fits && part > 0.05 && (part > 0.95 || behind + part > 0.5);
         }

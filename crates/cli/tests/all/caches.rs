@@ -132,3 +132,14 @@ fn clusters_can_be_made_and_are_asked_for() {
     same(small(&["scheme=['hash-cluster']", "topology.clusters=7"]), small(&[]));
     same(small(&["scheme=['partition']"]), small(&["scheme=['edge']"]));
 }
+
+/// With room for one name, the counts are forgotten before they can tell anything.
+#[test]
+fn table_size_bounds_what_a_scheme_or_a_policy_remembers() {
+    let hits = |setting: &str| figure(&small(&[setting, "workload.requests=20000"]), "cache_hits");
+    for scheme in ["cls", "cpul", "lica", "mpc"] {
+        let [one, all] = ["table_size=1", ""].map(|size| hits(&scheme_setting(scheme, size)));
+        assert!(one < all, "{scheme}: {one} and {all}");
+    }
+    assert!(hits("cache.policy={ name = 'perfect-lfu', table_size = 1 }") < hits("cache.policy=perfect-lfu"));
+}

@@ -3,11 +3,13 @@
 //! Those that read files which are not ours to ship, or need another program, are marked
 //! `#[ignore]`; `.ci/run` runs them.
 
+mod bound;
 mod caches;
 mod command;
 mod conformance;
 mod engines;
 mod errors;
+mod estimate;
 mod failures;
 mod folders;
 mod laws;
@@ -23,6 +25,7 @@ mod report;
 mod reproduce;
 mod saved_files;
 mod scenarios;
+mod size;
 mod support;
 mod table4;
 mod traces;

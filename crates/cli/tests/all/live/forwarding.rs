@@ -193,7 +193,8 @@ fn packets_are_put_together_in_any_order_and_cut_up_to_fit() {
     let pieces: Vec<_> = tlv::elements(&pieces).collect();
     [2, 0, 0, 1].into_iter().for_each(|index| remote.send(pieces[index].wire));
     assert_eq!(producer.next().0, asked);
-    let answer = data(&uri, 0, &"x".repeat(7536));
+    let with_content = |length| data(&uri, 0, &"x".repeat(length));
+    let answer = with_content(7000 + 8800 - with_content(7000).len());
     assert_eq!(answer.len(), 8800);
     producer.send(&answer);
     let heard: Vec<_> = (0..10).map(|_| remote.next()).collect();
