@@ -71,6 +71,12 @@ fn a_folder_holds_the_results_and_what_they_came_from() {
 #[test]
 #[cfg(unix)]
 fn a_study_that_is_interrupted_or_killed_goes_on_to_the_same_results() {
+    // Tests that run in the background ignore SIGINT. A child inherits that, but not a handler.
+    signal_hook::flag::register_conditional_default(
+        signal_hook::consts::SIGINT,
+        std::sync::Arc::new(true.into()),
+    )
+    .unwrap();
     let folder = sweep(600_000);
     for signal in ["-INT", "-KILL"] {
         let (before, began) = (runs(&folder), Instant::now());
