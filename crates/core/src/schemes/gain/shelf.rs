@@ -1,0 +1,110 @@
+//! What is known of the held items, and the search for those that are worth least.
+
+use super::pace::Pace;
+use crate::{Key, KeyMap};
+
+/// How many items are weighed for an eviction.
+const SAMPLE: usize = 16;
+
+#[derive(Clone, Copy)]
+pub struct Held {
+    pub key: Key,
+    pub pace: Pace,
+    /// How far away it would be, but for the neighbours.
+    pub delay_ms: f32,
+    /// What it takes of the cache.
+    pub room: u64,
+    /// Whether the neighbours have been told of it.
+    pub is_told: bool,
+}
+
+#[derive(Default)]
+pub struct Shelf {
+    items: Vec<Held>,
+    places: KeyMap<Key, u32>,
+    hand: usize,
+    /// The place of the item of least value that the hand has passed.
+    weakest: usize,
+}
+
+impl Shelf {
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.items.len()
+    }
+
+    #[inline(always)]
+    pub fn at(&self, place: usize) -> &Held {
+        &self.items[place]
+    }
+
+    #[inline(always)]
+    pub fn get_mut(&mut self, key: Key) -> Option<&mut Held> {
+        self.places.get(&key).map(|&place| &mut self.items[place as usize])
+    }
+
+    pub fn insert(&mut self, held: Held) {
+        self.places.insert(held.key, self.items.len() as u32);
+        self.items.push(held);
+    }
+
+    pub fn remove(&mut self, key: Key) -> Option<Held> {
+        let place = self.places.remove(&key)? as usize;
+        let held = self.items.swap_remove(place);
+        self.items.get(place).inspect(|moved| _ = self.places.insert(moved.key, place as u32));
+        if self.weakest == self.items.len() {
+            self.weakest = if place < self.items.len() { place } else { 0 };
+        }
+        Some(held)
+    }
+
+    #[inline(always)]
+    fn turn(&mut self) -> usize {
+        self.hand = if self.hand + 1 < self.items.len() { self.hand + 1 } else { 0 };
+        self.hand
+    }
+
+    /// The least value that is known. Each call weighs one more item. The shelf must not be empty.
+    #[inline(always)]
+    pub fn floor(&mut self, value: impl Fn(&Held) -> f32) -> f32 {
+        let next = self.turn();
+        let [known, other] = [self.weakest, next].map(|place| value(&self.items[place]));
+        self.weakest = if other < known { next } else { self.weakest };
+        known.min(other)
+    }
+
+    /// Items that are each worth less than `bar` and together take `room`, if enough are found.
+    /// It looks further only while it finds some.
+    pub fn victims(&mut self, room: u64, bar: f32, value: impl Fn(&Held) -> f32) -> Option<Vec<Key>> {
+        let weakest = self.weakest;
+        let (mut weighed, mut unseen) = (Vec::with_capacity(SAMPLE + 1), self.items.len());
+        weighed.push((value(&self.items[weakest]), weakest));
+        let mut found = if weighed[0].0 < bar { self.items[weakest].room } else { 0 };
+        loop {
+            let before = found;
+            for _ in 0..SAMPLE.min(unseen) {
+                let place = self.turn();
+                unseen -= 1;
+                if place != weakest {
+                    let worth = value(&self.items[place]);
+                    found += if worth < bar { self.items[place].room } else { 0 };
+                    weighed.push((worth, place));
+                }
+            }
+            if found >= room {
+                break;
+            } else if found == before {
+                return None;
+            }
+        }
+        weighed.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+        let (mut order, mut victims, mut freed) = (weighed.into_iter().map(|entry| entry.1), Vec::new(), 0);
+        while freed < room {
+            let victim = &self.items[order.next()?];
+            freed += victim.room;
+            victims.push(victim.key);
+        }
+        self.weakest = order.next().unwrap_or(0);
+        Some(victims)
+    }
+}
