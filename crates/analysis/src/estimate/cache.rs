@@ -10,6 +10,8 @@ use libm::expm1;
 pub(super) enum Keeps {
     AfterUse,
     AfterEntry,
+    /// For an exponential time after entry.
+    AtRandom,
 }
 
 /// Requests with independent gaps. A gap is exponential, or else a pause and then exponential.
@@ -83,7 +85,7 @@ pub(super) fn answer(
     hits.iter_mut().for_each(|hit| *hit *= kept);
     let (mut hit, mut held) = (mean(&hits), within * kept);
     let mut stored = ((kept - hit) / (1.0 - hit)).clamp(0.0, 1.0);
-    if keeps == Keeps::AfterEntry {
+    if keeps != Keeps::AfterUse {
         // The requests during one stay are those of a Poisson stream that is as likely to have any.
         let served = (rate * times[0] * again / -expm1(-rate * times[0])).max(0.0) * chance;
         let (before, share) = (hit, served / (1.0 + served));
@@ -94,7 +96,9 @@ pub(super) fn answer(
     }
     let misses = rate * (1.0 - hit);
     let long_gap = (1.0 / misses - (1.0 - stored) / rate) / stored;
-    let pause = times[0].min(0.95 * long_gap);
+    let stay = times[0].min(0.95 * long_gap);
+    // A random stay is taken for the shorter pause that gives the gap the same variance.
+    let pause = if keeps == Keeps::AtRandom { long_gap - libm::hypot(stay, long_gap - stay) } else { stay };
     let misses =
         (misses > 1e-12 * rate && misses > 1e-100).then(|| match long_gap > 0.0 && long_gap.is_finite() {
             true => Stream {

@@ -172,7 +172,8 @@ fn keeps(scenario: &Scenario, node: NodeId, admission: Admission) -> Result<Keep
         (_, Admission::Listed(_)) => {
             Err(Error::new(format!("2-lru is estimated only with lru, which {name} lacks")).help("use lru"))
         }
-        ("fifo" | "random", _) => Ok(Keeps::AfterEntry),
+        ("fifo", _) => Ok(Keeps::AfterEntry),
+        ("random", _) => Ok(Keeps::AtRandom),
         (other, _) => {
             Err(Error::new(format!("there is no estimate for the policy {other}, which {name} has"))
                 .help("use lru, fifo or random"))

@@ -112,7 +112,7 @@ impl Gain {
 
     #[inline(always)]
     fn consider(&mut self, router: &mut Router<Self>, item: Item, delay_ms: f32) {
-        let Self { forecast, directory, .. } = &*self;
+        let (forecast, directory) = (&self.forecast, &self.directory);
         let (cache, weigh) = (router.cache(), |held: &Held| value(held, forecast, directory));
         let pace = self.others.all(print_of(item.key)).next().unwrap_or(Pace::first(forecast.now));
         let room = cache.capacity().cost(item.size);
