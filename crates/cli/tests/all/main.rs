@@ -12,6 +12,7 @@ mod errors;
 mod estimate;
 mod failures;
 mod folders;
+mod gain;
 mod laws;
 mod libcachesim;
 #[cfg(unix)]

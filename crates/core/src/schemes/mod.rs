@@ -6,6 +6,7 @@ mod cls;
 mod cpul;
 mod edge;
 mod fixed;
+mod gain;
 mod hash;
 mod lcd;
 mod lce;
@@ -34,6 +35,7 @@ pub trait Registry {
 
 /// Adds every built-in scheme, in the order of `hopcache list`.
 pub fn register_all(registry: &mut impl Registry) {
+    registry.register::<gain::Gain>();
     registry.register::<cache_filter::CacheFilter>();
     registry.register::<lica::Lica>();
     registry.register::<pgbcs::Pgbcs>();

@@ -83,7 +83,7 @@ fn every_scheme_runs_live_as_it_is_simulated_or_is_refused_by_name() {
     let (folder, mut refused) = (Folder::with(&[("s.toml", MESH), ("p.csv", "node,content\n")]), Vec::new());
     for scheme in hopcache_ndn::Registry::default().schemes() {
         let name = scheme.info.name;
-        // A Bloom filter errs on other names live, and CPUL breaks ties by them.
+        // A Bloom filter errs on other names live, CPUL breaks ties by them, and gain's tables are hashed by them.
         let setting = scheme_setting(
             name,
             match name {
@@ -94,7 +94,7 @@ fn every_scheme_runs_live_as_it_is_simulated_or_is_refused_by_name() {
             },
         );
         match scheme.obstacle() {
-            None if name == "cpul" => assert_close(&emulate(&folder, &[&setting])[0]),
+            None if ["cpul", "gain"].contains(&name) => assert_close(&emulate(&folder, &[&setting])[0]),
             None => assert_equal(&emulate(&folder, &[&setting])[0]),
             Some(need) => {
                 let ran = folder.hopcache(&[

@@ -17,6 +17,12 @@ pub fn gone(print: Print) -> u32 {
     print & !1
 }
 
+impl Digest {
+    pub fn dropped(&self) -> impl Iterator<Item = Print> {
+        self.0.iter().filter(|&&entry| entry == gone(entry)).map(|entry| entry | 1)
+    }
+}
+
 impl Wire for Digest {
     fn put(&self, out: &mut Writer) {
         (self.0.len() as u64).put(out);

@@ -18,15 +18,13 @@ use shelf::{Held, Shelf};
 use table::{Print, Table, print_of};
 
 /// However small the cache, this many other items are remembered.
-const LEAST_REMEMBERED: usize = 2048;
+const LEAST_REMEMBERED: usize = 4096;
 /// A newcomer must be worth this many times its victim.
-const MARGIN: f32 = 1.1;
+const MARGIN: f32 = 1.25;
 /// How much of an item's delay is what its own Data took. The rest is the usual one for its origin.
 const OWN_DELAY: f32 = 0.67;
 /// How far each Data moves that usual delay.
 const SMOOTHING: f32 = 1.0 / 16.0;
-/// How much of the delay beyond a neighbour's copy still counts, since that copy may go.
-const BEYOND_PEER: f32 = 0.15;
 /// Added to each delay, so that rates decide where links take no time.
 const LEAST_DELAY_MS: f32 = 0.001;
 /// Once in this many requests, a few items are drawn for the forecast.
@@ -36,10 +34,12 @@ const DRAW_EVERY: u32 = 4;
 pub struct Tag {
     /// The delay of the links that the Data has crossed.
     micros: u32,
+    /// Whether a cache served it.
+    is_cached: bool,
     /// Whether the Data answers an ask, and has yet to reach the router that asked.
     is_asked: bool,
 }
-wire!(struct Tag { micros, is_asked });
+wire!(struct Tag { micros, is_cached, is_asked });
 
 pub struct Gain {
     forecast: Forecast,
@@ -58,9 +58,9 @@ const FAILED_ASKS: usize = 1;
 /// The delay that a copy saves, for each request to this router and each unit of room.
 #[inline(always)]
 fn value(held: &Held, forecast: &Forecast, directory: &Directory) -> f32 {
-    let nearest = directory.holders(print_of(held.key)).fold(held.delay_ms, |least, peer| least.min(peer.delay_ms));
-    let saved = nearest + BEYOND_PEER * (held.delay_ms - nearest) + LEAST_DELAY_MS;
-    forecast.rate(&held.pace) * saved / held.room as i64 as f32
+    let nearest =
+        directory.holders(print_of(held.key)).fold(held.delay_ms, |least, peer| least.min(peer.delay_ms));
+    forecast.rate(&held.pace) * (nearest + LEAST_DELAY_MS) / held.room as i64 as f32
 }
 
 impl Gain {
@@ -111,10 +111,9 @@ impl Gain {
     }
 
     #[inline(always)]
-    fn consider(&mut self, router: &mut Router<Self>, item: Item, delay_ms: f32) {
+    fn consider(&mut self, router: &mut Router<Self>, item: Item, pace: Pace, delay_ms: f32) {
         let (forecast, directory) = (&self.forecast, &self.directory);
         let (cache, weigh) = (router.cache(), |held: &Held| value(held, forecast, directory));
-        let pace = self.others.all(print_of(item.key)).next().unwrap_or(Pace::first(forecast.now));
         let room = cache.capacity().cost(item.size);
         let held = Held { key: item.key, pace, delay_ms, room, is_told: false };
         let victims = if cache.has_room(item) {
@@ -156,8 +155,10 @@ impl Scheme for Gain {
         "Holds what saves the most delay for its room, and asks neighbours whose digests list the item.",
     )
     .params(&[
-        list_ratio(16.0).help("the other names that are remembered, as a multiple of the cache; at least 2048"),
-        Param::share("digest_share", 0.008).help("the most bytes of digests for each byte of Data; 0 never asks"),
+        list_ratio(16.0)
+            .help("the other names that are remembered, as a multiple of the cache; at least 4096"),
+        Param::share("digest_share", 0.008)
+            .help("the most bytes of digests for each byte of Data; 0 never asks"),
     ]);
     const AT_EVERY_ROUTER: bool = true;
     const TAG_BYTES: u64 = 4;
@@ -214,6 +215,7 @@ impl Scheme for Gain {
 
     #[inline(always)]
     fn on_serve(&mut self, router: &mut Router<Self>, request: &mut Packet<Tag>) {
+        request.tag.is_cached = true;
         if let Some(held) = self.shelf.get_mut(request.item.key) {
             self.forecast.count(&mut held.pace);
         }
@@ -226,7 +228,11 @@ impl Scheme for Gain {
         data.tag.micros = data.tag.micros.saturating_add(link).min(1 << 28);
         if router.site().slots > 0 {
             let delay_ms = self.delay_ms(data);
-            self.consider(router, data.item, delay_ms);
+            let mut unknown = Pace::first(self.forecast.now);
+            let pace = self.others.first(print_of(data.item.key)).unwrap_or(&mut unknown);
+            pace.was_cached = data.tag.is_cached;
+            let pace = *pace;
+            self.consider(router, data.item, pace, delay_ms);
             self.announce(router, data.item);
         }
     }
@@ -235,8 +241,15 @@ impl Scheme for Gain {
         data
     }
 
+    /// An item that a neighbour drops counts as asked for: its requests will now come here.
     fn on_message(&mut self, _: &mut Router<Self>, from: NodeId, digest: Digest) {
         self.directory.learn(from, &digest.0);
+        for print in digest.dropped() {
+            match self.others.first(print) {
+                Some(pace) => pace.count(self.forecast.now),
+                None => self.remember(print, Pace::first(self.forecast.now)),
+            }
+        }
     }
 
     fn on_lost(&mut self, _: &mut Router<Self>, item: Item) {

@@ -1,7 +1,7 @@
 //! How often one item is asked for, on a clock that counts the router's requests.
 
 /// The most gaps that are remembered. Older ones fade.
-const MOST_GAPS: u16 = 64;
+const MOST_GAPS: u8 = 64;
 /// After a silence in which this many requests were due, the rate is halved; it then falls steeply.
 const OVERDUE: f32 = 4.5;
 /// A gap in which this many were due shows that the old rate no longer holds.
@@ -15,7 +15,9 @@ pub struct Pace {
     last: u32,
     /// What the remembered gaps between requests add up to.
     span: f32,
-    pub gaps: u16,
+    pub gaps: u8,
+    /// Whether its last Data came from another cache, which speaks for it.
+    pub was_cached: bool,
     /// The running sum of Page's test for a surge.
     surge: u16,
 }
@@ -56,7 +58,7 @@ impl Pace {
         let per_tick = 1.0 / (self.span + silence + doubt);
         let square = |number: f32| number * number;
         let overdue = square(square(square(silence * gaps * per_tick * (1.0 / OVERDUE))));
-        (gaps - 0.5).max(0.02) * per_tick / (1.0 + overdue)
+        (gaps - 0.5).max(0.08) * per_tick / (1.0 + overdue)
     }
 
     /// How much it is worth remembering. This is kind to newcomers, and soon tires of a silent item.

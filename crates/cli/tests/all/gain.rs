@@ -1,0 +1,75 @@
+//! What our own scheme achieves.
+
+use crate::support::*;
+
+#[test]
+fn on_the_tree_study_it_averages_at_most_3_63_hops() {
+    let study = std::fs::read_to_string(repository().join("examples/tree.toml")).unwrap();
+    let row = row_in(&repository(), &study, &["scheme=gain"]);
+    assert!(
+        figure(&row, "mean_hops") <= 3.63 && figure(&row, "control_share") < 0.02,
+        "{:?}",
+        row.get("mean_hops")
+    );
+    assert!(figure(&row, "failed_ask_ratio") < 0.01);
+}
+
+/// One origin is 50 times as far as the other, behind a router with no cache.
+#[test]
+fn it_prefers_what_is_far_away() {
+    let folder = Folder::with(&[
+        (
+            "nodes.csv",
+            "node,role,cache_size\nc,client,\nr,router,20\nbare,router,0\nnear,origin,\nfar,origin,\n",
+        ),
+        ("links.csv", "a,b,delay\nc,r,0\nr,near,1\nr,bare,1\nbare,far,49"),
+    ]);
+    let tables = "topology={ kind = 'tables', nodes = 'nodes.csv', links = 'links.csv' }";
+    for engine in ENGINES {
+        let settings =
+            [tables, engine, "scheme=gain", "bound=true", "workload.warmup=5000", "workload.requests=50000"];
+        let row = row_in(folder.path(), SMALL, &settings);
+        assert!(
+            figure(&row, "saving_share_latency") > 0.95 && figure(&row, "saving_share_hops") < 0.95,
+            "{engine}"
+        );
+    }
+}
+
+/// Here recency is all that matters, and counts alone would be far behind.
+#[test]
+fn it_learns_to_keep_up_with_lce_where_contents_are_short_lived() {
+    let workload = "workload={ kind = 'shot-noise', contents = 2000, alpha = 0.8, lifetime = 20, rate = 200, \
+        warmup = 50000, requests = 100000 }";
+    let [gain, lce] =
+        ["scheme=gain", "scheme=lce"].map(|scheme| small(&[workload, "cache.size=1000", scheme]));
+    assert!(figure(&gain, "latency_ms") < 1.02 * figure(&lce, "latency_ms"));
+}
+
+#[test]
+fn lost_digests_are_made_good() {
+    let ring = "topology={ kind = 'ring', routers = 8, origin_delay = 20 }";
+    let settings = [ring, "scheme=gain", "engine=packet", "workload.warmup=20000", "workload.requests=20000"];
+    let cut_off = "failure=[{ link = ['r4', 'r5'], at = 0, until = 15000 }]";
+    let [sound, mended] = [&[][..], &[cut_off]].map(|more| small(&[&settings[..], more].concat()));
+    assert_near(figure(&mended, "asks"), figure(&sound, "asks"), 0.1 * figure(&sound, "asks"), "asks");
+    assert!(figure(&mended, "failed_ask_ratio") < 0.02);
+}
+
+#[test]
+#[ignore = "needs the maps in ../shared"]
+fn it_leads_a_corner_of_the_league() {
+    let folder = Folder::with(&[]);
+    let mut command = folder.command();
+    command.env("HOPCACHE_DATA", shared("")).arg("run").arg(repository().join("examples/league.toml"));
+    let corner = ["topology={ kind = 'scenario', name = 'wide' }", "workload.alpha=0.8", "cache.size=0.1%"];
+    let ran = Ran::of(command.arg("--format=csv").args(corner.map(|setting| format!("--set={setting}"))));
+    let rows = parse_csv(&ran.out);
+    assert_eq!(rows.len(), 3 * 23, "{}", ran.err);
+    for cell in rows.chunks(23) {
+        assert!(cell[0].text("scheme") == "gain" && cell[0].number("control_share") < 0.02);
+        for rival in &cell[1..20] {
+            assert!(cell[0].number("latency_ms") < rival.number("latency_ms"), "{}", rival.text("scheme"));
+        }
+    }
+}
