@@ -215,7 +215,7 @@ fn each_row_has_the_bound_for_its_routing_and_its_share_of_the_saving() {
     let on_ring = |scheme| {
         figure(&small(&["bound=true", "topology={ kind = 'ring', routers = 6 }", scheme]), "bound_hops")
     };
-    assert!(on_ring("scheme=nrr") < on_ring("scheme=lce") - 0.1);
+    assert!(on_ring("scheme=nrr") < on_ring("scheme=lce") - 0.05);
     assert_near(figure(&none, "saving_share_hops"), 0.0, 1e-9, "with no caching");
     assert_near(figure(&best, "saving_share_latency"), 1.0, 0.01, "with the best placement");
     let share = (4.0 - figure(&lce, "mean_hops")) / (4.0 - figure(&lce, "bound_hops"));

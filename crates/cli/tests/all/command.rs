@@ -126,7 +126,8 @@ fn list_shows_parameters_defaults_and_citations() {
     assert_says(&schemes, &["\ncache-filter\n", "list_ratio = 0.2", "Feng", "Needs a map of the network"]);
     assert!(!schemes.contains("\nfifo\n") && folder.output(&["list"]).contains("\nfifo\n"));
     let json: Value = serde_json::from_str(&folder.output(&["list", "--format", "json"])).unwrap();
-    assert_eq!(json["schemes"][0]["parameters"][1]["default"], 0.5);
+    let filter = json["schemes"].as_array().unwrap().iter().find(|scheme| scheme["name"] == "cache-filter");
+    assert_eq!(filter.unwrap()["parameters"][1]["default"], 0.5);
 }
 
 #[test]
@@ -149,6 +150,6 @@ fn the_examples_and_the_manuals_study_run() {
     };
     let example = |name| std::fs::read_to_string(repository().join("examples").join(name)).unwrap();
     assert_eq!(rows(study, "workload.requests=1000"), 12);
-    assert_eq!(rows(&example("tree.toml"), "workload.requests=1000"), 10);
+    assert_eq!(rows(&example("tree.toml"), "workload.requests=1000"), 11);
     assert_eq!(rows(&example("mixed.toml"), "workload.duration=10"), 10);
 }
