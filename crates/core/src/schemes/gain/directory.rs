@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 /// The room for each neighbour's items, as a multiple of this cache's; and the least.
 const ROOM: u64 = 4;
-const LEAST_ROOM: u64 = 256;
+const LEAST_ROOM: u64 = 128;
 
 /// Fingerprints of items that the sender holds; or, made by [`gone`], that it has dropped.
 #[derive(Clone)]
@@ -41,7 +41,7 @@ impl Message for Digest {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Peer {
     pub id: NodeId,
     pub delay_ms: f32,
@@ -50,8 +50,7 @@ pub struct Peer {
 pub struct Directory {
     /// In node order.
     pub peers: Vec<Peer>,
-    /// Places in `peers`.
-    listings: Table<u32>,
+    listings: Table<Peer>,
 }
 
 impl Directory {
@@ -65,21 +64,21 @@ impl Directory {
     /// A few of the peers that list an item.
     #[inline(always)]
     pub fn holders(&self, print: Print) -> impl Iterator<Item = Peer> {
-        self.listings.all(print).map(|peer| self.peers[peer as usize])
+        self.listings.all(print)
     }
 
     /// A listing that finds no room replaces the farthest of the same item, or else one at random.
     /// So those that a lost digest has left behind go in the end.
     pub fn learn(&mut self, from: NodeId, entries: &[u32]) {
-        let Ok(peer) = self.peers.binary_search_by_key(&from, |peer| peer.id) else { return };
+        let Ok(place) = self.peers.binary_search_by_key(&from, |peer| peer.id) else { return };
         for &entry in entries {
-            let (print, peer) = (entry | 1, peer as u32);
+            let print = entry | 1;
             if entry == gone(print) {
-                self.listings.remove(print, |&listed| listed == peer);
-            } else if self.listings.all(print).all(|listed| listed != peer) {
-                self.listings.insert(print, peer, |old, &listed| match old == print {
-                    true => -self.peers[listed as usize].delay_ms,
-                    false => f32::from(mix(old.into(), print.into()) as u16),
+                self.listings.remove(print, |listed| listed.id == from);
+            } else if self.listings.all(print).all(|listed| listed.id != from) {
+                self.listings.insert(print, self.peers[place], |old, listed| match old == print {
+                    true => 1.0 / (1.0 + listed.delay_ms),
+                    false => 2.0 + f32::from(mix(old.into(), print.into()) as u16),
                 });
             }
         }

@@ -18,7 +18,7 @@ use shelf::{Held, Shelf};
 use table::{Print, Table, print_of};
 
 /// However small the cache, this many other items are remembered.
-const LEAST_REMEMBERED: usize = 4096;
+const LEAST_REMEMBERED: usize = 2048;
 /// A newcomer must be worth this many times its victim.
 const MARGIN: f32 = 1.25;
 /// How much of an item's delay is what its own Data took. The rest is the usual one for its origin.
@@ -27,8 +27,8 @@ const OWN_DELAY: f32 = 0.67;
 const SMOOTHING: f32 = 1.0 / 16.0;
 /// Added to each delay, so that rates decide where links take no time.
 const LEAST_DELAY_MS: f32 = 0.001;
-/// Once in this many requests, a few items are drawn for the forecast.
-const DRAW_EVERY: u32 = 4;
+/// Once in this many requests, a few items are drawn for the forecast, and a few are weighed.
+const DRAW_EVERY: u32 = 16;
 
 #[derive(Clone, Copy, Default)]
 pub struct Tag {
@@ -75,6 +75,7 @@ impl Gain {
                 let drawn = self.shelf.at(scale(mix(now.into(), 0), held as u64) as usize);
                 self.forecast.expect(&drawn.pace, ticks * held as f32);
             }
+            self.shelf.survey(|held| value(held, &self.forecast, &self.directory));
         }
     }
 
@@ -120,7 +121,7 @@ impl Gain {
             Some(Vec::new())
         } else {
             let bar = weigh(&held) * (1.0 / MARGIN);
-            let may_enter = cache.could_hold(item) && bar > self.shelf.floor(weigh);
+            let may_enter = cache.could_hold(item) && bar > self.shelf.floor();
             may_enter.then(|| self.shelf.victims(room - cache.free(), bar, weigh)).flatten()
         };
         if let Some(victims) = victims.filter(|_| !cache.holds(item.key)) {
@@ -156,7 +157,7 @@ impl Scheme for Gain {
     )
     .params(&[
         list_ratio(16.0)
-            .help("the other names that are remembered, as a multiple of the cache; at least 4096"),
+            .help("the other names that are remembered, as a multiple of the cache; at least 2048"),
         Param::share("digest_share", 0.008)
             .help("the most bytes of digests for each byte of Data; 0 never asks"),
     ]);
@@ -188,16 +189,18 @@ impl Scheme for Gain {
         if router.site().slots == 0 {
             return Step::Forward;
         }
+        let print = print_of(request.item.key);
+        self.others.expect(print);
         self.tick();
         if router.lookup(request.item.key) {
             return Step::Serve;
         }
-        let print = print_of(request.item.key);
+        let step = self.search(router, request, print);
         match self.others.first(print) {
             Some(pace) => self.forecast.count(pace),
             None => self.remember(print, Pace::first(self.forecast.now)),
         }
-        self.search(router, request, print)
+        step
     }
 
     fn on_ask(&mut self, router: &mut Router<Self>, request: &mut Packet<Tag>) -> bool {

@@ -25,6 +25,7 @@ pub struct Shelf {
     hand: usize,
     /// The place of the item of least value that the hand has passed.
     weakest: usize,
+    floor: f32,
 }
 
 impl Shelf {
@@ -64,17 +65,29 @@ impl Shelf {
         self.hand
     }
 
-    /// The least value that is known. Each call weighs one more item. The shelf must not be empty.
+    /// The least value that was lately found.
     #[inline(always)]
-    pub fn floor(&mut self, value: impl Fn(&Held) -> f32) -> f32 {
-        let next = self.turn();
-        let [known, other] = [self.weakest, next].map(|place| value(&self.items[place]));
-        self.weakest = if other < known { next } else { self.weakest };
-        known.min(other)
+    pub fn floor(&self) -> f32 {
+        self.floor
+    }
+
+    /// Weighs the weakest item again, and two others.
+    #[inline(never)]
+    pub fn survey(&mut self, value: impl Fn(&Held) -> f32) {
+        if !self.items.is_empty() {
+            let places = [self.weakest, self.turn(), self.turn()];
+            self.floor = f32::INFINITY;
+            for place in places {
+                let worth = value(&self.items[place]);
+                (self.floor, self.weakest) =
+                    if worth < self.floor { (worth, place) } else { (self.floor, self.weakest) };
+            }
+        }
     }
 
     /// Items that are each worth less than `bar` and together take `room`, if enough are found.
     /// It looks further only while it finds some.
+    #[inline(never)]
     pub fn victims(&mut self, room: u64, bar: f32, value: impl Fn(&Held) -> f32) -> Option<Vec<Key>> {
         let weakest = self.weakest;
         let (mut weighed, mut unseen) = (Vec::with_capacity(SAMPLE + 1), self.items.len());
@@ -94,17 +107,18 @@ impl Shelf {
             if found >= room {
                 break;
             } else if found == before {
+                self.floor = weighed.iter().map(|entry| entry.0).fold(f32::INFINITY, f32::min);
                 return None;
             }
         }
         weighed.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-        let (mut order, mut victims, mut freed) = (weighed.into_iter().map(|entry| entry.1), Vec::new(), 0);
+        let (mut order, mut victims, mut freed) = (weighed.into_iter(), Vec::new(), 0);
         while freed < room {
-            let victim = &self.items[order.next()?];
+            let victim = &self.items[order.next()?.1];
             freed += victim.room;
             victims.push(victim.key);
         }
-        self.weakest = order.next().unwrap_or(0);
+        (self.floor, self.weakest) = order.next().unwrap_or_default();
         Some(victims)
     }
 }

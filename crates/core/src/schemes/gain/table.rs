@@ -15,8 +15,33 @@ pub fn print_of(key: Key) -> Print {
 
 const EMPTY: Print = 0;
 
+/// One line of the processor's cache.
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(64))]
+struct Set<V> {
+    prints: [Print; WAYS],
+    values: [V; WAYS],
+}
+
+impl<V> Set<V> {
+    /// A bit for each way that has this fingerprint. Most searches fail, and this takes them no branch.
+    #[inline(always)]
+    fn matches(&self, print: Print) -> u32 {
+        (0..WAYS).map(|way| u32::from(self.prints[way] == print) << way).sum()
+    }
+}
+
+#[inline(always)]
+fn ways(mut bits: u32) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let way = (bits != 0).then(|| bits.trailing_zeros() as usize % WAYS);
+        bits &= bits.wrapping_sub(1);
+        way
+    })
+}
+
 pub struct Table<V> {
-    sets: Vec<[(Print, V); WAYS]>,
+    sets: Vec<Set<V>>,
     len: usize,
     most_sets: usize,
 }
@@ -36,23 +61,31 @@ impl<V: Copy + Default> Table<V> {
 
     #[inline(always)]
     pub fn all(&self, print: Print) -> impl Iterator<Item = V> {
-        self.sets[self.place(print)].iter().filter(move |record| record.0 == print).map(|record| record.1)
+        let set = &self.sets[self.place(print)];
+        ways(set.matches(print)).map(|way| set.values[way])
+    }
+
+    /// Starts to fetch a fingerprint's place from memory, so that other work can go on meanwhile.
+    #[inline(always)]
+    pub fn expect(&self, print: Print) {
+        std::hint::black_box(self.sets[self.place(print)].prints[0]);
     }
 
     #[inline(always)]
     pub fn first(&mut self, print: Print) -> Option<&mut V> {
         let place = self.place(print);
-        self.sets[place].iter_mut().find(|record| record.0 == print).map(|record| &mut record.1)
+        let set = &mut self.sets[place];
+        ways(set.matches(print)).next().map(|way| &mut set.values[way])
     }
 
     /// A part of the records, which is another at each `turn`; and how many such parts there are.
     #[inline(always)]
     pub fn part(&self, turn: u32) -> (impl Iterator<Item = &V>, usize) {
         let set = &self.sets[(turn % self.sets.len() as u32) as usize];
-        (set.iter().filter(|record| record.0 != EMPTY).map(|record| &record.1), self.sets.len())
+        (ways(set.matches(EMPTY) ^ ((1 << WAYS) - 1)).map(|way| &set.values[way]), self.sets.len())
     }
 
-    /// Adds a record, if need be in the place of the one with the least `worth`.
+    /// Adds a record, if need be in the place of the one with the least `worth`, which is not negative.
     #[inline(always)]
     pub fn insert(&mut self, print: Print, value: V, worth: impl Fn(Print, &V) -> f32) {
         if self.len > self.sets.len() && self.sets.len() < self.most_sets {
@@ -60,27 +93,32 @@ impl<V: Copy + Default> Table<V> {
         }
         let place = self.place(print);
         let set = &mut self.sets[place];
-        let worths = set.each_ref().map(|old| if old.0 == EMPTY { f32::MIN } else { worth(old.0, &old.1) });
-        let way = (1..WAYS).fold(0, |least, way| if worths[way] < worths[least] { way } else { least });
-        self.len += usize::from(set[way].0 == EMPTY);
-        set[way] = (print, value);
+        // The bits of such floats sort as the floats do, and the lowest can hold the way.
+        let rank =
+            |way: usize| worth(set.prints[way], &set.values[way]).to_bits() as usize & !(WAYS - 1) | way;
+        let empty = ways(set.matches(EMPTY)).next();
+        let way = empty.unwrap_or_else(|| (0..WAYS).map(rank).fold(usize::MAX, usize::min) % WAYS);
+        self.len += usize::from(empty.is_some());
+        (set.prints[way], set.values[way]) = (print, value);
     }
 
     pub fn remove(&mut self, print: Print, is_it: impl Fn(&V) -> bool) {
         let place = self.place(print);
-        for record in self.sets[place].iter_mut().filter(|record| record.0 == print && is_it(&record.1)) {
-            (record.0, self.len) = (EMPTY, self.len - 1);
+        let set = &mut self.sets[place];
+        if let Some(way) = ways(set.matches(print)).find(|&way| is_it(&set.values[way])) {
+            (set.prints[way], self.len) = (EMPTY, self.len - 1);
         }
     }
 
     /// Each set splits in two, so no record is lost.
     #[cold]
     fn double(&mut self) {
-        let larger = vec![Default::default(); 2 * self.sets.len()];
-        for set in std::mem::replace(&mut self.sets, larger) {
-            for (way, record) in set.into_iter().enumerate().filter(|entry| entry.1.0 != EMPTY) {
-                let place = self.place(record.0);
-                self.sets[place][way] = record;
+        let larger = vec![Set::default(); 2 * self.sets.len()];
+        for old in std::mem::replace(&mut self.sets, larger) {
+            for way in (0..WAYS).filter(|&way| old.prints[way] != EMPTY) {
+                let place = self.place(old.prints[way]);
+                let set = &mut self.sets[place];
+                (set.prints[way], set.values[way]) = (old.prints[way], old.values[way]);
             }
         }
     }
