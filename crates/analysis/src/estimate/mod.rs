@@ -212,7 +212,7 @@ pub fn estimate(scenario: &Scenario, seed: u64, admission: Admission) -> Result<
     for _ in 0..MOST_ROUNDS {
         let figures = model.round();
         let dials = model.caches.iter_mut().flatten().flat_map(|cache| &mut cache.1);
-        let are_at_rest = dials.fold(true, |all, dial| dial.turn() && all);
+        let are_at_rest = dials.map(Dial::turn).filter(|is_at_rest| !is_at_rest).count() == 0;
         if are_at_rest && (figures.mean_hops - before.mean_hops).abs() < 1e-6 {
             return Ok(figures);
         }

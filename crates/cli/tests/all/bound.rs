@@ -26,13 +26,11 @@ struct Tiny {
 impl Tiny {
     fn new(rng: &mut Rng) -> Self {
         let mut delays = [[f64::INFINITY; ROUTERS]; ROUTERS];
-        for a in 1..ROUTERS {
-            let parent = rng.below(a as u64) as usize;
-            for b in 0..a {
-                if b == parent || rng.chance(0.4) {
-                    delays[a][b] = (1 + rng.below(9000)) as f64 / 1000.0;
-                    delays[b][a] = delays[a][b];
-                }
+        let parents: [_; ROUTERS] = std::array::from_fn(|router| rng.below(router as u64) as usize);
+        for (a, b) in (0..ROUTERS).flat_map(|a| (0..a).map(move |b| (a, b))) {
+            if b == parents[a] || rng.chance(0.4) {
+                delays[a][b] = (1 + rng.below(9000)) as f64 / 1000.0;
+                delays[b][a] = delays[a][b];
             }
         }
         let largest = pick(rng, &[1, 3]);

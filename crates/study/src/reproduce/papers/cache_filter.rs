@@ -114,7 +114,8 @@ fn table(evidence: &Evidence, found: &mut Findings, network: &Network) {
     let metrics = [HOPS, SERVER_HITS, EVICTIONS];
     let get = |scheme, metric| case?.get(scheme, metric);
     // The tree leaves nothing to chance, so it is held to closer limits.
-    let tolerances: [(&str, fn(f64) -> f64); 3] = match network.part {
+    type Tolerance = fn(f64) -> f64;
+    let tolerances: [(&str, Tolerance); 3] = match network.part {
         "tree" => [("0.03 hops", |_| 0.03), ("1 point", |_| 1.0), ("8%", |rate| 0.08 * rate)],
         _ => [("10%", |published| CLOSE * published); 3],
     };
