@@ -18,7 +18,7 @@ use shelf::{Held, Shelf};
 use table::{Print, Table, print_of};
 
 /// However small the cache, this many other items are remembered.
-const LEAST_REMEMBERED: usize = 2048;
+const LEAST_REMEMBERED: usize = 1024;
 /// A newcomer must be worth this many times its victim.
 const MARGIN: f32 = 1.25;
 /// How much of an item's delay is what its own Data took. The rest is the usual one for its origin.
@@ -111,26 +111,25 @@ impl Gain {
         *usual + OWN_DELAY * (own - *usual)
     }
 
+    /// Most items could not enter even if no neighbour had them, and this is all the work that they take.
     #[inline(always)]
-    fn consider(&mut self, router: &mut Router<Self>, item: Item, pace: Pace, delay_ms: f32) {
-        let (forecast, directory) = (&self.forecast, &self.directory);
-        let (cache, weigh) = (router.cache(), |held: &Held| value(held, forecast, directory));
-        let room = cache.capacity().cost(item.size);
-        let held = Held { key: item.key, pace, delay_ms, room, is_told: false };
+    fn is_hopeless(&self, pace: &Pace, delay_ms: f32, room: u64) -> bool {
+        self.forecast.rate(pace) * (delay_ms + LEAST_DELAY_MS)
+            <= MARGIN * self.shelf.floor() * room as i64 as f32
+    }
+
+    /// Stores an item if it fits, or beats all that must go for it.
+    #[inline(never)]
+    fn consider(&mut self, router: &mut Router<Self>, item: Item, held: Held) {
+        let (cache, weigh) = (router.cache(), |held: &Held| value(held, &self.forecast, &self.directory));
         let victims = if cache.has_room(item) {
             Some(Vec::new())
         } else {
-            let bar = weigh(&held) * (1.0 / MARGIN);
+            let bar = weigh(&held) / MARGIN;
             let may_enter = cache.could_hold(item) && bar > self.shelf.floor();
-            may_enter.then(|| self.shelf.victims(room - cache.free(), bar, weigh)).flatten()
+            may_enter.then(|| self.shelf.victims(held.room - cache.free(), bar, weigh)).flatten()
         };
-        if let Some(victims) = victims.filter(|_| !cache.holds(item.key)) {
-            self.admit(router, item, held, victims);
-        }
-    }
-
-    #[inline(never)]
-    fn admit(&mut self, router: &mut Router<Self>, item: Item, held: Held, victims: Vec<Key>) {
+        let Some(victims) = victims.filter(|_| !cache.holds(item.key)) else { return };
         for victim in victims {
             router.evict(victim).inspect(|&victim| self.on_lost(router, victim));
         }
@@ -157,7 +156,7 @@ impl Scheme for Gain {
     )
     .params(&[
         list_ratio(16.0)
-            .help("the other names that are remembered, as a multiple of the cache; at least 2048"),
+            .help("the other names that are remembered, as a multiple of the cache; at least 1024"),
         Param::share("digest_share", 0.008)
             .help("the most bytes of digests for each byte of Data; 0 never asks"),
     ]);
@@ -190,7 +189,6 @@ impl Scheme for Gain {
             return Step::Forward;
         }
         let print = print_of(request.item.key);
-        self.others.expect(print);
         self.tick();
         if router.lookup(request.item.key) {
             return Step::Serve;
@@ -234,8 +232,11 @@ impl Scheme for Gain {
             let mut unknown = Pace::first(self.forecast.now);
             let pace = self.others.first(print_of(data.item.key)).unwrap_or(&mut unknown);
             pace.was_cached = data.tag.is_cached;
-            let pace = *pace;
-            self.consider(router, data.item, pace, delay_ms);
+            let (pace, item, cache) = (*pace, data.item, router.cache());
+            let room = cache.capacity().cost(item.size);
+            if cache.has_room(item) || !self.is_hopeless(&pace, delay_ms, room) {
+                self.consider(router, item, Held { key: item.key, pace, delay_ms, room, is_told: false });
+            }
             self.announce(router, data.item);
         }
     }

@@ -111,7 +111,8 @@ impl Shelf {
                 return None;
             }
         }
-        weighed.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+        // The bits of floats that are not negative sort as the floats do.
+        weighed.sort_unstable_by_key(|entry| u64::from(entry.0.to_bits()) << 32 | entry.1 as u64);
         let (mut order, mut victims, mut freed) = (weighed.into_iter(), Vec::new(), 0);
         while freed < room {
             let victim = &self.items[order.next()?.1];

@@ -65,12 +65,6 @@ impl<V: Copy + Default> Table<V> {
         ways(set.matches(print)).map(|way| set.values[way])
     }
 
-    /// Starts to fetch a fingerprint's place from memory, so that other work can go on meanwhile.
-    #[inline(always)]
-    pub fn expect(&self, print: Print) {
-        std::hint::black_box(self.sets[self.place(print)].prints[0]);
-    }
-
     #[inline(always)]
     pub fn first(&mut self, print: Print) -> Option<&mut V> {
         let place = self.place(print);
