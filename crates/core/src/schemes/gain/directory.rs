@@ -77,8 +77,8 @@ impl Directory {
                 self.listings.remove(print, |listed| listed.id == from);
             } else if self.listings.all(print).all(|listed| listed.id != from) {
                 self.listings.insert(print, self.peers[place], |old, listed| match old == print {
-                    true => 1.0 / (1.0 + listed.delay_ms),
-                    false => 2.0 + f32::from(mix(old.into(), print.into()) as u16),
+                    true => u16::MAX.saturating_sub(listed.delay_ms as u16).into(),
+                    false => mix(old.into(), print.into()) as u32 | 1 << 16,
                 });
             }
         }

@@ -17,12 +17,13 @@ const MEMORY: f32 = 2000.0;
 /// See [`Pace::rate`]; as a multiple of the cache's size.
 const DOUBT: f32 = 6.0;
 /// The ticks between two revisions of the corrections.
-const REVISION: u32 = 256;
+const REVISION: u32 = 512;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct Record {
     came: f32,
     expected: f32,
+    correction: f32,
 }
 
 pub struct Forecast {
@@ -32,14 +33,13 @@ pub struct Forecast {
     /// One over the silence that ends the first class.
     per_unit: f32,
     records: [Record; CLASSES],
-    corrections: [f32; CLASSES],
 }
 
 impl Forecast {
     pub fn new(slots: u64) -> Self {
         let slots = slots.max(1) as f32;
-        let (records, corrections) = ([Record::default(); _], [1.0; _]);
-        Self { now: 0, doubt: DOUBT * slots, per_unit: 2.0 / slots, records, corrections }
+        let records = [Record { came: 0.0, expected: 0.0, correction: 1.0 }; _];
+        Self { now: 0, doubt: DOUBT * slots, per_unit: 2.0 / slots, records }
     }
 
     #[inline(always)]
@@ -53,7 +53,7 @@ impl Forecast {
     /// The chance that the next request is for this item.
     #[inline(always)]
     pub fn rate(&self, pace: &Pace) -> f32 {
-        pace.rate(self.now, self.doubt) * self.corrections[self.class(pace)]
+        pace.rate(self.now, self.doubt) * self.records[self.class(pace)].correction
     }
 
     /// A request for a known item has come.
@@ -73,8 +73,7 @@ impl Forecast {
     pub fn tick(&mut self) {
         self.now = self.now.wrapping_add(1);
         if self.now.is_multiple_of(REVISION) {
-            for (Record { came, expected }, correction) in self.records.iter_mut().zip(&mut self.corrections)
-            {
+            for Record { came, expected, correction } in &mut self.records {
                 *correction = (*came + PRIOR) / (*expected + PRIOR);
                 let kept = if *came + *expected > MEMORY { 0.5 } else { 1.0 };
                 (*came, *expected) = (*came * kept, *expected * kept);

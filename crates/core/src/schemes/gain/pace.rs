@@ -8,6 +8,8 @@ const OVERDUE: f32 = 4.5;
 const SLUMP: f32 = 6.5;
 /// So does this much evidence, in nats, that the rate has become four times what it was.
 const SURGE: f32 = 5.5;
+/// How often a gap may double the time for which an item is remembered.
+const PATIENCE: u8 = 4;
 const STEPS_PER_NAT: f32 = 256.0;
 
 #[derive(Clone, Copy, Default)]
@@ -61,12 +63,10 @@ impl Pace {
         (gaps - 0.5).max(0.08) * per_tick / (1.0 + overdue)
     }
 
-    /// How much it is worth remembering. This is kind to newcomers, and soon tires of a silent item.
+    /// How much it is worth remembering. Its silence counts against it, but less for each of its first gaps.
     #[inline(always)]
-    pub fn promise(&self, now: u32) -> f32 {
-        let (gaps, recent) = (f32::from(self.gaps), 4.0);
-        let scale = gaps.max(recent);
-        scale * (gaps.min(recent) + 0.5) / (self.span * recent + scale * (self.silence(now) + 1.0))
+    pub fn promise(&self, now: u32) -> u32 {
+        !(now.wrapping_sub(self.last) >> self.gaps.min(PATIENCE))
     }
 }
 

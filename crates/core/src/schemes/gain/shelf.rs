@@ -2,6 +2,8 @@
 
 use super::pace::Pace;
 use crate::{Key, KeyMap};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 /// How many items are weighed for an eviction.
 const SAMPLE: usize = 16;
@@ -112,14 +114,17 @@ impl Shelf {
             }
         }
         // The bits of floats that are not negative sort as the floats do.
-        weighed.sort_unstable_by_key(|entry| u64::from(entry.0.to_bits()) << 32 | entry.1 as u64);
-        let (mut order, mut victims, mut freed) = (weighed.into_iter(), Vec::new(), 0);
+        let rank = |(worth, place): (f32, usize)| Reverse(u64::from(worth.to_bits()) << 32 | place as u64);
+        let mut heap = BinaryHeap::from_iter(weighed.into_iter().map(rank));
+        let mut next =
+            || heap.pop().map(|least| (f32::from_bits((least.0 >> 32) as u32), least.0 as u32 as usize));
+        let (mut victims, mut freed) = (Vec::new(), 0);
         while freed < room {
-            let victim = &self.items[order.next()?.1];
+            let victim = &self.items[next()?.1];
             freed += victim.room;
             victims.push(victim.key);
         }
-        (self.floor, self.weakest) = order.next().unwrap_or_default();
+        (self.floor, self.weakest) = next().unwrap_or_default();
         Some(victims)
     }
 }

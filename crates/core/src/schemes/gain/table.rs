@@ -1,6 +1,6 @@
 //! A bounded table of small records, which may forget one to make room for another.
 
-use crate::{Key, mix, scale};
+use crate::{Key, scale};
 
 /// How many records share a place.
 const WAYS: usize = 4;
@@ -10,7 +10,8 @@ pub type Print = u32;
 
 #[inline(always)]
 pub fn print_of(key: Key) -> Print {
-    mix(key, 0) as Print | 1
+    let scramble = |bits: u64| (bits ^ bits >> 32).wrapping_mul(0xD6E8_FEB8_6659_FD93);
+    (scramble(scramble(key)) >> 32) as Print | 1
 }
 
 const EMPTY: Print = 0;
@@ -79,19 +80,17 @@ impl<V: Copy + Default> Table<V> {
         (ways(set.matches(EMPTY) ^ ((1 << WAYS) - 1)).map(|way| &set.values[way]), self.sets.len())
     }
 
-    /// Adds a record, if need be in the place of the one with the least `worth`, which is not negative.
+    /// Adds a record, if need be in the place of the one with the least `worth`.
     #[inline(always)]
-    pub fn insert(&mut self, print: Print, value: V, worth: impl Fn(Print, &V) -> f32) {
+    pub fn insert(&mut self, print: Print, value: V, worth: impl Fn(Print, &V) -> u32) {
         if self.len > self.sets.len() && self.sets.len() < self.most_sets {
             self.double();
         }
         let place = self.place(print);
         let set = &mut self.sets[place];
-        // The bits of such floats sort as the floats do, and the lowest can hold the way.
-        let rank =
-            |way: usize| worth(set.prints[way], &set.values[way]).to_bits() as usize & !(WAYS - 1) | way;
+        let rank = |way: usize| u64::from(worth(set.prints[way], &set.values[way])) << 8 | way as u64;
         let empty = ways(set.matches(EMPTY)).next();
-        let way = empty.unwrap_or_else(|| (0..WAYS).map(rank).fold(usize::MAX, usize::min) % WAYS);
+        let way = empty.unwrap_or_else(|| (0..WAYS).map(rank).fold(u64::MAX, u64::min) as usize % WAYS);
         self.len += usize::from(empty.is_some());
         (set.prints[way], set.values[way]) = (print, value);
     }
@@ -126,7 +125,7 @@ mod tests {
     fn a_flood_of_names_neither_grows_it_nor_pushes_out_what_is_worth_more() {
         let mut table = Table::new(1000);
         for key in 0..100_000 {
-            table.insert(print_of(key), key < 10, |_, &is_dear| f32::from(is_dear));
+            table.insert(print_of(key), key < 10, |_, &is_dear| is_dear.into());
         }
         assert!((1000..1100).contains(&table.len) && table.len == WAYS * table.sets.len());
         assert!((0..10).all(|key| table.all(print_of(key)).eq([true])));
