@@ -2,7 +2,7 @@
 // transfer.mjs serve|fetch NAME FILE, or transfer.mjs status.
 
 import { readFileSync, writeFileSync } from "node:fs";
-import { CsInfo, enableNfdPrefixReg, FaceQuery, list, RibDataset } from "@ndn/nfdmgmt";
+import { CsInfo, enableNfdPrefixReg, FaceQuery, list, RibEntry } from "@ndn/nfdmgmt";
 import { TcpTransport, UdpTransport, UnixTransport } from "@ndn/node-transport";
 import { Name } from "@ndn/packet";
 import { BufferChunkSource, fetch, serve } from "@ndn/segmented-object";
@@ -24,9 +24,9 @@ if (action === "serve") {
 } else {
   const options = { prefix: new Name("/localhost/nfd") };
   face.addRoute(options.prefix);
-  const [routes, store] = [await list(RibDataset, options), await list(CsInfo, options)];
+  const [routes, [store]] = [await list(RibEntry, options), await list(CsInfo, options)];
   const remote = await list(FaceQuery({ uriScheme: "tcp4" }), options);
-  const [stored, capacity] = [Number(store.nEntries), Number(store.capacity)];
+  const [stored, capacity] = [Number(store.nCsEntries), Number(store.capacity)];
   console.log(JSON.stringify({ routes: routes.length, stored, capacity, remote: remote.map((face) => face.uri) }));
   process.exit(0);
 }

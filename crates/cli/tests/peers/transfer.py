@@ -19,17 +19,21 @@ app = v1.NDNApp(keychain=KeychainDigest()) if api == "v1" else v2.NDNApp()
 
 def serve():
     content = Path(path).read_bytes()
-    meta = MetaInfo(freshness_period=60_000, final_block_id=Component.from_segment((len(content) - 1) // SEGMENT))
+    last = (len(content) - 1) // SEGMENT
+    meta = MetaInfo(freshness_period=60_000, final_block_id=Component.from_segment(last))
 
-    def segment(asked):
-        start = SEGMENT * Component.to_number(asked[-1])
-        return make_data(asked, meta, content[start : start + SEGMENT], signer=DigestSha256Signer())
+    def answer(asked, reply):
+        number = Component.to_number(asked[-1])
+        # A consumer with a window may ask past the end.
+        if number <= last:
+            part = content[number * SEGMENT : (number + 1) * SEGMENT]
+            reply(make_data(asked, meta, part, signer=DigestSha256Signer()))
 
     def answer_v1(asked, _parameters, _application):
-        app.put_raw_packet(segment(asked))
+        answer(asked, app.put_raw_packet)
 
     def answer_v2(asked, _application, reply, _context):
-        reply(segment(asked))
+        answer(asked, reply)
 
     app.route(prefix)(answer_v1 if api == "v1" else answer_v2)
     app.run_forever()

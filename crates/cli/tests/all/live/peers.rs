@@ -91,7 +91,9 @@ fn other_peoples_tools_manage_it_and_read_its_status() {
         output(command(&folder, installed("venv/bin/pynfdc"), &router.uris[0]).args(arguments))
     };
     assert_says(&nfdc(&["nf", &far.uris[1]]), &["200 OK"]);
-    assert_says(&nfdc(&["nr", "/far", &far.uris[1]]), &["200 OK"]);
+    let face = nfdc(&["face", &far.uris[1]]);
+    let id = face.lines().find_map(|line| line.trim().strip_prefix("Face ID")).expect(&face);
+    assert_says(&nfdc(&["nr", "/far", id.trim()]), &["200 OK"]);
     router.app().fetch("/far/a");
     assert_says(&nfdc(&["status"]), &["hopcache 0."]);
     assert_says(&nfdc(&["face"]), &[&far.uris[1], "unix://"]);
