@@ -4,7 +4,7 @@ use crate::support::*;
 use serde_json::Value;
 use std::path::Path;
 
-/// Makes every study short. Its verdicts then mean nothing, but each must be reached.
+/// Makes every study short. Its verdicts then mean nothing.
 const SHORT: [&str; 6] =
     ["--set", "workload.warmup=0", "--set", "workload.requests=1500", "--set", "replications=1"];
 
@@ -44,15 +44,20 @@ fn a_part_whose_map_is_missing_says_how_to_get_it_and_the_rest_runs() {
 #[ignore = "needs the maps"]
 fn every_figure_and_table_of_every_paper_gets_a_verdict() {
     let (verdicts, _) = shortened(&Folder::with(&[]), &shared(""), &["all"]);
+    // A short run has no figures for the last of each: they need 8,000 s of traffic, PBCO's
+    // first filters, or CPUL's first placement.
     let wanted = [
-        (4..=9, &["Table 4", "Table 5"][..]),
-        (4..=5, &[]),
-        (2..=4, &[]),
-        (2..=7, &["Table I", "Table II"]),
-        (4..=13, &[]),
+        (4..=9, &["Table 4", "Table 5"][..], &["Fig 5b"][..]),
+        (4..=5, &[], &[]),
+        (2..=4, &[], &[]),
+        (2..=7, &["Table I", "Table II"], &["Table II"]),
+        (4..=13, &[], &["Fig 8", "Fig 8", "Fig 13", "Fig 13"]),
     ];
-    for (paper, (figures, tables)) in verdicts["papers"].as_array().unwrap().iter().zip(wanted) {
-        assert!(claims(paper).all(|claim| claim.1 != "not-run"), "{paper}");
+    for (paper, (figures, tables, too_soon)) in verdicts["papers"].as_array().unwrap().iter().zip(wanted) {
+        assert_eq!(paper["left_out"], serde_json::json!([]));
+        let not_run: Vec<_> =
+            claims(paper).filter(|claim| claim.1 == "not-run").map(|claim| claim.0).collect();
+        assert_eq!(not_run, too_soon, "{}", paper["name"]);
         let sources: Vec<_> =
             claims(paper).map(|claim| claim.0.trim_end_matches(['a', 'b', 'c', 'd'])).collect();
         for source in
@@ -110,4 +115,5 @@ fn the_manuals_verdicts_are_todays() {
     let papers: Vec<_> = ran.out.split("\n## ").skip(1).collect();
     assert_eq!(papers.len(), 2, "{}", ran.err);
     assert_says(&manual, &papers);
+    assert!(!manual.contains("not run"));
 }
