@@ -44,8 +44,8 @@ fn a_part_whose_map_is_missing_says_how_to_get_it_and_the_rest_runs() {
 #[ignore = "needs the maps"]
 fn every_figure_and_table_of_every_paper_gets_a_verdict() {
     let (verdicts, _) = shortened(&Folder::with(&[]), &shared(""), &["all"]);
-    // A short run has no figures for the last of each: they need 8,000 s of traffic, PBCO's
-    // first filters, or CPUL's first placement.
+    // Each paper's figures, its tables, and the claims that a short run ends too soon to judge.
+    // Those need 11,000 s of traffic, PBCO's first filters, or CPUL's first placement.
     let wanted = [
         (4..=9, &["Table 4", "Table 5"][..], &["Fig 5b"][..]),
         (4..=5, &[], &[]),
