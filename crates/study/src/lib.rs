@@ -11,6 +11,7 @@ mod keys;
 #[cfg(unix)]
 pub mod live;
 mod measure;
+mod metrics;
 mod optima;
 pub mod output;
 mod plan;

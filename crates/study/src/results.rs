@@ -2,6 +2,7 @@
 
 use crate::course::{Step, distribution};
 use crate::measure::{Figure, Figures, Measured};
+use crate::metrics::Metric;
 use crate::output::{describe, parameter, setting, tidy};
 use crate::plan::{Contender, Point};
 use crate::run::RunId;
@@ -163,6 +164,11 @@ impl Row {
     /// The figure in a column, if this row has one.
     pub fn get(&self, column: &str) -> Option<Estimate> {
         find(&self.cells, column)
+    }
+
+    /// The figure of a declared metric, if this row has one.
+    pub(crate) fn figure(&self, metric: &Metric) -> Option<Estimate> {
+        self.get(metric.name)
     }
 
     pub(crate) fn mean(&self, column: &str) -> Option<f64> {

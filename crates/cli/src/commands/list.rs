@@ -9,7 +9,7 @@ use hopcache_study::output::Style;
 
 #[derive(clap::Args)]
 pub struct List {
-    /// What to list [default: all but the keys]
+    /// What to list [default: all but the keys and the columns]
     #[arg(value_parser = one_of(&Topic::ALL))]
     topic: Option<Topic>,
     /// How to write it

@@ -22,7 +22,7 @@ fn the_starter_study_runs_with_no_warning_and_replaces_nothing_unasked() {
 #[test]
 fn the_manual_has_the_reference_that_the_registry_gives() {
     let folder = Folder::with(&[]);
-    let topics = ["schemes", "policies", "keys"];
+    let topics = ["schemes", "policies", "keys", "columns"];
     let pages = topics.map(|topic| (format!("{topic}.md"), vec!["list", topic, "--format", "markdown"]));
     for (file, command) in pages.into_iter().chain([("study.schema.json".into(), vec!["schema"])]) {
         let kept = std::fs::read_to_string(repository().join("docs/reference").join(&file)).unwrap();

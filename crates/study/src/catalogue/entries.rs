@@ -15,7 +15,7 @@ pub(super) struct Entry {
     columns: Vec<&'static str>,
 }
 
-/// `None` for the topic that has no entries.
+/// `None` for the topics that have no entries.
 pub(super) fn of(topic: Topic, registry: &Registry) -> Option<Vec<Entry>> {
     let plain = |info, needs| Entry { info, needs, columns: Vec::new() };
     let scheme = |scheme: &hopcache_sim::SchemeEntry| Entry {
@@ -29,7 +29,7 @@ pub(super) fn of(topic: Topic, registry: &Registry) -> Option<Vec<Entry>> {
         Topic::Schemes => registry.schemes().iter().map(scheme).collect(),
         Topic::Policies => registry.policies().iter().map(|policy| plain(policy.info, Vec::new())).collect(),
         Topic::Scenarios => Scenario::ALL.iter().map(scenario).collect(),
-        Topic::Keys => return None,
+        Topic::Keys | Topic::Columns => return None,
     })
 }
 

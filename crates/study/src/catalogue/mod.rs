@@ -1,6 +1,7 @@
 //! What a study can say, drawn from the registry and the keys: for `hopcache list`, for the
 //! reference pages, and as a JSON Schema.
 
+mod columns;
 mod entries;
 mod keys;
 mod schema;
@@ -25,26 +26,31 @@ pub enum Topic {
     Scenarios,
     /// The keys of a study.
     Keys,
+    /// The columns of results.
+    Columns,
 }
 
 impl Topic {
     /// Every topic, with its name.
-    pub const ALL: [(&'static str, Self); 4] = [
+    pub const ALL: [(&'static str, Self); 5] = [
         ("schemes", Self::Schemes),
         ("policies", Self::Policies),
         ("scenarios", Self::Scenarios),
         ("keys", Self::Keys),
+        ("columns", Self::Columns),
     ];
 }
 
-/// Writes one topic, or all but the keys.
+/// Writes one topic, or all but the keys and the columns.
 pub fn write(registry: &Registry, only: Option<Topic>, style: Style, out: &mut dyn Write) -> io::Result<()> {
-    let topics =
-        Topic::ALL.into_iter().filter(|&(_, topic)| only.map_or(topic != Topic::Keys, |only| only == topic));
+    let is_wanted = |topic| only.map_or(!matches!(topic, Topic::Keys | Topic::Columns), |only| only == topic);
+    let topics = Topic::ALL.into_iter().filter(|&(_, topic)| is_wanted(topic));
     let topics = topics.map(|(name, topic)| (name, entries::of(topic, registry)));
+    let wants_columns = only == Some(Topic::Columns);
     if style == Style::Json {
         let describe = |entries: Option<Vec<_>>| {
-            entries.map_or_else(keys::json, |all| all.iter().map(entries::json).collect())
+            let otherwise = if wants_columns { columns::json } else { keys::json };
+            entries.map_or_else(otherwise, |all| all.iter().map(entries::json).collect())
         };
         return writeln!(
             out,
@@ -67,6 +73,8 @@ pub fn write(registry: &Registry, only: Option<Topic>, style: Style, out: &mut d
                 entries.iter().try_for_each(|entry| entries::text(entry, out)).and_then(|()| writeln!(out))
             }
             (Some(entries), _) => entries.iter().try_for_each(|entry| entries::markdown(entry, out)),
+            (None, Style::Text) if wants_columns => columns::text(out),
+            (None, _) if wants_columns => columns::markdown(out),
             (None, Style::Text) => keys::text(out),
             (None, _) => keys::markdown(out),
         }?;
