@@ -160,6 +160,11 @@ impl Node {
         self.stores().map(Store::len).sum()
     }
 
+    /// See [`Policy::has_overflowed`](policy::Policy::has_overflowed).
+    pub fn policy_has_overflowed(&self) -> bool {
+        self.stores().any(Store::policy_has_overflowed)
+    }
+
     /// What it has done since its activity was last taken.
     pub fn activity(&self) -> Activity {
         self.stores().map(Store::activity).sum()

@@ -7,7 +7,7 @@ use chrono::{DateTime, NaiveDate, NaiveDateTime};
 const MOST: u64 = 1_000_000_000_000_000_000;
 
 /// Whether the comma or point in `text` could as well group thousands, as in 1,000.
-pub(crate) fn might_be_grouped(text: &str, mark: char) -> bool {
+pub fn might_be_grouped(text: &str, mark: char) -> bool {
     let digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
     text.trim_start_matches(['-', '+']).split_once(mark).is_some_and(|(before, after)| {
         (1..=3).contains(&before.len())

@@ -37,7 +37,10 @@ pub(crate) struct Epoch {
 
 /// A schedule of outages.
 #[derive(Debug, Default)]
-pub struct Failures(pub(crate) Vec<Epoch>);
+pub struct Failures {
+    outages: Vec<Outage>,
+    pub(crate) epochs: Vec<Epoch>,
+}
 
 impl Failures {
     /// Outages may overlap: a part is down while any of them says so.
@@ -64,11 +67,16 @@ impl Failures {
                 wiped,
             }
         };
-        Self(times.into_iter().map(epoch).collect())
+        Self { outages: outages.into(), epochs: times.into_iter().map(epoch).collect() }
+    }
+
+    /// The outages, in the order in which they were given.
+    pub fn outages(&self) -> &[Outage] {
+        &self.outages
     }
 
     /// Whether nothing ever fails.
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.epochs.is_empty()
     }
 }

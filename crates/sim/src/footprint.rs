@@ -1,11 +1,11 @@
 //! An estimate of a run's memory, made before it starts.
 //!
-//! It counts what grows with the study: items in stores, names in a scheme's tables, and routes. A cache
-//! is taken to keep whatever reaches it, up to its size. What a trace will put in the caches is not known.
+//! It counts what grows with the study: items in stores, names in a scheme's tables, routes, and the
+//! requests under way on idle links. A cache is taken to keep whatever reaches it, up to its size. What a trace will put in the caches is not known.
 
 use crate::network::{Network, Role};
 use crate::workload::{Class, Interests, Popularity, Workload, Zipf};
-use crate::{Engine, Scenario};
+use crate::{Aggregation, Engine, Scenario};
 use hopcache_core::param::Params;
 use hopcache_core::scheme::{Need, Profile, Store};
 use std::collections::HashMap;
@@ -16,9 +16,15 @@ const ROUTE_BYTES: f64 = 20.0;
 const FLOW_BYTES: f64 = 32.0;
 /// One cache in another's list of those around it.
 const SURROUNDING_BYTES: f64 = 16.0;
-/// A node with its links and counts, and a cache's empty store and scheme.
-const NODE_BYTES: f64 = 700.0;
+/// A node with its counts, and a cache's empty store and scheme.
+const NODE_BYTES: f64 = 200.0;
 const STATION_BYTES: f64 = 1500.0;
+/// A link with its counts and its places in the routers' lists of neighbours, and its queues in the packet engine.
+const LINK_BYTES: f64 = 550.0;
+const QUEUE_BYTES: f64 = 300.0;
+/// A request that a client waits for, with its packet; and a PIT entry. Both allow for tables that double.
+const WAITING_BYTES: f64 = 600.0;
+const PIT_ENTRY_BYTES: f64 = 450.0;
 /// A content that is alive under shot noise.
 const LIVE_CONTENT_BYTES: f64 = 32.0;
 
@@ -33,6 +39,8 @@ pub struct Footprint {
     pub routes: f64,
     /// The network and the workload.
     pub scenario: f64,
+    /// Requests under way, with their packets and PIT entries.
+    pub packets: f64,
 }
 
 impl Footprint {
@@ -47,15 +55,18 @@ impl Footprint {
             Popularity::Restricted(_, interests) => wanted_contents(class, interests) * Interests::BYTES_EACH,
             Popularity::Ranked(..) => 0.0,
         };
+        let spans = [scenario.warmup, scenario.measured];
+        let requests: f64 = spans.into_iter().filter_map(|span| scenario.requests_in(span)).sum();
+        let link_bytes = LINK_BYTES + if scenario.engine == Engine::Instant { 0.0 } else { QUEUE_BYTES };
         let empty = Self {
+            packets: packets(scenario, requests),
             routes: routes(scenario, profile, caches),
             scenario: network.nodes().len() as f64 * NODE_BYTES
+                + network.links().len() as f64 * link_bytes
                 + caches * STATION_BYTES
                 + classes(scenario).iter().map(live).sum::<f64>(),
             ..Self::default()
         };
-        let spans = [scenario.warmup, scenario.measured];
-        let requests: f64 = spans.into_iter().filter_map(|span| scenario.requests_in(span)).sum();
         let filled = |names_at: &mut dyn FnMut(usize) -> f64| {
             let mut footprint = empty;
             for (node, cache) in scenario.caches.iter().enumerate().filter(|c| c.1.capacity.amount() > 0) {
@@ -87,7 +98,7 @@ impl Footprint {
 
     /// All of it.
     pub fn total(&self) -> f64 {
-        self.stores + self.tables + self.routes + self.scenario
+        self.stores + self.tables + self.routes + self.scenario + self.packets
     }
 }
 
@@ -96,6 +107,22 @@ fn classes(scenario: &Scenario) -> &[Class] {
         Workload::Synthetic(classes) => classes,
         Workload::Trace(_) => &[],
     }
+}
+
+/// By Little's law, from the round trip of the first client to the first origin.
+fn packets(scenario: &Scenario, requests: f64) -> f64 {
+    let (Engine::Packet(protocol), Some(rate)) = (scenario.engine, scenario.workload.request_rate()) else {
+        return 0.0;
+    };
+    let network = &*scenario.network;
+    let [client, origin] = [Role::Client, Role::Origin].map(|role| network.with_role(role)[0]);
+    let patience = protocol.timeout * f64::from(protocol.retries + 1);
+    let waiting = requests.min(rate * patience.min(network.round_trip_ms(client, origin) / 1e3));
+    let mut entries = waiting * f64::from(network.hops(client, origin).unwrap_or(0));
+    if protocol.aggregation != Aggregation::Off {
+        entries = entries.min(distinct_items(scenario, waiting) * network.nodes().len() as f64);
+    }
+    waiting * WAITING_BYTES + entries * PIT_ENTRY_BYTES
 }
 
 fn routes(scenario: &Scenario, profile: &Profile, caches: f64) -> f64 {
@@ -107,7 +134,7 @@ fn routes(scenario: &Scenario, profile: &Profile, caches: f64) -> f64 {
     let destinations = count(Role::Origin) + if steers { caches } else { 0.0 };
     let surroundings = if needs(Need::Directory) { caches * caches * SURROUNDING_BYTES } else { 0.0 };
     let flows = if scenario.engine == Engine::Instant { count(Role::Origin) * FLOW_BYTES } else { 0.0 };
-    let maps = 1 + scenario.failures.0.iter().filter(|epoch| epoch.routes.is_some()).count();
+    let maps = 1 + scenario.failures.epochs.iter().filter(|epoch| epoch.routes.is_some()).count();
     let nodes = network.nodes().len() as f64;
     maps as f64 * (nodes * destinations * ROUTE_BYTES + surroundings) + nodes * flows
 }

@@ -40,6 +40,8 @@ pub struct Job<'a> {
     pub placement: Option<&'a Placement>,
     /// Decides the requests, which are then the same for every scheme, and every random choice.
     pub seed: u64,
+    /// Whether to stop after the first measured request, to learn how long an automatic warm-up takes.
+    pub is_warmup_only: bool,
     /// Told now and then how many more requests have been played. An error ends the run.
     pub progress: &'a dyn Fn(u64) -> Result<()>,
 }

@@ -17,12 +17,18 @@ pub struct Service {
     pub origin_hits: u64,
     /// Requests that waited at a router for the Data of another.
     pub delayed_hits: u64,
-    /// Bytes sent by caches.
+    /// Requests that their client gave up.
+    pub unserved: u64,
+    /// The cache hits that a retransmission found where the request's own lost Data had passed.
+    pub retransmission_hits: u64,
+    /// Bytes of cache hits.
     pub cache_bytes: f64,
-    /// Bytes sent by origins.
+    /// Bytes of origin hits.
     pub origin_bytes: f64,
     /// Bytes of delayed hits.
     pub delayed_bytes: f64,
+    /// Bytes of unserved requests.
+    pub unserved_bytes: f64,
     /// Links from the clients to whatever served, or to where a request waited.
     pub request_hops: u64,
     /// Links that Data crossed on its way to the clients.
@@ -41,9 +47,15 @@ impl Service {
         self.cache_hits + self.origin_hits + self.delayed_hits
     }
 
-    /// Bytes received.
+    /// Bytes asked for.
     pub fn bytes(&self) -> f64 {
-        self.cache_bytes + self.origin_bytes + self.delayed_bytes
+        self.cache_bytes + self.origin_bytes + self.delayed_bytes + self.unserved_bytes
+    }
+
+    /// Counts a request that its client gives up.
+    pub(crate) fn give_up(&mut self, item: Item) {
+        self.unserved += 1;
+        self.unserved_bytes += item.size as f64;
     }
 
     /// Adds another set of requests.
@@ -51,6 +63,9 @@ impl Service {
         self.cache_hits += other.cache_hits;
         self.origin_hits += other.origin_hits;
         self.delayed_hits += other.delayed_hits;
+        self.unserved += other.unserved;
+        self.unserved_bytes += other.unserved_bytes;
+        self.retransmission_hits += other.retransmission_hits;
         self.delayed_bytes += other.delayed_bytes;
         self.cache_bytes += other.cache_bytes;
         self.origin_bytes += other.origin_bytes;
@@ -119,8 +134,8 @@ impl Traffic {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Congestion {
-    /// Whether its bandwidth has a limit.
-    pub is_limited: bool,
+    /// The seconds that it takes to send a byte; 0 if its bandwidth has no limit.
+    pub seconds_per_byte: f64,
     /// Packets that it sent, lost ones included.
     pub packets: u64,
     /// The seconds that it spent on sending them.
@@ -129,7 +144,7 @@ pub struct Congestion {
     pub waited: f64,
     /// Packets that found the queue full.
     pub drops: u64,
-    /// Packets lost by chance, or because the link was down.
+    /// Packets lost by chance, or because the link was down or failed while it held them.
     pub losses: u64,
 }
 
@@ -157,6 +172,20 @@ pub struct CacheOutcome {
     pub items: Vec<Item>,
 }
 
+/// The limits that a run met, warm-up included.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// Whether the scheme forgot names to keep to its `table_size`.
+    pub scheme_overflowed: bool,
+    /// Whether a policy did.
+    pub policy_overflowed: bool,
+    /// The scheme's period, if the last request came before the first period ended.
+    pub unreached_period: Option<f64>,
+    /// Whether an automatic warm-up ended at its longest, before the caches had settled.
+    pub warmup_was_cut: bool,
+}
+
 /// The counts of one run.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -167,8 +196,14 @@ pub struct Outcome {
     pub service: Vec<Service>,
     /// The seconds that they span.
     pub seconds: f64,
-    /// Requests answered, for each node.
+    /// When the last request was made, or the last packet arrived, by the workload's clock.
+    pub ended_at: f64,
+    /// For each node, the requests that were served with its Data.
     pub hits: Vec<u64>,
+    /// For each node, the requests that it answered, whether or not the Data arrived. An origin's include fetches.
+    pub answers: Vec<u64>,
+    /// The bytes of the items in the origins' answers.
+    pub origin_bytes: f64,
     /// For each node; empty where there is no cache.
     pub caches: Vec<CacheOutcome>,
     /// Two for each link: from its first end, then from its second.
@@ -183,6 +218,8 @@ pub struct Outcome {
     pub timeline: Timeline,
     /// `None` from the instant driver.
     pub overlap: Option<Overlap>,
+    /// What may have kept the scheme from showing what it can do.
+    pub limits: Limits,
 }
 
 impl Outcome {
@@ -191,6 +228,7 @@ impl Outcome {
             requests: vec![0; classes],
             service: vec![Service::default(); classes],
             hits: vec![0; nodes],
+            answers: vec![0; nodes],
             traffic: vec![Traffic::default(); 2 * links],
             ..Self::default()
         }
@@ -201,6 +239,13 @@ impl Outcome {
         let mut all = Service::default();
         self.service.iter().for_each(|class| all.add(class));
         all
+    }
+
+    /// Counts an answer that leaves an origin.
+    #[inline(always)]
+    pub(crate) fn add_origin_answer(&mut self, item: Item) {
+        self.answers[item.origin.index()] += 1;
+        self.origin_bytes += item.size as i64 as f64;
     }
 
     /// Counts `times` equal trips, which carried `bytes` in all.

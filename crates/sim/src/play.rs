@@ -26,8 +26,8 @@ pub(crate) trait Play<'a, S: Scheme> {
     /// Forgets what was counted. The first measured request comes at `first`.
     fn start_measuring(&mut self, first: f64) -> Result<()>;
 
-    /// Lets what has begun come to its end.
-    fn finish(self) -> Result<Outcome>;
+    /// Lets what has begun come to its end. `may_go_on` is asked now and then, and its error ends the run.
+    fn finish(self, may_go_on: &dyn Fn() -> Result<()>) -> Result<Outcome>;
 }
 
 /// What the routers' random numbers follow from, in a job with this seed.
@@ -57,7 +57,7 @@ fn once<S: Scheme>(profile: &Profile, job: &Job, foresight: &Foresight) -> Resul
     let scenario = job.scenario;
     let atlas = Atlas::new(&scenario.network, &scenario.caches, scenario.mean_size);
     let epochs: Vec<_> =
-        scenario.failures.0.iter().map(|epoch| (epoch, atlas.rerouted(epoch.routes.as_ref()))).collect();
+        scenario.failures.epochs.iter().map(|epoch| (epoch, atlas.rerouted(epoch.routes.as_ref()))).collect();
     let feed = Feed::new(scenario, job.seed)?;
     let run = Run { params: job.params, map: &atlas, seed: scheme_seed(job.seed), foresight };
     let mut net = Net::<S>::new(*profile, scenario, run, &atlas, &epochs, feed.now());
@@ -67,7 +67,7 @@ fn once<S: Scheme>(profile: &Profile, job: &Job, foresight: &Foresight) -> Resul
     match scenario.engine {
         Engine::Instant => drive(instant::Driver::new(net, scenario), feed, job),
         Engine::Packet(protocol) => {
-            drive(packet::Driver::new(net, protocol, feed.now(), job.seed), feed, job)
+            drive(packet::Driver::new(net, protocol, &scenario.failures, feed.now(), job.seed), feed, job)
         }
     }
 }
@@ -75,17 +75,20 @@ fn once<S: Scheme>(profile: &Profile, job: &Job, foresight: &Foresight) -> Resul
 fn drive<'a, S: Scheme>(mut driver: impl Play<'a, S>, mut feed: Feed, job: &Job) -> Result<Outcome> {
     let (scenario, start) = (job.scenario, feed.now());
     let mut warmup = Recorder::new(driver.net().tally(start), scenario.requests_in(scenario.warmup));
+    let (period, first_tick) = (driver.net().agenda.period, driver.net().agenda.next_tick());
+    let mut warmup_was_cut = false;
     match scenario.warmup {
         Some(span) => {
             _ = feed.play(Some(span), job.progress, |batch| record(&mut driver, &mut warmup, batch))?
         }
-        None => settle(&mut driver, &mut warmup, &mut feed, job)?,
+        None => warmup_was_cut = !settle(&mut driver, &mut warmup, &mut feed, job)?,
     }
     let warmup = warmup.finish(driver.net().tally(feed.now()));
     let blank = Tally { time: feed.now(), stored: warmup[warmup.len() - 1].stored, ..Tally::default() };
     let (mut measured, mut has_begun) =
         (Recorder::new(blank, scenario.requests_in(scenario.measured)), false);
-    let seconds = feed.play(scenario.measured, job.progress, |batch| {
+    let span = if job.is_warmup_only { Some(Span::Requests(1)) } else { scenario.measured };
+    let seconds = feed.play(span, job.progress, |batch| {
         if let Some(first) = batch.first().filter(|_| !has_begun) {
             has_begun = true;
             driver.start_measuring(first.time)?;
@@ -96,7 +99,10 @@ fn drive<'a, S: Scheme>(mut driver: impl Play<'a, S>, mut feed: Feed, job: &Job)
         return Err(feed.nothing_measured());
     }
     let timeline = Timeline { warmup, measured: measured.finish(driver.net().tally(feed.now())) };
-    Ok(Outcome { seconds, timeline, ..driver.finish()? })
+    let mut outcome = Outcome { seconds, timeline, ..driver.finish(&|| (job.progress)(0))? };
+    outcome.limits.warmup_was_cut = warmup_was_cut;
+    outcome.limits.unreached_period = (period.is_finite() && first_tick > feed.now()).then_some(period);
+    Ok(outcome)
 }
 
 /// Plays a batch, and stops for each tally that falls within it.
@@ -115,13 +121,13 @@ fn record<'a, S: Scheme>(
 }
 
 /// Doubles the warm-up until its second half is like the quarter before. A scheme with a period
-/// gets at least four of them.
+/// gets at least four of them. Returns whether that happened before the longest warm-up was reached.
 fn settle<'a, S: Scheme>(
     driver: &mut impl Play<'a, S>,
     recorder: &mut Recorder,
     feed: &mut Feed,
     job: &Job,
-) -> Result<()> {
+) -> Result<bool> {
     let (atlas, start, period) = (driver.net().atlas, feed.now(), driver.net().agenda.period);
     let slots: f64 = atlas.caches().iter().map(|&cache| atlas.site(cache).slots as f64).sum();
     let measured = job.scenario.requests_in(job.scenario.measured).unwrap_or(0.0);
@@ -138,7 +144,7 @@ fn settle<'a, S: Scheme>(
         let has_ticked = period.is_infinite() || feed.now() - start >= 4.0 * period;
         let is_level = matches!(tallies[..], [.., a, b, c] if c.since(&b).is_level_with(&b.since(&a)));
         if (has_ticked && is_level) || round as f64 >= longest {
-            return Ok(());
+            return Ok(has_ticked && is_level);
         }
     }
 }

@@ -14,6 +14,17 @@ pub enum Span {
     Seconds(f64),
 }
 
+/// What becomes of an Interest that finds a PIT entry for its name.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Aggregation {
+    /// It is forwarded, and gets its own Data.
+    Off,
+    /// It waits, unless its sender has asked before.
+    Strict,
+    /// It waits only while NFD's best-route strategy would suppress it. Clients have a PIT too.
+    Nfd,
+}
+
 /// How clients and routers deal with time in the packet driver.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -24,15 +35,21 @@ pub struct Protocol {
     pub timeout: f64,
     /// How many times it then asks again.
     pub retries: u32,
-    /// Whether a request may wait for the Data of another.
-    pub aggregates: bool,
+    /// When a request waits for the Data of another.
+    pub aggregation: Aggregation,
     /// Whether a scheme's messages and fetches take no time and no room in a queue.
     pub instant_control: bool,
 }
 
 impl Default for Protocol {
     fn default() -> Self {
-        Self { lifetime: 4.0, timeout: 4.0, retries: 3, aggregates: true, instant_control: false }
+        Self {
+            lifetime: 4.0,
+            timeout: 4.0,
+            retries: 3,
+            aggregation: Aggregation::Strict,
+            instant_control: false,
+        }
     }
 }
 

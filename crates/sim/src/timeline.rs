@@ -69,6 +69,11 @@ pub struct Timeline {
 }
 
 impl Timeline {
+    /// How many requests the warm-up had.
+    pub fn warmup_requests(&self) -> u64 {
+        self.warmup.last().map_or(0, |last| last.requests)
+    }
+
     /// Whether the first eighth of the measured part is like its second half: within 0.01 in hit
     /// ratio and 1% in hops, or within four standard errors. Unless the demand `is_steady`, a
     /// difference counts only if the caches were still filling.

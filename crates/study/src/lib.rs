@@ -2,8 +2,10 @@
 
 mod analyse;
 pub mod catalogue;
+mod caveats;
 mod course;
 pub mod data;
+mod figures;
 mod file;
 mod folder;
 pub mod inspect;
@@ -11,8 +13,8 @@ mod keys;
 #[cfg(unix)]
 pub mod live;
 mod measure;
+mod memo;
 mod metrics;
-mod optima;
 pub mod output;
 mod plan;
 mod registry;
@@ -20,10 +22,13 @@ mod report;
 pub mod reproduce;
 mod results;
 mod run;
+mod standings;
+mod statistics;
 
 pub use analyse::BoundOptions;
 pub use plan::Study;
 pub use registry::{Code, Registry};
-pub use report::redraw;
-pub use results::{Estimate, Results, Row};
+pub use report::{Plot, PlotOptions, redraw};
+pub use results::{Results, Row};
 pub use run::{Cluster, Finished, Parcel, RunId, RunOptions, Shard, Worker, merge};
+pub use statistics::Estimate;

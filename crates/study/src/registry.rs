@@ -56,6 +56,8 @@ fn check<'a>(noun: &str, info: &Info, mut taken: impl Iterator<Item = &'a Info>)
         return Err(Error::new(format!("there is a {noun} {name} already")).help("give yours another name"));
     }
     let mut keys = crate::keys::SCHEME.names();
+    // A scheme's own parameter of this name takes the place of the key.
+    keys.retain(|&key| key != "policy");
     for param in info.params {
         if !is_plain(param.name) || keys.iter().any(|key| key.eq_ignore_ascii_case(param.name)) {
             let error =

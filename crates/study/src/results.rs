@@ -1,55 +1,35 @@
 //! A study's results: the figures of its runs, averaged over replications.
 
+use crate::caveats::{self, Caveat};
 use crate::course::{Step, distribution};
-use crate::measure::{Figure, Figures, Measured};
-use crate::metrics::Metric;
-use crate::output::{describe, parameter, setting, tidy};
+use crate::figures::{Figure, Figures, Measured};
+use crate::metrics::{self, Kind, Metric};
+use crate::output::{describe, setting, tidy};
 use crate::plan::{Contender, Point};
 use crate::run::RunId;
+use crate::statistics::Quantiles;
+use crate::{Estimate, standings};
 use hopcache_input::{Error, Result};
 use hopcache_sim::network::Network;
 use rayon::iter::Either;
 use rayon::prelude::*;
 use serde_json::Value as Json;
-use statrs::distribution::{ContinuousCDF, StudentsT};
 use std::borrow::Cow;
 use std::sync::Arc;
 
-/// A figure's mean over replications.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Estimate {
-    /// The mean.
-    pub mean: f64,
-    /// Half the width of its 95% interval, by Student's t; `None` from a single run.
-    pub ci95: Option<f64>,
-}
-
-/// Student's t for a two-sided 95% interval, by the number of samples.
-struct Quantiles(Vec<Option<f64>>);
-
-impl Quantiles {
-    fn estimate(&mut self, samples: &[f64]) -> Option<Estimate> {
-        let (&first, count) = (samples.first()?, samples.len() as f64);
-        // Summing differences leaves equal samples exactly as they are.
-        let mean = first + samples.iter().map(|sample| sample - first).sum::<f64>() / count;
-        let squares: f64 = samples.iter().map(|sample| (sample - mean) * (sample - mean)).sum();
-        let known = &mut self.0[samples.len() - 1];
-        *known = known.or_else(|| Some(StudentsT::new(0.0, 1.0, count - 1.0).ok()?.inverse_cdf(0.975)));
-        let ci95 = known.map(|t| t * (squares / (count - 1.0) / count).sqrt());
-        Some(Estimate { mean, ci95 })
-    }
-
-    /// Each run has the same figures in the same order.
-    fn average<'a>(&mut self, runs: &'a [Measured], part: impl Fn(&'a Measured) -> &'a Figures) -> Vec<Cell> {
-        let figures = part(&runs[0]).0.iter().enumerate();
-        let cells = figures.map(|(index, figure)| {
-            let samples: Vec<_> = runs.iter().filter_map(|run| part(run).0[index].value).collect();
-            let column = Column { name: figure.name.clone(), is_ratio: figure.is_ratio };
-            Cell { column, estimate: self.estimate(&samples) }
-        });
-        cells.collect()
-    }
+/// Each run has the same figures in the same order. A figure that some runs lack is the mean of the others.
+fn average<'a>(
+    t: &mut Quantiles,
+    runs: &'a [Measured],
+    part: impl Fn(&'a Measured) -> &'a Figures,
+) -> Vec<Cell> {
+    let figures = part(&runs[0]).0.iter().enumerate();
+    let cells = figures.map(|(index, figure)| {
+        let samples: Vec<_> = runs.iter().filter_map(|run| part(run).0[index].value).collect();
+        let column = Column { name: figure.name.clone(), is_ratio: figure.is_ratio };
+        Cell { column, estimate: t.estimate(&samples) }
+    });
+    cells.collect()
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -83,6 +63,8 @@ pub struct Row {
     pub(crate) timeline: Vec<Step>,
     /// Round trips in ms, each with the share of served requests that took no longer.
     pub(crate) latencies: Vec<(f64, f64)>,
+    /// One of each kind that its runs have. A row that is read back has none: its results keep the warnings.
+    pub(crate) caveats: Vec<Caveat>,
 }
 
 pub(crate) fn find(cells: &[Cell], column: &str) -> Option<Estimate> {
@@ -106,6 +88,7 @@ impl Row {
             links: Vec::new(),
             timeline: Vec::new(),
             latencies: Vec::new(),
+            caveats: Vec::new(),
         }
     }
 
@@ -116,19 +99,26 @@ impl Row {
             swept: point.values.iter().map(setting).collect(),
             label: contender.label.clone(),
             name: contender.entry.info.name.into(),
-            params: contender.params.iter().map(|(name, value)| (name, parameter(value))).collect(),
+            params: contender.parameters(),
             replications: point.replications,
             ..Self::on(point.scenario.network.clone())
         }
     }
 
     fn filled(self, runs: &[Measured]) -> Self {
-        let mut t = Quantiles(vec![None; runs.len()]);
+        let mut t = Quantiles::default();
         let column = |(index, figure): (usize, &Figure)| {
             (figure.name.to_string(), runs.iter().map(|run| run.whole.0[index].value.map(tidy)).collect())
         };
+        let mut caveats = Vec::<Caveat>::new();
+        for caveat in runs.iter().flat_map(|run| &run.caveats) {
+            if caveats.iter().all(|known| known.kind != caveat.kind) {
+                caveats.push(caveat.clone());
+            }
+        }
         Self {
-            cells: t.average(runs, |run| &run.whole),
+            caveats,
+            cells: average(&mut t, runs, |run| &run.whole),
             by_replication: runs[0]
                 .whole
                 .0
@@ -137,8 +127,8 @@ impl Row {
                 .filter(|_| runs.len() > 1)
                 .map(column)
                 .collect(),
-            nodes: (0..runs[0].nodes.len()).map(|n| t.average(runs, |run| &run.nodes[n])).collect(),
-            links: (0..runs[0].links.len()).map(|n| t.average(runs, |run| &run.links[n])).collect(),
+            nodes: (0..runs[0].nodes.len()).map(|n| average(&mut t, runs, |run| &run.nodes[n])).collect(),
+            links: (0..runs[0].links.len()).map(|n| average(&mut t, runs, |run| &run.links[n])).collect(),
             timeline: runs[0].timeline.clone(),
             latencies: distribution(runs.iter().flat_map(|run| run.latencies.iter().copied()).collect()),
             ..self
@@ -171,8 +161,43 @@ impl Row {
         self.get(metric.name)
     }
 
-    pub(crate) fn mean(&self, column: &str) -> Option<f64> {
+    pub(crate) fn mean(&self, metric: &Metric) -> Option<f64> {
+        self.value(metric.name)
+    }
+
+    /// The mean in any column, a scheme's own counters included.
+    pub(crate) fn value(&self, column: &str) -> Option<f64> {
         self.get(column).map(|estimate| estimate.mean)
+    }
+
+    /// A column's figure in each replication; `None` if those were not stored.
+    pub(crate) fn samples(&self, column: &str) -> Option<Vec<Option<f64>>> {
+        match self.replications {
+            1 => Some(vec![self.value(column).map(tidy)]),
+            _ => Some(self.by_replication.iter().find(|known| known.0 == column)?.1.clone()),
+        }
+    }
+
+    pub(crate) fn has_unserved(&self) -> bool {
+        self.mean(metrics::UNSERVED) > Some(0.0)
+    }
+
+    /// The figures of one replication, counted from 0, as a row with no detail.
+    fn of_replication(&self, replication: usize, point: usize) -> Self {
+        let cell = |Cell { column, .. }: &Cell| {
+            let figure = *self.samples(&column.name)?.get(replication)?;
+            Some(Cell { column: column.clone(), estimate: figure.map(|mean| Estimate { mean, ci95: None }) })
+        };
+        Self {
+            point,
+            swept: self.swept.iter().cloned().chain([(replication + 1).into()]).collect(),
+            label: self.label.clone(),
+            name: self.name.clone(),
+            params: self.params.clone(),
+            replications: 1,
+            cells: self.cells.iter().filter_map(cell).collect(),
+            ..Self::on(self.network.clone())
+        }
     }
 
     /// The figure in a column for one replication, counted from 0.
@@ -182,7 +207,7 @@ impl Row {
 
     /// Whether the caches were still changing after the warm-up, in half of the runs or more.
     pub(crate) fn is_unsettled(&self) -> bool {
-        self.mean("settled").is_some_and(|share| share <= 0.5)
+        self.mean(metrics::SETTLED).is_some_and(|share| share <= 0.5)
     }
 
     /// A figure of one node, if the study was run with detail.
@@ -224,6 +249,24 @@ pub(crate) fn group_failures(failures: impl IntoIterator<Item = (Error, String)>
     faults.into_iter().map(|(error, runs)| error.note(format!("failed: {}", some_of(&runs)))).collect()
 }
 
+/// Gives each row the columns that compare it with the others of its point, unless it has columns of those names.
+fn compare(rows: &mut [Row]) {
+    for rows in rows.chunk_by_mut(|a, b| a.point == b.point) {
+        for standing in standings::of(rows) {
+            let (cells, rank) =
+                (&mut rows[standing.index].cells, Estimate { mean: standing.rank as f64, ci95: None });
+            for (metric, estimate) in
+                [(metrics::RANK, Some(rank)), (metrics::LATENCY_VS_BEST, standing.latency_vs_best)]
+            {
+                if cells.iter().all(|cell| cell.column.name != metric.name) {
+                    let column = Column { name: metric.name.into(), is_ratio: metric.kind == Kind::Mean };
+                    cells.push(Cell { column, estimate });
+                }
+            }
+        }
+    }
+}
+
 /// One row for each scheme at each point, in the study's order.
 #[derive(Clone, Debug)]
 pub struct Results {
@@ -232,17 +275,23 @@ pub struct Results {
     pub(crate) columns: Vec<Column>,
     rows: Vec<Row>,
     failures: Vec<Error>,
+    warnings: Vec<String>,
 }
 
 impl Results {
-    pub(crate) fn new(swept: Vec<String>, rows: Vec<Row>, failures: Vec<Error>) -> Self {
+    pub(crate) fn new(
+        swept: Vec<String>,
+        rows: Vec<Row>,
+        failures: Vec<Error>,
+        warnings: Vec<String>,
+    ) -> Self {
         let mut columns = Vec::new();
         for cell in rows.iter().flat_map(|row| &row.cells) {
             if !columns.contains(&cell.column) {
                 columns.push(cell.column.clone());
             }
         }
-        Self { swept, columns, rows, failures }
+        Self { swept, columns, rows, failures, warnings }
     }
 
     /// Fills blank rows from their runs, on several cores. A run that fails costs only its row;
@@ -261,16 +310,41 @@ impl Results {
                 Err(failure) => Either::Right(failure),
             }
         };
-        let (rows, failures): (Vec<_>, Vec<_>) =
+        let (mut rows, failures): (Vec<_>, Vec<_>) =
             rows.into_par_iter().enumerate().with_max_len(1).partition_map(fill);
         let mut failures = group_failures(failures);
         if rows.is_empty() {
             return Err(failures.swap_remove(0));
         }
-        Ok(Self::new(swept.into(), rows, failures))
+        compare(&mut rows);
+        let titled =
+            |row: &Row| Vec::from_iter(row.caveats.iter().map(|caveat| (row.title(swept), caveat.clone())));
+        let warnings = caveats::summarise(rows.iter().flat_map(titled));
+        Ok(Self::new(swept.into(), rows, failures, warnings))
     }
 
-    pub(crate) fn warn_if_unsettled(&self, study: &str, warms_up_by_itself: bool) {
+    /// One row for each replication, with its number from 1 in a column `replication`, and with no detail. Each
+    /// replication is ranked by itself.
+    pub fn per_run(&self) -> Result<Self> {
+        if self.rows.iter().any(|row| row.replications > 1 && row.by_replication.is_empty()) {
+            let error = Error::new("these results hold only the means of their replications");
+            return Err(error.help("they are from the first release; run their study again"));
+        }
+        let (mut rows, mut point) = (Vec::new(), 0);
+        for of_point in self.points() {
+            for replication in 0..of_point[0].replications as usize {
+                rows.extend(of_point.iter().map(|row| row.of_replication(replication, point)));
+                point += 1;
+            }
+        }
+        compare(&mut rows);
+        let swept = self.swept.iter().cloned().chain(["replication".into()]).collect();
+        Ok(Self::new(swept, rows, self.failures.clone(), self.warnings.clone()))
+    }
+
+    /// Logs all that a reader of these results must be told.
+    pub(crate) fn warn(&self, study: &str, warms_up_by_itself: bool) {
+        self.warnings.iter().for_each(|warning| log::warn!("{study}: {warning}"));
         let names: Vec<_> =
             self.rows.iter().filter(|row| row.is_unsettled()).map(|row| row.title(&self.swept)).collect();
         let help = if warms_up_by_itself {
@@ -296,6 +370,11 @@ impl Results {
         &self.failures
     }
 
+    /// Why runs could do nothing, or which limits they met.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
     /// The rows of each point.
     pub(crate) fn points(&self) -> impl Iterator<Item = &[Row]> {
         self.rows.chunk_by(|a, b| a.point == b.point)
@@ -303,21 +382,5 @@ impl Results {
 
     pub(crate) fn has_intervals(&self) -> bool {
         self.rows.iter().any(|row| row.replications > 1)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_interval_is_students() {
-        let mut t = Quantiles(vec![None; 5]);
-        let estimate = t.estimate(&[1.0, 2.0, 3.0, 4.0, 5.0]).unwrap();
-        assert_eq!(estimate.mean, 3.0);
-        // t is 2.7764 with four degrees of freedom, and the standard error is the root of a half.
-        assert!((estimate.ci95.unwrap() - 1.9632).abs() < 1e-4);
-        assert_eq!(t.estimate(&[0.1]), Some(Estimate { mean: 0.1, ci95: None }));
-        assert_eq!(t.estimate(&[0.1; 3]), Some(Estimate { mean: 0.1, ci95: Some(0.0) }));
     }
 }

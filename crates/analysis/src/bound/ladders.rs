@@ -1,9 +1,9 @@
 //! For a client and an origin, the caches that could serve for less than the origin, cheapest first.
 
-use super::{Measure, Routing};
+use super::{Costs, Routing};
 use hopcache_core::scheme::Map;
 use hopcache_core::{KeyMap, NodeId};
-use hopcache_sim::network::{Network, Role};
+use hopcache_sim::network::Role;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::rc::Rc;
@@ -50,12 +50,12 @@ impl Ladder {
 /// The nodes of a route after its first, each with the cost so far.
 pub(super) fn route(
     map: &dyn Map,
-    measure: Measure,
+    cost_between: impl Fn(NodeId, NodeId) -> f64 + Copy,
     from: NodeId,
     to: NodeId,
 ) -> impl Iterator<Item = (NodeId, f64)> {
     let step = move |&(at, cost): &(NodeId, f64)| {
-        map.next_hop(at, to).map(|next| (next, cost + measure.of_link(map.site(at).delay_ms(next))))
+        map.next_hop(at, to).map(|next| (next, cost + cost_between(at, next)))
     };
     std::iter::successors(step(&(from, 0.0)), step)
 }
@@ -64,36 +64,40 @@ pub(super) fn route(
 type Surroundings = (Vec<f64>, Rc<[Rung]>);
 
 pub(super) struct Ladders<'a> {
-    pub network: &'a Network,
     pub map: &'a dyn Map,
     pub routing: Routing,
-    pub measure: Measure,
-    pub known: KeyMap<(NodeId, NodeId), Ladder>,
-    pub around: KeyMap<NodeId, Surroundings>,
+    pub costs: Costs<'a>,
+    /// By client, origin and size.
+    pub known: KeyMap<(NodeId, NodeId, u64), Ladder>,
+    /// By client and size.
+    pub around: KeyMap<(NodeId, u64), Surroundings>,
 }
 
 impl Ladders<'_> {
-    pub fn between(&mut self, client: NodeId, origin: NodeId) -> Ladder {
-        let (network, map, measure) = (self.network, self.map, self.measure);
+    pub fn between(&mut self, client: NodeId, origin: NodeId, size: u64) -> Ladder {
+        let (map, costs) = (self.map, self.costs);
         let make = || match self.routing {
             Routing::OnPath => {
-                let nodes: Vec<_> = route(map, measure, client, origin).collect();
+                let nodes: Vec<_> = route(map, |a, b| costs.between(a, b, size), client, origin).collect();
                 let rung =
                     |&(node, cost)| Some(Rung { cache: map.caches().binary_search(&node).ok()?, cost });
                 Ladder::new(nodes.iter().filter_map(rung).collect(), nodes.last().map_or(0.0, |last| last.1))
             }
             Routing::Nearest => {
-                let (costs, rungs) =
-                    self.around.entry(client).or_insert_with(|| surroundings(network, map, measure, client));
+                let (costs, rungs) = self
+                    .around
+                    .entry((client, size))
+                    .or_insert_with(|| surroundings(map, costs, client, size));
                 Ladder::new(rungs.clone(), costs[origin.index()])
             }
         };
-        self.known.entry((client, origin)).or_insert_with(make).clone()
+        self.known.entry((client, origin, size)).or_insert_with(make).clone()
     }
 }
 
 /// By the cheapest ways there are, and not by the routes: a scheme that steers can take any.
-fn surroundings(network: &Network, map: &dyn Map, measure: Measure, client: NodeId) -> Surroundings {
+fn surroundings(map: &dyn Map, link_costs: Costs, client: NodeId, size: u64) -> Surroundings {
+    let network = link_costs.network;
     let mut costs = vec![f64::INFINITY; network.nodes().len()];
     // The bits of floats that are not negative sort as the floats do.
     let mut frontier = BinaryHeap::from([Reverse((0f64.to_bits(), client))]);
@@ -103,9 +107,9 @@ fn surroundings(network: &Network, map: &dyn Map, measure: Measure, client: Node
             costs[node.index()] = cost;
             if node == client || network.role(node) == Role::Router {
                 let links = map.site(node).neighbours.iter();
-                frontier.extend(
-                    links.map(|link| Reverse(((cost + measure.of_link(link.delay_ms)).to_bits(), link.id))),
-                );
+                frontier.extend(links.map(|link| {
+                    Reverse(((cost + link_costs.between(node, link.id, size)).to_bits(), link.id))
+                }));
             }
         }
     }

@@ -3,11 +3,10 @@
 use super::demand::{Demand, Wanted};
 use super::groups::{self, Group};
 use super::ladders::{Ladder, Ladders};
-use super::{Measure, Routing};
+use super::{Costs, Routing};
 use hopcache_core::NodeId;
 use hopcache_core::scheme::Map;
 use hopcache_input::{Error, Result};
-use hopcache_sim::network::Network;
 
 /// The most pairs of a group and a cache that could serve it. Each takes about 40 bytes.
 const MOST_PAIRS: usize = 50_000_000;
@@ -36,24 +35,18 @@ pub(super) struct Problem<'a> {
 }
 
 impl<'a> Problem<'a> {
-    pub fn new(
-        demand: &'a Demand,
-        network: &Network,
-        map: &dyn Map,
-        routing: Routing,
-        measure: Measure,
-    ) -> Result<Self> {
+    pub fn new(demand: &'a Demand, map: &dyn Map, routing: Routing, costs: Costs) -> Result<Self> {
         let (groups, memberships) = groups::of(demand, map.caches().len());
         let mut group_counts = vec![0; demand.patterns.len()];
         groups.iter().for_each(|group| group_counts[group.pattern] += 1);
         let (known, around) = Default::default();
-        let mut ladders = Ladders { network, map, routing, measure, known, around };
+        let mut ladders = Ladders { map, routing, costs, known, around };
         let (mut audiences, mut pairs, mut is_reached) = (Vec::new(), 0, vec![false; map.caches().len()]);
         for (pattern, count) in demand.patterns.iter().zip(group_counts) {
             let clients: Vec<_> = pattern
                 .clients
                 .iter()
-                .map(|&(client, share)| (ladders.between(client, pattern.origin), share))
+                .map(|&(client, share)| (ladders.between(client, pattern.origin, pattern.least_size), share))
                 .collect();
             let caches = clients.iter().flat_map(|client| client.0.rungs()).map(|rung| rung.cache);
             let mut reach: Vec<_> = caches

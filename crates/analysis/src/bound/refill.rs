@@ -68,7 +68,7 @@ pub(super) fn improve(problem: &Problem, holders: &mut [Vec<u32>]) {
     let mut room = DEPTH * problem.caches.iter().map(|cache| cache.room as f64).sum::<f64>();
     let largest = problem.caches.iter().map(|cache| cache.room).max().unwrap_or(0);
     let mut is_considered = |&item: &usize| {
-        let has_room = room > 0.0 && wanted[item].room <= largest;
+        let has_room = room > 0.0 && wanted[item].room <= largest && !wanted[item].is_lump;
         room -= if has_room { wanted[item].room as f64 } else { 0.0 };
         has_room || !holders[item].is_empty()
     };

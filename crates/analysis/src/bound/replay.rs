@@ -1,7 +1,8 @@
 //! The mean cost of a placement, when requests go as the scheme `fixed` sends them.
 
+use super::demand::Wanted;
 use super::ladders::route;
-use super::{Demand, Measure, Routing};
+use super::{Costs, Demand, Routing};
 use hopcache_core::scheme::Map;
 use hopcache_core::{KeyMap, NodeId};
 
@@ -10,12 +11,30 @@ pub(super) fn mean_cost(
     demand: &Demand,
     map: &dyn Map,
     routing: Routing,
-    measure: Measure,
+    costs: Costs,
     holders: &[Vec<NodeId>],
+) -> f64 {
+    let fixed =
+        weighted_cost(demand, map, routing, holders, |a, b| costs.between(a, b, 0), |wanted| wanted.rate);
+    if !costs.counts_sending {
+        return fixed;
+    }
+    let bytes = |wanted: &Wanted| wanted.rate * wanted.item.size as f64;
+    fixed + weighted_cost(demand, map, routing, holders, |a, b| costs.per_byte(a, b), bytes)
+}
+
+/// The sum over the items of each one's `weight` times the mean cost of its requests' links.
+fn weighted_cost(
+    demand: &Demand,
+    map: &dyn Map,
+    routing: Routing,
+    holders: &[Vec<NodeId>],
+    cost_between: impl Fn(NodeId, NodeId) -> f64 + Copy,
+    weight: impl Fn(&Wanted) -> f64,
 ) -> f64 {
     let mut routes = KeyMap::<(NodeId, NodeId), Vec<(NodeId, f64)>>::default();
     let mut walk = |from, to, holders: &[NodeId]| {
-        let nodes = routes.entry((from, to)).or_insert_with(|| route(map, measure, from, to).collect());
+        let nodes = routes.entry((from, to)).or_insert_with(|| route(map, cost_between, from, to).collect());
         nodes
             .iter()
             .find(|node| holders.binary_search(&node.0).is_ok())
@@ -31,9 +50,7 @@ pub(super) fn mean_cost(
             (distance < map.distance(first, origin)).then_some((first, copy))
         });
         match nearest {
-            Some((first, copy)) => {
-                measure.of_link(map.site(client).delay_ms(first)) + walk(first, copy, holders)
-            }
+            Some((first, copy)) => cost_between(client, first) + walk(first, copy, holders),
             None => walk(client, origin, holders),
         }
     };
@@ -48,7 +65,7 @@ pub(super) fn mean_cost(
                 .map(|&(client, share)| share * cost(client, pattern.origin, holders))
                 .sum::<f64>()
         };
-        wanted.rate * *known.entry((wanted.pattern, holders)).or_insert_with(mean)
+        weight(wanted) * *known.entry((wanted.pattern, holders)).or_insert_with(mean)
     });
     costs.sum()
 }

@@ -20,7 +20,7 @@ pub(super) fn round(problem: &Problem, relaxed: &Relaxed) -> Vec<Vec<u32>> {
         let (audience, room) = (&problem.audiences[wanted.pattern], wanted.room as f64);
         let parts =
             || relaxed.held(upper).zip(relaxed.held(lower)).map(|(a, b)| share * a + (1.0 - share) * b);
-        if parts().sum::<f64>() < 1e-3 {
+        if wanted.is_lump || parts().sum::<f64>() < 1e-3 {
             return Vec::new();
         }
         for (part, cache) in parts().zip(audience.reach.iter().map(|&cache| cache as usize)) {

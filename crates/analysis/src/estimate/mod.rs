@@ -5,6 +5,7 @@
 
 mod bands;
 mod cache;
+mod scope;
 
 use crate::law;
 use bands::Band;
@@ -184,15 +185,9 @@ fn keeps(scenario: &Scenario, node: NodeId, admission: Admission) -> Result<Keep
 /// The figures that a run with this seed would come to in the end.
 pub fn estimate(scenario: &Scenario, seed: u64, admission: Admission) -> Result<Estimated> {
     let classes = if let Workload::Synthetic(classes) = &scenario.workload { &classes[..] } else { &[] };
-    if classes.is_empty() || classes.iter().any(|class| law::steady(class).is_none()) || !scenario.is_steady()
-    {
-        let error = Error::new(
-            "an estimate needs Zipf demand that is steady and alike for all clients (no `change_at`, \
-             `regional` or `interests`), and no failures",
-        );
-        return Err(error.help("simulate this study with `hopcache run`"));
-    }
+    scope::check_demand(scenario, classes)?;
     let (network, bands) = (&*scenario.network, bands::of(scenario, classes, seed)?);
+    scope::check_engine(scenario, &bands)?;
     let map = map_of(network, &scenario.caches, scenario.mean_size);
     let audiences: Vec<_> = classes.iter().map(|class| law::audience(class, network)).collect();
     let mut caches = vec![None; network.nodes().len()];
@@ -200,8 +195,9 @@ pub fn estimate(scenario: &Scenario, seed: u64, admission: Admission) -> Result<
         let site = map.site(node);
         let names =
             if let Admission::Listed(ratio) = admission { site.list_length(ratio) as f64 } else { 0.0 };
-        let dials = [Dial::new(site.slots as f64, site.capacity.amount() as f64), Dial::new(names, names)];
-        caches[node.index()] = Some((keeps(scenario, node, admission)?, dials));
+        let (keeps, room) = (keeps(scenario, node, admission)?, scope::usable_room(site.capacity, classes)?);
+        let dials = [Dial::new(site.slots as f64, room as f64), Dial::new(names, names)];
+        caches[node.index()] = (room > 0).then_some((keeps, dials));
     }
     let mut stops = KeyMap::default();
     for band in &bands {

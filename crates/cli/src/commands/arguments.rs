@@ -96,8 +96,19 @@ pub fn point_to_report(folder: Option<&Path>) {
     folder.inspect(|folder| log::info!("the report is {}", folder.join("report.html").display()));
 }
 
-pub fn show(results: &Results, format: Format, folder: Option<&Path>) -> Result<()> {
-    print(|out| results.write(format, out)).map(|()| point_to_report(folder))
+/// Which rows are written to standard output.
+#[derive(clap::Args)]
+pub struct Rows {
+    /// Write one row for each replication, and not their mean
+    #[arg(long)]
+    pub per_run: bool,
+}
+
+impl Rows {
+    pub fn show(&self, results: &Results, format: Format, folder: Option<&Path>) -> Result<()> {
+        let runs = self.per_run.then(|| results.per_run()).transpose()?;
+        print(|out| runs.as_ref().unwrap_or(results).write(format, out)).map(|()| point_to_report(folder))
+    }
 }
 
 /// Shows all but the last of the failures, and ends with that one.

@@ -7,6 +7,7 @@ mod data;
 mod emulate;
 mod list;
 mod new;
+mod plot;
 mod report;
 mod reproduce;
 #[cfg(unix)]
@@ -45,6 +46,8 @@ enum Command {
     Reproduce(reproduce::Reproduce),
     /// Draw the plots and the report of stored results again
     Report(report::Report),
+    /// Plot any column of stored results
+    Plot(plot::Plot),
     /// Find how well any fixed placement can do, and one that comes close
     Bound(analyse::Bound),
     /// Estimate the simple schemes' figures, with no simulation
@@ -96,6 +99,7 @@ impl Arguments {
             Command::Merge(command) => command.execute(),
             Command::Reproduce(command) => command.execute(registry, host),
             Command::Report(command) => command.execute(),
+            Command::Plot(command) => command.execute(),
             Command::Bound(command) => command.execute(registry),
             Command::Estimate(command) => command.execute(registry),
             Command::Size(command) => command.execute(registry),

@@ -1,6 +1,6 @@
 //! `hopcache report`.
 
-use super::arguments::{FORMATS, point_to_report, show};
+use super::arguments::{FORMATS, Rows, point_to_report};
 use crate::terminal::{one_of, print};
 use hopcache_input::{Error, Result};
 use hopcache_study::output::{Format, Style};
@@ -17,14 +17,17 @@ pub struct Report {
     /// How to write the results to standard output
     #[arg(long, default_value = "table", value_parser = one_of(FORMATS))]
     format: Format,
+    #[command(flatten)]
+    rows: Rows,
 }
 
 impl Report {
     pub fn execute(self) -> Result<()> {
         if reproduce::holds_verdicts(&self.folder) {
-            if self.point.is_some() || self.format == Format::Csv {
-                let error =
-                    Error::new("--point and --format csv are for one study, and this is a reproduction");
+            if self.point.is_some() || self.rows.per_run || self.format == Format::Csv {
+                let error = Error::new(
+                    "--point, --per-run and --format csv are for one study, and this is a reproduction",
+                );
                 return Err(error.help("name one of the folders PAPER/STUDY in it"));
             }
             let style = if self.format == Format::Json { Style::Json } else { Style::Text };
@@ -33,6 +36,6 @@ impl Report {
         }
         let results = hopcache_study::redraw(&self.folder, self.point)?;
         results.failures().iter().for_each(|failure| log::warn!("rows are missing: {failure}"));
-        show(&results, self.format, Some(&self.folder))
+        self.rows.show(&results, self.format, Some(&self.folder))
     }
 }

@@ -1,6 +1,6 @@
 //! `hopcache run` and `hopcache merge`.
 
-use super::arguments::{FORMATS, Request, Running, end_with, show};
+use super::arguments::{FORMATS, Request, Rows, Running, end_with};
 use crate::embed::Host;
 use crate::terminal::one_of;
 use hopcache_input::Result;
@@ -14,8 +14,10 @@ pub struct Run {
     request: Request,
     #[command(flatten)]
     running: Running,
+    #[command(flatten)]
+    rows: Rows,
     /// Make only the I-th of N parts of the runs, from 1, for `hopcache merge` to join
-    #[arg(long, value_name = "I/N", requires = "out", conflicts_with = "scheduler")]
+    #[arg(long, value_name = "I/N", requires = "out", conflicts_with_all = ["scheduler", "per_run"])]
     shard: Option<Shard>,
 }
 
@@ -35,7 +37,7 @@ impl Run {
             options.detail = format == Format::Json;
             study.run(&options)
         })?;
-        show(&results, format, out)?;
+        self.rows.show(&results, format, out)?;
         end_with(results.failures())
     }
 }
@@ -54,12 +56,14 @@ pub struct Merge {
     /// How to write the results to standard output
     #[arg(long, default_value = "table", value_parser = one_of(FORMATS))]
     format: Format,
+    #[command(flatten)]
+    rows: Rows,
 }
 
 impl Merge {
     pub fn execute(self) -> Result<()> {
         let results = hopcache_study::merge(&self.shards, &self.out, self.force)?;
-        show(&results, self.format, Some(&self.out))?;
+        self.rows.show(&results, self.format, Some(&self.out))?;
         end_with(results.failures())
     }
 }

@@ -15,8 +15,9 @@ impl Case {
         let (row, json) = self.json(&settings);
         assert!(json == self.json(&settings).1, "two runs differ: {what}");
         let has_failures = self.extra.iter().any(|setting| setting.starts_with("failure"));
-        let delayed = row.get("delayed_hits").map(|delayed| delayed.mean);
-        let unserved = if has_failures || delayed.is_some() { figure(&row, "unserved") } else { 0.0 };
+        let (delayed, unserved) =
+            (row.get("delayed_hits").map(|delayed| delayed.mean), figure(&row, "unserved"));
+        assert!(unserved == 0.0 || has_failures || delayed.is_some(), "{what}");
         assert_eq!(
             figure(&row, "cache_hits") + figure(&row, "origin_hits") + delayed.unwrap_or(0.0) + unserved,
             requests as f64,
@@ -78,6 +79,7 @@ fn the_same_holds_when_packets_meet_queue_and_are_lost() {
                 "topology.queue=2",
                 "packet.lifetime=0.006",
                 "packet.timeout=0.004",
+                "packet.aggregate=nfd",
                 "packet.aggregate=false",
             ];
             case.extra.extend(hardships.into_iter().filter(|_| rng.chance(0.25)).map(String::from));

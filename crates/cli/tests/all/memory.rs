@@ -54,7 +54,7 @@ fn caches_count_when_the_empty_network_overflows_a_share_or_all_of_the_memory() 
     // The empty network takes 30 MB.
     let study = GRAPH.replace("size = 5", "size = 1000");
     let study = study.replace("100, alpha = 1, requests = 100", "1e12, alpha = 0, requests = 1e8");
-    for memory in ["50 MB", "1 MB"] {
+    for memory in ["50 MB", "10 MB"] {
         let (folder, ran) =
             run_within(memory, &study, &["--set", "replications=2", "--jobs", "2", "--out", "out"]);
         assert_says(&ran.err, &["s: a run of `lce`", "of it for the items in the caches"]);
@@ -83,8 +83,72 @@ fn a_sweep_too_large_to_plan_is_refused_at_its_first_point() {
     let sizes: Vec<_> = (1..=2000).collect();
     let (_, ran) = run_within("1 GB", GRAPH, &["--set", &format!("sweep.cache.size={sizes:?}")]);
     assert_says(&ran.err, &["a sweep of 2000 points needs about"]);
-    let (_, unswept) = run_within("1 MB", GRAPH, &[]);
+    let (_, unswept) = run_within("10 MB", GRAPH, &[]);
     assert_says(&unswept.err, &["a run of `lce` needs about"]);
+}
+
+/// A run under `ulimit -v`, where a failed allocation would abort the program.
+#[cfg(target_os = "linux")]
+fn run_in_address_space(kilobytes: u32, settings: &[&str]) -> Ran {
+    let folder = Folder::with(&[("s.toml", SMALL)]);
+    let mut command = assert_cmd::Command::new("sh");
+    command.current_dir(folder.path()).env_remove("HOPCACHE_MEMORY");
+    command.args([
+        "-c",
+        &format!("ulimit -v {kilobytes} && exec \"$@\""),
+        "sh",
+        env!("CARGO_BIN_EXE_hopcache"),
+    ]);
+    Ran::of(command.args(["run", "s.toml"]).args(settings.iter().flat_map(|&setting| ["--set", setting])))
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_run_past_its_address_space_is_refused_and_not_aborted() {
+    let cases: [(u32, &[&str], &str); 4] = [
+        (2_000_000, &["topology={ kind = 'mesh', routers = 4000 }"], "for its links"),
+        (
+            2_000_000,
+            &["engine=packet", "workload.rate=1e12", "workload.requests=10100000"],
+            "the requests under way",
+        ),
+        // No estimate foresees a policy's table, or the requests that wait at an overloaded link.
+        (
+            700_000,
+            &[
+                "cache.policy=perfect-lfu",
+                "workload.contents=1e12",
+                "workload.alpha=0",
+                "workload.requests=1e8",
+            ],
+            "was ended after",
+        ),
+        (
+            700_000,
+            &[
+                "engine=packet",
+                "topology.bandwidth=1",
+                "packet.timeout=1000",
+                "workload.rate=1e5",
+                "workload.requests=9e6",
+            ],
+            "was ended after",
+        ),
+    ];
+    for (kilobytes, settings, cause) in cases {
+        let ran = run_in_address_space(kilobytes, settings);
+        assert_eq!(ran.code, 2, "{settings:?}: {}", ran.err);
+        assert_says(&ran.err, &["memory", cause]);
+    }
+}
+
+#[test]
+fn a_run_that_outgrows_a_given_limit_is_ended() {
+    let settings = ["--set", "cache={ size = 5, policy = 'perfect-lfu' }", "--set", "workload.requests=1e8"];
+    assert_says(
+        &run_within("50 MB", TREE, &settings).1.err,
+        &["more memory than the 50.0 MB", "`table_size`"],
+    );
 }
 
 #[test]

@@ -3,8 +3,8 @@
 use crate::support::*;
 use hopcache_core::param::{Info, Kind};
 use hopcache_core::{Rng, policy};
-use hopcache_study::Row;
 use hopcache_study::output::Format;
+use hopcache_study::{Results, Row};
 
 /// The settings of a scheme and a policy, both with random parameters.
 pub fn random_settings(scheme: &Info, rng: &mut Rng) -> [String; 2] {
@@ -124,6 +124,31 @@ impl Case {
             let outages: Vec<_> = (0..3).map(|_| outage(rng)).collect();
             self.extra.push(format!("failure=[{}]", outages.join(", ")));
         }
+    }
+
+    /// Replaces the workload by a trace with `gap` seconds between requests, in which each content has its own size.
+    pub fn add_trace(&mut self, rng: &mut Rng, gap: f64) {
+        let mut trace = "time,client,content,size\n".to_string();
+        for index in 0..1500 {
+            let content = 1 + rng.below(30) * rng.below(30) / 30;
+            trace += &format!(
+                "{},{},{content},{}\n",
+                f64::from(index) * gap,
+                rng.below(9),
+                1 + content * 37 % 150
+            );
+        }
+        self.folder.write("trace.csv", trace);
+        self.extra.push("workload={ kind = 'trace', path = 'trace.csv', clients = 'spread' }".into());
+    }
+
+    pub fn results(&self, settings: &[&str]) -> Results {
+        let settings: Vec<_> =
+            self.extra.iter().map(String::as_str).chain(settings.iter().copied()).collect();
+        let results =
+            try_run_in(self.folder.path(), &self.study, &settings).unwrap_or_else(|error| panic!("{error}"));
+        assert!(results.failures().is_empty(), "{settings:?}: {}", results.failures()[0]);
+        results
     }
 
     pub fn json(&self, settings: &[&str]) -> (Row, Vec<u8>) {

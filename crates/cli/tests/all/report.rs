@@ -39,9 +39,37 @@ fn users_text_stays_text() {
 #[test]
 #[ignore = "needs Chromium"]
 fn the_page_stands_alone_in_a_browser() {
-    let (folder, alone) = (hostile(), Folder::with(&[]));
+    let expected = serde_json::json!({
+        "foreign": 0, "fetched": 0, "sections": ["Ranking", "Sweep", "Time and latency", "Network", "How it was made"],
+        "schemes": LABELS, "drawn": 11, "figures": 11, "overflows": false,
+    });
+    assert_eq!(in_a_browser(&hostile()), expected);
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn the_widest_ranking_fits_a_window_of_1280_pixels() {
+    let study =
+        format!("engine = 'packet'\nbound = true\nreplications = 2\n{SMALL}size = [100, 9000]\nrate = 900");
+    let folder = Folder::with(&[("s.toml", &study)]);
+    let scheme = "--set=scheme=['lce', { name = 'cache-filter', policy = { name = 'lfu', bypass = true } }]";
+    folder.output(&[
+        "run",
+        "s.toml",
+        scheme,
+        "--set=topology.loss=0.1",
+        "--set=topology.bandwidth=5",
+        "--out=out",
+    ]);
+    assert_says(&folder.read("out/report.html"), &["unserved", "drops", "byte hit %", "control %"]);
+    assert_eq!(in_a_browser(&folder)["overflows"], false);
+}
+
+/// What Chromium makes of the page in `out`, with no other file beside it.
+fn in_a_browser(folder: &Folder) -> serde_json::Value {
+    let alone = Folder::with(&[]);
     // The frame's own script reports what the browser made of the page.
-    let probe = "<iframe src='report.html' width=1300 onload='const page = this.contentDocument, all = (what) => [...page.querySelectorAll(what)]; \
+    let probe = "<iframe src='report.html' width=1280 onload='const page = this.contentDocument, all = (what) => [...page.querySelectorAll(what)]; \
         document.body.textContent = JSON.stringify({ \
           foreign: all(`script, img, b, link, iframe, [src], [onerror]`).length, \
           fetched: this.contentWindow.performance.getEntriesByType(`resource`).length, \
@@ -49,7 +77,7 @@ fn the_page_stands_alone_in_a_browser() {
           schemes: all(`body > .wide .ranking td:nth-child(2)`).map((cell) => cell.textContent), \
           drawn: all(`figure > svg`).filter((svg) => svg.getBoundingClientRect().height > 100).length, \
           figures: all(`figure`).length, \
-          overflows: page.documentElement.scrollWidth > 1300 })'></iframe>";
+          overflows: [page.documentElement, ...all(`.wide`)].some((box) => box.scrollWidth > box.clientWidth) })'></iframe>";
     alone.write("report.html", folder.read("out/report.html"));
     alone.write("probe.html", probe);
     let browser = std::env::var("CHROMIUM").unwrap_or("chromium".into());
@@ -69,11 +97,7 @@ fn the_page_stands_alone_in_a_browser() {
         .replace("&lt;", "<")
         .replace("&gt;", ">")
         .replace("&amp;", "&");
-    let expected = serde_json::json!({
-        "foreign": 0, "fetched": 0, "sections": ["Ranking", "Sweep", "Time and latency", "Network", "How it was made"],
-        "schemes": LABELS, "drawn": 11, "figures": 11, "overflows": false,
-    });
-    assert_eq!(serde_json::from_str::<serde_json::Value>(&json).unwrap(), expected);
+    serde_json::from_str(&json).unwrap()
 }
 
 #[test]

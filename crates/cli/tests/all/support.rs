@@ -63,6 +63,12 @@ pub fn small(settings: &[&str]) -> Row {
     row_in(Path::new(""), SMALL, settings)
 }
 
+pub fn json_of(results: &Results) -> serde_json::Value {
+    let mut json = Vec::new();
+    results.write(hopcache_study::output::Format::Json, &mut json).unwrap();
+    serde_json::from_slice(&json).unwrap()
+}
+
 pub fn figure(row: &Row, column: &str) -> f64 {
     row.get(column).unwrap_or_else(|| panic!("no figure {column}")).mean
 }

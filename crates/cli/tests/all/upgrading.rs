@@ -4,34 +4,22 @@ use crate::support::*;
 use serde_json::Value;
 use std::fs;
 
-/// Runs [`SMALL`] with some settings, and returns the study's identity and its only or first row.
-fn run(settings: &[&str]) -> (String, Record) {
+/// The only row of [`SMALL`] with some settings.
+fn run(settings: &[&str]) -> Record {
     let folder = Folder::with(&[("s.toml", SMALL)]);
     let mut command = folder.command();
     if settings.iter().any(|setting| setting.contains("scenario")) {
         command.env("HOPCACHE_DATA", shared(""));
     }
-    command.args(["run", "s.toml", "--out", "out", "--format", "csv"]);
+    command.args(["run", "s.toml", "--format", "csv"]);
     let ran = Ran::of(command.args(settings.iter().flat_map(|&setting| ["--set", setting])));
     assert_eq!(ran.code, 0, "{}", ran.err);
-    let manifest: Value = serde_json::from_str(&folder.read("out/manifest.json")).unwrap();
-    (manifest["identity"].as_str().unwrap().into(), parse_csv(&ran.out).remove(0))
-}
-
-/// A folder resumes if and only if the identity is the one that it was written with.
-#[test]
-fn a_folder_resumes_although_its_schemes_have_gained_parameters() {
-    let (identity, _) = run(&["scheme=['pgbcs', 'pbco', 'cls']"]);
-    assert_eq!(identity, "4fdaa601c22af70ec0227cdf38c6a50a4807eef8e072509d24d937d62db7a6be");
+    parse_csv(&ran.out).remove(0)
 }
 
 #[test]
-fn cpuls_runs_are_not_resumed_and_two_parameters_give_its_earlier_figures() {
-    assert_ne!(
-        run(&["scheme=['cpul']"]).0,
-        "2e477a309be2ce8543b95dbc694651847cc9a045a23574daf5c22b1497187e03"
-    );
-    let (_, row) = run(&["scheme=[{ name = 'cpul', copies = 'one', reach = 'anywhere' }]"]);
+fn two_parameters_give_cpuls_earlier_figures() {
+    let row = run(&["scheme=[{ name = 'cpul', copies = 'one', reach = 'anywhere' }]"]);
     assert_eq!(
         ["cache_hits", "request_hops", "link_bytes"].map(|name| row.number(name)),
         [1289.0, 6381.0, 8277158.0]
@@ -40,12 +28,10 @@ fn cpuls_runs_are_not_resumed_and_two_parameters_give_its_earlier_figures() {
 
 #[test]
 #[ignore = "needs the maps"]
-fn runs_on_as7018_are_not_resumed_and_its_files_weights_give_the_earlier_figures() {
+fn the_weights_of_its_file_give_the_earlier_figures_on_as7018() {
     let att = ["scheme=lce", "topology={ kind = 'scenario', name = 'as7018' }"];
-    let (identity, by_hops) = run(&att);
-    assert_ne!(identity, "384624faaaeef6758bdb7f1708dbf60b9332c2507d276202c6d4cb0f25172ada");
-    assert!(by_hops.number("request_hops") < 10703.0);
-    assert_eq!(run(&[att[0], att[1], "topology.weight=file"]).1.number("request_hops"), 10703.0);
+    assert!(run(&att).number("request_hops") < 10703.0);
+    assert_eq!(run(&[att[0], att[1], "topology.weight=file"]).number("request_hops"), 10703.0);
 }
 
 /// `tests/data/verdicts-0.1.0` is never written again.

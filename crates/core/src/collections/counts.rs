@@ -11,6 +11,7 @@ struct Name(Key);
 pub(crate) struct Counts {
     counts: KeyMap<Name, u32>,
     limit: usize,
+    has_overflowed: bool,
 }
 
 impl Counts {
@@ -18,13 +19,22 @@ impl Counts {
     pub const BYTES_EACH: u64 = 20;
 
     pub fn new(limit: usize) -> Self {
-        Self { counts: KeyMap::default(), limit }
+        Self { counts: KeyMap::default(), limit, has_overflowed: false }
     }
 
     /// Whether the counts must be halved before `key` is counted.
     #[inline(always)]
-    pub fn is_full_for(&self, key: Key) -> bool {
-        self.counts.len() >= self.limit && !self.counts.contains_key(&Name(key))
+    pub fn overflows_with(&mut self, key: Key) -> bool {
+        if self.counts.len() < self.limit || self.counts.contains_key(&Name(key)) {
+            return false;
+        }
+        self.has_overflowed = true;
+        true
+    }
+
+    /// Whether a name has ever found the table full.
+    pub fn has_overflowed(&self) -> bool {
+        self.has_overflowed
     }
 
     /// Adds one to a name's count.
@@ -38,7 +48,7 @@ impl Counts {
     /// As [`raise`](Self::raise), after halving the counts as often as it takes to make room.
     #[inline(always)]
     pub fn raise_within_limit(&mut self, key: Key) -> &mut u32 {
-        while self.is_full_for(key) {
+        while self.overflows_with(key) {
             self.halve();
         }
         self.raise(key)

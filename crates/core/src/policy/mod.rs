@@ -101,6 +101,12 @@ pub trait Policy: Send {
 
     /// Makes a newly stored item the next victim, if the policy has such a place.
     fn demote(&mut self, _slot: Slot) {}
+
+    /// Whether a built-in policy has had to forget names to keep to its `table_size`.
+    #[doc(hidden)]
+    fn has_overflowed(&self) -> bool {
+        false
+    }
 }
 
 /// [`Policy::swap`] for a policy that always makes room first, and never has a surplus.

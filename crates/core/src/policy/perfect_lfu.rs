@@ -26,11 +26,13 @@ struct PerfectLfu {
     heap: Heap<Standing>,
     seen: usize,
     table_size: usize,
+    has_overflowed: bool,
 }
 
 impl PerfectLfu {
     fn add(&mut self, key: Key, lookups: u64) -> Standing {
         if self.standings.len() >= self.table_size + self.heap.len() && !self.standings.contains_key(&key) {
+            self.has_overflowed = true;
             let held: KeyMap<_, _> = self.heap.priorities().map(|standing| (standing.1, ())).collect();
             self.standings.retain(|_, standing| held.contains_key(&standing.1));
         }
@@ -45,6 +47,10 @@ impl Policy for PerfectLfu {
     fn hit(&mut self, slot: Slot, key: Key) {
         let standing = self.add(key, 1);
         self.heap.update(slot, standing);
+    }
+
+    fn has_overflowed(&self) -> bool {
+        self.has_overflowed
     }
 
     fn miss(&mut self, key: Key) {

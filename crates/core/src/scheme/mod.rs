@@ -74,6 +74,19 @@ pub trait Scheme: Sized + Send + 'static {
         true
     }
 
+    /// Whether a built-in scheme has had to forget names to keep to its `table_size`.
+    #[doc(hidden)]
+    fn has_overflowed(&self) -> bool {
+        false
+    }
+
+    /// Whether the directory lists a copy here although it is lost, so that a request comes and brings it back.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn awaits(&self, _key: Key) -> bool {
+        false
+    }
+
     /// A request for `key` may come soon. A built-in scheme prefetches what it will read.
     #[doc(hidden)]
     #[inline(always)]

@@ -18,6 +18,7 @@ pub struct Cls {
     /// How many more steps of trails may be laid, and how many when there are none.
     room: u64,
     table_size: u64,
+    has_overflowed: bool,
     /// Emptied trails, kept so that a new one allocates nothing.
     spare: Vec<Vec<NodeId>>,
     /// For each origin, this cache's position counted from it.
@@ -86,6 +87,7 @@ impl Cls {
     fn lay_trail(&mut self, packet: &mut Packet<Tag>) {
         if let Some(taker) = packet.tag.taker {
             if self.room == 0 {
+                self.has_overflowed = true;
                 (self.trails, self.spare, self.room) = (KeyMap::default(), Vec::new(), self.table_size);
             }
             let trail = self.trails.entry(packet.item.key);
@@ -147,11 +149,16 @@ impl Scheme for Cls {
             trails: KeyMap::default(),
             room: table_size,
             table_size,
+            has_overflowed: false,
             spare: Vec::new(),
             depths: KeyMap::default(),
             threshold: setup.params.whole("threshold") as u32,
             counts_from_client: setup.params.choice("threshold_from") == "client",
         }
+    }
+
+    fn has_overflowed(&self) -> bool {
+        self.has_overflowed
     }
 
     fn leaves_path(_: &Params) -> bool {

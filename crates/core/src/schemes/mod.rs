@@ -85,8 +85,8 @@ mod prelude {
     }
 
     /// The bound on a scheme's table of request counts.
-    pub const TABLE_SIZE: Param = Param::whole("table_size", 1_000_000, 1, 1 << 31)
-        .help("the most names counted at one cache; when full, all counts are halved");
+    pub const TABLE_SIZE: Param =
+        Param::table_size("the most names counted at one cache; when full, all counts are halved");
 
     /// The paper that names LCE, LCD, MCD and Prob.
     pub const LAOUTARIS: &str = "Laoutaris, Syntila and Stavrakakis, \

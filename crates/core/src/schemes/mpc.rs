@@ -58,6 +58,10 @@ impl Scheme for Mpc {
         }
     }
 
+    fn has_overflowed(&self) -> bool {
+        self.counts.has_overflowed()
+    }
+
     fn table_bytes(params: &Params, _: u64, names: u64) -> u64 {
         params.whole("table_size").min(names) * Counts::BYTES_EACH
     }

@@ -35,8 +35,7 @@ impl Scheme for Nrr {
 
     #[inline(always)]
     fn on_request(&mut self, router: &mut Router<Self>, request: &mut Packet<Tag>) -> Step {
-        let key = request.item.key;
-        if router.cache().holds(key) && router.lookup(key) {
+        if router.lookup(request.item.key) {
             Step::Serve
         } else if std::mem::replace(&mut request.tag.routed, true) {
             Step::Forward

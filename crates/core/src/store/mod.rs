@@ -17,6 +17,8 @@ pub struct Activity {
     pub insertions: u64,
     /// Items pushed out to make room.
     pub evictions: u64,
+    /// The evictions whose victim the scheme chose, and not the policy.
+    pub scheme_evictions: u64,
     /// Items that the scheme dropped.
     pub removals: u64,
     /// Items whose time ran out, or that were lost in a failure.
@@ -29,6 +31,7 @@ impl std::iter::Sum for Activity {
             lookups: a.lookups + b.lookups,
             insertions: a.insertions + b.insertions,
             evictions: a.evictions + b.evictions,
+            scheme_evictions: a.scheme_evictions + b.scheme_evictions,
             removals: a.removals + b.removals,
             expirations: a.expirations + b.expirations,
         })
@@ -140,6 +143,10 @@ impl Store {
 
     pub(crate) fn len(&self) -> usize {
         self.slots.len()
+    }
+
+    pub(crate) fn policy_has_overflowed(&self) -> bool {
+        self.policy.as_ref().is_some_and(|policy| policy.has_overflowed())
     }
 
     pub(crate) fn note_departures(&mut self) {
@@ -347,6 +354,7 @@ impl Store {
     pub(crate) fn remove(&mut self, key: Key, as_eviction: bool) -> Option<Item> {
         let slot = self.slots.find(key)?;
         self.activity.evictions += u64::from(as_eviction);
+        self.activity.scheme_evictions += u64::from(as_eviction);
         self.activity.removals += u64::from(!as_eviction);
         Some(self.withdraw(slot))
     }

@@ -49,7 +49,7 @@ impl<S: Scheme> Driver<'_, S> {
             hook!(self, server, on_serve(&mut packet));
         } else if is_cut_off {
             std::hint::cold_path();
-            self.give_up(packet.hops);
+            self.give_up(request, packet.hops);
             return Ok(Ending::UNSERVED);
         }
         if self.net.context.returns_direct::<S>() {
@@ -122,7 +122,8 @@ impl<S: Scheme> Driver<'_, S> {
     }
 
     /// Ends a request whose last hop was blocked.
-    fn give_up(&mut self, hops: u32) {
+    fn give_up(&mut self, request: &Request, hops: u32) {
+        self.net.outcome.service[request.class as usize].give_up(request.item);
         self.count_trail(hops - 1, 1, None);
         self.net.context.direct = false;
         self.net.context.copies.clear();

@@ -162,8 +162,14 @@ impl<'a, S: Scheme> Play<'a, S> for Driver<'a, S> {
         Ok(())
     }
 
-    fn finish(mut self) -> Result<Outcome> {
+    fn finish(mut self, _: &dyn Fn() -> Result<()>) -> Result<Outcome> {
         self.count_flows();
+        // No Data is lost here, so each hit is one answer of its server. Fetches are counted already.
+        let outcome = &mut self.net.outcome;
+        outcome.origin_bytes += outcome.all_service().origin_bytes;
+        for (answers, hits) in outcome.answers.iter_mut().zip(&outcome.hits) {
+            *answers += hits;
+        }
         Ok(self.net.finish())
     }
 }

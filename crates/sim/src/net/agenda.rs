@@ -60,7 +60,12 @@ impl<'a> Agenda<'a> {
     fn next(&self) -> [f64; 3] {
         let epoch = self.epochs.first().map_or(f64::INFINITY, |(epoch, _)| epoch.start);
         let expiry = self.expiries.peek().map_or(f64::INFINITY, |next| f64::from_bits(next.0.0));
-        [self.start + epoch, self.start + expiry, self.tick * self.period]
+        [self.start + epoch, self.start + expiry, self.next_tick()]
+    }
+
+    /// When the scheme's period next ends.
+    pub fn next_tick(&self) -> f64 {
+        self.tick * self.period
     }
 
     /// Has a store looked at again at `time`, or as little after as rounding allows.

@@ -2,9 +2,9 @@
 
 use super::Net;
 use crate::network::{Hop, Role};
-use hopcache_core::NodeId;
 use hopcache_core::driver::Action;
 use hopcache_core::scheme::{Map, Message, Scheme};
+use hopcache_core::{Item, NodeId};
 
 impl<S: Scheme> Net<'_, S> {
     /// Carries out every waiting action, and those that follow from them.
@@ -17,7 +17,7 @@ impl<S: Scheme> Net<'_, S> {
                     (self.carry(from, origin, message.bytes(), true), message)
                 }
                 Action::Fetch(item) => {
-                    if self.carry_fetch(from, item.origin, item.size)
+                    if self.carry_fetch(from, item)
                         && let Some((scheme, mut router)) = self.enter(from)
                     {
                         scheme.on_fetched(&mut router, item);
@@ -57,13 +57,17 @@ impl<S: Scheme> Net<'_, S> {
     }
 
     /// Counts a request to an origin and its answer. Returns whether the origin is in reach.
-    fn carry_fetch(&mut self, mut at: NodeId, origin: NodeId, bytes: u64) -> bool {
+    fn carry_fetch(&mut self, mut at: NodeId, item: Item) -> bool {
+        let (origin, bytes) = (item.origin, item.size);
         let tree = self.atlas.toward(origin);
         while at != origin && tree.reaches(at) {
             let hop = tree.first[at.index()];
             self.outcome.traffic[hop.direction as usize].add_control(1, 0);
             self.outcome.traffic[hop.direction as usize ^ 1].add_control(1, bytes);
             at = hop.next;
+        }
+        if at == origin {
+            self.outcome.add_origin_answer(item);
         }
         at == origin
     }

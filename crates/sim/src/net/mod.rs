@@ -96,7 +96,10 @@ impl<'a, S: Scheme> Net<'a, S> {
     pub fn nearest_copy(&self, at: NodeId, item: Item) -> NodeId {
         let to_origin = self.atlas.toward(item.origin).distance[at.index()];
         let mut nearer = self.atlas.caches_around(at).iter().take_while(|entry| entry.0 < to_origin);
-        nearer.find(|entry| self.holds(entry.1, item)).map_or(item.origin, |entry| entry.1)
+        let lists = |station: &Station<S>| station.node.holds(item.key) || station.scheme.awaits(item.key);
+        nearer
+            .find(|entry| self.stations[entry.1.index()].as_ref().is_some_and(lists))
+            .map_or(item.origin, |entry| entry.1)
     }
 
     /// The counts so far.
@@ -132,9 +135,15 @@ impl<'a, S: Scheme> Net<'a, S> {
                 CacheOutcome { activity: node.activity(), items }
             })
         };
+        for station in self.stations.iter().flatten() {
+            self.outcome.limits.scheme_overflowed |= station.scheme.has_overflowed();
+            self.outcome.limits.policy_overflowed |= station.node.policy_has_overflowed();
+        }
         self.outcome.caches = std::mem::take(&mut self.stations).into_iter().map(cache).collect();
+        self.outcome.ended_at = self.context.now;
         self.atlas = self.intact;
-        if self.profile.needs.contains(&Need::Directory) {
+        // A placement is known to every router beforehand.
+        if self.profile.needs.contains(&Need::Directory) && !self.profile.needs.contains(&Need::Placement) {
             self.charge_for_directory();
         }
         Outcome { tag_bytes: self.profile.tag_bytes, counters: self.context.counters, ..self.outcome }

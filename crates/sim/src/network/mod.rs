@@ -175,6 +175,17 @@ impl Network {
         Some(self.routes.toward(self, to).hops[from.index()]).filter(|&hops| hops != u32::MAX)
     }
 
+    /// The delays of the links on the route between two nodes, there and back; 0 if there is no route.
+    pub fn round_trip_ms(&self, mut from: NodeId, to: NodeId) -> f64 {
+        let (tree, mut delay_ms) = (self.routes.toward(self, to), 0.0);
+        while from != to && tree.reaches(from) {
+            let hop = tree.first[from.index()];
+            delay_ms += self.link(hop.direction).delay_ms;
+            from = hop.next;
+        }
+        2.0 * delay_ms
+    }
+
     /// The weight of each node's route to `destination`, in millionths; `u64::MAX` for none.
     pub fn distances(&self, destination: NodeId) -> &[u64] {
         &self.routes.toward(self, destination).distance

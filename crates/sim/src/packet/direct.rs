@@ -26,17 +26,17 @@ impl<S: Scheme> Driver<'_, S> {
     }
 
     pub(super) fn send_direct(&mut self, mut flight: Box<Flight<S::Tag>>) {
-        let (server, ticket) = (flight.server, flight.ticket);
-        let (Some(request), Some(route)) = (self.request_of(ticket), &mut flight.route) else { return };
+        let (server, ticket, client) = (flight.server, flight.ticket, flight.client);
+        let Some(route) = &mut flight.route else { return };
         let (tree, mut to_client) = (self.net.atlas.toward(server), None);
-        for mut at in std::iter::once(request.client).chain(route.copies.drain(..).rev()) {
+        for mut at in std::iter::once(client).chain(route.copies.drain(..).rev()) {
             while at != server && tree.reaches(at) && route.stops.iter().all(|stop| stop.0 != at) {
                 route.stops.push((at, tree.first[at.index()]));
                 at = tree.first[at.index()].next;
             }
             to_client.get_or_insert(route.stops.len());
         }
-        if self.clients.is_counted(ticket) {
+        if let Some(request) = self.request_of(ticket).filter(|_| self.clients.is_counted(ticket)) {
             let branches = route.stops.len() - to_client.unwrap_or(0);
             self.net.outcome.service[request.class as usize].branch_hops += branches as u64;
         }

@@ -64,7 +64,10 @@ impl<S: Scheme> Driver<'_, S> {
 
     fn step_fetch(&mut self, mut errand: Box<Errand<S::Message>>, item: Item) {
         let at = errand.at;
-        errand.is_answered |= at == item.origin;
+        if at == item.origin && !errand.is_answered {
+            errand.is_answered = true;
+            self.net.outcome.add_origin_answer(item);
+        }
         if !errand.is_answered {
             let hop = self.hop_toward(at, item.origin);
             errand.back.extend(hop.map(|hop| Hop { next: at, direction: hop.direction ^ 1 }));

@@ -32,13 +32,16 @@ pub(super) struct Flight<T> {
     pub at: NodeId,
     pub direction: Direction,
     pub ticket: Ticket,
+    /// The client that sent the request.
+    pub client: NodeId,
     /// The PIT entry, at the end of the link that is nearer the client, that waits for the answer.
     pub lane: Lane,
     /// Where the request is heading.
     pub target: NodeId,
-    /// For Data: who answered, and the links crossed since.
+    /// For Data: who answered, the links from the client to there, and the links crossed since.
     pub server: NodeId,
     pub source: Source,
+    pub hops_up: u32,
     pub hops_down: u32,
     /// Set if the Data is not to retrace the request.
     pub route: Option<Box<Route>>,

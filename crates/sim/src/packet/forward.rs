@@ -1,12 +1,13 @@
 //! What a node does with a request, an ask, a refusal and Data.
 
 use super::Driver;
+use super::clients::Passed;
 use super::flight::{Cargo, Flight, Kind};
 use super::pit::{Entry, Lane, Name, Noted, Record};
 use super::wires::Fate;
-use crate::HEADER_BYTES;
 use crate::network::{Direction, Hop, Role};
 use crate::outcome::Source;
+use crate::{Aggregation, HEADER_BYTES};
 use hopcache_core::NodeId;
 use hopcache_core::scheme::{Need, Scheme, Step};
 use hopcache_input::{Error, Result};
@@ -28,7 +29,7 @@ macro_rules! hook {
 impl<T: Copy> Flight<T> {
     /// This request as it has just arrived.
     #[inline(always)]
-    fn record(&self, deadline: f64) -> Record<T> {
+    pub(super) fn record(&self, deadline: f64) -> Record<T> {
         let (lane, ticket, packet) = (self.lane, self.ticket, &self.packet);
         Record {
             back: self.direction ^ 1,
@@ -42,7 +43,7 @@ impl<T: Copy> Flight<T> {
     }
 
     #[inline(always)]
-    fn name(&self) -> Name {
+    pub(super) fn name(&self) -> Name {
         Name { at: self.at, key: self.packet.item.key, lane: self.lane }
     }
 }
@@ -79,9 +80,14 @@ impl<S: Scheme> Driver<'_, S> {
     #[inline(always)]
     pub(super) fn send_data(&mut self, mut flight: Boxed<S>, next: NodeId, direction: Direction) {
         let size = flight.packet.item.size;
+        let (ticket, passed) = (flight.ticket, Passed::by(&flight));
         flight.hops_down += 1;
-        if self.send(flight, Hop { next, direction }, size) != Fate::Refused {
+        let fate = self.send(flight, Hop { next, direction }, size);
+        if fate != Fate::Refused {
             self.net.outcome.traffic[direction as usize].add_data(1, size as i64 as f64);
+        }
+        if fate != Fate::Arrives {
+            self.clients.note_lost_data(ticket, passed);
         }
     }
 
@@ -143,8 +149,8 @@ impl<S: Scheme> Driver<'_, S> {
 
     /// Notes the request in the PIT, and sends it on unless it can wait for another's Data.
     #[inline(always)]
-    fn forward(&mut self, mut flight: Boxed<S>, record: Record<S::Tag>, hop: Hop) {
-        let private = if self.protocol.aggregates { 0 } else { flight.ticket.serial };
+    pub(super) fn forward(&mut self, mut flight: Boxed<S>, record: Record<S::Tag>, hop: Hop) {
+        let private = if self.protocol.aggregation == Aggregation::Off { flight.ticket.serial } else { 0 };
         flight.lane = Lane { target: flight.target, private, ..flight.lane };
         if hop.direction != Hop::BLOCKED && self.note(flight.name(), record) != Noted::Joined {
             self.send_request(flight, hop);
@@ -221,7 +227,11 @@ impl<S: Scheme> Driver<'_, S> {
         if source == Source::Cache {
             hook!(self, flight.at, on_serve(&mut flight.packet));
             self.note_direct_return(&mut flight);
+            self.net.outcome.answers[flight.at.index()] += 1;
+        } else {
+            self.net.outcome.add_origin_answer(flight.packet.item);
         }
+        flight.hops_up = flight.packet.hops;
         (flight.kind, flight.server, flight.source, flight.lane) =
             (Kind::Data, flight.at, source, record.lane);
         match flight.route {
@@ -241,24 +251,43 @@ impl<S: Scheme> Driver<'_, S> {
             return self.follow_route(&flight);
         }
         // Data that nobody waits for any more is dropped, and not stored.
-        let Some(Entry { first, others, .. }) = self.take_entry(&flight.name()) else { return };
+        let Some(Entry { mut first, mut others, .. }) = self.take_entry(&flight.name()) else {
+            return self.clients.note_lost_data(flight.ticket, Passed::by(&flight));
+        };
+        if self.protocol.aggregation == Aggregation::Nfd && !others.is_empty() {
+            // Data goes only to records that still last. An entry lasts as long as its latest record.
+            others.retain(|record| record.deadline > self.now);
+            if first.deadline <= self.now && !others.is_empty() {
+                first = others.remove(0);
+            }
+        }
         flight.packet.aggregated = 1 + others.len() as u32;
         hook!(self, at, on_data(&mut flight.packet));
         if others.is_empty() {
             return self.pass_down(flight, &first);
         }
-        for record in std::iter::once(&first).chain(&others) {
-            self.pass_down(flight.clone(), record);
+        // The Data is a hit at its server for the first request that still needs it. A retransmission may have made the
+        // entry for one that has been served since. For all others the Data is a delayed hit at this router.
+        let records = || std::iter::once(&first).chain(&others);
+        let fetcher = records().position(|record| self.request_of(record.ticket).is_some()).unwrap_or(0);
+        for (position, record) in records().enumerate() {
+            let mut copy = flight.clone();
+            if position != fetcher {
+                (copy.server, copy.source) = (at, Source::Delayed);
+                (copy.hops_up, copy.hops_down) = (record.hops, 0);
+            }
+            self.pass_down(copy, record);
         }
     }
 
-    /// The Data goes on as it is to the request that fetched it. To any other it is a delayed hit.
+    /// Sends Data to a neighbour that waits for it. After a retransmission, even the entry's first record
+    /// may be of another request than the one that the Data answers.
     #[inline(always)]
     fn pass_down(&mut self, mut flight: Boxed<S>, record: &Record<S::Tag>) {
         if record.ticket != flight.ticket {
             (flight.packet.tag, flight.packet.hops) = (S::join(record.tag, flight.packet.tag), record.hops);
-            (flight.ticket, flight.hops_down) = (record.ticket, 0);
-            (flight.server, flight.source) = (flight.at, Source::Delayed);
+            flight.ticket = record.ticket;
+            flight.hops_up = record.hops + flight.hops_down;
         }
         flight.lane = record.lane;
         self.send_data(flight, record.from, record.back);

@@ -17,18 +17,20 @@ mod wires;
 use crate::net::Net;
 use crate::play::Play;
 use crate::workload::Request;
-use crate::{Outcome, Overlap, Protocol};
+use crate::{Aggregation, Failures, Outcome, Overlap, Protocol};
 use clients::Clients;
 use flight::Cargo;
 use hopcache_core::scheme::Scheme;
 use hopcache_input::{Error, Result};
 use pit::Pit;
+use std::cell::Cell;
 use wires::Wires;
 
 /// Beyond this many seconds the clock's steps exceed 100 ns.
 const LONGEST_RUN: f64 = 1e9;
-/// The most requests that may be waiting at once.
+/// The most requests that may be waiting at once, however much memory there is.
 const MOST_WAITING: usize = 10_000_000;
+const EVENTS_BETWEEN_CHECKS: u32 = 1 << 16;
 
 pub(crate) struct Driver<'a, S: Scheme> {
     net: Net<'a, S>,
@@ -45,15 +47,17 @@ pub(crate) struct Driver<'a, S: Scheme> {
 }
 
 impl<'a, S: Scheme> Driver<'a, S> {
-    pub fn new(net: Net<'a, S>, mut protocol: Protocol, start: f64, seed: u64) -> Self {
-        protocol.aggregates &= net.stations.iter().flatten().all(|station| station.scheme.retraces());
+    pub fn new(net: Net<'a, S>, mut protocol: Protocol, failures: &Failures, start: f64, seed: u64) -> Self {
+        if net.stations.iter().flatten().any(|station| !station.scheme.retraces()) {
+            protocol.aggregation = Aggregation::Off;
+        }
         Self {
             protocol,
             start,
             now: 0.0,
             quiet_until: 0.0,
-            wires: Wires::new(net.atlas.network, seed),
-            pit: Pit::default(),
+            wires: Wires::new(net.atlas.network, failures, protocol.aggregation == Aggregation::Nfd, seed),
+            pit: Pit::new(protocol.aggregation),
             clients: Clients::default(),
             overlap: Overlap { delayed_hits: vec![0; net.stations.len()], ..Overlap::default() },
             net,
@@ -129,7 +133,10 @@ impl<'a, S: Scheme> Play<'a, S> for Driver<'a, S> {
 
     fn play(&mut self, batch: &[Request]) -> Result<()> {
         for request in batch {
-            let time = request.time - self.start;
+            let mut time = request.time - self.start;
+            if self.protocol.aggregation == Aggregation::Nfd {
+                time = wires::whole_nanoseconds(time);
+            }
             self.run_until(time, |_| false)?;
             self.set_clock(time);
             self.issue(request);
@@ -152,8 +159,15 @@ impl<'a, S: Scheme> Play<'a, S> for Driver<'a, S> {
         Ok(())
     }
 
-    fn finish(mut self) -> Result<Outcome> {
-        self.run_until(f64::INFINITY, |driver| driver.clients.waiting() == 0)?;
+    fn finish(mut self, may_go_on: &dyn Fn() -> Result<()>) -> Result<Outcome> {
+        while self.clients.waiting() > 0 {
+            let events = Cell::new(0);
+            let is_done = |driver: &Self| {
+                driver.clients.waiting() == 0 || events.replace(events.get() + 1) >= EVENTS_BETWEEN_CHECKS
+            };
+            self.run_until(f64::INFINITY, is_done)?;
+            may_go_on()?;
+        }
         while self.wires.in_flight() > 0 {
             self.deliver()?;
         }

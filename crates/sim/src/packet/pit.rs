@@ -2,6 +2,7 @@
 
 use super::clients::Ticket;
 use super::timed::Timed;
+use crate::Aggregation;
 use crate::network::Direction;
 use hopcache_core::{Key, KeyMap, NodeId};
 use std::collections::hash_map::Entry as Place;
@@ -52,29 +53,48 @@ pub(super) struct Entry<T> {
     name: Name,
     /// When the lifetime of the last request that was sent on ends.
     sent_until: f64,
+    suppression: Suppression,
+    /// The record of the neighbour whose Interest made the entry.
     pub first: Record<T>,
     pub others: Vec<Record<T>>,
+}
+
+/// NFD's exponential retransmission suppression, with its default intervals.
+struct Suppression {
+    /// When the entry last sent an Interest on.
+    last_sent: f64,
+    interval_ms: u32,
+}
+
+impl Suppression {
+    const FIRST_INTERVAL_MS: u32 = 10;
+    const LONGEST_INTERVAL_MS: u32 = 250;
+
+    /// Whether an Interest may be sent on now. If so, the interval doubles.
+    fn lets_pass(&mut self, now: f64) -> bool {
+        // Whole nanoseconds leave out the clock's rounding.
+        let has_passed = ((now - self.last_sent) * 1e9).round() >= f64::from(self.interval_ms) * 1e6;
+        if has_passed {
+            self.interval_ms = (2 * self.interval_ms).min(Self::LONGEST_INTERVAL_MS);
+        }
+        has_passed
+    }
 }
 
 #[derive(PartialEq)]
 pub(super) enum Noted {
     New,
-    /// The sender has asked again, or what was sent on has outlived its lifetime.
+    /// There was an entry, and the Interest is to be sent on nevertheless.
     Again,
     Joined,
 }
 
 pub(super) struct Pit<T> {
+    aggregation: Aggregation,
     slots: KeyMap<Name, u32>,
     entries: Timed<Entry<T>>,
     /// Where in `others` each sender's record is, for the entries in these slots.
     positions: KeyMap<(u32, Direction, u64, NodeId, u32), usize>,
-}
-
-impl<T> Default for Pit<T> {
-    fn default() -> Self {
-        Self { slots: KeyMap::default(), entries: Timed::default(), positions: KeyMap::default() }
-    }
 }
 
 impl<T> Record<T> {
@@ -84,12 +104,28 @@ impl<T> Record<T> {
 }
 
 impl<T: Copy> Pit<T> {
+    pub fn new(aggregation: Aggregation) -> Self {
+        Self {
+            aggregation,
+            slots: KeyMap::default(),
+            entries: Timed::default(),
+            positions: KeyMap::default(),
+        }
+    }
+
     #[inline(always)]
     pub fn note(&mut self, name: Name, record: Record<T>, now: f64) -> Noted {
         let slot = match self.slots.entry(name) {
             Place::Occupied(place) => *place.get(),
             Place::Vacant(place) => {
-                let entry = Entry { name, sent_until: record.deadline, first: record, others: Vec::new() };
+                let suppression = Suppression { last_sent: now, interval_ms: Suppression::FIRST_INTERVAL_MS };
+                let entry = Entry {
+                    name,
+                    sent_until: record.deadline,
+                    suppression,
+                    first: record,
+                    others: Vec::new(),
+                };
                 place.insert(self.entries.insert(entry, record.deadline));
                 return Noted::New;
             }
@@ -100,31 +136,56 @@ impl<T: Copy> Pit<T> {
     #[cold]
     fn join(&mut self, slot: u32, record: Record<T>, now: f64) -> Noted {
         self.entries.renew(slot, record.deadline);
-        let entry = self.entries.get(slot).expect("a name's slot has its entry");
-        let (mut records, is_stale) = (Vec::new(), entry.sent_until <= now);
-        if is_stale {
-            entry.others.iter().for_each(|other| _ = self.positions.remove(&other.sender(slot)));
-            records = std::mem::take(&mut entry.others);
-            records.push(std::mem::replace(&mut entry.first, record));
-            records.retain(|old| old.deadline > now && old.sender(slot) != record.sender(slot));
-        }
-        let mut is_known = false;
-        for record in records.into_iter().chain([record]) {
-            let known = match entry.first.sender(slot) == record.sender(slot) {
-                true => Some(&mut entry.first),
-                false => {
-                    let position = *self.positions.entry(record.sender(slot)).or_insert(entry.others.len());
-                    entry.others.get_mut(position)
-                }
-            };
-            is_known = known.map(|known| *known = record).is_some();
-            entry.others.extend((!is_known).then_some(record));
-        }
-        if !is_known {
+        let is_sent_on = if self.entry(slot).sent_until <= now {
+            self.restart(slot, record, now);
+            true
+        } else {
+            let has_asked_before = self.put_record(slot, record);
+            match self.aggregation {
+                Aggregation::Nfd => self.entry(slot).suppression.lets_pass(now),
+                Aggregation::Strict | Aggregation::Off => has_asked_before,
+            }
+        };
+        if !is_sent_on {
             return Noted::Joined;
         }
+        let entry = self.entry(slot);
         entry.sent_until = record.deadline;
+        entry.suppression.last_sent = now;
         Noted::Again
+    }
+
+    fn entry(&mut self, slot: u32) -> &mut Entry<T> {
+        self.entries.get(slot).expect("a name's slot has its entry")
+    }
+
+    /// Adds a sender's record to an entry, or replaces the one that it has. Returns whether it had one.
+    fn put_record(&mut self, slot: u32, record: Record<T>) -> bool {
+        let entry = self.entries.get(slot).expect("a name's slot has its entry");
+        if entry.first.sender(slot) == record.sender(slot) {
+            entry.first = record;
+            return true;
+        }
+        let position = *self.positions.entry(record.sender(slot)).or_insert(entry.others.len());
+        if let Some(known) = entry.others.get_mut(position) {
+            *known = record;
+            return true;
+        }
+        entry.others.push(record);
+        false
+    }
+
+    /// Makes `record` the first of an entry whose forwarded Interest has expired, and drops the expired records.
+    fn restart(&mut self, slot: u32, record: Record<T>, now: f64) {
+        let entry = self.entry(slot);
+        let mut earlier = std::mem::take(&mut entry.others);
+        earlier.push(std::mem::replace(&mut entry.first, record));
+        for old in earlier {
+            self.positions.remove(&old.sender(slot));
+            if old.deadline > now && old.sender(slot) != record.sender(slot) {
+                self.put_record(slot, old);
+            }
+        }
     }
 
     #[inline(always)]

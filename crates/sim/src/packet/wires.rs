@@ -1,8 +1,10 @@
 //! Links: each direction sends one packet at a time, from a queue that drops at its tail.
+//!
+//! Outages are known beforehand, so a packet's fate is settled when it is handed to the link.
 
 use super::calendar::Calendar;
-use crate::Congestion;
 use crate::network::{Direction, Link, Network};
+use crate::{Congestion, Failures, Part};
 use hopcache_core::{Rng, mix};
 use std::collections::VecDeque;
 
@@ -14,12 +16,43 @@ struct Wire {
     /// When each packet in the queue, and the one being sent, will have left.
     leaving: VecDeque<f64>,
     counts: Congestion,
+    /// The outages that are not yet over.
+    cuts: Vec<Cut>,
+}
+
+/// An outage of a link, or of a node at one of its ends.
+struct Cut {
+    from: f64,
+    until: f64,
+    /// Whether only the sending node fails, so that packets which have left it still arrive.
+    is_at_sender: bool,
+}
+
+impl Wire {
+    /// When a failure next stops it from sending, and when one stops packets from arriving.
+    #[cold]
+    fn next_failures(&mut self, now: f64) -> (f64, f64) {
+        self.cuts.retain(|cut| cut.until > now);
+        let (mut sending_stops, mut arriving_stops) = (f64::INFINITY, f64::INFINITY);
+        for cut in &self.cuts {
+            sending_stops = sending_stops.min(cut.from);
+            if !cut.is_at_sender {
+                arriving_stops = arriving_stops.min(cut.from);
+            }
+        }
+        (sending_stops, arriving_stops)
+    }
+}
+
+#[cold]
+pub(super) fn whole_nanoseconds(seconds: f64) -> f64 {
+    (seconds * 1e9).round() / 1e9
 }
 
 /// What becomes of a packet.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Fate {
-    /// It never used the link.
+    /// The link never sent it, or sent only a part.
     Refused,
     Lost,
     Arrives,
@@ -29,10 +62,12 @@ pub(super) struct Wires<C> {
     wires: Vec<Wire>,
     arrivals: Calendar<C>,
     rng: Rng,
+    /// Whether times are whole nanoseconds, as in ns-3, so that rounding never decides a tie.
+    counts_nanoseconds: bool,
 }
 
 impl<C> Wires<C> {
-    pub fn new(network: &Network, seed: u64) -> Self {
+    pub fn new(network: &Network, failures: &Failures, counts_nanoseconds: bool, seed: u64) -> Self {
         let wire = |link: &Link| Wire {
             delay: link.delay_ms / 1e3,
             seconds_per_byte: 8.0 / link.bandwidth,
@@ -40,9 +75,26 @@ impl<C> Wires<C> {
             loss: link.loss,
             leaving: VecDeque::new(),
             counts: Congestion::default(),
+            cuts: Vec::new(),
         };
+        let mut wires: Vec<_> = network.links().iter().flat_map(|link| [wire(link), wire(link)]).collect();
+        for outage in failures.outages() {
+            let cut = |is_at_sender| Cut { from: outage.from, until: outage.until, is_at_sender };
+            match outage.part {
+                Part::Link(link) => {
+                    wires[2 * link..][..2].iter_mut().for_each(|wire| wire.cuts.push(cut(false)))
+                }
+                Part::Node(node) => {
+                    for &(_, outward) in network.adjacent(node) {
+                        wires[outward as usize].cuts.push(cut(true));
+                        wires[outward as usize ^ 1].cuts.push(cut(false));
+                    }
+                }
+            }
+        }
         Self {
-            wires: network.links().iter().flat_map(|link| [wire(link), wire(link)]).collect(),
+            wires,
+            counts_nanoseconds,
             arrivals: Calendar::default(),
             rng: Rng::new(mix(seed, u64::MAX - 3)),
         }
@@ -51,7 +103,9 @@ impl<C> Wires<C> {
     #[inline(always)]
     pub fn send(&mut self, direction: Direction, is_up: bool, now: f64, bytes: u64, cargo: C) -> Fate {
         let (wire, mut time) = (&mut self.wires[direction as usize], now);
-        if !is_up {
+        let (sending_stops, arriving_stops) =
+            if wire.cuts.is_empty() { (f64::INFINITY, f64::INFINITY) } else { wire.next_failures(now) };
+        if !is_up || now >= sending_stops {
             wire.counts.losses += 1;
             return Fate::Refused;
         }
@@ -63,17 +117,28 @@ impl<C> Wires<C> {
             }
             let (begins, takes) =
                 (*wire.leaving.back().unwrap_or(&now), bytes as f64 * wire.seconds_per_byte);
+            time = begins + takes;
+            if self.counts_nanoseconds {
+                time = whole_nanoseconds(time);
+            }
+            if time > sending_stops {
+                // It keeps its place in the queue until the failure.
+                wire.counts.busy += sending_stops - begins;
+                wire.counts.losses += 1;
+                wire.leaving.push_back(sending_stops);
+                return Fate::Refused;
+            }
             wire.counts.waited += begins - now;
             wire.counts.busy += takes;
-            time = begins + takes;
             wire.leaving.push_back(time);
         }
         wire.counts.packets += 1;
-        if wire.loss > 0.0 && self.rng.chance(wire.loss) {
+        if (wire.loss > 0.0 && self.rng.chance(wire.loss)) || time + wire.delay >= arriving_stops {
             wire.counts.losses += 1;
             return Fate::Lost;
         }
-        self.arrivals.push(time + wire.delay, cargo);
+        let arrival = time + wire.delay;
+        self.arrivals.push(if self.counts_nanoseconds { whole_nanoseconds(arrival) } else { arrival }, cargo);
         Fate::Arrives
     }
 
@@ -93,7 +158,7 @@ impl<C> Wires<C> {
 
     pub fn take_counts(&mut self) -> Vec<Congestion> {
         let take = |wire: &mut Wire| Congestion {
-            is_limited: wire.seconds_per_byte > 0.0,
+            seconds_per_byte: wire.seconds_per_byte,
             ..std::mem::take(&mut wire.counts)
         };
         self.wires.iter_mut().map(take).collect()

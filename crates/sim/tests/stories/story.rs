@@ -109,6 +109,7 @@ impl Story {
             params: &self.params,
             placement: None,
             seed: self.seed,
+            is_warmup_only: false,
             progress: &|_| Ok(()),
         };
         self.outcome = self.scheme.run(&job).unwrap();

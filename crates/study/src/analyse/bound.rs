@@ -1,8 +1,10 @@
 //! A study's bounds, and the export of its best placement.
 
-use super::mean_of;
-use crate::optima::{MEASURES, ROUTINGS};
-use crate::output::{NO_BOUND, Sheet, Shown, inert, io_error, number, write_new_file};
+use super::{cell, mean_of, replicate};
+use crate::figures::quotient;
+use crate::metrics::commands::{BOUND, COPIES, GAP, PLACED, UNCACHED};
+use crate::output::{NO_BOUND, Sheet, Shown, inert, io_error, write_new_file};
+use crate::run::{MEASURES, ROUTINGS, caveats_of};
 use crate::{RunOptions, Study};
 use hopcache_analysis::Optimum;
 use hopcache_input::{Error, Result, pick};
@@ -11,13 +13,13 @@ use std::io::{self, Write};
 use std::path::Path;
 
 const SHOWN: &[Shown] = &[
-    ("routing", "routing", 1.0, 0),
-    ("measure", "measure", 1.0, 0),
-    ("no caches", "uncached", 1.0, 3),
-    ("bound", "bound", 1.0, 3),
-    ("placement", "placed", 1.0, 3),
-    ("gap %", "gap", 100.0, 2),
-    ("copies", "copies", 1.0, 0),
+    Shown::words("routing", "routing"),
+    Shown::words("measure", "measure"),
+    Shown::of("no caches", UNCACHED, 3),
+    Shown::of("bound", BOUND, 3),
+    Shown::of("placement", PLACED, 3),
+    Shown::of("gap %", GAP, 2),
+    Shown::of("copies", COPIES, 0),
 ];
 
 /// Which bounds are wanted.
@@ -74,27 +76,38 @@ impl Study {
                 .flat_map(|routing| measures.iter().map(move |measure| (routing, measure)))
                 .collect()
         };
-        let lines = self.lines(options, cases, |_, point, (routing, measure)| {
-            let [uncached, bound, placed, copies] = mean_of(point, |replication| {
-                let optimum = point.solve(replication, routing.1, measure.1)?;
+        let lines = self.lines(options, cases, |index, point, (routing, measure)| {
+            let optima = replicate(point, |replication| {
+                let mut optimum = point.solve((replication, routing.1, measure.1), options)?;
                 if let Some(path) = wanted.export {
                     write_new_file(path, wanted.replace, |file| {
                         write_placement(&optimum, &point.scenario.network, file)
                     })?;
                 }
-                Ok([optimum.uncached, optimum.bound, optimum.placed, optimum.copies.len() as f64])
+                let copies = std::mem::take(&mut optimum.copies).len();
+                Ok((optimum, copies))
             })?;
-            let gap = if placed > bound { (placed - bound) / bound } else { 0.0 };
-            let figures = [
-                ("uncached", uncached),
-                ("bound", bound),
-                ("placed", placed),
-                ("gap", gap),
-                ("copies", copies),
-            ];
-            let words = [("routing", routing.0.into()), ("measure", measure.0.into())];
-            Ok(words.into_iter().chain(figures.map(|(name, value)| (name, number(value)))).collect())
+            let caveats = optima.iter().flat_map(|(optimum, _)| caveats_of(optimum));
+            self.warn(&format!("{} routing", routing.0), index, caveats);
+            let mean = |of: fn(&Optimum) -> f64| mean_of(&optima, |(optimum, _)| Some(of(optimum)));
+            let (bound, placed) = (mean(|optimum| optimum.bound), mean(|optimum| optimum.placed));
+            let gap = bound.zip(placed).and_then(|(bound, placed)| match placed > bound {
+                true => quotient(placed - bound, bound),
+                false => Some(0.0),
+            });
+            Ok(vec![
+                ("routing", routing.0.into()),
+                ("measure", measure.0.into()),
+                cell(UNCACHED, mean(|optimum| optimum.uncached)),
+                cell(BOUND, bound),
+                cell(PLACED, placed),
+                cell(GAP, gap),
+                cell(COPIES, mean_of(&optima, |&(_, copies)| Some(copies as f64))),
+            ])
         })?;
+        if self.points.iter().any(|point| !point.scenario.failures.is_empty()) {
+            log::warn!("{}: the bound is for the network with nothing down", self.resolved.name);
+        }
         let footnote = format!("Means for a request; latency is the round trip in ms. {NO_BOUND}");
         Ok(Sheet { swept: self.swept.clone(), lines, shown: SHOWN, footnote })
     }

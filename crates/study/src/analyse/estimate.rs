@@ -1,24 +1,33 @@
 //! A study's figures by Che's approximation.
 
-use super::mean_of;
+use super::{cell, mean_of, replicate};
+use crate::caveats::Caveat;
+use crate::metrics::{BYTE_HIT_RATIO, HIT_RATIO, LATENCY, MEAN_HOPS, Metric, SETTLED};
 use crate::output::{Sheet, Shown, number};
 use crate::plan::{Contender, Point};
 use crate::{RunOptions, Study};
-use hopcache_analysis::{Admission, estimate};
+use hopcache_analysis::{Admission, Estimated, estimate};
 use hopcache_input::{Error, Result, quote};
 
 const SHOWN: &[Shown] = &[
-    ("scheme", "scheme", 1.0, 0),
-    ("latency ms", "latency_ms", 1.0, 3),
-    ("simulated", "simulated_latency_ms", 1.0, 3),
-    ("hops", "mean_hops", 1.0, 3),
-    ("simulated", "simulated_mean_hops", 1.0, 3),
-    ("hit %", "hit_ratio", 100.0, 2),
-    ("simulated", "simulated_hit_ratio", 100.0, 2),
+    Shown::words("scheme", "scheme"),
+    Shown::of("latency ms", LATENCY, 3),
+    Shown::of("simulated", LATENCY, 3).in_column("simulated_latency_ms"),
+    Shown::of("hops", MEAN_HOPS, 3),
+    Shown::of("simulated", MEAN_HOPS, 3).in_column("simulated_mean_hops"),
+    Shown::of("hit %", HIT_RATIO, 2),
+    Shown::of("simulated", HIT_RATIO, 2).in_column("simulated_hit_ratio"),
 ];
-const COLUMNS: [&str; 4] = ["hit_ratio", "byte_hit_ratio", "mean_hops", "latency_ms"];
-const SIMULATED: [&str; 4] =
-    ["simulated_hit_ratio", "simulated_byte_hit_ratio", "simulated_mean_hops", "simulated_latency_ms"];
+
+/// A metric, its estimate, and the column of its simulated figure.
+type Estimable = (&'static Metric, fn(&Estimated) -> f64, &'static str);
+
+const COLUMNS: [Estimable; 4] = [
+    (HIT_RATIO, |found| found.hit_ratio, "simulated_hit_ratio"),
+    (BYTE_HIT_RATIO, |found| found.byte_hit_ratio, "simulated_byte_hit_ratio"),
+    (MEAN_HOPS, |found| found.mean_hops, "simulated_mean_hops"),
+    (LATENCY, |found| found.latency_ms, "simulated_latency_ms"),
+];
 const KNOWN: &str = "none, lce, lcd, prob and 2-lru";
 
 fn admission(Contender { entry, params, .. }: &Contender) -> Option<Admission> {
@@ -32,27 +41,37 @@ fn admission(Contender { entry, params, .. }: &Contender) -> Option<Admission> {
     })
 }
 
-fn cases(point: &Point) -> Vec<(&Contender, Admission)> {
-    point.contenders.iter().filter_map(|scheme| Some((scheme, admission(scheme)?))).collect()
+/// Each scheme that has a model, by its position.
+fn cases(point: &Point) -> Vec<(usize, Admission)> {
+    point
+        .contenders
+        .iter()
+        .enumerate()
+        .filter_map(|(index, scheme)| Some((index, admission(scheme)?)))
+        .collect()
 }
 
 impl Study {
     /// The figures of the schemes that have a model. With `simulate`, those of a run stand beside them.
     pub fn estimates(&self, simulate: bool, options: &RunOptions) -> Result<Sheet> {
-        let lines = self.lines(options, cases, |index, point, (scheme, admission)| {
-            let estimated = mean_of(point, |replication| {
-                let found = estimate(&point.scenario, point.seed_of(replication), admission)?;
-                Ok([found.hit_ratio, found.byte_hit_ratio, found.mean_hops, found.latency_ms])
-            });
-            let estimated = estimated.map_err(|error| error.about(self.name_of(&scheme.label, index)))?;
+        let lines = self.lines(options, cases, |index, point, (position, admission)| {
+            let scheme = &point.contenders[position];
+            let scenario = scheme.scenario(&point.scenario);
+            let estimates =
+                replicate(point, |replication| estimate(&scenario, point.seed_of(replication), admission));
+            let estimates = estimates.map_err(|error| error.about(self.name_of(&scheme.label, index)))?;
             let mut cells = vec![("scheme", scheme.label.as_str().into())];
-            cells.extend(COLUMNS.into_iter().zip(estimated.map(number)));
+            cells.extend(
+                COLUMNS.map(|(metric, of, _)| cell(metric, mean_of(&estimates, |found| Some(of(found))))),
+            );
             if simulate {
-                let simulated = mean_of(point, |replication| {
-                    let run = point.run(scheme, replication, options)?;
-                    Ok(COLUMNS.map(|column| run.whole.get(column)))
-                })?;
-                cells.extend(SIMULATED.into_iter().zip(simulated.map(number)));
+                let runs = replicate(point, |replication| point.run(position, replication, options))?;
+                let cold =
+                    Caveat::new("unsettled", "the warm-up was too short for the simulated caches to settle");
+                let cold = (mean_of(&runs, |run| run.whole.get(SETTLED)) <= Some(0.5)).then_some(cold);
+                self.warn(&scheme.label, index, runs.iter().flat_map(|run| run.caveats.clone()).chain(cold));
+                let simulated = |metric| mean_of(&runs, |run| run.whole.get(metric)).map(number);
+                cells.extend(COLUMNS.map(|(metric, _, column)| (column, simulated(metric).into())));
             }
             Ok(cells)
         })?;

@@ -1,43 +1,100 @@
 //! The least caches with which each scheme meets a study's target, found by simulation.
 
-use super::{Cells, mean_of};
-use crate::output::{Sheet, Shown, number};
-use crate::plan::{Contender, Point, Target, apportion};
+use super::{Cells, cell, mean_of, replicate};
+use crate::caveats::Caveat;
+use crate::figures::{Measured, quotient};
+use crate::metrics::{self as m, Metric, commands};
+use crate::output::{Sheet, Shown};
+use crate::plan::{Attained, Contender, Point, Target, apportion};
 use crate::{RunOptions, Study};
 use hopcache_core::Capacity;
 use hopcache_core::scheme::Need;
 use hopcache_input::{Error, Result};
-use serde_json::Value as Json;
+use hopcache_sim::Span;
 
 const SHOWN: &[Shown] = &[
-    ("scheme", "scheme", 1.0, 0),
-    ("unit", "unit", 1.0, 0),
-    ("largest cache", "cache_size", 1.0, 0),
-    ("all caches", "total_size", 1.0, 0),
-    ("hit %", "hit_ratio", 100.0, 2),
-    ("origin %", "origin_ratio", 100.0, 2),
-    ("origin requests/s", "origin_rate", 1.0, 2),
-    ("latency ms", "latency_ms", 1.0, 3),
+    Shown::words("scheme", "scheme"),
+    Shown::words("unit", "unit"),
+    Shown::of("largest cache", commands::LARGEST_CACHE, 0),
+    Shown::of("all caches", commands::ALL_CACHES, 0),
+    Shown::of("hit %", m::HIT_RATIO, 2),
+    Shown::of("origin load %", commands::ORIGIN_LOAD, 2),
+    Shown::of("origin requests/s", commands::ORIGIN_RATE, 2),
+    Shown::of("latency ms", m::LATENCY, 3),
+    Shown::of("unserved", m::UNSERVED, 0),
+    Shown::words("outcome", "outcome"),
 ];
 /// The search ends when it knows the size to one part in this many, or exactly.
 const PRECISION: u64 = 1000;
 /// How much larger each size is than the last, until one is enough.
 const GROWTH: u64 = 4;
+/// The longest warm-up that is tried, to learn whether the study's was too short.
+const LONGEST_WARMUP: f64 = 1e7;
+/// Caches whose contents grow by more than this share in the measured part were not warm.
+const STILL_FILLING: f64 = 0.05;
 
-/// The means of a scheme's runs with caches of some sizes.
+/// How a search ended.
+#[derive(Clone, Copy, PartialEq)]
+enum Outcome {
+    Met,
+    NoSizeIsEnough,
+    /// With the warm-up that let the largest caches meet the target, if one was found.
+    WarmupTooShort(Option<u64>),
+}
+
+impl Outcome {
+    fn in_words(self) -> &'static str {
+        match self {
+            Self::Met => "met",
+            Self::NoSizeIsEnough => "no size is enough",
+            Self::WarmupTooShort(_) => "warm-up too short to tell",
+        }
+    }
+}
+
+/// A scheme's runs with caches of some sizes.
 struct Trial {
     /// For equal caches, the size of each; otherwise their total.
     amount: u64,
     sizes: Vec<u64>,
-    /// As [`Target::is_met_by`] takes them.
-    figures: [f64; 4],
-    played: f64,
-    is_settled: bool,
+    runs: Vec<Measured>,
+}
+
+impl Trial {
+    fn mean(&self, metric: &Metric) -> Option<f64> {
+        mean_of(&self.runs, |run| run.whole.get(metric))
+    }
+
+    fn mean_quotient(&self, above: &Metric, below: &Metric) -> Option<f64> {
+        mean_of(&self.runs, |run| quotient(run.whole.get(above)?, run.whole.get(below)?))
+    }
+
+    fn attained(&self) -> Attained {
+        // Only the packet engine has retransmissions.
+        let own_data = self.mean(m::RETRANSMISSION_HIT_RATIO).unwrap_or(0.0);
+        Attained {
+            serves_all: self.mean(m::UNSERVED) == Some(0.0),
+            hit_ratio: self.mean(m::HIT_RATIO).map(|ratio| ratio - own_data),
+            origin_load: self.mean_quotient(m::ORIGIN_REQUESTS, m::REQUESTS),
+            origin_rate: self.mean_quotient(m::ORIGIN_REQUESTS, m::SECONDS),
+            latency_ms: self.mean(m::LATENCY),
+        }
+    }
+
+    fn requests_played(&self) -> f64 {
+        [m::REQUESTS, m::WARMUP_REQUESTS].into_iter().filter_map(|metric| self.mean(metric)).sum()
+    }
+
+    /// By what share of their final contents the caches grew in the measured part.
+    fn growth(&self) -> Option<f64> {
+        mean_of(&self.runs, |run| quotient(run.growth as f64, run.whole.get(m::STORED_ITEMS)?))
+    }
 }
 
 struct Search<'a> {
     point: &'a Point,
     scheme: &'a Contender,
+    target: &'a Target,
     options: &'a RunOptions<'a>,
     /// The study's own, by node.
     sizes: Vec<u64>,
@@ -47,57 +104,55 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn attempt(&self, amount: u64) -> Result<Trial> {
+        self.attempt_after(self.point.scenario.warmup, amount)
+    }
+
+    fn attempt_after(&self, warmup: Option<Span>, amount: u64) -> Result<Trial> {
         let sizes = match self.are_equal {
             true => self.sizes.iter().map(|&size| if size > 0 { amount } else { 0 }).collect(),
             false => apportion(amount, &Vec::from_iter(self.sizes.iter().map(|&size| size as f64))),
         };
         let mut point = self.point.alone(self.scheme);
-        point
-            .scenario
-            .caches
-            .iter_mut()
-            .zip(&sizes)
-            .for_each(|(cache, &size)| cache.capacity = self.unit.with_amount(size));
-        let [figures @ .., played, settled] = mean_of(&point, |replication| {
-            let run = point.run(self.scheme, replication, self.options)?;
-            let get = |column| run.whole.get(column);
-            let (origin_rate, played) =
-                (get("origin_hits") / get("seconds"), get("requests") + get("warmup_requests"));
-            Ok([
-                get("hit_ratio"),
-                get("origin_ratio"),
-                origin_rate,
-                get("latency_ms"),
-                played,
-                get("settled"),
-            ])
-        })?;
-        Ok(Trial { amount, sizes, figures, played, is_settled: settled > 0.5 })
+        point.scenario.warmup = warmup;
+        for (cache, &size) in point.scenario.caches.iter_mut().zip(&sizes) {
+            cache.capacity = self.unit.with_amount(size);
+        }
+        let runs = replicate(&point, |replication| point.run(0, replication, self.options))?;
+        Ok(Trial { amount, sizes, runs })
+    }
+
+    fn is_enough(&self, trial: &Trial) -> bool {
+        self.target.is_met_by(&trial.attained())
     }
 
     /// Whether every cache could hold all that is asked for.
     fn is_ample(&self, trial: &Trial) -> bool {
         let scenario = &self.point.scenario;
         let catalogue = scenario.workload.items().filter(|_| scenario.is_steady());
-        let items = catalogue.unwrap_or(f64::INFINITY).min(trial.played);
+        let items = catalogue.unwrap_or(f64::INFINITY).min(trial.requests_played());
         // Twice the mean size allows for unpopular items that are larger.
         let room = items * self.unit.cost(2 * scenario.mean_size) as f64;
         let sizes = trial.sizes.iter().zip(&self.sizes).filter(|sizes| *sizes.1 > 0);
-        sizes.map(|sizes| *sizes.0).min().is_none_or(|least| least as f64 >= room)
-            || trial.amount > u64::MAX / GROWTH
+        let is_large = sizes.map(|sizes| *sizes.0).min().is_none_or(|least| least as f64 >= room);
+        // A trace's mean size comes from its first requests, so caches that still evict are not ample.
+        let is_by_bytes = matches!(self.unit, Capacity::Bytes(_));
+        let still_evicts =
+            is_by_bytes && trial.mean(m::EVICTIONS) > Some(0.0) && (trial.amount as f64) < 1e6 * room;
+        (is_large && !still_evicts) || trial.amount > u64::MAX / GROWTH
     }
 
-    /// The least that meets the target, or else ample caches that do not.
-    fn run(&self, target: &Target) -> Result<Trial> {
+    /// The least caches that meet the target, or else ample caches that do not.
+    fn run(&self) -> Result<(Trial, Outcome)> {
         let own = if self.are_equal {
             self.sizes.iter().copied().max()
         } else {
             self.sizes.iter().copied().reduce(u64::saturating_add)
         };
         let (mut too_little, mut enough) = (None, self.attempt(own.unwrap_or(0))?);
-        while !target.is_met_by(enough.figures) {
+        while !self.is_enough(&enough) {
             if self.is_ample(&enough) {
-                return Ok(enough);
+                let outcome = self.try_longer_warmups(&enough)?;
+                return Ok((enough, outcome));
             }
             (too_little, enough) = (Some(enough.amount), self.attempt(GROWTH * enough.amount)?);
         }
@@ -105,13 +160,37 @@ impl Search<'_> {
             let amount = match too_little {
                 None if enough.amount > 0 => enough.amount / GROWTH,
                 Some(low) if enough.amount - low > (low / PRECISION).max(1) => low.midpoint(enough.amount),
-                _ => return Ok(enough),
+                _ => return Ok((enough, Outcome::Met)),
             };
             match self.attempt(amount)? {
-                trial if target.is_met_by(trial.figures) => enough = trial,
+                trial if self.is_enough(&trial) => enough = trial,
                 _ => too_little = Some(amount),
             }
         }
+    }
+
+    /// Ample caches still miss each item once. Under steady demand a longer warm-up removes those misses.
+    fn try_longer_warmups(&self, ample: &Trial) -> Result<Outcome> {
+        if !self.point.scenario.is_steady() {
+            return Ok(Outcome::NoSizeIsEnough);
+        }
+        let (mut played, mut growth) = (ample.requests_played(), ample.growth());
+        while growth > Some(0.0) {
+            let warmup = 10f64.powf((4.0 * played).log10().ceil());
+            if warmup > LONGEST_WARMUP {
+                let is_cold = growth > Some(STILL_FILLING / 100.0)
+                    && self.point.scenario.caches.iter().all(|cache| cache.ttl.is_none());
+                return Ok(if is_cold { Outcome::WarmupTooShort(None) } else { Outcome::NoSizeIsEnough });
+            }
+            // The caches grow with the run, so that they stay ample.
+            let amount = (ample.amount as f64 * 2.0 * warmup / ample.requests_played()).min(1e18) as u64;
+            let trial = self.attempt_after(Some(Span::Requests(warmup as u64)), amount)?;
+            if self.is_enough(&trial) {
+                return Ok(Outcome::WarmupTooShort(Some(warmup as u64)));
+            }
+            (played, growth) = (trial.requests_played(), trial.growth());
+        }
+        Ok(Outcome::NoSizeIsEnough)
     }
 }
 
@@ -126,6 +205,32 @@ fn cases(point: &Point) -> Vec<&Contender> {
     free
 }
 
+/// What the reader of a search's line must be told.
+fn caveats(trial: &Trial, outcome: Outcome, is_steady: bool) -> Vec<Caveat> {
+    let is_cold = trial.mean(m::SETTLED) <= Some(0.5) || (is_steady && trial.growth() > Some(STILL_FILLING));
+    let text = match outcome {
+        Outcome::Met if is_cold => {
+            Some("the warm-up was too short for the caches found: lengthen it, and they may be smaller".into())
+        }
+        Outcome::WarmupTooShort(Some(warmup)) => Some(format!(
+            "the warm-up is too short to tell what size is enough: large caches are still filling when measuring \
+             starts; with --set workload.warmup={warmup} they meet the target"
+        )),
+        Outcome::WarmupTooShort(None) => Some(
+            "the warm-up is too short to tell whether any size is enough: large caches are still filling when \
+             measuring starts; lengthen it"
+                .into(),
+        ),
+        Outcome::NoSizeIsEnough if trial.mean(m::UNSERVED) > Some(0.0) => {
+            Some("even the largest caches leave requests unserved, and an unserved request misses every target".into())
+        }
+        _ => None,
+    };
+    // The search itself may have taken the caches away.
+    let of_runs = trial.runs.iter().flat_map(|run| &run.caveats).filter(|caveat| caveat.kind != "no-cache");
+    text.map(|text: String| Caveat::new("size", text)).into_iter().chain(of_runs.cloned()).collect()
+}
+
 impl Study {
     /// For each scheme, the least caches that meet the study's `[target]`.
     pub fn sizes(&self, options: &RunOptions) -> Result<Sheet> {
@@ -135,9 +240,7 @@ impl Study {
             return Err(Error::new("the study has no scheme whose caches can be sized")
                 .help("try --set scheme=best-fixed"));
         }
-        let footnote =
-            "A size of - means that none is enough; its figures are those of caches that hold everything."
-                .into();
+        let footnote = "Where the size is -, the figures are those of caches that hold everything.".into();
         Ok(Sheet { swept: self.swept.clone(), lines, shown: SHOWN, footnote })
     }
 
@@ -152,35 +255,27 @@ impl Study {
                 .help("give any size above 0 under [cache]")
         })?;
         let are_equal = capacities().all(|size| size.amount() == 0 || size == unit);
-        let search = Search {
-            point,
-            scheme,
-            options,
-            sizes: capacities().map(Capacity::amount).collect(),
-            unit,
-            are_equal,
-        };
-        let trial = search.run(target)?;
-        let is_met = target.is_met_by(trial.figures);
-        if !trial.is_settled {
-            let name = self.name_of(&scheme.label, index);
-            log::warn!(
-                "the warm-up was too short for the caches found for {name}: lengthen it, and they may be smaller"
-            );
-        }
-        let size = |size: f64| if is_met { number(size) } else { Json::Null };
+        let sizes = capacities().map(Capacity::amount).collect();
+        let (trial, outcome) = Search { point, scheme, target, options, sizes, unit, are_equal }.run()?;
+        self.warn(&scheme.label, index, caveats(&trial, outcome, point.scenario.is_steady()));
+
         let sizes = || trial.sizes.iter().map(|&size| size as f64);
-        let mut cells = vec![
+        let found = |size: f64| (outcome == Outcome::Met).then_some(size);
+        let mean = |metric| cell(metric, trial.mean(metric));
+        let attained = trial.attained();
+        Ok(vec![
             ("scheme", scheme.label.as_str().into()),
             ("unit", if let Capacity::Bytes(_) = unit { "bytes" } else { "items" }.into()),
-            ("cache_size", size(sizes().fold(0.0, f64::max))),
-            ("total_size", size(sizes().sum())),
-        ];
-        cells.extend(
-            ["hit_ratio", "origin_ratio", "origin_rate", "latency_ms"]
-                .into_iter()
-                .zip(trial.figures.map(number)),
-        );
-        Ok(cells)
+            cell(commands::LARGEST_CACHE, found(sizes().fold(0.0, f64::max))),
+            cell(commands::ALL_CACHES, found(sizes().sum())),
+            mean(m::HIT_RATIO),
+            mean(m::ORIGIN_RATIO),
+            cell(commands::ORIGIN_RATE, attained.origin_rate),
+            mean(m::LATENCY),
+            mean(m::UNSERVED),
+            cell(commands::ORIGIN_LOAD, attained.origin_load),
+            mean(m::RETRANSMISSION_HIT_RATIO),
+            ("outcome", outcome.in_words().into()),
+        ])
     }
 }

@@ -72,8 +72,24 @@ impl<'a> Field<'a> {
         }
     }
 
+    /// A decimal like 10.000 is read as ten, but it is seldom written so unless ten thousand is meant.
+    fn warn_if_thousands(&self) {
+        let digits = match self.value() {
+            Value::Text(text) => text.trim().split(|c: char| !c.is_ascii_digit() && c != '.').next(),
+            _ => self.node.origin.grouped.as_deref(),
+        };
+        if let Some(digits) = digits.filter(|digits| units::might_be_grouped(digits, '.'))
+            && let Some(whole) = digits.strip_suffix(".000")
+        {
+            log::warn!("{}: {digits} is read as {whole}; for thousands, write {whole}000", self.place());
+        }
+    }
+
     pub fn number(&self, range: RangeInclusive<f64>) -> Result<f64> {
         let number = self.as_number().filter(|number| range.contains(number));
+        if number.is_some_and(|number| range.contains(&(1000.0 * number))) {
+            self.warn_if_thousands();
+        }
         number
             .ok_or_else(|| self.expected(format_args!("a number from {} to {}", range.start(), range.end())))
     }
@@ -85,6 +101,9 @@ impl<'a> Field<'a> {
 
     /// A whole number, which may be written as 1e6.
     pub fn whole(&self, range: RangeInclusive<u64>) -> Result<u64> {
+        if let Some(digits) = &self.node.origin.grouped {
+            units::whole(digits).map_err(|error| self.blame(error))?;
+        }
         let whole = match *self.value() {
             Value::Whole(whole) => u64::try_from(whole).ok(),
             _ => self.as_number().and_then(|number| units::to_whole(number).ok()),
@@ -105,6 +124,7 @@ impl<'a> Field<'a> {
 
     /// A number of seconds, or text with a unit.
     pub fn seconds(&self) -> Result<f64> {
+        self.warn_if_thousands();
         match self.value() {
             Value::Text(text) => units::seconds(text).map_err(|error| self.blame(error)),
             _ => self.number(0.0..=limits::SECONDS),
@@ -120,6 +140,7 @@ impl<'a> Field<'a> {
 
     /// A number of milliseconds, or text with a unit.
     pub fn delay_ms(&self) -> Result<f64> {
+        self.warn_if_thousands();
         let delay = match self.value() {
             Value::Text(text) => units::milliseconds(text).map_err(|error| self.blame(error))?,
             _ => self.number(0.0..=limits::LINK_VALUE)?,
@@ -131,6 +152,7 @@ impl<'a> Field<'a> {
 
     /// Bits a second, from a number of megabits a second, text with a unit, or "unlimited".
     pub fn bandwidth(&self) -> Result<f64> {
+        self.warn_if_thousands();
         match self.value() {
             Value::Text(word) if word.eq_ignore_ascii_case("unlimited") => Ok(f64::INFINITY),
             Value::Text(text) => units::bandwidth(text).map_err(|error| self.blame(error)),
@@ -142,6 +164,7 @@ impl<'a> Field<'a> {
     pub fn capacity(&self) -> Result<Capacity> {
         match self.value() {
             Value::Text(text) if text.parse::<f64>().is_err() => {
+                self.warn_if_thousands();
                 units::bytes(text).map(Capacity::Bytes).map_err(|error| self.blame(error))
             }
             _ => self.whole(0..=1 << 40).map(Capacity::Items),

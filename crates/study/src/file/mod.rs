@@ -8,7 +8,7 @@ mod section;
 
 pub(crate) use edit::{Sweep, apply_set};
 pub(crate) use field::Field;
-use hopcache_input::{Error, Place, Result, quote};
+use hopcache_input::{Error, Place, Result, quote, units};
 pub(crate) use inputs::Inputs;
 pub(crate) use resolved::{Resolved, params_table, rename_paths};
 pub(crate) use section::Section;
@@ -39,17 +39,19 @@ struct Source {
 pub(crate) struct Origin {
     source: Arc<Source>,
     span: Option<Range<usize>>,
+    /// The digits of a number like 10.000, which some would read as ten thousand.
+    grouped: Option<Arc<str>>,
 }
 
 impl Origin {
     fn new(place: Place, text: Option<String>) -> Self {
         let source = Arc::new(Source { document: &crate::keys::DOCUMENT, place, text });
-        Self { source, span: None }
+        Self { source, span: None, grouped: None }
     }
 
     fn at(&self, span: Range<usize>) -> Self {
         let (source, span) = (self.source.clone(), Some(span));
-        Self { source, span }
+        Self { source, span, grouped: None }
     }
 
     pub fn place(&self) -> Place {
@@ -90,15 +92,21 @@ impl Node {
     }
 
     pub fn parse_as(document: &'static Document, text: &str, place: Place) -> Result<Self> {
-        let origin =
-            Origin { source: Arc::new(Source { document, place, text: Some(text.into()) }), span: None };
+        let origin = Origin {
+            source: Arc::new(Source { document, place, text: Some(text.into()) }),
+            span: None,
+            grouped: None,
+        };
         let table = DeTable::parse(text).map_err(|fault| syntax_error(&fault, text, &origin))?;
         let value = convert_table(table.get_ref(), &origin)?;
         Ok(Self { value, origin })
     }
 
     fn convert(value: &Spanned<DeValue>, source: &Origin) -> Result<Self> {
-        let origin = source.at(value.span());
+        let mut origin = source.at(value.span());
+        if let DeValue::Float(number) = value.get_ref() {
+            origin.grouped = units::might_be_grouped(number.as_str(), '.').then(|| number.as_str().into());
+        }
         let too_large = || origin.place().error("this number is too large");
         let value = match value.get_ref() {
             DeValue::String(text) => Value::Text(text.to_string()),

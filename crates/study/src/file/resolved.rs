@@ -7,19 +7,6 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use toml::{Table, Value as Toml};
 
-/// Parameters that the first release lacks, and whose defaults give its results. Their defaults are left
-/// out of the resolved study, so that its identity is unchanged and that release's folders still resume.
-const ADDED_PARAMS: [(&str, &str); 8] = [
-    ("cls", "threshold_from"),
-    ("pbco", "ask"),
-    ("pbco", "count_asks"),
-    ("pbco", "filter_ratio"),
-    ("pbco", "ties"),
-    ("pgbcs", "counts"),
-    ("pgbcs", "reserve"),
-    ("pgbcs", "table_size"),
-];
-
 pub(crate) struct Resolved {
     /// The name of the study's file, without its ending.
     pub name: String,
@@ -80,10 +67,7 @@ fn fill_scheme(scheme: &mut Toml, registry: &Registry) {
     let name = get(table, "name").and_then(|name| Some(name.as_str()?.trim().to_lowercase()));
     let entry = registry.schemes().iter().find(|entry| Some(entry.info.name) == name.as_deref());
     for param in entry.map_or(&[][..], |entry| entry.info.params) {
-        if !ADDED_PARAMS.iter().any(|&(scheme, added)| Some(scheme) == name.as_deref() && added == param.name)
-        {
-            fill(table, param.name, convert_param(param.default));
-        }
+        fill(table, param.name, convert_param(param.default));
     }
 }
 

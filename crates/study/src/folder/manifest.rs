@@ -1,20 +1,18 @@
 //! What a folder of results says of where they came from.
 
 use super::{RESOLVED, Stamp};
-use crate::data::Scenario;
 use crate::output::FORMAT_VERSION;
 use crate::{Code, Shard, Study};
 use hopcache_input::{Error, Place, Result, limits, quote, read_text};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
+use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
+use std::sync::OnceLock;
 
 const PROGRAM: &str = concat!("hopcache ", env!("CARGO_PKG_VERSION"));
-/// Scenarios whose rules are not those of the first release. The rules are part of a study's identity, so
-/// that runs under the old ones are never taken for runs under these.
-const REVISED_SCENARIOS: [&str; 1] = ["as7018"];
 
 #[derive(Clone, Deserialize, Serialize)]
 pub(crate) struct Input {
@@ -28,6 +26,9 @@ pub(crate) struct Input {
 pub(crate) struct Manifest {
     pub format_version: u32,
     pub program: String,
+    /// See [`this_build`]. The first release wrote none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub build: Option<String>,
     pub study: String,
     /// More than one if the study sweeps the seed.
     pub seeds: Vec<u64>,
@@ -52,7 +53,20 @@ pub(crate) fn digest(bytes: impl Read) -> io::Result<(u64, String)> {
     Ok((length, hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect()))
 }
 
+/// A digest of the source code that this program's figures come from.
+pub(crate) fn this_build() -> &'static str {
+    static OF_PROGRAM: OnceLock<String> = OnceLock::new();
+    let of_program =
+        || Input::of_code("", &Code::Program).map_or_else(|_| "unknown".into(), |code| code.sha256);
+    option_env!("HOPCACHE_SOURCE_DIGEST").unwrap_or_else(|| OF_PROGRAM.get_or_init(of_program))
+}
+
 impl Input {
+    /// Whether it is the code of a user's scheme or policy, and not a file.
+    fn is_code(&self) -> bool {
+        self.name.starts_with("scheme ") || self.name.starts_with("policy ")
+    }
+
     fn of(name: &str, found: io::Result<(u64, String)>, source: impl std::fmt::Display) -> Result<Self> {
         let (bytes, sha256) =
             found.map_err(|fault| Error::failure(format!("cannot read {source}: {fault}")))?;
@@ -83,18 +97,13 @@ impl Manifest {
         for (name, code) in &study.resolved.code {
             text += &inputs.push_mut(Input::of_code(name, code)?).sha256;
         }
-        for scenario in Scenario::ALL.iter().filter(|scenario| REVISED_SCENARIOS.contains(&scenario.names[0]))
-        {
-            if inputs.iter().any(|input| input.sha256 == scenario.sha256) {
-                text += scenario.rules;
-            }
-        }
         let mut seeds: Vec<_> = study.points.iter().map(|point| point.seed).collect();
         seeds.sort_unstable();
         seeds.dedup();
         Ok(Self {
             format_version: FORMAT_VERSION,
             program: PROGRAM.into(),
+            build: Some(this_build().into()),
             study: study.resolved.name.clone(),
             seeds,
             runs: study.runs(),
@@ -105,21 +114,60 @@ impl Manifest {
     }
 
     pub fn stamp(&self) -> Stamp {
-        Stamp { program: self.program.clone(), identity: self.identity.clone() }
+        Stamp { program: self.program_and_build(), identity: self.identity.clone() }
+    }
+
+    pub fn program_and_build(&self) -> String {
+        match &self.build {
+            Some(build) => format!("{} (build {build})", self.program),
+            None => self.program.clone(),
+        }
+    }
+
+    fn changed_inputs<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = &'a Input> {
+        let is_changed = |input: &&Input| {
+            other.inputs.iter().any(|old| old.name == input.name && old.sha256 != input.sha256)
+        };
+        self.inputs.iter().filter(is_changed)
+    }
+
+    /// The code that made these results, if it is not the code of `other` and the input files are the same.
+    pub fn other_code_than(&self, other: &Self) -> Option<String> {
+        let files = |manifest: &Self| {
+            let files = manifest.inputs.iter().filter(|input| !input.is_code());
+            BTreeSet::from_iter(files.map(|input| input.sha256.clone()))
+        };
+        if files(self) != files(other) {
+            return None;
+        }
+        if self.program_and_build() != other.program_and_build() {
+            return Some(format!("another build, {}", self.program_and_build()));
+        }
+        let code = self.changed_inputs(other).find(|input| input.is_code());
+        code.map(|code| format!("another version of the code of {}", quote(&code.name)))
+    }
+
+    /// For results that are shown, and not run again.
+    pub fn warn_if_from_other_build(&self, folder: &Path) {
+        if self.build.as_deref() != Some(this_build()) {
+            log::warn!(
+                "{} holds the results of another build, {}; docs/upgrading.md lists the figures that corrections \
+                 have changed",
+                folder.display(),
+                self.program_and_build()
+            );
+        }
     }
 
     /// What these results are, if they do not go with those of `other`.
     pub fn difference_from(&self, other: &Self) -> Option<String> {
-        let is_changed = |input: &&Input| {
-            other.inputs.iter().any(|old| old.name == input.name && old.sha256 != input.sha256)
-        };
-        match self.inputs.iter().find(is_changed) {
+        let (ours, theirs) = (self.program_and_build(), other.program_and_build());
+        match self.changed_inputs(other).next() {
             Some(input) => Some(format!("results from another version of {}", quote(&input.name))),
             None if self.identity != other.identity => {
                 Some(format!("the results of another study, or of other settings: see its {RESOLVED}"))
             }
-            None => (self.program != other.program)
-                .then(|| format!("runs of {}, not of {}", self.program, other.program)),
+            None => (ours != theirs).then(|| format!("runs of {ours}, not of {theirs}")),
         }
     }
 

@@ -1,19 +1,21 @@
 //! The folder of a study's results. Each file in it is whole or absent at every moment, so a study
 //! that is stopped in any way goes on from the runs that had finished.
 
+mod earlier;
 mod ledger;
 mod manifest;
 mod stamp;
 
+use crate::figures::Measured;
 use crate::file::{Resolved, rename_paths};
-use crate::measure::Measured;
 use crate::output::{Format, write_file};
 use crate::run::RunId;
 use crate::{Results, report};
+pub(crate) use earlier::{move_into, new_earlier};
 use hopcache_input::{Error, Result};
 use ledger::LEDGER;
 pub(crate) use ledger::Ledger;
-pub(crate) use manifest::{Manifest, digest};
+pub(crate) use manifest::{Manifest, digest, this_build};
 pub(crate) use stamp::Stamp;
 use stamp::run_path;
 use std::collections::BTreeMap;
@@ -81,9 +83,7 @@ fn objection(path: &Path, manifest: &Manifest) -> Option<(String, &'static str)>
         return Some((format!("has its own {name}"), REPLACE));
     };
     if let Some(difference) = known.difference_from(manifest) {
-        let help = "name another folder, or replace what is there with --force; if you changed nothing but the \
-                    version of hopcache, see docs/upgrading.md";
-        return Some((format!("holds {difference}"), help));
+        return Some((format!("holds {difference}"), REPLACE));
     }
     let part =
         known.shard.map_or("the whole of this study".into(), |shard| format!("shard {shard} of this study"));
@@ -91,13 +91,28 @@ fn objection(path: &Path, manifest: &Manifest) -> Option<(String, &'static str)>
     (known.shard != manifest.shard).then(|| (format!("holds {part}"), help))
 }
 
+/// The other code whose results of this same study the folder holds, if it does.
+fn other_code(path: &Path, manifest: &Manifest, resolved: &str) -> Option<String> {
+    let known = Manifest::read(&path.join(MANIFEST)).ok().filter(|known| known.shard == manifest.shard)?;
+    let is_same_study = known.identity == manifest.identity || earlier::holds_study(path, resolved);
+    known.other_code_than(manifest).filter(|_| is_same_study)
+}
+
 impl Folder {
-    pub fn open(path: &Path, manifest: Manifest, replace: bool) -> Result<Self> {
+    /// `resolved` is the text of the study that `manifest` describes.
+    pub fn open(path: &Path, manifest: Manifest, resolved: &str, replace: bool) -> Result<Self> {
         let lock = lock(path)?;
         if replace {
             remove_all(&path.join(RUNS), is_run)?;
             remove_all(path, |name| [JSON, CSV, LEDGER, report::PAGE].contains(&name))?;
             report::remove_plots(path)?;
+        } else if let Some(code) = other_code(path, &manifest, resolved) {
+            let earlier = earlier::set_aside(path)?;
+            log::warn!(
+                "{} holds the results of {code}; they are kept in {}, and the study runs afresh",
+                path.display(),
+                earlier.display()
+            );
         } else if let Some((objection, help)) = objection(path, &manifest) {
             return Err(Error::new(format!("{} {objection}", path.display())).help(help));
         }

@@ -1,7 +1,7 @@
 //! One run as it is stored or sent: compressed, and marked with the program and study that made it.
 
 use super::{RUN_ENDING, RUNS};
-use crate::measure::Measured;
+use crate::figures::Measured;
 use crate::run::RunId;
 use serde::Serialize;
 use serde::de::DeserializeOwned;

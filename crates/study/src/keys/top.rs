@@ -23,7 +23,8 @@ pub(crate) const STUDY: Keys = Keys { name: "", heading: "The top of the file", 
 #[rustfmt::skip]
 pub(crate) const SCHEME: Keys = Keys { name: "scheme", heading: "`[[scheme]]`, beside the scheme's parameters", groups: &[(&[], &[
     key("name", Text, REQUIRED, "Which scheme"),
-    key("label", Text, "its name", "What the results call it"),
+    key("label", Text, "its name, and its `policy`", "What the results call it"),
+    key("policy", Policy, "the caches'", "What every cache evicts under this scheme"),
     key("path", Path, "", "For `fixed`: a table of `node` and `content`"),
 ])]};
 
@@ -32,7 +33,7 @@ pub(crate) const PACKET: Keys = Keys { name: "packet", heading: "`[packet]`", gr
     key("lifetime", TIME, "4 s", "How long a PIT entry lasts after its latest request"),
     key("timeout", TIME, "`lifetime`", "How long a client waits before it asks again"),
     key("retries", Whole, "3", "How often it asks again"),
-    key("aggregate", Flag, "true", "Whether a request may wait for the Data of another"),
+    key("aggregate", Either(&[Flag, Word(|| vec!["nfd"])]), "true", "Whether a request may wait for the Data of another, or does so by NFD's rules"),
     key("control", Word(|| vec!["timed", "instant"]), "timed", "Whether a scheme's messages take time"),
 ])]};
 

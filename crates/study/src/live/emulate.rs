@@ -3,17 +3,17 @@
 use super::cast::Cast;
 use super::comparison::{Compared, Comparison, Side};
 use super::{check_policy, check_scheme};
-use crate::Study;
 use crate::output::setting;
 use crate::plan::{Contender, Point};
 use crate::{Code, Registry};
+use crate::{RunOptions, Study};
 use hopcache_core::scheme::Map;
 use hopcache_core::{Capacity, KeyMap, NodeId};
 use hopcache_input::{Error, Result, quote};
 use hopcache_ndn::stage::{SIZES, Stage, Tally};
 use hopcache_sim::network::Role;
 use hopcache_sim::workload::{Feed, Request};
-use hopcache_sim::{Engine, Job, Outcome, Span, map_of};
+use hopcache_sim::{Engine, Job, Outcome, map_of};
 use std::ffi::OsString;
 use std::io;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -45,7 +45,9 @@ fn check_point(point: &Point, registry: &Registry) -> Result<()> {
         let live = registry.live().iter().find(|entry| entry.info.name == name);
         check_scheme(live.ok_or_else(|| only_simulated("scheme", name))?)?;
     }
-    scenario.caches.iter().try_for_each(|cache| check_policy(&cache.policy))?;
+    for contender in &point.contenders {
+        contender.scenario(scenario).caches.iter().try_for_each(|cache| check_policy(&cache.policy))?;
+    }
     for (noun, name, code) in &registry.added {
         if matches!(code, Code::Text(_)) && point.uses(noun, name) {
             return Err(only_simulated(noun, name));
@@ -93,7 +95,10 @@ impl<'a> Emulation<'a> {
         let mut comparison = Comparison { swept: self.study.swept.clone(), rows: Vec::new() };
         for point in &self.study.points {
             for contender in &point.contenders {
-                match (Run { point, contender, program, progress, stop }).compare() {
+                let mut alone = point.alone(contender);
+                alone.values = point.values.clone();
+                alone.scenario.warmup = Some(point.warmup(0, &RunOptions::default())?);
+                match (Run { point: &alone, contender, program, progress, stop }).compare() {
                     Err(_) if stop.load(Ordering::Relaxed) => return Ok(comparison),
                     row => comparison.rows.push(row?),
                 }
@@ -124,11 +129,11 @@ impl Run<'_> {
             params: &self.contender.params,
             placement: None,
             seed,
+            is_warmup_only: false,
             progress: &|_| Ok(()),
         };
         let outcome = self.contender.entry.run(&job)?;
-        let settled = Span::Requests(outcome.timeline.warmup.last().map_or(0, |last| last.requests));
-        let (live, seconds) = self.play(scenario.warmup.unwrap_or(settled))?;
+        let (live, seconds) = self.play()?;
         Ok(Compared {
             label: self.contender.label.clone(),
             swept: self.point.values.iter().map(setting).collect(),
@@ -140,7 +145,7 @@ impl Run<'_> {
     }
 
     /// What was counted after the warm-up, and how long that took.
-    fn play(&self, warmup: Span) -> Result<(Side, f64)> {
+    fn play(&self) -> Result<(Side, f64)> {
         let scenario = &self.point.scenario;
         let map = map_of(&scenario.network, &scenario.caches, scenario.mean_size);
         let counts_bytes = scenario.caches.iter().any(|cache| matches!(cache.capacity, Capacity::Bytes(1..)));
@@ -172,7 +177,7 @@ impl Run<'_> {
             feed.play(span, &|_| Ok(()), |batch| batch.iter().try_for_each(&mut one))?;
             Ok::<_, Error>((stage.tallies().map_err(failed)?, direct, began.elapsed().as_secs_f64()))
         };
-        let ((before, ..), (after, direct, seconds)) = (play(Some(warmup))?, play(scenario.measured)?);
+        let ((before, ..), (after, direct, seconds)) = (play(scenario.warmup)?, play(scenario.measured)?);
         let measured =
             |node, of: fn(&Tally) -> u64| after.get(&node).map_or(0, of) - before.get(&node).map_or(0, of);
         let (ids, direct_to) = (|| scenario.network.ids(), |node| direct.get(&node).copied().unwrap_or(0));

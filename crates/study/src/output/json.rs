@@ -126,7 +126,8 @@ fn row(row: &Row, results: &Results, intervals: bool) -> Json {
 pub(super) fn write(results: &Results, out: &mut dyn Write) -> io::Result<()> {
     let (swept, failures) = (json!(results.swept), results.failures().iter().map(ToString::to_string));
     write!(out, "{{\"format_version\": {FORMAT_VERSION}, \"swept\": {swept}, ")?;
-    write!(out, "\"failures\": {}, \"results\": [", failures.collect::<Json>())?;
+    write!(out, "\"failures\": {}, ", failures.collect::<Json>())?;
+    write!(out, "\"warnings\": {}, \"results\": [", json!(results.warnings()))?;
     let intervals = results.has_intervals();
     for (index, each) in results.rows().iter().enumerate() {
         write!(out, "{}\n{}", if index == 0 { "" } else { "," }, row(each, results, intervals))?;

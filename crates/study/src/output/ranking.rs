@@ -1,29 +1,48 @@
 //! The schemes at one point, best first, with their main figures as text.
 
 use super::{Shown, tidy};
-use crate::Row;
+use crate::metrics::{self as m, Metric};
+use crate::standings::{self, Standing};
+use crate::{Estimate, Row};
+use std::ops::Range;
 
 pub(crate) const NO_BOUND: &str =
     "The bound is on fixed placements: where popularity shifts, a scheme that follows it can do better.";
 
-const SHOWN: [Shown; 17] = [
-    ("latency ms", "latency_ms", 1.0, 3),
-    ("p99 ms", "latency_p99_ms", 1.0, 2),
-    ("hops", "mean_hops", 1.0, 3),
-    ("bound ms", "bound_latency_ms", 1.0, 3),
-    ("bound hops", "bound_hops", 1.0, 3),
-    ("saving %", "saving_share_latency", 100.0, 1),
-    ("hit %", "hit_ratio", 100.0, 2),
-    ("delayed %", "delayed_hit_ratio", 100.0, 2),
-    ("byte hit %", "byte_hit_ratio", 100.0, 2),
-    ("unserved", "unserved", 1.0, 0),
-    ("drops", "queue_drops", 1.0, 0),
-    ("losses", "link_losses", 1.0, 0),
-    ("resent", "retransmissions", 1.0, 0),
-    ("busiest link %", "max_link_utilisation", 100.0, 1),
-    ("diversity", "diversity", 1.0, 3),
-    ("evictions", "evictions", 1.0, 0),
-    ("control %", "control_share", 100.0, 2),
+/// When a ranking has a column.
+#[derive(Clone, Copy)]
+enum When {
+    Always,
+    /// Some row has this metric.
+    With(&'static Metric),
+    /// Some row's figure is above zero.
+    AboveZero,
+    /// There are replications, and several rows.
+    Replicated,
+    /// The byte hit ratio is not the hit ratio.
+    SizesMatter,
+}
+
+const COLUMNS: [(Shown, When); 19] = [
+    (Shown::of("unserved", m::UNSERVED, 0), When::AboveZero),
+    (Shown::of("latency ms", m::LATENCY, 3), When::Always),
+    (Shown::of("vs best", m::LATENCY_VS_BEST, 3), When::Replicated),
+    (Shown::of("p99 ms", m::LATENCY_P99, 2), When::With(m::DELAYED_HITS)),
+    (Shown::of("hops", m::MEAN_HOPS, 3), When::Always),
+    (Shown::of("bound ms", m::BOUND_LATENCY, 3), When::With(m::BOUND_HOPS)),
+    (Shown::of("bound hops", m::BOUND_HOPS, 3), When::With(m::BOUND_HOPS)),
+    (Shown::of("saving %", m::SAVING_LATENCY, 1), When::With(m::BOUND_HOPS)),
+    (Shown::of("hit %", m::HIT_RATIO, 2), When::Always),
+    (Shown::of("resent hit %", m::RETRANSMISSION_HIT_RATIO, 2), When::AboveZero),
+    (Shown::of("delayed %", m::DELAYED_HIT_RATIO, 2), When::With(m::DELAYED_HITS)),
+    (Shown::of("byte hit %", m::BYTE_HIT_RATIO, 2), When::SizesMatter),
+    (Shown::of("drops", m::QUEUE_DROPS, 0), When::AboveZero),
+    (Shown::of("losses", m::LINK_LOSSES, 0), When::AboveZero),
+    (Shown::of("resent", m::RETRANSMISSIONS, 0), When::AboveZero),
+    (Shown::of("busiest link %", m::MAX_LINK_UTILISATION, 1), When::AboveZero),
+    (Shown::of("diversity", m::DIVERSITY, 3), When::Always),
+    (Shown::of("evictions", m::EVICTIONS, 0), When::Always),
+    (Shown::of("control %", m::CONTROL_SHARE, 2), When::Always),
 ];
 
 pub(crate) struct Ranking<'a> {
@@ -32,50 +51,104 @@ pub(crate) struct Ranking<'a> {
     pub rows: Vec<(usize, &'a Row, Vec<String>)>,
 }
 
-fn mean(row: &Row, column: &str) -> f64 {
-    row.mean(column).map_or(f64::INFINITY, tidy)
+fn is_wanted(&(shown, when): &(Shown, When), rows: &[Row]) -> bool {
+    rows.iter().any(|row| match when {
+        When::Always => true,
+        When::With(metric) => row.figure(metric).is_some(),
+        When::AboveZero => row.value(shown.column) > Some(0.0),
+        When::Replicated => row.replications > 1 && rows.len() > 1,
+        When::SizesMatter => {
+            let ratios = row.mean(m::BYTE_HIT_RATIO).zip(row.mean(m::HIT_RATIO));
+            ratios.is_some_and(|(of_bytes, of_requests)| (of_bytes - of_requests).abs() > 5e-5)
+        }
+    })
 }
 
-fn figure(row: &Row, &(_, column, scale, decimals): &Shown) -> String {
-    let Some(estimate) = row.get(column) else { return "-".into() };
-    let interval =
-        estimate.ci95.filter(|_| decimals > 0).map(|half| format!(" ±{:.decimals$}", tidy(half) * scale));
-    format!("{:.decimals$}{}", tidy(estimate.mean) * scale, interval.unwrap_or_default())
+fn text(estimate: Option<Estimate>, shown: &Shown) -> String {
+    let Some(Estimate { mean, ci95 }) = estimate else { return "-".into() };
+    let interval = ci95.filter(|_| shown.decimals > 0).map(|half| format!(" ±{}", shown.text(tidy(half))));
+    shown.text(tidy(mean)) + &interval.unwrap_or_default()
 }
 
 impl<'a> Ranking<'a> {
-    /// What the bound's columns mean, if any row has them.
-    pub fn note(rows: &[Row]) -> Option<String> {
-        let saving = "\"saving\" is the share that a scheme gets of the fall in latency from no caches to the bound for its routing.";
-        rows.iter().any(|row| row.get("bound_hops").is_some()).then(|| format!("{saving}\n{NO_BOUND}"))
-    }
-
     pub fn new(rows: &'a [Row]) -> Self {
-        let order = |row: &Row| [mean(row, "latency_ms"), mean(row, "mean_hops"), -mean(row, "hit_ratio")];
-        let mut rows: Vec<_> = rows.iter().collect();
-        rows.sort_by(|a, b| order(a).partial_cmp(&order(b)).unwrap_or(std::cmp::Ordering::Equal));
-        let says_something = |shown: &&Shown| {
-            rows.iter().any(|row| match shown.1 {
-                "byte_hit_ratio" => {
-                    let of_served = mean(row, "cache_hits") / (mean(row, "requests") - mean(row, "unserved"));
-                    (mean(row, "byte_hit_ratio") - of_served).abs() > 5e-5
-                }
-                "bound_latency_ms" | "bound_hops" | "saving_share_latency" => row.get("bound_hops").is_some(),
-                "latency_p99_ms" | "delayed_hit_ratio" => row.get("delayed_hits").is_some(),
-                "unserved" | "queue_drops" | "link_losses" | "retransmissions" | "max_link_utilisation" => {
-                    row.mean(shown.1) > Some(0.0)
-                }
-                _ => true,
-            })
-        };
-        let shown: Vec<_> = SHOWN.iter().filter(says_something).collect();
-        let ranked = |&row: &&'a Row| {
-            let rank = 1 + rows.iter().take_while(|other| order(other) != order(row)).count();
-            (rank, row, shown.iter().map(|shown| figure(row, shown)).collect())
+        let columns: Vec<_> =
+            COLUMNS.iter().filter(|column| is_wanted(column, rows)).map(|column| column.0).collect();
+        let ranked = |(position, standing): (usize, Standing)| {
+            let row = &rows[standing.index];
+            let figure = |shown: &Shown| match shown.column == m::LATENCY_VS_BEST.name {
+                true => text(standing.latency_vs_best.filter(|_| position > 0), shown),
+                false => text(row.get(shown.column), shown),
+            };
+            (standing.rank, row, columns.iter().map(figure).collect())
         };
         Self {
-            headings: shown.iter().map(|shown| shown.0).collect(),
-            rows: rows.iter().map(ranked).collect(),
+            headings: columns.iter().map(|shown| shown.heading).collect(),
+            rows: standings::of(rows).into_iter().enumerate().map(ranked).collect(),
         }
+    }
+
+    /// What decides the order of these rows, to follow "Ranked".
+    pub fn criterion(rows: &[Row]) -> &'static str {
+        match rows.iter().any(Row::has_unserved) {
+            true => "by fewest unserved requests, and then by mean round trip",
+            false => "by mean round trip",
+        }
+    }
+
+    /// What a reader needs to know about the columns that these rows have.
+    pub fn notes(rows: &[Row]) -> Vec<&'static str> {
+        let is_above_zero = |metric| rows.iter().any(|row| row.mean(metric) > Some(0.0));
+        let has_bound = rows.iter().any(|row| row.figure(m::BOUND_HOPS).is_some());
+        let is_compared = |pair: &[Row]| pair[0].point == pair[1].point && pair[0].replications > 1;
+        let notes = [
+            (
+                is_above_zero(m::UNSERVED),
+                "Latency and hops are of served requests alone, so a scheme that loses its slow requests looks fast.",
+            ),
+            (
+                rows.windows(2).any(is_compared),
+                "\"vs best\" is the paired difference in ms from the first row. Rows that differ by no more than \
+                 chance share a rank.",
+            ),
+            (
+                is_above_zero(m::RETRANSMISSION_HIT_RATIO),
+                "\"resent hit\" is the part of the hits in which a retransmission found its own lost Data.",
+            ),
+            (
+                has_bound,
+                "\"saving\" is the share that a scheme gets of the fall in latency from no caches to the bound for its \
+                 routing.",
+            ),
+            (has_bound, NO_BOUND),
+        ];
+        notes.into_iter().filter(|note| note.0).map(|note| note.1).collect()
+    }
+
+    /// The figures' columns in runs, each of which fits in `width` characters beside the rank and a label of at most
+    /// `longest_label`. Columns are `gap` characters apart.
+    pub fn parts(&self, width: usize, gap: usize, longest_label: usize) -> Vec<Range<usize>> {
+        let label = self.rows.iter().map(|row| row.1.label.chars().count()).fold("scheme".len(), usize::max);
+        let first = 2 + label.min(longest_label) + 2 * gap;
+        let (mut parts, mut used) = (Vec::<Range<usize>>::new(), width);
+        for (column, heading) in self.headings.iter().enumerate() {
+            let needed = gap
+                + self.rows.iter().map(|row| row.2[column].chars().count()).fold(heading.len(), usize::max);
+            if used + needed > width {
+                parts.push(column..column);
+                used = first;
+            }
+            used += needed;
+            parts.last_mut().into_iter().for_each(|part| part.end = column + 1);
+        }
+        parts
+    }
+
+    /// The headings and the lines of one of the [`parts`](Self::parts).
+    pub fn table(&self, part: Range<usize>) -> (Vec<&'static str>, Vec<Vec<String>>) {
+        let line = |(rank, row, figures): &(usize, &Row, Vec<String>)| {
+            [&[rank.to_string(), hopcache_input::printable(&row.label)], &figures[part.clone()]].concat()
+        };
+        ([&["#", "scheme"], &self.headings[part.clone()]].concat(), self.rows.iter().map(line).collect())
     }
 }

@@ -1,13 +1,46 @@
 //! The figures of a command other than `run`: rows of named values, at each point of a sweep.
 
 use super::{FORMAT_VERSION, Format, describe, inert, io_error, shown};
+use crate::metrics::Metric;
 use comfy_table::{CellAlignment, Table, presets};
 use hopcache_input::printable;
 use serde_json::{Map, Value as Json, json};
 use std::io::{self, Write};
 
-/// A heading, its column, what to multiply by, and the decimals to show.
-pub(crate) type Shown = (&'static str, &'static str, f64, usize);
+/// How a table for a person shows a column.
+#[derive(Clone, Copy)]
+pub(crate) struct Shown {
+    pub heading: &'static str,
+    pub column: &'static str,
+    scale: f64,
+    pub decimals: usize,
+}
+
+impl Shown {
+    pub const fn of(heading: &'static str, metric: &Metric, decimals: usize) -> Self {
+        Self { heading, column: metric.name, scale: metric.unit.scale(), decimals }
+    }
+
+    /// A column of text.
+    pub const fn words(heading: &'static str, column: &'static str) -> Self {
+        Self { heading, column, scale: 1.0, decimals: 0 }
+    }
+
+    /// The same metric, under another name.
+    pub const fn in_column(self, column: &'static str) -> Self {
+        Self { column, ..self }
+    }
+
+    /// A mean count that is above zero is never shown as 0, and no zero has a sign.
+    pub fn text(&self, value: f64) -> String {
+        let text = format!("{:.*}", self.decimals, value * self.scale);
+        match text.trim_matches(['-', '0', '.']).is_empty() {
+            true if self.decimals == 0 && value > 0.0 => "<1".into(),
+            true => text.trim_start_matches('-').into(),
+            false => text,
+        }
+    }
+}
 
 pub(crate) struct Line {
     pub point: usize,
@@ -42,16 +75,14 @@ impl Sheet {
 
     fn write_tables(&self, out: &mut dyn Write) -> io::Result<()> {
         for lines in self.lines.chunk_by(|a, b| a.point == b.point) {
-            let text = |line: &Line, &(_, column, scale, decimals): &Shown| {
-                Some(match &line.cells.iter().find(|cell| cell.0 == column)?.1 {
+            let text = |line: &Line, how: &Shown| {
+                Some(match &line.cells.iter().find(|cell| cell.0 == how.column)?.1 {
                     Json::Null => "-".into(),
-                    value => value
-                        .as_f64()
-                        .map_or_else(|| printable(&shown(value)), |x| format!("{:.decimals$}", x * scale)),
+                    value => value.as_f64().map_or_else(|| printable(&shown(value)), |x| how.text(x)),
                 })
             };
             let headings =
-                self.shown.iter().filter(|shown| text(&lines[0], shown).is_some()).map(|shown| shown.0);
+                self.shown.iter().filter(|shown| text(&lines[0], shown).is_some()).map(|shown| shown.heading);
             let rows =
                 lines.iter().map(|line| self.shown.iter().filter_map(|shown| text(line, shown)).collect());
             let words = lines[0].cells.iter().take_while(|cell| cell.1.is_string()).count();

@@ -25,6 +25,8 @@ struct Version {
 struct File<'a> {
     swept: Vec<String>,
     failures: Vec<String>,
+    #[serde(default)]
+    warnings: Vec<String>,
     #[serde(borrow)]
     results: Vec<&'a RawValue>,
 }
@@ -110,6 +112,7 @@ fn read_row(text: &str, keys: &[String], previous: Option<&Row>) -> Result<Row> 
         network: previous.map(|row| row.network.clone()).filter(is_same).unwrap_or_else(|| network.into()),
         nodes: nodes.into_iter().map(Object::figures).collect::<Result<_>>()?,
         links: links.into_iter().map(Object::figures).collect::<Result<_>>()?,
+        caveats: Vec::new(),
         cells: object.figures()?,
     })
 }
@@ -130,7 +133,7 @@ impl Results {
             ));
             return Err(error.help("use the version of hopcache that wrote them, or a later one"));
         }
-        let File { swept, failures, results } = serde_json::from_str(&text).map_err(unreadable)?;
+        let File { swept, failures, warnings, results } = serde_json::from_str(&text).map_err(unreadable)?;
         let mut rows = Vec::new();
         for raw in results {
             let line = || 1 + text[..raw.get().as_ptr().addr() - text.as_ptr().addr()].matches('\n').count();
@@ -139,6 +142,11 @@ impl Results {
         if rows.is_empty() {
             return Err(damaged(1, Error::new("there are no rows")));
         }
-        Ok(Self::new(swept, rows, failures.iter().map(|text| Error::relayed(text, false)).collect()))
+        Ok(Self::new(
+            swept,
+            rows,
+            failures.iter().map(|text| Error::relayed(text, false)).collect(),
+            warnings,
+        ))
     }
 }

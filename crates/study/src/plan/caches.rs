@@ -13,7 +13,7 @@ use hopcache_sim::network::Role;
 use hopcache_sim::workload::Workload;
 
 /// A policy's name, or a table with its name and parameters.
-fn read_policy(field: &Field, registry: &Registry) -> Result<policy::Choice> {
+pub(super) fn read_policy(field: &Field, registry: &Registry) -> Result<policy::Choice> {
     let known: Vec<_> = registry.policies().iter().map(|entry| (entry.info.name, *entry)).collect();
     let Ok(table) = field.section() else {
         let entry = field.pick("policy", &known)?;
@@ -32,6 +32,9 @@ fn read_size(field: &Field, workload: &Workload) -> Result<Capacity> {
     let share = units::number(percent.trim()).map_err(|error| field.blame(error))? / 100.0;
     match workload.items() {
         Some(items) if (0.0..=1000.0).contains(&share) => {
+            if share > 0.0 && items * share < 0.5 {
+                log::warn!("{}: {percent}% of {items} items rounds to a size of 0", field.place());
+            }
             units::to_whole((items * share).round()).map(Capacity::Items).map_err(|error| field.blame(error))
         }
         Some(_) => Err(field.expected("a share from 0% up")),

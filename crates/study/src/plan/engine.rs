@@ -1,10 +1,19 @@
 //! The `engine` key, and the `[packet]` table.
 
 use super::Point;
-use crate::file::{Field, Section};
+use crate::file::{Field, Section, Value};
 use crate::keys;
 use hopcache_input::Result;
-use hopcache_sim::{Engine, Protocol};
+use hopcache_sim::{Aggregation, Engine, Protocol};
+
+fn read_aggregation(field: &Field) -> Result<Aggregation> {
+    match field.value() {
+        Value::Flag(true) => Ok(Aggregation::Strict),
+        Value::Flag(false) => Ok(Aggregation::Off),
+        Value::Text(word) if word.trim().eq_ignore_ascii_case("nfd") => Ok(Aggregation::Nfd),
+        _ => Err(field.expected("true, false or \"nfd\"")),
+    }
+}
 
 pub(super) fn read(study: &Section) -> Result<Engine> {
     let (table, mut protocol) = (study.table("packet")?, Protocol::default());
@@ -12,7 +21,7 @@ pub(super) fn read(study: &Section) -> Result<Engine> {
     protocol.lifetime = table.or("lifetime", protocol.lifetime, Field::period)?;
     protocol.timeout = table.or("timeout", protocol.lifetime, Field::period)?;
     protocol.retries = table.or("retries", protocol.retries, |count| Ok(count.whole(0..=1000)? as u32))?;
-    protocol.aggregates = table.or("aggregate", protocol.aggregates, Field::flag)?;
+    protocol.aggregation = table.or("aggregate", protocol.aggregation, read_aggregation)?;
     let ways = [("timed", false), ("instant", true)];
     protocol.instant_control =
         table.or("control", protocol.instant_control, |way| way.pick("choice", &ways))?;

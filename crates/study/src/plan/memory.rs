@@ -6,39 +6,64 @@ use hopcache_sim::{Cache, Footprint};
 use std::sync::OnceLock;
 
 /// The variable that says how much memory there is, in place of what the system says.
-const VARIABLE: &str = "HOPCACHE_MEMORY";
+pub(super) const VARIABLE: &str = "HOPCACHE_MEMORY";
 
 /// The figures of one node, or of one direction of a link, in one row of the results.
 const DETAIL_BYTES: f64 = 400.0;
 
-/// The machine's memory, or the less that this process's group or `ulimit` allows.
-fn of_system() -> Option<u64> {
-    let mut system = sysinfo::System::new();
-    system.refresh_memory();
-    let process = sysinfo::get_current_pid().ok().and_then(|id| {
-        let (which, what) = (sysinfo::ProcessesToUpdate::Some(&[id]), sysinfo::ProcessRefreshKind::nothing());
-        system.refresh_processes_specifics(which, false, what);
-        system.process(id)
-    });
-    let group = process.and_then(sysinfo::Process::cgroup_limits).map(|limits| limits.total_memory);
-    #[cfg(unix)]
-    let address_space = rustix::process::getrlimit(rustix::process::Resource::As).current;
-    #[cfg(not(unix))]
-    let address_space = None;
-    [Some(system.total_memory()), group, address_space].into_iter().flatten().filter(|&bytes| bytes > 0).min()
+/// A link, while a network is put together from a graph.
+const PLANNED_LINK_BYTES: f64 = 260.0;
+
+/// The limits on memory, in bytes.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Limits {
+    /// What [`VARIABLE`] says. It takes the place of the others.
+    pub given: Option<f64>,
+    /// The machine's memory, or the less that this process's control group allows.
+    pub resident: Option<f64>,
+    /// What `ulimit -v` allows.
+    pub address_space: Option<f64>,
+}
+
+impl Limits {
+    fn of_system() -> Self {
+        let mut system = sysinfo::System::new();
+        system.refresh_memory();
+        let process = sysinfo::get_current_pid().ok().and_then(|id| {
+            let (which, what) =
+                (sysinfo::ProcessesToUpdate::Some(&[id]), sysinfo::ProcessRefreshKind::nothing());
+            system.refresh_processes_specifics(which, false, what);
+            system.process(id)
+        });
+        let group = process.and_then(sysinfo::Process::cgroup_limits).map(|limits| limits.total_memory);
+        let resident =
+            [Some(system.total_memory()), group].into_iter().flatten().filter(|&bytes| bytes > 0).min();
+        #[cfg(unix)]
+        let address_space = rustix::process::getrlimit(rustix::process::Resource::As).current;
+        #[cfg(not(unix))]
+        let address_space: Option<u64> = None;
+        let [resident, address_space] =
+            [resident, address_space].map(|bytes| bytes.map(|bytes| bytes as f64));
+        Self { given: None, resident, address_space }
+    }
+
+    pub fn find() -> Result<Self> {
+        static SYSTEM: OnceLock<Limits> = OnceLock::new();
+        let Some(text) = std::env::var_os(VARIABLE).filter(|text| !text.is_empty()) else {
+            return Ok(*SYSTEM.get_or_init(Self::of_system));
+        };
+        let bytes = units::bytes(&text.to_string_lossy()).map_err(|error| error.about(VARIABLE))?;
+        Ok(Self { given: Some(bytes as f64), ..Self::default() })
+    }
 }
 
 /// The bytes that a study may use.
 fn available() -> Result<f64> {
-    static SYSTEM: OnceLock<Option<u64>> = OnceLock::new();
-    let bytes = match std::env::var_os(VARIABLE).filter(|text| !text.is_empty()) {
-        Some(text) => Some(units::bytes(&text.to_string_lossy()).map_err(|error| error.about(VARIABLE))?),
-        None => *SYSTEM.get_or_init(of_system),
-    };
-    Ok(bytes.map_or(f64::INFINITY, |bytes| bytes as f64))
+    let Limits { given, resident, address_space } = Limits::find()?;
+    Ok([given, resident, address_space].into_iter().flatten().fold(f64::INFINITY, f64::min))
 }
 
-fn in_words(bytes: f64) -> String {
+pub(super) fn in_words(bytes: f64) -> String {
     let units = [(1e12, "TB"), (1e9, "GB")];
     let (unit, name) = units.into_iter().find(|unit| bytes >= unit.0).unwrap_or((1e6, "MB"));
     format!("{:.1} {name}", bytes / unit)
@@ -61,6 +86,12 @@ fn fit(what: impl FnOnce() -> String, parts: &[Part]) -> Result<f64> {
         .help(format!("{remedy}; or set {VARIABLE} to what it may use, such as \"64 GB\"")))
 }
 
+/// Refuses a network that could not even be put together.
+pub(super) fn check_links(links: usize) -> Result<()> {
+    let part = (links as f64 * PLANNED_LINK_BYTES, "its links", "use fewer routers, or fewer links for each");
+    fit(|| format!("a network of {links} links"), &[part]).map(drop)
+}
+
 /// Refuses a sweep whose points could not all be planned, if they are like the first.
 pub(super) fn check_sweep(first: &Point, points: usize) -> Result<()> {
     let bytes = points as f64 * (first.scenario.caches.len() * size_of::<Cache>()) as f64;
@@ -80,7 +111,8 @@ impl Point {
                 "routes",
                 "use fewer origins, caches or failures, or a scheme that stays on the path",
             ),
-            (run.scenario, "the network and the workload", "use fewer nodes, or fewer live contents"),
+            (run.scenario, "the network and the workload", "use fewer nodes, links or live contents"),
+            (run.packets, "the requests under way", "lower the rate, or shorten the links' delays"),
         ];
         fit(|| format!("a run of {}", quote(&contender.label)), &parts)
     }

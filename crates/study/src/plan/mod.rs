@@ -12,11 +12,12 @@ mod rule;
 pub(crate) mod schemes;
 mod target;
 pub(crate) mod topology;
+mod watch;
 mod workload;
 
 use crate::file::{Field, Inputs, Node, Resolved, Section, Sweep, Value, apply_set};
 use crate::keys;
-use crate::optima::Optima;
+use crate::run::Shared;
 use crate::{Registry, Row};
 pub(crate) use budget::apportion;
 use hopcache_core::Capacity;
@@ -27,8 +28,9 @@ pub(crate) use schemes::Contender;
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-pub(crate) use target::Target;
+pub(crate) use target::{Attained, Target};
 use topology::Topology;
+pub(crate) use watch::MemoryWatch;
 
 /// A study, checked and ready to run.
 pub struct Study {
@@ -51,7 +53,7 @@ pub(crate) struct Point {
     pub target: Option<Target>,
     pub scenario: Scenario,
     pub contenders: Vec<Contender>,
-    pub optima: Optima,
+    pub shared: Shared,
 }
 
 impl Point {
@@ -59,20 +61,27 @@ impl Point {
     pub fn uses(&self, noun: &str, name: &str) -> bool {
         match noun {
             "scheme" => self.contenders.iter().any(|contender| contender.entry.info.name == name),
-            _ => self.scenario.caches.iter().any(|cache| cache.policy.entry.info.name == name),
+            _ => self.contenders.iter().any(|contender| {
+                contender
+                    .scenario(&self.scenario)
+                    .caches
+                    .iter()
+                    .any(|cache| cache.policy.entry.info.name == name)
+            }),
         }
     }
 
     /// A copy with one scheme and no extras, whose scenario may then be changed.
     pub fn alone(&self, contender: &Contender) -> Self {
-        let (scenario, contenders) = (self.scenario.clone(), vec![contender.clone()]);
+        let (scenario, contenders) =
+            (contender.scenario(&self.scenario).into_owned(), vec![contender.clone()]);
         Self {
             values: Vec::new(),
             detail: false,
             bound: false,
             scenario,
             contenders,
-            optima: Optima::default(),
+            shared: Shared::default(),
             ..*self
         }
     }
@@ -133,10 +142,10 @@ impl Study {
         Ok(Self { rows: rows.collect(), points, swept: sweep.keys().map(String::from).collect(), resolved })
     }
 
-    /// What one row of the results is about.
-    pub(crate) fn row(&self, row: usize) -> (&Point, &Contender) {
+    /// What one row of the results is about: a point, and the position of one of its schemes.
+    pub(crate) fn row(&self, row: usize) -> (&Point, usize) {
         let (point, contender) = self.rows[row];
-        (&self.points[point], &self.points[point].contenders[contender])
+        (&self.points[point], contender)
     }
 
     /// The rows of the results, with no figures yet.
@@ -208,6 +217,7 @@ impl Planner<'_> {
         let mut scenario = Scenario::new(topology.network.clone(), caches, workload);
         (scenario.warmup, scenario.measured, scenario.engine) = (warmup, measured, engine);
         scenario.failures = Arc::new(failures::read(study, network)?);
+        schemes::check_policy(study, &contenders)?;
         if counts_bytes {
             scenario.mean_size = scenario.workload.mean_size()?;
         }
@@ -220,7 +230,7 @@ impl Planner<'_> {
             target,
             scenario,
             contenders,
-            optima: Optima::default(),
+            shared: Shared::default(),
         })
     }
 }

@@ -3,11 +3,15 @@
 use crate::Registry;
 use crate::file::{Field, Inputs, Section};
 use crate::keys;
+use crate::output::parameter;
 use hopcache_core::param::{Info, Kind, Param, Params, Value};
+use hopcache_core::policy;
 use hopcache_core::scheme::Need;
 use hopcache_input::{Place, Result, quote};
 use hopcache_sim::network::Network;
-use hopcache_sim::{Placement, SchemeEntry};
+use hopcache_sim::{Placement, Scenario, SchemeEntry};
+use serde_json::Value as Json;
+use std::borrow::Cow;
 
 /// A scheme with its parameters, as one row of the results.
 #[derive(Clone)]
@@ -16,8 +20,62 @@ pub(crate) struct Contender {
     pub entry: SchemeEntry,
     pub params: Params,
     pub placement: Option<Placement>,
+    /// What takes the place of every cache's policy.
+    pub policy: Option<policy::Choice>,
     /// Where the study changes parameters that do nothing in the instant engine.
     pub packet_only: Vec<Place>,
+}
+
+impl Contender {
+    /// The built-in scheme that stores nothing.
+    pub fn none() -> Self {
+        let entry =
+            SchemeEntry::all().into_iter().find(|entry| entry.info.name == "none").expect("it is built in");
+        let params = Params::defaults(&entry.info);
+        Self { label: "none".into(), entry, params, placement: None, policy: None, packet_only: Vec::new() }
+    }
+
+    /// A point's scenario, with this scheme's policy.
+    pub fn scenario<'a>(&self, of_point: &'a Scenario) -> Cow<'a, Scenario> {
+        let mut scenario = Cow::Borrowed(of_point);
+        if let Some(policy) = &self.policy {
+            scenario.to_mut().caches.iter_mut().for_each(|cache| cache.policy = policy.clone());
+        }
+        scenario
+    }
+
+    /// Its parameters and its policy, as results show them.
+    pub fn parameters(&self) -> Json {
+        let of =
+            |params: &Params| Vec::from_iter(params.iter().map(|(name, value)| (name, parameter(value))));
+        let policy = self.policy.as_ref().map(|policy| {
+            let name = ("name", Json::from(policy.entry.info.name));
+            ("policy", [name].into_iter().chain(of(&policy.params)).collect::<Json>())
+        });
+        of(&self.params).into_iter().chain(policy).collect()
+    }
+}
+
+/// The policy's name, with the parameters that are not at their defaults.
+fn describe_policy(policy: &policy::Choice) -> String {
+    let pairs = policy.entry.info.params.iter().zip(policy.params.iter());
+    let changed = pairs.filter(|(param, (_, value))| *value != param.default);
+    let changed = changed.map(|(_, (name, value))| format!(", {name} = {value}"));
+    policy.entry.info.name.to_string() + &changed.collect::<String>()
+}
+
+/// Warns of a policy of the caches that no scheme uses.
+pub(super) fn check_policy(study: &Section, contenders: &[Contender]) -> Result<()> {
+    let is_fixed = |contender: &Contender| contender.entry.needs.contains(&Need::Placement);
+    if let Some(field) = study.table("cache")?.get("policy")
+        && contenders.iter().all(|contender| contender.policy.is_some() || is_fixed(contender))
+    {
+        log::warn!(
+            "{}: this policy is not used: every scheme has its own, or a fixed placement",
+            field.place()
+        );
+    }
+    Ok(())
 }
 
 /// The parameters that a table sets to other values than their defaults.
@@ -67,9 +125,9 @@ pub(super) fn read(
         let table = item.section().ok();
         let name = table.as_ref().map_or(Ok(item.clone()), |table| table.need("name", "name = \"lce\""))?;
         let entry = name.pick("scheme", &known)?;
-        let (mut label, mut params) = (entry.info.name, Params::defaults(&entry.info));
+        let (mut label, mut params) = (entry.info.name.to_string(), Params::defaults(&entry.info));
         let needs_table = entry.needs.contains(&Need::Placement) && !entry.needs.contains(&Need::Demand);
-        let (mut placement, mut packet_only) = (None, Vec::new());
+        let (mut placement, mut policy, mut packet_only) = (None, None, Vec::new());
         if let Some(table) = table {
             let table = table.renamed(format!("scheme.{label}"));
             let mut others = keys::SCHEME.names();
@@ -79,7 +137,18 @@ pub(super) fn read(
             packet_only.extend(changed.filter(|(param, _)| param.needs_pit).map(|(_, field)| field.place()));
             placement =
                 table.read("path", |path| super::contents::read_placement(&path.path(inputs)?, network))?;
-            label = table.or("label", label, |label| label.text())?;
+            let has_own_parameter =
+                entry.info.params.iter().any(|param| param.name.eq_ignore_ascii_case("policy"));
+            if let Some(field) = table.get("policy").filter(|_| !has_own_parameter) {
+                if entry.needs.contains(&Need::Placement) {
+                    return Err(field
+                        .error("a fixed placement evicts nothing, so it has no policy")
+                        .help("remove this"));
+                }
+                let chosen = policy.insert(super::caches::read_policy(&field, registry)?);
+                label = format!("{label} ({})", describe_policy(chosen));
+            }
+            label = table.or("label", label, |label| label.text().map(String::from))?;
         }
         if needs_table && placement.is_none() {
             return Err(name
@@ -94,15 +163,9 @@ pub(super) fn read(
         }
         if contenders.iter().any(|other| other.label == label) {
             let place = name.place();
-            log::warn!("{place}: two schemes are shown as {}; give one a `label`", quote(label));
+            log::warn!("{place}: two schemes are shown as {}; give one a `label`", quote(&label));
         }
-        contenders.push(Contender {
-            label: label.into(),
-            entry: entry.clone(),
-            params,
-            placement,
-            packet_only,
-        });
+        contenders.push(Contender { label, entry: entry.clone(), params, placement, policy, packet_only });
     }
     if contenders.is_empty() {
         return Err(list.error("the list is empty").help("`hopcache list schemes` shows the names"));

@@ -5,18 +5,34 @@ use crate::keys;
 use hopcache_input::{Result, units};
 
 /// What is not given is met by anything.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Target {
-    least_hit_ratio: f64,
-    /// The greatest origin ratio, requests a second at the origins, and latency.
-    most: [Option<f64>; 3],
+    least_hit_ratio: Option<f64>,
+    most_origin_load: Option<f64>,
+    most_origin_rate: Option<f64>,
+    most_latency_ms: Option<f64>,
+}
+
+/// The figures that a target is about.
+pub(crate) struct Attained {
+    pub serves_all: bool,
+    pub hit_ratio: Option<f64>,
+    pub origin_load: Option<f64>,
+    pub origin_rate: Option<f64>,
+    pub latency_ms: Option<f64>,
 }
 
 impl Target {
-    /// The figures are the hit ratio, the origin ratio, the origins' requests a second, and the latency.
-    pub fn is_met_by(&self, [hit_ratio, others @ ..]: [f64; 4]) -> bool {
-        hit_ratio >= self.least_hit_ratio
-            && others.iter().zip(self.most).all(|(&figure, most)| most.is_none_or(|most| figure <= most))
+    /// An unserved request misses every target, and so does a figure that has no value.
+    pub fn is_met_by(&self, attained: &Attained) -> bool {
+        let is_within = |figure: Option<f64>, most: Option<f64>| {
+            most.is_none_or(|most| figure.is_some_and(|figure| figure <= most))
+        };
+        attained.serves_all
+            && self.least_hit_ratio.is_none_or(|least| attained.hit_ratio.is_some_and(|ratio| ratio >= least))
+            && is_within(attained.origin_load, self.most_origin_load)
+            && is_within(attained.origin_rate, self.most_origin_rate)
+            && is_within(attained.latency_ms, self.most_latency_ms)
     }
 }
 
@@ -38,15 +54,14 @@ pub(super) fn read(table: &Section) -> Result<Target> {
     if table.entries().next().is_none() {
         return Err(table.error("this target is empty").help("add hit_ratio, origin_load or latency"));
     }
-    let mut most = [None, None, table.read("latency", Field::delay_ms)?];
+    let mut target = Target { most_latency_ms: table.read("latency", Field::delay_ms)?, ..Target::default() };
     if let Some(load) = table.get("origin_load") {
+        let help = "write it like 0.2 or \"20%\"; or, in requests, like \"100/s\"";
         match number_before(&load, "/s").transpose()? {
-            Some(rate @ 0.0..) => most[1] = Some(rate),
-            _ => {
-                most[0] = Some(share(&load, "write it like 0.2 or \"20%\"; or, in requests, like \"100/s\"")?)
-            }
+            Some(rate @ 0.0..) => target.most_origin_rate = Some(rate),
+            _ => target.most_origin_load = Some(share(&load, help)?),
         }
     }
-    let least_hit_ratio = table.or("hit_ratio", 0.0, |ratio| share(ratio, "write it like 0.5 or \"50%\""))?;
-    Ok(Target { least_hit_ratio, most })
+    target.least_hit_ratio = table.read("hit_ratio", |ratio| share(ratio, "write it like 0.5 or \"50%\""))?;
+    Ok(target)
 }

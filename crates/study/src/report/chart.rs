@@ -1,11 +1,8 @@
 //! Curves and dot plots. Series differ in marker, fill and dashes as well as in colour, so that
-//! they can be told apart in grey.
+//! they can be told apart in grey. By default a chart is one column of a paper wide, with text of 8 points.
 
-use super::picture::{Anchor, INK, Picture, Point, Shape, WHITE, literal, shortened, text_width};
-use kuva::render::axis::{add_axes_and_grid, add_labels_and_title};
-use kuva::render::layout::{ComputedLayout, Layout, TickFormat};
-use kuva::render::render_utils::compute_tick_step;
-use std::sync::Arc;
+use super::axis::{Axis, Range, Scale, amount};
+use super::picture::{Anchor, INK, Picture, Point, Shape, UNITS_PER_MM, WHITE, shortened, text_width};
 
 /// Those of Okabe and Ito, which most colour-blind readers can tell apart, without the yellow.
 const COLOURS: [&str; 7] = ["#0072b2", "#d55e00", "#009e73", "#222222", "#cc79a7", "#e69f00", "#56b4e9"];
@@ -18,27 +15,20 @@ const SHAPES: [Shape; 6] = [
     Shape::Star,
 ];
 const DASHES: [&str; 5] = ["", "8 4", "2 3", "9 3 2 3", "14 4"];
+const GRID: &str = "#e2e2e2";
 
 const FONT: u32 = 14;
-/// The size of the area within the axes.
-const AREA: Point = [460.0, 320.0];
-const LEGEND_ROW: f64 = 22.0;
+const COLUMN_MM: f64 = 85.0;
+/// The height of a line of text, and of a name's row in a dot plot.
+const LINE: f64 = 20.0;
+const NAME_ROW: f64 = 24.0;
+/// The width of a series' sample in the legend, with the space around it.
+const SAMPLE: f64 = 54.0;
+/// The least size of the area within the axes.
+const LEAST_AREA: Point = [120.0, 40.0];
 /// A curve with more points than this has a marker on only a few.
 const MARKED: usize = 24;
 const MARK_GAP: f64 = 75.0;
-
-#[derive(Clone, Default)]
-pub(crate) struct Axis {
-    pub title: String,
-    /// If any, the values are positions in this list, from 1.
-    pub names: Vec<String>,
-}
-
-impl Axis {
-    pub fn of(title: &str) -> Self {
-        Self { title: title.into(), names: Vec::new() }
-    }
-}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Datum {
@@ -71,17 +61,73 @@ pub(crate) struct Chart {
     pub series: Vec<Series>,
 }
 
-/// Short, and the same in every tick of an axis.
-pub(super) fn amount(value: f64) -> String {
-    let (scale, suffix) = match value.abs() {
-        size if size >= 1e15 || (size > 1e-12 && size < 1e-4) => return format!("{value:.1e}"),
-        1e12.. => (1e12, "T"),
-        1e9.. => (1e9, "G"),
-        1e6.. => (1e6, "M"),
-        1e4.. => (1e3, "k"),
-        _ => (1.0, ""),
-    };
-    format!("{}{suffix}", (value / scale * 1e7).round() / 1e7 + 0.0)
+/// Where the parts of a chart lie.
+struct Frame {
+    size: Point,
+    /// The top left corner of the area within the axes, and its size.
+    corner: Point,
+    area: Point,
+    ranges: [Range; 2],
+    ticks: [Vec<(f64, String)>; 2],
+    is_slanted: bool,
+    /// The lines of each axis's title.
+    titles: [Vec<String>; 2],
+    legend: Legend,
+}
+
+/// The series' labels, in rows below the chart.
+struct Legend {
+    labels: Vec<String>,
+    columns: usize,
+    column_width: f64,
+}
+
+impl Legend {
+    fn new(series: &[Series], width: f64) -> Self {
+        let named = series.iter().filter(|_| series.iter().any(|series| !series.label.is_empty()));
+        let labels: Vec<_> = named.map(|series| fitted(&series.label, width - SAMPLE)).collect();
+        let column_width = SAMPLE + widest(&labels);
+        Self {
+            columns: ((width / column_width) as usize).clamp(1, labels.len().max(1)),
+            column_width,
+            labels,
+        }
+    }
+
+    fn height(&self) -> f64 {
+        LINE * self.labels.len().div_ceil(self.columns) as f64
+    }
+}
+
+impl Frame {
+    fn place(&self, at: Point) -> Point {
+        let [x, y] = [0, 1].map(|axis| self.ranges[axis].fraction(at[axis]));
+        [self.corner[0] + x * self.area[0], self.corner[1] + (1.0 - y) * self.area[1]]
+    }
+}
+
+fn widest<'a>(texts: impl IntoIterator<Item = &'a String>) -> f64 {
+    texts.into_iter().map(|text| text_width(text, FONT)).fold(0.0, f64::max)
+}
+
+/// As much of a text as fits a width.
+fn fitted(text: &str, width: f64) -> String {
+    let mut texts = (2..=text.chars().count().clamp(2, 200)).rev().map(|most| shortened(text, most));
+    texts.find(|text| text_width(text, FONT) <= width).unwrap_or_default()
+}
+
+/// A text in lines that fit a width, broken at spaces.
+fn wrapped(text: &str, width: f64) -> Vec<String> {
+    let mut lines = Vec::<String>::new();
+    for word in text.split_whitespace() {
+        match lines.last_mut() {
+            Some(line) if text_width(&format!("{line} {word}"), FONT) <= width => {
+                *line += &format!(" {word}")
+            }
+            _ => lines.push(fitted(word, width)),
+        }
+    }
+    lines
 }
 
 impl Series {
@@ -102,18 +148,27 @@ impl Series {
 
 impl Chart {
     /// The axis along which intervals lie.
-    fn measured(&self) -> usize {
+    pub(super) fn measured(&self) -> usize {
         usize::from(self.kind != Kind::Dots)
     }
 
-    /// The ends of an axis, and whether it is logarithmic, which it is if the values span 100 times.
-    fn range(&self, axis: usize) -> (f64, f64, bool) {
+    /// The least value on an axis; infinite if there is none.
+    pub(super) fn least(&self, axis: usize) -> f64 {
+        self.series
+            .iter()
+            .flat_map(|series| &series.data)
+            .map(|datum| datum.at[axis])
+            .fold(f64::INFINITY, f64::min)
+    }
+
+    /// An axis whose scale is not chosen is logarithmic if its values span 100 times.
+    fn range(&self, axis: usize) -> Range {
         if let count @ 1.. = self.axes[axis].names.len() {
-            return (0.5, count as f64 + 0.5, false);
+            return Range { low: 0.5, high: count as f64 + 0.5, scale: Scale::Linear };
         }
         let data = || self.series.iter().flat_map(|series| &series.data);
         let reach = |datum: &Datum| datum.interval.filter(|_| axis == self.measured()).unwrap_or(0.0);
-        let least = data().map(|datum| datum.at[axis]).fold(f64::INFINITY, f64::min);
+        let least = self.least(axis);
         let low = data().map(|datum| datum.at[axis] - reach(datum)).fold(f64::INFINITY, f64::min);
         let high = data().map(|datum| datum.at[axis] + reach(datum)).fold(f64::NEG_INFINITY, f64::max);
         let may_be_log = match self.kind {
@@ -121,89 +176,113 @@ impl Chart {
             Kind::Steps => axis == 0,
             _ => true,
         };
-        if may_be_log && least > 1e-12 && high >= 99.0 * least {
-            return (least / 1.3, high * 1.3, true);
+        let is_log = match self.axes[axis].scale {
+            Some(scale) => scale == Scale::Logarithmic && least > 0.0 && least <= high,
+            None => may_be_log && least > 1e-12 && high >= 99.0 * least,
+        };
+        if is_log {
+            let low = low.max(least / 2.0);
+            let margin = libm::pow(high / low, 0.04).max(1.02);
+            return Range { low: low / margin, high: high * margin, scale: Scale::Logarithmic };
         }
-        let (low, high) = if low <= high { (low.max(least.min(0.0)), high) } else { (0.0, 1.0) };
+        let (low, high) =
+            if low <= high { (if least < 0.0 { low } else { low.max(0.0) }, high) } else { (0.0, 1.0) };
         let margin = ((high - low) * 0.04).max(high.abs() * 0.002).max(if high == 0.0 { 0.5 } else { 1e-9 });
         let starts_at_zero = low >= 0.0 && (low < 0.25 * high || low < margin) && axis == self.measured();
         let is_clock = axis == 0 && matches!(self.kind, Kind::Course(_));
-        (if starts_at_zero || is_clock { 0.0 } else { low - margin }, high + margin, false)
+        let low = if starts_at_zero || is_clock { 0.0 } else { low - margin };
+        Range { low, high: high + margin, scale: Scale::Linear }
     }
 
-    fn layout(&self, names: &[Vec<String>; 2], legend: Point) -> Layout {
-        let [(x0, x1, log_x), (y0, y1, log_y)] = [0, 1].map(|axis| self.range(axis));
-        let widest = |names: &[String]| names.iter().map(|name| text_width(name, FONT)).fold(0.0, f64::max);
-        let is_crowded = (widest(&names[0]) + 10.0) * names[0].len() as f64 > AREA[0];
-        let slant = if is_crowded { 0.6 * widest(&names[0]) } else { 0.0 };
-        let ticks = [amount(y0), amount(y1), amount(y0 + compute_tick_step(y0, y1, 6))];
-        let digits = ticks.iter().map(|tick| tick.len().min(6)).max().unwrap_or(0) as f64;
-        let left =
-            if names[1].is_empty() { 44.0 + 9.0 * digits } else { 24.0 + widest(&names[1]) }.max(slant);
-        let height = if names[1].is_empty() { AREA[1] } else { 26.0 * names[1].len() as f64 };
-        let (right, top, bottom) =
-            (24.0 + legend[0], 16.0, 58.0 + slant + (legend[1] - height - 50.0).max(0.0));
-        let mut layout = Layout::new((x0, x1), (y0, y1))
-            .with_x_axis_min(x0)
-            .with_x_axis_max(x1)
-            .with_y_axis_min(y0)
-            .with_y_axis_max(y1)
-            .with_width(left + AREA[0] + right)
-            .with_height(top + height + bottom)
-            .with_force_margins(left, right)
-            .with_force_margins_y(top, bottom)
-            .with_x_label(literal(&self.axes[0].title))
-            .with_y_label(literal(&self.axes[1].title))
-            .with_tick_size(FONT)
-            .with_label_size(FONT + 1)
-            .with_ticks(6)
-            .with_tick_format(TickFormat::Custom(Arc::new(amount)));
-        (layout.log_x, layout.log_y) = (log_x, log_y);
-        let listed = |names: &Vec<String>| {
-            (!names.is_empty()).then(|| names.iter().map(|name| literal(name)).collect())
+    /// The ticks of an axis that is so long, each with its text. A name is cut to `longest_name`.
+    fn ticks(&self, axis: usize, length: f64, longest_name: f64) -> Vec<(f64, String)> {
+        let Axis { names, swept, .. } = &self.axes[axis];
+        if !names.is_empty() {
+            return names
+                .iter()
+                .zip(1..)
+                .map(|(name, at)| (f64::from(at), fitted(name, longest_name)))
+                .collect();
+        }
+        let room = |a, b| match axis {
+            0 => (text_width(&amount(a), FONT).midpoint(text_width(&amount(b), FONT)) + 10.0) / length,
+            _ => 1.3 * LINE / length,
         };
-        (layout.x_categories, layout.y_categories) = (listed(&names[0]), listed(&names[1]));
-        if is_crowded { layout.with_x_tick_rotate(-35.0) } else { layout }
+        self.range(axis).ticks(swept, room).into_iter().map(|tick| (tick, amount(tick))).collect()
+    }
+
+    /// The size is in millimetres. A chart grows past the default width only for long names.
+    fn frame(&self, [width_mm, height_mm]: [Option<f64>; 2]) -> Frame {
+        let names = &self.axes[1].names;
+        let default_width = (COLUMN_MM * UNITS_PER_MM).max(widest(names).min(340.0) + 200.0);
+        let width = width_mm.map_or(default_width, |mm| mm * UNITS_PER_MM);
+        let legend = Legend::new(&self.series, width);
+        let x_title = wrapped(&self.axes[0].title, width - 10.0);
+        let x_names = &self.axes[0].names;
+        let is_slanted = (widest(x_names) + 10.0) * x_names.len() as f64 > width - 90.0;
+        let slant = if is_slanted { 0.6 * widest(x_names).min(0.4 * width) } else { 0.0 };
+        let (top, below) = (18.0, 30.0 + slant + LINE * x_title.len() as f64 + 4.0 + legend.height() + 4.0);
+        let row = NAME_ROW.max(9.0 * self.series.len() as f64);
+        let natural = if names.is_empty() { 0.55 * width } else { row * names.len() as f64 };
+        let area_height = height_mm.map_or(natural, |mm| mm * UNITS_PER_MM - top - below).max(LEAST_AREA[1]);
+
+        let y_title = wrapped(&self.axes[1].title, area_height + 2.0 * top);
+        let y_ticks = self.ticks(1, area_height, width - 200.0_f64.min(0.6 * width));
+        let left =
+            (LINE * y_title.len() as f64 + widest(y_ticks.iter().map(|tick| &tick.1)) + 16.0).max(slant);
+        let area = [(width - left - 18.0).max(LEAST_AREA[0]), area_height];
+        Frame {
+            size: [left + area[0] + 18.0, top + area_height + below],
+            corner: [left, top],
+            area,
+            ranges: [0, 1].map(|axis| self.range(axis)),
+            ticks: [self.ticks(0, area[0], 0.4 * width), y_ticks],
+            is_slanted,
+            titles: [x_title, y_title],
+            legend,
+        }
     }
 
     pub fn draw(&self) -> Picture {
-        let names = [0, 1].map(|axis| self.axes[axis].names.iter().map(|name| shortened(name, 32)).collect());
-        let labels: Vec<_> = self.series.iter().map(|series| shortened(&series.label, 32)).collect();
-        let widest = labels.iter().map(|label| text_width(label, FONT)).fold(0.0, f64::max);
-        let legend = if widest > 0.0 { [52.0 + widest, LEGEND_ROW * labels.len() as f64] } else { [0.0; 2] };
-        let layout = self.layout(&names, legend);
-        let frame = ComputedLayout::from_layout(&layout);
-        let mut picture = Picture::new(frame.width, frame.height);
-        add_axes_and_grid(&mut picture.0, &frame, &layout);
-        add_labels_and_title(&mut picture.0, &frame, &layout);
-        let ranges = [0, 1].map(|axis| self.range(axis));
-        let place = |at: Point| {
-            let [x, y] = [0, 1].map(|axis| at[axis].max(ranges[axis].0).min(ranges[axis].1));
-            [frame.map_x(x), frame.map_y(y)]
-        };
+        self.draw_sized([None; 2])
+    }
+
+    /// With a width and a height in millimetres. It is larger if they leave no room for the axes.
+    pub fn draw_sized(&self, size_mm: [Option<f64>; 2]) -> Picture {
+        let frame = self.frame(size_mm);
+        let mut picture = Picture::new(frame.size[0], frame.size[1]);
+        draw_axes(&mut picture, &frame);
         if let Kind::Course(Some(time)) = self.kind {
-            let [bottom, top] = [ranges[1].0, ranges[1].1].map(|y| place([time, y]));
+            let [bottom, top] = [frame.ranges[1].low, frame.ranges[1].high].map(|y| frame.place([time, y]));
             picture.line(&[bottom, top], "#777777", 1.0, "3 3");
-            let (shift, anchor) =
-                if time < ranges[0].1 / 2.0 { (4.0, Anchor::Start) } else { (-4.0, Anchor::End) };
-            picture.text([top[0] + shift, top[1] - 3.0], "end of warm-up", FONT - 3, anchor);
+            let is_early = time < frame.ranges[0].high / 2.0;
+            let (shift, anchor) = if is_early { (4.0, Anchor::Start) } else { (-4.0, Anchor::End) };
+            picture.text([top[0] + shift, top[1] - 4.0], "end of warm-up", FONT - 1, anchor);
         }
-        for row in (1..=self.axes[1].names.len()).map(|row| row as f64) {
-            picture.line(&[ranges[0].0, ranges[0].1].map(|x| place([x, row])), "#dddddd", 1.0, "");
+        for (index, series) in self.series.iter().enumerate() {
+            // The series of a dot plot share each name's row.
+            let offset = match self.kind {
+                Kind::Dots => 0.7 * ((index as f64 + 0.5) / self.series.len() as f64 - 0.5),
+                _ => 0.0,
+            };
+            self.draw_series(&mut picture, series, &|[x, y]| frame.place([x, y - offset]));
         }
-        for (series, index) in self.series.iter().zip(0..) {
-            self.draw_series(&mut picture, series, &place);
-            if widest > 0.0 {
-                let [x, y] =
-                    [frame.width - legend[0] - 8.0, frame.margin_top + LEGEND_ROW * (f64::from(index) + 0.5)];
-                if self.kind != Kind::Dots {
-                    series.line(&mut picture, &[[x, y], [x + 42.0, y]]);
-                }
-                series.mark(&mut picture, [x + 21.0, y]);
-                picture.text([x + 48.0, y + 5.0], &labels[index as usize], FONT, Anchor::Start);
-            }
-        }
+        self.draw_legend(&mut picture, &frame);
         picture
+    }
+
+    fn draw_legend(&self, picture: &mut Picture, Frame { size, legend, .. }: &Frame) {
+        let left = (size[0] - legend.columns as f64 * legend.column_width) / 2.0 + 8.0;
+        let top = size[1] - legend.height() - 4.0;
+        for (index, (series, label)) in self.series.iter().zip(&legend.labels).enumerate() {
+            let x = left + (index % legend.columns) as f64 * legend.column_width;
+            let y = top + LINE * ((index / legend.columns) as f64 + 0.5);
+            if self.kind != Kind::Dots {
+                series.line(picture, &[[x, y], [x + 36.0, y]]);
+            }
+            series.mark(picture, [x + 18.0, y]);
+            picture.text([x + 41.0, y + 5.0], label, FONT, Anchor::Start);
+        }
     }
 
     fn draw_series(&self, picture: &mut Picture, series: &Series, place: &dyn Fn(Point) -> Point) {
@@ -248,5 +327,37 @@ impl Chart {
                 next = MARK_GAP;
             }
         }
+    }
+}
+
+fn draw_axes(picture: &mut Picture, frame: &Frame) {
+    let [left, top] = frame.corner;
+    let [right, bottom] = [left + frame.area[0], top + frame.area[1]];
+    for (tick, text) in &frame.ticks[0] {
+        let x = left + frame.area[0] * frame.ranges[0].fraction(*tick);
+        picture.line(&[[x, top], [x, bottom]], GRID, 1.0, "");
+        picture.line(&[[x, bottom], [x, bottom + 5.0]], INK, 1.0, "");
+        match frame.is_slanted {
+            true => picture.turned_text([x + 4.0, bottom + 18.0], text, FONT, Anchor::End, -35.0),
+            false => picture.text([x, bottom + 20.0], text, FONT, Anchor::Middle),
+        }
+    }
+    for (tick, text) in &frame.ticks[1] {
+        let y = bottom - frame.area[1] * frame.ranges[1].fraction(*tick);
+        picture.line(&[[left, y], [right, y]], GRID, 1.0, "");
+        picture.line(&[[left - 5.0, y], [left, y]], INK, 1.0, "");
+        picture.text([left - 8.0, y + 5.0], text, FONT, Anchor::End);
+    }
+    picture.line(&[[left, top], [left, bottom], [right, bottom]], INK, 1.2, "");
+    let [x_title, y_title] = &frame.titles;
+    let first_line = frame.size[1] - frame.legend.height() - 14.0 - LINE * (x_title.len() as f64 - 1.0);
+    for (line, index) in x_title.iter().zip(0..) {
+        // A title is centred under its axis, as far as the picture's edge allows.
+        let x = left.midpoint(right).min(frame.size[0] - text_width(line, FONT) / 2.0 - 2.0);
+        picture.text([x, first_line + LINE * f64::from(index)], line, FONT, Anchor::Middle);
+    }
+    for (line, index) in y_title.iter().zip(0..) {
+        let at = [15.0 + LINE * f64::from(index), top.midpoint(bottom)];
+        picture.turned_text(at, line, FONT, Anchor::Middle, -90.0);
     }
 }

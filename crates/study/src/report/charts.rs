@@ -1,38 +1,12 @@
 //! The charts that any results can give.
 
-use super::chart::{Axis, Chart, Datum, Kind, Series};
+use super::axis::{Axis, Scale, is_geometric};
+use super::chart::{Chart, Datum, Kind, Series};
 use crate::course::Step;
 use crate::output::shown;
 use crate::{Estimate, Results, Row};
 use hopcache_input::units;
 use serde_json::Value as Json;
-
-/// A figure of a row, in the unit of its title.
-#[derive(Clone, Copy)]
-pub(crate) struct Metric {
-    /// For files' names.
-    pub name: &'static str,
-    pub title: &'static str,
-    pub of: fn(&Row) -> Option<Estimate>,
-}
-
-fn scaled(row: &Row, column: &str, scale: f64) -> Option<Estimate> {
-    row.get(column)
-        .map(|found| Estimate { mean: found.mean * scale, ci95: found.ci95.map(|half| half * scale) })
-}
-
-pub(crate) const LATENCY: Metric =
-    Metric { name: "latency", title: "Mean round trip (ms)", of: |row| row.get("latency_ms") };
-pub(crate) const HOPS: Metric =
-    Metric { name: "hops", title: "Mean distance (hops)", of: |row| row.get("mean_hops") };
-pub(crate) const HIT_RATIO: Metric =
-    Metric { name: "hit-ratio", title: "Hit ratio (%)", of: |row| scaled(row, "hit_ratio", 100.0) };
-
-pub(crate) const SAVING: Metric = Metric {
-    name: "saving",
-    title: "Share of the attainable saving (%)",
-    of: |row| scaled(row, "saving_share_latency", 100.0),
-};
 
 /// What a swept key is called on an axis, with the unit of its bare numbers.
 fn title_of(key: &str) -> (String, &'static str) {
@@ -79,16 +53,18 @@ fn quantities(values: &[&Json], bare_unit: &'static str) -> Option<(Vec<f64>, &'
 }
 
 /// The axis for a swept key, and where each of its values lies. They are named unless they may lie on a scale.
-fn swept_axis(key: &str, values: &[&Json], may_be_numeric: bool) -> (Axis, Vec<f64>) {
+pub(super) fn swept_axis(key: &str, values: &[&Json], may_be_numeric: bool) -> (Axis, Vec<f64>) {
     let (title, unit) = title_of(key);
-    match quantities(values, unit).filter(|_| may_be_numeric) {
-        Some((numbers, "")) => (Axis::of(&title), numbers),
-        Some((numbers, unit)) => (Axis::of(&format!("{title} ({unit})")), numbers),
-        None => (
-            Axis { title, names: values.iter().map(|value| shown(value)).collect() },
+    let Some((numbers, unit)) = quantities(values, unit).filter(|_| may_be_numeric) else {
+        let names = values.iter().map(|value| shown(value)).collect();
+        return (
+            Axis { title, names, ..Axis::default() },
             (1..=values.len()).map(|position| position as f64).collect(),
-        ),
-    }
+        );
+    };
+    let title = if unit.is_empty() { title } else { format!("{title} ({unit})") };
+    let scale = is_geometric(&numbers).then_some(Scale::Logarithmic);
+    (Axis { title, scale, swept: numbers.clone(), ..Axis::default() }, numbers)
 }
 
 /// Curves against a swept key. Each has a label, and a figure or none for each of the key's values.
@@ -127,7 +103,7 @@ pub(crate) fn distinct<T: PartialEq>(values: impl IntoIterator<Item = T>) -> Vec
 
 impl Results {
     /// Tells a row's scheme from the others, also if two have one label.
-    fn scheme_of<'a>(&self, row: &'a Row) -> (&'a str, usize) {
+    pub(super) fn scheme_of<'a>(&self, row: &'a Row) -> (&'a str, usize) {
         let first = self.rows().partition_point(|other| other.point < row.point);
         let earlier = self.rows()[first..]
             .iter()
@@ -156,19 +132,6 @@ impl Results {
         !self.swept[key].eq_ignore_ascii_case("seed") && quantities(&values, "").is_some()
     }
 
-    /// A figure against a swept key, for rows that agree in the other keys.
-    pub(crate) fn curves(&self, rows: &[&Row], key: usize, metric: Metric) -> Chart {
-        let values = distinct(rows.iter().map(|row| &row.swept[key]));
-        let (x, positions) = swept_axis(&self.swept[key], &values, self.is_numeric(key));
-        let datum = |row: &Row| {
-            let (position, estimate) =
-                (values.iter().position(|value| **value == row.swept[key])?, (metric.of)(row)?);
-            Some(Datum { at: [positions[position], estimate.mean], interval: estimate.ci95 })
-        };
-        let series = self.series(rows, |row| datum(row).into_iter().collect());
-        Chart { kind: Kind::Curves, axes: [x, Axis::of(metric.title)], series }
-    }
-
     /// A figure over time, in the first replication.
     pub(crate) fn course(&self, rows: &[&Row], title: &str, of: fn(&Step) -> Option<f64>) -> Chart {
         let ends = distinct(
@@ -189,26 +152,5 @@ impl Results {
             axes: [Axis::of("Round trip (ms)"), Axis::of("Requests served within it (%)")],
             series: self.series(rows, |row| row.latencies.iter().map(datum).collect()),
         }
-    }
-}
-
-/// Figures beside names, the first name at the top. Each series has a figure or none for each name.
-pub(crate) fn dots(names: &[&str], title: &str, series: Vec<(&str, Vec<Option<Estimate>>)>) -> Chart {
-    let one = |(style, (label, figures)): (usize, (&str, Vec<Option<Estimate>>))| {
-        let datum = |(index, figure): (usize, Option<Estimate>)| {
-            let figure = figure.filter(|figure| figure.mean.abs() < 1e100)?;
-            Some(Datum { at: [figure.mean, (names.len() - index) as f64], interval: figure.ci95 })
-        };
-        Series {
-            label: label.into(),
-            style,
-            data: figures.into_iter().enumerate().filter_map(datum).collect(),
-        }
-    };
-    let y = Axis { title: String::new(), names: names.iter().rev().map(|&name| name.into()).collect() };
-    Chart {
-        kind: Kind::Dots,
-        axes: [Axis::of(title), y],
-        series: series.into_iter().enumerate().map(one).collect(),
     }
 }

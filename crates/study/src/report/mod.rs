@@ -1,10 +1,13 @@
 //! The plots and the page of a folder of results. They are drawn from the stored results alone.
 
+mod axis;
 mod chart;
 pub(crate) mod charts;
+mod fonts;
 mod network;
 mod page;
 mod picture;
+mod plot;
 mod sections;
 
 use crate::Results;
@@ -13,6 +16,7 @@ pub(crate) use chart::Chart;
 use hopcache_input::{Error, Result};
 pub(crate) use network::Drawing;
 pub(crate) use page::{PAGE, PLOTS, Page, remove_plots, slug};
+pub use plot::{Plot, PlotOptions};
 use std::path::Path;
 
 /// Draws the plots and the page of a folder again, and returns its results. `point` is the point
@@ -20,13 +24,20 @@ use std::path::Path;
 pub fn redraw(folder: &Path, point: Option<usize>) -> Result<Results> {
     check_finished(folder)?;
     let _lock = folder::lock(folder)?;
-    let results = draw(folder, point)?;
+    draw(folder, point).inspect(|results| warn_of_stored(folder, results))
+}
+
+/// Repeats the warnings of results that are read back, and says if other code made them.
+fn warn_of_stored(folder: &Path, results: &Results) {
+    if let Ok(manifest) = Manifest::read(&folder.join(MANIFEST)) {
+        manifest.warn_if_from_other_build(folder);
+    }
+    results.warn(&folder.display().to_string(), false);
     if results.rows().iter().any(|row| row.name == "cpul" && row.params.get("copies").is_none()) {
         log::warn!(
             "these figures of cpul are from before its placement was corrected; see docs/upgrading.md"
         );
     }
-    Ok(results)
 }
 
 fn check_finished(folder: &Path) -> Result<()> {
@@ -55,7 +66,9 @@ pub(crate) fn draw(folder: &Path, point: Option<usize>) -> Result<Results> {
 impl Results {
     /// Reads the results in a folder, and changes nothing there.
     pub fn in_folder(folder: &Path) -> Result<Self> {
-        check_finished(folder).and_then(|()| Self::read(&folder.join(JSON)))
+        check_finished(folder)
+            .and_then(|()| Self::read(&folder.join(JSON)))
+            .inspect(|results| warn_of_stored(folder, results))
     }
 
     /// The page of the report, as HTML. `point` is as in [`redraw`].

@@ -1,6 +1,6 @@
 //! A network as a picture. Roles differ in shape as well as in colour.
 
-use super::chart::amount;
+use super::axis::amount;
 use super::picture::{Anchor, INK, Picture, Point, Shape, WHITE, text_width};
 use crate::inspect::fit;
 use hopcache_sim::network::{Network, Role};

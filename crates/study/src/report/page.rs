@@ -1,6 +1,6 @@
 //! One HTML page that needs no other file and runs no script, and the plots that go beside it.
 
-use super::picture::{Picture, legal};
+use super::picture::{Ending, Picture, legal};
 use crate::output::write_file;
 use hopcache_input::{Error, Result};
 use rayon::prelude::*;
@@ -113,7 +113,16 @@ impl Page {
 
     /// Pictures side by side, each with the name of its files and its caption.
     pub fn figures(&mut self, figures: impl IntoIterator<Item = (String, String, Picture)>) {
-        self.body += "<div class=\"figures\">\n";
+        self.grid("figures", figures);
+    }
+
+    /// As [`figures`](Self::figures), with fewer in a row.
+    pub fn wide_figures(&mut self, figures: impl IntoIterator<Item = (String, String, Picture)>) {
+        self.grid("figures large", figures);
+    }
+
+    fn grid(&mut self, class: &'static str, figures: impl IntoIterator<Item = (String, String, Picture)>) {
+        _ = writeln!(self.body, "<div class=\"{class}\">");
         for (name, caption, picture) in figures {
             let names = (1..).map(|n| if n == 1 { slug(&name) } else { format!("{}-{n}", slug(&name)) });
             let name = names
@@ -136,7 +145,8 @@ impl Page {
             self.plots.iter().try_for_each(|plot| writeln!(out, "{}", plot.0))
         })?;
         self.plots.into_par_iter().try_for_each(|(name, picture)| {
-            for (ending, bytes) in picture.files()? {
+            for (ending, format) in Ending::ALL {
+                let bytes = picture.file(format)?;
                 write_file(&plots.join(format!("{name}.{ending}")), |out| out.write_all(&bytes))?;
             }
             Ok::<_, Error>(())

@@ -1,9 +1,11 @@
-//! A drawing that can be saved as SVG, PNG and PDF. Only this file and `chart.rs` know the library.
+//! A drawing that can be saved as SVG, PNG and PDF. Only this file knows the library.
 
+use super::fonts;
 use hopcache_input::{Error, Result, printable};
-use kuva::backend::{pdf::PdfBackend, raster::RasterBackend, svg::SvgBackend};
+use kuva::backend::{pdf::PageSize, pdf::PdfBackend, raster::RasterBackend, svg::SvgBackend};
 pub(super) use kuva::render::render::TextAnchor as Anchor;
 use kuva::render::render::{PathData, Primitive, Scene};
+use std::collections::BTreeSet;
 use std::f64::consts::TAU;
 use std::fmt::Write;
 
@@ -11,11 +13,25 @@ pub(super) type Point = [f64; 2];
 
 pub(super) const INK: &str = "#222222";
 pub(super) const WHITE: &str = "#ffffff";
-/// Pixels of a PNG to one of the drawing: about 300 to the inch, if it is printed 6 inches wide.
+/// The drawing's units in a printed millimetre. Text of size 14 is then 8 points.
+pub(super) const UNITS_PER_MM: f64 = 14.0 / 8.0 * 72.0 / 25.4;
+/// Pixels of a PNG to one unit of the drawing: 315 to the printed inch.
 const PNG_SCALE: f32 = 2.5;
 
+/// The format of a file.
+#[derive(Clone, Copy)]
+pub(super) enum Ending {
+    Svg,
+    Png,
+    Pdf,
+}
+
+impl Ending {
+    pub const ALL: [(&str, Self); 3] = [("svg", Self::Svg), ("png", Self::Png), ("pdf", Self::Pdf)];
+}
+
 /// A user's text as the library must be given it: it would set what lies between `$` as mathematics.
-pub(super) fn literal(text: &str) -> String {
+fn literal(text: &str) -> String {
     legal(text).replace('$', "\\$")
 }
 
@@ -56,7 +72,7 @@ impl Shape {
     pub const SQUARE: Self = Self::Polygon(4, 0.5);
 }
 
-pub(crate) struct Picture(pub(super) Scene);
+pub(crate) struct Picture(Scene);
 
 fn path_through(points: &[Point]) -> String {
     let mut path = String::new();
@@ -73,9 +89,18 @@ impl Picture {
         Self(scene)
     }
 
-    pub(super) fn text(&mut self, [x, y]: Point, text: &str, size: u32, anchor: Anchor) {
-        let (content, color) = (literal(text), Some(INK.into()));
-        self.0.add(Primitive::Text { x, y, content, size, anchor, rotate: None, bold: false, color });
+    pub(super) fn size_mm(&self) -> [f64; 2] {
+        [self.0.width, self.0.height].map(|length| length / UNITS_PER_MM)
+    }
+
+    pub(super) fn text(&mut self, at: Point, text: &str, size: u32, anchor: Anchor) {
+        self.turned_text(at, text, size, anchor, 0.0);
+    }
+
+    /// Turned clockwise by some degrees.
+    pub(super) fn turned_text(&mut self, [x, y]: Point, text: &str, size: u32, anchor: Anchor, degrees: f64) {
+        let (content, color, rotate) = (literal(text), Some(INK.into()), (degrees != 0.0).then_some(degrees));
+        self.0.add(Primitive::Text { x, y, content, size, anchor, rotate, bold: false, color });
     }
 
     /// `dashes` are the lengths of strokes and gaps; none for a solid line.
@@ -129,19 +154,45 @@ impl Picture {
         SvgBackend::new().render_scene(&self.0).replacen("<svg", &view, 1)
     }
 
-    /// The bytes of the file with each ending.
-    pub(super) fn files(mut self) -> Result<[(&'static str, Vec<u8>); 3]> {
-        let failed = |fault| Error::failure(format!("cannot draw a plot: {fault}"));
-        let (svg, pdf) = (self.svg().into_bytes(), PdfBackend::new().render_scene(&self.0).map_err(failed)?);
+    /// The bytes of its file in one format. A PDF has the printed size.
+    pub(super) fn file(&self, ending: Ending) -> Result<Vec<u8>> {
+        match ending {
+            Ending::Svg => Ok(self.svg().into_bytes()),
+            Ending::Png => self.png(),
+            Ending::Pdf => {
+                fonts::family_for(&self.unbundled_characters());
+                let [width, height] = self.size_mm().map(|mm| mm / 25.4);
+                PdfBackend::new()
+                    .with_page_size(PageSize::inches(width, height))
+                    .render_scene(&self.0)
+                    .map_err(failed)
+            }
+        }
+    }
+
+    /// The characters of its texts that need one of the system's fonts.
+    fn unbundled_characters(&self) -> BTreeSet<char> {
+        let texts = self.0.elements.iter().filter_map(|element| match element {
+            Primitive::Text { content, .. } => Some(content),
+            _ => None,
+        });
+        texts.flat_map(|text| text.chars()).filter(|&character| fonts::is_unbundled(character)).collect()
+    }
+
+    fn png(&self) -> Result<Vec<u8>> {
+        if let Some(family) = fonts::family_for(&self.unbundled_characters()) {
+            return fonts::png(&self.svg(), PNG_SCALE, family).map_err(failed);
+        }
         // The library's rasteriser neither scales dashes nor carries them past a corner.
-        for element in std::mem::take(&mut self.0.elements) {
+        let mut solid = Self::new(self.0.width, self.0.height).0;
+        for element in &self.0.elements {
             match element {
                 Primitive::PolyLine { points, stroke, stroke_width, stroke_dasharray: Some(dashes) } => {
                     let lengths: Vec<_> =
                         dashes.split(' ').filter_map(|length| length.parse().ok()).collect();
-                    for points in strokes(&points, &lengths) {
-                        let stroke = stroke.clone();
-                        self.0.add(Primitive::PolyLine {
+                    for points in strokes(points, &lengths) {
+                        let (stroke, stroke_width) = (stroke.clone(), *stroke_width);
+                        solid.add(Primitive::PolyLine {
                             points,
                             stroke,
                             stroke_width,
@@ -149,12 +200,15 @@ impl Picture {
                         });
                     }
                 }
-                other => self.0.add(other),
+                other => solid.add(other.clone()),
             }
         }
-        let png = RasterBackend::new().with_scale(PNG_SCALE).render_scene(&self.0).map_err(failed)?;
-        Ok([("svg", svg), ("png", png), ("pdf", pdf)])
+        RasterBackend::new().with_scale(PNG_SCALE).render_scene(&solid).map_err(failed)
     }
+}
+
+fn failed(fault: String) -> Error {
+    Error::failure(format!("cannot draw a plot: {fault}"))
 }
 
 /// Cuts a line into strokes and gaps of these lengths, and returns the strokes.

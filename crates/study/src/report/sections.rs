@@ -1,15 +1,30 @@
 //! What the report of one study says, from top to bottom.
 
 use super::Page;
-use super::charts::{HIT_RATIO, HOPS, LATENCY, Metric, SAVING, distinct, dots};
+use super::charts::distinct;
 use super::network::{Drawing, Load};
+use super::plot::{Across, varying_keys};
 use crate::folder::Manifest;
 use crate::inspect::positions;
+use crate::metrics::{self as m, Metric};
 use crate::output::{Ranking, describe};
 use crate::results::{Cell, find};
 use crate::{Results, Row};
 
-const METRICS: [Metric; 3] = [LATENCY, HIT_RATIO, HOPS];
+/// A metric to plot, and its part of the files' names.
+type Plotted = (&'static Metric, &'static str);
+
+const LATENCY: Plotted = (m::LATENCY, "latency");
+const HIT_RATIO: Plotted = (m::HIT_RATIO, "hit-ratio");
+const HOPS: Plotted = (m::MEAN_HOPS, "hops");
+const SAVING: Plotted = (m::SAVING_LATENCY, "saving");
+const UNSERVED: Plotted = (m::UNSERVED, "unserved");
+
+/// The characters of a table that fit in a window of 1280 pixels, and those of a label before it wraps.
+const TABLE_WIDTH: usize = 132;
+const LABEL_WIDTH: usize = 26;
+/// A swept key with names for values adds curves to a plot, and not plots, while they are no more than this.
+const CURVES: usize = 12;
 /// The most tables of other points, sets of curves, drawings of the network, and nodes in one.
 const TABLES: usize = 200;
 const PANELS: usize = 12;
@@ -23,10 +38,18 @@ pub(super) struct Report<'a> {
 }
 
 fn ranking_table(page: &mut Page, ranking: &Ranking) {
-    let row = |(rank, row, figures): &(usize, &Row, Vec<String>)| {
-        [&[rank.to_string(), row.label.clone()], &figures[..]].concat()
-    };
-    page.table("ranking", &[&["#", "scheme"], &ranking.headings[..]].concat(), ranking.rows.iter().map(row));
+    for part in ranking.parts(TABLE_WIDTH, 3, LABEL_WIDTH) {
+        let (headings, lines) = ranking.table(part);
+        page.table("ranking", &headings, lines);
+    }
+}
+
+/// The `wanted` metrics that any of the rows has, after the unserved requests if there are any.
+fn plotted(rows: &[&Row], wanted: &[Plotted]) -> Vec<Plotted> {
+    let unserved = rows.iter().any(|row| row.has_unserved()).then_some(UNSERVED);
+    let present =
+        wanted.iter().copied().filter(|(metric, _)| rows.iter().any(|row| row.figure(metric).is_some()));
+    unserved.into_iter().chain(present).collect()
 }
 
 impl Report<'_> {
@@ -45,6 +68,9 @@ impl Report<'_> {
     pub fn fill(&self, page: &mut Page) {
         for failure in self.results.failures() {
             page.warning(&format!("Rows are missing. {failure}").replace("\\n", "\n"));
+        }
+        for warning in self.results.warnings() {
+            page.warning(&format!("U{}.", warning.strip_prefix('u').unwrap_or(warning)));
         }
         let unsettled = self.results.rows().iter().filter(|row| row.is_unsettled());
         if let labels @ [_, ..] = &distinct(unsettled.map(|row| row.label.as_str()))[..] {
@@ -65,28 +91,42 @@ impl Report<'_> {
             1 => "One run each, so there are no intervals".into(),
             count => format!("Means of {count} runs; ± and the bars are 95% intervals"),
         };
-        page.text("p", &format!("{} {runs}.", self.caption("By mean round trip")));
+        let order = self.caption(&format!("Ranked {}", Ranking::criterion(self.rows)));
+        page.text("p", &format!("{order} {runs}."));
         let ranking = Ranking::new(self.rows);
         ranking_table(page, &ranking);
-        Ranking::note(self.rows).inspect(|note| page.text("p", note));
-        let names: Vec<_> = ranking.rows.iter().map(|row| row.1.scheme()).collect();
-        let saving = Ranking::note(self.rows).map(|_| SAVING);
-        page.figures(METRICS[..2].iter().chain(&saving).map(|metric| {
-            let figures = ranking.rows.iter().map(|row| (metric.of)(row.1)).collect();
-            let picture = dots(&names, metric.title, vec![("", figures)]).draw();
-            (format!("ranking {}", metric.name), self.caption(metric.title), picture)
+        Ranking::notes(self.rows).iter().for_each(|note| page.text("p", note));
+        let rows: Vec<_> = ranking.rows.iter().map(|row| row.1).collect();
+        page.figures(plotted(&rows, &[LATENCY, HIT_RATIO, SAVING]).into_iter().map(|(metric, name)| {
+            let picture = self.results.chart(&rows, Across::Schemes, metric.name).draw();
+            (format!("ranking {name}"), self.caption(&metric.axis_title()), picture)
         }));
     }
 
-    /// The key with the most values, a numeric one if there is one, is on the x axis.
+    /// The keys whose values are told apart by curves in one plot. `key` is on the x axis.
+    fn keys_of_curves(&self, rows: &[&Row], key: usize) -> Vec<usize> {
+        let (mut curves, mut keys) = (self.rows.len(), Vec::new());
+        for other in
+            varying_keys(rows).into_iter().filter(|&other| other != key && !self.results.is_numeric(other))
+        {
+            let count = distinct(rows.iter().map(|row| &row.swept[other])).len();
+            if curves * count <= CURVES && !self.results.swept[other].eq_ignore_ascii_case("seed") {
+                curves *= count;
+                keys.push(other);
+            }
+        }
+        keys
+    }
+
     fn sweep(&self, page: &mut Page) {
         let (results, points) = (self.results, self.results.points().count());
-        let count = |key: usize| distinct(results.points().map(|rows| &rows[0].swept[key])).len();
-        let keys = (0..results.swept.len()).filter(|&key| count(key) > 1);
-        let Some(key) = keys.max_by_key(|&key| (results.is_numeric(key), count(key))) else { return };
+        let all: Vec<_> = results.rows().iter().collect();
+        let Some(key) = results.main_key(&all) else { return };
+        let of_curves = self.keys_of_curves(&all, key);
         let others = |row: &Row| {
             let settings = results.swept.iter().zip(&row.swept).enumerate();
-            describe(settings.filter(|setting| setting.0 != key).map(|setting| setting.1))
+            let is_other = |position: usize| position != key && !of_curves.contains(&position);
+            describe(settings.filter(|setting| is_other(setting.0)).map(|setting| setting.1))
         };
         page.section("Sweep");
         let panels = distinct(results.points().map(|rows| others(&rows[0])));
@@ -99,11 +139,19 @@ impl Report<'_> {
         for panel in panels.iter().take(PANELS) {
             let rows: Vec<_> = results.rows().iter().filter(|row| others(row) == *panel).collect();
             let at = if panel.is_empty() { String::new() } else { format!(", at {panel}") };
-            page.figures(METRICS.map(|metric| {
-                let caption = format!("{} against {}{at}.", metric.title, results.swept[key]);
-                (format!("sweep {} {panel}", metric.name), caption, results.curves(&rows, key, metric).draw())
+            page.figures(plotted(&rows, &[LATENCY, HIT_RATIO, HOPS]).into_iter().map(|(metric, name)| {
+                let caption = format!("{} against {}{at}.", metric.axis_title(), results.swept[key]);
+                (
+                    format!("sweep {name} {panel}"),
+                    caption,
+                    results.chart(&rows, Across::Key(key), metric.name).draw(),
+                )
             }));
         }
+        page.text(
+            "p",
+            "To plot another column, or against another key, run: hopcache plot DIR --y COLUMN --out FILE",
+        );
         page.text("p", "The other sections show one point. For another, run: hopcache report DIR --point N");
         page.folded(&format!("The ranking at {} of {points} points", points.min(TABLES)), |page| {
             for rows in results.points().take(TABLES) {
@@ -115,7 +163,8 @@ impl Report<'_> {
 
     fn courses(&self, page: &mut Page) {
         let rows: Vec<_> = self.rows.iter().collect();
-        let course = self.results.course(&rows, HIT_RATIO.title, |step| Some(100.0 * step.hit_ratio));
+        let course =
+            self.results.course(&rows, &m::HIT_RATIO.axis_title(), |step| Some(100.0 * step.hit_ratio));
         let first = if self.rows[0].replications > 1 { ", in the first run" } else { "" };
         page.section("Time and latency");
         page.figures([
@@ -143,16 +192,17 @@ impl Report<'_> {
             };
             return page.text("p", &format!("The network is not drawn: {why}."));
         }
-        let value = |cells: &[Cell], column| {
-            find(cells, column).map_or(0.0, |estimate| estimate.mean.clamp(0.0, 1e100))
+        let value = |cells: &[Cell], metric: &Metric| {
+            find(cells, metric.name).map_or(0.0, |estimate| estimate.mean.clamp(0.0, 1e100))
         };
-        let caches: Vec<_> = self.rows[0].nodes.iter().map(|node| value(node, "cache_size") > 0.0).collect();
+        let caches: Vec<_> =
+            self.rows[0].nodes.iter().map(|node| value(node, m::node::CACHE_SIZE) > 0.0).collect();
         let load = |row: &Row| Load {
-            hits: row.nodes.iter().map(|node| value(node, "hits")).collect(),
+            hits: row.nodes.iter().map(|node| value(node, m::node::HITS)).collect(),
             links: row
                 .links
                 .chunks(2)
-                .map(|pair| pair.iter().map(|link| value(link, "link_load")).fold(0.0, f64::max))
+                .map(|pair| pair.iter().map(|link| value(link, m::LINK_LOAD)).fold(0.0, f64::max))
                 .collect(),
             scale: [0.0; 2],
         };
@@ -174,7 +224,7 @@ impl Report<'_> {
              on one scale for all schemes. Point at either for its figure.",
         );
         let points = positions(network);
-        page.figures(loads.into_iter().map(|(row, load)| {
+        page.wide_figures(loads.into_iter().map(|(row, load)| {
             let drawing = Drawing {
                 network,
                 points: &points,
@@ -193,7 +243,10 @@ impl Report<'_> {
 pub(super) fn provenance(page: &mut Page, manifest: &Manifest, study: &str) {
     page.section("How it was made");
     let seeds: Vec<_> = manifest.seeds.iter().map(u64::to_string).collect();
-    page.text("p", &format!("{}; runs: {}; seed: {}.", manifest.program, manifest.runs, seeds.join(", ")));
+    page.text(
+        "p",
+        &format!("{}; runs: {}; seed: {}.", manifest.program_and_build(), manifest.runs, seeds.join(", ")),
+    );
     if !manifest.inputs.is_empty() {
         let rows = manifest
             .inputs

@@ -51,7 +51,7 @@ impl<'a> Run<'a> {
     pub fn get(self, column: &str) -> Option<f64> {
         match self.replication {
             Some(replication) => self.row.in_replication(replication, column),
-            None => self.row.mean(column),
+            None => self.row.value(column),
         }
     }
 

@@ -25,6 +25,8 @@ use verdict::Standing;
 
 /// What was found for each paper.
 pub struct Verdicts {
+    /// The build that ran the studies, if it wrote that down.
+    build: Option<String>,
     /// How the studies differ from those that are built in.
     changes: Vec<String>,
     papers: Vec<Judged>,
@@ -218,7 +220,8 @@ impl Plan {
             }
             papers.push(Judged::new(paper, evidence, &self.changes));
         }
-        let verdicts = Verdicts { changes: self.changes.clone(), papers, earlier: None };
+        let build = Some(folder::this_build().into());
+        let verdicts = Verdicts { build, changes: self.changes.clone(), papers, earlier: None };
         options.out.map_or(Ok(()), |folder| verdicts.save(folder)).map(|()| verdicts)
     }
 }
@@ -235,6 +238,9 @@ pub fn redraw(folder: &Path) -> Result<Verdicts> {
     let read =
         |paper: &Paper, part: &str| Results::read(&folder.join(paper.name).join(part).join(folder::JSON));
     let verdicts = stored::read(folder, read)?;
+    if verdicts.build.as_deref() != Some(folder::this_build()) {
+        log::warn!("{} holds the results of another build; see docs/upgrading.md", folder.display());
+    }
     match verdicts.earlier {
         None => verdicts.save(folder)?,
         Some(_) if folder.join(crate::report::PAGE).exists() => {}

@@ -26,6 +26,7 @@ const STUDIES_EDITION: u32 = 2;
 struct Stored {
     format_version: u32,
     studies_edition: Option<u32>,
+    build: Option<String>,
     changes: Vec<String>,
     papers: Vec<StoredPaper>,
 }
@@ -54,13 +55,32 @@ pub(super) fn one_line(error: &Error) -> String {
         .join("; ")
 }
 
+/// Moves the verdicts of another build, and the studies that they rest on, to where they still open.
+fn set_aside(path: &Path, stored: &Stored) -> Result<()> {
+    let earlier = folder::new_earlier(path)?;
+    for paper in stored.papers.iter().filter(|paper| slug(&paper.name) == paper.name) {
+        for study in paper.studies.iter().filter(|&study| slug(study) == *study) {
+            folder::move_into(Path::new(&paper.name).join(study), path, &earlier)?;
+        }
+    }
+    [MARKDOWN, PAGE, PLOTS, JSON].iter().try_for_each(|name| folder::move_into(name, path, &earlier))?;
+    log::warn!(
+        "{} holds the verdicts of another build; they are kept in {}, and the studies run afresh",
+        path.display(),
+        earlier.display()
+    );
+    Ok(())
+}
+
 /// Locks a folder that is empty of other people's reports.
 pub(super) fn claim(path: &Path, replace: bool) -> Result<File> {
     let (lock, ours) = (folder::lock(path)?, [MARKDOWN, PAGE, PLOTS, folder::MANIFEST]);
-    let is_ours =
-        std::fs::read(path.join(JSON)).map(|bytes| serde_json::from_slice::<Stored>(&bytes).is_ok());
-    let foreign = match is_ours {
-        Ok(is_ours) => (!is_ours).then_some(JSON),
+    let foreign = match std::fs::read(path.join(JSON)).map(|bytes| serde_json::from_slice::<Stored>(&bytes)) {
+        Ok(Ok(stored)) if !replace && stored.build.as_deref() != Some(folder::this_build()) => {
+            set_aside(path, &stored)?;
+            None
+        }
+        Ok(stored) => stored.is_err().then_some(JSON),
         Err(_) => ours.into_iter().find(|name| path.join(name).exists()),
     };
     match foreign.filter(|_| !replace) {
@@ -108,7 +128,7 @@ pub(super) fn read(folder: &Path, results: impl Fn(&Paper, &str) -> Result<Resul
     };
     let papers = stored.papers.into_iter().map(judge).collect::<Result<_>>()?;
     let earlier = is_earlier.then(|| serde_json::from_str(&text)).transpose().map_err(damaged)?;
-    Ok(Verdicts { changes, papers, earlier })
+    Ok(Verdicts { build: stored.build, changes, papers, earlier })
 }
 
 impl Verdicts {
@@ -134,6 +154,7 @@ impl Verdicts {
         json!({
             "format_version": FORMAT_VERSION,
             "studies_edition": STUDIES_EDITION,
+            "build": self.build,
             "changes": self.changes,
             "papers": papers,
         })

@@ -2,8 +2,8 @@
 //! folder would keep of each run.
 
 use super::{RunId, RunOptions, Runner, run_ids};
+use crate::figures::Measured;
 use crate::folder::{Manifest, Stamp};
-use crate::measure::Measured;
 use crate::{Registry, Row, Study};
 use hopcache_input::{Error, Result};
 use std::collections::{BTreeMap, HashMap};

@@ -3,14 +3,18 @@
 
 mod cluster;
 mod one;
+mod optimum;
 mod shard;
+mod warmup;
 
+use crate::figures::Measured;
 use crate::folder::{Folder, Manifest};
-use crate::measure::Measured;
 use crate::plan::{Point, Study};
 use crate::results::{Results, Row};
 pub use cluster::{Cluster, Finished, Parcel, Worker};
 use hopcache_input::{Error, Result};
+pub(crate) use one::Shared;
+pub(crate) use optimum::{MEASURES, ROUTINGS, caveats_of};
 pub use shard::{Shard, merge};
 use std::path::Path;
 use std::sync::OnceLock;
@@ -142,8 +146,7 @@ impl Study {
     /// Runs the study. A run that fails costs only its row, and is among the results'
     /// [`failures`](Results::failures). If no row is left, the first of those is the error.
     pub fn run(&self, options: &RunOptions) -> Result<Results> {
-        let warn =
-            |results: &Results| results.warn_if_unsettled(&self.resolved.name, self.warms_up_by_itself());
+        let warn = |results: &Results| results.warn(&self.resolved.name, self.warms_up_by_itself());
         self.run_quietly(options).inspect(warn)
     }
 
@@ -152,11 +155,16 @@ impl Study {
     }
 
     fn open(&self, path: &Path, shard: Option<Shard>, replace: bool) -> Result<Folder> {
-        let folder = Folder::open(path, Manifest { shard, ..Manifest::of(self)? }, replace)?;
+        let folder = Folder::open(
+            path,
+            Manifest { shard, ..Manifest::of(self)? },
+            &self.resolved.text(&|name, _| name.into()),
+            replace,
+        )?;
         folder.keep_study(&self.resolved).map(|()| folder)
     }
 
-    /// Says nothing of the warm-up.
+    /// Logs no warning about the results.
     pub(crate) fn run_quietly(&self, options: &RunOptions) -> Result<Results> {
         let pool = options.pool_for(self, self.runs())?;
         let folder = options.out.map(|path| self.open(path, None, options.replace)).transpose()?;

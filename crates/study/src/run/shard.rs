@@ -1,7 +1,7 @@
 //! A study in parts, for job arrays: each shard makes some of the runs, and `merge` joins them.
 
 use super::{RunId, RunOptions, Runner, run_ids};
-use crate::folder::{Folder, Ledger, MANIFEST, Manifest};
+use crate::folder::{Folder, Ledger, MANIFEST, Manifest, RESOLVED};
 use crate::results::some_of;
 use crate::{Results, Study};
 use hopcache_input::{Error, Result};
@@ -227,7 +227,8 @@ pub fn merge(folders: &[PathBuf], out: &Path, replace: bool) -> Result<Results> 
         ));
     }
 
-    let folder = Folder::open(out, Manifest { shard: None, ..manifest.clone() }, replace)?;
+    let resolved = std::fs::read_to_string(path.join(RESOLVED)).unwrap_or_default();
+    let folder = Folder::open(out, Manifest { shard: None, ..manifest.clone() }, &resolved, replace)?;
     folder.copy_study(path)?;
     let copy = |id: RunId| {
         let run = stamp.load(part_of(id).0.path, id);
@@ -237,7 +238,8 @@ pub fn merge(folders: &[PathBuf], out: &Path, replace: bool) -> Result<Results> 
     };
     let results = Results::gather(&ledger.swept, ledger.rows.clone(), copy)?;
     folder.finish(&results)?;
-    results.warn_if_unsettled(&manifest.study, ledger.warms_up_by_itself);
+    results.warn(&manifest.study, ledger.warms_up_by_itself);
+    manifest.warn_if_from_other_build(out);
     Ok(results)
 }
 

@@ -16,6 +16,8 @@ pub struct Controller {
     has_reported: Vec<bool>,
     reports: usize,
     table_size: usize,
+    /// Whether it has had to forget names to keep to `table_size`.
+    pub has_overflowed: bool,
     decay: f64,
 }
 
@@ -27,6 +29,7 @@ impl Controller {
             has_reported: vec![false; map.caches().len()],
             reports: 0,
             table_size: params.whole("table_size") as usize,
+            has_overflowed: false,
             decay: params.number("decay"),
         }
     }
@@ -54,6 +57,7 @@ impl Controller {
         order.sort_unstable_by_key(|entry| (entry.0, entry.1));
         let surplus: Vec<_> = order.drain(self.table_size.min(order.len())..).map(|entry| entry.1).collect();
         let plan = self.placer.place(order.into_iter().map(|entry| entry.2), map);
+        self.has_overflowed |= !surplus.is_empty();
         for key in surplus {
             self.demand.remove(&key);
         }

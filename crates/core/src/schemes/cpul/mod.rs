@@ -31,6 +31,7 @@ pub struct Cpul {
     /// Requests since the last report.
     seen: KeyMap<Key, (Item, u64)>,
     table_size: usize,
+    has_overflowed: bool,
     plan: Arc<Plan>,
     period: f64,
     reaches_anywhere: bool,
@@ -143,12 +144,17 @@ impl Scheme for Cpul {
         Self {
             seen: KeyMap::default(),
             table_size: setup.params.whole("table_size") as usize,
+            has_overflowed: false,
             plan: Arc::default(),
             period: setup.params.number("period"),
             reaches_anywhere: setup.params.choice("reach") == "anywhere",
             controller_at,
             controller: (controller_at == here).then(|| Controller::new(setup.params, map).into()),
         }
+    }
+
+    fn has_overflowed(&self) -> bool {
+        self.has_overflowed || self.controller.as_ref().is_some_and(|controller| controller.has_overflowed)
     }
 
     fn leaves_path(_: &Params) -> bool {
@@ -166,6 +172,8 @@ impl Scheme for Cpul {
         let is_first = !std::mem::replace(&mut request.tag, true);
         if is_first && (self.seen.len() < self.table_size || self.seen.contains_key(&item.key)) {
             self.seen.entry(item.key).or_insert((item, 0)).1 += 1;
+        } else if is_first {
+            self.has_overflowed = true;
         }
         if request.passing {
             return Step::Forward;

@@ -92,6 +92,10 @@ impl Scheme for Lica {
         }
     }
 
+    fn has_overflowed(&self) -> bool {
+        self.statistics.has_overflowed()
+    }
+
     fn table_bytes(params: &Params, _: u64, names: u64) -> u64 {
         params.whole("table_size").min(names) * crate::collections::Counts::BYTES_EACH
     }

@@ -18,7 +18,7 @@ impl Statistics {
     /// Counts a request and returns its chunk's rank, from 1. Among equals it ranks first.
     #[inline]
     pub fn count_and_rank(&mut self, key: Key) -> u32 {
-        while self.counts.is_full_for(key) {
+        while self.counts.overflows_with(key) {
             self.halve();
         }
         let count = *self.counts.raise(key) as usize;
@@ -31,6 +31,10 @@ impl Statistics {
             self.halve();
         }
         rank
+    }
+
+    pub fn has_overflowed(&self) -> bool {
+        self.counts.has_overflowed()
     }
 
     #[cold]

@@ -118,6 +118,10 @@ impl Scheme for Pgbcs {
         }
     }
 
+    fn has_overflowed(&self) -> bool {
+        self.counts.as_ref().is_some_and(Counts::has_overflowed)
+    }
+
     fn table_bytes(params: &Params, _: u64, names: u64) -> u64 {
         u64::from(is_cumulative(params)) * params.whole("table_size").min(names) * Counts::BYTES_EACH
     }

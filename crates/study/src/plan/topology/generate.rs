@@ -77,6 +77,7 @@ pub(super) fn read(table: &Section, kind: &str, seed: &Seed) -> Result<Graph> {
             (positions.len() as u32, waxman(table, &positions, &mut rng)?)
         }
     };
+    crate::plan::memory::check_links(links.len()).map_err(|error| table.blame(error))?;
     let mut graph = Graph::default();
     for router in 0..routers as usize {
         let site: &mut Site = graph.nodes.push_mut(Site::default());

@@ -1,5 +1,6 @@
 //! One study of a paper, put together from pieces of TOML.
 
+use crate::metrics::{REQUESTS, WARMUP_REQUESTS};
 use crate::reproduce::evidence::Evidence;
 
 /// The fewest seeds that a verdict against a paper may rest on.
@@ -101,7 +102,7 @@ impl Part {
         cases.iter().any(|case| {
             case.rows.iter().any(|row| {
                 let played: f64 =
-                    ["warmup_requests", "requests"].iter().filter_map(|column| row.mean(column)).sum();
+                    [WARMUP_REQUESTS, REQUESTS].iter().filter_map(|metric| row.mean(metric)).sum();
                 played < self.requests as f64 || case.runs(row.scheme()).len() < FULL_SEEDS
             })
         })

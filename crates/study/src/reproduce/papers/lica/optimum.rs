@@ -41,7 +41,7 @@ mod tests {
         let study = Study::parse(&text, "s.toml".as_ref(), &[], &Default::default()).unwrap();
         let results = study.run(&RunOptions::default()).unwrap();
         let (figure, optimum) =
-            (|column| results.rows()[0].mean(column).unwrap(), Optimum::with_caches_of(1000));
+            (|column| results.rows()[0].value(column).unwrap(), Optimum::with_caches_of(1000));
         assert!((figure("bound_hops") - optimum.hops).abs() < 0.005, "{}", figure("bound_hops"));
         assert!((100.0 * figure("origin_ratio") - optimum.origin_share).abs() < 0.5);
     }
