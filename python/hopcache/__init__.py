@@ -7,7 +7,7 @@ from ._errors import Error, InputError, RunError, StudyWarning
 from ._hooks import Policy, Scheme
 from ._native import VERSION as __version__
 from ._native import Item, Map, Neighbour, Packet, PolicySetup, Router, Setup, Site, Step
-from ._results import Report, Results, read
+from ._results import Plot, Report, Results, read
 from ._run import run
 
 __all__ = [
@@ -17,6 +17,7 @@ __all__ = [
     "Map",
     "Neighbour",
     "Packet",
+    "Plot",
     "Policy",
     "PolicySetup",
     "Report",

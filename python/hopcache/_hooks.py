@@ -32,7 +32,7 @@ class Scheme:
     """Whether a request may be served off its route to the origin. That decides which bound holds."""
 
     period: float | None = None
-    """Seconds between calls of `on_tick`."""
+    """Seconds between calls of `on_tick`. If it is None, a parameter called `period` stands in."""
     local_share: float = 0.0
     """The share of the cache to set aside for `Router.lookup_local` and `Router.store_local`."""
 

@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
+import difflib
 import inspect
 import math
 import sys
 import traceback
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
+from types import FunctionType, ModuleType
 from typing import Any, TypeGuard
 
 from ._errors import InputError, refuse
+from ._fingerprint import fingerprint, names_in
 from ._hooks import Policy, Scheme
 
 Plugin = type[Scheme] | type[Policy]
-
-_PLAIN = (type(None), bool, int, float, str, bytes)
 
 
 @dataclass(frozen=True)
@@ -25,6 +24,7 @@ class Traits:
     needs: list[str]
     at_every_router: bool
     leaves_path: bool
+    sets_period: bool
     tag: Any
     tag_bytes: int
     counters: list[str]
@@ -54,38 +54,41 @@ def own_classes(cls: Plugin) -> list[type]:
     return [each for each in cls.__mro__ if each not in (*Scheme.__mro__, *Policy.__mro__)]
 
 
-def _names_in(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
-    for inner in code.co_consts:
-        if isinstance(inner, CodeType):
-            yield from _names_in(inner)
+def _used_names(cls: Plugin) -> set[str]:
+    """The attributes and globals that the class's own functions name."""
+    members = (member for each in own_classes(cls) for member in vars(each).values())
+    functions = (getattr(member, "__func__", getattr(member, "fget", member)) for member in members)
+    unwrapped = (inspect.unwrap(function) for function in functions if callable(function))
+    return {
+        name for function in unwrapped if isinstance(function, FunctionType) for name in names_in(function.__code__)
+    }
 
 
-def _fingerprint(value: object, modules: set[str], seen: set[int]) -> object:
-    """What the value does, as far as its code and its constants in `modules` show. Comments and places are left out."""
+def _meant(member: str, known: list[str]) -> str | None:
+    """The known name that a member's name is close to, whatever its case, underscores and `on_`."""
 
-    def each(values: Any) -> list[object]:
-        return [_fingerprint(part, modules, seen) for part in values]
+    def bare(name: str) -> str:
+        return name.lower().replace("_", "").removeprefix("on")
 
-    if isinstance(value, _PLAIN):
-        return value
-    if isinstance(value, tuple):
-        return each(value)
-    if isinstance(value, frozenset):
-        return sorted(map(repr, each(value)))
-    if isinstance(value, CodeType):
-        return [value.co_code, value.co_names, each(value.co_consts)]
-    if isinstance(value, (staticmethod, classmethod, property)):
-        return each([value.fget if isinstance(value, property) else value.__func__])
-    if not isinstance(value, (type, FunctionType)) or value.__module__ not in modules or id(value) in seen:
-        return None
-    seen.add(id(value))
-    if isinstance(value, type):
-        members = [(name, member) for name, member in vars(value).items() if name == "__init__" or name[:2] != "__"]
-        return each([*members, *value.__bases__])
-    used = [value.__globals__.get(name) for name in _names_in(value.__code__)]
-    cells = inspect.getclosurevars(value).nonlocals.values()
-    return each([value.__code__, value.__defaults__, *used, *cells])
+    bare_names = {bare(name): name for name in known}
+    return next((bare_names[near] for near in difflib.get_close_matches(bare(member), bare_names, 1, 0.8)), None)
+
+
+def _check_names(cls: Plugin, base: type, own: set[str]) -> None:
+    """Refuses a misnamed hook or setting, which would never be used."""
+    hooks = [name for name, member in vars(base).items() if callable(member) and name[0] != "_"]
+    settings = list(inspect.get_annotations(base))
+    used = _used_names(cls)
+    for member in sorted(member for member in own if member[0] != "_" and member not in (*hooks, *settings)):
+        is_method = inspect.isroutine(getattr(cls, member, None))
+        meant = _meant(member, [name for name in (hooks if is_method else settings) if name not in own])
+        looks_like_hook = is_method and member.startswith("on_")
+        if (looks_like_hook and base is Scheme) or (member not in used and (looks_like_hook or meant)):
+            noun, known = ("hook", hooks) if is_method else ("setting", settings)
+            advice = f"did you mean `{meant}`?" if meant else f"choose from {', '.join(known)}."
+            raise refuse(
+                f"`{name_of(cls)}`: there is no {noun} `{member}`", f"{advice} A name that starts with _ is your own"
+            )
 
 
 def _default(name: str, key: str, value: object) -> object:
@@ -111,7 +114,8 @@ def _traits(cls: type[Scheme]) -> Traits:
     if not isinstance(cls.tag_bytes, int) or not 0 <= cls.tag_bytes <= 8800:
         raise refuse(f"`{name_of(cls)}`: tag_bytes cannot be {cls.tag_bytes!r}", "give a whole number up to 8800")
     flags = bool(cls.at_every_router), bool(cls.leaves_path)
-    return Traits(words(cls.needs), *flags, cls.tag, cls.tag_bytes, words(cls.counters))
+    sets_period = "period" in _used_names(cls) or any("period" in vars(each) for each in own_classes(cls))
+    return Traits(words(cls.needs), *flags, sets_period, cls.tag, cls.tag_bytes, words(cls.counters))
 
 
 def declare(cls: object) -> Declared:
@@ -120,18 +124,14 @@ def declare(cls: object) -> Declared:
     name, base = name_of(cls), Scheme if issubclass(cls, Scheme) else Policy
     known = [hook for hook, member in vars(base).items() if callable(member) and hook[0] != "_"]
     own = {member for each in own_classes(cls) for member in vars(each)}
-    # A misspelt hook would never be called.
-    for stray in sorted(
-        member for member in own if base is Scheme and member.startswith("on_") and member not in known
-    ):
-        raise refuse(f"`{name}`: there is no hook `{stray}`", f"choose from {', '.join(known)}")
+    _check_names(cls, base, own)
     for missing in sorted(getattr(cls, "__abstractmethods__", ())):
         raise refuse(f"`{name}` lacks the method `{missing}`", "a policy needs insert, evict and remove")
     if "join" in own and base is Scheme and isinstance(inspect.getattr_static(cls, "join"), FunctionType):
         raise refuse(f"`{name}`: `join` belongs to no router", "write it as @staticmethod def join(brought, data)")
     params = [(str(key), _default(name, key, value)) for key, value in cls.params.items()]
     traits = _traits(cls) if issubclass(cls, Scheme) else None
-    code = _fingerprint(cls, {each.__module__ for each in own_classes(cls)}, set())
+    code = fingerprint(cls, {each.__module__ for each in own_classes(cls)})
     summary = " ".join((cls.__doc__ or "").strip().split("\n\n")[0].split())
     return Declared(
         cls, name, summary, params, [hook for hook in known if hook in own], repr((code, params, traits)), traits

@@ -6,6 +6,8 @@ import html
 import json
 import os
 import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -27,6 +29,38 @@ _NOT_IN_CSV = {
     "nodes",
     "links",
 }
+
+
+def _repeat_warnings() -> None:
+    """Raises the native part's warnings at the line that called the caller."""
+    for is_warning, text in dict.fromkeys(_native.take_messages()):
+        if is_warning:
+            warnings.warn(text, StudyWarning, stacklevel=3)
+
+
+@dataclass(frozen=True)
+class PlotOrder:
+    y: str
+    x: str | None
+    only: list[str]
+    scales: list[str | None]
+    titles: list[str | None]
+    size: list[str | None]
+
+
+class Plot:
+    """One plot. A notebook shows it."""
+
+    def __init__(self, drawn: _native.Plot) -> None:
+        self._drawn = drawn
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes it as SVG, PNG or PDF, by the path's ending."""
+        self._drawn.save(Path(path))
+        _repeat_warnings()
+
+    def _repr_svg_(self) -> str:
+        return self._drawn.svg()
 
 
 class Report:
@@ -75,6 +109,11 @@ class Results:
         return self._frame(None)
 
     @cached_property
+    def runs(self) -> DataFrame:
+        """As `frame`, with one row for each replication. The column `replication` counts from 1."""
+        return Results(self._found.per_run()).frame
+
+    @cached_property
     def nodes(self) -> DataFrame:
         """The figures of each node, for each row of `frame`."""
         return self._frame("nodes")
@@ -88,6 +127,39 @@ class Results:
     def timeline(self) -> DataFrame:
         """How the first replication went over time, for each row of `frame`."""
         return self._frame("timeline")
+
+    def plot(
+        self,
+        y: str,
+        *,
+        x: str | None = None,
+        where: Mapping[str, Any] | None = None,
+        x_scale: str | None = None,
+        y_scale: str | None = None,
+        x_label: str | None = None,
+        y_label: str | None = None,
+        width: str | None = None,
+        height: str | None = None,
+    ) -> Plot:
+        """Plots a column, as `hopcache plot` does.
+
+        Args:
+            y: The column.
+            x: A swept key, another column or "scheme"; by default the swept key with the most values.
+            where: For "scheme" or a swept key, the value or the list of values to keep.
+            x_scale, y_scale: "linear" or "log"; by default the values decide.
+            x_label, y_label: The axes' titles.
+            width, height: Lengths such as "85mm" or "3.5in".
+        """
+        only = [
+            f"{key}={str(value).lower() if isinstance(value, bool) else value}"
+            for key, values in (where or {}).items()
+            for value in (values if isinstance(values, (list, tuple, set)) else [values])
+        ]
+        size = [None if length is None else str(length) for length in (width, height)]
+        drawn = self._found.plot(PlotOrder(y, x, only, [x_scale, y_scale], [x_label, y_label], size))
+        _repeat_warnings()
+        return Plot(drawn)
 
     def report(self, point: int | None = None) -> Report:
         """The report. `point` is the point of the sweep to show in detail, from 1; by default the first."""
@@ -105,6 +177,7 @@ class Results:
 def read(folder: str | os.PathLike[str]) -> Results:
     """The results that `out`, or the command's `--out`, has left in a folder."""
     found = _native.read(Path(folder))
+    _repeat_warnings()
     for text, _ in found.failures():
         warnings.warn(f"rows are missing: {text}", StudyWarning, stacklevel=2)
     return Results(found)

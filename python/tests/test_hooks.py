@@ -221,7 +221,9 @@ def test_the_command_takes_a_file_and_never_mixes_two_versions_of_it():
     assert "holds 2 of the 2 runs" in command(*run).stderr
     for old, new in [("0.5", "0.6"), ("< SHARE", "> SHARE"), ("if wants", "if not wants")]:
         Path("half.py").write_text(PLUGIN.replace(old, new))
-        assert "another version of `scheme Half`" in command(*run, code=2).stderr
+        assert "another version of the code of `scheme Half`" in command(*run).stderr
+    assert sorted(path.name for path in Path("out/earlier").iterdir()) == ["1", "2", "3"]
+    assert_same(command_frame("report", "out/earlier/1"), frame)
     for text, words in [("x = (", "SyntaxError"), ("x = 1", "defines no scheme"), ("\n1 / 0", 'half.py", line 2')]:
         Path("half.py").write_text(text)
         assert words in command(*run, code=2).stderr

@@ -153,3 +153,28 @@ def test_the_installed_command_starts_routers_of_its_own():
     Path("s.toml").write_text(SMALL)
     frame = command_frame("emulate", "s.toml", "--set", "scheme=['lcd']", "--set", "workload.warmup=0")
     assert frame.live_cache_hits[0] == frame.simulated_cache_hits[0] > 0
+
+
+def test_runs_has_a_row_for_each_replication_as_the_command_gives_it():
+    Path("s.toml").write_text(f"replications = 3\n{SMALL}")
+    results = hopcache.run("s.toml", out="out")
+    assert list(results.runs.replication) == [1, 1, 2, 2, 3, 3]
+    assert_same(results.runs, command_frame("run", "s.toml", "--per-run"))
+    assert_same(hopcache.read("out").runs, results.runs)
+
+
+def test_any_column_is_plotted_as_the_command_plots_it():
+    results = hopcache.run(small(), set={"sweep.cache.size": [2, 4, 8]}, out="out")
+    plot = results.plot("evictions", where={"scheme": "lcd", "cache.size": [2, 8]}, y_scale="log", width="12cm")
+    plot.save("ours.svg")
+    where = ["--where=scheme=lcd", "--where=cache.size=2", "--where=cache.size=8"]
+    command("plot", "out", "--y=evictions", *where, "--y-scale=log", "--width=12cm", "--out=theirs.svg")
+    assert Path("ours.svg").read_text() == Path("theirs.svg").read_text() == plot._repr_svg_()
+    with pytest.raises(hopcache.InputError, match="hit_ratio"):
+        results.plot("hit_ration")
+
+
+def test_stored_warnings_are_raised_again_when_a_folder_is_read():
+    for read in (lambda: hopcache.run(small(cache={"size": "9 B"}), out="out"), lambda: hopcache.read("out")):
+        with pytest.warns(hopcache.StudyWarning, match="few items or none fit"):
+            read()

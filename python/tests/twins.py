@@ -96,7 +96,7 @@ class Nearest(Scheme):
     tag_bytes = 5
 
     def on_request(self, router, request):
-        if router.holds(request.item.key) and router.lookup(request.item.key):
+        if router.lookup(request.item.key):
             return Step.SERVE
         routed, request.tag = request.tag, True
         return Step.FORWARD if routed else router.nearest_copy()

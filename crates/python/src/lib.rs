@@ -16,7 +16,7 @@ mod _native {
         command::main,
         hooks::{Item, Map, Neighbour, Packet, PolicySetup, Router, Setup, Site, Step},
         messages::{relay, take_messages},
-        study::{Results, read, run},
+        study::{Plot, Results, read, run},
     };
 
     #[pymodule_export]

@@ -6,7 +6,7 @@ use crate::hooks::{Declared, registry_with};
 use crate::messages;
 use hopcache_input::{Error, Result, limits, read_text};
 use hopcache_study::output::Format;
-use hopcache_study::{Cluster, Registry, RunOptions, Study};
+use hopcache_study::{Cluster, PlotOptions, Registry, RunOptions, Study};
 use pyo3::prelude::*;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -90,7 +90,33 @@ pub fn run(
 /// The results in a folder.
 #[pyfunction]
 pub fn read(py: Python, folder: PathBuf) -> PyResult<Results> {
+    messages::keep();
     py.detach(|| hopcache_study::Results::in_folder(&folder)).map(Results).map_err(to_exception)
+}
+
+/// `_results.PlotOrder`.
+#[derive(FromPyObject)]
+pub struct PlotOrder {
+    y: String,
+    x: Option<String>,
+    only: Vec<String>,
+    scales: [Option<String>; 2],
+    titles: [Option<String>; 2],
+    size: [Option<String>; 2],
+}
+
+#[pyclass(frozen, module = "hopcache._native")]
+pub struct Plot(hopcache_study::Plot);
+
+#[pymethods]
+impl Plot {
+    fn svg(&self) -> String {
+        self.0.svg()
+    }
+
+    fn save(&self, path: PathBuf) -> PyResult<()> {
+        self.0.save(&path, true).map_err(to_exception)
+    }
 }
 
 #[pyclass(frozen, module = "hopcache._native")]
@@ -108,6 +134,18 @@ impl Results {
 impl Results {
     fn json(&self, py: Python) -> PyResult<String> {
         self.write(py, Format::Json)
+    }
+
+    fn per_run(&self) -> PyResult<Self> {
+        self.0.per_run().map(Self).map_err(to_exception)
+    }
+
+    fn plot(&self, wanted: PlotOrder) -> PyResult<Plot> {
+        messages::keep();
+        let mut options = PlotOptions::default();
+        (options.x, options.y, options.only) = (wanted.x, wanted.y, wanted.only);
+        (options.scales, options.titles, options.size) = (wanted.scales, wanted.titles, wanted.size);
+        self.0.plot(&options).map(Plot).map_err(to_exception)
     }
 
     fn table(&self, py: Python) -> PyResult<String> {

@@ -60,6 +60,7 @@ struct Traits {
     needs: Vec<String>,
     at_every_router: bool,
     leaves_path: bool,
+    sets_period: bool,
     tag: tag::Tag,
     tag_bytes: u64,
     counters: Vec<String>,
@@ -101,7 +102,13 @@ impl Declared {
             leaves_path: if traits.leaves_path { |_| true } else { |_| false },
             ..Profile::of::<Scripted>()
         };
-        let class = Class { object: self.cls, hooks: self.hooks, tag: traits.tag, profile };
+        let class = Class {
+            object: self.cls,
+            hooks: self.hooks,
+            sets_period: traits.sets_period,
+            tag: traits.tag,
+            profile,
+        };
         let entry = SchemeEntry::declaring::<Scripted>(profile);
         let entry = entry.wrapped(move |entry, job| scheme::CLASS.set(&class, || session::run(entry, job)));
         registry.add_simulated(entry, code)

@@ -16,6 +16,8 @@ use scoped_tls_hkt::scoped_thread_local;
 pub(super) struct Class {
     pub object: Py<PyAny>,
     pub hooks: Vec<String>,
+    /// Whether it or its code names `period`.
+    pub sets_period: bool,
     pub tag: Tag,
     pub profile: Profile,
 }
@@ -114,7 +116,20 @@ impl Instance {
     fn new(py: Python, class: &Class, setup: &native::Setup<Scripted>) -> PyResult<Self> {
         let argument = Setup { params: params_dict(py, setup.params)?, site: setup.site.into() };
         let object = map::AT_SETUP.set(setup.map(), || class.object.bind(py).call1((argument,)))?;
-        let period: Option<f64> = object.getattr("period")?.extract()?;
+        let mut period: Option<f64> = object.getattr("period")?.extract()?;
+        if period.is_none() && class.hooks.iter().any(|hook| hook == "on_tick") {
+            period = params_dict(py, setup.params)?
+                .bind(py)
+                .get_item("period")?
+                .map(|value| value.extract())
+                .transpose()?;
+            // A class may give only some routers a period, or turn its ticks off by a parameter.
+            if period.is_none() && !class.sets_period {
+                return Err(PyValueError::new_err(
+                    "`on_tick` would never be called: give the class a `period` in seconds, or a parameter of that name",
+                ));
+            }
+        }
         let local_share: f64 = object.getattr("local_share")?.extract()?;
         if period.is_some_and(|period| !(1e-6..f64::INFINITY).contains(&period))
             || !(0.0..=1.0).contains(&local_share)

@@ -13,6 +13,8 @@ pub enum Scalar {
     None,
     Flag(bool),
     Whole(i64),
+    /// Above the signed range, as the key of a content with a text id may be.
+    Unsigned(u64),
     Number(f64),
 }
 
@@ -38,7 +40,11 @@ impl Scalar {
         } else if value.is_instance_of::<PyBool>() {
             value.extract().map(Self::Flag)
         } else if value.hasattr("__index__")? {
-            value.extract().map(Self::Whole).map_err(|_| refusal(value))
+            value
+                .extract()
+                .map(Self::Whole)
+                .or_else(|_| value.extract().map(Self::Unsigned))
+                .map_err(|_| refusal(value))
         } else {
             value
                 .extract()
@@ -53,6 +59,7 @@ impl Scalar {
             Self::None => Ok(py.None()),
             Self::Flag(flag) => flag.into_py_any(py),
             Self::Whole(whole) => whole.into_py_any(py),
+            Self::Unsigned(whole) => whole.into_py_any(py),
             Self::Number(number) => number.into_py_any(py),
         }
     }

@@ -1,0 +1,184 @@
+"""A user's classes: misnamed hooks are refused, and runs of edited code are never resumed."""
+
+import os
+import warnings
+from pathlib import Path
+
+import hopcache
+import pandas
+import pytest
+from support import SMALL, command, small
+
+
+class Fifo(hopcache.Policy):
+    def __init__(self, setup):
+        self.order = {}
+
+    def insert(self, key, cost):
+        self.order[key] = None
+
+    def evict(self):
+        key = next(iter(self.order))
+        del self.order[key]
+        return key
+
+    def remove(self, key):
+        del self.order[key]
+
+
+class Everywhere(hopcache.Scheme):
+    def on_data(self, router, data):
+        router.store(data.item)
+
+
+def ignore(self, *arguments):
+    pass
+
+
+def study_with(cls):
+    return small(scheme=["lce"], cache={"policy": cls}) if issubclass(cls, hopcache.Policy) else small(scheme=[cls])
+
+
+@pytest.mark.parametrize(
+    ("base", "member", "value", "advice"),
+    [
+        (Fifo, "on_hit", ignore, "did you mean `hit`"),
+        (Fifo, "onMiss", ignore, "did you mean `miss`"),
+        (Fifo, "admits", ignore, "did you mean `admit`"),
+        (Fifo, "on_access", ignore, "choose from hit, miss"),
+        (Fifo, "param", {"size": 1}, "did you mean `params`"),
+        (Everywhere, "request", ignore, "did you mean `on_request`"),
+        (Everywhere, "OnTick", ignore, "did you mean `on_tick`"),
+        (Everywhere, "on_interest", ignore, "choose from on_request"),
+        (Everywhere, "tag_byte", 4, "did you mean `tag_bytes`"),
+        (Everywhere, "counter", ["asks"], "did you mean `counters`"),
+    ],
+)
+def test_a_misnamed_hook_or_setting_is_refused(base, member, value, advice):
+    with pytest.raises(hopcache.InputError, match=f"`{member}`") as raised:
+        hopcache.run(study_with(type("Mine", (base,), {member: value})))
+    assert advice in str(raised.value)
+
+
+def test_a_helper_that_the_class_calls_may_have_any_name():
+    class Recency(Fifo):
+        def hit(self, key):
+            self.on_hit(key)
+
+        def on_hit(self, key):
+            self.order[key] = self.order.pop(key)
+
+        def describe(self):
+            return "never called"
+
+    assert hopcache.run(study_with(Recency)).frame.cache_hits[0] == hopcache.run(small()).frame.cache_hits[0]
+
+
+def test_a_period_may_be_a_parameter_and_a_tick_with_no_period_is_refused():
+    class Idle(Everywhere):
+        counters = ("ticks",)
+
+        def on_tick(self, router):
+            router.count("ticks")
+
+    class Ticking(Idle):
+        params = {"period": 100.0}
+
+    frame = hopcache.run(small(scheme=[Ticking]), set={"sweep.scheme.Ticking.period": [100.0, 500.0]}).frame
+    assert list(frame.ticks) == pytest.approx([7 * 3000 / 100, 7 * 3000 / 500], rel=0.2)
+    with pytest.raises(hopcache.Error, match="`on_tick` would never be called"):
+        hopcache.run(small(scheme=[Idle]))
+
+
+def test_a_tag_holds_any_key():
+    class Echo(hopcache.Scheme):
+        tag = 0
+
+        def on_request(self, router, request):
+            request.tag = request.item.key
+            return super().on_request(router, request)
+
+        def on_data(self, router, data):
+            if data.tag == data.item.key:
+                router.store(data.item)
+
+    trace = pandas.DataFrame({"content": [f"/video/{n % 4}" for n in range(400)]})
+    frame = hopcache.run({**small(scheme=[Echo, "lce"]), "workload": trace}).frame
+    assert frame.cache_hits[0] == frame.cache_hits[1] == 396
+
+
+def test_names_that_are_now_ours_keep_their_meaning_in_an_older_scheme():
+    class Older(Everywhere):
+        params = {"policy": ["mine", "other"]}
+        counters = ("origin_requests", "rank")
+
+    with pytest.warns(hopcache.StudyWarning, match="takes the place of the column"):
+        frame = hopcache.run(small(scheme=[Older]), set={"scheme.Older.policy": "other"}).frame
+    assert (frame.scheme[0], frame.origin_requests[0], frame["rank"][0]) == ("Older", 0, 0)
+
+
+PLUGIN = """
+import hopcache
+import helper
+from package.rules import wants
+
+WEIGHTS = {"share": 1.0}
+
+class Mine(hopcache.Scheme):
+    def on_data(self, router, data):
+        import late
+
+        if wants(router, helper.SHARE * helper.TABLE["scale"] * late.FACTOR * WEIGHTS["share"]):
+            router.store(data.item)
+"""
+
+FILES = {
+    "mine.py": PLUGIN,
+    "helper.py": "SHARE = 0.9\nTABLE = {'scale': 0.8}\n",
+    "late.py": "FACTOR = 0.7\n",
+    "package/__init__.py": "",
+    "package/rules.py": "from . import deep\n\ndef wants(router, share):\n    return router.random() < deep.cut(share)\n",
+    "package/deep.py": "def cut(share):\n    return share * 0.6\n",
+    "unrelated.py": "VALUE = 0.5\n",
+}
+
+
+def test_runs_are_not_resumed_once_a_module_that_the_scheme_uses_is_edited(monkeypatch):
+    monkeypatch.setitem(os.environ, "PYTHONDONTWRITEBYTECODE", "1")
+    Path("package").mkdir()
+    for name, text in {**FILES, "s.toml": SMALL.replace('"lce", "lcd"', '"Mine"')}.items():
+        Path(name).write_text(text)
+    run = ["run", "s.toml", "--plugin", "mine.py", "--out", "out", "--format", "csv"]
+    before = command(*run).stdout
+    for name, old, new in [("unrelated.py", "0.5", "0.1"), ("helper.py", "SHARE", "# A comment.\nSHARE")]:
+        Path(name).write_text(Path(name).read_text().replace(old, new))
+        assert "holds 1 of the 1 runs" in command(*run).stderr, name
+    edits = [
+        ("helper.py", "0.9"),
+        ("helper.py", "0.8"),
+        ("late.py", "0.7"),
+        ("package/deep.py", "0.6"),
+        ("mine.py", "1.0"),
+    ]
+    for number, (name, old) in enumerate(edits, 1):
+        Path(name).write_text(Path(name).read_text().replace(old, "0.5"))
+        ran = command(*run)
+        assert "runs afresh" in ran.stderr and ran.stdout != before, name
+        assert Path(f"out/earlier/{number}/results.csv").read_text() == before
+        before = ran.stdout
+
+
+def test_a_value_changed_in_memory_counts_as_an_edit():
+    settings = {"share": 0.5}
+
+    class Mine(hopcache.Scheme):
+        def on_data(self, router, data):
+            if router.random() < settings["share"]:
+                router.store(data.item)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        first = [hopcache.run(small(scheme=[Mine]), out="out").frame.cache_hits[0] for _ in range(2)]
+    settings["share"] = 0.1
+    with pytest.warns(hopcache.StudyWarning, match="runs afresh"):
+        assert hopcache.run(small(scheme=[Mine]), out="out").frame.cache_hits[0] not in first
