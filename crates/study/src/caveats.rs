@@ -2,6 +2,7 @@
 //!
 //! Caveats are stored with the run, so that a resumed study, a merge and a report all repeat them.
 
+use crate::Row;
 use crate::results::some_of;
 use hopcache_core::Capacity;
 use hopcache_core::driver::Activity;
@@ -10,6 +11,7 @@ use hopcache_input::quote;
 use hopcache_sim::workload::{Popularity, Workload};
 use hopcache_sim::{Outcome, Part, Scenario, SchemeEntry};
 use serde::{Deserialize, Serialize};
+use std::collections::HashSet;
 
 /// One warning about one run.
 #[derive(Clone, Debug, Deserialize, Serialize)]
@@ -26,18 +28,28 @@ impl Caveat {
     }
 }
 
-/// One warning for each kind, from caveats and the rows that they are about. The figures in it are the first row's.
-pub(crate) fn summarise(caveats: impl IntoIterator<Item = (String, Caveat)>) -> Vec<String> {
-    let mut kinds = Vec::<(Caveat, Vec<String>)>::new();
-    for (row, caveat) in caveats {
+/// One warning for each kind of caveat that the rows have. The figures in it are those of the first such row.
+pub(crate) fn summarise(rows: &[Row], swept: &[String]) -> Vec<String> {
+    let mut kinds = Vec::<(&Caveat, Vec<&Row>)>::new();
+    for (row, caveat) in rows.iter().flat_map(|row| row.caveats.iter().map(move |caveat| (row, caveat))) {
         match kinds.iter_mut().find(|known| known.0.kind == caveat.kind) {
             Some((_, rows)) => rows.push(row),
             None => kinds.push((caveat, vec![row])),
         }
     }
-    let warning = |(caveat, rows): (Caveat, Vec<String>)| match &rows[1..] {
-        [] => format!("under {}, {}", rows[0], caveat.text),
-        others => format!("under {}, {} (also under {})", rows[0], caveat.text, some_of(others)),
+    let warning = |(caveat, rows): (&Caveat, Vec<&Row>)| {
+        let mut seen = HashSet::new();
+        let labels: Vec<_> = rows[1..]
+            .iter()
+            .map(|row| row.label.clone())
+            .filter(|label| seen.insert(label.clone()))
+            .collect();
+        let others = match rows.len() - 1 {
+            0 => String::new(),
+            _ if swept.is_empty() => format!(" (also under {})", some_of(&labels)),
+            count => format!(" (also in {count} more of the rows, under {})", some_of(&labels)),
+        };
+        format!("under {}, {}{others}", rows[0].title(swept), caveat.text)
     };
     kinds.into_iter().map(warning).collect()
 }

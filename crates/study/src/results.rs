@@ -136,7 +136,7 @@ impl Row {
     }
 
     /// What messages call it, given the swept keys.
-    fn title(&self, swept: &[String]) -> String {
+    pub(crate) fn title(&self, swept: &[String]) -> String {
         title(&self.label, swept, &self.swept)
     }
 
@@ -317,9 +317,7 @@ impl Results {
             return Err(failures.swap_remove(0));
         }
         compare(&mut rows);
-        let titled =
-            |row: &Row| Vec::from_iter(row.caveats.iter().map(|caveat| (row.title(swept), caveat.clone())));
-        let warnings = caveats::summarise(rows.iter().flat_map(titled));
+        let warnings = caveats::summarise(&rows, swept);
         Ok(Self::new(swept.into(), rows, failures, warnings))
     }
 

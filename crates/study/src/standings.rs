@@ -8,13 +8,10 @@ use crate::output::tidy;
 use crate::statistics::Quantiles;
 use crate::{Estimate, Row};
 
-/// What decides the order, first things first, each with 1 if less is better and -1 if more is.
-const CRITERIA: [(&Metric, f64); 4] = [
-    (metrics::UNSERVED, 1.0),
-    (metrics::LATENCY, 1.0),
-    (metrics::MEAN_HOPS, 1.0),
-    (metrics::HIT_RATIO, -1.0),
-];
+/// What decides the order of rows that leave equally many requests unserved: first things first, each with 1 if less
+/// is better and -1 if more is.
+const CRITERIA: [(&Metric, f64); 3] =
+    [(metrics::LATENCY, 1.0), (metrics::MEAN_HOPS, 1.0), (metrics::HIT_RATIO, -1.0)];
 
 pub(crate) struct Standing {
     /// The row's position among those of its point.
@@ -27,7 +24,7 @@ pub(crate) struct Standing {
 }
 
 /// A figure with no value comes last.
-fn order(row: &Row) -> [f64; 4] {
+fn order(row: &Row) -> [f64; 3] {
     CRITERIA.map(|(metric, sign)| row.mean(metric).map_or(f64::INFINITY, |mean| sign * tidy(mean)))
 }
 
@@ -41,6 +38,12 @@ fn difference(row: &Row, other: &Row, metric: &Metric, t: &mut Quantiles) -> Opt
     t.estimate(&differences)
 }
 
+/// Whether `row` leaves more requests unserved than `leader`, by more than chance. In a single run any excess counts.
+fn serves_fewer(row: &Row, leader: &Row, t: &mut Quantiles) -> bool {
+    difference(row, leader, metrics::UNSERVED, t)
+        .is_some_and(|excess| excess.mean > excess.ci95.unwrap_or(0.0))
+}
+
 /// Whether `row`, which comes after `leader` in the order, is behind it by more than chance.
 fn is_behind(row: &Row, leader: &Row, t: &mut Quantiles) -> bool {
     for (metric, sign) in CRITERIA {
@@ -48,30 +51,47 @@ fn is_behind(row: &Row, leader: &Row, t: &mut Quantiles) -> bool {
             return order(row) != order(leader);
         };
         let half_width = ci95.unwrap_or(0.0);
-        if sign * mean > half_width {
-            return true;
-        }
-        // A later criterion decides only between rows that are equal in this one, or in unserved requests are close.
-        if metric != metrics::UNSERVED && (mean != 0.0 || half_width > 0.0) {
-            return false;
+        // A later criterion decides only between rows that are equal in this one in every replication.
+        if mean != 0.0 || half_width > 0.0 {
+            return sign * mean > half_width;
         }
     }
     false
 }
 
+/// The rows' positions, fewest unserved first, in groups that differ in that by no more than chance.
+fn by_unserved(rows: &[Row], t: &mut Quantiles) -> Vec<Vec<usize>> {
+    let mut sorted: Vec<_> = (0..rows.len()).collect();
+    let unserved = |index: usize| rows[index].mean(metrics::UNSERVED).map_or(f64::INFINITY, tidy);
+    sorted.sort_by(|&a, &b| unserved(a).total_cmp(&unserved(b)));
+    let mut groups = Vec::<Vec<usize>>::new();
+    for index in sorted {
+        match groups.last_mut() {
+            Some(group) if !serves_fewer(&rows[index], &rows[group[0]], t) => group.push(index),
+            _ => groups.push(vec![index]),
+        }
+    }
+    groups
+}
+
 /// The rows of one point, best first. A row shares the rank above it unless it is behind that rank's first row.
 pub(crate) fn of(rows: &[Row]) -> Vec<Standing> {
-    let mut sorted: Vec<_> = rows.iter().map(order).enumerate().collect();
-    sorted.sort_by(|a, b| a.1.partial_cmp(&b.1).unwrap_or(std::cmp::Ordering::Equal));
-    let (mut t, mut standings, mut rank) = (Quantiles::default(), Vec::new(), 1);
-    for (position, &(index, _)) in sorted.iter().enumerate() {
-        let (row, best) = (&rows[index], &rows[sorted[0].0]);
-        if is_behind(row, &rows[sorted[rank - 1].0], &mut t) {
-            rank = position + 1;
+    let (mut t, mut standings) = (Quantiles::default(), Vec::<Standing>::new());
+    for mut group in by_unserved(rows, &mut t) {
+        group.sort_by(|&a, &b| {
+            order(&rows[a]).partial_cmp(&order(&rows[b])).unwrap_or(std::cmp::Ordering::Equal)
+        });
+        let (mut leader, mut rank) = (&rows[group[0]], standings.len() + 1);
+        for index in group {
+            let (row, best) = (&rows[index], &rows[standings.first().map_or(index, |best| best.index)]);
+            if is_behind(row, leader, &mut t) {
+                leader = row;
+                rank = standings.len() + 1;
+            }
+            let is_comparable = !row.has_unserved() && !best.has_unserved();
+            let latency_vs_best = difference(row, best, metrics::LATENCY, &mut t).filter(|_| is_comparable);
+            standings.push(Standing { index, rank, latency_vs_best });
         }
-        let is_comparable = !row.has_unserved() && !best.has_unserved();
-        let latency_vs_best = difference(row, best, metrics::LATENCY, &mut t).filter(|_| is_comparable);
-        standings.push(Standing { index, rank, latency_vs_best });
     }
     standings
 }

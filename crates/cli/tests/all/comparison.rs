@@ -110,6 +110,31 @@ fn the_difference_from_the_best_is_paired_and_what_chance_could_give_is_a_tie() 
 }
 
 #[test]
+fn a_few_unserved_requests_that_chance_gave_do_not_decide_a_replicated_ranking() {
+    let folder = small_folder();
+    let lossy = [
+        "run",
+        "s.toml",
+        "--set=scheme=['none', 'lce', 'lcd']",
+        "--set=engine=packet",
+        "--set=topology.loss=0.02",
+    ];
+    assert_says(&folder.output(&lossy), &["chance may have ordered them"]);
+    let mut disorders = 0;
+    for seed in 1..=4 {
+        let rows =
+            csv(&folder, &[&lossy[..], &["--set=replications=3", &format!("--set=seed={seed}")]].concat());
+        let [none, lcd] = [&rows[0], &rows[2]];
+        assert!(lcd.number("rank") < none.number("rank"), "seed {seed}");
+        let is_reversed = |a: &Record, b: &Record| {
+            a.number("rank") < b.number("rank") && a.number("unserved") > b.number("unserved")
+        };
+        disorders += rows.iter().filter(|a| rows.iter().any(|b| is_reversed(a, b))).count();
+    }
+    assert!(disorders > 0);
+}
+
+#[test]
 fn a_wide_table_continues_below() {
     let settings = [
         "engine=packet",

@@ -67,7 +67,7 @@ impl Crossed {
             case.extra.extend([format!("workload.rate={rate}"), "workload.requests=800".into()]);
         }
         let warmups = ["0".into(), "300".into(), format!("'{} s'", 200.0 / rate), "auto".into()];
-        let warmup = &warmups[rng.below(if is_trace || seed % 4 != 0 { 3 } else { 4 }) as usize];
+        let warmup = &warmups[rng.below(if is_trace || !seed.is_multiple_of(4) { 3 } else { 4 }) as usize];
         let schemes = ["first", "second"].map(|label| random_scheme(rng, label));
         case.extra.extend([
             format!("workload.warmup={warmup}"),

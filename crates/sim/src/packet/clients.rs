@@ -39,7 +39,6 @@ pub(super) struct Passed {
 }
 
 impl Passed {
-    #[inline(always)]
     pub fn by<T>(data: &Flight<T>) -> Self {
         // Data on a direct route may have left copies anywhere short of its server.
         let nearest = if data.route.is_some() { 0 } else { data.hops_up.saturating_sub(data.hops_down) };
@@ -127,7 +126,7 @@ impl<S: Scheme> Driver<'_, S> {
     #[inline(always)]
     fn ask_for(&mut self, request: &Request, ticket: Ticket) {
         let origin = request.item.origin;
-        let flight = Box::new(Flight {
+        let flight = Flight {
             kind: Kind::Request,
             packet: request.packet(),
             at: request.client,
@@ -141,7 +140,14 @@ impl<S: Scheme> Driver<'_, S> {
             hops_up: 0,
             hops_down: 0,
             route: None,
-        });
+        };
+        let flight = match self.spare.take() {
+            Some(mut spare) => {
+                *spare = flight;
+                spare
+            }
+            None => Box::new(flight),
+        };
         let hop = self.net.atlas.toward(origin).first[request.client.index()];
         match self.protocol.aggregation {
             Aggregation::Nfd => self.ask_through_pit(flight, hop),

@@ -88,7 +88,10 @@ impl<S: Scheme> Driver<'_, S> {
         let Some(Hop { next, direction }) = hop else { return };
         errand.at = next;
         let (is_up, bytes) = (self.net.atlas.routes.is_up(direction), HEADER_BYTES + payload);
-        if self.wires.send(direction, is_up, self.now, bytes, Cargo::Errand(errand)) != Fate::Refused {
+        if !matches!(
+            self.wires.send(direction, is_up, self.now, bytes, Cargo::Errand(errand)),
+            Err((Fate::Refused, _))
+        ) {
             self.net.outcome.traffic[direction as usize].add_control(1, payload);
         }
     }

@@ -61,18 +61,31 @@ impl<S: Scheme> Driver<'_, S> {
     }
 
     #[inline(always)]
-    fn send(&mut self, mut flight: Boxed<S>, hop: Hop, payload: u64) -> Fate {
+    fn send(&mut self, mut flight: Boxed<S>, hop: Hop, payload: u64) -> Result<(), Fate> {
         (flight.packet.from, flight.at, flight.direction) = (flight.at, hop.next, hop.direction);
         let (is_up, bytes) =
             (self.net.atlas.routes.is_up(hop.direction), HEADER_BYTES + self.net.profile.tag_bytes + payload);
-        self.wires.send(hop.direction, is_up, self.now, bytes, Cargo::Flight(flight))
+        let sent = self.wires.send(hop.direction, is_up, self.now, bytes, Cargo::Flight(flight));
+        sent.map_err(|(fate, cargo)| self.discard(fate, cargo))
+    }
+
+    #[cold]
+    fn discard(&mut self, fate: Fate, cargo: Cargo<S>) -> Fate {
+        if let Cargo::Flight(mut data) = cargo
+            && data.kind == Kind::Data
+        {
+            // It did not cross this link.
+            data.hops_down -= 1;
+            self.clients.note_lost_data(data.ticket, Passed::by(&data));
+        }
+        fate
     }
 
     /// A request with no route ends here.
     #[inline(always)]
     pub(super) fn send_request(&mut self, mut flight: Boxed<S>, hop: Hop) {
         flight.packet.hops += 1;
-        if hop.direction != Hop::BLOCKED && self.send(flight, hop, 0) != Fate::Refused {
+        if hop.direction != Hop::BLOCKED && self.send(flight, hop, 0) != Err(Fate::Refused) {
             self.net.outcome.traffic[hop.direction as usize].requests += 1;
         }
     }
@@ -80,14 +93,9 @@ impl<S: Scheme> Driver<'_, S> {
     #[inline(always)]
     pub(super) fn send_data(&mut self, mut flight: Boxed<S>, next: NodeId, direction: Direction) {
         let size = flight.packet.item.size;
-        let (ticket, passed) = (flight.ticket, Passed::by(&flight));
         flight.hops_down += 1;
-        let fate = self.send(flight, Hop { next, direction }, size);
-        if fate != Fate::Refused {
+        if self.send(flight, Hop { next, direction }, size) != Err(Fate::Refused) {
             self.net.outcome.traffic[direction as usize].add_data(1, size as i64 as f64);
-        }
-        if fate != Fate::Arrives {
-            self.clients.note_lost_data(ticket, passed);
         }
     }
 
@@ -192,7 +200,7 @@ impl<S: Scheme> Driver<'_, S> {
         flight.kind = Kind::Ask;
         flight.lane = Lane { target: flight.at, private: flight.ticket.serial, ..flight.lane };
         self.note(flight.name(), record);
-        if self.send(flight, hop, 0) == Fate::Lost {
+        if self.send(flight, hop, 0) == Err(Fate::Lost) {
             self.net.outcome.traffic[hop.direction as usize].add_control(1, 0);
         }
     }
@@ -208,7 +216,7 @@ impl<S: Scheme> Driver<'_, S> {
         }
         flight.kind = Kind::Refusal;
         self.net.outcome.traffic[inward].add_control(1, 0);
-        if self.send(flight, Hop { next: record.from, direction: record.back }, 0) != Fate::Refused {
+        if self.send(flight, Hop { next: record.from, direction: record.back }, 0) != Err(Fate::Refused) {
             self.net.outcome.traffic[record.back as usize].add_control(1, 0);
         }
     }
@@ -244,7 +252,9 @@ impl<S: Scheme> Driver<'_, S> {
     fn on_data(&mut self, mut flight: Boxed<S>) {
         let at = flight.at;
         if self.net.atlas.network.role(at) == Role::Client {
-            return self.receive(&flight);
+            self.receive(&flight);
+            self.spare = Some(flight);
+            return;
         }
         if flight.route.is_some() {
             hook!(self, at, on_data(&mut flight.packet));

@@ -19,7 +19,7 @@ use crate::play::Play;
 use crate::workload::Request;
 use crate::{Aggregation, Failures, Outcome, Overlap, Protocol};
 use clients::Clients;
-use flight::Cargo;
+use flight::{Cargo, Flight};
 use hopcache_core::scheme::Scheme;
 use hopcache_input::{Error, Result};
 use pit::Pit;
@@ -43,6 +43,8 @@ pub(crate) struct Driver<'a, S: Scheme> {
     wires: Wires<Cargo<S>>,
     pit: Pit<S::Tag>,
     clients: Clients,
+    /// The packet that last reached a client. The next request takes its memory.
+    spare: Option<Box<Flight<S::Tag>>>,
     overlap: Overlap,
 }
 
@@ -59,6 +61,7 @@ impl<'a, S: Scheme> Driver<'a, S> {
             wires: Wires::new(net.atlas.network, failures, protocol.aggregation == Aggregation::Nfd, seed),
             pit: Pit::new(protocol.aggregation),
             clients: Clients::default(),
+            spare: None,
             overlap: Overlap { delayed_hits: vec![0; net.stations.len()], ..Overlap::default() },
             net,
         }

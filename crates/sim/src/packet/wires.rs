@@ -15,6 +15,8 @@ struct Wire {
     loss: f64,
     /// When each packet in the queue, and the one being sent, will have left.
     leaving: VecDeque<f64>,
+    /// Whether it only delays packets: it has no bandwidth, loss or outage, and times are not rounded.
+    is_plain: bool,
     counts: Congestion,
     /// The outages that are not yet over.
     cuts: Vec<Cut>,
@@ -29,9 +31,10 @@ struct Cut {
 }
 
 impl Wire {
-    /// When a failure next stops it from sending, and when one stops packets from arriving.
+    /// Refuses a packet that a failure keeps from being sent whole. Otherwise it returns when a failure next stops
+    /// packets from arriving.
     #[cold]
-    fn next_failures(&mut self, now: f64) -> (f64, f64) {
+    fn check_outages(&mut self, now: f64, begins: f64, takes: f64) -> Result<f64, Fate> {
         self.cuts.retain(|cut| cut.until > now);
         let (mut sending_stops, mut arriving_stops) = (f64::INFINITY, f64::INFINITY);
         for cut in &self.cuts {
@@ -40,7 +43,16 @@ impl Wire {
                 arriving_stops = arriving_stops.min(cut.from);
             }
         }
-        (sending_stops, arriving_stops)
+        if begins + takes < sending_stops {
+            return Ok(arriving_stops);
+        }
+        self.counts.losses += 1;
+        if self.seconds_per_byte > 0.0 && now < sending_stops {
+            // It keeps its place in the queue until the failure.
+            self.counts.busy += sending_stops - begins;
+            self.leaving.push_back(sending_stops);
+        }
+        Err(Fate::Refused)
     }
 }
 
@@ -49,13 +61,13 @@ pub(super) fn whole_nanoseconds(seconds: f64) -> f64 {
     (seconds * 1e9).round() / 1e9
 }
 
-/// What becomes of a packet.
+/// What becomes of a packet that does not arrive.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Fate {
     /// The link never sent it, or sent only a part.
     Refused,
+    /// The link sent it.
     Lost,
-    Arrives,
 }
 
 pub(super) struct Wires<C> {
@@ -74,6 +86,10 @@ impl<C> Wires<C> {
             queue: link.queue as usize,
             loss: link.loss,
             leaving: VecDeque::new(),
+            is_plain: link.bandwidth.is_infinite()
+                && link.loss == 0.0
+                && failures.is_empty()
+                && !counts_nanoseconds,
             counts: Congestion::default(),
             cuts: Vec::new(),
         };
@@ -100,46 +116,66 @@ impl<C> Wires<C> {
         }
     }
 
+    /// Hands a packet to a link. One that will not arrive is given back.
     #[inline(always)]
-    pub fn send(&mut self, direction: Direction, is_up: bool, now: f64, bytes: u64, cargo: C) -> Fate {
-        let (wire, mut time) = (&mut self.wires[direction as usize], now);
-        let (sending_stops, arriving_stops) =
-            if wire.cuts.is_empty() { (f64::INFINITY, f64::INFINITY) } else { wire.next_failures(now) };
-        if !is_up || now >= sending_stops {
+    pub fn send(
+        &mut self,
+        direction: Direction,
+        is_up: bool,
+        now: f64,
+        bytes: u64,
+        cargo: C,
+    ) -> Result<(), (Fate, C)> {
+        let wire = &mut self.wires[direction as usize];
+        let arrival = if wire.is_plain {
+            wire.counts.packets += 1;
+            now + wire.delay
+        } else {
+            match self.transmit(direction, is_up, now, bytes) {
+                Ok(arrival) => arrival,
+                Err(fate) => return Err((fate, cargo)),
+            }
+        };
+        self.arrivals.push(arrival, cargo);
+        Ok(())
+    }
+
+    /// Queues and sends a packet, and returns when it arrives.
+    #[inline(always)]
+    fn transmit(&mut self, direction: Direction, is_up: bool, now: f64, bytes: u64) -> Result<f64, Fate> {
+        let (wire, mut sent) = (&mut self.wires[direction as usize], now);
+        if !is_up {
             wire.counts.losses += 1;
-            return Fate::Refused;
+            return Err(Fate::Refused);
         }
+        let mut arriving_stops = f64::INFINITY;
         if wire.seconds_per_byte > 0.0 {
             while wire.leaving.pop_front_if(|gone| *gone <= now).is_some() {}
             if wire.leaving.len() > wire.queue {
                 wire.counts.drops += 1;
-                return Fate::Refused;
+                return Err(Fate::Refused);
             }
-            let (begins, takes) =
-                (*wire.leaving.back().unwrap_or(&now), bytes as f64 * wire.seconds_per_byte);
-            time = begins + takes;
-            if self.counts_nanoseconds {
-                time = whole_nanoseconds(time);
-            }
-            if time > sending_stops {
-                // It keeps its place in the queue until the failure.
-                wire.counts.busy += sending_stops - begins;
-                wire.counts.losses += 1;
-                wire.leaving.push_back(sending_stops);
-                return Fate::Refused;
-            }
+        }
+        let (begins, takes) = (*wire.leaving.back().unwrap_or(&now), bytes as f64 * wire.seconds_per_byte);
+        if !wire.cuts.is_empty() {
+            arriving_stops = wire.check_outages(now, begins, takes)?;
+        }
+        if wire.seconds_per_byte > 0.0 {
             wire.counts.waited += begins - now;
             wire.counts.busy += takes;
-            wire.leaving.push_back(time);
+            sent = begins + takes;
+            if self.counts_nanoseconds {
+                sent = whole_nanoseconds(sent);
+            }
+            wire.leaving.push_back(sent);
         }
         wire.counts.packets += 1;
-        if (wire.loss > 0.0 && self.rng.chance(wire.loss)) || time + wire.delay >= arriving_stops {
+        let arrival = sent + wire.delay;
+        if (wire.loss > 0.0 && self.rng.chance(wire.loss)) || arrival >= arriving_stops {
             wire.counts.losses += 1;
-            return Fate::Lost;
+            return Err(Fate::Lost);
         }
-        let arrival = time + wire.delay;
-        self.arrivals.push(if self.counts_nanoseconds { whole_nanoseconds(arrival) } else { arrival }, cargo);
-        Fate::Arrives
+        Ok(if self.counts_nanoseconds { whole_nanoseconds(arrival) } else { arrival })
     }
 
     #[inline(always)]

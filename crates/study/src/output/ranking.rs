@@ -17,7 +17,7 @@ enum When {
     With(&'static Metric),
     /// Some row's figure is above zero.
     AboveZero,
-    /// There are replications, and several rows.
+    /// There are replications, and several rows that serve every request.
     Replicated,
     /// The byte hit ratio is not the hit ratio.
     SizesMatter,
@@ -51,12 +51,23 @@ pub(crate) struct Ranking<'a> {
     pub rows: Vec<(usize, &'a Row, Vec<String>)>,
 }
 
+fn is_comparable(rows: &[Row]) -> bool {
+    rows.iter().filter(|row| !row.has_unserved()).count() > 1
+}
+
+/// Whether two single runs leave so nearly equally many unserved that chance may have ordered them: within two
+/// standard deviations of the difference of two Poisson counts.
+fn is_close_in_unserved(rows: &[Row]) -> bool {
+    let counts = || rows.iter().filter(|row| row.replications == 1).filter_map(|row| row.mean(m::UNSERVED));
+    counts().any(|a| counts().any(|b| a < b && b - a <= 2.0 * (a + b).sqrt()))
+}
+
 fn is_wanted(&(shown, when): &(Shown, When), rows: &[Row]) -> bool {
     rows.iter().any(|row| match when {
         When::Always => true,
         When::With(metric) => row.figure(metric).is_some(),
         When::AboveZero => row.value(shown.column) > Some(0.0),
-        When::Replicated => row.replications > 1 && rows.len() > 1,
+        When::Replicated => row.replications > 1 && is_comparable(rows),
         When::SizesMatter => {
             let ratios = row.mean(m::BYTE_HIT_RATIO).zip(row.mean(m::HIT_RATIO));
             ratios.is_some_and(|(of_bytes, of_requests)| (of_bytes - of_requests).abs() > 5e-5)
@@ -100,16 +111,24 @@ impl<'a> Ranking<'a> {
     pub fn notes(rows: &[Row]) -> Vec<&'static str> {
         let is_above_zero = |metric| rows.iter().any(|row| row.mean(metric) > Some(0.0));
         let has_bound = rows.iter().any(|row| row.figure(m::BOUND_HOPS).is_some());
-        let is_compared = |pair: &[Row]| pair[0].point == pair[1].point && pair[0].replications > 1;
+        let points = || rows.chunk_by(|a, b| a.point == b.point);
+        let replicated = || points().filter(|rows| rows.len() > 1 && rows[0].replications > 1);
         let notes = [
             (
                 is_above_zero(m::UNSERVED),
                 "Latency and hops are of served requests alone, so a scheme that loses its slow requests looks fast.",
             ),
             (
-                rows.windows(2).any(is_compared),
-                "\"vs best\" is the paired difference in ms from the first row. Rows that differ by no more than \
-                 chance share a rank.",
+                points().any(is_close_in_unserved),
+                "Some counts of unserved requests are so close that chance may have ordered them: add replications.",
+            ),
+            (
+                replicated().next().is_some(),
+                "Rows that differ by no more than chance, in a paired test, share a rank.",
+            ),
+            (
+                replicated().any(is_comparable),
+                "\"vs best\" is the paired difference in ms from the first row.",
             ),
             (
                 is_above_zero(m::RETRANSMISSION_HIT_RATIO),

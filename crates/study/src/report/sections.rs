@@ -21,7 +21,7 @@ const SAVING: Plotted = (m::SAVING_LATENCY, "saving");
 const UNSERVED: Plotted = (m::UNSERVED, "unserved");
 
 /// The characters of a table that fit in a window of 1280 pixels, and those of a label before it wraps.
-const TABLE_WIDTH: usize = 132;
+const TABLE_WIDTH: usize = 142;
 const LABEL_WIDTH: usize = 26;
 /// A swept key with names for values adds curves to a plot, and not plots, while they are no more than this.
 const CURVES: usize = 12;
