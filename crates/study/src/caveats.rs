@@ -85,6 +85,7 @@ pub(crate) fn of_run(scenario: &Scenario, scheme: &SchemeEntry, outcome: &Outcom
         run.cut_warmup(),
         run.unused_policy(),
         run.overload(),
+        run.ignored_loss(),
         run.early_retransmissions(),
         run.retransmission_hits(),
         run.late_change(),
@@ -239,6 +240,13 @@ impl Run<'_> {
         );
         (outcome.seconds > 0.0 && needed(direction) > 1.01 * outcome.seconds)
             .then(|| Caveat::new("overload", text))
+    }
+
+    /// A map may give links a loss although the study does not.
+    fn ignored_loss(&self) -> Option<Caveat> {
+        let is_lossy = self.scenario.network.links().iter().any(|link| link.loss > 0.0);
+        let text = "links have a `loss`, which the instant engine ignores: add engine = \"packet\"";
+        (is_lossy && self.outcome.overlap.is_none()).then(|| Caveat::new("ignored-loss", text))
     }
 
     fn early_retransmissions(&self) -> Option<Caveat> {

@@ -1,8 +1,10 @@
 //! Values that several runs need, each worked out once by the first run that asks.
 
+use std::collections::HashMap;
+use std::hash::Hash;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-pub(crate) struct Memo<K, V>(Mutex<Vec<(K, Arc<OnceLock<V>>)>>);
+pub(crate) struct Memo<K, V>(Mutex<HashMap<K, Arc<OnceLock<V>>>>);
 
 impl<K, V> Default for Memo<K, V> {
     fn default() -> Self {
@@ -10,14 +12,12 @@ impl<K, V> Default for Memo<K, V> {
     }
 }
 
-impl<K: PartialEq, V: Clone> Memo<K, V> {
+impl<K: Eq + Hash, V: Clone> Memo<K, V> {
     /// The cell for a key, and whether this is the first time that it is asked for.
     fn cell(&self, key: K) -> (Arc<OnceLock<V>>, bool) {
         let mut cells = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        match cells.iter().rfind(|entry| entry.0 == key) {
-            Some(entry) => (entry.1.clone(), false),
-            None => (cells.push_mut((key, Arc::default())).1.clone(), true),
-        }
+        let is_first = !cells.contains_key(&key);
+        (cells.entry(key).or_default().clone(), is_first)
     }
 
     /// Waits if another thread is working the value out. `work` must not use the thread pool, or it may wait for itself.

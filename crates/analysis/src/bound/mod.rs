@@ -21,7 +21,7 @@ use hopcache_sim::{Scenario, map_of};
 use problem::Problem;
 
 /// Where a request may be served.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Hash, PartialEq, Eq)]
 pub enum Routing {
     /// On its route to the origin.
     OnPath,
@@ -30,7 +30,7 @@ pub enum Routing {
 }
 
 /// What a request costs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Hash, PartialEq, Eq)]
 pub enum Measure {
     /// The links to whatever serves it.
     Hops,

@@ -17,9 +17,9 @@ fn warnings(folder: &Folder, settings: &[&str]) -> String {
 fn each_cause_is_named() {
     let folder = base();
     folder.write("n.csv", "node,role\nc,client\nr,router\no,origin\n");
-    folder.write("l.csv", "a,b,delay,bandwidth_mbps\nc,r,1,1\nr,o,1,1\n");
+    folder.write("l.csv", "a,b,delay,bandwidth_mbps,loss\nc,r,1,1,0.1\nr,o,1,1,0\n");
     let slow_map = "topology={ kind = 'tables', nodes = 'n.csv', links = 'l.csv' }";
-    let cases: [(&[&str], &str); 19] = [
+    let cases: [(&[&str], &str); 20] = [
         (&["cache.size='0.01%'"], "0.01% of 1000 items rounds to a size of 0"),
         (&["cache.size=0"], "under lce, no router has a cache"),
         (&["cache.size='500 B'"], "the mean item has 1024 bytes and the largest cache has 500"),
@@ -39,6 +39,7 @@ fn each_cause_is_named() {
         (&["scheme=[{ name = 'gain', policy = 'sieve' }]"], "the policy sieve evicted nothing"),
         (&["scheme=best-fixed", "cache.policy=fifo"], "this policy is not used"),
         (&[slow_map, "workload.rate=1000"], "the instant engine ignores bandwidth"),
+        (&[slow_map], "a `loss`, which the instant engine ignores"),
         (&["engine=packet", "packet.lifetime='1 ms'"], "because of the `timeout` or the `lifetime`"),
         (&["bound=true", "workload.regional=0.5", "cache.size=100"], "know the measured requests in advance"),
         (&["bound=true", "cache.size=0", "scheme=none"], "no saving in latency is given"),

@@ -73,7 +73,8 @@ fn the_manuals_recipe_gives_every_stock_run() {
 #[test]
 fn the_default_aggregation_gives_ndnsims_runs_with_a_strict_strategy() {
     let mut runs = runs_with("adjusted");
-    // In the other, in-records expire while their entry lasts. Only NFD's rules then keep the Data from them.
+    // In the other, Interests expire before they are retransmitted. ndnSIM's routers and clients then drop Data that
+    // the default passes on.
     runs.retain(|(_, run)| run.text("lifetime_ms") == "4000");
     assert_eq!(runs.len(), 3);
     runs.iter().for_each(|(case, run)| check(case, run, &["packet.aggregate=true"]));

@@ -224,6 +224,9 @@ fn caveats(trial: &Trial, outcome: Outcome, is_steady: bool) -> Vec<Caveat> {
         Outcome::NoSizeIsEnough if trial.mean(m::UNSERVED) > Some(0.0) => {
             Some("even the largest caches leave requests unserved, and an unserved request misses every target".into())
         }
+        Outcome::NoSizeIsEnough if trial.attained().origin_rate.is_none() => {
+            Some("the measured requests span no time, so there is no rate at the origins".into())
+        }
         _ => None,
     };
     // The search itself may have taken the caches away.

@@ -4,6 +4,7 @@ mod axis;
 mod chart;
 pub(crate) mod charts;
 mod fonts;
+mod frame;
 mod network;
 mod page;
 mod picture;
