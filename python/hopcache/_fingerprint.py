@@ -10,6 +10,7 @@ import ast
 import contextlib
 import dis
 import hashlib
+import importlib.metadata
 import importlib.util
 import sys
 import sysconfig
@@ -17,7 +18,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
-from types import CodeType, FunctionType, MethodType, ModuleType
+from types import CodeType, FunctionType, MethodType, ModuleType, SimpleNamespace
 
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, range)
 _STANDARD = Path(sysconfig.get_path("stdlib")).resolve()
@@ -36,18 +37,28 @@ def names_in(code: CodeType) -> list[str]:
 
 
 def _file_of(module: str) -> Path | None:
-    """Where a module's source is, if it can be found without running any."""
+    """Where a module's source is, or the folder of a package with no `__init__.py`. No code is run to find it."""
     loaded = sys.modules.get(module)
-    origin = getattr(loaded, "__file__", None)
-    parent = module.rpartition(".")[0]
-    if loaded is None and (not parent or parent in sys.modules):
+    parent, _, name = module.rpartition(".")
+    places: list[str | Path | None] = []
+    if loaded is not None:
+        places = [getattr(loaded, "__file__", None), *vars(loaded).get("__path__", ())]
+    elif not parent:
         with contextlib.suppress(ImportError, ValueError, AttributeError):
             spec = importlib.util.find_spec(module)
-            origin = spec.origin if spec and spec.has_location else None
-    elif loaded is None and (package := _file_of(parent)):
-        base = package.parent / module.rpartition(".")[2]
-        origin = next((path for path in (base.with_suffix(".py"), base / "__init__.py") if path.is_file()), None)
-    return Path(origin).resolve() if origin else None
+            places = (
+                [spec.origin if spec.has_location else None, *(spec.submodule_search_locations or ())] if spec else []
+            )
+    elif package := _file_of(parent):
+        base = (package.parent if package.stem == "__init__" else package) / name
+        places = [path for path in (base.with_suffix(".py"), base / "__init__.py", base) if path.exists()]
+    return next((Path(place).resolve() for place in places if place), None)
+
+
+def _version(package: str) -> str:
+    with contextlib.suppress(importlib.metadata.PackageNotFoundError, ValueError):
+        return importlib.metadata.version(package)
+    return ""
 
 
 def _is_installed(path: Path) -> bool:
@@ -79,7 +90,7 @@ class _Walk:
             return
         if _is_installed(path):
             package = module.partition(".")[0]
-            self.modules[package] = str(getattr(sys.modules.get(package), "__version__", ""))
+            self.modules[package] = self.modules.get(package) or _version(package)
             return
         try:
             source = path.read_bytes()
@@ -88,7 +99,9 @@ class _Walk:
         except (OSError, SyntaxError, ValueError):
             return
         self.modules[module] = ast.dump(tree)
-        package = module if path.stem == "__init__" else module.rpartition(".")[0]
+        self.note_imports_in(tree, module if path.stem == "__init__" else module.rpartition(".")[0])
+
+    def note_imports_in(self, tree: ast.AST, package: str | None) -> None:
         for node in ast.walk(tree):
             if isinstance(node, ast.Import):
                 self.note_imports(alias.name for alias in node.names)
@@ -158,6 +171,9 @@ class _Walk:
             for source in imports:
                 for level in ("", "."):
                     self.note_from(level + source, code.co_names, function.__globals__.get("__package__"))
+            if {"import_module", "__import__"} & set(code.co_names):
+                texts = (text for text in code.co_consts if isinstance(text, str))
+                self.note_imports(text for text in texts if text.replace(".", "_").isidentifier())
         return self.each([function.__code__, function.__defaults__, function.__kwdefaults__, *used])
 
     def describe_object(self, value: object) -> object:
@@ -174,7 +190,7 @@ class _Walk:
             if hasattr(type(value), method):
                 return hashlib.sha256(repr(getattr(value, method)()).encode()).hexdigest()
         attributes = getattr(value, "__dict__", {})
-        if self.is_users(type(value).__module__):
+        if isinstance(value, SimpleNamespace) or self.is_users(type(value).__module__):
             return self.each([type(value), attributes])
         return self.describe(attributes.get("__wrapped__"))
 
@@ -183,4 +199,9 @@ def fingerprint(cls: type, homes: set[str]) -> str:
     """`homes` are the modules that define the class and its own bases."""
     walk = _Walk(homes)
     described = walk.describe(cls)
+    for home in homes:
+        # A notebook has no file.
+        with contextlib.suppress(OSError, SyntaxError, ValueError, TypeError, KeyError):
+            module = sys.modules[home]
+            walk.note_imports_in(ast.parse(Path(vars(module)["__file__"]).read_bytes()), module.__package__)
     return hashlib.sha256(repr((described, sorted(walk.modules.items()))).encode()).hexdigest()

@@ -18,6 +18,13 @@ from ._hooks import Policy, Scheme
 
 Plugin = type[Scheme] | type[Policy]
 
+_SYNONYMS = {
+    "hit": ("touch", "access", "update", "lookup"),
+    "on_request": ("interest",),
+    "on_tick": ("timer", "periodic"),
+}
+"""What other simulators call a hook."""
+
 
 @dataclass(frozen=True)
 class Traits:
@@ -71,6 +78,7 @@ def _meant(member: str, known: list[str]) -> str | None:
         return name.lower().replace("_", "").removeprefix("on")
 
     bare_names = {bare(name): name for name in known}
+    bare_names |= {word: name for name in known for word in _SYNONYMS.get(name, ())}
     return next((bare_names[near] for near in difflib.get_close_matches(bare(member), bare_names, 1, 0.8)), None)
 
 

@@ -1,6 +1,5 @@
 """A user's classes: misnamed hooks are refused, and runs of edited code are never resumed."""
 
-import os
 import warnings
 from pathlib import Path
 
@@ -45,11 +44,12 @@ def study_with(cls):
         (Fifo, "on_hit", ignore, "did you mean `hit`"),
         (Fifo, "onMiss", ignore, "did you mean `miss`"),
         (Fifo, "admits", ignore, "did you mean `admit`"),
-        (Fifo, "on_access", ignore, "choose from hit, miss"),
+        (Fifo, "touch", ignore, "did you mean `hit`"),
+        (Fifo, "on_anything", ignore, "choose from hit, miss"),
         (Fifo, "param", {"size": 1}, "did you mean `params`"),
         (Everywhere, "request", ignore, "did you mean `on_request`"),
         (Everywhere, "OnTick", ignore, "did you mean `on_tick`"),
-        (Everywhere, "on_interest", ignore, "choose from on_request"),
+        (Everywhere, "on_anything", ignore, "choose from on_request"),
         (Everywhere, "tag_byte", 4, "did you mean `tag_bytes`"),
         (Everywhere, "counter", ["asks"], "did you mean `counters`"),
     ],
@@ -120,15 +120,20 @@ def test_names_that_are_now_ours_keep_their_meaning_in_an_older_scheme():
 PLUGIN = """
 import hopcache
 import helper
+import importlib
+import bare.inner
 from package.rules import wants
+from settings import OPTIONS
 
 WEIGHTS = {"share": 1.0}
 
 class Mine(hopcache.Scheme):
     def on_data(self, router, data):
         import late
+        from loose.inner import LATE
 
-        if wants(router, helper.SHARE * helper.TABLE["scale"] * late.FACTOR * WEIGHTS["share"]):
+        others = bare.inner.VALUE * LATE * OPTIONS.value * importlib.import_module("named").VALUE
+        if wants(router, others * helper.SHARE * helper.TABLE["scale"] * late.FACTOR * WEIGHTS["share"]):
             router.store(data.item)
 """
 
@@ -139,14 +144,18 @@ FILES = {
     "package/__init__.py": "",
     "package/rules.py": "from . import deep\n\ndef wants(router, share):\n    return router.random() < deep.cut(share)\n",
     "package/deep.py": "def cut(share):\n    return share * 0.6\n",
+    "bare/inner.py": "VALUE = 0.95\n",
+    "loose/inner.py": "LATE = 0.95\n",
+    "named.py": "VALUE = 0.95\n",
+    "settings.py": "import types\nOPTIONS = types.SimpleNamespace(value=0.95)\n",
     "unrelated.py": "VALUE = 0.5\n",
 }
 
 
 def test_runs_are_not_resumed_once_a_module_that_the_scheme_uses_is_edited(monkeypatch):
-    monkeypatch.setitem(os.environ, "PYTHONDONTWRITEBYTECODE", "1")
-    Path("package").mkdir()
+    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
     for name, text in {**FILES, "s.toml": SMALL.replace('"lce", "lcd"', '"Mine"')}.items():
+        Path(name).parent.mkdir(exist_ok=True)
         Path(name).write_text(text)
     run = ["run", "s.toml", "--plugin", "mine.py", "--out", "out", "--format", "csv"]
     before = command(*run).stdout
@@ -159,6 +168,7 @@ def test_runs_are_not_resumed_once_a_module_that_the_scheme_uses_is_edited(monke
         ("late.py", "0.7"),
         ("package/deep.py", "0.6"),
         ("mine.py", "1.0"),
+        *((name, "0.95") for name in ("bare/inner.py", "loose/inner.py", "named.py", "settings.py")),
     ]
     for number, (name, old) in enumerate(edits, 1):
         Path(name).write_text(Path(name).read_text().replace(old, "0.5"))

@@ -158,6 +158,8 @@ pub struct Overlap {
     pub links: Vec<Congestion>,
     /// Requests that a client sent again.
     pub retransmissions: u64,
+    /// About how many requests of a trace have the same time as the one before.
+    pub simultaneous: u64,
     /// Entries that left a PIT with no Data.
     pub pit_expirations: u64,
 }

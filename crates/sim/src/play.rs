@@ -15,6 +15,8 @@ use hopcache_input::{Error, Result, quote};
 /// [`LONGEST_WARMUP`] requests if that is more.
 const LONGEST_WARMUP_RATIO: f64 = 10.0;
 const LONGEST_WARMUP: f64 = 1e7;
+/// In the packet engine it lasts at least this many round trips, since caches learn nothing until Data returns.
+const ROUND_TRIPS: f64 = 32.0;
 
 /// A driver.
 pub(crate) trait Play<'a, S: Scheme> {
@@ -67,7 +69,7 @@ fn once<S: Scheme>(profile: &Profile, job: &Job, foresight: &Foresight) -> Resul
     match scenario.engine {
         Engine::Instant => drive(instant::Driver::new(net, scenario), feed, job),
         Engine::Packet(protocol) => {
-            drive(packet::Driver::new(net, protocol, &scenario.failures, feed.now(), job.seed), feed, job)
+            drive(packet::Driver::new(net, protocol, scenario, feed.now(), job.seed), feed, job)
         }
     }
 }
@@ -134,17 +136,22 @@ fn settle<'a, S: Scheme>(
     let longest = (LONGEST_WARMUP_RATIO * measured).max(LONGEST_WARMUP);
     let mut round = slots.min(LONGEST_WARMUP / 100.0).max(measured / 40.0).max(500.0) as u64;
     let mut tallies = Vec::new();
+    let shortest = match job.scenario.engine {
+        Engine::Instant => 0.0,
+        Engine::Packet(_) => ROUND_TRIPS * job.scenario.network.longest_round_trip_ms() / 1e3,
+    };
+    let shortest = if period.is_finite() { shortest.max(4.0 * period) } else { shortest };
     loop {
-        feed.play(Some(Span::Requests(round)), job.progress, |batch| record(driver, recorder, batch))?;
+        feed.play_at_most(round, job.progress, |batch| record(driver, recorder, batch))?;
         if !feed.has_more()? {
             let error = Error::new("the trace ends before the caches have settled");
             return Err(error.help("give `warmup` as a number of requests, or a time"));
         }
         round = tallies.push_mut(driver.net().tally(feed.now())).requests;
-        let has_ticked = period.is_infinite() || feed.now() - start >= 4.0 * period;
+        let is_long_enough = feed.now() - start >= shortest;
         let is_level = matches!(tallies[..], [.., a, b, c] if c.since(&b).is_level_with(&b.since(&a)));
-        if (has_ticked && is_level) || round as f64 >= longest {
-            return Ok(has_ticked && is_level);
+        if (is_long_enough && is_level) || round as f64 >= longest {
+            return Ok(is_long_enough && is_level);
         }
     }
 }

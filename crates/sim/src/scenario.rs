@@ -104,6 +104,13 @@ impl Scenario {
             && matches!(&self.workload, Workload::Synthetic(classes) if classes.iter().all(is_steady))
     }
 
+    /// Whether something happens at a given time: a failure, or a change of popularity.
+    pub fn has_events(&self) -> bool {
+        let changes = |class: &Class| matches!(&class.popularity, Popularity::Ranked(_, drift) if !drift.change_at.is_empty());
+        !self.failures.is_empty()
+            || matches!(&self.workload, Workload::Synthetic(classes) if classes.iter().any(changes))
+    }
+
     /// A scenario that measures the whole workload, which must then be a trace.
     pub fn new(network: Arc<Network>, caches: Vec<Cache>, workload: Workload) -> Self {
         Self {

@@ -79,7 +79,11 @@ impl Timeline {
     /// difference counts only if the caches were still filling.
     pub fn has_settled(&self, is_steady: bool) -> bool {
         let (marks, steps) = (&self.measured, self.measured.len().saturating_sub(1));
-        if steps < 8 || (!is_steady && marks[0].stored as f64 >= 0.9 * marks[steps / 2].stored as f64) {
+        let holds_nothing = self.warmup.iter().chain(marks).all(|mark| mark.stored == 0);
+        if steps < 8
+            || holds_nothing
+            || (!is_steady && marks[0].stored as f64 >= 0.9 * marks[steps / 2].stored as f64)
+        {
             return true;
         }
         let (early, late) = (marks[steps / 8].levels(), marks[steps].since(&marks[steps / 2]).levels());

@@ -74,7 +74,9 @@ pub(crate) fn of_run(scenario: &Scenario, scheme: &SchemeEntry, outcome: &Outcom
         Run { scenario, scheme, outcome, activity: outcome.caches.iter().map(|cache| cache.activity).sum() };
     let mut caveats = Vec::new();
     if scheme.info.name != "none" {
-        caveats.extend([run.no_room(), run.short_ttl(), run.long_period()].into_iter().flatten());
+        caveats.extend(
+            [run.no_room(), run.short_ttl(), run.long_period(), run.long_round_trip()].into_iter().flatten(),
+        );
         if caveats.is_empty() {
             caveats.extend(run.no_hits());
         }
@@ -86,6 +88,7 @@ pub(crate) fn of_run(scenario: &Scenario, scheme: &SchemeEntry, outcome: &Outcom
         run.unused_policy(),
         run.overload(),
         run.ignored_loss(),
+        run.coarse_times(),
         run.early_retransmissions(),
         run.retransmission_hits(),
         run.late_change(),
@@ -144,6 +147,32 @@ impl Run<'_> {
             rounded(self.outcome.limits.unreached_period?)
         );
         Some(Caveat::new("long-period", text))
+    }
+
+    fn long_round_trip(&self) -> Option<Caveat> {
+        let is_drawn = matches!(self.scenario.workload, Workload::Synthetic(_));
+        self.outcome.overlap.as_ref().filter(|_| is_drawn)?;
+        let last_request = self.since_start(self.outcome.timeline.measured.last()?.time);
+        let round_trip = self.scenario.network.longest_round_trip_ms() / 1e3;
+        let text = format!(
+            "all requests are made within {} s, and a round trip to an origin takes up to {} s, so the caches have no \
+             time to fill: lengthen the warm-up",
+            rounded(last_request),
+            rounded(round_trip)
+        );
+        (last_request < 4.0 * round_trip).then(|| Caveat::new("long-round-trip", text))
+    }
+
+    /// Many logs have times in whole seconds.
+    fn coarse_times(&self) -> Option<Caveat> {
+        let simultaneous = self.outcome.overlap.as_ref()?.simultaneous;
+        let requests: u64 = self.outcome.requests.iter().sum();
+        let text = format!(
+            "{}% of the trace's requests have the same time as the one before, and are sent as bursts; if its times \
+             are rounded, queues, drops and delayed hits are overstated: give it finer times",
+            rounded(100.0 * simultaneous as f64 / requests as f64)
+        );
+        (requests >= 100 && 4 * simultaneous > requests).then(|| Caveat::new("coarse-times", text))
     }
 
     /// For a run with no hit and no other explanation.

@@ -196,6 +196,7 @@ pub fn estimate(scenario: &Scenario, seed: u64, admission: Admission) -> Result<
         let names =
             if let Admission::Listed(ratio) = admission { site.list_length(ratio) as f64 } else { 0.0 };
         let (keeps, room) = (keeps(scenario, node, admission)?, scope::usable_room(site.capacity, classes)?);
+        scope::check_chunks(site.slots, classes)?;
         let dials = [Dial::new(site.slots as f64, room as f64), Dial::new(names, names)];
         caches[node.index()] = (room > 0).then_some((keeps, dials));
     }

@@ -4,7 +4,6 @@ use super::bands::Band;
 use crate::law;
 use hopcache_core::Capacity;
 use hopcache_input::{Error, Result};
-use hopcache_sim::network::Role;
 use hopcache_sim::workload::Class;
 use hopcache_sim::{Aggregation, Engine, Scenario};
 
@@ -22,6 +21,20 @@ pub(super) fn check_demand(scenario: &Scenario, classes: &[Class]) -> Result<()>
             "an estimate needs Zipf demand that is steady and alike for all clients (no `change_at`, \
              `regional` or `interests`), and no failures",
         );
+        return Err(error.help(SIMULATE));
+    }
+    Ok(())
+}
+
+/// The approximation takes requests to be independent. A viewer's chunks come together, and a run of them that is
+/// long against a cache sweeps it clean.
+pub(super) fn check_chunks(slots: u64, classes: &[Class]) -> Result<()> {
+    let longest = classes.iter().map(|class| law::reach_of_chunks(class).sum()).fold(0.0, f64::max);
+    if longest > 1.0 && 2.0 * longest > slots as f64 {
+        let error = Error::new(format!(
+            "a viewer asks for {longest:.1} chunks in a row and a cache holds {slots}; the estimate holds only for \
+             caches of at least twice a viewer's chunks"
+        ));
         return Err(error.help(SIMULATE));
     }
     Ok(())
@@ -57,11 +70,7 @@ pub(super) fn check_engine(scenario: &Scenario, bands: &[Band]) -> Result<()> {
     if network.links().iter().any(|link| link.bandwidth.is_finite() || link.loss > 0.0) {
         return refuse("the links' bandwidth or loss");
     }
-    let (clients, mut longest_ms) = (network.with_role(Role::Client), 0f64);
-    for origin in network.with_role(Role::Origin) {
-        longest_ms =
-            clients.iter().map(|&client| network.round_trip_ms(client, origin)).fold(longest_ms, f64::max);
-    }
+    let longest_ms = network.longest_round_trip_ms();
     if protocol.timeout.min(protocol.lifetime) <= longest_ms / 1e3 {
         return refuse("a timeout or a lifetime that is shorter than a round trip");
     }

@@ -18,8 +18,10 @@ fn each_cause_is_named() {
     let folder = base();
     folder.write("n.csv", "node,role\nc,client\nr,router\no,origin\n");
     folder.write("l.csv", "a,b,delay,bandwidth_mbps,loss\nc,r,1,1,0.1\nr,o,1,1,0\n");
+    let lines = (0..1000).map(|index| format!("{},{}\n", index / 10, index % 7));
+    folder.write("t.csv", format!("time,content\n{}", lines.collect::<String>()));
     let slow_map = "topology={ kind = 'tables', nodes = 'n.csv', links = 'l.csv' }";
-    let cases: [(&[&str], &str); 20] = [
+    let cases: [(&[&str], &str); 23] = [
         (&["cache.size='0.01%'"], "0.01% of 1000 items rounds to a size of 0"),
         (&["cache.size=0"], "under lce, no router has a cache"),
         (&["cache.size='500 B'"], "the mean item has 1024 bytes and the largest cache has 500"),
@@ -42,6 +44,9 @@ fn each_cause_is_named() {
         (&[slow_map], "a `loss`, which the instant engine ignores"),
         (&["engine=packet", "packet.lifetime='1 ms'"], "because of the `timeout` or the `lifetime`"),
         (&["bound=true", "workload.regional=0.5", "cache.size=100"], "know the measured requests in advance"),
+        (&["engine=packet", "workload.rate=1e6"], "the caches have no time to fill"),
+        (&["engine=packet", "workload={ kind = 'trace', path = 't.csv' }"], "are sent as bursts"),
+        (&["engine=packet", "bound=true", "workload.rate=1e4"], "which the bound leaves out"),
         (&["bound=true", "cache.size=0", "scheme=none"], "no saving in latency is given"),
     ];
     for (settings, cause) in cases {
@@ -66,8 +71,15 @@ fn each_cause_is_named() {
 #[test]
 fn a_sound_study_has_no_warning() {
     let folder = base();
-    let cases: [&[&str]; 6] = [
+    let cases: [&[&str]; 7] = [
         &[],
+        &[
+            "scheme=none",
+            "engine=packet",
+            "topology.origin_delay=50",
+            "workload.rate=2e4",
+            "workload.requests=10000",
+        ],
         &["scheme=none", "cache.size=0"],
         &["bound=true", "cache.ttl=100", "cache.size='10 kB'"],
         &["engine=packet", "topology.bandwidth=10", "packet.aggregate=nfd"],

@@ -115,7 +115,7 @@ fn a_few_unserved_requests_that_chance_gave_do_not_decide_a_replicated_ranking()
     let lossy = [
         "run",
         "s.toml",
-        "--set=scheme=['none', 'lce', 'lcd']",
+        "--set=scheme=['none', 'lce', 'lcd', 'prob', 'mcd', 'betw']",
         "--set=engine=packet",
         "--set=topology.loss=0.02",
     ];

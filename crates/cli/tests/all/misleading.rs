@@ -210,6 +210,7 @@ fn one_more_content_changes_no_bound() {
 fn an_estimate_is_right_or_refused_with_the_reason() {
     let small = "--set=workload.size=1000";
     for (settings, reason) in [
+        (&[small, "--set=cache.size=40", "--set=workload.chunks=50"][..], "chunks in a row"),
         (&[][..], "at least 10 times the largest item"),
         (&[small, "--set=engine=packet", "--set=topology.bandwidth=1"], "bandwidth or loss"),
         (&[small, "--set=engine=packet", "--set=topology.loss=0.1"], "bandwidth or loss"),
@@ -271,4 +272,45 @@ fn a_number_that_may_be_of_thousands_is_refused_if_whole_and_else_warned_of() {
     {
         assert_eq!(rows("run", "base", &["--set", setting]).1, "", "{setting}");
     }
+}
+
+#[test]
+fn size_says_when_a_chance_loss_decides_its_answer() {
+    let lossy = ["--hit-ratio=0.2", "--set=scheme=lce", "--set=engine=packet", "--set=topology.loss=0.04"];
+    let (patient, warnings) = rows("size", "base", &[&lossy[..], &["--set=packet.retries=30"]].concat());
+    assert!(patient[0].text("outcome") == "met" && !warnings.contains("decide this answer"), "{warnings}");
+    assert_says(&rows("size", "base", &lossy).1, &["unserved requests decide this answer", "`retries`"]);
+}
+
+#[test]
+fn aggregation_does_not_inflate_a_saving() {
+    let crowded =
+        ["--set=topology.bandwidth=unlimited", "--set=topology.origin_delay=50", "--set=workload.rate=5000"];
+    let (results, _) = rows("run", "saving-with-bandwidth", &crowded);
+    for name in ["saving_share_hops", "saving_share_latency"] {
+        let savings = column(&results, name);
+        assert!(savings[0] == 0.0 && savings.iter().all(|saving| (0.0..1.1).contains(saving)), "{savings:?}");
+    }
+}
+
+#[test]
+fn an_automatic_warm_up_outlasts_round_trips_and_shows_all_replications_the_same_failures() {
+    let far = [
+        "--set=failure=[]",
+        "--set=scheme=lce",
+        "--set=engine=packet",
+        "--set=topology.origin_delay=200",
+        "--set=workload.rate=2e4",
+        "--set=workload.requests=5000",
+    ];
+    let (results, _) = rows("run", "auto-warmup-outage", &far);
+    assert!(results[0].number("warmup_requests") > 32.0 * 0.4 * 2e4 && results[0].number("hit_ratio") > 0.0);
+    let lengths = |failure: &str| {
+        let settings = ["--set=scheme=lcd", "--set=replications=6", "--per-run", failure];
+        column(&rows("run", "auto-warmup-outage", &settings).0, "warmup_requests")
+    };
+    let (apart, together) =
+        (lengths("--set=failure=[]"), lengths("--set=failure=[{ node = 'r2', at = 1e6 }]"));
+    assert!(apart.iter().any(|&length| length != apart[0]));
+    assert_eq!(together, [apart.into_iter().fold(0.0, f64::max); 6]);
 }

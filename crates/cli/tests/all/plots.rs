@@ -124,3 +124,18 @@ fn cjk_labels_are_drawn_in_png() {
     });
     assert!(first != second);
 }
+
+#[test]
+fn a_sweep_from_zero_is_spread_evenly_and_a_schemes_swept_policy_is_one_curve() {
+    let folder = Folder::with(&[("s.toml", SMALL)]);
+    let sweeps = ["--set=sweep.cache.size=[0, 1, 10, 100]", "--set=sweep.scheme.lce.policy=['lru', 'fifo']"];
+    folder.output(&[&["run", "s.toml", "--out=out"], &sweeps[..]].concat());
+    let svg = plot(&folder, &["--y", "latency_ms"]);
+    let gaps = gaps(&svg, &["0", "1", "10", "100"]);
+    assert!(gaps.iter().all(|gap| (gap - gaps[0]).abs() < 0.1), "{gaps:?}");
+    assert_says(&svg, &[">lce (fifo)<"]);
+    assert_says(&plot(&folder, &["--y", "latency_ms", "--x-scale", "linear"]), &[">40<"]);
+    let by_policy =
+        plot(&folder, &["--y", "latency_ms", "--x", "scheme.lce.policy", "--where", "cache.size=10"]);
+    assert!(by_policy.contains(">lce<") && !by_policy.contains("lce ("));
+}

@@ -186,6 +186,13 @@ impl Network {
         2.0 * delay_ms
     }
 
+    /// The longest of those between a client and an origin.
+    pub fn longest_round_trip_ms(&self) -> f64 {
+        let clients = self.with_role(Role::Client);
+        let to = |origin| clients.iter().map(move |&client| self.round_trip_ms(client, origin));
+        self.with_role(Role::Origin).into_iter().flat_map(to).fold(0.0, f64::max)
+    }
+
     /// The weight of each node's route to `destination`, in millionths; `u64::MAX` for none.
     pub fn distances(&self, destination: NodeId) -> &[u64] {
         &self.routes.toward(self, destination).distance

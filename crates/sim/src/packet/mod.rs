@@ -16,8 +16,8 @@ mod wires;
 
 use crate::net::Net;
 use crate::play::Play;
-use crate::workload::Request;
-use crate::{Aggregation, Failures, Outcome, Overlap, Protocol};
+use crate::workload::{Request, Workload};
+use crate::{Aggregation, Outcome, Overlap, Protocol, Scenario};
 use clients::Clients;
 use flight::{Cargo, Flight};
 use hopcache_core::scheme::Scheme;
@@ -35,6 +35,7 @@ const EVENTS_BETWEEN_CHECKS: u32 = 1 << 16;
 pub(crate) struct Driver<'a, S: Scheme> {
     net: Net<'a, S>,
     protocol: Protocol,
+    is_trace: bool,
     /// When the workload begins, by its own clock.
     start: f64,
     now: f64,
@@ -49,16 +50,22 @@ pub(crate) struct Driver<'a, S: Scheme> {
 }
 
 impl<'a, S: Scheme> Driver<'a, S> {
-    pub fn new(net: Net<'a, S>, mut protocol: Protocol, failures: &Failures, start: f64, seed: u64) -> Self {
+    pub fn new(net: Net<'a, S>, mut protocol: Protocol, scenario: &Scenario, start: f64, seed: u64) -> Self {
         if net.stations.iter().flatten().any(|station| !station.scheme.retraces()) {
             protocol.aggregation = Aggregation::Off;
         }
         Self {
             protocol,
+            is_trace: matches!(scenario.workload, Workload::Trace(_)),
             start,
             now: 0.0,
             quiet_until: 0.0,
-            wires: Wires::new(net.atlas.network, failures, protocol.aggregation == Aggregation::Nfd, seed),
+            wires: Wires::new(
+                net.atlas.network,
+                &scenario.failures,
+                protocol.aggregation == Aggregation::Nfd,
+                seed,
+            ),
             pit: Pit::new(protocol.aggregation),
             clients: Clients::default(),
             spare: None,
@@ -135,6 +142,10 @@ impl<'a, S: Scheme> Play<'a, S> for Driver<'a, S> {
     }
 
     fn play(&mut self, batch: &[Request]) -> Result<()> {
+        let is_simultaneous = |pair: &&[Request; 2]| pair[0].time == pair[1].time;
+        if self.is_trace {
+            self.overlap.simultaneous += batch.array_windows().filter(is_simultaneous).count() as u64;
+        }
         for request in batch {
             let mut time = request.time - self.start;
             if self.protocol.aggregation == Aggregation::Nfd {

@@ -16,6 +16,8 @@ pub struct Feed<'a> {
     next: usize,
     clock: f64,
     played: u64,
+    /// Whether the span being played is one that the study asks for.
+    expects_whole_span: bool,
 }
 
 impl<'a> Feed<'a> {
@@ -29,7 +31,7 @@ impl<'a> Feed<'a> {
             (Workload::Trace(_), Some(first)) => first.time,
             _ => 0.0,
         };
-        Ok(Self { workload, source, batch, next: 0, clock, played: 0 })
+        Ok(Self { workload, source, batch, next: 0, clock, played: 0, expects_whole_span: true })
     }
 
     /// When the last part ended; at first, when the workload begins.
@@ -90,6 +92,19 @@ impl<'a> Feed<'a> {
         Ok(self.clock - start)
     }
 
+    /// As [`play`](Self::play), with no warning if a trace ends sooner.
+    pub(crate) fn play_at_most(
+        &mut self,
+        requests: u64,
+        progress: &dyn Fn(u64) -> Result<()>,
+        each: impl FnMut(&[Request]) -> Result<()>,
+    ) -> Result<()> {
+        self.expects_whole_span = false;
+        let played = self.play(Some(Span::Requests(requests)), progress, each);
+        self.expects_whole_span = true;
+        played.map(drop)
+    }
+
     fn refill(&mut self) -> Result<bool> {
         self.batch.clear();
         self.next = 0;
@@ -98,7 +113,9 @@ impl<'a> Feed<'a> {
     }
 
     fn warn_if_short(&self, span: Option<Span>, requests: u64, seconds: f64) {
-        if let (Workload::Trace(replay), Some(_), 1..) = (self.workload, span, requests) {
+        if let (Workload::Trace(replay), Some(_), 1..) = (self.workload, span, requests)
+            && self.expects_whole_span
+        {
             let file = Place::file(&replay.spec.path);
             log::warn!("{file}: the trace ends early, with {requests} requests over {seconds} s");
         }

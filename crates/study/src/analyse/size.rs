@@ -1,7 +1,7 @@
 //! The least caches with which each scheme meets a study's target, found by simulation.
 
 use super::{Cells, cell, mean_of, replicate};
-use crate::caveats::Caveat;
+use crate::caveats::{Caveat, rounded};
 use crate::figures::{Measured, quotient};
 use crate::metrics::{self as m, Metric, commands};
 use crate::output::{Sheet, Shown};
@@ -11,6 +11,7 @@ use hopcache_core::Capacity;
 use hopcache_core::scheme::Need;
 use hopcache_input::{Error, Result};
 use hopcache_sim::Span;
+use std::cell::Cell;
 
 const SHOWN: &[Shown] = &[
     Shown::words("scheme", "scheme"),
@@ -73,7 +74,6 @@ impl Trial {
         // Only the packet engine has retransmissions.
         let own_data = self.mean(m::RETRANSMISSION_HIT_RATIO).unwrap_or(0.0);
         Attained {
-            serves_all: self.mean(m::UNSERVED) == Some(0.0),
             hit_ratio: self.mean(m::HIT_RATIO).map(|ratio| ratio - own_data),
             origin_load: self.mean_quotient(m::ORIGIN_REQUESTS, m::REQUESTS),
             origin_rate: self.mean_quotient(m::ORIGIN_REQUESTS, m::SECONDS),
@@ -100,6 +100,10 @@ struct Search<'a> {
     sizes: Vec<u64>,
     unit: Capacity,
     are_equal: bool,
+    /// Whether a size may be enough although it leaves requests unserved.
+    allows_unserved: bool,
+    /// Whether a size has failed for that reason alone.
+    has_lost_requests: Cell<bool>,
 }
 
 impl Search<'_> {
@@ -117,12 +121,16 @@ impl Search<'_> {
         for (cache, &size) in point.scenario.caches.iter_mut().zip(&sizes) {
             cache.capacity = self.unit.with_amount(size);
         }
-        let runs = replicate(&point, |replication| point.run(0, replication, self.options))?;
+        let options = self.options;
+        let runs = replicate(&point, |replication| point.run(0, replication, options))?;
         Ok(Trial { amount, sizes, runs })
     }
 
     fn is_enough(&self, trial: &Trial) -> bool {
-        self.target.is_met_by(&trial.attained())
+        let serves_all = trial.mean(m::UNSERVED) == Some(0.0);
+        let is_reached = self.target.is_reached_by(&trial.attained());
+        self.has_lost_requests.set(self.has_lost_requests.get() || (is_reached && !serves_all));
+        is_reached && (serves_all || self.allows_unserved)
     }
 
     /// Whether every cache could hold all that is asked for.
@@ -167,6 +175,25 @@ impl Search<'_> {
                 _ => too_little = Some(amount),
             }
         }
+    }
+
+    /// Says so if smaller caches than those found would do, but for their unserved requests.
+    fn decided_by_unserved(mut self, found: &Trial) -> Result<Option<Caveat>> {
+        if !self.has_lost_requests.get() {
+            return Ok(None);
+        }
+        self.allows_unserved = true;
+        let (smaller, outcome) = self.run()?;
+        let (Some(unserved), Some(largest)) = (smaller.mean(m::UNSERVED), smaller.sizes.iter().max()) else {
+            return Ok(None);
+        };
+        let text = format!(
+            "unserved requests decide this answer: a size of {largest} reaches the target's figures, but leaves {} \
+             unserved; if chance losses are the cause, raise `retries` under [packet]",
+            rounded(unserved)
+        );
+        let is_smaller = outcome == Outcome::Met && smaller.amount < found.amount && unserved > 0.0;
+        Ok(is_smaller.then(|| Caveat::new("decided-by-unserved", text)))
     }
 
     /// Ample caches still miss each item once. Under steady demand a longer warm-up removes those misses.
@@ -259,8 +286,21 @@ impl Study {
         })?;
         let are_equal = capacities().all(|size| size.amount() == 0 || size == unit);
         let sizes = capacities().map(Capacity::amount).collect();
-        let (trial, outcome) = Search { point, scheme, target, options, sizes, unit, are_equal }.run()?;
-        self.warn(&scheme.label, index, caveats(&trial, outcome, point.scenario.is_steady()));
+        let (allows_unserved, has_lost_requests) = (false, Cell::new(false));
+        let search = Search {
+            point,
+            scheme,
+            target,
+            options,
+            sizes,
+            unit,
+            are_equal,
+            allows_unserved,
+            has_lost_requests,
+        };
+        let (trial, outcome) = search.run()?;
+        let caveats = caveats(&trial, outcome, point.scenario.is_steady());
+        self.warn(&scheme.label, index, caveats.into_iter().chain(search.decided_by_unserved(&trial)?));
 
         let sizes = || trial.sizes.iter().map(|&size| size as f64);
         let found = |size: f64| (outcome == Outcome::Met).then_some(size);

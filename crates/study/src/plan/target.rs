@@ -15,7 +15,6 @@ pub(crate) struct Target {
 
 /// The figures that a target is about.
 pub(crate) struct Attained {
-    pub serves_all: bool,
     pub hit_ratio: Option<f64>,
     pub origin_load: Option<f64>,
     pub origin_rate: Option<f64>,
@@ -23,13 +22,12 @@ pub(crate) struct Attained {
 }
 
 impl Target {
-    /// An unserved request misses every target, and so does a figure that has no value.
-    pub fn is_met_by(&self, attained: &Attained) -> bool {
+    /// A figure that has no value reaches no target.
+    pub fn is_reached_by(&self, attained: &Attained) -> bool {
         let is_within = |figure: Option<f64>, most: Option<f64>| {
             most.is_none_or(|most| figure.is_some_and(|figure| figure <= most))
         };
-        attained.serves_all
-            && self.least_hit_ratio.is_none_or(|least| attained.hit_ratio.is_some_and(|ratio| ratio >= least))
+        self.least_hit_ratio.is_none_or(|least| attained.hit_ratio.is_some_and(|ratio| ratio >= least))
             && is_within(attained.origin_load, self.most_origin_load)
             && is_within(attained.origin_rate, self.most_origin_rate)
             && is_within(attained.latency_ms, self.most_latency_ms)

@@ -82,6 +82,17 @@ impl Chart {
             .fold(f64::INFINITY, f64::min)
     }
 
+    /// Puts swept numbers that were set out evenly back at their values.
+    pub(super) fn restore_numbers(&mut self, axis: usize) {
+        let Axis { names, swept, .. } = &mut self.axes[axis];
+        if !names.is_empty() && !swept.is_empty() {
+            names.clear();
+            for datum in self.series.iter_mut().flat_map(|series| &mut series.data) {
+                datum.at[axis] = swept[datum.at[axis] as usize - 1];
+            }
+        }
+    }
+
     pub fn draw(&self) -> Picture {
         self.draw_sized([None; 2])
     }

@@ -1,6 +1,6 @@
 //! The charts that any results can give.
 
-use super::axis::{Axis, Scale, is_geometric};
+use super::axis::{Axis, Scale, amount, is_geometric};
 use super::chart::{Chart, Datum, Kind, Series};
 use crate::course::Step;
 use crate::output::shown;
@@ -63,6 +63,17 @@ pub(super) fn swept_axis(key: &str, values: &[&Json], may_be_numeric: bool) -> (
         );
     };
     let title = if unit.is_empty() { title } else { format!("{title} ({unit})") };
+    let mut sorted = numbers.clone();
+    sorted.sort_by(f64::total_cmp);
+    // A logarithmic axis has no 0, so such values are set out evenly, under their names.
+    if let [0.0, others @ ..] = &sorted[..]
+        && is_geometric(others)
+    {
+        let position = |number: &f64| 1.0 + sorted.partition_point(|other| other < number) as f64;
+        let positions = numbers.iter().map(position).collect();
+        let names = sorted.iter().map(|&number| amount(number)).collect();
+        return (Axis { title, names, scale: None, swept: sorted }, positions);
+    }
     let scale = is_geometric(&numbers).then_some(Scale::Logarithmic);
     (Axis { title, scale, swept: numbers.clone(), ..Axis::default() }, numbers)
 }

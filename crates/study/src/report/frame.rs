@@ -8,7 +8,7 @@ use super::picture::{Anchor, INK, Picture, Point, UNITS_PER_MM, text_width};
 const GRID: &str = "#e2e2e2";
 
 pub(super) const FONT: u32 = 14;
-const COLUMN_MM: f64 = 85.0;
+pub(super) const COLUMN_MM: f64 = 85.0;
 /// The height of a line of text, and of a name's row in a dot plot.
 pub(super) const LINE: f64 = 20.0;
 const NAME_ROW: f64 = 24.0;

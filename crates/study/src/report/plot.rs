@@ -3,6 +3,7 @@
 use super::axis::{Axis, Scale};
 use super::chart::{Chart, Datum, Kind, Series};
 use super::charts::{distinct, swept_axis};
+use super::frame::COLUMN_MM;
 use super::picture::{Ending, Picture};
 use crate::output::{describe, shown, write_new_file};
 use crate::statistics::Quantiles;
@@ -122,7 +123,7 @@ impl Results {
     }
 
     /// A column of some rows. There is a series for each scheme and each combination of the keys that are not on an axis.
-    pub(super) fn chart(&self, rows: &[&Row], across: Across, column: &str) -> Chart {
+    pub(super) fn chart<'a>(&'a self, rows: &[&'a Row], across: Across, column: &str) -> Chart {
         let along = match across {
             Across::Schemes => None,
             Across::Key(key) => Some(key),
@@ -135,14 +136,21 @@ impl Results {
             let index = values.iter().position(|&value| Some(value) == along.map(|key| &row.swept[key]))?;
             Some(swept.as_ref()?.1[index])
         };
-        let schemes = distinct(rows.iter().map(|row| self.scheme_of(row)));
-        let all_schemes = distinct(self.rows().iter().map(|row| self.scheme_of(row)));
+        // Where a scheme's own policy is on the x axis, its default label without the policy names the curve.
+        let scheme_of = |row: &'a Row| {
+            let (label, twin) = self.scheme_of(row);
+            let key = along.filter(|&key| self.swept[key].to_lowercase().ends_with(".policy"));
+            let bare = key.and_then(|key| label.strip_suffix(&format!(" ({})", shown(&row.swept[key]))));
+            (bare.unwrap_or(label), twin)
+        };
+        let schemes = distinct(rows.iter().map(|&row| scheme_of(row)));
+        let all_schemes = distinct(self.rows().iter().map(scheme_of));
         let is_dots = matches!(across, Across::Schemes);
-        let datum = |row: &Row| {
+        let datum = |row: &'a Row| {
             let figure = figure_of(row, column)?;
             let at = match across {
                 Across::Schemes => {
-                    let index = schemes.iter().position(|&scheme| scheme == self.scheme_of(row))?;
+                    let index = schemes.iter().position(|&scheme| scheme == scheme_of(row))?;
                     [figure.mean, (schemes.len() - index) as f64]
                 }
                 Across::Key(_) => [position(row)?, figure.mean],
@@ -150,15 +158,14 @@ impl Results {
             };
             Some(Datum { at, interval: figure.ci95 })
         };
-        let identity = |row: &Row| {
-            let scheme =
-                all_schemes.iter().position(|&scheme| scheme == self.scheme_of(row)).filter(|_| !is_dots);
+        let identity = |row: &'a Row| {
+            let scheme = all_schemes.iter().position(|&scheme| scheme == scheme_of(row)).filter(|_| !is_dots);
             (scheme, keys.iter().map(|&key| row.swept[key].clone()).collect::<Vec<Json>>())
         };
         let mut series = Vec::new();
         for (index, wanted) in distinct(rows.iter().map(|row| identity(row))).into_iter().enumerate() {
             let mut own: Vec<_> = rows.iter().copied().filter(|row| identity(row) == wanted).collect();
-            let label = self.series_label(if is_dots { "" } else { &own[0].label }, &keys, own[0]);
+            let label = self.series_label(if is_dots { "" } else { scheme_of(own[0]).0 }, &keys, own[0]);
             own.sort_by(|a, b| position(a).partial_cmp(&position(b)).unwrap_or(std::cmp::Ordering::Equal));
             let style = wanted.0.filter(|_| keys.is_empty()).unwrap_or(index);
             series.push(Series { label, style, data: own.into_iter().filter_map(datum).collect() });
@@ -240,7 +247,7 @@ impl Results {
         }
         let [width, height] =
             options.size.each_ref().map(|text| text.as_deref().map(millimetres).transpose());
-        let size_mm = [width?, height?];
+        let size_mm = [width?.or(Some(COLUMN_MM)), height?];
         let picture = chart.draw_sized(size_mm);
         let [width, height] = picture.size_mm();
         if size_mm
@@ -260,6 +267,7 @@ fn adjust_axes(chart: &mut Chart, options: &PlotOptions) -> Result<()> {
     for (option, axis) in [1 - chart.measured(), chart.measured()].into_iter().enumerate() {
         if let Some(word) = &options.scales[option] {
             let (scale, name) = (pick("scale", word, &scales)?, ["x", "y"][option]);
+            chart.restore_numbers(axis);
             if !chart.axes[axis].names.is_empty() {
                 return Err(
                     Error::new(format!("{name} has names, and so no scale")).help("leave the scale out")

@@ -109,7 +109,13 @@ impl Row {
         let mut caveats = Vec::<Caveat>::new();
         for caveat in runs.iter().flat_map(|run| &run.caveats) {
             if caveats.iter().all(|known| known.kind != caveat.kind) {
-                caveats.push(caveat.clone());
+                let count = runs
+                    .iter()
+                    .filter(|run| run.caveats.iter().any(|other| other.kind == caveat.kind))
+                    .count();
+                let some =
+                    (count < runs.len()).then(|| format!("in {count} of {} replications, ", runs.len()));
+                caveats.push(Caveat::new(&caveat.kind, some.unwrap_or_default() + &caveat.text));
             }
         }
         Self {

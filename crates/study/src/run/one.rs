@@ -65,8 +65,10 @@ impl Point {
         let contender = &self.contenders[index];
         let mut scenario = contender.scenario(&self.scenario);
         // A lone scheme with no bound finds its automatic warm-up as it goes.
-        let is_alone =
-            self.contenders.len() == 1 && !self.bound && !contender.entry.needs.contains(&Need::Demand);
+        let is_alone = self.contenders.len() == 1
+            && !self.shares_warmup()
+            && !self.bound
+            && !contender.entry.needs.contains(&Need::Demand);
         let mut warmup_was_cut = false;
         if scenario.warmup.is_none() && !is_alone {
             scenario.to_mut().warmup = Some(self.warmup(replication, options)?);

@@ -16,6 +16,9 @@ pub(crate) const ROUTINGS: [(&str, Routing); 2] =
     [("on-path", Routing::OnPath), ("nearest", Routing::Nearest)];
 pub(crate) const MEASURES: [(&str, Measure); 2] = [("latency", Measure::Latency), ("hops", Measure::Hops)];
 
+/// The share of delayed hits, with no caches, above which the bound is of little use.
+const MANY_DELAYED: f64 = 0.05;
+
 pub(super) type Question = (u64, Routing, Measure);
 
 /// The figures of the scheme `none`.
@@ -24,6 +27,7 @@ pub(super) struct Baseline {
     hops: Option<f64>,
     latency_ms: Option<f64>,
     serves_all: bool,
+    delayed_hit_ratio: Option<f64>,
 }
 
 /// The columns that compare one measure with its optimum.
@@ -141,17 +145,22 @@ impl Point {
             let outcome = self.play(&Contender::none(), &scenario, None, replication, false, &options)?;
             let figures = measure(&scenario, &outcome, false).whole;
             let serves_all = outcome.all_service().unserved == 0;
-            Ok(Baseline { hops: figures.get(m::MEAN_HOPS), latency_ms: figures.get(m::LATENCY), serves_all })
+            Ok(Baseline {
+                hops: figures.get(m::MEAN_HOPS),
+                latency_ms: figures.get(m::LATENCY),
+                delayed_hit_ratio: figures.get(m::DELAYED_HIT_RATIO),
+                serves_all,
+            })
         })
     }
 
-    /// The fall in a measure from the baseline to the bound; `None` if there is none.
+    /// The fall in a measure from no caches to the bound; `None` if there is none.
     fn attainable_saving(&self, optimum: &Optimum, baseline: f64) -> Option<f64> {
-        // Unless queues, timers or failures add to it, the expected cost is the baseline without its sampling error.
+        // The expected cost is the baseline without its sampling error, unless queues, timers or detours add to it.
         let is_ideal = self.scenario.engine == Engine::Instant && self.scenario.failures.is_empty();
-        let saving = if is_ideal { optimum.uncached } else { baseline } - optimum.bound;
+        let uncached = if is_ideal { optimum.uncached } else { optimum.uncached.max(baseline) };
         // With nothing to save, the two differ by rounding alone.
-        (saving.min(optimum.uncached - optimum.bound) > 1e-9 * optimum.uncached).then_some(saving)
+        (optimum.uncached - optimum.bound > 1e-9 * optimum.uncached).then_some(uncached - optimum.bound)
     }
 
     /// Adds the bound's columns if the study asks for them, and the caveats of any optimum that the run rests on.
@@ -183,6 +192,11 @@ impl Point {
             run.whole.set(columns.uncached, optimum.uncached);
             run.whole.set(columns.saving, saving);
             run.whole.set(columns.baseline, uncached);
+        }
+        if baseline.delayed_hit_ratio > Some(MANY_DELAYED) {
+            let text = "many requests wait in a PIT for another's Data, which the bound leaves out: a scheme can beat \
+                        it, and the saving is on top of what aggregation saves";
+            run.caveats.push(Caveat::new("aggregation", text));
         }
         if !is_comparable {
             let text = "no saving is given: this run, or the run with no caches, left requests unserved";

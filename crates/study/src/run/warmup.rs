@@ -34,19 +34,28 @@ impl Point {
         self.shared.settlings.get((replication, index), find)
     }
 
+    /// Whether all replications share one automatic warm-up, so that they all meet a failure or a change, or none does.
+    pub(super) fn shares_warmup(&self) -> bool {
+        self.replications > 1 && self.scenario.has_events()
+    }
+
     /// The warm-up of every scheme in one replication.
     pub(crate) fn warmup(&self, replication: u64, options: &RunOptions) -> Result<Span> {
         if let Some(span) = self.scenario.warmup {
             return Ok(span);
         }
-        // Threads that ask together take different schemes.
-        for (index, contender) in self.contenders.iter().enumerate() {
-            let find = || self.find_settling(contender, replication, options);
-            self.shared.settlings.prepare((replication, index), find);
+        let replications =
+            if self.shares_warmup() { 0..self.replications } else { replication..replication + 1 };
+        let runs = || {
+            replications.clone().flat_map(|each| (0..self.contenders.len()).map(move |index| (each, index)))
+        };
+        // Threads that ask together take different runs.
+        for (each, index) in runs() {
+            let find = || self.find_settling(&self.contenders[index], each, options);
+            self.shared.settlings.prepare((each, index), find);
         }
         // A scheme that fails loses only its own row.
-        let settlings =
-            (0..self.contenders.len()).filter_map(|index| self.settling(index, replication, options).ok());
+        let settlings = runs().filter_map(|(each, index)| self.settling(index, each, options).ok());
         match settlings.map(|settling| settling.requests).max() {
             Some(requests) => Ok(Span::Requests(requests)),
             None => self.settling(0, replication, options).map(|settling| Span::Requests(settling.requests)),
