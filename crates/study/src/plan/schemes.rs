@@ -58,9 +58,8 @@ impl Contender {
 
 /// The policy's name, with the parameters that are not at their defaults.
 fn describe_policy(policy: &policy::Choice) -> String {
-    let pairs = policy.entry.info.params.iter().zip(policy.params.iter());
-    let changed = pairs.filter(|(param, (_, value))| *value != param.default);
-    let changed = changed.map(|(_, (name, value))| format!(", {name} = {value}"));
+    let changed = not_default(&policy.entry.info, &policy.params);
+    let changed = changed.map(|(param, value)| format!(", {} = {value}", param.name));
     policy.entry.info.name.to_string() + &changed.collect::<String>()
 }
 
@@ -78,10 +77,15 @@ pub(super) fn check_policy(study: &Section, contenders: &[Contender]) -> Result<
     Ok(())
 }
 
+/// The parameters that are not at their defaults, with their values.
+fn not_default(info: &Info, params: &Params) -> impl Iterator<Item = (&'static Param, Value)> {
+    let values = params.iter().map(|(_, value)| value);
+    info.params.iter().zip(values).filter(|(param, value)| *value != param.default)
+}
+
 /// The parameters that a table sets to other values than their defaults.
 fn changed<'a>(table: &Section<'a>, info: &Info, params: &Params) -> Vec<(&'static Param, Field<'a>)> {
-    let changed = info.params.iter().zip(params.iter()).filter(|(param, (_, value))| *value != param.default);
-    changed.filter_map(|(param, _)| Some((param, table.get(param.name)?))).collect()
+    not_default(info, params).filter_map(|(param, _)| Some((param, table.get(param.name)?))).collect()
 }
 
 /// The parameters of `info` in a table that may also hold `other` keys.
