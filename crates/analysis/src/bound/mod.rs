@@ -84,10 +84,10 @@ impl Demand {
         let rests_on_hindsight = self.counted.is_some_and(|requests| {
             2 * placed().filter(|wanted| wanted.rate * requests < FEW_REQUESTS).count() > placed().count()
         });
-        let (lumps, items): (Vec<_>, Vec<_>) = self.wanted.iter().partition(|wanted| wanted.is_lump);
+        let listed = self.wanted.iter().filter(|wanted| !wanted.is_lump);
         let capacity: f64 = problem.caches.iter().map(|cache| cache.room as f64).sum();
-        let lacks_candidates =
-            !lumps.is_empty() && capacity > items.iter().map(|item| item.room as f64).sum();
+        let lacks_candidates = self.wanted.iter().any(|wanted| wanted.is_lump)
+            && capacity > listed.map(|item| item.room as f64).sum();
         Ok(Optimum {
             uncached: cost(&[]),
             bound: relaxed.bound,
