@@ -1,7 +1,8 @@
 //! An estimate of a run's memory, made before it starts.
 //!
 //! It counts what grows with the study: items in stores, names in a scheme's tables, routes, and the
-//! requests under way on idle links. A cache is taken to keep whatever reaches it, up to its size. What a trace will put in the caches is not known.
+//! requests under way on idle links. A cache is taken to keep whatever reaches it, up to its size.
+//! What a trace will put in the caches is not known.
 
 use crate::network::{Network, Role};
 use crate::workload::{Class, Interests, Popularity, Workload, Zipf};

@@ -123,7 +123,7 @@ fn record<'a, S: Scheme>(
 }
 
 /// Doubles the warm-up until its second half is like the quarter before. A scheme with a period
-/// gets at least four of them. Returns whether that happened before the longest warm-up was reached.
+/// gets at least four of them. Returns false if the warm-up reaches its limit before the caches settle.
 fn settle<'a, S: Scheme>(
     driver: &mut impl Play<'a, S>,
     recorder: &mut Recorder,

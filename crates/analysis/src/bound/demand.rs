@@ -14,9 +14,10 @@ const MOST_LISTED: f64 = 5e6;
 /// Of such a catalogue, enough items are listed to fill all caches this many times, and at least so many.
 const LISTED_FILLS: f64 = 8.0;
 const FEWEST_LISTED: f64 = 5e5;
-/// Where sizes affect costs, items of about the same size are taken together. There are this many bands for one
-/// pattern and one cache, and fewer for more, but at least the second number.
-const SIZE_BANDS: [f64; 2] = [10_000.0, 64.0];
+/// Where sizes affect costs, items of about the same size are taken together. The number of size bands is
+/// this divided by the patterns times the caches, and at least `FEWEST_SIZE_BANDS`.
+const MOST_SIZE_BANDS: f64 = 10_000.0;
+const FEWEST_SIZE_BANDS: f64 = 64.0;
 /// The most different requests that are counted.
 const MOST_COUNTED: usize = 30_000_000;
 
@@ -228,7 +229,7 @@ impl Demand {
     /// Gives each band of sizes its own patterns. The bands have about equal shares of the bytes requested, so
     /// that costing an item at its band's least size lowers the bound by little.
     pub(super) fn split_patterns_by_size(&mut self, caches: usize) {
-        let bands = (SIZE_BANDS[0] / (self.patterns.len() * caches.max(1)) as f64).max(SIZE_BANDS[1]);
+        let bands = (MOST_SIZE_BANDS / (self.patterns.len() * caches.max(1)) as f64).max(FEWEST_SIZE_BANDS);
         let bytes = |wanted: &Wanted| wanted.rate * wanted.item.size as f64;
         let band_bytes = self.wanted.iter().map(bytes).sum::<f64>() / bands;
         let mut by_size: Vec<_> = self.wanted.iter_mut().collect();

@@ -7,7 +7,8 @@ use hopcache_input::{Error, Result};
 use hopcache_sim::workload::Class;
 use hopcache_sim::{Aggregation, Engine, Scenario};
 
-/// Where sizes vary, a cache must hold this many of the largest items. With fewer the error passes a point.
+/// Where sizes vary, a cache must hold this many of the largest items. With fewer, the estimate
+/// is off by more than one percentage point.
 const FEWEST_ITEMS: u64 = 10;
 /// The greatest share of requests that may be expected to find a PIT entry.
 const MOST_DELAYED: f64 = 0.005;
