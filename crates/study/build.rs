@@ -30,7 +30,10 @@ fn digest() -> io::Result<String> {
     for file in files {
         hash.update(fs::read_to_string(file)?.replace('\r', ""));
     }
-    Ok(hash.finalize()[..8].iter().map(|byte| format!("{byte:02x}")).collect())
+    Ok(hash.finalize()[..8]
+        .iter()
+        .map(|byte| format!("{byte:02x}"))
+        .collect())
 }
 
 fn main() {

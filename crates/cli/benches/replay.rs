@@ -10,15 +10,25 @@ mod common;
 use common::{Options, Timings};
 use hopcache_study::{Registry, Study};
 
-const ONE_CACHE: &str = "scheme = ['lce']\ntopology = { kind = 'line', routers = 1 }\ncache.size = 10000\n";
-const DRAWN: &str = "workload = { kind = 'zipf', contents = 1e6, alpha = 1.0, rate = 1000, requests = 2e7 }";
+const ONE_CACHE: &str =
+    "scheme = ['lce']\ntopology = { kind = 'line', routers = 1 }\ncache.size = 10000\n";
+const DRAWN: &str =
+    "workload = { kind = 'zipf', contents = 1e6, alpha = 1.0, rate = 1000, requests = 2e7 }";
 const REPLAYED: &str = "workload = { kind = 'trace', path = 'zipf.oracleGeneral' }";
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let options = Options::read();
     let folder = tempfile::tempdir()?;
-    let (study, trace) = (folder.path().join("study.toml"), folder.path().join("zipf.oracleGeneral"));
-    let drawn = Study::parse(&[ONE_CACHE, DRAWN].concat(), &study, &options.set, &Registry::default())?;
+    let (study, trace) = (
+        folder.path().join("study.toml"),
+        folder.path().join("zipf.oracleGeneral"),
+    );
+    let drawn = Study::parse(
+        &[ONE_CACHE, DRAWN].concat(),
+        &study,
+        &options.set,
+        &Registry::default(),
+    )?;
     drawn.export_trace(&trace, false, &|_| {})?;
     std::fs::write(&study, [ONE_CACHE, REPLAYED].concat())?;
     let mut timings = Timings::default();

@@ -34,15 +34,23 @@ struct Options {
 }
 
 fn name(number: u64) -> NameBuf {
-    NameBuf::default().with(8, b"bench").with(8, &number.to_be_bytes())
+    NameBuf::default()
+        .with(8, b"bench")
+        .with(8, &number.to_be_bytes())
 }
 
 /// Hands each frame to `each` and sends what that writes, until `each` says to stop or the peer goes.
-fn converse(socket: &mut UnixStream, mut out: Vec<u8>, mut each: impl FnMut(&[u8], &mut Vec<u8>) -> bool) {
+fn converse(
+    socket: &mut UnixStream,
+    mut out: Vec<u8>,
+    mut each: impl FnMut(&[u8], &mut Vec<u8>) -> bool,
+) {
     let (mut buffer, mut held, mut goes_on) = (vec![0; 1 << 17], 0, true);
     while goes_on && socket.write_all(&out).is_ok() {
         out.clear();
-        let Ok(read @ 1..) = socket.read(&mut buffer[held..]) else { return };
+        let Ok(read @ 1..) = socket.read(&mut buffer[held..]) else {
+            return;
+        };
         let mut used = 0;
         for frame in tlv::elements(&buffer[..held + read]) {
             goes_on &= each(frame.wire, &mut out);
@@ -78,16 +86,20 @@ impl Server {
     fn start(command: &mut Command, socket: &Path) -> (Self, UnixStream) {
         let server = Self(command.spawn().expect("the server starts"));
         let mut tries = (0..1000).map(|_| {
-            UnixStream::connect(socket).inspect_err(|_| std::thread::sleep(Duration::from_millis(10)))
+            UnixStream::connect(socket)
+                .inspect_err(|_| std::thread::sleep(Duration::from_millis(10)))
         });
         let client = tries.find_map(Result::ok).expect("the server listens");
-        client.set_read_timeout(Some(Duration::from_secs(10))).expect("the socket takes a timeout");
+        client
+            .set_read_timeout(Some(Duration::from_secs(10)))
+            .expect("the socket takes a timeout");
         (server, client)
     }
 
     /// The first number after `word` in one of the process's files.
     fn figure(&self, file: &str, word: &str) -> f64 {
-        let text = std::fs::read_to_string(format!("/proc/{}/{file}", self.0.id())).expect("/proc is there");
+        let text = std::fs::read_to_string(format!("/proc/{}/{file}", self.0.id()))
+            .expect("/proc is there");
         text.split_once(word)
             .and_then(|parts| parts.1.split_whitespace().next()?.parse().ok())
             .expect("it has the figure")
@@ -96,7 +108,9 @@ impl Server {
     /// Hits a second, and microseconds of the forwarding thread's time for each, the kernel's included.
     fn time_hits(&self, socket: &mut UnixStream, interests: &[Vec<u8>]) -> [f64; 2] {
         let (start, busy) = (Instant::now(), self.figure("schedstat", ""));
-        consume(socket, HITS, |number, out| out.extend(&interests[(number % HOT) as usize]));
+        consume(socket, HITS, |number, out| {
+            out.extend(&interests[(number % HOT) as usize])
+        });
         [
             HITS as f64 / start.elapsed().as_secs_f64(),
             (self.figure("schedstat", "") - busy) / 1e3 / HITS as f64,
@@ -105,15 +119,21 @@ impl Server {
 }
 
 fn main() {
-    let (options, folder) = (Options::parse(), || tempfile::tempdir().expect("there is a temporary folder"));
+    let (options, folder) = (Options::parse(), || {
+        tempfile::tempdir().expect("there is a temporary folder")
+    });
     if let Some(path) = options.bare {
         let data = Data::encode(name(0).as_name(), 3_600_000, None, &CONTENT);
-        let (mut socket, _) =
-            UnixListener::bind(path).and_then(|listener| listener.accept()).expect("a client comes");
-        return converse(&mut socket, Vec::new(), |_, out| out.write_all(&data).is_ok());
+        let (mut socket, _) = UnixListener::bind(path)
+            .and_then(|listener| listener.accept())
+            .expect("a client comes");
+        return converse(&mut socket, Vec::new(), |_, out| {
+            out.write_all(&data).is_ok()
+        });
     }
-    let interests: Vec<_> =
-        (0..HOT).map(|number| Interest::encode(name(number).as_name(), 0, 4000)).collect();
+    let interests: Vec<_> = (0..HOT)
+        .map(|number| Interest::encode(name(number).as_name(), 0, 4000))
+        .collect();
     println!(
         "scheme          M hits/s  bare M/s  share  CPU µs/hit  bare µs  MB after each fifth of {} names",
         options.names
@@ -127,26 +147,39 @@ fn main() {
         std::fs::write(path("router.toml"), file).expect("the file is written");
         let origin = UnixListener::bind(path("origin")).expect("the origin listens");
         std::thread::spawn(move || {
-            converse(&mut origin.accept().expect("the router connects").0, Vec::new(), |wire, out| {
-                let interest =
-                    Frame::decode(wire, TAG_HEADER).and_then(|frame| Interest::decode(frame.packet));
-                interest.is_ok_and(|interest| {
-                    out.write_all(&Data::encode(interest.name, 3_600_000, None, &CONTENT)).is_ok()
-                })
-            });
+            converse(
+                &mut origin.accept().expect("the router connects").0,
+                Vec::new(),
+                |wire, out| {
+                    let interest = Frame::decode(wire, TAG_HEADER)
+                        .and_then(|frame| Interest::decode(frame.packet));
+                    interest.is_ok_and(|interest| {
+                        out.write_all(&Data::encode(interest.name, 3_600_000, None, &CONTENT))
+                            .is_ok()
+                    })
+                },
+            );
         });
         let mut command = Command::new(env!("CARGO_BIN_EXE_hopcache"));
         let (router, mut client) = Server::start(
-            command.args(["router", "--log-level", "warn"]).arg(path("router.toml")),
+            command
+                .args(["router", "--log-level", "warn"])
+                .arg(path("router.toml")),
             &path("router"),
         );
         let mut command = Command::new(std::env::current_exe().expect("the benchmark has a path"));
-        let (bare, mut bare_client) = Server::start(command.arg("--bare").arg(path("bare")), &path("bare"));
+        let (bare, mut bare_client) =
+            Server::start(command.arg("--bare").arg(path("bare")), &path("bare"));
 
-        consume(&mut client, 100 * HOT, |number, out| out.extend(&interests[(number % HOT) as usize]));
+        consume(&mut client, 100 * HOT, |number, out| {
+            out.extend(&interests[(number % HOT) as usize])
+        });
         let rounds: Vec<_> = (0..ROUNDS)
             .map(|_| {
-                [router.time_hits(&mut client, &interests), bare.time_hits(&mut bare_client, &interests)]
+                [
+                    router.time_hits(&mut client, &interests),
+                    bare.time_hits(&mut bare_client, &interests),
+                ]
             })
             .collect();
         let median = |side: usize, figure: usize| {

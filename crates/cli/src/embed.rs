@@ -14,7 +14,9 @@ pub trait Host {
     fn command(&self) -> Result<Vec<OsString>> {
         let program = std::env::current_exe();
         Ok(vec![
-            program.map_err(|fault| Error::failure(format!("cannot find this program: {fault}")))?.into(),
+            program
+                .map_err(|fault| Error::failure(format!("cannot find this program: {fault}")))?
+                .into(),
         ])
     }
 
@@ -37,7 +39,9 @@ fn needs_python(flag: &str) -> Error {
 /// Runs a command line, whose first word is the program's name, and returns the code to exit with.
 pub fn run(words: impl IntoIterator<Item = OsString>, registry: Registry, host: &dyn Host) -> u8 {
     match Arguments::try_parse_from(words) {
-        Ok(arguments) => arguments.execute(registry, host).map_or_else(|error| report(&error), |()| 0),
+        Ok(arguments) => arguments
+            .execute(registry, host)
+            .map_or_else(|error| report(&error), |()| 0),
         Err(message) => {
             _ = message.print();
             message.exit_code() as u8

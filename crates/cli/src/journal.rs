@@ -34,8 +34,18 @@ struct Fields(Map<String, Json>);
 
 impl<'a> VisitSource<'a> for Fields {
     fn visit_pair(&mut self, key: Key<'a>, value: Value<'a>) -> Result<(), kv::Error> {
-        let text = || value.to_string().chars().take(MOST_CHARACTERS).collect::<String>().into();
-        self.0.insert(key.to_string(), value.to_u64().map_or_else(text, Json::from));
+        let text = || {
+            value
+                .to_string()
+                .chars()
+                .take(MOST_CHARACTERS)
+                .collect::<String>()
+                .into()
+        };
+        self.0.insert(
+            key.to_string(),
+            value.to_u64().map_or_else(text, Json::from),
+        );
         Ok(())
     }
 }
@@ -57,16 +67,28 @@ impl Log for Logger {
         if !self.enabled(record.metadata()) {
             return;
         }
-        let millis = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_millis() as i64;
+        let millis = SystemTime::UNIX_EPOCH
+            .elapsed()
+            .unwrap_or_default()
+            .as_millis() as i64;
         let time = chrono::DateTime::from_timestamp_millis(millis).unwrap_or_default();
         let mut fields = Fields(Map::from_iter([
-            ("time".into(), time.to_rfc3339_opts(chrono::SecondsFormat::Millis, true).into()),
-            ("level".into(), record.level().as_str().to_lowercase().into()),
+            (
+                "time".into(),
+                time.to_rfc3339_opts(chrono::SecondsFormat::Millis, true)
+                    .into(),
+            ),
+            (
+                "level".into(),
+                record.level().as_str().to_lowercase().into(),
+            ),
             ("message".into(), record.args().to_string().into()),
         ]));
         _ = record.key_values().visit(&mut fields);
         let dropped = self.dropped.swap(0, Ordering::Relaxed);
-        fields.0.extend((dropped > 0).then(|| ("dropped_lines".into(), dropped.into())));
+        fields
+            .0
+            .extend((dropped > 0).then(|| ("dropped_lines".into(), dropped.into())));
         let line = match self.layout {
             Layout::Json => Json::from(fields.0).to_string(),
             Layout::Logfmt => fields.0.iter().map(logfmt).collect::<Vec<_>>().join(" "),
@@ -95,10 +117,17 @@ impl Drop for Journal {
 pub fn start(layout: Layout, level: LevelFilter) -> Journal {
     let ((lines, queue), (end, ended)) = (sync_channel::<Line>(QUEUE), sync_channel(1));
     std::thread::spawn(move || {
-        queue.iter().map_while(|line| line).for_each(|line| _ = io::stderr().write_all(line.as_bytes()));
+        queue
+            .iter()
+            .map_while(|line| line)
+            .for_each(|line| _ = io::stderr().write_all(line.as_bytes()));
         end.send(())
     });
-    _ = log::set_boxed_logger(Box::new(Logger { layout, lines: lines.clone(), dropped: AtomicU64::new(0) }));
+    _ = log::set_boxed_logger(Box::new(Logger {
+        layout,
+        lines: lines.clone(),
+        dropped: AtomicU64::new(0),
+    }));
     log::set_max_level(level);
     Journal { lines, ended }
 }

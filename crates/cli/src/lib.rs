@@ -44,8 +44,8 @@ use std::process::ExitCode;
 pub mod scheme {
     pub use hopcache_core::param::{Info, Param, Params};
     pub use hopcache_core::scheme::{
-        Map, Message, Need, Neighbour, NoMessage, Packet, Reader, Router, Scheme, Setup, Site, Step, Store,
-        Wire, Writer,
+        Map, Message, Need, Neighbour, NoMessage, Packet, Reader, Router, Scheme, Setup, Site,
+        Step, Store, Wire, Writer,
     };
     pub use hopcache_core::{Capacity, Item, Key, NodeId, Rng, wire};
 }
@@ -74,7 +74,10 @@ impl Program {
     }
 
     fn with(self, add: impl FnOnce(&mut Registry) -> Result<()>) -> Self {
-        Self(self.0.and_then(|mut registry| add(&mut registry).map(|()| registry)))
+        Self(
+            self.0
+                .and_then(|mut registry| add(&mut registry).map(|()| registry)),
+        )
     }
 
     /// Adds a scheme. Its name must be new.
@@ -92,7 +95,10 @@ impl Program {
             Box::new(build(setup)) as Box<dyn policy::Policy>
         }));
         self.with(|registry| {
-            registry.add_policy(hopcache_core::policy::Entry::new(info, build), Code::Program)
+            registry.add_policy(
+                hopcache_core::policy::Entry::new(info, build),
+                Code::Program,
+            )
         })
     }
 

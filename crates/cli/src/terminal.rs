@@ -64,12 +64,17 @@ pub fn stop_on_signals() -> Result<std::sync::Arc<std::sync::atomic::AtomicBool>
 /// A bar that counts requests, and clears itself when dropped.
 pub fn progress_bar(requests: Option<u64>) -> ProgressBar {
     let (bar, template) = match requests {
-        Some(total) => {
-            (ProgressBar::new(total), "{wide_bar} {percent:>3}%  {human_pos} requests, {eta} left")
-        }
-        None => (ProgressBar::no_length(), "{spinner} {human_pos} requests in {elapsed}"),
+        Some(total) => (
+            ProgressBar::new(total),
+            "{wide_bar} {percent:>3}%  {human_pos} requests, {eta} left",
+        ),
+        None => (
+            ProgressBar::no_length(),
+            "{spinner} {human_pos} requests in {elapsed}",
+        ),
     };
-    let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+    let style =
+        ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
     BARS.add(bar.with_style(style).with_finish(ProgressFinish::AndClear))
 }
 
@@ -83,9 +88,17 @@ impl log::Log for Warnings {
 
     fn log(&self, record: &log::Record) {
         let text = printable(&record.args().to_string());
-        if self.enabled(record.metadata()) && self.0.lock().is_ok_and(|mut shown| shown.insert(text.clone()))
+        if self.enabled(record.metadata())
+            && self
+                .0
+                .lock()
+                .is_ok_and(|mut shown| shown.insert(text.clone()))
         {
-            let kind = if record.level() <= log::Level::Warn { "warning" } else { "note" };
+            let kind = if record.level() <= log::Level::Warn {
+                "warning"
+            } else {
+                "note"
+            };
             BARS.suspend(|| _ = writeln!(io::stderr(), "{kind}: {text}"));
         }
     }

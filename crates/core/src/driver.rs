@@ -86,7 +86,11 @@ pub struct Cache {
 
 impl Default for Cache {
     fn default() -> Self {
-        Self { capacity: Capacity::Items(0), policy: policy::Choice::default(), ttl: None }
+        Self {
+            capacity: Capacity::Items(0),
+            policy: policy::Choice::default(),
+            ttl: None,
+        }
     }
 }
 
@@ -136,7 +140,8 @@ impl Node {
 
     /// Stores an item if that takes no eviction, and returns whether it is held.
     pub fn preload(&mut self, item: Item, now: f64) -> bool {
-        self.store.holds(item.key) || (self.store.has_room(item) && self.store.insert(item, now, |_| {}))
+        self.store.holds(item.key)
+            || (self.store.has_room(item) && self.store.insert(item, now, |_| {}))
     }
 
     /// Has it note each item that leaves, for a driver that keeps the items' bytes.
@@ -152,7 +157,9 @@ impl Node {
 
     /// The earliest time after `now` at which an item could expire.
     pub fn next_expiry(&self, now: f64) -> Option<f64> {
-        self.stores().filter_map(|store| store.next_expiry(now)).reduce(f64::min)
+        self.stores()
+            .filter_map(|store| store.next_expiry(now))
+            .reduce(f64::min)
     }
 
     /// How many items it holds.
@@ -206,7 +213,10 @@ impl<S: Scheme> Station<S> {
         };
         let local = site.capacity.part(scheme.local_share());
         let node = Node {
-            store: store(0, local.with_amount(site.capacity.amount() - local.amount())),
+            store: store(
+                0,
+                local.with_amount(site.capacity.amount() - local.amount()),
+            ),
             local: (local.amount() > 0).then(|| Box::new(store(1, local))),
             rng: Rng::new(seed),
             site,
@@ -246,7 +256,11 @@ impl<S: Scheme> Station<S> {
     pub fn expire(&mut self, everything: bool, context: &mut Context<S::Message>, map: &dyn Map) {
         let now = context.now;
         loop {
-            let Some(item) = self.node.stores_mut().find_map(|store| store.expire(now, everything)) else {
+            let Some(item) = self
+                .node
+                .stores_mut()
+                .find_map(|store| store.expire(now, everything))
+            else {
                 return;
             };
             let (scheme, mut router) = self.enter(context, map);

@@ -65,7 +65,9 @@ impl Capacity {
     pub fn part(self, share: f64) -> Self {
         match share {
             1.0 => self,
-            _ => self.with_amount((self.amount() as f64 * share * (1.0 + 2.0 * f64::EPSILON)) as u64),
+            _ => {
+                self.with_amount((self.amount() as f64 * share * (1.0 + 2.0 * f64::EPSILON)) as u64)
+            }
         }
     }
 

@@ -19,7 +19,12 @@ pub struct Info {
 impl Info {
     /// An entry with no citation and no parameters.
     pub const fn new(name: &'static str, summary: &'static str) -> Self {
-        Self { name, summary, citation: "", params: &[] }
+        Self {
+            name,
+            summary,
+            citation: "",
+            params: &[],
+        }
     }
 
     /// Adds the citation.
@@ -107,7 +112,14 @@ pub struct Condition {
 
 impl Param {
     const fn new(name: &'static str, kind: Kind, default: Value) -> Self {
-        Self { name, help: "", kind, default, condition: None, needs_pit: false }
+        Self {
+            name,
+            help: "",
+            kind,
+            default,
+            condition: None,
+            needs_pit: false,
+        }
     }
 
     /// A number from `min` to `max`.

@@ -23,7 +23,10 @@ pub struct Place {
 impl Place {
     /// A source with no lines, such as an argument.
     pub fn named(source: impl Into<String>) -> Self {
-        Self { source: source.into(), ..Self::default() }
+        Self {
+            source: source.into(),
+            ..Self::default()
+        }
     }
 
     /// A whole file.
@@ -45,7 +48,9 @@ impl Place {
     pub fn span(&self, text: &str, span: Range<usize>) -> Self {
         let start = text.floor_char_boundary(span.start);
         let line_start = text[..start].rfind('\n').map_or(0, |end| end + 1);
-        let line_end = text[start..].find('\n').map_or(text.len(), |end| start + end);
+        let line_end = text[start..]
+            .find('\n')
+            .map_or(text.len(), |end| start + end);
         let end = text.floor_char_boundary(span.end.clamp(start, line_end));
         let column = text[line_start..start].chars().count();
         let number = 1 + text[..start].matches('\n').count() as u64;
@@ -157,13 +162,27 @@ pub fn printable(text: &str) -> String {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Details { message, lines, place, help, note, .. } = &*self.0;
+        let Details {
+            message,
+            lines,
+            place,
+            help,
+            note,
+            ..
+        } = &*self.0;
         if let Some(place) = place {
             write!(f, "{}: ", printable(&place.to_string()))?;
         }
         f.write_str(&printable(message))?;
-        lines.iter().try_for_each(|line| write!(f, "\n{}", printable(line)))?;
-        if let Some(Place { line: Some(line), text, mark, .. }) = place
+        lines
+            .iter()
+            .try_for_each(|line| write!(f, "\n{}", printable(line)))?;
+        if let Some(Place {
+            line: Some(line),
+            text,
+            mark,
+            ..
+        }) = place
             && !text.trim().is_empty()
         {
             write!(f, "\n{line:>6} | {}", printable(text))?;
@@ -172,8 +191,10 @@ impl fmt::Display for Error {
                 write!(f, "\n{:>6} | {}{carets}", "", " ".repeat(mark.start))?;
             }
         }
-        help.as_ref().map_or(Ok(()), |help| write!(f, "\n  help: {}", printable(help)))?;
-        note.as_ref().map_or(Ok(()), |note| write!(f, "\n  {}", printable(note)))
+        help.as_ref()
+            .map_or(Ok(()), |help| write!(f, "\n  help: {}", printable(help)))?;
+        note.as_ref()
+            .map_or(Ok(()), |note| write!(f, "\n  {}", printable(note)))
     }
 }
 
@@ -203,13 +224,18 @@ pub fn closest<'a>(wrong: &str, known: impl IntoIterator<Item = &'a str>) -> Opt
         let is_near = edits <= (lengths[0].max(lengths[1]) + 1) / 3;
         (is_near || is_part).then_some((!is_near, edits, word))
     };
-    let best = known.into_iter().filter_map(distance).min_by_key(|found| (found.0, found.1));
+    let best = known
+        .into_iter()
+        .filter_map(distance)
+        .min_by_key(|found| (found.0, found.1));
     best.map(|found| found.2)
 }
 
 /// What one of some words stands for, in any case. `noun` says what kind of word it is.
 pub fn pick<T: Clone>(noun: &str, word: &str, options: &[(&str, T)]) -> Result<T> {
-    let found = options.iter().find(|option| option.0.eq_ignore_ascii_case(word));
+    let found = options
+        .iter()
+        .find(|option| option.0.eq_ignore_ascii_case(word));
     found.map(|option| option.1.clone()).ok_or_else(|| {
         let help = suggest(word, options.iter().map(|option| option.0));
         Error::new(format!("there is no {noun} {}", quote(word))).help(help)
@@ -235,14 +261,21 @@ mod tests {
     #[test]
     fn a_span_is_underlined_by_characters() {
         let text = "a = 1\né = alhpa\n";
-        let error = Place::named("s.toml").span(text, 11..16).error("no").help("yes");
+        let error = Place::named("s.toml")
+            .span(text, 11..16)
+            .error("no")
+            .help("yes");
         let expected = "s.toml:2: no\n     2 | é = alhpa\n       |     ^^^^^\n  help: yes";
         assert_eq!(error.to_string(), expected);
     }
 
     #[test]
     fn a_relayed_error_reads_as_it_did() {
-        let text = Place::named("s.toml").span("a = b", 4..5).error("no").help("yes").to_string();
+        let text = Place::named("s.toml")
+            .span("a = b", 4..5)
+            .error("no")
+            .help("yes")
+            .to_string();
         assert_eq!(Error::relayed(&text, true).to_string(), text);
     }
 

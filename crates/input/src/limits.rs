@@ -34,8 +34,10 @@ pub const QUEUE: u64 = 1_000_000_000;
 /// Refuses one more of `things` when there are `limit` already.
 pub fn check_count(count: usize, limit: usize, things: &str) -> Result<()> {
     if count >= limit {
-        return Err(Error::new(format!("there are more than {limit} {things}, the limit"))
-            .help("use a part of the network"));
+        return Err(
+            Error::new(format!("there are more than {limit} {things}, the limit"))
+                .help("use a part of the network"),
+        );
     }
     Ok(())
 }
@@ -45,7 +47,8 @@ pub fn link_value(value: f64) -> Result<f64> {
     if (0.0..=LINK_VALUE).contains(&value) {
         return Ok(value);
     }
-    Err(Error::new(format!("{value} is out of range")).help("a delay or weight lies between 0 and 1e9"))
+    Err(Error::new(format!("{value} is out of range"))
+        .help("a delay or weight lies between 0 and 1e9"))
 }
 
 /// Checks a link's bandwidth, in bits a second.
@@ -53,6 +56,8 @@ pub fn bandwidth(bits: f64) -> Result<f64> {
     if (1.0..=1e18).contains(&bits) {
         return Ok(bits);
     }
-    Err(Error::new(format!("a bandwidth of {bits:?} bit/s is not from 1 to 1e18"))
-        .help("leave it out for no limit"))
+    Err(Error::new(format!(
+        "a bandwidth of {bits:?} bit/s is not from 1 to 1e18"
+    ))
+    .help("leave it out for no limit"))
 }

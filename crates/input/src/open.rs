@@ -10,12 +10,28 @@ pub(crate) type Bytes = Box<dyn Read + Send>;
 
 /// Files that are recognised only to be refused, by their first bytes.
 const UNREAD: [(&[u8], &str, &str); 6] = [
-    (b"PK\x03\x04", "a zip archive or a workbook", "unpack it, or save the sheet as CSV"),
+    (
+        b"PK\x03\x04",
+        "a zip archive or a workbook",
+        "unpack it, or save the sheet as CSV",
+    ),
     (b"\xD0\xCF\x11\xE0", "a workbook", "save the sheet as CSV"),
-    (b"BZh91AY&SY", "compressed with bzip2", "unpack it, or use gzip or zstd"),
-    (b"\xFD7zXZ\0", "compressed with xz", "unpack it, or use gzip or zstd"),
+    (
+        b"BZh91AY&SY",
+        "compressed with bzip2",
+        "unpack it, or use gzip or zstd",
+    ),
+    (
+        b"\xFD7zXZ\0",
+        "compressed with xz",
+        "unpack it, or use gzip or zstd",
+    ),
     (b"%PDF-", "a PDF document", "give the data as text"),
-    (b"version https://git-lfs", "a Git LFS pointer, not the data", "run `git lfs pull`"),
+    (
+        b"version https://git-lfs",
+        "a Git LFS pointer, not the data",
+        "run `git lfs pull`",
+    ),
 ];
 
 /// The first `length` bytes of a stream, and the whole stream again. A fault within them is left
@@ -51,7 +67,9 @@ pub(crate) fn open(path: &Path) -> Result<Bytes> {
         }
         _ => {
             return match UNREAD.iter().find(|kind| head.starts_with(kind.0)) {
-                Some((_, what, help)) => Err(place.error(format!("this file is {what}")).help(*help)),
+                Some((_, what, help)) => {
+                    Err(place.error(format!("this file is {what}")).help(*help))
+                }
                 None => Ok(bytes),
             };
         }
@@ -63,8 +81,14 @@ pub(crate) fn open(path: &Path) -> Result<Bytes> {
 /// The file that a study in `folder` calls `name`. Reading the study joined accents to their
 /// letters, which the name on the disk may not have.
 pub fn find_file(folder: &Path, name: &str) -> Result<PathBuf> {
-    let spellings = [folder.join(name), folder.join(name.nfd().collect::<String>())];
-    let path = spellings.iter().find(|path| path.exists()).unwrap_or(&spellings[0]);
+    let spellings = [
+        folder.join(name),
+        folder.join(name.nfd().collect::<String>()),
+    ];
+    let path = spellings
+        .iter()
+        .find(|path| path.exists())
+        .unwrap_or(&spellings[0]);
     check_exists(path).map(|()| path.clone())
 }
 
@@ -74,7 +98,9 @@ pub fn check_exists(path: &Path) -> Result<()> {
     let metadata = path.metadata().map_err(|fault| cannot_open(path, &fault))?;
     if !metadata.is_file() {
         let error = Error::new(format!("{} is not a plain file", path.display()));
-        return Err(error.help("name a file: a folder will not do, and a pipe can be read only once"));
+        return Err(
+            error.help("name a file: a folder will not do, and a pipe can be read only once")
+        );
     }
     Ok(())
 }
@@ -84,9 +110,15 @@ fn cannot_open(path: &Path, fault: &io::Error) -> Error {
     if fault.kind() != io::ErrorKind::NotFound {
         return error;
     }
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
-    let entries = std::fs::read_dir(folder.unwrap_or(Path::new("."))).into_iter().flatten();
-    let mut names: Vec<_> = entries.filter_map(|e| e.ok()?.file_name().into_string().ok()).collect();
+    let folder = path
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty());
+    let entries = std::fs::read_dir(folder.unwrap_or(Path::new(".")))
+        .into_iter()
+        .flatten();
+    let mut names: Vec<_> = entries
+        .filter_map(|e| e.ok()?.file_name().into_string().ok())
+        .collect();
     names.sort();
     let wanted = path.file_name().unwrap_or_default().to_string_lossy();
     match crate::closest(&wanted, names.iter().map(String::as_str)) {
@@ -117,7 +149,8 @@ impl Read for Unpacked {
         let count = self.unpacked.read(buffer)?;
         self.left = self.left.checked_sub(count as u64).ok_or_else(|| {
             let ratio = limits::UNPACK_RATIO;
-            let message = format!("the file unpacks to more than {ratio} times its size, the limit");
+            let message =
+                format!("the file unpacks to more than {ratio} times its size, the limit");
             io::Error::new(io::ErrorKind::FileTooLarge, message)
         })?;
         Ok(count)

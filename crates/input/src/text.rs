@@ -19,7 +19,9 @@ pub fn read_text(path: &Path, limit: u64) -> Result<String> {
         text.push('\n');
         if text.len() as u64 > limit {
             let message = format!("the file is larger than {} MiB, the limit", limit >> 20);
-            return Err(Place::file(path).error(message).help("is this the right file?"));
+            return Err(Place::file(path)
+                .error(message)
+                .help("is this the right file?"));
         }
     }
     Ok(text)
@@ -43,7 +45,13 @@ pub struct Lines {
 
 /// UTF-16 by its mark, or by the zero in every other byte of mostly Latin text.
 fn utf16(head: &[u8]) -> Option<&'static Encoding> {
-    let zeros = |first| head.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
+    let zeros = |first| {
+        head.iter()
+            .skip(first)
+            .step_by(2)
+            .filter(|&&byte| byte == 0)
+            .count()
+    };
     let (even, odd, most) = (zeros(0), zeros(1), head.len() / 4);
     match head {
         [0xFF, 0xFE, ..] => Some(UTF_16LE),
@@ -60,7 +68,9 @@ impl Lines {
         let file = Place::file(path);
         let (head, mut bytes) = peek(open(path)?, 1024);
         if head.starts_with(b"\xFF\xFE\0\0") || head.starts_with(b"\0\0\xFE\xFF") {
-            return Err(file.error("this file is in UTF-32").help("save it as UTF-8"));
+            return Err(file
+                .error("this file is in UTF-32")
+                .help("save it as UTF-8"));
         }
         let wide = utf16(&head);
         if wide.is_some() {
@@ -68,7 +78,9 @@ impl Lines {
             bytes = Box::new(decoder.encoding(wide).build(bytes));
         }
         let (head, bytes) = peek(bytes, BLOCK as u64);
-        let head = String::from_utf8_lossy(&head).replace("\r\n", "\n").replace('\r', "\n");
+        let head = String::from_utf8_lossy(&head)
+            .replace("\r\n", "\n")
+            .replace('\r', "\n");
         Ok(Self {
             bytes,
             file,
@@ -115,7 +127,8 @@ impl Lines {
     pub fn advance(&mut self) -> Result<bool> {
         self.line.clear();
         self.number += 1;
-        self.read_line().map_err(|error| error.at(&self.file.line(self.number, "")))
+        self.read_line()
+            .map_err(|error| error.at(&self.file.line(self.number, "")))
     }
 
     fn read_line(&mut self) -> Result<bool> {
@@ -157,7 +170,10 @@ impl Lines {
         self.start = 0;
         let kept = self.buffer.len();
         self.buffer.resize(kept + BLOCK, 0);
-        let count = self.bytes.read(&mut self.buffer[kept..]).map_err(|f| read_fault(&f))?;
+        let count = self
+            .bytes
+            .read(&mut self.buffer[kept..])
+            .map_err(|f| read_fault(&f))?;
         self.buffer.truncate(kept + count);
         Ok(count > 0)
     }
@@ -177,10 +193,14 @@ impl Lines {
                 let encoding = *self.legacy.get_or_insert_with(|| {
                     let encoding = guess_encoding(rest);
                     let place = self.file.line(self.number, "");
-                    log::warn!("{place}: this is not UTF-8; reading it as {}", encoding.name());
+                    log::warn!(
+                        "{place}: this is not UTF-8; reading it as {}",
+                        encoding.name()
+                    );
                     encoding
                 });
-                self.line.push_str(&encoding.decode_without_bom_handling(&rest[..length]).0);
+                self.line
+                    .push_str(&encoding.decode_without_bom_handling(&rest[..length]).0);
             }
         }
         Ok(())

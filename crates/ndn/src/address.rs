@@ -24,15 +24,21 @@ impl Address {
     pub fn parse(uri: &str, folder: &Path) -> Result<Self, String> {
         let (scheme, rest) = uri.split_once("://").ok_or("it has no ://")?;
         if scheme.eq_ignore_ascii_case("unix") {
-            let path = folder.join(Some(rest).filter(|path| !path.is_empty()).ok_or("it has no path")?);
+            let path = folder.join(
+                Some(rest)
+                    .filter(|path| !path.is_empty())
+                    .ok_or("it has no path")?,
+            );
             return match std::os::unix::net::SocketAddr::from_pathname(&path) {
                 Ok(_) => Ok(Self::Unix(path)),
                 Err(_) => Err("a socket's path must be shorter than about 100 bytes".into()),
             };
         }
-        Self::on_ip(scheme, rest, |host, port| match (host, port).to_socket_addrs() {
-            Ok(found) => Ok(found.collect()),
-            Err(_) => Err("its host is not known".into()),
+        Self::on_ip(scheme, rest, |host, port| {
+            match (host, port).to_socket_addrs() {
+                Ok(found) => Ok(found.collect()),
+                Err(_) => Err("its host is not known".into()),
+            }
         })
     }
 
@@ -48,7 +54,8 @@ impl Address {
         look_up: impl Fn(&str, u16) -> Result<Vec<SocketAddr>, String>,
     ) -> Result<Self, String> {
         let scheme = scheme.to_ascii_lowercase();
-        let Some((kind @ ("tcp" | "udp"), version @ ("" | "4" | "6"))) = scheme.split_at_checked(3) else {
+        let Some((kind @ ("tcp" | "udp"), version @ ("" | "4" | "6"))) = scheme.split_at_checked(3)
+        else {
             return Err("it starts with none of unix://, tcp:// and udp://".into());
         };
         let rest = rest.trim_end_matches('/');
@@ -56,20 +63,35 @@ impl Address {
             Some((host, _)) if host.contains(':') && !host.starts_with('[') => {
                 return Err("an IPv6 address goes in brackets".into());
             }
-            Some((host, port)) => (host, port.parse().map_err(|_| "its port is not from 0 to 65535")?),
+            Some((host, port)) => (
+                host,
+                port.parse()
+                    .map_err(|_| "its port is not from 0 to 65535")?,
+            ),
             None => (rest, DEFAULT_PORT),
         };
         let found = match host.trim_matches(['[', ']']).parse::<IpAddr>() {
             Ok(ip) => vec![(ip, port).into()],
-            Err(_) if host.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.') => {
+            Err(_)
+                if host
+                    .bytes()
+                    .all(|byte| byte.is_ascii_digit() || byte == b'.') =>
+            {
                 return Err("its host is neither a name nor a whole address".into());
             }
             Err(_) => look_up(host, port)?,
         };
         let fits = |found: &SocketAddr| version != if found.is_ipv4() { "6" } else { "4" };
-        let socket = found.into_iter().filter(fits).min_by_key(SocketAddr::is_ipv6);
+        let socket = found
+            .into_iter()
+            .filter(fits)
+            .min_by_key(SocketAddr::is_ipv6);
         let socket = socket.ok_or("its host has no address of that IP version")?;
-        Ok(if kind == "tcp" { Self::Tcp(socket) } else { Self::Udp(socket) })
+        Ok(if kind == "tcp" {
+            Self::Tcp(socket)
+        } else {
+            Self::Udp(socket)
+        })
     }
 
     /// Its host and port, unless it is a Unix socket.
@@ -82,7 +104,9 @@ impl Address {
 
     /// Its host, unless that is this machine.
     pub fn remote_host(&self) -> Option<IpAddr> {
-        self.socket().map(|socket| socket.ip().to_canonical()).filter(|ip| !ip.is_loopback())
+        self.socket()
+            .map(|socket| socket.ip().to_canonical())
+            .filter(|ip| !ip.is_loopback())
     }
 
     pub(crate) fn is_datagram(&self) -> bool {

@@ -95,11 +95,26 @@ impl Page {
         label: &str,
         samples: impl IntoIterator<Item = (impl AsRef<str>, V)>,
     ) {
-        let kind = if name.ends_with("_total") { "counter" } else { "gauge" };
-        _ = writeln!(self.0, "# HELP hopcache_{name} {help}\n# TYPE hopcache_{name} {kind}");
+        let kind = if name.ends_with("_total") {
+            "counter"
+        } else {
+            "gauge"
+        };
+        _ = writeln!(
+            self.0,
+            "# HELP hopcache_{name} {help}\n# TYPE hopcache_{name} {kind}"
+        );
         for (text, value) in samples {
-            let text = text.as_ref().replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n");
-            let labels = if label.is_empty() { String::new() } else { format!("{{{label}=\"{text}\"}}") };
+            let text = text
+                .as_ref()
+                .replace('\\', "\\\\")
+                .replace('"', "\\\"")
+                .replace('\n', "\\n");
+            let labels = if label.is_empty() {
+                String::new()
+            } else {
+                format!("{{{label}=\"{text}\"}}")
+            };
             _ = writeln!(self.0, "hopcache_{name}{labels} {value}");
         }
     }
@@ -111,12 +126,34 @@ impl Page {
 
 pub(crate) fn page(router: &Forwarder) -> String {
     let (mut page, counts, faces) = (Page(String::new()), &router.counts, &router.faces);
-    let activity = router.caching.node().map(|node| node.activity()).unwrap_or_default();
-    page.labelled("info", "The scheme that runs.", "scheme", [(router.config.scheme.info.name, 1)]);
+    let activity = router
+        .caching
+        .node()
+        .map(|node| node.activity())
+        .unwrap_or_default();
+    page.labelled(
+        "info",
+        "The scheme that runs.",
+        "scheme",
+        [(router.config.scheme.info.name, 1)],
+    );
     for (way, traffic) in [("received", faces.received), ("sent", faces.sent)] {
-        let kinds = [("interest", traffic.interests), ("data", traffic.data), ("nack", traffic.nacks)];
-        page.labelled(&format!("packets_{way}_total"), &format!("Sound packets {way}."), "type", kinds);
-        page.plain(&format!("bytes_{way}_total"), &format!("Bytes {way}, with link headers."), traffic.bytes);
+        let kinds = [
+            ("interest", traffic.interests),
+            ("data", traffic.data),
+            ("nack", traffic.nacks),
+        ];
+        page.labelled(
+            &format!("packets_{way}_total"),
+            &format!("Sound packets {way}."),
+            "type",
+            kinds,
+        );
+        page.plain(
+            &format!("bytes_{way}_total"),
+            &format!("Bytes {way}, with link headers."),
+            traffic.bytes,
+        );
     }
     page.labelled(
         "dropped_total",
@@ -125,20 +162,76 @@ pub(crate) fn page(router: &Forwarder) -> String {
         REASONS.iter().zip(faces.drops.0),
     );
     for (name, help, value) in [
-        ("cache_hits_total", "Interests answered from the store.", counts.hits),
-        ("cache_misses_total", "Interests that were not.", counts.misses),
-        ("cache_insertions_total", "Packets that entered the store.", activity.insertions),
-        ("cache_evictions_total", "Packets pushed out to make room.", activity.evictions),
-        ("cache_entries", "Packets in the store.", router.bodies.len() as u64),
-        ("aggregated_total", "Interests that waited for another's Data.", counts.aggregated),
-        ("satisfied_total", "PIT entries that Data ended.", counts.satisfied),
-        ("unsatisfied_total", "PIT entries that ended without.", counts.unsatisfied),
-        ("ignored_tags_total", "Tags from strangers, or of another scheme.", counts.ignored_tags),
-        ("messages_sent_total", "The scheme's messages and pushes sent.", counts.messages_sent),
-        ("messages_received_total", "Those received.", counts.messages_received),
-        ("fetches_total", "Interests that the scheme made.", counts.fetches),
-        ("pit_entries", "Entries in the PIT.", router.pit.len() as u64),
-        ("routes", "Static and registered routes.", router.routes.count as u64),
+        (
+            "cache_hits_total",
+            "Interests answered from the store.",
+            counts.hits,
+        ),
+        (
+            "cache_misses_total",
+            "Interests that were not.",
+            counts.misses,
+        ),
+        (
+            "cache_insertions_total",
+            "Packets that entered the store.",
+            activity.insertions,
+        ),
+        (
+            "cache_evictions_total",
+            "Packets pushed out to make room.",
+            activity.evictions,
+        ),
+        (
+            "cache_entries",
+            "Packets in the store.",
+            router.bodies.len() as u64,
+        ),
+        (
+            "aggregated_total",
+            "Interests that waited for another's Data.",
+            counts.aggregated,
+        ),
+        (
+            "satisfied_total",
+            "PIT entries that Data ended.",
+            counts.satisfied,
+        ),
+        (
+            "unsatisfied_total",
+            "PIT entries that ended without.",
+            counts.unsatisfied,
+        ),
+        (
+            "ignored_tags_total",
+            "Tags from strangers, or of another scheme.",
+            counts.ignored_tags,
+        ),
+        (
+            "messages_sent_total",
+            "The scheme's messages and pushes sent.",
+            counts.messages_sent,
+        ),
+        (
+            "messages_received_total",
+            "Those received.",
+            counts.messages_received,
+        ),
+        (
+            "fetches_total",
+            "Interests that the scheme made.",
+            counts.fetches,
+        ),
+        (
+            "pit_entries",
+            "Entries in the PIT.",
+            router.pit.len() as u64,
+        ),
+        (
+            "routes",
+            "Static and registered routes.",
+            router.routes.count as u64,
+        ),
         ("faces", "Faces, up or not.", faces.listed().len() as u64),
     ] {
         page.plain(name, help, value);
@@ -149,15 +242,33 @@ pub(crate) fn page(router: &Forwarder) -> String {
         ("send_queues", faces.queues.used),
         ("reassembly", router.reassembly.pool.used),
     ];
-    page.labelled("table_bytes", "What each bounded table holds.", "table", tables);
-    let links = faces.listed().into_iter().filter(|face| face.1.is_configured);
+    page.labelled(
+        "table_bytes",
+        "What each bounded table holds.",
+        "table",
+        tables,
+    );
+    let links = faces
+        .listed()
+        .into_iter()
+        .filter(|face| face.1.is_configured);
     page.labelled(
         "link_up",
         "Whether a configured link is up.",
         "uri",
         links.map(|(_, face)| (&face.uri, u8::from(face.is_up))),
     );
-    let own = router.config.scheme.counters.iter().zip(router.caching.counters());
-    page.labelled("scheme_events_total", "The scheme's own counters.", "counter", own);
+    let own = router
+        .config
+        .scheme
+        .counters
+        .iter()
+        .zip(router.caching.counters());
+    page.labelled(
+        "scheme_events_total",
+        "The scheme's own counters.",
+        "counter",
+        own,
+    );
     page.0
 }

@@ -8,7 +8,8 @@ use crate::Address;
 use crate::io::{Cue, Line, Listener, Report, Stream};
 use crate::wire::component::{GENERIC, SEGMENT};
 use crate::wire::{
-    Data, Frame, Framer, Interest, Label, MOST_PACKET_BYTES, Name, NameBuf, Piece, Purpose, TAG_HEADER,
+    Data, Frame, Framer, Interest, Label, MOST_PACKET_BYTES, Name, NameBuf, Piece, Purpose,
+    TAG_HEADER,
 };
 use hopcache_core::{Key, KeyMap, NodeId, wire};
 use mio::{Events, Poll, Token};
@@ -74,11 +75,22 @@ pub fn prefix(origin: NodeId) -> NameBuf {
 
 /// Data of this many bytes in all, or up to two fewer where no length of content gives that.
 fn data(name: Name, size: u64) -> Vec<u8> {
-    let of = |length: usize| Data::encode(name, 3_600_000, None, &vec![name.identity().key as u8; length]);
+    let of = |length: usize| {
+        Data::encode(
+            name,
+            3_600_000,
+            None,
+            &vec![name.identity().key as u8; length],
+        )
+    };
     let room = (size as usize).saturating_sub(of(0).len());
     // From 253 bytes on, the lengths of the content and of the packet each take two bytes more.
     let most = if room >= 253 + 4 { room - 4 } else { room };
-    (0..=most).rev().map(of).find(|wire| wire.len() as u64 <= size).unwrap_or_else(|| of(0))
+    (0..=most)
+        .rev()
+        .map(of)
+        .find(|wire| wire.len() as u64 <= size)
+        .unwrap_or_else(|| of(0))
 }
 
 impl<'a> Stage<'a> {
@@ -107,8 +119,11 @@ impl<'a> Stage<'a> {
 
     /// Answers, at this socket, every Interest that reaches it.
     pub fn add_origin(&mut self, node: NodeId, path: &Path) -> io::Result<()> {
-        let (listener, _) =
-            Listener::open(&Address::Unix(path.into()), self.poll.registry(), Token(self.parts.len()))?;
+        let (listener, _) = Listener::open(
+            &Address::Unix(path.into()),
+            self.poll.registry(),
+            Token(self.parts.len()),
+        )?;
         self.parts.push((node, Part::Origin(listener)));
         Ok(())
     }
@@ -116,31 +131,56 @@ impl<'a> Stage<'a> {
     /// Returns the standard input of a router that is to be started with [`is_staged`](crate::Config::is_staged).
     pub fn add_router(&mut self, node: NodeId) -> io::Result<UnixStream> {
         let (ours, theirs) = UnixStream::pair()?;
-        self.parts
-            .push((node, Part::Router(Line::new(ours, self.poll.registry(), Token(self.parts.len()))?)));
+        self.parts.push((
+            node,
+            Part::Router(Line::new(
+                ours,
+                self.poll.registry(),
+                Token(self.parts.len()),
+            )?),
+        ));
         self.unfinished += 1;
         Ok(theirs)
     }
 
     /// Waits for the routers' links, and then connects each client to its router's socket.
-    pub fn open<P: AsRef<Path>>(&mut self, clients: impl IntoIterator<Item = (NodeId, P)>) -> io::Result<()> {
+    pub fn open<P: AsRef<Path>>(
+        &mut self,
+        clients: impl IntoIterator<Item = (NodeId, P)>,
+    ) -> io::Result<()> {
         self.wait()?;
         for (router, path) in clients {
             self.clients.insert(router, self.parts.len());
-            self.add_peer(router, Stream::connect(&Address::Unix(path.as_ref().into()))?)?;
+            self.add_peer(
+                router,
+                Stream::connect(&Address::Unix(path.as_ref().into()))?,
+            )?;
         }
         Ok(())
     }
 
     fn add_peer(&mut self, node: NodeId, mut socket: Stream) -> io::Result<()> {
-        self.poll.registry().register(socket.source(), Token(self.parts.len()), mio::Interest::READABLE)?;
-        self.parts.push((node, Part::Peer { socket, framer: Framer::default(), unsent: Vec::new() }));
+        self.poll.registry().register(
+            socket.source(),
+            Token(self.parts.len()),
+            mio::Interest::READABLE,
+        )?;
+        self.parts.push((
+            node,
+            Part::Peer {
+                socket,
+                framer: Framer::default(),
+                unsent: Vec::new(),
+            },
+        ));
         Ok(())
     }
 
     /// Has the routers tick at each multiple of their period up to `time`. The first call starts the clock.
     pub fn advance(&mut self, time: f64) -> io::Result<()> {
-        let Some(period) = self.period else { return Ok(()) };
+        let Some(period) = self.period else {
+            return Ok(());
+        };
         let mut tick = self.tick.unwrap_or((time / period).floor() + 1.0);
         while tick * period <= time {
             self.cue(&Cue::Tick(tick * period))?;
@@ -160,18 +200,35 @@ impl<'a> Stage<'a> {
         time: f64,
     ) -> io::Result<()> {
         self.advance(time)?;
-        let name =
-            prefix(origin).with(GENERIC, content.to_string().as_bytes()).with_number(SEGMENT, chunk.into());
-        let (key, size) = (name.as_name().identity().key, size.clamp(*SIZES.start(), *SIZES.end()));
+        let name = prefix(origin)
+            .with(GENERIC, content.to_string().as_bytes())
+            .with_number(SEGMENT, chunk.into());
+        let (key, size) = (
+            name.as_name().identity().key,
+            size.clamp(*SIZES.start(), *SIZES.end()),
+        );
         if size != *self.usual_size.get_or_insert(size) || self.sizes.contains_key(&key) {
             self.sizes.insert(key, size);
         }
         self.nonce = self.nonce.wrapping_add(1);
         let interest = Interest::encode(name.as_name(), self.nonce, PATIENCE.as_millis() as u64);
-        let (label, mut wire) = (Label { time: Some(time), ..Label::default() }.encode(), Vec::new());
-        Frame { label: label.as_deref(), ..Frame::of(&interest) }.encode(TAG_HEADER, &mut wire);
-        let Some((_, Part::Peer { socket, .. })) =
-            self.clients.get(&client).map(|&index| &mut self.parts[index])
+        let (label, mut wire) = (
+            Label {
+                time: Some(time),
+                ..Label::default()
+            }
+            .encode(),
+            Vec::new(),
+        );
+        Frame {
+            label: label.as_deref(),
+            ..Frame::of(&interest)
+        }
+        .encode(TAG_HEADER, &mut wire);
+        let Some((_, Part::Peer { socket, .. })) = self
+            .clients
+            .get(&client)
+            .map(|&index| &mut self.parts[index])
         else {
             return Err(Error::other("a client is not connected"));
         };
@@ -237,10 +294,12 @@ impl<'a> Stage<'a> {
 
     /// Returns whether something is left unsent.
     fn flush_all(&mut self) -> io::Result<bool> {
-        self.parts.iter_mut().try_fold(false, |has_left, (_, part)| match part {
-            Part::Peer { socket, unsent, .. } => Ok(flush(socket, unsent)? || has_left),
-            _ => Ok(has_left),
-        })
+        self.parts
+            .iter_mut()
+            .try_fold(false, |has_left, (_, part)| match part {
+                Part::Peer { socket, unsent, .. } => Ok(flush(socket, unsent)? || has_left),
+                _ => Ok(has_left),
+            })
     }
 
     /// Returns whether something is left unsent.
@@ -252,9 +311,12 @@ impl<'a> Stage<'a> {
                 for report in line.hear(event, &mut self.buffer)? {
                     match report {
                         Report::Ready(period) => {
-                            (self.unfinished, self.period) = (self.unfinished - 1, self.period.or(period))
+                            (self.unfinished, self.period) =
+                                (self.unfinished - 1, self.period.or(period))
                         }
-                        Report::Work(begun, ended) => self.unfinished += begun as i64 - ended as i64,
+                        Report::Work(begun, ended) => {
+                            self.unfinished += begun as i64 - ended as i64
+                        }
                         Report::Counts(tally) => _ = self.tallies.insert(node, tally),
                     }
                 }
@@ -264,26 +326,45 @@ impl<'a> Stage<'a> {
                     self.add_peer(node, socket)?;
                 }
             }
-            Part::Peer { socket, framer, unsent } => {
+            Part::Peer {
+                socket,
+                framer,
+                unsent,
+            } => {
                 let mut fault = None;
                 let mut take = |piece: Piece| {
-                    let Piece::Frame(wire) = piece else { return None };
-                    let frame = Frame::decode(wire, TAG_HEADER).ok().filter(|frame| frame.nack.is_none())?;
-                    let size_of =
-                        |name: Name| self.sizes.get(&name.identity().key).copied().or(self.usual_size);
+                    let Piece::Frame(wire) = piece else {
+                        return None;
+                    };
+                    let frame = Frame::decode(wire, TAG_HEADER)
+                        .ok()
+                        .filter(|frame| frame.nack.is_none())?;
+                    let size_of = |name: Name| {
+                        self.sizes
+                            .get(&name.identity().key)
+                            .copied()
+                            .or(self.usual_size)
+                    };
                     if let Ok(Interest { name, .. }) = Interest::decode(frame.packet) {
                         let label = Label::decode(frame.label?)?;
                         let tally = self.tallies.entry(node).or_default();
                         if label.lane.purpose != Purpose::Fetch {
-                            (tally.hits, tally.hops) = (tally.hits + 1, tally.hops + u64::from(label.hops));
+                            (tally.hits, tally.hops) =
+                                (tally.hits + 1, tally.hops + u64::from(label.hops));
                         }
                         unsent.extend(data(name, size_of(name)?));
                         return Some(());
                     }
-                    let (name, content) =
-                        Data::decode(frame.packet).ok().map(|data| (data.name, data.content))?;
-                    let is_sound = content?.iter().all(|&byte| byte == name.identity().key as u8);
-                    self.awaited.take().filter(|awaited| is_sound && awaited.as_name() == name).map(drop)
+                    let (name, content) = Data::decode(frame.packet)
+                        .ok()
+                        .map(|data| (data.name, data.content))?;
+                    let is_sound = content?
+                        .iter()
+                        .all(|&byte| byte == name.identity().key as u8);
+                    self.awaited
+                        .take()
+                        .filter(|awaited| is_sound && awaited.as_name() == name)
+                        .map(drop)
                 };
                 loop {
                     let length = match socket.read(&mut self.buffer) {
@@ -295,7 +376,9 @@ impl<'a> Stage<'a> {
                         fault = fault.or(take(piece).is_none().then_some(()))
                     });
                     if fault.is_some() || fed.is_err() {
-                        return Err(Error::other("a router has refused a request, or answered it wrongly"));
+                        return Err(Error::other(
+                            "a router has refused a request, or answered it wrongly",
+                        ));
                     }
                     if length < self.buffer.len() {
                         break;
@@ -328,8 +411,14 @@ mod tests {
         let name = prefix(NodeId(1_999_999))
             .with(GENERIC, u64::MAX.to_string().as_bytes())
             .with_number(SEGMENT, 70_000);
-        let lacking = SIZES.map(|size| size.checked_sub(data(name.as_name(), size).len() as u64).unwrap());
+        let lacking = SIZES.map(|size| {
+            size.checked_sub(data(name.as_name(), size).len() as u64)
+                .unwrap()
+        });
         let lacking: Vec<_> = lacking.filter(|&bytes| bytes > 0).collect();
-        assert!(lacking.len() <= 4 && lacking.iter().all(|&bytes| bytes <= 2), "{lacking:?}");
+        assert!(
+            lacking.len() <= 4 && lacking.iter().all(|&bytes| bytes <= 2),
+            "{lacking:?}"
+        );
     }
 }

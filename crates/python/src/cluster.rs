@@ -24,9 +24,21 @@ enum Ending {
 }
 
 impl Cluster for Dispatch {
-    fn start(&self, parcel: Parcel, runs: &[RunId]) -> Result<Box<dyn Iterator<Item = Result<Finished>>>> {
-        let Parcel { name, text, files, detail } = parcel;
-        let steps = in_python(|py| self.0.call_method1(py, "start", (name, text, files, detail, runs)))?;
+    fn start(
+        &self,
+        parcel: Parcel,
+        runs: &[RunId],
+    ) -> Result<Box<dyn Iterator<Item = Result<Finished>>>> {
+        let Parcel {
+            name,
+            text,
+            files,
+            detail,
+        } = parcel;
+        let steps = in_python(|py| {
+            self.0
+                .call_method1(py, "start", (name, text, files, detail, runs))
+        })?;
         Ok(Box::new(Steps(steps)))
     }
 }
@@ -41,8 +53,14 @@ impl Iterator for Steps {
         };
         let step = in_python(|py| {
             let step = self.0.bind(py).try_iter()?.next().transpose()?;
-            step.map(|step| Ok(step.extract::<Vec<(RunId, Ending)>>()?.into_iter().map(convert).collect()))
-                .transpose()
+            step.map(|step| {
+                Ok(step
+                    .extract::<Vec<(RunId, Ending)>>()?
+                    .into_iter()
+                    .map(convert)
+                    .collect())
+            })
+            .transpose()
         });
         step.transpose()
     }
@@ -73,10 +91,20 @@ impl Worker {
         detail: bool,
         plugins: Vec<Declared>,
     ) -> PyResult<Self> {
-        let (registry, parcel) =
-            (registry_with(plugins).map_err(to_exception)?, Parcel { name, text, files, detail });
+        let (registry, parcel) = (
+            registry_with(plugins).map_err(to_exception)?,
+            Parcel {
+                name,
+                text,
+                files,
+                detail,
+            },
+        );
         let worker = py.detach(|| capture(|| hopcache_study::Worker::new(parcel, &registry)).0);
-        Ok(Self { worker: worker.map_err(to_exception)?, stop: AtomicBool::new(false) })
+        Ok(Self {
+            worker: worker.map_err(to_exception)?,
+            stop: AtomicBool::new(false),
+        })
     }
 
     fn run(&self, py: Python, id: RunId) -> PyResult<(Vec<u8>, Vec<Message>)> {

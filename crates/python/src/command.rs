@@ -19,11 +19,16 @@ impl embed::Host for Host {
     }
 
     fn plug_in(&self, files: &[PathBuf], registry: &mut Registry) -> Result<()> {
-        plug_in(in_python(|py| self.0.bind(py).call_method1("plug_in", (files,))?.extract())?, registry)
+        plug_in(
+            in_python(|py| self.0.bind(py).call_method1("plug_in", (files,))?.extract())?,
+            registry,
+        )
     }
 
     fn cluster(&self, address: &str) -> Result<Box<dyn Cluster>> {
-        Ok(Box::new(Dispatch(in_python(|py| self.0.call_method1(py, "cluster", (address,)))?)))
+        Ok(Box::new(Dispatch(in_python(|py| {
+            self.0.call_method1(py, "cluster", (address,))
+        })?)))
     }
 }
 

@@ -8,13 +8,19 @@ pyo3::import_exception!(hopcache._errors, RunError);
 
 /// An exception whose text is what the command prints after `error: `.
 pub fn to_exception(error: Error) -> PyErr {
-    let raise = if error.is_bad_input() { InputError::new_err } else { RunError::new_err };
+    let raise = if error.is_bad_input() {
+        InputError::new_err
+    } else {
+        RunError::new_err
+    };
     raise(error.to_string())
 }
 
 /// An exception, and the calls that led to it.
 pub fn with_traceback(py: Python, exception: &PyErr) -> String {
-    let calls = exception.traceback(py).and_then(|calls| calls.format().ok());
+    let calls = exception
+        .traceback(py)
+        .and_then(|calls| calls.format().ok());
     format!("{exception}\n{}", calls.unwrap_or_default())
 }
 

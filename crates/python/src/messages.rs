@@ -24,10 +24,16 @@ impl log::Log for Keeper {
 
     fn log(&self, record: &log::Record) {
         if self.enabled(record.metadata()) {
-            let message = (record.level() <= Level::Warn, printable(&record.args().to_string()));
+            let message = (
+                record.level() <= Level::Warn,
+                printable(&record.args().to_string()),
+            );
             CAPTURED.with_borrow_mut(|captured| match captured {
                 Some(captured) => captured.push(message),
-                None => WAITING.lock().unwrap_or_else(PoisonError::into_inner).push(message),
+                None => WAITING
+                    .lock()
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .push(message),
             });
         }
     }

@@ -40,12 +40,20 @@ struct Watch {
 }
 
 impl Order {
-    fn run(self, registry: &Registry, cluster: Option<&dyn Cluster>, watch: &Watch) -> Result<Results> {
-        let text = self.text.map_or_else(|| read_text(&self.path, limits::STUDY_BYTES), Ok)?;
+    fn run(
+        self,
+        registry: &Registry,
+        cluster: Option<&dyn Cluster>,
+        watch: &Watch,
+    ) -> Result<Results> {
+        let text = self
+            .text
+            .map_or_else(|| read_text(&self.path, limits::STUDY_BYTES), Ok)?;
         let study = Study::parse_with(&text, &self.path, self.files, &self.settings, registry)?;
         watch.requests.get_or_init(|| study.requests());
-        let (mut options, count) =
-            (RunOptions::default(), |more| _ = watch.played.fetch_add(more, Ordering::Relaxed));
+        let (mut options, count) = (RunOptions::default(), |more| {
+            _ = watch.played.fetch_add(more, Ordering::Relaxed)
+        });
         (options.jobs, options.detail, options.cluster) = (self.jobs, true, cluster);
         (options.out, options.replace) = (self.out.as_deref(), self.force);
         options.progress = Some(&count);
@@ -64,16 +72,26 @@ pub fn run(
     tick: &Bound<PyAny>,
 ) -> PyResult<Results> {
     messages::keep();
-    let (registry, cluster) = (registry_with(plugins).map_err(to_exception)?, cluster.map(Dispatch));
+    let (registry, cluster) = (
+        registry_with(plugins).map_err(to_exception)?,
+        cluster.map(Dispatch),
+    );
     let (watch, (end, mut ended)) = (Arc::<Watch>::default(), channel());
     let watched = watch.clone();
     std::thread::Builder::new().spawn(move || {
-        _ = end.send(order.run(&registry, cluster.as_ref().map(|cluster| cluster as &dyn Cluster), &watched))
+        _ = end.send(order.run(
+            &registry,
+            cluster.as_ref().map(|cluster| cluster as &dyn Cluster),
+            &watched,
+        ))
     })?;
     loop {
         let receiver = &mut ended;
         let result = py.detach(move || receiver.recv_timeout(BETWEEN_TICKS));
-        let progress = (watch.played.load(Ordering::Relaxed), watch.requests.get().copied().flatten());
+        let progress = (
+            watch.played.load(Ordering::Relaxed),
+            watch.requests.get().copied().flatten(),
+        );
         if let Err(exception) = py.check_signals().and_then(|()| tick.call1(progress)) {
             watch.stop.store(true, Ordering::Relaxed);
             py.detach(move || ended.recv_timeout(GRACE).ok());
@@ -82,7 +100,11 @@ pub fn run(
         match result {
             Ok(results) => return results.map_err(to_exception),
             Err(RecvTimeoutError::Timeout) => {}
-            Err(_) => return Err(RunError::new_err("the study broke down; this is a fault in the program")),
+            Err(_) => {
+                return Err(RunError::new_err(
+                    "the study broke down; this is a fault in the program",
+                ));
+            }
         }
     }
 }
@@ -91,7 +113,9 @@ pub fn run(
 #[pyfunction]
 pub fn read(py: Python, folder: PathBuf) -> PyResult<Results> {
     messages::keep();
-    py.detach(|| hopcache_study::Results::in_folder(&folder)).map(Results).map_err(to_exception)
+    py.detach(|| hopcache_study::Results::in_folder(&folder))
+        .map(Results)
+        .map_err(to_exception)
 }
 
 /// `_results.PlotOrder`.
@@ -144,7 +168,8 @@ impl Results {
         messages::keep();
         let mut options = PlotOptions::default();
         (options.x, options.y, options.only) = (wanted.x, wanted.y, wanted.only);
-        (options.scales, options.titles, options.size) = (wanted.scales, wanted.titles, wanted.size);
+        (options.scales, options.titles, options.size) =
+            (wanted.scales, wanted.titles, wanted.size);
         self.0.plot(&options).map(Plot).map_err(to_exception)
     }
 
@@ -158,6 +183,10 @@ impl Results {
 
     /// Each as its text, and whether the input was at fault.
     fn failures(&self) -> Vec<(String, bool)> {
-        self.0.failures().iter().map(|error: &Error| (error.to_string(), error.is_bad_input())).collect()
+        self.0
+            .failures()
+            .iter()
+            .map(|error: &Error| (error.to_string(), error.is_bad_input()))
+            .collect()
     }
 }

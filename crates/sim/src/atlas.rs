@@ -35,20 +35,42 @@ impl<'a> Atlas<'a> {
         let capacity = |node: NodeId| caches[node.index()].capacity;
         let has_cache = |node| capacity(node).amount() > 0;
         let site = |node| {
-            let neighbour = |&(id, way)| Neighbour::new(id, has_cache(id), network.link(way).delay_ms);
-            Site::new(node, capacity(node), mean_size, network.adjacent(node).iter().map(neighbour).collect())
+            let neighbour =
+                |&(id, way)| Neighbour::new(id, has_cache(id), network.link(way).delay_ms);
+            Site::new(
+                node,
+                capacity(node),
+                mean_size,
+                network.adjacent(node).iter().map(neighbour).collect(),
+            )
         };
         let caches: Vec<_> = network.ids().filter(|&node| has_cache(node)).collect();
         let mut caches_by_cluster = vec![Vec::new(); network.clusters().count()];
-        caches.iter().for_each(|&cache| caches_by_cluster[network.cluster(cache) as usize].push(cache));
-        let sites = Rc::new(Sites { all: network.ids().map(site).collect(), caches, caches_by_cluster });
-        Self { network, routes: network.routes(), sites, surroundings: OnceCell::new() }
+        caches
+            .iter()
+            .for_each(|&cache| caches_by_cluster[network.cluster(cache) as usize].push(cache));
+        let sites = Rc::new(Sites {
+            all: network.ids().map(site).collect(),
+            caches,
+            caches_by_cluster,
+        });
+        Self {
+            network,
+            routes: network.routes(),
+            sites,
+            surroundings: OnceCell::new(),
+        }
     }
 
     /// The same map with other routes.
     pub fn rerouted(&self, routes: Option<&'a Routes>) -> Self {
         let routes = routes.unwrap_or(self.routes);
-        Self { network: self.network, routes, sites: self.sites.clone(), surroundings: OnceCell::new() }
+        Self {
+            network: self.network,
+            routes,
+            sites: self.sites.clone(),
+            surroundings: OnceCell::new(),
+        }
     }
 
     #[inline]
@@ -57,11 +79,15 @@ impl<'a> Atlas<'a> {
     }
 
     pub fn caches_around(&self, node: NodeId) -> &Surroundings {
-        let all = self.surroundings.get_or_init(|| self.network.ids().map(|_| OnceCell::new()).collect());
+        let all = self
+            .surroundings
+            .get_or_init(|| self.network.ids().map(|_| OnceCell::new()).collect());
         all[node.index()].get_or_init(|| {
             let distance = &self.toward(node).distance;
             let others = self.caches().iter().filter(|&&cache| cache != node);
-            let mut around: Vec<_> = others.map(|&cache| (distance[cache.index()], cache)).collect();
+            let mut around: Vec<_> = others
+                .map(|&cache| (distance[cache.index()], cache))
+                .collect();
             around.sort_unstable();
             around
         })

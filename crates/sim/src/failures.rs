@@ -45,8 +45,11 @@ pub struct Failures {
 impl Failures {
     /// Outages may overlap: a part is down while any of them says so.
     pub fn new(network: &Network, outages: &[Outage]) -> Self {
-        let mut times: Vec<_> =
-            outages.iter().flat_map(|o| [o.from, o.until]).filter(|t| t.is_finite()).collect();
+        let mut times: Vec<_> = outages
+            .iter()
+            .flat_map(|o| [o.from, o.until])
+            .filter(|t| t.is_finite())
+            .collect();
         times.sort_by(f64::total_cmp);
         times.dedup();
         let epoch = |start: f64| {
@@ -57,7 +60,9 @@ impl Failures {
                     (true, Part::Node(node)) => {
                         down.extend(network.adjacent(node).iter().map(|a| a.1 as usize / 2))
                     }
-                    (false, Part::Node(node)) if outage.wipes && outage.until == start => wiped.push(node),
+                    (false, Part::Node(node)) if outage.wipes && outage.until == start => {
+                        wiped.push(node)
+                    }
                     (false, _) => {}
                 }
             }
@@ -67,7 +72,10 @@ impl Failures {
                 wiped,
             }
         };
-        Self { outages: outages.into(), epochs: times.into_iter().map(epoch).collect() }
+        Self {
+            outages: outages.into(),
+            epochs: times.into_iter().map(epoch).collect(),
+        }
     }
 
     /// The outages, in the order in which they were given.

@@ -48,17 +48,37 @@ impl Footprint {
     /// The estimate for one run, where `at_once` runs would share `room` bytes. Routes are worked out only
     /// if they decide the matter: it is an upper limit while that fits a run's share, and spreads the
     /// requests evenly if even empty caches overflow the room.
-    pub fn of(scenario: &Scenario, profile: &Profile, params: &Params, room: f64, at_once: usize) -> Self {
+    pub fn of(
+        scenario: &Scenario,
+        profile: &Profile,
+        params: &Params,
+        room: f64,
+        at_once: usize,
+    ) -> Self {
         let network = &*scenario.network;
-        let caches = scenario.caches.iter().filter(|cache| cache.capacity.amount() > 0).count() as f64;
+        let caches = scenario
+            .caches
+            .iter()
+            .filter(|cache| cache.capacity.amount() > 0)
+            .count() as f64;
         let live = |class: &Class| match class.popularity {
             Popularity::ShotNoise(zipf, _) => zipf.contents as f64 * LIVE_CONTENT_BYTES,
-            Popularity::Restricted(_, interests) => wanted_contents(class, interests) * Interests::BYTES_EACH,
+            Popularity::Restricted(_, interests) => {
+                wanted_contents(class, interests) * Interests::BYTES_EACH
+            }
             Popularity::Ranked(..) => 0.0,
         };
         let spans = [scenario.warmup, scenario.measured];
-        let requests: f64 = spans.into_iter().filter_map(|span| scenario.requests_in(span)).sum();
-        let link_bytes = LINK_BYTES + if scenario.engine == Engine::Instant { 0.0 } else { QUEUE_BYTES };
+        let requests: f64 = spans
+            .into_iter()
+            .filter_map(|span| scenario.requests_in(span))
+            .sum();
+        let link_bytes = LINK_BYTES
+            + if scenario.engine == Engine::Instant {
+                0.0
+            } else {
+                QUEUE_BYTES
+            };
         let empty = Self {
             packets: packets(scenario, requests),
             routes: routes(scenario, profile, caches),
@@ -70,8 +90,16 @@ impl Footprint {
         };
         let filled = |names_at: &mut dyn FnMut(usize) -> f64| {
             let mut footprint = empty;
-            for (node, cache) in scenario.caches.iter().enumerate().filter(|c| c.1.capacity.amount() > 0) {
-                let (slots, names) = (cache.capacity.slots(scenario.mean_size), names_at(node) as u64);
+            for (node, cache) in scenario
+                .caches
+                .iter()
+                .enumerate()
+                .filter(|c| c.1.capacity.amount() > 0)
+            {
+                let (slots, names) = (
+                    cache.capacity.slots(scenario.mean_size),
+                    names_at(node) as u64,
+                );
                 footprint.stores += Store::bytes_for(slots.min(names)) as f64;
                 footprint.tables += (profile.table_bytes)(params, slots, names) as f64;
             }
@@ -93,7 +121,9 @@ impl Footprint {
         let mut known = HashMap::new();
         filled(&mut |node| {
             let reaching = requests * crossings[node] as f64 / routes as f64;
-            *known.entry(crossings[node]).or_insert_with(|| distinct_items(scenario, reaching))
+            *known
+                .entry(crossings[node])
+                .or_insert_with(|| distinct_items(scenario, reaching))
         })
     }
 
@@ -112,7 +142,9 @@ fn classes(scenario: &Scenario) -> &[Class] {
 
 /// By Little's law, from the round trip of the first client to the first origin.
 fn packets(scenario: &Scenario, requests: f64) -> f64 {
-    let (Engine::Packet(protocol), Some(rate)) = (scenario.engine, scenario.workload.request_rate()) else {
+    let (Engine::Packet(protocol), Some(rate)) =
+        (scenario.engine, scenario.workload.request_rate())
+    else {
         return 0.0;
     };
     let network = &*scenario.network;
@@ -130,19 +162,37 @@ fn routes(scenario: &Scenario, profile: &Profile, caches: f64) -> f64 {
     let network = &*scenario.network;
     let count = |role| network.with_role(role).len() as f64;
     let needs = |need| profile.needs.contains(&need);
-    let steers =
-        profile.steers || [Need::Directory, Need::DirectReturn, Need::Controller].into_iter().any(needs);
+    let steers = profile.steers
+        || [Need::Directory, Need::DirectReturn, Need::Controller]
+            .into_iter()
+            .any(needs);
     let destinations = count(Role::Origin) + if steers { caches } else { 0.0 };
-    let surroundings = if needs(Need::Directory) { caches * caches * SURROUNDING_BYTES } else { 0.0 };
-    let flows = if scenario.engine == Engine::Instant { count(Role::Origin) * FLOW_BYTES } else { 0.0 };
-    let maps = 1 + scenario.failures.epochs.iter().filter(|epoch| epoch.routes.is_some()).count();
+    let surroundings = if needs(Need::Directory) {
+        caches * caches * SURROUNDING_BYTES
+    } else {
+        0.0
+    };
+    let flows = if scenario.engine == Engine::Instant {
+        count(Role::Origin) * FLOW_BYTES
+    } else {
+        0.0
+    };
+    let maps = 1 + scenario
+        .failures
+        .epochs
+        .iter()
+        .filter(|epoch| epoch.routes.is_some())
+        .count();
     let nodes = network.nodes().len() as f64;
     maps as f64 * (nodes * destinations * ROUTE_BYTES + surroundings) + nodes * flows
 }
 
 /// How many of the routes from a client to an origin cross each node, and how many there are.
 fn crossings(network: &Network) -> (Vec<u64>, u64) {
-    let (clients, origins) = (network.with_role(Role::Client), network.with_role(Role::Origin));
+    let (clients, origins) = (
+        network.with_role(Role::Client),
+        network.with_role(Role::Origin),
+    );
     let mut crossings = vec![0; network.nodes().len()];
     for &origin in &origins {
         let tree = network.routes().toward(network, origin);
@@ -168,9 +218,9 @@ fn distinct_items(scenario: &Scenario, requests: f64) -> f64 {
         let viewers = seconds * class.rate;
         let contents = match class.popularity {
             Popularity::Ranked(zipf, _) => distinct_ranks(zipf, viewers),
-            Popularity::Restricted(zipf, interests) => {
-                wanted_contents(class, interests).min(viewers).min(zipf.contents as f64)
-            }
+            Popularity::Restricted(zipf, interests) => wanted_contents(class, interests)
+                .min(viewers)
+                .min(zipf.contents as f64),
             Popularity::ShotNoise(zipf, lifetime) => {
                 let lives = (seconds / lifetime).max(1.0);
                 lives * distinct_ranks(zipf, viewers / lives)
@@ -185,11 +235,22 @@ fn distinct_items(scenario: &Scenario, requests: f64) -> f64 {
 fn distinct_ranks(zipf: Zipf, draws: f64) -> f64 {
     let end = zipf.contents as f64 + 1.0;
     let next = |first: f64| (first * 1.2).ceil().min(end);
-    let firsts = std::iter::successors(Some(1.0), |&first| Some(next(first)).filter(|&next| next < end));
-    let bands: Vec<_> =
-        firsts.map(|first| (next(first) - first, zipf.weight(first.midpoint(next(first) - 1.0)))).collect();
+    let firsts = std::iter::successors(Some(1.0), |&first| {
+        Some(next(first)).filter(|&next| next < end)
+    });
+    let bands: Vec<_> = firsts
+        .map(|first| {
+            (
+                next(first) - first,
+                zipf.weight(first.midpoint(next(first) - 1.0)),
+            )
+        })
+        .collect();
     let total: f64 = bands.iter().map(|(ranks, weight)| ranks * weight).sum();
-    bands.iter().map(|(ranks, weight)| -ranks * libm::expm1(-draws * weight / total)).sum()
+    bands
+        .iter()
+        .map(|(ranks, weight)| -ranks * libm::expm1(-draws * weight / total))
+        .sum()
 }
 
 #[cfg(test)]
@@ -199,12 +260,21 @@ mod tests {
     #[test]
     fn bands_give_nearly_the_sum_over_all_ranks() {
         for (alpha, draws) in [(0.0, 5e4), (0.8, 1e3), (1.0, 1e6), (2.0, 1e7)] {
-            let zipf = Zipf { contents: 100_000, alpha, shift: 0.0 };
+            let zipf = Zipf {
+                contents: 100_000,
+                alpha,
+                shift: 0.0,
+            };
             let weights = || (1..=zipf.contents).map(|rank| zipf.weight(rank as f64));
             let total: f64 = weights().sum();
-            let exact: f64 = weights().map(|weight| 1.0 - libm::pow(1.0 - weight / total, draws)).sum();
+            let exact: f64 = weights()
+                .map(|weight| 1.0 - libm::pow(1.0 - weight / total, draws))
+                .sum();
             let found = distinct_ranks(zipf, draws);
-            assert!((found / exact - 1.0).abs() < 0.01, "{alpha}: {found} for {exact}");
+            assert!(
+                (found / exact - 1.0).abs() < 0.01,
+                "{alpha}: {found} for {exact}"
+            );
         }
     }
 }

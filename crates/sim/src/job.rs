@@ -63,12 +63,21 @@ impl SchemeEntry {
 
     /// Runs the hooks of `S` as a scheme that declares `profile`, with no need that `S` lacks.
     pub fn declaring<S: Scheme>(profile: Profile) -> Self {
-        Self { profile, run: Arc::new(move |job| play::run::<S>(&profile, job)) }
+        Self {
+            profile,
+            run: Arc::new(move |job| play::run::<S>(&profile, job)),
+        }
     }
 
     /// The same scheme, whose jobs `around` is to play.
-    pub fn wrapped(self, around: impl Fn(&Self, &Job) -> Result<Outcome> + Send + Sync + 'static) -> Self {
-        Self { profile: self.profile, run: Arc::new(move |job| around(&self, job)) }
+    pub fn wrapped(
+        self,
+        around: impl Fn(&Self, &Job) -> Result<Outcome> + Send + Sync + 'static,
+    ) -> Self {
+        Self {
+            profile: self.profile,
+            run: Arc::new(move |job| around(&self, job)),
+        }
     }
 
     /// Plays the job in its scenario's engine.

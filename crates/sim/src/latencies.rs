@@ -34,8 +34,12 @@ impl Latencies {
     /// The mean and the count of each band that is not empty, shortest first.
     pub fn bands(&self) -> impl Iterator<Item = (f64, u64)> + '_ {
         // Nine digits leave out the rounding of a long sum.
-        let mean = |count: u64, sum: f64| format!("{:.8e}", sum / count as f64).parse().unwrap_or(0.0);
-        self.0.iter().filter(|band| band.0 > 0).map(move |&(count, sum)| (mean(count, sum), count))
+        let mean =
+            |count: u64, sum: f64| format!("{:.8e}", sum / count as f64).parse().unwrap_or(0.0);
+        self.0
+            .iter()
+            .filter(|band| band.0 > 0)
+            .map(move |&(count, sum)| (mean(count, sum), count))
     }
 
     /// The shortest round trip that at least `share` of all do not exceed.

@@ -23,7 +23,9 @@ pub use footprint::Footprint;
 pub use hopcache_core::driver::Cache;
 pub use job::{Job, PlacedCopy, Placement, SchemeEntry};
 pub use latencies::Latencies;
-pub use outcome::{CacheOutcome, Congestion, HEADER_BYTES, Limits, Outcome, Overlap, Service, Traffic};
+pub use outcome::{
+    CacheOutcome, Congestion, HEADER_BYTES, Limits, Outcome, Overlap, Service, Traffic,
+};
 pub use play::scheme_seed;
 pub use scenario::{Aggregation, Engine, Protocol, Scenario, Span};
 pub use timeline::{Tally, Timeline};

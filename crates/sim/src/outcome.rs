@@ -252,7 +252,14 @@ impl Outcome {
 
     /// Counts `times` equal trips, which carried `bytes` in all.
     #[inline(always)]
-    pub(crate) fn add_trips(&mut self, class: usize, trip: &Trip, source: Source, times: u64, bytes: f64) {
+    pub(crate) fn add_trips(
+        &mut self,
+        class: usize,
+        trip: &Trip,
+        source: Source,
+        times: u64,
+        bytes: f64,
+    ) {
         let service = &mut self.service[class];
         let (count, volume) = match source {
             Source::Cache => (&mut service.cache_hits, &mut service.cache_bytes),

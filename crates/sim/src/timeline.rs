@@ -47,14 +47,18 @@ impl Tally {
     /// The hit ratio and the logarithm of the mean hops, so that 0.01 is as much in either.
     fn levels(&self) -> [f64; 2] {
         let per_request = |count: u64| count as f64 / self.served.max(1) as f64;
-        [per_request(self.cache_hits), libm::log(per_request(self.hops).max(1.0))]
+        [
+            per_request(self.cache_hits),
+            libm::log(per_request(self.hops).max(1.0)),
+        ]
     }
 
     /// Whether the caches have stopped filling, and the figures differ by little more than chance.
     pub(crate) fn is_level_with(&self, earlier: &Self) -> bool {
         let allowed = 0.002 + 0.5 / (earlier.served.max(1) as f64).sqrt();
         let mut pairs = self.levels().into_iter().zip(earlier.levels());
-        self.stored as f64 <= 1.01 * earlier.stored as f64 && pairs.all(|(a, b)| (a - b).abs() <= allowed)
+        self.stored as f64 <= 1.01 * earlier.stored as f64
+            && pairs.all(|(a, b)| (a - b).abs() <= allowed)
     }
 }
 
@@ -86,12 +90,21 @@ impl Timeline {
         {
             return true;
         }
-        let (early, late) = (marks[steps / 8].levels(), marks[steps].since(&marks[steps / 2]).levels());
-        let late_steps: Vec<_> = marks[steps / 2..].windows(2).map(|pair| pair[1].since(&pair[0])).collect();
+        let (early, late) = (
+            marks[steps / 8].levels(),
+            marks[steps].since(&marks[steps / 2]).levels(),
+        );
+        let late_steps: Vec<_> = marks[steps / 2..]
+            .windows(2)
+            .map(|pair| pair[1].since(&pair[0]))
+            .collect();
         [0, 1].into_iter().all(|figure| {
             // Differences of successive steps measure the noise, and not a trend.
-            let jumps = late_steps.windows(2).map(|pair| pair[1].levels()[figure] - pair[0].levels()[figure]);
-            let variance = jumps.map(|jump| jump * jump).sum::<f64>() / (2 * (late_steps.len() - 1)) as f64;
+            let jumps = late_steps
+                .windows(2)
+                .map(|pair| pair[1].levels()[figure] - pair[0].levels()[figure]);
+            let variance =
+                jumps.map(|jump| jump * jump).sum::<f64>() / (2 * (late_steps.len() - 1)) as f64;
             let error = (variance / (steps / 8) as f64 + variance / late_steps.len() as f64).sqrt();
             (early[figure] - late[figure]).abs() <= (4.0 * error).max(0.01)
         })
@@ -107,8 +120,14 @@ pub(crate) struct Recorder {
 
 impl Recorder {
     pub fn new(blank: Tally, expected: Option<f64>) -> Self {
-        let step = (expected.unwrap_or(0.0) as usize).div_ceil(STEPS).max(LEAST_STEP);
-        Self { marks: vec![blank], step, left: step }
+        let step = (expected.unwrap_or(0.0) as usize)
+            .div_ceil(STEPS)
+            .max(LEAST_STEP);
+        Self {
+            marks: vec![blank],
+            step,
+            left: step,
+        }
     }
 
     /// How many requests come before the next tally.

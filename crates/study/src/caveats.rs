@@ -24,14 +24,20 @@ pub(crate) struct Caveat {
 
 impl Caveat {
     pub fn new(kind: &str, text: impl Into<String>) -> Self {
-        Self { kind: kind.into(), text: text.into() }
+        Self {
+            kind: kind.into(),
+            text: text.into(),
+        }
     }
 }
 
 /// One warning for each kind of caveat that the rows have. The figures in it are those of the first such row.
 pub(crate) fn summarise(rows: &[Row], swept: &[String]) -> Vec<String> {
     let mut kinds = Vec::<(&Caveat, Vec<&Row>)>::new();
-    for (row, caveat) in rows.iter().flat_map(|row| row.caveats.iter().map(move |caveat| (row, caveat))) {
+    for (row, caveat) in rows
+        .iter()
+        .flat_map(|row| row.caveats.iter().map(move |caveat| (row, caveat)))
+    {
         match kinds.iter_mut().find(|known| known.0.kind == caveat.kind) {
             Some((_, rows)) => rows.push(row),
             None => kinds.push((caveat, vec![row])),
@@ -47,7 +53,10 @@ pub(crate) fn summarise(rows: &[Row], swept: &[String]) -> Vec<String> {
         let others = match rows.len() - 1 {
             0 => String::new(),
             _ if swept.is_empty() => format!(" (also under {})", some_of(&labels)),
-            count => format!(" (also in {count} more of the rows, under {})", some_of(&labels)),
+            count => format!(
+                " (also in {count} more of the rows, under {})",
+                some_of(&labels)
+            ),
         };
         format!("under {}, {}{others}", rows[0].title(swept), caveat.text)
     };
@@ -58,7 +67,10 @@ pub(crate) fn summarise(rows: &[Row], swept: &[String]) -> Vec<String> {
 pub(crate) fn rounded(value: f64) -> String {
     match value.abs() {
         100.0.. => format!("{value:.0}"),
-        _ => format!("{value:.2e}").parse::<f64>().unwrap_or(value).to_string(),
+        _ => format!("{value:.2e}")
+            .parse::<f64>()
+            .unwrap_or(value)
+            .to_string(),
     }
 }
 
@@ -70,12 +82,23 @@ struct Run<'a> {
 }
 
 pub(crate) fn of_run(scenario: &Scenario, scheme: &SchemeEntry, outcome: &Outcome) -> Vec<Caveat> {
-    let run =
-        Run { scenario, scheme, outcome, activity: outcome.caches.iter().map(|cache| cache.activity).sum() };
+    let run = Run {
+        scenario,
+        scheme,
+        outcome,
+        activity: outcome.caches.iter().map(|cache| cache.activity).sum(),
+    };
     let mut caveats = Vec::new();
     if scheme.info.name != "none" {
         caveats.extend(
-            [run.no_room(), run.short_ttl(), run.long_period(), run.long_round_trip()].into_iter().flatten(),
+            [
+                run.no_room(),
+                run.short_ttl(),
+                run.long_period(),
+                run.long_round_trip(),
+            ]
+            .into_iter()
+            .flatten(),
         );
         if caveats.is_empty() {
             caveats.extend(run.no_hits());
@@ -93,7 +116,12 @@ pub(crate) fn of_run(scenario: &Scenario, scheme: &SchemeEntry, outcome: &Outcom
         run.retransmission_hits(),
         run.late_change(),
     ];
-    caveats.extend(others.into_iter().flatten().chain(run.unmeasured_failures()));
+    caveats.extend(
+        others
+            .into_iter()
+            .flatten()
+            .chain(run.unmeasured_failures()),
+    );
     caveats
 }
 
@@ -108,8 +136,12 @@ impl Run<'_> {
     }
 
     fn no_room(&self) -> Option<Caveat> {
-        let largest =
-            self.scenario.caches.iter().map(|cache| cache.capacity).max_by_key(|size| size.amount())?;
+        let largest = self
+            .scenario
+            .caches
+            .iter()
+            .map(|cache| cache.capacity)
+            .max_by_key(|size| size.amount())?;
         let text = match largest {
             _ if largest.amount() == 0 => {
                 "no router has a cache, so nothing is stored: give a cache size above 0".into()
@@ -121,14 +153,35 @@ impl Run<'_> {
             ),
             _ => return None,
         };
-        Some(Caveat::new(if largest.amount() == 0 { "no-cache" } else { "large-items" }, text))
+        Some(Caveat::new(
+            if largest.amount() == 0 {
+                "no-cache"
+            } else {
+                "large-items"
+            },
+            text,
+        ))
     }
 
     fn short_ttl(&self) -> Option<Caveat> {
-        let ttl = self.scenario.caches.iter().filter_map(|cache| cache.ttl).reduce(f64::max)?;
-        let Activity { insertions, expirations, .. } = self.activity;
+        let ttl = self
+            .scenario
+            .caches
+            .iter()
+            .filter_map(|cache| cache.ttl)
+            .reduce(f64::max)?;
+        let Activity {
+            insertions,
+            expirations,
+            ..
+        } = self.activity;
         let hits = self.outcome.all_service().cache_hits;
-        let has_emptied = insertions == 0 && self.outcome.caches.iter().all(|cache| cache.items.is_empty());
+        let has_emptied = insertions == 0
+            && self
+                .outcome
+                .caches
+                .iter()
+                .all(|cache| cache.items.is_empty());
         let is_short = (2 * expirations > insertions && 100 * hits < expirations)
             || (has_emptied && self.scheme.needs.contains(&Need::Placement));
         let text = format!(
@@ -177,7 +230,11 @@ impl Run<'_> {
 
     /// For a run with no hit and no other explanation.
     fn no_hits(&self) -> Option<Caveat> {
-        let is_empty = self.outcome.caches.iter().all(|cache| cache.items.is_empty());
+        let is_empty = self
+            .outcome
+            .caches
+            .iter()
+            .all(|cache| cache.items.is_empty());
         let (kind, text) = match self.activity.insertions {
             _ if self.outcome.all_service().cache_hits > 0 => return None,
             0 if is_empty => (
@@ -196,33 +253,58 @@ impl Run<'_> {
 
     /// The packets that met a full queue, and those that were lost.
     fn drops_and_losses(&self) -> (u64, u64) {
-        let links = || self.outcome.overlap.iter().flat_map(|overlap| &overlap.links);
-        (links().map(|link| link.drops).sum(), links().map(|link| link.losses).sum())
+        let links = || {
+            self.outcome
+                .overlap
+                .iter()
+                .flat_map(|overlap| &overlap.links)
+        };
+        (
+            links().map(|link| link.drops).sum(),
+            links().map(|link| link.losses).sum(),
+        )
     }
 
     fn unserved(&self) -> Option<Caveat> {
         let unserved = Some(self.outcome.all_service().unserved).filter(|&count| count > 0)?;
         let requests: u64 = self.outcome.requests.iter().sum();
         let (drops, losses) = self.drops_and_losses();
-        let is_lossy = self.scenario.network.links().iter().any(|link| link.loss > 0.0);
+        let is_lossy = self
+            .scenario
+            .network
+            .links()
+            .iter()
+            .any(|link| link.loss > 0.0);
         let causes = [
             (!self.scenario.failures.is_empty(), "a failure"),
             (drops > 0, "full queues"),
             (losses > 0 && is_lossy, "losses"),
         ];
-        let causes: Vec<_> = causes.into_iter().filter(|cause| cause.0).map(|cause| cause.1).collect();
+        let causes: Vec<_> = causes
+            .into_iter()
+            .filter(|cause| cause.0)
+            .map(|cause| cause.1)
+            .collect();
         let text = format!(
             "{unserved} of {requests} requests ({}%) were unserved, because of {}; latency and hops are of the served \
              requests alone",
             rounded(100.0 * unserved as f64 / requests as f64),
-            if causes.is_empty() { "the `timeout` or the `lifetime`".into() } else { causes.join(" or ") }
+            if causes.is_empty() {
+                "the `timeout` or the `lifetime`".into()
+            } else {
+                causes.join(" or ")
+            }
         );
         Some(Caveat::new("unserved", text))
     }
 
     fn overflow(&self) -> Option<Caveat> {
         let limits = self.outcome.limits;
-        let whose = if limits.scheme_overflowed { "scheme" } else { "policy" };
+        let whose = if limits.scheme_overflowed {
+            "scheme"
+        } else {
+            "policy"
+        };
         let text = format!(
             "the {whose}'s table of names overflowed its `table_size`, so names were forgotten: raise it, or leave it \
              out for no limit"
@@ -237,15 +319,30 @@ impl Run<'_> {
              as a larger number",
             self.outcome.timeline.warmup_requests()
         );
-        self.outcome.limits.warmup_was_cut.then(|| Caveat::new("warmup-limit", text))
+        self.outcome
+            .limits
+            .warmup_was_cut
+            .then(|| Caveat::new("warmup-limit", text))
     }
 
     fn unused_policy(&self) -> Option<Caveat> {
-        let caches = self.scenario.caches.iter().filter(|cache| cache.capacity.amount() > 0);
-        let policy = caches.map(|cache| cache.policy.entry.info.name).find(|&name| name != "lru")?;
-        let Activity { evictions, scheme_evictions, .. } = self.activity;
-        let text = format!("the policy {policy} evicted nothing: the scheme chooses its own victims");
-        (scheme_evictions > 0 && scheme_evictions == evictions).then(|| Caveat::new("unused-policy", text))
+        let caches = self
+            .scenario
+            .caches
+            .iter()
+            .filter(|cache| cache.capacity.amount() > 0);
+        let policy = caches
+            .map(|cache| cache.policy.entry.info.name)
+            .find(|&name| name != "lru")?;
+        let Activity {
+            evictions,
+            scheme_evictions,
+            ..
+        } = self.activity;
+        let text =
+            format!("the policy {policy} evicted nothing: the scheme chooses its own victims");
+        (scheme_evictions > 0 && scheme_evictions == evictions)
+            .then(|| Caveat::new("unused-policy", text))
     }
 
     /// The direction whose bytes need the most time at its bandwidth, if that is more than the requests span.
@@ -255,9 +352,11 @@ impl Run<'_> {
             8.0 * outcome.traffic[direction].bytes(outcome.tag_bytes)
                 / network.links()[direction / 2].bandwidth
         };
-        let direction = (0..outcome.traffic.len()).max_by(|&a, &b| needed(a).total_cmp(&needed(b)))?;
+        let direction =
+            (0..outcome.traffic.len()).max_by(|&a, &b| needed(a).total_cmp(&needed(b)))?;
         let ends = network.links()[direction / 2].ends;
-        let [from, to] = [direction % 2, 1 - direction % 2].map(|end| quote(network.name(ends[end])));
+        let [from, to] =
+            [direction % 2, 1 - direction % 2].map(|end| quote(network.name(ends[end])));
         let consequence = match outcome.overlap {
             None => "the instant engine ignores bandwidth, so add engine = \"packet\"",
             Some(_) => "it is overloaded, and `link_load` shows it at its bandwidth",
@@ -273,7 +372,12 @@ impl Run<'_> {
 
     /// A map may give links a loss although the study does not.
     fn ignored_loss(&self) -> Option<Caveat> {
-        let is_lossy = self.scenario.network.links().iter().any(|link| link.loss > 0.0);
+        let is_lossy = self
+            .scenario
+            .network
+            .links()
+            .iter()
+            .any(|link| link.loss > 0.0);
         let text = "links have a `loss`, which the instant engine ignores: add engine = \"packet\"";
         (is_lossy && self.outcome.overlap.is_none()).then(|| Caveat::new("ignored-loss", text))
     }
@@ -294,11 +398,14 @@ impl Run<'_> {
             "{} of the {} cache hits were retransmissions that found their own lost Data; see `retransmission_hits`",
             all.retransmission_hits, all.cache_hits
         );
-        (10 * all.retransmission_hits > all.cache_hits).then(|| Caveat::new("retransmission-hits", text))
+        (10 * all.retransmission_hits > all.cache_hits)
+            .then(|| Caveat::new("retransmission-hits", text))
     }
 
     fn late_change(&self) -> Option<Caveat> {
-        let Workload::Synthetic(classes) = &self.scenario.workload else { return None };
+        let Workload::Synthetic(classes) = &self.scenario.workload else {
+            return None;
+        };
         let mut times = classes.iter().flat_map(|class| match &class.popularity {
             Popularity::Ranked(_, drift) => &drift.change_at[..],
             _ => &[],
@@ -316,20 +423,25 @@ impl Run<'_> {
         let name = |part| match part {
             Part::Node(node) => quote(network.name(node)),
             Part::Link(link) => {
-                let [a, b] = network.links()[link].ends.map(|end| quote(network.name(end)));
+                let [a, b] = network.links()[link]
+                    .ends
+                    .map(|end| quote(network.name(end)));
                 format!("the link between {a} and {b}")
             }
         };
         let warmup_end = self.since_start(self.outcome.timeline.measured[0].time);
-        let late = outages.iter().find(|outage| outage.from > self.length()).map(|outage| {
-            let text = format!(
-                "the failure of {} at {} s has no effect: the run ends after {} s",
-                name(outage.part),
-                rounded(outage.from),
-                rounded(self.length())
-            );
-            Caveat::new("late-failure", text)
-        });
+        let late = outages
+            .iter()
+            .find(|outage| outage.from > self.length())
+            .map(|outage| {
+                let text = format!(
+                    "the failure of {} at {} s has no effect: the run ends after {} s",
+                    name(outage.part),
+                    rounded(outage.from),
+                    rounded(self.length())
+                );
+                Caveat::new("late-failure", text)
+            });
         let early = outages.iter().find(|outage| outage.until < warmup_end && !outage.wipes).map(|outage| {
             let text = format!(
                 "the failure of {} is over at {} s, during the warm-up of {} s, so no measured request meets it: move \

@@ -21,10 +21,12 @@ pub(crate) struct Step {
 pub(crate) fn steps(timeline: &Timeline) -> Vec<Step> {
     let start = timeline.warmup.first().map_or(0.0, |first| first.time);
     let step = |pair: &[Tally], warmup| {
-        let (tally, per) =
-            (pair[1].since(&pair[0]), |sum: f64, count: f64| (count > 0.0).then(|| tidy(sum / count)));
+        let (tally, per) = (pair[1].since(&pair[0]), |sum: f64, count: f64| {
+            (count > 0.0).then(|| tidy(sum / count))
+        });
         // In the packet engine an answer may come a step later than its request.
-        let share = |count: u64| per(count as f64, tally.requests.max(tally.served) as f64).unwrap_or(0.0);
+        let share =
+            |count: u64| per(count as f64, tally.requests.max(tally.served) as f64).unwrap_or(0.0);
         Step {
             time: tidy(tally.time - start),
             warmup,
@@ -37,7 +39,9 @@ pub(crate) fn steps(timeline: &Timeline) -> Vec<Step> {
         }
     };
     let warmup = timeline.warmup.windows(2).map(|pair| step(pair, true));
-    warmup.chain(timeline.measured.windows(2).map(|pair| step(pair, false))).collect()
+    warmup
+        .chain(timeline.measured.windows(2).map(|pair| step(pair, false)))
+        .collect()
 }
 
 /// From round trips and their counts, a few of them, each with the share that took no longer.
@@ -49,7 +53,10 @@ pub(crate) fn distribution(mut latencies: Vec<(f64, u64)>) -> Vec<(f64, f64)> {
     for equal in latencies.chunk_by(|a, b| a.0 == b.0) {
         count += equal.iter().map(|band| band.1 as f64).sum::<f64>();
         let share = count / total;
-        if points.last().is_none_or(|last| share - last.1 >= ((1.0 - last.1) / 5.0).min(0.005)) {
+        if points
+            .last()
+            .is_none_or(|last| share - last.1 >= ((1.0 - last.1) / 5.0).min(0.005))
+        {
             points.push((equal[0].0, tidy(share)));
         }
     }

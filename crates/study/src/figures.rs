@@ -28,7 +28,11 @@ impl Figures {
     pub fn set(&mut self, metric: &Metric, value: impl Into<Option<f64>>) {
         // Adding zero turns the -0.0 of an empty sum into 0.
         let value = value.into().map(|value| value + 0.0);
-        self.0.push(Figure { name: metric.name.into(), is_ratio: metric.kind == Kind::Mean, value });
+        self.0.push(Figure {
+            name: metric.name.into(),
+            is_ratio: metric.kind == Kind::Mean,
+            value,
+        });
     }
 
     pub fn count(&mut self, metric: &Metric, count: u64) {
@@ -52,7 +56,10 @@ impl Figures {
     pub fn add_own(&mut self, figure: Figure) -> Result<()> {
         let name = &*figure.name;
         if metrics::ADDED.iter().any(|metric| metric.name == name) {
-            log::warn!("the scheme's counter {} takes the place of the column of that name", quote(name));
+            log::warn!(
+                "the scheme's counter {} takes the place of the column of that name",
+                quote(name)
+            );
             self.0.retain(|known| known.name != name);
         }
         let is_word = !name.is_empty() && !name.ends_with("_ci95") && !name.contains(' ');

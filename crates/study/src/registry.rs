@@ -42,26 +42,32 @@ impl Default for Registry {
 
 /// Whether a name can be a part of a dotted key, or head a column.
 fn is_plain(name: &str) -> bool {
-    name.starts_with(char::is_alphanumeric) && name.chars().all(|c| c.is_alphanumeric() || "-_".contains(c))
+    name.starts_with(char::is_alphanumeric)
+        && name
+            .chars()
+            .all(|c| c.is_alphanumeric() || "-_".contains(c))
 }
 
 fn check<'a>(noun: &str, info: &Info, mut taken: impl Iterator<Item = &'a Info>) -> Result<()> {
     let name = quote(info.name);
     if !is_plain(info.name) {
-        return Err(
-            Error::new(format!("a {noun} cannot be called {name}")).help("use letters, digits, - and _")
-        );
+        return Err(Error::new(format!("a {noun} cannot be called {name}"))
+            .help("use letters, digits, - and _"));
     }
     if taken.any(|other| other.name.eq_ignore_ascii_case(info.name)) {
-        return Err(Error::new(format!("there is a {noun} {name} already")).help("give yours another name"));
+        return Err(
+            Error::new(format!("there is a {noun} {name} already")).help("give yours another name")
+        );
     }
     let mut keys = crate::keys::SCHEME.names();
     // A scheme's own parameter of this name takes the place of the key.
     keys.retain(|&key| key != "policy");
     for param in info.params {
         if !is_plain(param.name) || keys.iter().any(|key| key.eq_ignore_ascii_case(param.name)) {
-            let error =
-                Error::new(format!("the {noun} {name} cannot have a parameter {}", quote(param.name)));
+            let error = Error::new(format!(
+                "the {noun} {name} cannot have a parameter {}",
+                quote(param.name)
+            ));
             return Err(error.help("give each its own name, other than name, label and path"));
         }
         keys.push(param.name);
@@ -96,7 +102,11 @@ impl Registry {
 
     /// Adds a scheme to the simulators alone.
     pub fn add_simulated(&mut self, entry: SchemeEntry, code: Code) -> Result<()> {
-        check("scheme", &entry.info, self.schemes.iter().map(|known| &known.info))?;
+        check(
+            "scheme",
+            &entry.info,
+            self.schemes.iter().map(|known| &known.info),
+        )?;
         self.added.push(("scheme", entry.info.name, code));
         self.schemes.push(entry);
         Ok(())
@@ -104,7 +114,11 @@ impl Registry {
 
     /// Adds a policy.
     pub fn add_policy(&mut self, entry: policy::Entry, code: Code) -> Result<()> {
-        check("policy", &entry.info, self.policies.iter().map(|known| &known.info))?;
+        check(
+            "policy",
+            &entry.info,
+            self.policies.iter().map(|known| &known.info),
+        )?;
         self.added.push(("policy", entry.info.name, code));
         self.policies.push(entry);
         Ok(())
@@ -112,6 +126,10 @@ impl Registry {
 
     /// Has `around` play the jobs of every scheme that is here now.
     pub fn wrap_runs(&mut self, around: fn(&SchemeEntry, &Job) -> Result<Outcome>) {
-        self.schemes = self.schemes.drain(..).map(|entry| entry.wrapped(around)).collect();
+        self.schemes = self
+            .schemes
+            .drain(..)
+            .map(|entry| entry.wrapped(around))
+            .collect();
     }
 }

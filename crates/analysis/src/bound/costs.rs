@@ -16,17 +16,28 @@ pub(super) struct Costs<'a> {
 /// Whether packets take time to send on any link.
 pub(super) fn has_sending_times(scenario: &Scenario) -> bool {
     scenario.engine != Engine::Instant
-        && scenario.network.links().iter().any(|link| link.bandwidth.is_finite())
+        && scenario
+            .network
+            .links()
+            .iter()
+            .any(|link| link.bandwidth.is_finite())
 }
 
 impl<'a> Costs<'a> {
     pub fn new(scenario: &'a Scenario, measure: Measure) -> Self {
         let counts_sending = measure == Measure::Latency && has_sending_times(scenario);
-        Self { network: &scenario.network, measure, counts_sending }
+        Self {
+            network: &scenario.network,
+            measure,
+            counts_sending,
+        }
     }
 
     fn link(&self, a: NodeId, b: NodeId) -> &Link {
-        &self.network.links()[self.network.link_between(a, b).expect("a route follows links")]
+        &self.network.links()[self
+            .network
+            .link_between(a, b)
+            .expect("a route follows links")]
     }
 
     /// The cost for an item of `size` bytes, on an idle link between two neighbours.
@@ -34,13 +45,18 @@ impl<'a> Costs<'a> {
         match self.measure {
             Measure::Hops => 1.0,
             Measure::Latency => {
-                2.0 * self.link(a, b).delay_ms + (2 * HEADER_BYTES + size) as f64 * self.per_byte(a, b)
+                2.0 * self.link(a, b).delay_ms
+                    + (2 * HEADER_BYTES + size) as f64 * self.per_byte(a, b)
             }
         }
     }
 
     /// What each further byte adds to that.
     pub fn per_byte(&self, a: NodeId, b: NodeId) -> f64 {
-        if self.counts_sending { 8e3 / self.link(a, b).bandwidth } else { 0.0 }
+        if self.counts_sending {
+            8e3 / self.link(a, b).bandwidth
+        } else {
+            0.0
+        }
     }
 }

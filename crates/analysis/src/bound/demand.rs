@@ -76,19 +76,31 @@ struct Builder<'a> {
 impl Builder<'_> {
     fn add(&mut self, item: Item, rate: f64, askers: Askers) -> &mut Wanted {
         let patterns = &mut self.demand.patterns;
-        let pattern = *self.known.entry((item.origin, askers)).or_insert_with_key(|(origin, askers)| {
-            let clients = match askers {
-                Askers::Class(index) => law::audience(&self.classes[*index], &self.scenario.network),
-                Askers::Counted(counts) => {
-                    counts.iter().map(|&(client, count)| (client, count as f64 / rate)).collect()
-                }
-                Askers::Expected(shares) => {
-                    shares.iter().map(|&(client, bits)| (client, f64::from_bits(bits))).collect()
-                }
-            };
-            patterns.push(Pattern { origin: *origin, clients, least_size: 0 });
-            patterns.len() - 1
-        });
+        let pattern =
+            *self
+                .known
+                .entry((item.origin, askers))
+                .or_insert_with_key(|(origin, askers)| {
+                    let clients = match askers {
+                        Askers::Class(index) => {
+                            law::audience(&self.classes[*index], &self.scenario.network)
+                        }
+                        Askers::Counted(counts) => counts
+                            .iter()
+                            .map(|&(client, count)| (client, count as f64 / rate))
+                            .collect(),
+                        Askers::Expected(shares) => shares
+                            .iter()
+                            .map(|&(client, bits)| (client, f64::from_bits(bits)))
+                            .collect(),
+                    };
+                    patterns.push(Pattern {
+                        origin: *origin,
+                        clients,
+                        least_size: 0,
+                    });
+                    patterns.len() - 1
+                });
         self.demand.wanted.push_mut(Wanted {
             item,
             rate,
@@ -100,22 +112,43 @@ impl Builder<'_> {
 
     /// The most items to list of each class that has a steady law.
     fn listing_limit(&self) -> f64 {
-        let laws = || self.classes.iter().filter_map(|class| Some((law::steady(class)?, class.chunks)));
-        if laws().map(|(zipf, chunks)| zipf.contents as f64 * f64::from(chunks)).sum::<f64>() <= MOST_LISTED {
+        let laws = || {
+            self.classes
+                .iter()
+                .filter_map(|class| Some((law::steady(class)?, class.chunks)))
+        };
+        if laws()
+            .map(|(zipf, chunks)| zipf.contents as f64 * f64::from(chunks))
+            .sum::<f64>()
+            <= MOST_LISTED
+        {
             return MOST_LISTED;
         }
-        let slots =
-            self.scenario.caches.iter().map(|cache| cache.capacity.slots(self.scenario.mean_size) as f64);
+        let slots = self
+            .scenario
+            .caches
+            .iter()
+            .map(|cache| cache.capacity.slots(self.scenario.mean_size) as f64);
         // In a cache of bytes, an unpopular item may earn a place by being small.
         let has_small_items = matches!(self.unit, Capacity::Bytes(_))
-            && self.classes.iter().any(|class| class.sizes.min < class.sizes.max);
-        let wanted = if has_small_items { MOST_LISTED } else { LISTED_FILLS * slots.sum::<f64>() };
-        wanted.max(FEWEST_LISTED).min(MOST_LISTED / laws().count() as f64)
+            && self
+                .classes
+                .iter()
+                .any(|class| class.sizes.min < class.sizes.max);
+        let wanted = if has_small_items {
+            MOST_LISTED
+        } else {
+            LISTED_FILLS * slots.sum::<f64>()
+        };
+        wanted
+            .max(FEWEST_LISTED)
+            .min(MOST_LISTED / laws().count() as f64)
     }
 
     /// `scale` turns a weight of the law into a rate. Contents are spread evenly over the origins.
     fn expect_tail(&mut self, index: usize, ranks: &[(f64, f64)], scale: f64) {
-        let size_matters = matches!(self.unit, Capacity::Bytes(_)) || costs::has_sending_times(self.scenario);
+        let size_matters =
+            matches!(self.unit, Capacity::Bytes(_)) || costs::has_sending_times(self.scenario);
         let origins = self.scenario.network.with_role(Role::Origin);
         let share = 1.0 / origins.len() as f64;
         for lump in tail::lumps(&self.classes[index], ranks, self.unit, size_matters) {
@@ -136,15 +169,21 @@ impl Builder<'_> {
         let mut rates = BTreeMap::<u64, Vec<(NodeId, f64)>>::new();
         for (client, share) in law::audience(class, &self.scenario.network) {
             let interests = feed.interests_of(index, client).unwrap_or_default();
-            let scale = class.rate * share / interests.iter().map(|interest| interest.1).sum::<f64>();
+            let scale =
+                class.rate * share / interests.iter().map(|interest| interest.1).sum::<f64>();
             for (content, weight) in interests.into_iter().filter(|interest| interest.1 > 0.0) {
-                rates.entry(content).or_default().push((client, scale * weight));
+                rates
+                    .entry(content)
+                    .or_default()
+                    .push((client, scale * weight));
             }
         }
         for (content, clients) in rates {
             let rate: f64 = clients.iter().map(|client| client.1).sum();
-            let shares: Vec<_> =
-                clients.iter().map(|&(client, own)| (client, (own / rate).to_bits())).collect();
+            let shares: Vec<_> = clients
+                .iter()
+                .map(|&(client, own)| (client, (own / rate).to_bits()))
+                .collect();
             let first_key = u64::from(index) * CLASS_KEYS + 1 + content * u64::from(class.chunks);
             for (reach, key) in law::reach_of_chunks(class).zip(first_key..) {
                 if let Some(item) = feed.item(key).filter(|_| rate * reach > 0.0) {
@@ -161,14 +200,20 @@ impl Builder<'_> {
                 self.expect_interests(feed, index as u32, class);
                 continue;
             };
-            let listed = zipf.contents.min((limit / f64::from(class.chunks)).ceil() as u64);
+            let listed = zipf
+                .contents
+                .min((limit / f64::from(class.chunks)).ceil() as u64);
             let weights: Vec<_> = (1..=listed).map(|rank| zipf.weight(rank as f64)).collect();
             let tail = tail::ranks(zipf, listed);
-            let scale = class.rate / weights.iter().chain(tail.iter().map(|run| &run.0)).sum::<f64>();
+            let scale = class.rate
+                / weights
+                    .iter()
+                    .chain(tail.iter().map(|run| &run.0))
+                    .sum::<f64>();
             self.expect_tail(index, &tail, scale);
-            let rates = weights
-                .iter()
-                .flat_map(|weight| law::reach_of_chunks(class).map(move |reach| scale * weight * reach));
+            let rates = weights.iter().flat_map(|weight| {
+                law::reach_of_chunks(class).map(move |reach| scale * weight * reach)
+            });
             for (rate, key) in rates.zip(index as u64 * CLASS_KEYS + 1..) {
                 if let Some(item) = feed.item(key).filter(|_| rate > 0.0) {
                     self.add(item, rate, Askers::Class(index));
@@ -184,13 +229,21 @@ impl Builder<'_> {
         let mut counts = KeyMap::<(Key, Option<NodeId>), (Item, u64)>::default();
         feed.play(Some(warmup), &|_| Ok(()), |_| Ok(()))?;
         feed.play(self.scenario.measured, &|_| Ok(()), |batch| {
-            for &Request { item, client, class, .. } in batch {
+            for &Request {
+                item,
+                client,
+                class,
+                ..
+            } in batch
+            {
                 let client = (pooled.get(class as usize) != Some(&true)).then_some(client);
                 let (known, count) = counts.entry((item.key, client)).or_insert((item, 0));
                 (known.size, *count) = (known.size.min(item.size), *count + 1);
             }
             if counts.len() > MOST_COUNTED {
-                let error = Error::new(format!("a bound takes at most {MOST_COUNTED} different requests"));
+                let error = Error::new(format!(
+                    "a bound takes at most {MOST_COUNTED} different requests"
+                ));
                 return Err(error.help("measure fewer requests"));
             }
             Ok(())
@@ -198,14 +251,24 @@ impl Builder<'_> {
         if counts.is_empty() {
             return Err(feed.nothing_measured());
         }
-        let mut counts: Vec<_> =
-            counts.into_iter().map(|((_, client), (item, count))| (item, client, count)).collect();
+        let mut counts: Vec<_> = counts
+            .into_iter()
+            .map(|((_, client), (item, count))| (item, client, count))
+            .collect();
         counts.sort_unstable_by_key(|(item, client, _)| (item.key, *client));
         for same in counts.chunk_by(|a, b| a.0.key == b.0.key) {
-            let item =
-                same.iter().map(|entry| entry.0).fold(same[0].0, |a, b| if b.size < a.size { b } else { a });
-            let clients: Option<_> = same.iter().map(|&(_, client, count)| Some((client?, count))).collect();
-            let askers = clients.map_or(Askers::Class((item.key / CLASS_KEYS) as usize), Askers::Counted);
+            let item = same
+                .iter()
+                .map(|entry| entry.0)
+                .fold(same[0].0, |a, b| if b.size < a.size { b } else { a });
+            let clients: Option<_> = same
+                .iter()
+                .map(|&(_, client, count)| Some((client?, count)))
+                .collect();
+            let askers = clients.map_or(
+                Askers::Class((item.key / CLASS_KEYS) as usize),
+                Askers::Counted,
+            );
             self.add(item, same.iter().map(|entry| entry.2 as f64).sum(), askers);
         }
         Ok(())
@@ -229,7 +292,8 @@ impl Demand {
     /// Gives each band of sizes its own patterns. The bands have about equal shares of the bytes requested, so
     /// that costing an item at its band's least size lowers the bound by little.
     pub(super) fn split_patterns_by_size(&mut self, caches: usize) {
-        let bands = (MOST_SIZE_BANDS / (self.patterns.len() * caches.max(1)) as f64).max(FEWEST_SIZE_BANDS);
+        let bands =
+            (MOST_SIZE_BANDS / (self.patterns.len() * caches.max(1)) as f64).max(FEWEST_SIZE_BANDS);
         let bytes = |wanted: &Wanted| wanted.rate * wanted.item.size as f64;
         let band_bytes = self.wanted.iter().map(bytes).sum::<f64>() / bands;
         let mut by_size: Vec<_> = self.wanted.iter_mut().collect();
@@ -242,22 +306,45 @@ impl Demand {
                 filled = 0.0;
             }
             filled += bytes(wanted);
-            let Pattern { origin, clients, .. } = &self.patterns[wanted.pattern];
-            wanted.pattern = *known.entry((wanted.pattern, least_size)).or_insert_with(|| {
-                patterns.push(Pattern { origin: *origin, clients: clients.clone(), least_size });
-                patterns.len() - 1
-            });
+            let Pattern {
+                origin, clients, ..
+            } = &self.patterns[wanted.pattern];
+            wanted.pattern = *known
+                .entry((wanted.pattern, least_size))
+                .or_insert_with(|| {
+                    patterns.push(Pattern {
+                        origin: *origin,
+                        clients: clients.clone(),
+                        least_size,
+                    });
+                    patterns.len() - 1
+                });
         }
         self.patterns = patterns;
     }
 
     /// The demand that `seed` gives. `warmup` is asked for the warm-up's length if the requests have to be counted.
-    pub fn of(scenario: &Scenario, seed: u64, warmup: impl FnOnce() -> Result<Span>) -> Result<Self> {
-        let classes = if let Workload::Synthetic(classes) = &scenario.workload { &classes[..] } else { &[] };
+    pub fn of(
+        scenario: &Scenario,
+        seed: u64,
+        warmup: impl FnOnce() -> Result<Span>,
+    ) -> Result<Self> {
+        let classes = if let Workload::Synthetic(classes) = &scenario.workload {
+            &classes[..]
+        } else {
+            &[]
+        };
         let mut capacities = scenario.caches.iter().map(|cache| cache.capacity);
-        let unit = capacities.find(|capacity| capacity.amount() > 0).unwrap_or(Capacity::Items(0));
-        let mut builder =
-            Builder { scenario, classes, unit, known: KeyMap::default(), demand: Self::default() };
+        let unit = capacities
+            .find(|capacity| capacity.amount() > 0)
+            .unwrap_or(Capacity::Items(0));
+        let mut builder = Builder {
+            scenario,
+            classes,
+            unit,
+            known: KeyMap::default(),
+            demand: Self::default(),
+        };
         let mut feed = Feed::new(scenario, seed)?;
         let is_expected = can_expect(classes, scenario);
         if is_expected {
@@ -270,8 +357,13 @@ impl Demand {
         demand.counted = (!is_expected).then_some(total);
         // What is rarer than this changes no figure, and would overflow as a divisor.
         demand.wanted.retain(|wanted| wanted.rate > 1e-30 * total);
-        demand.wanted.iter_mut().for_each(|wanted| wanted.rate /= total);
-        demand.wanted.sort_by(|a, b| b.density().total_cmp(&a.density()));
+        demand
+            .wanted
+            .iter_mut()
+            .for_each(|wanted| wanted.rate /= total);
+        demand
+            .wanted
+            .sort_by(|a, b| b.density().total_cmp(&a.density()));
         Ok(demand)
     }
 }

@@ -26,7 +26,11 @@ pub(super) struct Ladder {
 
 impl Ladder {
     fn new(shared: Rc<[Rung]>, top: f64) -> Self {
-        Self { length: shared.partition_point(|rung| rung.cost < top), shared, top }
+        Self {
+            length: shared.partition_point(|rung| rung.cost < top),
+            shared,
+            top,
+        }
     }
 
     #[inline]
@@ -38,7 +42,10 @@ impl Ladder {
     #[inline]
     pub fn best_two(&self, holds: &[bool]) -> (Option<Rung>, f64) {
         let mut held = self.rungs().iter().filter(|rung| holds[rung.cache]);
-        (held.next().copied(), held.next().map_or(self.top, |rung| rung.cost))
+        (
+            held.next().copied(),
+            held.next().map_or(self.top, |rung| rung.cost),
+        )
     }
 
     #[inline]
@@ -55,7 +62,8 @@ pub(super) fn route(
     to: NodeId,
 ) -> impl Iterator<Item = (NodeId, f64)> {
     let step = move |&(at, cost): &(NodeId, f64)| {
-        map.next_hop(at, to).map(|next| (next, cost + cost_between(at, next)))
+        map.next_hop(at, to)
+            .map(|next| (next, cost + cost_between(at, next)))
     };
     std::iter::successors(step(&(from, 0.0)), step)
 }
@@ -78,10 +86,18 @@ impl Ladders<'_> {
         let (map, costs) = (self.map, self.costs);
         let make = || match self.routing {
             Routing::OnPath => {
-                let nodes: Vec<_> = route(map, |a, b| costs.between(a, b, size), client, origin).collect();
-                let rung =
-                    |&(node, cost)| Some(Rung { cache: map.caches().binary_search(&node).ok()?, cost });
-                Ladder::new(nodes.iter().filter_map(rung).collect(), nodes.last().map_or(0.0, |last| last.1))
+                let nodes: Vec<_> =
+                    route(map, |a, b| costs.between(a, b, size), client, origin).collect();
+                let rung = |&(node, cost)| {
+                    Some(Rung {
+                        cache: map.caches().binary_search(&node).ok()?,
+                        cost,
+                    })
+                };
+                Ladder::new(
+                    nodes.iter().filter_map(rung).collect(),
+                    nodes.last().map_or(0.0, |last| last.1),
+                )
             }
             Routing::Nearest => {
                 let (costs, rungs) = self
@@ -91,7 +107,10 @@ impl Ladders<'_> {
                 Ladder::new(rungs.clone(), costs[origin.index()])
             }
         };
-        self.known.entry((client, origin, size)).or_insert_with(make).clone()
+        self.known
+            .entry((client, origin, size))
+            .or_insert_with(make)
+            .clone()
     }
 }
 
@@ -108,7 +127,10 @@ fn surroundings(map: &dyn Map, link_costs: Costs, client: NodeId, size: u64) -> 
             if node == client || network.role(node) == Role::Router {
                 let links = map.site(node).neighbours.iter();
                 frontier.extend(links.map(|link| {
-                    Reverse(((cost + link_costs.between(node, link.id, size)).to_bits(), link.id))
+                    Reverse((
+                        (cost + link_costs.between(node, link.id, size)).to_bits(),
+                        link.id,
+                    ))
                 }));
             }
         }
@@ -117,7 +139,10 @@ fn surroundings(map: &dyn Map, link_costs: Costs, client: NodeId, size: u64) -> 
         .caches()
         .iter()
         .enumerate()
-        .map(|(cache, node)| Rung { cache, cost: costs[node.index()] })
+        .map(|(cache, node)| Rung {
+            cache,
+            cost: costs[node.index()],
+        })
         .collect();
     rungs.sort_by(|a, b| a.cost.total_cmp(&b.cost));
     (costs, rungs.into())

@@ -61,7 +61,12 @@ const FEW_REQUESTS: f64 = 10.0;
 
 impl Demand {
     /// The bound and the placement, for the scenario that this demand was taken from.
-    pub fn optimum(mut self, scenario: &Scenario, routing: Routing, measure: Measure) -> Result<Optimum> {
+    pub fn optimum(
+        mut self,
+        scenario: &Scenario,
+        routing: Routing,
+        measure: Measure,
+    ) -> Result<Optimum> {
         let map = map_of(&scenario.network, &scenario.caches, scenario.mean_size);
         let costs = Costs::new(scenario, measure);
         if costs.counts_sending {
@@ -72,17 +77,30 @@ impl Demand {
         let mut holders = rounding::round(&problem, &relaxed);
         refill::improve(&problem, &mut holders);
 
-        let nodes =
-            |caches: &Vec<u32>| caches.iter().map(|&cache| problem.caches[cache as usize].node).collect();
+        let nodes = |caches: &Vec<u32>| {
+            caches
+                .iter()
+                .map(|&cache| problem.caches[cache as usize].node)
+                .collect()
+        };
         let holders: Vec<Vec<_>> = holders.iter().map(nodes).collect();
         let mut copies: Vec<_> = (self.wanted.iter().zip(&holders))
             .flat_map(|(wanted, nodes)| nodes.iter().map(|&node| (node, wanted.item)))
             .collect();
         copies.sort_unstable_by_key(|(node, item)| (*node, item.key));
         let cost = |holders| replay::mean_cost(&self, &map, routing, costs, holders);
-        let placed = || self.wanted.iter().zip(&holders).filter(|item| !item.1.is_empty()).map(|item| item.0);
+        let placed = || {
+            self.wanted
+                .iter()
+                .zip(&holders)
+                .filter(|item| !item.1.is_empty())
+                .map(|item| item.0)
+        };
         let rests_on_hindsight = self.counted.is_some_and(|requests| {
-            2 * placed().filter(|wanted| wanted.rate * requests < FEW_REQUESTS).count() > placed().count()
+            2 * placed()
+                .filter(|wanted| wanted.rate * requests < FEW_REQUESTS)
+                .count()
+                > placed().count()
         });
         let listed = self.wanted.iter().filter(|wanted| !wanted.is_lump);
         let capacity: f64 = problem.caches.iter().map(|cache| cache.room as f64).sum();

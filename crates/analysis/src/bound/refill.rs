@@ -26,21 +26,36 @@ struct Layouts<'a> {
 
 impl Layouts<'_> {
     fn join(&mut self, pattern: usize, holders: Vec<u32>) -> usize {
-        let index = *self.known.entry((pattern, holders)).or_insert_with_key(|(_, holders)| {
-            self.all.push(Layout { holders: holders.clone(), margins: Vec::new(), items: 0 });
-            self.all.len() - 1
-        });
+        let index = *self
+            .known
+            .entry((pattern, holders))
+            .or_insert_with_key(|(_, holders)| {
+                self.all.push(Layout {
+                    holders: holders.clone(),
+                    margins: Vec::new(),
+                    items: 0,
+                });
+                self.all.len() - 1
+            });
         let (layout, audience) = (&mut self.all[index], &self.problem.audiences[pattern]);
         layout.items += 1;
         if layout.items == 1 {
-            layout.holders.iter().for_each(|&cache| self.holds[cache as usize] = true);
+            layout
+                .holders
+                .iter()
+                .for_each(|&cache| self.holds[cache as usize] = true);
             for (ladder, share) in &audience.clients {
                 let (best, second) = ladder.best_two(&self.holds);
                 let cost = best.map_or(ladder.top, |rung| rung.cost);
-                ladder.below(cost).for_each(|rung| self.margins[rung.cache] += share * (cost - rung.cost));
+                ladder
+                    .below(cost)
+                    .for_each(|rung| self.margins[rung.cache] += share * (cost - rung.cost));
                 best.inspect(|best| self.margins[best.cache] += share * (second - cost));
             }
-            layout.holders.iter().for_each(|&cache| self.holds[cache as usize] = false);
+            layout
+                .holders
+                .iter()
+                .for_each(|&cache| self.holds[cache as usize] = false);
             let take = |&cache: &u32| std::mem::take(&mut self.margins[cache as usize]) as f32;
             layout.margins = audience.reach.iter().map(take).collect();
         }
@@ -65,11 +80,25 @@ impl Layouts<'_> {
 
 pub(super) fn improve(problem: &Problem, holders: &mut [Vec<u32>]) {
     let (wanted, count) = (problem.wanted, problem.caches.len());
-    let mut room = DEPTH * problem.caches.iter().map(|cache| cache.room as f64).sum::<f64>();
-    let largest = problem.caches.iter().map(|cache| cache.room).max().unwrap_or(0);
+    let mut room = DEPTH
+        * problem
+            .caches
+            .iter()
+            .map(|cache| cache.room as f64)
+            .sum::<f64>();
+    let largest = problem
+        .caches
+        .iter()
+        .map(|cache| cache.room)
+        .max()
+        .unwrap_or(0);
     let mut is_considered = |&item: &usize| {
         let has_room = room > 0.0 && wanted[item].room <= largest && !wanted[item].is_lump;
-        room -= if has_room { wanted[item].room as f64 } else { 0.0 };
+        room -= if has_room {
+            wanted[item].room as f64
+        } else {
+            0.0
+        };
         has_room || !holders[item].is_empty()
     };
     let items: Vec<_> = (0..wanted.len()).filter(&mut is_considered).collect();
@@ -82,21 +111,35 @@ pub(super) fn improve(problem: &Problem, holders: &mut [Vec<u32>]) {
     };
     let mut items: Vec<_> = items
         .into_iter()
-        .map(|item| (item, layouts.join(wanted[item].pattern, holders[item].clone())))
+        .map(|item| {
+            (
+                item,
+                layouts.join(wanted[item].pattern, holders[item].clone()),
+            )
+        })
         .collect();
     for _ in 0..SWEEPS {
-        if (0..count as u32).filter(|&cache| refill(&mut layouts, &mut items, cache)).count() == 0 {
+        if (0..count as u32)
+            .filter(|&cache| refill(&mut layouts, &mut items, cache))
+            .count()
+            == 0
+        {
             break;
         }
     }
-    items.iter().for_each(|&(item, layout)| holders[item].clone_from(&layouts.all[layout].holders));
+    items
+        .iter()
+        .for_each(|&(item, layout)| holders[item].clone_from(&layouts.all[layout].holders));
 }
 
 /// Fills a cache afresh, densest saving first, if that gains. Each item comes with its layout.
 fn refill(layouts: &mut Layouts, items: &mut [(usize, usize)], cache: u32) -> bool {
     let problem = layouts.problem;
-    let places: Vec<_> =
-        problem.audiences.iter().map(|audience| audience.reach.binary_search(&cache).ok()).collect();
+    let places: Vec<_> = problem
+        .audiences
+        .iter()
+        .map(|audience| audience.reach.binary_search(&cache).ok())
+        .collect();
     let offer = |(index, &(item, layout)): (usize, &(usize, usize))| {
         let (wanted, layout) = (&problem.wanted[item], &layouts.all[layout]);
         let saving = f64::from(layout.margins[places[wanted.pattern]?]) * wanted.density();
@@ -106,7 +149,10 @@ fn refill(layouts: &mut Layouts, items: &mut [(usize, usize)], cache: u32) -> bo
     let mut free = problem.caches[cache as usize].room;
     let held = offers.iter().filter(|offer| offer.1);
     let (used, least) = held.fold((0, f64::INFINITY), |(used, least), offer| {
-        (used + problem.wanted[items[offer.2].0].room, offer.0.min(least))
+        (
+            used + problem.wanted[items[offer.2].0].room,
+            offer.0.min(least),
+        )
     });
     offers.retain(|offer| offer.1 || offer.0 > if used == free { least } else { 0.0 });
     offers.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(b.1.cmp(&a.1)).then(a.2.cmp(&b.2)));

@@ -46,7 +46,9 @@ pub(super) struct Relaxed {
 impl Relaxed {
     /// The part of a group that each cache in its reach holds.
     pub fn held(&self, group: u32) -> impl Iterator<Item = f64> {
-        self.pairs[self.starts[group as usize]..self.starts[group as usize + 1]].iter().map(|pair| pair.held)
+        self.pairs[self.starts[group as usize]..self.starts[group as usize + 1]]
+            .iter()
+            .map(|pair| pair.held)
     }
 }
 
@@ -73,7 +75,9 @@ pub(super) fn solve(problem: &Problem) -> Relaxed {
         solver.state.bound = solver.state.bound.max(solver.bound());
         let cost = solver.fractional_cost();
         let tolerance = TOLERANCES[usize::from(solver.work > WORK[0])];
-        if cost - solver.state.bound <= tolerance * cost || (step >= STEPS[0] && solver.work > WORK[1]) {
+        if cost - solver.state.bound <= tolerance * cost
+            || (step >= STEPS[0] && solver.work > WORK[1])
+        {
             break;
         }
     }
@@ -88,7 +92,10 @@ impl<'a> Solver<'a> {
             let audience = &problem.audiences[group.pattern];
             for &cache in &audience.reach {
                 columns[cache as usize].push(pairs.len() as u32);
-                pairs.push(Pair { group: index, ..Pair::default() });
+                pairs.push(Pair {
+                    group: index,
+                    ..Pair::default()
+                });
             }
             starts.push(pairs.len());
             for (ladder, share) in &audience.clients {
@@ -96,17 +103,34 @@ impl<'a> Solver<'a> {
                 uncached += group.room * group.density * share * ladder.top;
             }
         }
-        let state = Relaxed { bound: 0.0, prices: vec![0.0; problem.caches.len()], pairs, starts };
-        Self { problem, state, radii, columns, stride: (STRIDE * uncached).max(1e-12), work: 0 }
+        let state = Relaxed {
+            bound: 0.0,
+            prices: vec![0.0; problem.caches.len()],
+            pairs,
+            starts,
+        };
+        Self {
+            problem,
+            state,
+            radii,
+            columns,
+            stride: (STRIDE * uncached).max(1e-12),
+            work: 0,
+        }
     }
 
     /// A radius grows while less than a whole copy lies within it, and shrinks while more does.
     /// Steps are the shorter for each rung or bidder that takes part, which keeps them stable.
     fn move_radii(&mut self) {
-        let (mut radii, mut by_cache) = (self.radii.iter_mut(), vec![[0.0; 3]; self.problem.caches.len()]);
+        let (mut radii, mut by_cache) = (
+            self.radii.iter_mut(),
+            vec![[0.0; 3]; self.problem.caches.len()],
+        );
         for (group, ends) in self.problem.groups.iter().zip(self.state.starts.windows(2)) {
-            let (audience, pairs) =
-                (&self.problem.audiences[group.pattern], &mut self.state.pairs[ends[0]..ends[1]]);
+            let (audience, pairs) = (
+                &self.problem.audiences[group.pattern],
+                &mut self.state.pairs[ends[0]..ends[1]],
+            );
             for (pair, &cache) in pairs.iter().zip(&audience.reach) {
                 by_cache[cache as usize] = [pair.held, 0.0, 0.0];
             }
@@ -117,7 +141,11 @@ impl<'a> Solver<'a> {
                     if aim <= rung.cost {
                         break;
                     }
-                    (aim, floor, within) = (aim - stride * by_cache[rung.cache][0], rung.cost, within + 1);
+                    (aim, floor, within) = (
+                        aim - stride * by_cache[rung.cache][0],
+                        rung.cost,
+                        within + 1,
+                    );
                 }
                 *radius = aim.clamp(floor, ladder.top);
                 *breadth = (FADE * *breadth).max(within as f32).max(1.0);
@@ -163,16 +191,26 @@ impl<'a> Solver<'a> {
     fn bound(&self) -> f64 {
         let (groups, mut radii, mut bound) = (&self.problem.groups, self.radii.iter(), 0.0);
         for group in groups {
-            let clients = self.problem.audiences[group.pattern].clients.iter().zip(&mut radii);
-            bound +=
-                group.room * group.density * clients.map(|(client, radius)| client.1 * radius.0).sum::<f64>();
+            let clients = self.problem.audiences[group.pattern]
+                .clients
+                .iter()
+                .zip(&mut radii);
+            bound += group.room
+                * group.density
+                * clients
+                    .map(|(client, radius)| client.1 * radius.0)
+                    .sum::<f64>();
         }
         for (column, cache) in self.columns.iter().zip(&self.problem.caches) {
             let offer = |&index: &u32| {
                 let Pair { group, bid, .. } = self.state.pairs[index as usize];
-                (bid * groups[group as usize].density, groups[group as usize].room)
+                (
+                    bid * groups[group as usize].density,
+                    groups[group as usize].room,
+                )
             };
-            let (mut offers, mut free) = (Vec::from_iter(column.iter().map(offer)), cache.room as f64);
+            let (mut offers, mut free) =
+                (Vec::from_iter(column.iter().map(offer)), cache.room as f64);
             offers.sort_by(|a, b| b.0.total_cmp(&a.0));
             for (bid, room) in offers {
                 (bound, free) = (bound - bid * room.min(free), free - room.min(free));
@@ -230,10 +268,20 @@ fn clearing_price(lines: &[Line], room: f64, mut price: f64) -> f64 {
     if excess(0.0).0 <= 0.0 {
         return 0.0;
     }
-    let (mut low, mut high) = (0.0, lines.iter().map(|line| line.start / line.slope).fold(0.0, f64::max));
+    let (mut low, mut high) = (
+        0.0,
+        lines
+            .iter()
+            .map(|line| line.start / line.slope)
+            .fold(0.0, f64::max),
+    );
     for _ in 0..100 {
         if !(low < price && price < high) {
-            price = if low > 0.0 { (low * high).sqrt() } else { high / 4.0 };
+            price = if low > 0.0 {
+                (low * high).sqrt()
+            } else {
+                high / 4.0
+            };
         }
         let (excess, slope) = excess(price);
         if excess.abs() <= 1e-7 * room {

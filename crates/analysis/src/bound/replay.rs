@@ -14,13 +14,27 @@ pub(super) fn mean_cost(
     costs: Costs,
     holders: &[Vec<NodeId>],
 ) -> f64 {
-    let fixed =
-        weighted_cost(demand, map, routing, holders, |a, b| costs.between(a, b, 0), |wanted| wanted.rate);
+    let fixed = weighted_cost(
+        demand,
+        map,
+        routing,
+        holders,
+        |a, b| costs.between(a, b, 0),
+        |wanted| wanted.rate,
+    );
     if !costs.counts_sending {
         return fixed;
     }
     let bytes = |wanted: &Wanted| wanted.rate * wanted.item.size as f64;
-    fixed + weighted_cost(demand, map, routing, holders, |a, b| costs.per_byte(a, b), bytes)
+    fixed
+        + weighted_cost(
+            demand,
+            map,
+            routing,
+            holders,
+            |a, b| costs.per_byte(a, b),
+            bytes,
+        )
 }
 
 /// The sum over the items of each one's `weight` times the mean cost of its requests' links.
@@ -34,7 +48,9 @@ fn weighted_cost(
 ) -> f64 {
     let mut routes = KeyMap::<(NodeId, NodeId), Vec<(NodeId, f64)>>::default();
     let mut walk = |from, to, holders: &[NodeId]| {
-        let nodes = routes.entry((from, to)).or_insert_with(|| route(map, cost_between, from, to).collect());
+        let nodes = routes
+            .entry((from, to))
+            .or_insert_with(|| route(map, cost_between, from, to).collect());
         nodes
             .iter()
             .find(|node| holders.binary_search(&node.0).is_ok())
@@ -46,7 +62,10 @@ fn weighted_cost(
             .next_hop(client, origin)
             .filter(|first| routing == Routing::Nearest && holders.binary_search(first).is_err());
         let nearest = first.and_then(|first| {
-            let (distance, copy) = holders.iter().map(|&copy| (map.distance(copy, first), copy)).min()?;
+            let (distance, copy) = holders
+                .iter()
+                .map(|&copy| (map.distance(copy, first), copy))
+                .min()?;
             (distance < map.distance(first, origin)).then_some((first, copy))
         });
         match nearest {
@@ -56,8 +75,10 @@ fn weighted_cost(
     };
     let mut known = KeyMap::default();
     let costs = demand.wanted.iter().enumerate().map(|(index, wanted)| {
-        let (pattern, holders) =
-            (&demand.patterns[wanted.pattern], holders.get(index).map_or(&[][..], Vec::as_slice));
+        let (pattern, holders) = (
+            &demand.patterns[wanted.pattern],
+            holders.get(index).map_or(&[][..], Vec::as_slice),
+        );
         let mean = || {
             pattern
                 .clients

@@ -40,20 +40,36 @@ pub(super) fn ranks(zipf: Zipf, listed: u64) -> Vec<(f64, f64)> {
 fn sizes(class: &Class, size_matters: bool) -> Vec<(f64, u64, u64)> {
     let (min, max, chunks) = (class.sizes.min, class.sizes.max, u64::from(class.chunks));
     let count = if size_matters { SIZE_BANDS } else { 1 };
-    let edge =
-        |band: u32| min as f64 * libm::pow((max + 1) as f64 / min as f64, f64::from(band) / f64::from(count));
-    let mut edges: Vec<_> =
-        (0..count).map(|band| (edge(band) as u64).clamp(min, max)).chain([max + 1]).collect();
+    let edge = |band: u32| {
+        min as f64
+            * libm::pow(
+                (max + 1) as f64 / min as f64,
+                f64::from(band) / f64::from(count),
+            )
+    };
+    let mut edges: Vec<_> = (0..count)
+        .map(|band| (edge(band) as u64).clamp(min, max))
+        .chain([max + 1])
+        .collect();
     edges.dedup();
     let band = |&[least, end]: &[u64; 2]| {
         let share = (end - least) as f64 / (max + 1 - min) as f64;
-        (share, least.div_ceil(chunks), least.midpoint(end - 1).div_ceil(chunks))
+        (
+            share,
+            least.div_ceil(chunks),
+            least.midpoint(end - 1).div_ceil(chunks),
+        )
     };
     edges.array_windows().map(band).collect()
 }
 
 /// The lumps of a class, given its [`ranks`].
-pub(super) fn lumps(class: &Class, ranks: &[(f64, f64)], unit: Capacity, size_matters: bool) -> Vec<Lump> {
+pub(super) fn lumps(
+    class: &Class,
+    ranks: &[(f64, f64)],
+    unit: Capacity,
+    size_matters: bool,
+) -> Vec<Lump> {
     // Runs of chunks: the sum of their reaches, and the greatest.
     let mut chunks = Vec::<(f64, f64)>::new();
     for reach in law::reach_of_chunks(class).take_while(|&reach| reach > 1e-12) {
@@ -68,7 +84,11 @@ pub(super) fn lumps(class: &Class, ranks: &[(f64, f64)], unit: Capacity, size_ma
             for &(share, least_size, size) in &sizes {
                 let weight = weights * reaches * share;
                 let density = greatest_weight * greatest_reach / unit.cost(least_size) as f64;
-                lumps.push(Lump { weight, size, room: weight / density });
+                lumps.push(Lump {
+                    weight,
+                    size,
+                    room: weight / density,
+                });
             }
         }
     }

@@ -32,7 +32,14 @@ fn band_of(rate: f64) -> i64 {
 /// Runs of ranks, each as its first and how many it has.
 fn runs(contents: u64) -> impl Iterator<Item = (u64, u64)> {
     let run = move |first: u64| {
-        (first, if first <= SINGLE_RANKS { 1 } else { (first / 200).min(contents + 1 - first) })
+        (
+            first,
+            if first <= SINGLE_RANKS {
+                1
+            } else {
+                (first / 200).min(contents + 1 - first)
+            },
+        )
     };
     std::iter::successors(Some(run(1)), move |&(first, count)| {
         (first + count <= contents).then(|| run(first + count))
@@ -40,40 +47,81 @@ fn runs(contents: u64) -> impl Iterator<Item = (u64, u64)> {
 }
 
 pub(super) fn of(scenario: &Scenario, classes: &[Class], seed: u64) -> Result<Vec<Band>> {
-    let (feed, origins) = (Feed::new(scenario, seed)?, scenario.network.with_role(Role::Origin));
-    let counts_bytes = scenario.caches.iter().any(|cache| matches!(cache.capacity, Capacity::Bytes(1..)));
+    let (feed, origins) = (
+        Feed::new(scenario, seed)?,
+        scenario.network.with_role(Role::Origin),
+    );
+    let counts_bytes = scenario
+        .caches
+        .iter()
+        .any(|cache| matches!(cache.capacity, Capacity::Bytes(1..)));
     // Items, and the sums of their rates and sizes.
     let mut sums = BTreeMap::<_, [f64; 3]>::new();
     for (index, class) in classes.iter().enumerate() {
-        let Some(zipf) = law::steady(class) else { continue };
-        let weight = |(first, count): (u64, u64)| zipf.weight(first as f64 + (count - 1) as f64 / 2.0);
-        let scale = class.rate / runs(zipf.contents).map(|run| run.1 as f64 * weight(run)).sum::<f64>();
-        let reaches: Vec<_> = law::reach_of_chunks(class).take_while(|&reach| reach > 1e-12).collect();
+        let Some(zipf) = law::steady(class) else {
+            continue;
+        };
+        let weight =
+            |(first, count): (u64, u64)| zipf.weight(first as f64 + (count - 1) as f64 / 2.0);
+        let scale = class.rate
+            / runs(zipf.contents)
+                .map(|run| run.1 as f64 * weight(run))
+                .sum::<f64>();
+        let reaches: Vec<_> = law::reach_of_chunks(class)
+            .take_while(|&reach| reach > 1e-12)
+            .collect();
         let chunks = reaches.chunk_by(|&a, &b| band_of(a) == band_of(b));
-        let chunks: Vec<_> =
-            chunks.map(|run| (run.len() as f64, run.iter().sum::<f64>() / run.len() as f64)).collect();
-        let mean_size = class.sizes.min.midpoint(class.sizes.max).div_ceil(class.chunks.into());
+        let chunks: Vec<_> = chunks
+            .map(|run| (run.len() as f64, run.iter().sum::<f64>() / run.len() as f64))
+            .collect();
+        let mean_size = class
+            .sizes
+            .min
+            .midpoint(class.sizes.max)
+            .div_ceil(class.chunks.into());
         for run in runs(zipf.contents) {
-            let first = feed.item(index as u64 * CLASS_KEYS + 1 + (run.0 - 1) * u64::from(class.chunks));
-            let single = first.filter(|_| run.1 == 1).map(|item| ([item.origin], item.size));
-            let (origins, size) =
-                single.as_ref().map_or((&origins[..], mean_size), |(origin, size)| (origin, *size));
-            for (&origin, &(count, reach)) in
-                origins.iter().flat_map(|origin| chunks.iter().map(move |run| (origin, run)))
+            let first =
+                feed.item(index as u64 * CLASS_KEYS + 1 + (run.0 - 1) * u64::from(class.chunks));
+            let single = first
+                .filter(|_| run.1 == 1)
+                .map(|item| ([item.origin], item.size));
+            let (origins, size) = single
+                .as_ref()
+                .map_or((&origins[..], mean_size), |(origin, size)| (origin, *size));
+            for (&origin, &(count, reach)) in origins
+                .iter()
+                .flat_map(|origin| chunks.iter().map(move |run| (origin, run)))
             {
-                let (items, rate) =
-                    (count * run.1 as f64 / origins.len() as f64, scale * weight(run) * reach);
+                let (items, rate) = (
+                    count * run.1 as f64 / origins.len() as f64,
+                    scale * weight(run) * reach,
+                );
                 if rate > 1e-30 * class.rate {
                     let sum = sums.entry((index, origin, band_of(rate))).or_default();
-                    *sum = [sum[0] + items, sum[1] + items * rate, sum[2] + items * size as f64];
+                    *sum = [
+                        sum[0] + items,
+                        sum[1] + items * rate,
+                        sum[2] + items * size as f64,
+                    ];
                 }
             }
         }
     }
     let total: f64 = sums.values().map(|sum| sum[1]).sum();
     let band = |((class, origin, _), [items, rate, size]): (_, [f64; 3])| {
-        let room = if counts_bytes { (size / items).max(1.0) } else { 1.0 };
-        Band { class, origin, items, rate: rate / items / total, size: size / items, room }
+        let room = if counts_bytes {
+            (size / items).max(1.0)
+        } else {
+            1.0
+        };
+        Band {
+            class,
+            origin,
+            items,
+            rate: rate / items / total,
+            size: size / items,
+            room,
+        }
     };
     Ok(sums.into_iter().map(band).collect())
 }

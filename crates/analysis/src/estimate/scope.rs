@@ -16,7 +16,9 @@ const MOST_DELAYED: f64 = 0.005;
 const SIMULATE: &str = "simulate this study with `hopcache run`";
 
 pub(super) fn check_demand(scenario: &Scenario, classes: &[Class]) -> Result<()> {
-    if classes.is_empty() || classes.iter().any(|class| law::steady(class).is_none()) || !scenario.is_steady()
+    if classes.is_empty()
+        || classes.iter().any(|class| law::steady(class).is_none())
+        || !scenario.is_steady()
     {
         let error = Error::new(
             "an estimate needs Zipf demand that is steady and alike for all clients (no `change_at`, \
@@ -30,7 +32,10 @@ pub(super) fn check_demand(scenario: &Scenario, classes: &[Class]) -> Result<()>
 /// The approximation takes requests to be independent. A viewer's chunks come together, and a run of them that is
 /// long against a cache sweeps it clean.
 pub(super) fn check_chunks(slots: u64, classes: &[Class]) -> Result<()> {
-    let longest = classes.iter().map(|class| law::reach_of_chunks(class).sum()).fold(0.0, f64::max);
+    let longest = classes
+        .iter()
+        .map(|class| law::reach_of_chunks(class).sum())
+        .fold(0.0, f64::max);
     if longest > 1.0 && 2.0 * longest > slots as f64 {
         let error = Error::new(format!(
             "a viewer asks for {longest:.1} chunks in a row and a cache holds {slots}; the estimate holds only for \
@@ -43,10 +48,20 @@ pub(super) fn check_chunks(slots: u64, classes: &[Class]) -> Result<()> {
 
 /// How much of a cache the items can fill, in its own unit.
 pub(super) fn usable_room(capacity: Capacity, classes: &[Class]) -> Result<u64> {
-    let Capacity::Bytes(bytes) = capacity else { return Ok(capacity.amount()) };
+    let Capacity::Bytes(bytes) = capacity else {
+        return Ok(capacity.amount());
+    };
     let of_chunk = |class: &Class, size: u64| size.div_ceil(class.chunks.into());
-    let least = classes.iter().map(|class| of_chunk(class, class.sizes.min)).min().unwrap_or(1);
-    let greatest = classes.iter().map(|class| of_chunk(class, class.sizes.max)).max().unwrap_or(1);
+    let least = classes
+        .iter()
+        .map(|class| of_chunk(class, class.sizes.min))
+        .min()
+        .unwrap_or(1);
+    let greatest = classes
+        .iter()
+        .map(|class| of_chunk(class, class.sizes.max))
+        .max()
+        .unwrap_or(1);
     if least == greatest || least > bytes {
         return Ok(bytes - bytes % least);
     }
@@ -62,13 +77,21 @@ pub(super) fn usable_room(capacity: Capacity, classes: &[Class]) -> Result<u64> 
 
 /// The estimate is of the instant engine. It stands for the packet engine only where the two agree.
 pub(super) fn check_engine(scenario: &Scenario, bands: &[Band]) -> Result<()> {
-    let Engine::Packet(protocol) = scenario.engine else { return Ok(()) };
+    let Engine::Packet(protocol) = scenario.engine else {
+        return Ok(());
+    };
     let network = &*scenario.network;
     let refuse = |cause: &str| {
         let error = Error::new(format!("the estimate has no model of {cause}"));
-        Err(error.help(format!("{SIMULATE}, or estimate without that with --set engine=instant")))
+        Err(error.help(format!(
+            "{SIMULATE}, or estimate without that with --set engine=instant"
+        )))
     };
-    if network.links().iter().any(|link| link.bandwidth.is_finite() || link.loss > 0.0) {
+    if network
+        .links()
+        .iter()
+        .any(|link| link.bandwidth.is_finite() || link.loss > 0.0)
+    {
         return refuse("the links' bandwidth or loss");
     }
     let longest_ms = network.longest_round_trip_ms();

@@ -50,25 +50,37 @@ impl Options {
 
     /// Those that the command line names, or all if it names none of them.
     pub fn among<T>(&self, all: impl IntoIterator<Item = T>, name: impl Fn(&T) -> &str) -> Vec<T> {
-        let (named, others): (Vec<_>, _) =
-            all.into_iter().partition(|one| self.names.iter().any(|wanted| wanted == name(one)));
+        let (named, others): (Vec<_>, _) = all
+            .into_iter()
+            .partition(|one| self.names.iter().any(|wanted| wanted == name(one)));
         if named.is_empty() { others } else { named }
     }
 
     /// The peer's rate when it is given `arguments`.
     pub fn peer_rate(&self, arguments: &[&str]) -> Option<f64> {
         let script = format!("{} \"$@\"", self.peer.as_ref()?);
-        Some(numbers(Command::new("sh").args(["-c", &script, "peer"]).args(arguments))[0])
+        Some(
+            numbers(
+                Command::new("sh")
+                    .args(["-c", &script, "peer"])
+                    .args(arguments),
+            )[0],
+        )
     }
 }
 
 /// The numbers on the last line that a command prints.
 fn numbers(command: &mut Command) -> Vec<f64> {
-    let output = command.stderr(Stdio::inherit()).output().expect("the command starts");
+    let output = command
+        .stderr(Stdio::inherit())
+        .output()
+        .expect("the command starts");
     assert!(output.status.success(), "{command:?} failed");
     let text = String::from_utf8_lossy(&output.stdout);
     let last = text.lines().last().expect("the command prints a line");
-    last.split_whitespace().map(|word| word.parse().expect("the last line holds numbers")).collect()
+    last.split_whitespace()
+        .map(|word| word.parse().expect("the last line holds numbers"))
+        .collect()
 }
 
 /// Reading the study, setting up and the warm-up are all timed.
@@ -79,11 +91,15 @@ fn time_study(path: &Path, settings: &[String], jobs: usize) {
     options.jobs = jobs;
     options.progress = Some(&count);
     let study = Study::load(path, settings, &Registry::default());
-    study.and_then(|study| study.run(&options)).unwrap_or_else(|error| panic!("{error}"));
+    study
+        .and_then(|study| study.run(&options))
+        .unwrap_or_else(|error| panic!("{error}"));
     let seconds = start.elapsed().as_secs_f64();
     let rate = played.load(Ordering::Relaxed) as f64 / seconds;
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next());
+    let peak = status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next());
     println!("{rate} {} {seconds}", peak.unwrap_or("NaN"));
 }
 
@@ -101,9 +117,19 @@ struct Timing {
 }
 
 impl Timings {
-    pub fn add(&mut self, name: &str, study: &Path, settings: &[String], jobs: usize, peer: Option<f64>) {
+    pub fn add(
+        &mut self,
+        name: &str,
+        study: &Path,
+        settings: &[String],
+        jobs: usize,
+        peer: Option<f64>,
+    ) {
         let mut command = Command::new(std::env::current_exe().expect("the benchmark has a path"));
-        command.arg("--child").arg(study).args(settings.iter().flat_map(|setting| ["--set", setting]));
+        command
+            .arg("--child")
+            .arg(study)
+            .args(settings.iter().flat_map(|setting| ["--set", setting]));
         let found = numbers(command.args(["--jobs", &jobs.to_string()]));
         let (rate, peak_kib, seconds) = (found[0], found[1], found[2]);
         match self.0.iter_mut().find(|timing| timing.name == name) {
@@ -112,7 +138,13 @@ impl Timings {
                 best.seconds = best.seconds.min(seconds);
                 best.peer = best.peer.zip(peer).map(|(a, b)| a.max(b));
             }
-            None => self.0.push(Timing { name: name.into(), rate, peak_kib, seconds, peer }),
+            None => self.0.push(Timing {
+                name: name.into(),
+                rate,
+                peak_kib,
+                seconds,
+                peer,
+            }),
         }
     }
 
@@ -121,7 +153,14 @@ impl Timings {
             "{what:<16}{:>14}{:>10}{:>10}{:>14}{:>12}",
             "M requests/s", "seconds", "peak MB", "peer's M/s", "times peer"
         );
-        for Timing { name, rate, peak_kib, seconds, peer } in &self.0 {
+        for Timing {
+            name,
+            rate,
+            peak_kib,
+            seconds,
+            peer,
+        } in &self.0
+        {
             let against = peer.map(|peer| format!("{:>14.3}{:>12.1}", peer / 1e6, rate / peer));
             println!(
                 "{name:<16}{:>14.2}{seconds:>10.2}{:>10.1}{}",

@@ -51,7 +51,9 @@ pub struct Estimate {
 impl Estimate {
     pub fn execute(self, registry: &Registry) -> Result<()> {
         let study = self.request.load(registry)?;
-        let sheet = self.jobs.with_progress(None, |options| study.estimates(self.simulate, &options))?;
+        let sheet = self
+            .jobs
+            .with_progress(None, |options| study.estimates(self.simulate, &options))?;
         print(|out| sheet.write(self.request.format, out))
     }
 }
@@ -75,13 +77,20 @@ pub struct Size {
 
 impl Size {
     pub fn execute(mut self, registry: &Registry) -> Result<()> {
-        let targets =
-            [("hit_ratio", self.hit_ratio), ("origin_load", self.origin_load), ("latency", self.latency)];
-        self.request
-            .set
-            .extend(targets.into_iter().filter_map(|(key, value)| Some(format!("target.{key}={}", value?))));
+        let targets = [
+            ("hit_ratio", self.hit_ratio),
+            ("origin_load", self.origin_load),
+            ("latency", self.latency),
+        ];
+        self.request.set.extend(
+            targets
+                .into_iter()
+                .filter_map(|(key, value)| Some(format!("target.{key}={}", value?))),
+        );
         let study = self.request.load(registry)?;
-        let sheet = self.jobs.with_progress(None, |options| study.sizes(&options))?;
+        let sheet = self
+            .jobs
+            .with_progress(None, |options| study.sizes(&options))?;
         print(|out| sheet.write(self.request.format, out))
     }
 }

@@ -8,11 +8,17 @@ use hopcache_study::output::{Format, Style};
 use hopcache_study::{Results, RunOptions, Study};
 use std::path::{Path, PathBuf};
 
-pub const FORMATS: &[(&str, Format)] =
-    &[("table", Format::Table), ("csv", Format::Csv), ("json", Format::Json)];
+pub const FORMATS: &[(&str, Format)] = &[
+    ("table", Format::Table),
+    ("csv", Format::Csv),
+    ("json", Format::Json),
+];
 
-pub const STYLES: &[(&str, Style)] =
-    &[("text", Style::Text), ("markdown", Style::Markdown), ("json", Style::Json)];
+pub const STYLES: &[(&str, Style)] = &[
+    ("text", Style::Text),
+    ("markdown", Style::Markdown),
+    ("json", Style::Json),
+];
 
 /// A study, and how its results are wanted.
 #[derive(clap::Args)]
@@ -80,7 +86,11 @@ impl Running {
         requests: Option<u64>,
         run: impl FnOnce(RunOptions) -> Result<T>,
     ) -> Result<T> {
-        let cluster = self.scheduler.as_deref().map(|address| host.cluster(address)).transpose()?;
+        let cluster = self
+            .scheduler
+            .as_deref()
+            .map(|address| host.cluster(address))
+            .transpose()?;
         // Ending at once would leave the study's files with the workers.
         let stop = cluster.as_ref().map(|_| stop_on_signals()).transpose()?;
         self.jobs.with_progress(requests, |options| {
@@ -107,20 +117,26 @@ pub struct Rows {
 impl Rows {
     pub fn show(&self, results: &Results, format: Format, folder: Option<&Path>) -> Result<()> {
         let runs = self.per_run.then(|| results.per_run()).transpose()?;
-        print(|out| runs.as_ref().unwrap_or(results).write(format, out)).map(|()| point_to_report(folder))
+        print(|out| runs.as_ref().unwrap_or(results).write(format, out))
+            .map(|()| point_to_report(folder))
     }
 }
 
 /// Shows all but the last of the failures, and ends with that one.
 pub fn end_with(failures: &[Error]) -> Result<()> {
-    let Some((last, others)) = failures.split_last() else { return Ok(()) };
+    let Some((last, others)) = failures.split_last() else {
+        return Ok(());
+    };
     others.iter().for_each(|failure| _ = report(failure));
     Err(last.clone())
 }
 
 /// The study at `path`, if its name ends in `.toml`.
 pub fn study_at(path: &Path, settings: &[String], registry: &Registry) -> Result<Option<Study>> {
-    if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml")) {
+    if path
+        .extension()
+        .is_some_and(|ending| ending.eq_ignore_ascii_case("toml"))
+    {
         return Study::load(path, settings, registry).map(Some);
     }
     if !settings.is_empty() {

@@ -22,7 +22,10 @@ impl Data {
             return Ok(Scenario::ALL.iter().collect());
         }
         let known = data::scenarios();
-        self.scenarios.iter().map(|name| pick("scenario", name, &known)).collect()
+        self.scenarios
+            .iter()
+            .map(|name| pick("scenario", name, &known))
+            .collect()
     }
 
     pub fn execute(self) -> Result<()> {
@@ -35,7 +38,10 @@ impl Data {
                     first_missing.get_or_insert(error);
                     "missing".into()
                 }
-                Err(_) => format!("{} (downloaded)", scenario.download(&self.from, &folder)?.display()),
+                Err(_) => format!(
+                    "{} (downloaded)",
+                    scenario.download(&self.from, &folder)?.display()
+                ),
             };
             print(|out| writeln!(out, "{:<8} {state}", scenario.names[0]))?;
         }

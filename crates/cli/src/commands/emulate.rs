@@ -34,7 +34,9 @@ impl Emulate {
             print(|out| comparison.write(self.request.format, out))?;
         }
         match stop.load(Ordering::Relaxed) {
-            true => Err(Error::failure("the emulation was stopped, and its routers have ended")),
+            true => Err(Error::failure(
+                "the emulation was stopped, and its routers have ended",
+            )),
             false => Ok(()),
         }
     }

@@ -50,6 +50,8 @@ impl Plot {
         options.scales = [self.x_scale, self.y_scale];
         options.titles = [self.x_label, self.y_label];
         options.size = [self.width, self.height];
-        Results::in_folder(&self.folder)?.plot(&options)?.save(&self.out, self.force)
+        Results::in_folder(&self.folder)?
+            .plot(&options)?
+            .save(&self.out, self.force)
     }
 }

@@ -30,12 +30,20 @@ impl Report {
                 );
                 return Err(error.help("name one of the folders PAPER/STUDY in it"));
             }
-            let style = if self.format == Format::Json { Style::Json } else { Style::Text };
+            let style = if self.format == Format::Json {
+                Style::Json
+            } else {
+                Style::Text
+            };
             let verdicts = reproduce::redraw(&self.folder)?;
-            return print(|out| verdicts.write(style, out)).map(|()| point_to_report(Some(&self.folder)));
+            return print(|out| verdicts.write(style, out))
+                .map(|()| point_to_report(Some(&self.folder)));
         }
         let results = hopcache_study::redraw(&self.folder, self.point)?;
-        results.failures().iter().for_each(|failure| log::warn!("rows are missing: {failure}"));
+        results
+            .failures()
+            .iter()
+            .for_each(|failure| log::warn!("rows are missing: {failure}"));
         self.rows.show(&results, self.format, Some(&self.folder))
     }
 }

@@ -36,15 +36,34 @@ pub struct Reproduce {
 
 impl Reproduce {
     pub fn execute(self, registry: &Registry, host: &dyn Host) -> Result<()> {
-        let names = if self.names.is_empty() { vec!["all".into()] } else { self.names };
-        let mut studies = Reproduction::of(&names, if self.full { Length::Full } else { Length::Quick })?;
+        let names = if self.names.is_empty() {
+            vec!["all".into()]
+        } else {
+            self.names
+        };
+        let mut studies = Reproduction::of(
+            &names,
+            if self.full {
+                Length::Full
+            } else {
+                Length::Quick
+            },
+        )?;
         if let Some(folder) = &self.write {
             let files = studies.write(folder, self.running.force)?;
-            return print(|out| files.iter().try_for_each(|file| writeln!(out, "{}", file.display())));
+            return print(|out| {
+                files
+                    .iter()
+                    .try_for_each(|file| writeln!(out, "{}", file.display()))
+            });
         }
-        self.read.iter().try_for_each(|folder| studies.read(folder))?;
+        self.read
+            .iter()
+            .try_for_each(|folder| studies.read(folder))?;
         let plan = studies.plan(&self.set, registry)?;
-        let verdicts = self.running.with_options(host, plan.requests(), |options| plan.run(&options))?;
+        let verdicts = self
+            .running
+            .with_options(host, plan.requests(), |options| plan.run(&options))?;
         print(|out| verdicts.write(self.format, out))?;
         point_to_report(self.running.out.as_deref());
         end_with(&verdicts.failures())

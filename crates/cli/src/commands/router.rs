@@ -35,8 +35,15 @@ pub struct Router {
 
 impl Router {
     pub fn execute(self, registry: &Registry) -> Result<()> {
-        let (_journal, stop) = (journal::start(self.log_format, self.log_level), stop_on_signals()?);
+        let (_journal, stop) = (
+            journal::start(self.log_format, self.log_level),
+            stop_on_signals()?,
+        );
         let file = RouterFile::load(&self.config, registry)?;
-        if self.check { Ok(()) } else { file.run(self.staged, &stop) }
+        if self.check {
+            Ok(())
+        } else {
+            file.run(self.staged, &stop)
+        }
     }
 }

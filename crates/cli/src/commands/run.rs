@@ -23,20 +23,23 @@ pub struct Run {
 
 impl Run {
     pub fn execute(self, registry: &Registry, host: &dyn Host) -> Result<()> {
-        let (study, format, out) =
-            (self.request.load(registry)?, self.request.format, self.running.out.as_deref());
+        let (study, format, out) = (
+            self.request.load(registry)?,
+            self.request.format,
+            self.running.out.as_deref(),
+        );
         if let Some((shard, out)) = self.shard.zip(out) {
             let requests = study.requests_in(shard);
-            return end_with(
-                &self
-                    .running
-                    .with_options(host, requests, |options| study.run_shard(shard, out, &options))?,
-            );
+            return end_with(&self.running.with_options(host, requests, |options| {
+                study.run_shard(shard, out, &options)
+            })?);
         }
-        let results = self.running.with_options(host, study.requests(), |mut options| {
-            options.detail = format == Format::Json;
-            study.run(&options)
-        })?;
+        let results = self
+            .running
+            .with_options(host, study.requests(), |mut options| {
+                options.detail = format == Format::Json;
+                study.run(&options)
+            })?;
         self.rows.show(&results, format, out)?;
         end_with(results.failures())
     }

@@ -45,11 +45,21 @@ impl Topology {
             None => NetworkView::of_map(&self.file)?,
         };
         if let Some(out) = self.out {
-            let is_file = out.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("svg"));
-            write_new_file(&if is_file { out } else { out.join("topology.svg") }, self.force, |file| {
-                let mut file = BufWriter::new(file);
-                view.write_svg(&mut file).and_then(|()| file.flush())
-            })?;
+            let is_file = out
+                .extension()
+                .is_some_and(|ending| ending.eq_ignore_ascii_case("svg"));
+            write_new_file(
+                &if is_file {
+                    out
+                } else {
+                    out.join("topology.svg")
+                },
+                self.force,
+                |file| {
+                    let mut file = BufWriter::new(file);
+                    view.write_svg(&mut file).and_then(|()| file.flush())
+                },
+            )?;
         }
         print(|out| match self.format {
             Format::Json => view.facts().write_json(out),

@@ -50,7 +50,10 @@ struct Reading {
 fn column(text: &str) -> std::result::Result<(usize, Pick), String> {
     let (name, pick) = text.split_once('=').ok_or("write it like content=2")?;
     let names = COLUMNS.map(|names| names[0]);
-    let index = names.iter().position(|known| *known == name).ok_or_else(|| suggest(name, names))?;
+    let index = names
+        .iter()
+        .position(|known| *known == name)
+        .ok_or_else(|| suggest(name, names))?;
     match pick.parse() {
         Ok(0) => Err("columns are counted from 1".into()),
         Ok(number) => Ok((index, Pick::Numbered(number))),
@@ -63,7 +66,9 @@ impl Reading {
         let mut spec = Spec::new(path);
         (spec.format, spec.header, spec.slack) = (self.trace_format, self.header, self.time_slack);
         spec.ticks_per_second = self.time_unit.unwrap_or(spec.ticks_per_second);
-        self.columns.into_iter().for_each(|(index, pick)| spec.columns[index] = Some(pick));
+        self.columns
+            .into_iter()
+            .for_each(|(index, pick)| spec.columns[index] = Some(pick));
         spec
     }
 }
@@ -72,9 +77,8 @@ impl Trace {
     pub fn execute(self, registry: &Registry) -> Result<()> {
         let study = study_at(&self.file, &self.set, registry)?;
         if study.is_some() && self.reading != Reading::default() {
-            return Err(
-                Error::new("a study says itself how its trace is read").help("use --set workload.KEY=VALUE")
-            );
+            return Err(Error::new("a study says itself how its trace is read")
+                .help("use --set workload.KEY=VALUE"));
         }
         let bar = progress_bar(None);
         let advance = |requests| bar.inc(requests);
@@ -86,10 +90,18 @@ impl Trace {
             (Some(study), None) => study.describe_workload(&advance)?,
             (None, None) => describe_trace(&self.reading.spec(self.file), &advance)?,
             (None, Some(_)) => {
-                return Err(Error::new("--export writes a study's workload").help("name a .toml file"));
+                return Err(
+                    Error::new("--export writes a study's workload").help("name a .toml file")
+                );
             }
         };
         drop(bar);
-        print(|out| if self.format == Style::Json { facts.write_json(out) } else { facts.write_text(out) })
+        print(|out| {
+            if self.format == Style::Json {
+                facts.write_json(out)
+            } else {
+                facts.write_text(out)
+            }
+        })
     }
 }

@@ -10,10 +10,19 @@ fn the_starter_study_runs_with_no_warning_and_replaces_nothing_unasked() {
     assert_eq!((ran.code, parse_csv(&ran.out).len(), &*ran.err), (0, 4, ""));
 
     let starter = folder.read("study.toml");
-    let swept = starter.replace("# [sweep]", "[sweep]").replace("# \"", "\"").replace("500_000", "500");
+    let swept = starter
+        .replace("# [sweep]", "[sweep]")
+        .replace("# \"", "\"")
+        .replace("500_000", "500");
     folder.write("study.toml", &swept);
-    assert_eq!(parse_csv(&folder.output(&["run", "study.toml", "--format", "csv"])).len(), 36);
-    assert_eq!((folder.hopcache(&["new"]).code, folder.read("study.toml")), (2, swept));
+    assert_eq!(
+        parse_csv(&folder.output(&["run", "study.toml", "--format", "csv"])).len(),
+        36
+    );
+    assert_eq!(
+        (folder.hopcache(&["new"]).code, folder.read("study.toml")),
+        (2, swept)
+    );
     folder.output(&["new", "deep/mine"]);
     assert_eq!(folder.read("deep/mine.toml"), starter);
     assert_eq!(folder.output(&["new", "-"]), starter);
@@ -23,9 +32,18 @@ fn the_starter_study_runs_with_no_warning_and_replaces_nothing_unasked() {
 fn the_manual_has_the_reference_that_the_registry_gives() {
     let folder = Folder::with(&[]);
     let topics = ["schemes", "policies", "keys", "columns"];
-    let pages = topics.map(|topic| (format!("{topic}.md"), vec!["list", topic, "--format", "markdown"]));
-    for (file, command) in pages.into_iter().chain([("study.schema.json".into(), vec!["schema"])]) {
-        let kept = std::fs::read_to_string(repository().join("docs/reference").join(&file)).unwrap();
+    let pages = topics.map(|topic| {
+        (
+            format!("{topic}.md"),
+            vec!["list", topic, "--format", "markdown"],
+        )
+    });
+    for (file, command) in pages
+        .into_iter()
+        .chain([("study.schema.json".into(), vec!["schema"])])
+    {
+        let kept =
+            std::fs::read_to_string(repository().join("docs/reference").join(&file)).unwrap();
         assert!(
             kept == folder.output(&command),
             "run: hopcache {} > docs/reference/{file}",
@@ -37,7 +55,10 @@ fn the_manual_has_the_reference_that_the_registry_gives() {
 #[test]
 fn every_shell_gets_the_commands_and_their_options() {
     for shell in ["bash", "zsh", "fish", "powershell", "elvish"] {
-        assert_says(&Folder::with(&[]).output(&["completions", shell]), &["hopcache", "merge", "shard"]);
+        assert_says(
+            &Folder::with(&[]).output(&["completions", shell]),
+            &["hopcache", "merge", "shard"],
+        );
     }
 }
 

@@ -3,12 +3,17 @@
 use crate::support::*;
 
 fn base() -> Folder {
-    Folder::with(&[("s.toml", &std::fs::read_to_string(data("studies/base.toml")).unwrap())])
+    Folder::with(&[(
+        "s.toml",
+        &std::fs::read_to_string(data("studies/base.toml")).unwrap(),
+    )])
 }
 
 fn warnings(folder: &Folder, settings: &[&str]) -> String {
     let settings = settings.iter().flat_map(|&setting| ["--set", setting]);
-    let ran = folder.hopcache(&Vec::from_iter(["run", "s.toml"].into_iter().chain(settings)));
+    let ran = folder.hopcache(&Vec::from_iter(
+        ["run", "s.toml"].into_iter().chain(settings),
+    ));
     assert_eq!(ran.code, 0, "{}", ran.err);
     ran.err
 }
@@ -17,47 +22,126 @@ fn warnings(folder: &Folder, settings: &[&str]) -> String {
 fn each_cause_is_named() {
     let folder = base();
     folder.write("n.csv", "node,role\nc,client\nr,router\no,origin\n");
-    folder.write("l.csv", "a,b,delay,bandwidth_mbps,loss\nc,r,1,1,0.1\nr,o,1,1,0\n");
+    folder.write(
+        "l.csv",
+        "a,b,delay,bandwidth_mbps,loss\nc,r,1,1,0.1\nr,o,1,1,0\n",
+    );
     let lines = (0..1000).map(|index| format!("{},{}\n", index / 10, index % 7));
-    folder.write("t.csv", format!("time,content\n{}", lines.collect::<String>()));
+    folder.write(
+        "t.csv",
+        format!("time,content\n{}", lines.collect::<String>()),
+    );
     let slow_map = "topology={ kind = 'tables', nodes = 'n.csv', links = 'l.csv' }";
     let cases: [(&[&str], &str); 23] = [
-        (&["cache.size='0.01%'"], "0.01% of 1000 items rounds to a size of 0"),
+        (
+            &["cache.size='0.01%'"],
+            "0.01% of 1000 items rounds to a size of 0",
+        ),
         (&["cache.size=0"], "under lce, no router has a cache"),
-        (&["cache.size='500 B'"], "the mean item has 1024 bytes and the largest cache has 500"),
+        (
+            &["cache.size='500 B'"],
+            "the mean item has 1024 bytes and the largest cache has 500",
+        ),
         (&["cache.ttl='1 ms'"], "the `ttl` is 0.001 s"),
-        (&["cache.ttl='1 ms'", "scheme=best-fixed"], "the `ttl` is 0.001 s"),
-        (&["scheme=cpul", "workload.rate=1e4"], "before the scheme's first `period`"),
-        (&["scheme=pbco", "workload.rate=1e6"], "before the scheme's first `period`"),
-        (&["failure=[{ node = 'r1', at = '1 d' }]"], "the failure of `r1` at 86400 s has no effect"),
-        (&["failure=[{ link = ['r1', 'r2'], at = 5, until = 9 }]"], "is over at 9 s, during the warm-up"),
-        (&["workload.change_at=9000"], "the `change_at` of 9000 s has no effect"),
-        (&["scheme=[{ name = 'prob', p = 0 }]"], "no cache stored anything"),
-        (&["workload.contents=1e12", "workload.alpha=0"], "there was no cache hit"),
+        (
+            &["cache.ttl='1 ms'", "scheme=best-fixed"],
+            "the `ttl` is 0.001 s",
+        ),
+        (
+            &["scheme=cpul", "workload.rate=1e4"],
+            "before the scheme's first `period`",
+        ),
+        (
+            &["scheme=pbco", "workload.rate=1e6"],
+            "before the scheme's first `period`",
+        ),
+        (
+            &["failure=[{ node = 'r1', at = '1 d' }]"],
+            "the failure of `r1` at 86400 s has no effect",
+        ),
+        (
+            &["failure=[{ link = ['r1', 'r2'], at = 5, until = 9 }]"],
+            "is over at 9 s, during the warm-up",
+        ),
+        (
+            &["workload.change_at=9000"],
+            "the `change_at` of 9000 s has no effect",
+        ),
+        (
+            &["scheme=[{ name = 'prob', p = 0 }]"],
+            "no cache stored anything",
+        ),
+        (
+            &["workload.contents=1e12", "workload.alpha=0"],
+            "there was no cache hit",
+        ),
         (
             &["cache.policy={ name = 'perfect-lfu', table_size = 9 }"],
             "the policy's table of names overflowed",
         ),
-        (&["scheme=[{ name = 'gain', policy = 'sieve' }]"], "the policy sieve evicted nothing"),
-        (&["scheme=best-fixed", "cache.policy=fifo"], "this policy is not used"),
-        (&[slow_map, "workload.rate=1000"], "the instant engine ignores bandwidth"),
+        (
+            &["scheme=[{ name = 'gain', policy = 'sieve' }]"],
+            "the policy sieve evicted nothing",
+        ),
+        (
+            &["scheme=best-fixed", "cache.policy=fifo"],
+            "this policy is not used",
+        ),
+        (
+            &[slow_map, "workload.rate=1000"],
+            "the instant engine ignores bandwidth",
+        ),
         (&[slow_map], "a `loss`, which the instant engine ignores"),
-        (&["engine=packet", "packet.lifetime='1 ms'"], "because of the `timeout` or the `lifetime`"),
-        (&["bound=true", "workload.regional=0.5", "cache.size=100"], "know the measured requests in advance"),
-        (&["engine=packet", "workload.rate=1e6"], "the caches have no time to fill"),
-        (&["engine=packet", "workload={ kind = 'trace', path = 't.csv' }"], "are sent as bursts"),
-        (&["engine=packet", "bound=true", "workload.rate=1e4"], "which the bound leaves out"),
-        (&["bound=true", "cache.size=0", "scheme=none"], "no saving in latency is given"),
+        (
+            &["engine=packet", "packet.lifetime='1 ms'"],
+            "because of the `timeout` or the `lifetime`",
+        ),
+        (
+            &["bound=true", "workload.regional=0.5", "cache.size=100"],
+            "know the measured requests in advance",
+        ),
+        (
+            &["engine=packet", "workload.rate=1e6"],
+            "the caches have no time to fill",
+        ),
+        (
+            &[
+                "engine=packet",
+                "workload={ kind = 'trace', path = 't.csv' }",
+            ],
+            "are sent as bursts",
+        ),
+        (
+            &["engine=packet", "bound=true", "workload.rate=1e4"],
+            "which the bound leaves out",
+        ),
+        (
+            &["bound=true", "cache.size=0", "scheme=none"],
+            "no saving in latency is given",
+        ),
     ];
     for (settings, cause) in cases {
         assert_says(&warnings(&folder, settings), &[cause]);
     }
     for scheme in ["lica", "mpc", "cls", "cpul", "pgbcs"] {
-        let counts = if scheme == "pgbcs" { "; counts = 'cumulative'" } else { "" };
+        let counts = if scheme == "pgbcs" {
+            "; counts = 'cumulative'"
+        } else {
+            ""
+        };
         let [capped, whole] = [9, 100_000].map(|size| {
-            warnings(&folder, &[&scheme_setting(scheme, &format!("table_size = {size}{counts}"))])
+            warnings(
+                &folder,
+                &[&scheme_setting(
+                    scheme,
+                    &format!("table_size = {size}{counts}"),
+                )],
+            )
         });
-        assert!(capped.contains("overflowed its `table_size`") && !whole.contains("overflowed"), "{scheme}");
+        assert!(
+            capped.contains("overflowed its `table_size`") && !whole.contains("overflowed"),
+            "{scheme}"
+        );
     }
     let endless = [
         "workload={ kind = 'zipf', contents = 1e9, alpha = 0, warmup = 'auto', requests = 100 }",
@@ -65,7 +149,10 @@ fn each_cause_is_named() {
         "cache.size=1e8",
         "scheme=[{ name = 'prob', p = 0.01 }]",
     ];
-    assert_says(&warnings(&folder, &endless), &["the automatic warm-up stopped at its limit"]);
+    assert_says(
+        &warnings(&folder, &endless),
+        &["the automatic warm-up stopped at its limit"],
+    );
 }
 
 #[test]
@@ -82,7 +169,11 @@ fn a_sound_study_has_no_warning() {
         ],
         &["scheme=none", "cache.size=0"],
         &["bound=true", "cache.ttl=100", "cache.size='10 kB'"],
-        &["engine=packet", "topology.bandwidth=10", "packet.aggregate=nfd"],
+        &[
+            "engine=packet",
+            "topology.bandwidth=10",
+            "packet.aggregate=nfd",
+        ],
         &[
             "workload.change_at=100",
             "cache.policy=sieve",
@@ -98,9 +189,19 @@ fn a_sound_study_has_no_warning() {
 #[test]
 fn a_warning_is_kept_with_the_results() {
     let folder = base();
-    folder.write("s.toml", folder.read("s.toml").replace("size = 10", "size = '500 B'"));
+    folder.write(
+        "s.toml",
+        folder.read("s.toml").replace("size = 10", "size = '500 B'"),
+    );
     for shard in ["1", "2"] {
-        folder.output(&["run", "s.toml", "--shard", &format!("{shard}/2"), "--out", shard]);
+        folder.output(&[
+            "run",
+            "s.toml",
+            "--shard",
+            &format!("{shard}/2"),
+            "--out",
+            shard,
+        ]);
     }
     let commands: [&[&str]; 4] = [
         &["merge", "1", "2", "--out", "out"],
@@ -109,8 +210,20 @@ fn a_warning_is_kept_with_the_results() {
         &["plot", "out", "--y", "hit_ratio", "--out", "p.svg"],
     ];
     for command in commands {
-        assert_says(&folder.hopcache(command).err, &["under lce, the mean item", "(also under lcd)"]);
+        assert_says(
+            &folder.hopcache(command).err,
+            &["under lce, the mean item", "(also under lcd)"],
+        );
     }
-    assert_says(&folder.read("out/report.html"), &["Under lce, the mean item"]);
-    assert_eq!(folder.json(&["report", "out"])["warnings"].as_array().unwrap().len(), 1);
+    assert_says(
+        &folder.read("out/report.html"),
+        &["Under lce, the mean item"],
+    );
+    assert_eq!(
+        folder.json(&["report", "out"])["warnings"]
+            .as_array()
+            .unwrap()
+            .len(),
+        1
+    );
 }

@@ -37,14 +37,30 @@ fn csv_has_a_row_for_each_scheme_at_each_point_in_the_files_order() {
                   mean_hops,mean_hops_ci95,latency_ms,latency_ms_ci95,evictions,";
     assert!(text.starts_with(header), "{text}");
     let rows = parse_csv(&text);
-    let labels: Vec<_> =
-        rows.iter().map(|row| ["workload.alpha", "cache.size", "scheme"].map(|c| row.text(c))).collect();
+    let labels: Vec<_> = rows
+        .iter()
+        .map(|row| ["workload.alpha", "cache.size", "scheme"].map(|c| row.text(c)))
+        .collect();
     assert_eq!(labels.len(), 8);
-    assert_eq!(labels[..3], [["0.6", "2", "none"], ["0.6", "2", "Prob(0.5), low"], ["0.6", "20 kB", "none"]]);
+    assert_eq!(
+        labels[..3],
+        [
+            ["0.6", "2", "none"],
+            ["0.6", "2", "Prob(0.5), low"],
+            ["0.6", "20 kB", "none"]
+        ]
+    );
     assert_eq!(labels[7], ["1.0", "20 kB", "Prob(0.5), low"]);
-    assert_eq!([rows[0].number("mean_hops"), rows[0].number("mean_hops_ci95")], [4.0, 0.0]);
+    assert_eq!(
+        [
+            rows[0].number("mean_hops"),
+            rows[0].number("mean_hops_ci95")
+        ],
+        [4.0, 0.0]
+    );
     assert!(
-        rows[7].number("hit_ratio") > rows[1].number("hit_ratio") && rows[7].number("hit_ratio_ci95") > 0.0
+        rows[7].number("hit_ratio") > rows[1].number("hit_ratio")
+            && rows[7].number("hit_ratio_ci95") > 0.0
     );
 }
 
@@ -61,15 +77,33 @@ fn results_do_not_depend_on_jobs_and_nothing_is_written() {
 #[test]
 fn json_has_the_figures_of_csv_and_the_detail() {
     let folder = swept();
-    let json: Value = serde_json::from_str(&folder.output(&["run", "s.toml", "--format", "json"])).unwrap();
+    let json: Value =
+        serde_json::from_str(&folder.output(&["run", "s.toml", "--format", "json"])).unwrap();
     let rows = parse_csv(&folder.output(&["run", "s.toml", "--format", "csv"]));
     let result = &json["results"][7];
-    for column in ["workload.alpha", "requests", "hit_ratio", "latency_ms_ci95", "evictions", "diversity"] {
-        assert_eq!(result[column].as_f64(), Some(rows[7].number(column)), "{column}");
+    for column in [
+        "workload.alpha",
+        "requests",
+        "hit_ratio",
+        "latency_ms_ci95",
+        "evictions",
+        "diversity",
+    ] {
+        assert_eq!(
+            result[column].as_f64(),
+            Some(rows[7].number(column)),
+            "{column}"
+        );
     }
     assert_eq!(result["parameters"]["p"], 0.5);
-    assert_eq!([&result["nodes"][0]["node"], &result["links"][1]["from"]], ["r1", "r2"]);
-    assert_eq!(["nodes", "links"].map(|part| result[part].as_array().unwrap().len()), [12, 22]);
+    assert_eq!(
+        [&result["nodes"][0]["node"], &result["links"][1]["from"]],
+        ["r1", "r2"]
+    );
+    assert_eq!(
+        ["nodes", "links"].map(|part| result[part].as_array().unwrap().len()),
+        [12, 22]
+    );
 }
 
 #[test]
@@ -77,7 +111,10 @@ fn the_table_is_ranked() {
     let text = swept().output(&["run", "s.toml"]);
     let lines: Vec<_> = text.lines().map(str::trim).collect();
     assert_eq!(lines[0], "workload.alpha = 0.6, cache.size = 2");
-    assert!(lines[2].starts_with("1  Prob(0.5), low") && lines[3].starts_with("2  none"), "{text}");
+    assert!(
+        lines[2].starts_with("1  Prob(0.5), low") && lines[3].starts_with("2  none"),
+        "{text}"
+    );
     assert_says(lines[3], &["8.000 ±0.000"]);
 }
 
@@ -88,8 +125,19 @@ fn set_reaches_schemes_and_sweeps() {
         arguments.extend(settings.iter().flat_map(|setting| ["--set", setting]));
         parse_csv(&swept().output(&arguments))
     };
-    let held = run(&["workload.alpha=0.7", "cache.size=1 MB", "scheme.Prob(0.5), low.p=0"]);
-    assert_eq!((held.len(), held[1].text("cache.size"), held[1].number("cache_hits")), (2, "1 MB", 0.0));
+    let held = run(&[
+        "workload.alpha=0.7",
+        "cache.size=1 MB",
+        "scheme.Prob(0.5), low.p=0",
+    ]);
+    assert_eq!(
+        (
+            held.len(),
+            held[1].text("cache.size"),
+            held[1].number("cache_hits")
+        ),
+        (2, "1 MB", 0.0)
+    );
     let more = run(&["sweep.scheme.prob.p=[0, 1]"]);
     assert_eq!(more.len(), 16);
     assert!(more[1].number("cache_hits") == 0.0 && more[3].number("cache_hits") > 0.0);
@@ -101,7 +149,11 @@ fn a_label_stays_text() {
     let label = r#"scheme=[{ name = "lce", label = "=1+1\u001b[2J" }]"#;
     let csv = folder.output(&["run", "s.toml", "--set", label, "--format", "csv"]);
     assert!(parse_csv(&csv)[0].text("scheme").starts_with("'=1+1"));
-    assert!(!folder.output(&["run", "s.toml", "--set", label]).contains('\x1b'));
+    assert!(
+        !folder
+            .output(&["run", "s.toml", "--set", label])
+            .contains('\x1b')
+    );
 }
 
 #[test]
@@ -109,7 +161,10 @@ fn bad_input_exits_2_with_nothing_on_standard_output() {
     let folder = Folder::with(&[("study.toml", SMALL)]);
     for (arguments, says) in [
         (&["run", "studdy.toml"][..], "did you mean `study.toml`?"),
-        (&["run", "study.toml", "--set", "seed"], "--set workload.alpha=0.8"),
+        (
+            &["run", "study.toml", "--set", "seed"],
+            "--set workload.alpha=0.8",
+        ),
         (&["run", "study.toml", "--jobs", "0"], "--jobs"),
         (&["list", "scheme"], "schemes"),
     ] {
@@ -123,10 +178,22 @@ fn bad_input_exits_2_with_nothing_on_standard_output() {
 fn list_shows_parameters_defaults_and_citations() {
     let folder = Folder::with(&[]);
     let schemes = folder.output(&["list", "schemes"]);
-    assert_says(&schemes, &["\ncache-filter\n", "list_ratio = 0.2", "Feng", "Needs a map of the network"]);
+    assert_says(
+        &schemes,
+        &[
+            "\ncache-filter\n",
+            "list_ratio = 0.2",
+            "Feng",
+            "Needs a map of the network",
+        ],
+    );
     assert!(!schemes.contains("\nfifo\n") && folder.output(&["list"]).contains("\nfifo\n"));
     let json: Value = serde_json::from_str(&folder.output(&["list", "--format", "json"])).unwrap();
-    let filter = json["schemes"].as_array().unwrap().iter().find(|scheme| scheme["name"] == "cache-filter");
+    let filter = json["schemes"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .find(|scheme| scheme["name"] == "cache-filter");
     assert_eq!(filter.unwrap()["parameters"][1]["default"], 0.5);
 }
 
@@ -135,7 +202,12 @@ fn the_table_shows_unserved_requests_when_there_are_any() {
     let folder = Folder::with(&[("s.toml", SMALL)]);
     assert!(!folder.output(&["run", "s.toml"]).contains("unserved"));
     assert_says(
-        &folder.output(&["run", "s.toml", "--set", "failure=[{ node = 'o1', at = 100 }]"]),
+        &folder.output(&[
+            "run",
+            "s.toml",
+            "--set",
+            "failure=[{ node = 'o1', at = 100 }]",
+        ]),
         &["unserved"],
     );
 }
@@ -143,10 +215,17 @@ fn the_table_shows_unserved_requests_when_there_are_any() {
 #[test]
 fn the_examples_and_the_manuals_study_run() {
     let manual = std::fs::read_to_string(repository().join("docs/studies.md")).unwrap();
-    let study = manual.split("```").nth(1).unwrap().trim_start_matches("toml");
+    let study = manual
+        .split("```")
+        .nth(1)
+        .unwrap()
+        .trim_start_matches("toml");
     let short = ["workload.warmup=0", "replications=1"];
     let rows = |study: &str, length| {
-        try_run_in(&repository(), study, &[&short[..], &[length]].concat()).unwrap().rows().len()
+        try_run_in(&repository(), study, &[&short[..], &[length]].concat())
+            .unwrap()
+            .rows()
+            .len()
     };
     let example = |name| std::fs::read_to_string(repository().join("examples").join(name)).unwrap();
     assert_eq!(rows(study, "workload.requests=1000"), 12);

@@ -18,10 +18,22 @@ fn policies_share_one_ranking_and_labels_name_them() {
     let folder = small_folder();
     let rows = csv(&folder, &["run", "s.toml", POLICIES, "--out=out"]);
     let labels: Vec<_> = rows.iter().map(|row| row.text("scheme")).collect();
-    assert_eq!(labels, ["lce", "lce (sieve)", "lce (lfu, bypass = true)", "mine"]);
-    assert_eq!(rows[1].number("cache_hits"), figure(&small(&["cache.policy=sieve"]), "cache_hits"));
-    assert_eq!(folder.json(&["report", "out"])["results"][3]["parameters"]["policy"]["name"], "fifo");
-    assert_eq!(folder.output(&["run", "out/resolved.toml"]), folder.output(&["report", "out"]));
+    assert_eq!(
+        labels,
+        ["lce", "lce (sieve)", "lce (lfu, bypass = true)", "mine"]
+    );
+    assert_eq!(
+        rows[1].number("cache_hits"),
+        figure(&small(&["cache.policy=sieve"]), "cache_hits")
+    );
+    assert_eq!(
+        folder.json(&["report", "out"])["results"][3]["parameters"]["policy"]["name"],
+        "fifo"
+    );
+    assert_eq!(
+        folder.output(&["run", "out/resolved.toml"]),
+        folder.output(&["report", "out"])
+    );
 }
 
 #[test]
@@ -30,10 +42,14 @@ fn the_other_commands_use_a_schemes_policy_or_refuse_it() {
     let own = |policy: &str| format!("--set=scheme=[{{ name = 'lce', policy = '{policy}' }}]");
     for (command, column) in [
         (&["estimate"][..], "hit_ratio"),
-        (&["size", "--hit-ratio=0.3", "--set=workload.contents=1000"], "cache_size"),
+        (
+            &["size", "--hit-ratio=0.3", "--set=workload.contents=1000"],
+            "cache_size",
+        ),
     ] {
-        let figure =
-            |setting: &str| csv(&folder, &[command, &["s.toml", setting]].concat())[0].number(column);
+        let figure = |setting: &str| {
+            csv(&folder, &[command, &["s.toml", setting]].concat())[0].number(column)
+        };
         assert_eq!(figure(&own("fifo")), figure("--set=cache.policy=fifo"));
         assert_ne!(figure(&own("fifo")), figure("--set=seed=1"));
     }
@@ -41,14 +57,37 @@ fn the_other_commands_use_a_schemes_policy_or_refuse_it() {
         &folder.hopcache(&["estimate", "s.toml", &own("sieve")]).err,
         &["no estimate for the policy sieve"],
     );
-    assert_says(&folder.hopcache(&["run", "s.toml", &own("seive")]).err, &["sieve"]);
+    assert_says(
+        &folder.hopcache(&["run", "s.toml", &own("seive")]).err,
+        &["sieve"],
+    );
     let fixed = "--set=scheme=[{ name = 'best-fixed', policy = 'fifo' }]";
-    assert_says(&folder.hopcache(&["run", "s.toml", fixed]).err, &["a fixed placement evicts nothing"]);
+    assert_says(
+        &folder.hopcache(&["run", "s.toml", fixed]).err,
+        &["a fixed placement evicts nothing"],
+    );
     #[cfg(unix)]
     {
-        let line = &csv(&folder, &["emulate", "s.toml", &own("sieve"), "--set=workload.requests=500"])[0];
-        let simulated = figure(&small(&["cache.policy=sieve", "workload.requests=500"]), "cache_hits");
-        assert_eq!([line.number("live_cache_hits"), line.number("simulated_cache_hits")], [simulated; 2]);
+        let line = &csv(
+            &folder,
+            &[
+                "emulate",
+                "s.toml",
+                &own("sieve"),
+                "--set=workload.requests=500",
+            ],
+        )[0];
+        let simulated = figure(
+            &small(&["cache.policy=sieve", "workload.requests=500"]),
+            "cache_hits",
+        );
+        assert_eq!(
+            [
+                line.number("live_cache_hits"),
+                line.number("simulated_cache_hits")
+            ],
+            [simulated; 2]
+        );
     }
 }
 
@@ -63,37 +102,76 @@ fn each_replication_has_its_row_and_their_mean_is_the_studys() {
         "--set=sweep.cache.size=[5, 9]",
         "--out=out",
     ];
-    let (means, runs) = (csv(&folder, &run), csv(&folder, &[&run[..], &["--per-run"]].concat()));
+    let (means, runs) = (
+        csv(&folder, &run),
+        csv(&folder, &[&run[..], &["--per-run"]].concat()),
+    );
     assert_eq!((means.len(), runs.len()), (4, 12));
     for mean in &means {
-        let is_its =
-            |run: &&Record| ["scheme", "cache.size"].iter().all(|key| run.text(key) == mean.text(key));
+        let is_its = |run: &&Record| {
+            ["scheme", "cache.size"]
+                .iter()
+                .all(|key| run.text(key) == mean.text(key))
+        };
         let own: Vec<_> = runs.iter().filter(is_its).collect();
-        assert_eq!(Vec::from_iter(own.iter().map(|run| run.text("replication"))), ["1", "2", "3"]);
+        assert_eq!(
+            Vec::from_iter(own.iter().map(|run| run.text("replication"))),
+            ["1", "2", "3"]
+        );
         for column in ["latency_ms", "cache_hits", "latency_vs_best_ms"] {
             let sum: f64 = own.iter().map(|run| run.number(column)).sum();
             assert_near(sum / 3.0, mean.number(column), 1e-8, column);
         }
     }
-    assert_eq!(runs[0].number("cache_hits"), figure(&small(&[]), "cache_hits"));
+    assert_eq!(
+        runs[0].number("cache_hits"),
+        figure(&small(&[]), "cache_hits")
+    );
     assert_eq!(
         folder.output(&["report", "out", "--per-run"]),
         folder.output(&[&run[..], &["--per-run"]].concat())
     );
-    assert_eq!(csv(&folder, &["run", "s.toml", "--per-run"])[0].text("replication"), "1");
+    assert_eq!(
+        csv(&folder, &["run", "s.toml", "--per-run"])[0].text("replication"),
+        "1"
+    );
 }
 
 #[test]
 fn the_difference_from_the_best_is_paired_and_what_chance_could_give_is_a_tie() {
     let folder = small_folder();
     let schemes = "--set=scheme=['lcd', 'lce', { name = 'prob', p = 0.995 }, { name = 'prob', p = 0.8, label = 'less' }, 'none']";
-    let run = ["run", "s.toml", schemes, "--set=replications=5", "--set=workload.requests=1000"];
-    let (means, runs) = (csv(&folder, &run), csv(&folder, &[&run[..], &["--per-run"]].concat()));
-    let of = |row: usize| runs.iter().skip(row).step_by(5).map(|run| run.number("latency_ms"));
+    let run = [
+        "run",
+        "s.toml",
+        schemes,
+        "--set=replications=5",
+        "--set=workload.requests=1000",
+    ];
+    let (means, runs) = (
+        csv(&folder, &run),
+        csv(&folder, &[&run[..], &["--per-run"]].concat()),
+    );
+    let of = |row: usize| {
+        runs.iter()
+            .skip(row)
+            .step_by(5)
+            .map(|run| run.number("latency_ms"))
+    };
     let differences: Vec<_> = of(1).zip(of(0)).map(|(lce, lcd)| lce - lcd).collect();
     let mean = differences.iter().sum::<f64>() / 5.0;
-    let deviation = (differences.iter().map(|each| (each - mean).powi(2)).sum::<f64>() / 4.0).sqrt();
-    assert_near(means[1].number("latency_vs_best_ms"), mean, 1e-9, "the difference");
+    let deviation = (differences
+        .iter()
+        .map(|each| (each - mean).powi(2))
+        .sum::<f64>()
+        / 4.0)
+        .sqrt();
+    assert_near(
+        means[1].number("latency_vs_best_ms"),
+        mean,
+        1e-9,
+        "the difference",
+    );
     assert_near(
         means[1].number("latency_vs_best_ms_ci95"),
         2.776445 * deviation / 5f64.sqrt(),
@@ -105,8 +183,14 @@ fn the_difference_from_the_best_is_paired_and_what_chance_could_give_is_a_tie() 
     let [lce, less] =
         [&means[1], &means[3]].map(|row| (row.number("latency_ms"), row.number("latency_ms_ci95")));
     assert!(lce.0 - less.0 < lce.1 + less.1);
-    assert_eq!(Vec::from_iter(means.iter().map(|row| row.text("rank"))), ["1", "3", "3", "2", "5"]);
-    assert_says(&folder.output(&run), &["vs best", " 3  lce ", " 3  prob ", "share a rank"]);
+    assert_eq!(
+        Vec::from_iter(means.iter().map(|row| row.text("rank"))),
+        ["1", "3", "3", "2", "5"]
+    );
+    assert_says(
+        &folder.output(&run),
+        &["vs best", " 3  lce ", " 3  prob ", "share a rank"],
+    );
 }
 
 #[test]
@@ -122,14 +206,23 @@ fn a_few_unserved_requests_that_chance_gave_do_not_decide_a_replicated_ranking()
     assert_says(&folder.output(&lossy), &["chance may have ordered them"]);
     let mut disorders = 0;
     for seed in 1..=4 {
-        let rows =
-            csv(&folder, &[&lossy[..], &["--set=replications=3", &format!("--set=seed={seed}")]].concat());
+        let rows = csv(
+            &folder,
+            &[
+                &lossy[..],
+                &["--set=replications=3", &format!("--set=seed={seed}")],
+            ]
+            .concat(),
+        );
         let [none, lcd] = [&rows[0], &rows[2]];
         assert!(lcd.number("rank") < none.number("rank"), "seed {seed}");
         let is_reversed = |a: &Record, b: &Record| {
             a.number("rank") < b.number("rank") && a.number("unserved") > b.number("unserved")
         };
-        disorders += rows.iter().filter(|a| rows.iter().any(|b| is_reversed(a, b))).count();
+        disorders += rows
+            .iter()
+            .filter(|a| rows.iter().any(|b| is_reversed(a, b)))
+            .count();
     }
     assert!(disorders > 0);
 }
@@ -149,7 +242,10 @@ fn a_wide_table_continues_below() {
         .chain(settings.iter().flat_map(|&setting| ["--set", setting]))
         .collect();
     let table = small_folder().output(&arguments);
-    assert!(table.lines().all(|line| line.chars().count() <= 160), "{table}");
+    assert!(
+        table.lines().all(|line| line.chars().count() <= 160),
+        "{table}"
+    );
     assert_eq!(table.matches("cache-filter").count(), 2);
     assert_says(&table, &["unserved", "resent hit %", "control %"]);
 }

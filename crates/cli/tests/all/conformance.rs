@@ -31,7 +31,9 @@ pub fn scheme(strategy: &str) -> String {
         ["NRR", placement] => ("nrr", format!("placement='{placement}'")),
         ["HR", "EDGE", "CACHE", way] => ("hash-edge", mode(way)),
         ["HR", "ON", "PATH", way] => ("hash-on-path", mode(way)),
-        ["HR", "CLUSTER", between, way] => ("hash-cluster", format!("between='{between}';{}", mode(way))),
+        ["HR", "CLUSTER", between, way] => {
+            ("hash-cluster", format!("between='{between}';{}", mode(way)))
+        }
         ["HR", ..] => ("hash", mode(&strategy[3..])),
         _ => (strategy, String::new()),
     };
@@ -53,7 +55,11 @@ fn check_nodes(row: &Row, folder: &Path, strategy: &str, policy: &str) {
     let mut total = 0.0;
     for node in read_csv(&folder.join("expected_nodes.csv")) {
         if (node.text("strategy"), node.text("policy")) == (strategy, policy) {
-            assert_eq!(at_node(row, node.text("node"), "hits"), node.number("hits"), "{strategy} {policy}");
+            assert_eq!(
+                at_node(row, node.text("node"), "hits"),
+                node.number("hits"),
+                "{strategy} {policy}"
+            );
             total += node.number("hits");
         }
     }
@@ -61,7 +67,9 @@ fn check_nodes(row: &Row, folder: &Path, strategy: &str, policy: &str) {
 }
 
 fn check_icarus(folder: &Path) {
-    ENGINES.iter().for_each(|engine| check_icarus_in(folder, engine));
+    ENGINES
+        .iter()
+        .for_each(|engine| check_icarus_in(folder, engine));
 }
 
 fn check_icarus_in(folder: &Path, engine: &str) {
@@ -69,10 +77,24 @@ fn check_icarus_in(folder: &Path, engine: &str) {
     for expected in read_csv(&folder.join("expected.csv")) {
         let (strategy, policy) = (expected.text("strategy"), expected.text("policy"));
         let extras = "topology.attributes=node_extras.csv";
-        let row = row_in(folder, CASE, &[&scheme(strategy), &self::policy(policy), extras, engine]);
-        for column in ["requests", "cache_hits", "origin_hits", "request_hops", "content_hops", "branch_hops"]
-        {
-            assert_eq!(figure(&row, column), expected.number(column), "{strategy} {policy} {column}");
+        let row = row_in(
+            folder,
+            CASE,
+            &[&scheme(strategy), &self::policy(policy), extras, engine],
+        );
+        for column in [
+            "requests",
+            "cache_hits",
+            "origin_hits",
+            "request_hops",
+            "content_hops",
+            "branch_hops",
+        ] {
+            assert_eq!(
+                figure(&row, column),
+                expected.number(column),
+                "{strategy} {policy} {column}"
+            );
         }
         let latency = figure(&row, "latency_ms") * expected.number("requests");
         assert_near(latency, expected.number("latency_ms"), 0.0005, strategy);
@@ -91,10 +113,16 @@ fn check_schemes(case: &str, folder: &Path) {
         let setting = scheme_setting(expected.text("scheme"), expected.text("parameters"));
         let row = row_in(folder, CASE, &[&setting]);
         // PGBCS compares floats, which two programs round differently.
-        let share = if expected.text("scheme") == "pgbcs" { 0.005 } else { 0.0 };
-        let counts = ["requests", "cache_hits", "origin_hits", "evictions"].map(|column| (column, 0.0));
-        for (column, rounding) in
-            counts.into_iter().chain([("mean_hops", 0.000_501), ("latency_ms", 0.005_01)])
+        let share = if expected.text("scheme") == "pgbcs" {
+            0.005
+        } else {
+            0.0
+        };
+        let counts =
+            ["requests", "cache_hits", "origin_hits", "evictions"].map(|column| (column, 0.0));
+        for (column, rounding) in counts
+            .into_iter()
+            .chain([("mean_hops", 0.000_501), ("latency_ms", 0.005_01)])
         {
             let (found, value) = (figure(&row, column), expected.number(column));
             if (found - value).abs() > rounding + share * value {

@@ -14,12 +14,18 @@ fn assert_contains(packet: &Value, instant: &Value, what: &str) {
     match (packet, instant) {
         (Value::Object(packet), Value::Object(instant)) => {
             // The timeline counts a request when it is answered, which is a moment later.
-            for (key, value) in instant.iter().filter(|entry| entry.0 != "timeline" && entry.0 != "settled") {
+            for (key, value) in instant
+                .iter()
+                .filter(|entry| entry.0 != "timeline" && entry.0 != "settled")
+            {
                 assert_contains(&packet[key], value, &format!("{key} of {what}"));
             }
         }
         (Value::Array(packet), Value::Array(instant)) if packet.len() == instant.len() => {
-            packet.iter().zip(instant).for_each(|(packet, instant)| assert_contains(packet, instant, what));
+            packet
+                .iter()
+                .zip(instant)
+                .for_each(|(packet, instant)| assert_contains(packet, instant, what));
         }
         _ if instant.is_f64() => {
             let (found, expected) = (packet.as_f64().unwrap(), instant.as_f64().unwrap());
@@ -35,7 +41,11 @@ fn compare(case: &Case, settings: &[&str]) {
         serde_json::from_slice::<Value>(&json).unwrap()
     });
     assert_eq!(packet["results"][0]["delayed_hits"], 0);
-    assert_contains(&packet, &instant, &format!("{settings:?} {:?} on\n{}", case.extra, case.study));
+    assert_contains(
+        &packet,
+        &instant,
+        &format!("{settings:?} {:?} on\n{}", case.extra, case.study),
+    );
 }
 
 /// With no delay nothing can overlap, so clocks, expiry and failures can all be compared.
@@ -49,7 +59,12 @@ fn every_scheme_on_links_that_take_no_time() {
             let [scheme, policy] = random_settings(&scheme.info, rng);
             compare(
                 &case,
-                &[&scheme, &policy, "workload.warmup=200", "packet={ retries = 0, lifetime = 1e-6 }"],
+                &[
+                    &scheme,
+                    &policy,
+                    "workload.warmup=200",
+                    "packet={ retries = 0, lifetime = 1e-6 }",
+                ],
             );
         }
     }
@@ -61,9 +76,18 @@ fn every_scheme_on_links_that_take_no_time() {
 fn every_scheme_on_links_with_delays() {
     let rng = &mut Rng::new(7);
     let rows: Vec<_> = (0..1500)
-        .map(|time| format!("{time}.3,{},{}\n", rng.below(9), rng.below(30) * rng.below(30) / 30))
+        .map(|time| {
+            format!(
+                "{time}.3,{},{}\n",
+                rng.below(9),
+                rng.below(30) * rng.below(30) / 30
+            )
+        })
         .collect();
-    let folder = Folder::with(&[("trace.csv", &format!("time,client,content\n{}", rows.concat()))]);
+    let folder = Folder::with(&[(
+        "trace.csv",
+        &format!("time,client,content\n{}", rows.concat()),
+    )]);
     let trace = format!(
         "workload={{ kind = 'trace', path = {:?}, clients = 'spread', size = 40, warmup = 200 }}",
         folder.path().join("trace.csv")

@@ -7,32 +7,104 @@ use std::path::Path;
 #[test]
 fn a_fault_in_a_study_points_at_its_line() {
     for (right, wrong, says) in [
-        ("alpha", "alhpa", &["study.toml:10:", "^^^^^", "did you mean `alpha`?"][..]),
-        ("[cache]", "[cahce]", &["study.toml:5:", "did you mean `cache`?"]),
-        ("\"lce\"", "\"cachefilter\"", &["study.toml:1:", "did you mean `cache-filter`?"]),
-        ("\"lce\"", "{ name = \"hash\", mode = \"symetric\" }", &[":1:", "did you mean `symmetric`?"]),
-        ("\"lce\"", "{ name = \"prob\", p = 1.5 }", &[":1:", "scheme.prob.p", "from 0 to 1"]),
-        ("\"lce\"", "{ name = \"lica\", limit = 5 }", &[":1:", "did you mean `count_limit`?"]),
-        ("\"lce\"", "{ name = \"pbco\", period = 0 }", &[":1:", "a time above zero"]),
+        (
+            "alpha",
+            "alhpa",
+            &["study.toml:10:", "^^^^^", "did you mean `alpha`?"][..],
+        ),
+        (
+            "[cache]",
+            "[cahce]",
+            &["study.toml:5:", "did you mean `cache`?"],
+        ),
+        (
+            "\"lce\"",
+            "\"cachefilter\"",
+            &["study.toml:1:", "did you mean `cache-filter`?"],
+        ),
+        (
+            "\"lce\"",
+            "{ name = \"hash\", mode = \"symetric\" }",
+            &[":1:", "did you mean `symmetric`?"],
+        ),
+        (
+            "\"lce\"",
+            "{ name = \"prob\", p = 1.5 }",
+            &[":1:", "scheme.prob.p", "from 0 to 1"],
+        ),
+        (
+            "\"lce\"",
+            "{ name = \"lica\", limit = 5 }",
+            &[":1:", "did you mean `count_limit`?"],
+        ),
+        (
+            "\"lce\"",
+            "{ name = \"pbco\", period = 0 }",
+            &[":1:", "a time above zero"],
+        ),
         ("[\"lce\"]", "[]", &[":1:", "hopcache list schemes"]),
-        ("\"tree\"", "\"three\"", &["study.toml:3:", "did you mean `tree`?"]),
+        (
+            "\"tree\"",
+            "\"three\"",
+            &["study.toml:3:", "did you mean `tree`?"],
+        ),
         ("\"tree\"", "tree", &["study.toml:3:", "put text in quotes"]),
         ("levels = 3", "levels = 60", &["study.toml:2:", "the limit"]),
-        ("levels = 3", "levels = 2.5", &["study.toml:4:", "a whole number"]),
-        ("size = 5", "size = -5", &["study.toml:6:", "a whole number from 0"]),
-        ("size = 5", "size = \"5 Mb\"", &["study.toml:6:", "\"100 MB\""]),
-        ("size = 5", "policy = \"lur\"", &["study.toml:6:", "did you mean `lru`?"]),
+        (
+            "levels = 3",
+            "levels = 2.5",
+            &["study.toml:4:", "a whole number"],
+        ),
+        (
+            "size = 5",
+            "size = -5",
+            &["study.toml:6:", "a whole number from 0"],
+        ),
+        (
+            "size = 5",
+            "size = \"5 Mb\"",
+            &["study.toml:6:", "\"100 MB\""],
+        ),
+        (
+            "size = 5",
+            "policy = \"lur\"",
+            &["study.toml:6:", "did you mean `lru`?"],
+        ),
         ("size = 5", "", &["study.toml:5:", "no cache size"]),
         ("0.8", "0,8", &["study.toml:10:", "decimals with a point"]),
         ("0.8", "nan", &["study.toml:10:", "a number from 0 to 10"]),
         ("0.8", "\"0.8\"", &["study.toml:10:", "remove the quotes"]),
         ("0.8", "[0.6, 0.8]", &["study.toml:10:", "[sweep]"]),
-        ("requests = 2000", "", &["study.toml:7:", "`requests` is missing"]),
-        ("2000", "2000\nduration = 5", &["study.toml:12:", "keep one"]),
-        ("2000", "2000\nseed = 5", &["study.toml:12:", "top of the file"]),
-        ("2000", "2000\n[sweep]\n\"workload.alfa\" = [1]", &["study.toml:13:", "did you mean `alpha`?"]),
-        ("2000", "2000\n[sweep]\n\"workload.alpha\" = [1, -1]", &["study.toml:13:", "not `-1`"]),
-        ("2000", "2000\n[sweep]\nseed = []", &["study.toml:13:", "a list of values"]),
+        (
+            "requests = 2000",
+            "",
+            &["study.toml:7:", "`requests` is missing"],
+        ),
+        (
+            "2000",
+            "2000\nduration = 5",
+            &["study.toml:12:", "keep one"],
+        ),
+        (
+            "2000",
+            "2000\nseed = 5",
+            &["study.toml:12:", "top of the file"],
+        ),
+        (
+            "2000",
+            "2000\n[sweep]\n\"workload.alfa\" = [1]",
+            &["study.toml:13:", "did you mean `alpha`?"],
+        ),
+        (
+            "2000",
+            "2000\n[sweep]\n\"workload.alpha\" = [1, -1]",
+            &["study.toml:13:", "not `-1`"],
+        ),
+        (
+            "2000",
+            "2000\n[sweep]\nseed = []",
+            &["study.toml:13:", "a list of values"],
+        ),
     ] {
         let error = try_run_in(Path::new(""), &SMALL.replace(right, wrong), &[]).expect_err(wrong);
         assert_says(&error, says);
@@ -55,40 +127,122 @@ fn a_fault_in_a_setting_names_the_setting() {
 }
 
 pub const FILES: [(&str, &str); 4] = [
-    ("nodes.csv", "node,role,cache_size\nc1,client,0\nr1,router,2\nr2,router,1\no1,origin,0\n"),
-    ("links.csv", "a,b,delay_ms,weight\nc1,r1,1.5,1\nr1,r2,2.25,1\nr2,o1,10.125,1\n"),
+    (
+        "nodes.csv",
+        "node,role,cache_size\nc1,client,0\nr1,router,2\nr2,router,1\no1,origin,0\n",
+    ),
+    (
+        "links.csv",
+        "a,b,delay_ms,weight\nc1,r1,1.5,1\nr1,r2,2.25,1\nr2,o1,10.125,1\n",
+    ),
     ("contents.csv", "content,origin\n1,o1\n2,o1\n3,o1\n"),
-    ("trace.csv", "time,client,content\n0.5,c1,1\n1.5,c1,2\n2.5,c1,1\n3.5,c1,3\n"),
+    (
+        "trace.csv",
+        "time,client,content\n0.5,c1,1\n1.5,c1,2\n2.5,c1,1\n3.5,c1,3\n",
+    ),
 ];
 
 #[test]
 fn a_fault_in_a_table_points_at_its_line() {
     for (file, right, wrong, says) in [
-        (0, "r2,router", "r2,ruter", &["nodes.csv:4:", "did you mean `router`?"][..]),
-        (0, "r2,router", "r1,router", &["nodes.csv:4:", "on line 3 too"]),
-        (0, "client,0", "client,4", &["nodes.csv:2:", "only a router"]),
-        (0, "router,2", "router,2.000", &["nodes.csv:3:", "thousands"]),
-        (0, "router,2", "router,2 MB", &["count items and some count bytes"]),
-        (0, "role", "rule", &["nodes.csv:1:", "no column `role`", "`rule`"]),
+        (
+            0,
+            "r2,router",
+            "r2,ruter",
+            &["nodes.csv:4:", "did you mean `router`?"][..],
+        ),
+        (
+            0,
+            "r2,router",
+            "r1,router",
+            &["nodes.csv:4:", "on line 3 too"],
+        ),
+        (
+            0,
+            "client,0",
+            "client,4",
+            &["nodes.csv:2:", "only a router"],
+        ),
+        (
+            0,
+            "router,2",
+            "router,2.000",
+            &["nodes.csv:3:", "thousands"],
+        ),
+        (
+            0,
+            "router,2",
+            "router,2 MB",
+            &["count items and some count bytes"],
+        ),
+        (
+            0,
+            "role",
+            "rule",
+            &["nodes.csv:1:", "no column `role`", "`rule`"],
+        ),
         (0, "o1,origin", "o1,router", &["nodes.csv:", "no origin"]),
-        (1, "r1,r2", "r1,r22", &["links.csv:3:", "did you mean `r2`?"]),
-        (1, "r2,o1,10.125,1\n", "", &["nodes.csv:5:", "`o1` is unreachable"]),
+        (
+            1,
+            "r1,r2",
+            "r1,r22",
+            &["links.csv:3:", "did you mean `r2`?"],
+        ),
+        (
+            1,
+            "r2,o1,10.125,1\n",
+            "",
+            &["nodes.csv:5:", "`o1` is unreachable"],
+        ),
         (1, "2.25", "2,25", &["links.csv:3:", "5 fields"]),
         (1, "2.25", "-2", &["links.csv:3:", "between 0 and"]),
         (1, "2.25", "", &["links.csv:3:", "empty"]),
-        (1, "r2,o1,", "r2,r1,3,1\nr2,o1,", &["links.csv:4:", "line 3 gives this link"]),
+        (
+            1,
+            "r2,o1,",
+            "r2,r1,3,1\nr2,o1,",
+            &["links.csv:4:", "line 3 gives this link"],
+        ),
         (2, "2,o1", "2,r1", &["contents.csv:3:", "no origin `r1`"]),
-        (2, "3,o1\n", "", &["trace.csv:5:", "c1,3", "is not in the table"]),
-        (3, "2.5,c1", "1.0,c1", &["trace.csv:4:", "time runs backwards"]),
-        (3, "2.5,c1", "2.5,c2", &["trace.csv:4:", "`c2` is not a client"]),
-        (3, "2.5,c1", "\n\n2.5,\"c1", &["trace.csv:6:", "never closes"]),
+        (
+            2,
+            "3,o1\n",
+            "",
+            &["trace.csv:5:", "c1,3", "is not in the table"],
+        ),
+        (
+            3,
+            "2.5,c1",
+            "1.0,c1",
+            &["trace.csv:4:", "time runs backwards"],
+        ),
+        (
+            3,
+            "2.5,c1",
+            "2.5,c2",
+            &["trace.csv:4:", "`c2` is not a client"],
+        ),
+        (
+            3,
+            "2.5,c1",
+            "\n\n2.5,\"c1",
+            &["trace.csv:6:", "never closes"],
+        ),
         (3, "c1,3\n", "c", &["trace.csv:5:", "cut off"]),
-        (3, "3.5", "soon", &["trace.csv:5:", "neither a number of seconds nor a date"]),
+        (
+            3,
+            "3.5",
+            "soon",
+            &["trace.csv:5:", "neither a number of seconds nor a date"],
+        ),
         (3, "3.5", "1.7e12", &["trace.csv:5:", "time_unit"]),
     ] {
         let folder = Folder::with(&FILES);
         folder.write(FILES[file].0, FILES[file].1.replace(right, wrong));
-        assert_says(&try_run_in(folder.path(), CASE, &["workload.warmup=0"]).expect_err(wrong), says);
+        assert_says(
+            &try_run_in(folder.path(), CASE, &["workload.warmup=0"]).expect_err(wrong),
+            says,
+        );
     }
     let error = try_run_in(Folder::with(&FILES).path(), CASE, &[]).unwrap_err();
     assert_says(&error, &["trace.csv", "after a warm-up of 4", "shorten"]);
@@ -108,8 +262,11 @@ fn a_run_of_almost_nothing_but_periods_is_refused() {
 #[test]
 fn a_parameter_that_has_no_effect_is_warned_of() {
     let folder = Folder::with(&[("s.toml", SMALL)]);
-    let messages =
-        |scheme: &str| folder.hopcache(&["run", "s.toml", "--set", &format!("scheme=[{scheme}]")]).err;
+    let messages = |scheme: &str| {
+        folder
+            .hopcache(&["run", "s.toml", "--set", &format!("scheme=[{scheme}]")])
+            .err
+    };
     assert_says(
         &messages("{ name = 'pgbcs', table_size = 7 }"),
         &["`table_size` is not used", "counts = \"cumulative\""],
@@ -118,19 +275,33 @@ fn a_parameter_that_has_no_effect_is_warned_of() {
         &messages("{ name = 'pbco', filter_ratio = 2, false_positive_rate = 0 }"),
         &["`filter_ratio` is not used"],
     );
-    assert_says(&messages("{ name = 'pgbcs', reserve = false }"), &["does nothing in the instant engine"]);
-    assert!(!messages("{ name = 'pgbcs', table_size = 7, counts = 'cumulative' }").contains("is not used"));
+    assert_says(
+        &messages("{ name = 'pgbcs', reserve = false }"),
+        &["does nothing in the instant engine"],
+    );
+    assert!(
+        !messages("{ name = 'pgbcs', table_size = 7, counts = 'cumulative' }")
+            .contains("is not used")
+    );
 }
 
 #[test]
 fn a_parameter_that_needs_a_pit_is_warned_of_anywhere_in_a_sweep_with_no_packet_engine() {
     let folder = Folder::with(&[("s.toml", SMALL)]);
     let warnings = |engines: &str| {
-        let sweeps =
-            ["--set=sweep.scheme.pgbcs.reserve=[true, false]", &format!("--set=sweep.engine={engines}")];
-        let ran = folder.hopcache(&[&["run", "s.toml", "--set=scheme=['pgbcs']"], &sweeps[..]].concat());
+        let sweeps = [
+            "--set=sweep.scheme.pgbcs.reserve=[true, false]",
+            &format!("--set=sweep.engine={engines}"),
+        ];
+        let ran =
+            folder.hopcache(&[&["run", "s.toml", "--set=scheme=['pgbcs']"], &sweeps[..]].concat());
         assert_eq!(ran.code, 0, "{}", ran.err);
-        ran.err.matches("does nothing in the instant engine").count()
+        ran.err
+            .matches("does nothing in the instant engine")
+            .count()
     };
-    assert_eq!([warnings("['instant']"), warnings("['instant', 'packet']")], [1, 0]);
+    assert_eq!(
+        [warnings("['instant']"), warnings("['instant', 'packet']")],
+        [1, 0]
+    );
 }

@@ -11,19 +11,27 @@ const RUN: [&str; 6] = ["run", "s.toml", "--out", "out", "--format", "csv"];
 fn sweep(requests: u64) -> Folder {
     let study = format!("replications = 2\n{SMALL}[sweep]\n'cache.size' = [2, 4, 6, 8]\n")
         .replace("[\"lce\"]", "['lce', 'prob', 'pbco']")
-        .replace("requests = 2000", &format!("warmup = 20000\nrequests = {requests}"));
+        .replace(
+            "requests = 2000",
+            &format!("warmup = 20000\nrequests = {requests}"),
+        );
     Folder::with(&[("s.toml", &study)])
 }
 
 fn names(folder: &Folder, path: &str) -> Vec<String> {
     let entries = fs::read_dir(folder.path().join(path)).into_iter().flatten();
-    let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+    let mut names: Vec<_> = entries
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+        .collect();
     names.sort();
     names
 }
 
 fn runs(folder: &Folder) -> usize {
-    names(folder, "out/runs").iter().filter(|name| !name.starts_with('.')).count()
+    names(folder, "out/runs")
+        .iter()
+        .filter(|name| !name.starts_with('.'))
+        .count()
 }
 
 /// Resumes, and compares every file of results with those of a run that was never stopped.
@@ -33,10 +41,15 @@ fn assert_resumes(folder: &Folder) {
     assert_says(&ran.err, &[&format!("holds {done} of the 24 runs")]);
     assert_eq!(
         ran.out,
-        folder.output(&["run", "s.toml", "--out", "whole", "--format", "csv", "--jobs", "1"])
+        folder.output(&[
+            "run", "s.toml", "--out", "whole", "--format", "csv", "--jobs", "1"
+        ])
     );
     for file in ["results.csv", "results.json", "report.html"] {
-        assert!(folder.read(&format!("out/{file}")) == folder.read(&format!("whole/{file}")), "{file}");
+        assert!(
+            folder.read(&format!("out/{file}")) == folder.read(&format!("whole/{file}")),
+            "{file}"
+        );
     }
     assert_eq!(names(folder, "out/runs"), names(folder, "whole/runs"));
 }
@@ -45,8 +58,14 @@ fn assert_resumes(folder: &Folder) {
 fn a_folder_holds_the_results_and_what_they_came_from() {
     let study = SMALL.replace("[\"lce\"]", "['prob']");
     let folder = Folder::with(&[("s.toml", &study), ("t.csv", "time,content\n1,a\n2,a\n")]);
-    let arguments =
-        ["run", "s.toml", "--set", "workload={ kind = 'trace', path = 't.csv' }", "--set", "seed=9"];
+    let arguments = [
+        "run",
+        "s.toml",
+        "--set",
+        "workload={ kind = 'trace', path = 't.csv' }",
+        "--set",
+        "seed=9",
+    ];
     let csv = folder.output(&[&arguments[..], &["--format", "csv"]].concat());
     assert_eq!(names(&folder, ""), ["s.toml", "t.csv"]);
     folder.output(&[&arguments[..], &["--out", "deep/out"]].concat());
@@ -56,7 +75,8 @@ fn a_folder_holds_the_results_and_what_they_came_from() {
         folder.output(&[&arguments[..], &["--format", "json"]].concat())
     );
 
-    let manifest: serde_json::Value = serde_json::from_str(&folder.read("deep/out/manifest.json")).unwrap();
+    let manifest: serde_json::Value =
+        serde_json::from_str(&folder.read("deep/out/manifest.json")).unwrap();
     assert_eq!(manifest["format_version"], 1);
     assert_eq!(manifest["seeds"][0], 9);
     assert_eq!(manifest["program"], folder.output(&["--version"]).trim());
@@ -64,8 +84,14 @@ fn a_folder_holds_the_results_and_what_they_came_from() {
         manifest["inputs"][0]["sha256"],
         "883b9b452cb441da1f00e3b37184fd73ef97a16370bba14ec90754913139ff35"
     );
-    assert_says(&folder.read("deep/out/resolved.toml"), &["seed = 9", "p = 0.1", "path = \"../../t.csv\""]);
-    assert_eq!(folder.output(&["run", "deep/out/resolved.toml", "--format", "csv"]), csv);
+    assert_says(
+        &folder.read("deep/out/resolved.toml"),
+        &["seed = 9", "p = 0.1", "path = \"../../t.csv\""],
+    );
+    assert_eq!(
+        folder.output(&["run", "deep/out/resolved.toml", "--format", "csv"]),
+        csv
+    );
 }
 
 #[test]
@@ -108,7 +134,10 @@ fn a_study_that_is_interrupted_or_killed_goes_on_to_the_same_results() {
         assert!(!child.wait().unwrap().success());
     }
     assert!((4..24).contains(&runs(&folder)));
-    assert_says(&folder.hopcache(&["report", "out"]).err, &["has not finished"]);
+    assert_says(
+        &folder.hopcache(&["report", "out"]).err,
+        &["has not finished"],
+    );
     assert_resumes(&folder);
 }
 
@@ -137,7 +166,12 @@ fn a_study_whose_writes_fail_goes_on_to_the_same_results() {
 fn stored_runs_are_used_and_damaged_ones_repeated() {
     let folder = sweep(2000);
     let csv = folder.output(&RUN);
-    let path = |name: &str| folder.path().join("out/runs").join(format!("{name}.json.zst"));
+    let path = |name: &str| {
+        folder
+            .path()
+            .join("out/runs")
+            .join(format!("{name}.json.zst"))
+    };
     let mut bytes = fs::read(path("1-1")).unwrap();
     fs::write(path("1-2"), &bytes).unwrap();
     fs::write(path("2-1"), "").unwrap();
@@ -145,43 +179,82 @@ fn stored_runs_are_used_and_damaged_ones_repeated() {
     fs::write(path("1-1"), bytes).unwrap();
     let written = path("3-1").metadata().unwrap().modified().unwrap();
     let ran = folder.hopcache(&RUN);
-    assert_eq!((ran.out, ran.err.matches("its run is repeated").count()), (csv, 3));
+    assert_eq!(
+        (ran.out, ran.err.matches("its run is repeated").count()),
+        (csv, 3)
+    );
     assert_eq!(path("3-1").metadata().unwrap().modified().unwrap(), written);
 }
 
 #[test]
 fn other_results_and_other_files_are_replaced_only_when_asked() {
     let folder = Folder::with(&[("s.toml", SMALL), ("t.csv", "content\na\na\n")]);
-    let trace = [&RUN[..], &["--set", "workload={ kind = 'trace', path = 't.csv' }"]].concat();
+    let trace = [
+        &RUN[..],
+        &["--set", "workload={ kind = 'trace', path = 't.csv' }"],
+    ]
+    .concat();
     let first = folder.output(&trace);
     folder.write("out/plots/mine.png", "mine");
     folder.write("t.csv", "content\na\nb\n");
-    for (arguments, says) in [(&trace[..], "another version of `t.csv`"), (&RUN[..], "another study")] {
+    for (arguments, says) in [
+        (&trace[..], "another version of `t.csv`"),
+        (&RUN[..], "another study"),
+    ] {
         let ran = folder.hopcache(arguments);
-        assert_eq!((ran.code, folder.read("out/results.csv")), (2, first.clone()));
+        assert_eq!(
+            (ran.code, folder.read("out/results.csv")),
+            (2, first.clone())
+        );
         assert_says(&ran.err, &[says, "--force"]);
     }
     let second = folder.output(&[&RUN[..], &["--force", "--set", "scheme=['lcd']"]].concat());
-    assert_eq!((folder.read("out/results.csv"), folder.read("out/plots/mine.png")), (second, "mine".into()));
+    assert_eq!(
+        (
+            folder.read("out/results.csv"),
+            folder.read("out/plots/mine.png")
+        ),
+        (second, "mine".into())
+    );
     assert!(!names(&folder, "out/plots").contains(&"network-lce.svg".into()));
 
     folder.write("results.csv", "mine");
-    assert_says(&folder.hopcache(&["run", "s.toml", "--out", "."]).err, &["has its own results.csv"]);
-    assert_says(&folder.hopcache(&["run", "s.toml", "--out", "results.csv"]).err, &["is a file"]);
+    assert_says(
+        &folder.hopcache(&["run", "s.toml", "--out", "."]).err,
+        &["has its own results.csv"],
+    );
+    assert_says(
+        &folder
+            .hopcache(&["run", "s.toml", "--out", "results.csv"])
+            .err,
+        &["is a file"],
+    );
     assert_eq!(folder.read("results.csv"), "mine");
 }
 
 #[test]
 fn a_failed_run_is_named_and_the_others_go_on() {
-    let folder = Folder::with(&[("s.toml", &format!("{SMALL}[sweep]\n'cache.policy' = ['belady', 'lru']"))]);
+    let folder = Folder::with(&[(
+        "s.toml",
+        &format!("{SMALL}[sweep]\n'cache.policy' = ['belady', 'lru']"),
+    )]);
     let ran = folder.hopcache(&[&RUN[..], &["--set", "scheme=['lce', 'edge']"]].concat());
     assert_eq!(ran.code, 2);
-    assert_says(&ran.err, &["belady has no meaning", "failed: lce at cache.policy = belady"]);
+    assert_says(
+        &ran.err,
+        &[
+            "belady has no meaning",
+            "failed: lce at cache.policy = belady",
+        ],
+    );
     let rows: Vec<_> = parse_csv(&ran.out)
         .iter()
         .map(|row| format!("{} {}", row.text("scheme"), row.text("cache.policy")))
         .collect();
     assert_eq!(rows, ["edge belady", "lce lru", "edge lru"]);
     assert_eq!(folder.read("out/results.csv"), ran.out);
-    assert_says(&folder.read("out/report.html"), &["Rows are missing", "lce at cache.policy = belady"]);
+    assert_says(
+        &folder.read("out/report.html"),
+        &["Rows are missing", "lce at cache.policy = belady"],
+    );
 }

@@ -22,12 +22,21 @@ fn it_prefers_what_is_far_away() {
             "nodes.csv",
             "node,role,cache_size\nc,client,\nr,router,20\nbare,router,0\nnear,origin,\nfar,origin,\n",
         ),
-        ("links.csv", "a,b,delay\nc,r,0\nr,near,1\nr,bare,1\nbare,far,49"),
+        (
+            "links.csv",
+            "a,b,delay\nc,r,0\nr,near,1\nr,bare,1\nbare,far,49",
+        ),
     ]);
     let tables = "topology={ kind = 'tables', nodes = 'nodes.csv', links = 'links.csv' }";
     for engine in ENGINES {
-        let settings =
-            [tables, engine, "scheme=gain", "bound=true", "workload.warmup=5000", "workload.requests=50000"];
+        let settings = [
+            tables,
+            engine,
+            "scheme=gain",
+            "bound=true",
+            "workload.warmup=5000",
+            "workload.requests=50000",
+        ];
         let row = row_in(folder.path(), SMALL, &settings);
         assert!(
             figure(&row, "saving_share_latency") > 0.95 && figure(&row, "saving_share_hops") < 0.95,
@@ -49,10 +58,21 @@ fn it_learns_to_keep_up_with_lce_where_contents_are_short_lived() {
 #[test]
 fn lost_digests_are_made_good() {
     let ring = "topology={ kind = 'ring', routers = 8, origin_delay = 20 }";
-    let settings = [ring, "scheme=gain", "engine=packet", "workload.warmup=20000", "workload.requests=20000"];
+    let settings = [
+        ring,
+        "scheme=gain",
+        "engine=packet",
+        "workload.warmup=20000",
+        "workload.requests=20000",
+    ];
     let cut_off = "failure=[{ link = ['r4', 'r5'], at = 0, until = 15000 }]";
     let [sound, mended] = [&[][..], &[cut_off]].map(|more| small(&[&settings[..], more].concat()));
-    assert_near(figure(&mended, "asks"), figure(&sound, "asks"), 0.1 * figure(&sound, "asks"), "asks");
+    assert_near(
+        figure(&mended, "asks"),
+        figure(&sound, "asks"),
+        0.1 * figure(&sound, "asks"),
+        "asks",
+    );
     assert!(figure(&mended, "failed_ask_ratio") < 0.02);
 }
 
@@ -61,15 +81,30 @@ fn lost_digests_are_made_good() {
 fn it_leads_a_corner_of_the_league() {
     let folder = Folder::with(&[]);
     let mut command = folder.command();
-    command.env("HOPCACHE_DATA", shared("")).arg("run").arg(repository().join("examples/league.toml"));
-    let corner = ["topology={ kind = 'scenario', name = 'wide' }", "workload.alpha=0.8", "cache.size=0.1%"];
-    let ran = Ran::of(command.arg("--format=csv").args(corner.map(|setting| format!("--set={setting}"))));
+    command
+        .env("HOPCACHE_DATA", shared(""))
+        .arg("run")
+        .arg(repository().join("examples/league.toml"));
+    let corner = [
+        "topology={ kind = 'scenario', name = 'wide' }",
+        "workload.alpha=0.8",
+        "cache.size=0.1%",
+    ];
+    let ran = Ran::of(
+        command
+            .arg("--format=csv")
+            .args(corner.map(|setting| format!("--set={setting}"))),
+    );
     let rows = parse_csv(&ran.out);
     assert_eq!(rows.len(), 3 * 23, "{}", ran.err);
     for cell in rows.chunks(23) {
         assert!(cell[0].text("scheme") == "gain" && cell[0].number("control_share") < 0.02);
         for rival in &cell[1..20] {
-            assert!(cell[0].number("latency_ms") < rival.number("latency_ms"), "{}", rival.text("scheme"));
+            assert!(
+                cell[0].number("latency_ms") < rival.number("latency_ms"),
+                "{}",
+                rival.text("scheme")
+            );
         }
     }
 }

@@ -6,9 +6,12 @@ use std::collections::{BTreeMap, BTreeSet};
 /// For each of 64 clients, how often it asks for each content.
 fn requests(settings: &[&str]) -> BTreeMap<String, BTreeMap<u64, f64>> {
     let folder = Folder::with(&[("s.toml", SMALL)]);
-    let settings = ["topology.levels=7", "workload.requests=60000"].iter().chain(settings);
-    let arguments =
-        ["trace", "s.toml", "--export", "-"].into_iter().chain(settings.flat_map(|&s| ["--set", s]));
+    let settings = ["topology.levels=7", "workload.requests=60000"]
+        .iter()
+        .chain(settings);
+    let arguments = ["trace", "s.toml", "--export", "-"]
+        .into_iter()
+        .chain(settings.flat_map(|&s| ["--set", s]));
     let mut counts = BTreeMap::<_, BTreeMap<_, _>>::new();
     for row in parse_csv(&folder.output(&Vec::from_iter(arguments))) {
         *counts
@@ -23,17 +26,30 @@ fn requests(settings: &[&str]) -> BTreeMap<String, BTreeMap<u64, f64>> {
 #[test]
 fn each_client_asks_for_five_to_ten_contents_that_the_seed_chooses() {
     let contents = |seed| -> Vec<Vec<u64>> {
-        let by_client =
-            requests(&["workload.interests=[5, 10]", "workload.alpha=0", "workload.contents=20", seed]);
-        by_client.into_values().map(|counts| counts.into_keys().collect()).collect()
+        let by_client = requests(&[
+            "workload.interests=[5, 10]",
+            "workload.alpha=0",
+            "workload.contents=20",
+            seed,
+        ]);
+        by_client
+            .into_values()
+            .map(|counts| counts.into_keys().collect())
+            .collect()
     };
     let first = contents("seed=1");
     assert_eq!(first.len(), 64);
-    assert_eq!(BTreeSet::from_iter(first.iter().map(Vec::len)), BTreeSet::from_iter(5..=10));
+    assert_eq!(
+        BTreeSet::from_iter(first.iter().map(Vec::len)),
+        BTreeSet::from_iter(5..=10)
+    );
     // Each content is wanted by 24 clients on average, with a standard deviation of 3.9.
     for content in 1..=20 {
         assert_near(
-            first.iter().filter(|wanted| wanted.contains(&content)).count() as f64,
+            first
+                .iter()
+                .filter(|wanted| wanted.contains(&content))
+                .count() as f64,
             24.0,
             13.0,
             "clients",
@@ -45,11 +61,18 @@ fn each_client_asks_for_five_to_ten_contents_that_the_seed_chooses() {
 
 #[test]
 fn a_clients_contents_keep_the_weights_of_their_ranks() {
-    for counts in requests(&["workload.interests=3", "workload.contents=6", "workload.alpha=1"]).into_values()
+    for counts in requests(&[
+        "workload.interests=3",
+        "workload.contents=6",
+        "workload.alpha=1",
+    ])
+    .into_values()
     {
         assert_eq!(counts.len(), 3);
-        let (all, weight): (f64, f64) =
-            (counts.values().sum(), counts.keys().map(|&rank| 1.0 / rank as f64).sum());
+        let (all, weight): (f64, f64) = (
+            counts.values().sum(),
+            counts.keys().map(|&rank| 1.0 / rank as f64).sum(),
+        );
         for (rank, count) in counts {
             assert_near(count / all, 1.0 / rank as f64 / weight, 0.06, "share");
         }
@@ -60,8 +83,13 @@ fn a_clients_contents_keep_the_weights_of_their_ranks() {
 #[test]
 fn the_bound_knows_which_client_asks_for_what() {
     for engine in ENGINES {
-        let settings =
-            ["workload.interests=5", "bound=true", "workload.warmup=2000", "scheme=['lce']", engine];
+        let settings = [
+            "workload.interests=5",
+            "bound=true",
+            "workload.warmup=2000",
+            "scheme=['lce']",
+            engine,
+        ];
         let row = small(&settings);
         assert_near(figure(&row, "bound_hops"), 1.0, 1e-6, "the bound");
         assert_eq!(figure(&row, "mean_hops"), 1.0);
@@ -73,50 +101,104 @@ fn the_bound_knows_which_client_asks_for_what() {
 fn interests_in_the_whole_catalogue_leave_the_bound_as_it_is() {
     for chunks in ["workload.chunks=1", "workload.chunks=3"] {
         let bound = |interests| {
-            let settings =
-                [interests, chunks, "workload.client_skew=1", "workload.requests=50", "bound=true"];
+            let settings = [
+                interests,
+                chunks,
+                "workload.client_skew=1",
+                "workload.requests=50",
+                "bound=true",
+            ];
             figure(&small(&settings), "bound_hops")
         };
-        assert_near(bound("workload.interests=100"), bound("workload.interests=all"), 0.002, chunks);
+        assert_near(
+            bound("workload.interests=100"),
+            bound("workload.interests=all"),
+            0.002,
+            chunks,
+        );
     }
 }
 
 #[test]
 fn the_best_placement_for_each_classs_interests_gives_what_the_bound_says() {
     let class = |name, keys| format!("{{ name = '{name}', contents = 40, alpha = 0.7, {keys} }}");
-    let classes =
-        [class("a", "rate = 30"), class("b", "rate = 70, interests = [2, 9], chunks = 3, retention = 0.5")];
-    let mix = format!("workload={{ kind = 'mixed', requests = 200000, class = [{}] }}", classes.join(", "));
+    let classes = [
+        class("a", "rate = 30"),
+        class(
+            "b",
+            "rate = 70, interests = [2, 9], chunks = 3, retention = 0.5",
+        ),
+    ];
+    let mix = format!(
+        "workload={{ kind = 'mixed', requests = 200000, class = [{}] }}",
+        classes.join(", ")
+    );
     let row = small(&[&mix, "scheme=['best-fixed']", "bound=true"]);
-    assert_near(figure(&row, "mean_hops"), figure(&row, "bound_hops"), 0.015, "hops");
+    assert_near(
+        figure(&row, "mean_hops"),
+        figure(&row, "bound_hops"),
+        0.015,
+        "hops",
+    );
 }
 
 #[test]
 fn each_class_has_its_own_interests_and_chunks_count_as_one_content() {
-    let class = |name| format!("{{ name = '{name}', contents = 50, alpha = 0, interests = 2, chunks = 3 }}");
-    let mix =
-        format!("workload={{ kind = 'mixed', requests = 2000, class = [{}, {}] }}", class("a"), class("b"));
-    assert_eq!(figure(&small(&[&mix, "topology.levels=1", "cache.size=100"]), "stored_items"), 12.0);
+    let class = |name| {
+        format!("{{ name = '{name}', contents = 50, alpha = 0, interests = 2, chunks = 3 }}")
+    };
+    let mix = format!(
+        "workload={{ kind = 'mixed', requests = 2000, class = [{}, {}] }}",
+        class("a"),
+        class("b")
+    );
+    assert_eq!(
+        figure(
+            &small(&[&mix, "topology.levels=1", "cache.size=100"]),
+            "stored_items"
+        ),
+        12.0
+    );
 }
 
 #[test]
 fn what_cannot_go_with_interests_is_refused_by_name() {
     let refusals: [(&[&str], &[&str]); 6] = [
-        (&["workload.interests=[10, 5]"], &["the fewest and the most", "[5, 10]"]),
-        (&["workload.interests=0"], &["workload.interests", "from 1"]),
-        (&["workload.interests=[5, 101]"], &["101 of 100 contents", "raise `contents`"]),
-        (&["workload.interests=5", "workload.change_at=10"], &["workload.interests", "`change_at`"]),
-        (&["workload.interests=5", "workload.regional=0.5"], &["workload.interests", "`regional`"]),
         (
-            &["workload.interests=5", "workload.kind=shot-noise", "workload.lifetime=9"],
+            &["workload.interests=[10, 5]"],
+            &["the fewest and the most", "[5, 10]"],
+        ),
+        (&["workload.interests=0"], &["workload.interests", "from 1"]),
+        (
+            &["workload.interests=[5, 101]"],
+            &["101 of 100 contents", "raise `contents`"],
+        ),
+        (
+            &["workload.interests=5", "workload.change_at=10"],
+            &["workload.interests", "`change_at`"],
+        ),
+        (
+            &["workload.interests=5", "workload.regional=0.5"],
+            &["workload.interests", "`regional`"],
+        ),
+        (
+            &[
+                "workload.interests=5",
+                "workload.kind=shot-noise",
+                "workload.lifetime=9",
+            ],
             &["no key `interests`"],
         ),
     ];
     for (settings, says) in refusals {
         assert_says(&try_run_in("".as_ref(), SMALL, settings).unwrap_err(), says);
     }
-    let ran =
-        Folder::with(&[("s.toml", SMALL)]).hopcache(&["estimate", "s.toml", "--set", "workload.interests=5"]);
+    let ran = Folder::with(&[("s.toml", SMALL)]).hopcache(&[
+        "estimate",
+        "s.toml",
+        "--set",
+        "workload.interests=5",
+    ]);
     assert_eq!(ran.code, 2);
     assert_says(&ran.err, &["`interests`", "hopcache run"]);
 }

@@ -12,9 +12,15 @@ fn every_policy_misses_as_often() {
     let (rows, mut wrong) = (read_csv(&folder.join("expected.csv")), Vec::new());
     assert_eq!(rows.len(), 39);
     for expected in rows {
-        let (policy, in_bytes) =
-            (expected.text("policy").replace("S3F", "s3-f"), expected.text("size_mode") == "bytes");
-        let size = format!("cache.size={}{}", expected.text("cache_size"), if in_bytes { " B" } else { "" });
+        let (policy, in_bytes) = (
+            expected.text("policy").replace("S3F", "s3-f"),
+            expected.text("size_mode") == "bytes",
+        );
+        let size = format!(
+            "cache.size={}{}",
+            expected.text("cache_size"),
+            if in_bytes { " B" } else { "" }
+        );
         let row = row_in(&folder, STUDY, &[&size, &format!("cache.policy={policy}")]);
         assert_eq!(figure(&row, "requests"), expected.number("requests"));
         // W-TinyLFU's count depends on how its sketch hashes.
@@ -24,7 +30,11 @@ fn every_policy_misses_as_often() {
             wrong.push(format!("{policy} {size}: {found}, expected {misses}"));
         }
         if in_bytes {
-            assert_eq!(figure(&row, "origin_bytes"), expected.number("miss_bytes"), "{policy} {size}");
+            assert_eq!(
+                figure(&row, "origin_bytes"),
+                expected.number("miss_bytes"),
+                "{policy} {size}"
+            );
         }
     }
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
@@ -35,7 +45,16 @@ fn every_policy_misses_as_often() {
 fn the_trace_has_its_published_statistics() {
     let path = shared("conformance/libcachesim/cloudPhysicsIO.oracleGeneral.bin.zst");
     let facts = Folder::with(&[]).json(&["trace", path.to_str().unwrap()]);
-    let found = ["requests", "objects", "requested_bytes", "distinct_bytes", "seconds"]
-        .map(|name| facts[name].as_u64());
-    assert_eq!(found, [113_872, 48_974, 4_368_040_448, 2_029_769_728, 7200].map(Some));
+    let found = [
+        "requests",
+        "objects",
+        "requested_bytes",
+        "distinct_bytes",
+        "seconds",
+    ]
+    .map(|name| facts[name].as_u64());
+    assert_eq!(
+        found,
+        [113_872, 48_974, 4_368_040_448, 2_029_769_728, 7200].map(Some)
+    );
 }

@@ -32,10 +32,12 @@ fn every_published_map_has_its_stated_counts() {
         (3967, [79, 147, 79, 147]),
         (6461, [141, 374, 138, 372]),
     ] {
-        maps.extend(
-            ["latencies", "weights"]
-                .map(|file| (format!("topologies/rocketfuel-latency/{system}/{file}.intra"), counts)),
-        );
+        maps.extend(["latencies", "weights"].map(|file| {
+            (
+                format!("topologies/rocketfuel-latency/{system}/{file}.intra"),
+                counts,
+            )
+        }));
     }
     assert_eq!(maps.len(), 29);
     let folder = Folder::with(&[]);
@@ -44,8 +46,13 @@ fn every_published_map_has_its_stated_counts() {
         folder.write("map", std::fs::read(shared(&file)).unwrap());
         for path in [shared(&file).to_str().unwrap(), "map"] {
             let facts = folder.json(&["topology", path]);
-            let found = ["nodes", "links", "largest_component_nodes", "largest_component_links"]
-                .map(|key| facts[key].as_u64());
+            let found = [
+                "nodes",
+                "links",
+                "largest_component_nodes",
+                "largest_component_links",
+            ]
+            .map(|key| facts[key].as_u64());
             assert_eq!(found, expected.map(Some), "{file}");
         }
     }

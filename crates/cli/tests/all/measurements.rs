@@ -44,7 +44,13 @@ fn every_figure_is_what_its_definition_gives() {
     ] {
         assert_near(figure(&row, column), expected, 1e-9, column);
     }
-    assert_eq!([at_node(&row, "r2", "hit_ratio"), at_node(&row, "r1", "hit_ratio")], [2.0 / 5.0, 1.0 / 3.0]);
+    assert_eq!(
+        [
+            at_node(&row, "r2", "hit_ratio"),
+            at_node(&row, "r1", "hit_ratio")
+        ],
+        [2.0 / 5.0, 1.0 / 3.0]
+    );
     assert_eq!(at_node(&row, "o1", "hits"), 2.0);
 }
 
@@ -52,7 +58,10 @@ fn every_figure_is_what_its_definition_gives() {
 fn copies_count_once_in_diversity() {
     let folder = Folder::with(&[("trace.csv", TRACE)]);
     let row = row_in(folder.path(), STUDY, &["scheme=['lce']", "cache.size=4"]);
-    assert_eq!([figure(&row, "utilisation"), figure(&row, "diversity")], [0.5, 0.25]);
+    assert_eq!(
+        [figure(&row, "utilisation"), figure(&row, "diversity")],
+        [0.5, 0.25]
+    );
 }
 
 #[test]
@@ -60,19 +69,37 @@ fn no_scheme_coordinates_for_free() {
     for scheme in ["cache-filter", "lica", "pbco", "cpul", "mpc", "cls", "nrr"] {
         let row = small(&[&scheme_setting(scheme, "")]);
         let messages = figure(&row, "control_messages");
-        assert!(messages > 0.0 && figure(&row, "control_bytes") >= 50.0 * messages, "{scheme}");
+        assert!(
+            messages > 0.0 && figure(&row, "control_bytes") >= 50.0 * messages,
+            "{scheme}"
+        );
     }
     assert_eq!(figure(&small(&[]), "control_share"), 0.0);
 }
 
 #[test]
 fn pbco_reports_the_counters_of_its_tables() {
-    let row = small(&["scheme=['pbco']", "workload.warmup='600 s'", "workload.requests=60000"]);
+    let row = small(&[
+        "scheme=['pbco']",
+        "workload.warmup='600 s'",
+        "workload.requests=60000",
+    ]);
     // A filter for 5 names at 5% has 32 bits, and crosses each of 6 links both ways.
     let periods = (figure(&row, "seconds") / 60.0).floor() + 1.0;
     assert_eq!(figure(&row, "filter_bytes"), periods * 12.0 * 4.0);
-    assert_eq!(figure(&row, "failed_ask_ratio"), figure(&row, "failed_asks") / figure(&row, "asks"));
-    assert_near(figure(&row, "failed_check_ratio"), 0.05, 0.015, "failed checks");
-    let exact = small(&["scheme=[{name='pbco', false_positive_rate=0}]", "workload.warmup=20000"]);
+    assert_eq!(
+        figure(&row, "failed_ask_ratio"),
+        figure(&row, "failed_asks") / figure(&row, "asks")
+    );
+    assert_near(
+        figure(&row, "failed_check_ratio"),
+        0.05,
+        0.015,
+        "failed checks",
+    );
+    let exact = small(&[
+        "scheme=[{name='pbco', false_positive_rate=0}]",
+        "workload.warmup=20000",
+    ]);
     assert!(figure(&exact, "failed_check_ratio") < 0.005);
 }

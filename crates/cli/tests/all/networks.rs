@@ -17,7 +17,12 @@ fn folder() -> Folder {
 }
 
 fn counts(topology: &str) -> [u64; 5] {
-    let facts = folder().json(&["topology", "s.toml", "--set", &format!("topology={{ {topology} }}")]);
+    let facts = folder().json(&[
+        "topology",
+        "s.toml",
+        "--set",
+        &format!("topology={{ {topology} }}"),
+    ]);
     ["routers", "links", "clients", "origins", "caches"].map(|key| facts[key].as_u64().unwrap())
 }
 
@@ -25,19 +30,34 @@ fn counts(topology: &str) -> [u64; 5] {
 fn generators_have_their_shapes() {
     assert_eq!(counts("kind = 'ring', routers = 6"), [6, 6 + 7, 6, 1, 6]);
     assert_eq!(counts("kind = 'ring', routers = 2"), [2, 1 + 3, 2, 1, 2]);
-    assert_eq!(counts("kind = 'mesh', routers = 5, origins = { count = 2 }"), [5, 10 + 7, 5, 2, 5]);
+    assert_eq!(
+        counts("kind = 'mesh', routers = 5, origins = { count = 2 }"),
+        [5, 10 + 7, 5, 2, 5]
+    );
     assert_eq!(
         counts("kind = 'grid', rows = 3, columns = 4, clients = { degree = 2 }"),
         [12, 17 + 5, 4, 1, 12]
     );
-    assert_eq!(counts("kind = 'scale-free', routers = 50, links = 3"), [50, 6 + 46 * 3 + 51, 50, 1, 50]);
-    assert_eq!(counts("kind = 'waxman', routers = 9, alpha = 1e6, beta = 1"), [9, 36 + 10, 9, 1, 9]);
+    assert_eq!(
+        counts("kind = 'scale-free', routers = 50, links = 3"),
+        [50, 6 + 46 * 3 + 51, 50, 1, 50]
+    );
+    assert_eq!(
+        counts("kind = 'waxman', routers = 9, alpha = 1e6, beta = 1"),
+        [9, 36 + 10, 9, 1, 9]
+    );
     // Attachment by degree leaves half of the routers with two links; uniform attachment, a third.
-    let [.., leaves, _, _] = counts("kind = 'scale-free', routers = 3000, clients = { degree = 2 }");
+    let [.., leaves, _, _] =
+        counts("kind = 'scale-free', routers = 3000, clients = { degree = 2 }");
     assert_near(leaves as f64, 1500.0, 100.0, "routers of degree 2");
     // With these parameters, two points of a square are linked with probability 0.0618.
     let [routers, links, ..] = counts("kind = 'waxman', routers = 600");
-    assert_near((links - routers - 1) as f64 / (600.0 * 599.0 / 2.0), 0.0618, 0.005, "density");
+    assert_near(
+        (links - routers - 1) as f64 / (600.0 * 599.0 / 2.0),
+        0.0618,
+        0.005,
+        "density",
+    );
 }
 
 #[test]
@@ -47,13 +67,18 @@ fn rules_choose_by_degree_name_share_and_list() {
         with("clients = { degree = 1, attach = false }, caches = { min_degree = 3 }"),
         [3, 5, 1, 1, 1]
     );
-    assert_eq!(with("clients = 'core-*', origins = ['leaf', 0]"), [4, 8, 2, 2, 4]);
+    assert_eq!(
+        with("clients = 'core-*', origins = ['leaf', 0]"),
+        [4, 8, 2, 2, 4]
+    );
     assert_eq!(
         with("clients = { share = 0.5, by = 'random' }, caches = { except = 'hub' }"),
         [4, 7, 2, 1, 3]
     );
     assert_eq!(
-        with("clients = { count = 1, by = 'low-degree' }, caches = { count = 1, by = 'betweenness' }"),
+        with(
+            "clients = { count = 1, by = 'low-degree' }, caches = { count = 1, by = 'betweenness' }"
+        ),
         [4, 6, 1, 1, 1]
     );
     for (rule, says) in [
@@ -62,7 +87,10 @@ fn rules_choose_by_degree_name_share_and_list() {
         ("{ by = 'random' }", "`count`"),
     ] {
         let setting = format!("topology={{ kind = 'file', path = 'map.gml', clients = {rule} }}");
-        assert_says(&try_run_in(folder().path(), SMALL, &[&setting]).unwrap_err(), &[says]);
+        assert_says(
+            &try_run_in(folder().path(), SMALL, &[&setting]).unwrap_err(),
+            &[says],
+        );
     }
 }
 
@@ -72,8 +100,12 @@ fn delays_come_from_coordinates_a_constant_or_the_file() {
     folder.write("latencies.txt", "a b 1\nb c 1\na c 5\n");
     folder.write("weights.txt", "a b 9\nb c 9\nc a 1\n");
     let one_way = |topology: &str| {
-        let setting = format!("topology={{ kind = 'file', client_delay = 0, origin_delay = 0, {topology} }}");
-        figure(&row_in(folder.path(), SMALL, &[&setting, "scheme=['none']"]), "latency_ms") / 2.0
+        let setting =
+            format!("topology={{ kind = 'file', client_delay = 0, origin_delay = 0, {topology} }}");
+        figure(
+            &row_in(folder.path(), SMALL, &[&setting, "scheme=['none']"]),
+            "latency_ms",
+        ) / 2.0
     };
     // Nine degrees are 1,000.75 km.
     assert_near(
@@ -88,7 +120,10 @@ fn delays_come_from_coordinates_a_constant_or_the_file() {
         0.001,
         "by the mean",
     );
-    assert_eq!(one_way("path = 'map.gml', clients = 'leaf', origins = 'core-a', delay = '3 ms'"), 6.0);
+    assert_eq!(
+        one_way("path = 'map.gml', clients = 'leaf', origins = 'core-a', delay = '3 ms'"),
+        6.0
+    );
     let across = "path = 'latencies.txt', clients = 'a', origins = 'c'";
     assert_eq!(one_way(across), 2.0);
     assert_eq!(one_way(&format!("{across}, weight = 'hops'")), 5.0);
@@ -97,9 +132,18 @@ fn delays_come_from_coordinates_a_constant_or_the_file() {
 
 #[test]
 fn what_is_dropped_or_guessed_is_said() {
-    let ran = folder().hopcache(&["run", "s.toml", "--set", "topology={ kind = 'file', path = 'map.gml' }"]);
+    let ran = folder().hopcache(&[
+        "run",
+        "s.toml",
+        "--set",
+        "topology={ kind = 'file', path = 'map.gml' }",
+    ]);
     assert_says(
         &ran.err,
-        &["largest component is kept, 4 of 5 nodes", "2 links have no coordinates", "200 km"],
+        &[
+            "largest component is kept, 4 of 5 nodes",
+            "2 links have no coordinates",
+            "200 km",
+        ],
     );
 }

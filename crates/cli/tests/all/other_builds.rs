@@ -19,22 +19,60 @@ fn a_folder_of_another_build_opens_and_running_on_it_keeps_its_results_and_start
                  workload = { kind = 'trace', path = 't.csv' }";
     let folder = Folder::with(&[("s.toml", study), ("t.csv", "time,content\n1,a\n2,a\n")]);
     let csv = folder.output(&RUN);
-    assert_eq!(folder.hopcache(&["report", "out"]).err.matches("warning").count(), 0);
+    assert_eq!(
+        folder
+            .hopcache(&["report", "out"])
+            .err
+            .matches("warning")
+            .count(),
+        0
+    );
     for earlier in ["out/earlier/1", "out/earlier/2"] {
         pretend_another_build(&folder, "out/manifest.json");
-        assert_says(&folder.hopcache(&["report", "out"]).err, &["another build", "0123456789abcdef"]);
+        assert_says(
+            &folder.hopcache(&["report", "out"]).err,
+            &["another build", "0123456789abcdef"],
+        );
         let other_study = folder.hopcache(&[&RUN[..], &["--set", "cache.size=2"]].concat());
         assert_says(&other_study.err, &["another study"]);
         assert_eq!(other_study.code, 2);
 
         let ran = folder.hopcache(&RUN);
-        assert_says(&ran.err, &["another build", &format!("kept in {earlier}"), "runs afresh"]);
-        assert!(ran.out == csv && !ran.err.contains("already"), "{}", ran.err);
+        assert_says(
+            &ran.err,
+            &[
+                "another build",
+                &format!("kept in {earlier}"),
+                "runs afresh",
+            ],
+        );
+        assert!(
+            ran.out == csv && !ran.err.contains("already"),
+            "{}",
+            ran.err
+        );
         assert_eq!(folder.output(&["report", earlier, "--format", "csv"]), csv);
-        assert_eq!(folder.output(&["run", &format!("{earlier}/resolved.toml"), "--format", "csv"]), csv);
-        assert!(folder.path().join(earlier).join("runs/1-1.json.zst").exists());
+        assert_eq!(
+            folder.output(&[
+                "run",
+                &format!("{earlier}/resolved.toml"),
+                "--format",
+                "csv"
+            ]),
+            csv
+        );
+        assert!(
+            folder
+                .path()
+                .join(earlier)
+                .join("runs/1-1.json.zst")
+                .exists()
+        );
     }
-    assert_says(&folder.hopcache(&RUN).err, &["holds 1 of the 1 runs already"]);
+    assert_says(
+        &folder.hopcache(&RUN).err,
+        &["holds 1 of the 1 runs already"],
+    );
 }
 
 /// `tests/data/release-folders` is never written again.
@@ -48,31 +86,53 @@ fn copy_of_release(folder: &Folder, name: &str) {
             }
         }
     }
-    copy(&data("release-folders").join(name), &folder.path().join(name));
+    copy(
+        &data("release-folders").join(name),
+        &folder.path().join(name),
+    );
 }
 
 #[test]
 fn the_first_releases_folder_is_kept_although_its_schemes_defaults_have_changed() {
-    let folder = Folder::with(&[("s.toml", &fs::read_to_string(data("release-folders/s.toml")).unwrap())]);
+    let folder = Folder::with(&[(
+        "s.toml",
+        &fs::read_to_string(data("release-folders/s.toml")).unwrap(),
+    )]);
     copy_of_release(&folder, "out");
     let stored = folder.read("out/results.csv");
-    assert_says(&folder.hopcache(&["report", "out", "--per-run"]).err, &["only the means"]);
+    assert_says(
+        &folder.hopcache(&["report", "out", "--per-run"]).err,
+        &["only the means"],
+    );
     let ran = folder.hopcache(&RUN);
     assert_says(&ran.err, &["another build, hopcache 0.1.0;", "runs afresh"]);
-    assert_eq!(folder.output(&["report", "out/earlier/1", "--format", "csv"]), stored);
-    let hits = |csv: &str| Vec::from_iter(parse_csv(csv).iter().map(|row| row.number("cache_hits")));
+    assert_eq!(
+        folder.output(&["report", "out/earlier/1", "--format", "csv"]),
+        stored
+    );
+    let hits =
+        |csv: &str| Vec::from_iter(parse_csv(csv).iter().map(|row| row.number("cache_hits")));
     let (old, new) = (hits(&stored), hits(&ran.out));
-    assert!(old[0] == new[0] && old[1] != new[1], "lica is as it was, and cpul is corrected");
+    assert!(
+        old[0] == new[0] && old[1] != new[1],
+        "lica is as it was, and cpul is corrected"
+    );
 }
 
 #[test]
 fn the_first_releases_shards_merge_with_each_other_and_with_no_others() {
-    let folder = Folder::with(&[("s.toml", &fs::read_to_string(data("release-folders/s.toml")).unwrap())]);
-    ["1", "2"].iter().for_each(|shard| copy_of_release(&folder, shard));
+    let folder = Folder::with(&[(
+        "s.toml",
+        &fs::read_to_string(data("release-folders/s.toml")).unwrap(),
+    )]);
+    ["1", "2"]
+        .iter()
+        .for_each(|shard| copy_of_release(&folder, shard));
     let merged = folder.hopcache(&["merge", "1", "2", "--out", "out", "--format", "csv"]);
     assert_says(&merged.err, &["another build"]);
-    for (ours, theirs) in
-        parse_csv(&merged.out).iter().zip(read_csv(&data("release-folders/out/results.csv")))
+    for (ours, theirs) in parse_csv(&merged.out)
+        .iter()
+        .zip(read_csv(&data("release-folders/out/results.csv")))
     {
         assert!(
             ["cache_hits", "latency_ms_ci95", "origin_bytes"]
@@ -80,19 +140,38 @@ fn the_first_releases_shards_merge_with_each_other_and_with_no_others() {
                 .all(|name| ours.text(name) == theirs.text(name))
         );
     }
-    assert_says(&folder.hopcache(&["run", "s.toml", "--shard", "2/2", "--out", "2"]).err, &["runs afresh"]);
-    assert_says(&folder.hopcache(&["merge", "1", "2", "--out", "mixed"]).err, &["does not match"]);
+    assert_says(
+        &folder
+            .hopcache(&["run", "s.toml", "--shard", "2/2", "--out", "2"])
+            .err,
+        &["runs afresh"],
+    );
+    assert_says(
+        &folder.hopcache(&["merge", "1", "2", "--out", "mixed"]).err,
+        &["does not match"],
+    );
 }
 
 #[test]
 fn a_reproduction_of_another_build_is_kept_whole() {
     let folder = Folder::with(&[]);
-    let reproduce = ["reproduce", "cpul", "--set", "replications=2", "--out", "out"];
+    let reproduce = [
+        "reproduce",
+        "cpul",
+        "--set",
+        "replications=2",
+        "--out",
+        "out",
+    ];
     let verdicts = folder.output(&reproduce);
     pretend_another_build(&folder, "out/verdicts.json");
     let ran = folder.hopcache(&reproduce);
     assert!(ran.err.contains("run afresh"), "{}", ran.err);
     assert!(!ran.err.contains("already"), "{}", ran.err);
     let earlier = folder.hopcache(&["report", "out/earlier/1"]);
-    assert!(earlier.out == verdicts && earlier.err.contains("another build"), "{}", earlier.err);
+    assert!(
+        earlier.out == verdicts && earlier.err.contains("another build"),
+        "{}",
+        earlier.err
+    );
 }

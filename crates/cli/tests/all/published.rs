@@ -8,10 +8,18 @@ fn run(paper: &str, study: &str, settings: &[&str]) -> Vec<Record> {
 }
 
 /// The same, with only some lines of its file. Each scheme has one line.
-fn run_lines(paper: &str, study: &str, is_wanted: fn(&str) -> bool, settings: &[&str]) -> Vec<Record> {
+fn run_lines(
+    paper: &str,
+    study: &str,
+    is_wanted: fn(&str) -> bool,
+    settings: &[&str],
+) -> Vec<Record> {
     let (folder, file) = (Folder::with(&[]), format!("{paper}/{study}.toml"));
     folder.output(&["reproduce", paper, "--full", "--write", "."]);
-    folder.write(&file, Vec::from_iter(folder.read(&file).lines().filter(|line| is_wanted(line))).join("\n"));
+    folder.write(
+        &file,
+        Vec::from_iter(folder.read(&file).lines().filter(|line| is_wanted(line))).join("\n"),
+    );
     let mut command = folder.command();
     if folder.read(&file).contains("scenario") {
         command.env("HOPCACHE_DATA", shared(""));
@@ -25,7 +33,10 @@ fn run_lines(paper: &str, study: &str, is_wanted: fn(&str) -> bool, settings: &[
 }
 
 fn column(rows: &[Record], scheme: &str, column: &str) -> Vec<f64> {
-    rows.iter().filter(|row| row.text("scheme") == scheme).map(|row| row.number(column)).collect()
+    rows.iter()
+        .filter(|row| row.text("scheme") == scheme)
+        .map(|row| row.number(column))
+        .collect()
 }
 
 fn count_within(ours: impl IntoIterator<Item = f64>, published: &[f64], share: f64) -> usize {
@@ -39,21 +50,37 @@ fn count_within(ours: impl IntoIterator<Item = f64>, published: &[f64], share: f
 #[ignore = "needs the maps"]
 fn cache_filters_table_5_agrees_at_170_requests_a_second() {
     let rows = run("cache-filter", "att", &["seed=1"]);
-    let distances = [3.62, 3.85, 4.10, 4.11, 3.95, 4.06, 3.78, 4.09, 4.27, 3.79, 4.37];
-    assert!(count_within(rows.iter().map(|row| row.number("mean_hops")), &distances, 0.02) >= 10);
-    let evictions = [10.39, 101.75, 102.31, 98.06, 82.64, 19.01, 4.26, 156.02, 390.40, 31.21, 578.11, 95.06];
-    let counts = rows
-        .iter()
-        .map(|row| row.number(if row.text("scheme") == "MCD" { "insertions" } else { "evictions" }));
-    let rates =
-        counts.chain([rows[0].number("list_evictions")]).map(|count| count / rows[0].number("seconds"));
+    let distances = [
+        3.62, 3.85, 4.10, 4.11, 3.95, 4.06, 3.78, 4.09, 4.27, 3.79, 4.37,
+    ];
+    assert!(
+        count_within(
+            rows.iter().map(|row| row.number("mean_hops")),
+            &distances,
+            0.02
+        ) >= 10
+    );
+    let evictions = [
+        10.39, 101.75, 102.31, 98.06, 82.64, 19.01, 4.26, 156.02, 390.40, 31.21, 578.11, 95.06,
+    ];
+    let counts = rows.iter().map(|row| {
+        row.number(if row.text("scheme") == "MCD" {
+            "insertions"
+        } else {
+            "evictions"
+        })
+    });
+    let rates = counts
+        .chain([rows[0].number("list_evictions")])
+        .map(|count| count / rows[0].number("seconds"));
     assert!(count_within(rates, &evictions, 0.08) >= 11);
 }
 
 /// Leaves a study of PBCO's with only some of its schemes, and one seed.
 fn pbco_beside_hash_routing(study: &str) -> Vec<Record> {
-    let is_wanted =
-        |line: &str| !line.contains("label") || line.contains("\"PBCO\"") || line.contains("Hybrid");
+    let is_wanted = |line: &str| {
+        !line.contains("label") || line.contains("\"PBCO\"") || line.contains("Hybrid")
+    };
     run_lines("pbco", study, is_wanted, &["replications=1"])
 }
 
@@ -61,23 +88,43 @@ fn pbco_beside_hash_routing(study: &str) -> Vec<Record> {
 #[ignore = "needs the maps"]
 fn pbcos_count_changes_and_its_statements_on_hash_routing_hold() {
     let table_1 = [
-        ("geant", [1433016.0, 1350161.0, 1306000.0, 1259751.0, 1191711.0]),
+        (
+            "geant",
+            [1433016.0, 1350161.0, 1306000.0, 1259751.0, 1191711.0],
+        ),
         ("wide", [1022480.0, 974960.0, 946768.0, 917845.0, 874353.0]),
-        ("as1221", [1968555.0, 1881982.0, 1831272.0, 1776931.0, 1688447.0]),
-        ("as1755", [1878773.0, 1786271.0, 1744022.0, 1690354.0, 1610402.0]),
+        (
+            "as1221",
+            [1968555.0, 1881982.0, 1831272.0, 1776931.0, 1688447.0],
+        ),
+        (
+            "as1755",
+            [1878773.0, 1786271.0, 1744022.0, 1690354.0, 1610402.0],
+        ),
     ];
     let leads = |rows: &[Record]| {
-        let hit_ratios =
-            column(rows, "PBCO", "hit_ratio").into_iter().zip(column(rows, "HR Hybrid-AM", "hit_ratio"));
+        let hit_ratios = column(rows, "PBCO", "hit_ratio").into_iter().zip(column(
+            rows,
+            "HR Hybrid-AM",
+            "hit_ratio",
+        ));
         Vec::from_iter(hit_ratios.map(|(pbco, hash)| pbco > hash))
     };
     for (map, published) in table_1 {
         let [sizes, alphas] =
             ["sizes", "alphas"].map(|sweep| pbco_beside_hash_routing(&format!("{map}-{sweep}")));
-        assert_eq!(count_within(column(&sizes, "PBCO", "count_changes"), &published, 0.1), 5, "{map}");
+        assert_eq!(
+            count_within(column(&sizes, "PBCO", "count_changes"), &published, 0.1),
+            5,
+            "{map}"
+        );
         let (by_size, by_alpha) = (leads(&sizes), leads(&alphas));
         if map.starts_with("as") {
-            assert_eq!([by_size[0], by_size[4], by_alpha[4]], [true, false, false], "{map}");
+            assert_eq!(
+                [by_size[0], by_size[4], by_alpha[4]],
+                [true, false, false],
+                "{map}"
+            );
         } else {
             assert_eq!([by_size, by_alpha], [[true; 5]; 2], "{map}");
         }
@@ -90,26 +137,51 @@ fn at_its_papers_length_lica_takes_fewer_hops_than_cls_at_all_four_sizes() {
     let is_wanted = |line: &str| !line.contains("ProbCache") && !line.contains("from the user");
     let rows = run_lines("lica", "sizes", is_wanted, &["seed=1"]);
     assert_eq!(column(&rows, "LICA", "requests"), [1e7; 4]);
-    let (lica, cls) = (column(&rows, "LICA", "mean_hops"), column(&rows, "CLS", "mean_hops"));
-    assert!(lica.iter().zip(&cls).all(|(lica, cls)| lica < cls), "{lica:?} {cls:?}");
+    let (lica, cls) = (
+        column(&rows, "LICA", "mean_hops"),
+        column(&rows, "CLS", "mean_hops"),
+    );
+    assert!(
+        lica.iter().zip(&cls).all(|(lica, cls)| lica < cls),
+        "{lica:?} {cls:?}"
+    );
 }
 
 #[test]
 fn in_licas_study_a_content_as_one_item_gives_the_hops_of_its_ten_chunks() {
     let hops = |settings: &[&str]| {
-        let rows = run("lica", "sizes", &[&["seed=1", "cache.size=500 MB"], settings].concat());
+        let rows = run(
+            "lica",
+            "sizes",
+            &[&["seed=1", "cache.size=500 MB"], settings].concat(),
+        );
         Vec::from_iter(rows.iter().map(|row| row.number("mean_hops")))
     };
     let chunked = hops(&["workload.chunks=10", "workload.requests=3000000"]);
-    assert_eq!(count_within(hops(&["workload.requests=300000"]), &chunked, 0.005), 4, "{chunked:?}");
+    assert_eq!(
+        count_within(hops(&["workload.requests=300000"]), &chunked, 0.005),
+        4,
+        "{chunked:?}"
+    );
 }
 
 #[test]
 fn the_readmes_command_gives_its_table_and_no_warning_and_cpul_takes_at_most_4_3_hops() {
-    let ran = Folder::with(&[]).hopcache(&["run", repository().join("examples/tree.toml").to_str().unwrap()]);
+    let ran = Folder::with(&[]).hopcache(&[
+        "run",
+        repository().join("examples/tree.toml").to_str().unwrap(),
+    ]);
     assert_eq!((ran.code, &*ran.err), (0, ""));
     let table = ran.out.split("\n\n").next().unwrap();
-    assert_says(&std::fs::read_to_string(repository().join("README.md")).unwrap(), &[table]);
-    let cpul: Vec<_> = table.lines().find(|line| line.contains("cpul")).unwrap().split_whitespace().collect();
+    assert_says(
+        &std::fs::read_to_string(repository().join("README.md")).unwrap(),
+        &[table],
+    );
+    let cpul: Vec<_> = table
+        .lines()
+        .find(|line| line.contains("cpul"))
+        .unwrap()
+        .split_whitespace()
+        .collect();
     assert!(cpul[3].parse::<f64>().unwrap() <= 4.3, "{cpul:?}");
 }

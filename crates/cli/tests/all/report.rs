@@ -4,36 +4,71 @@ use crate::support::*;
 use std::fs;
 use std::process::Command;
 
-const LABELS: [&str; 4] =
-    ["<script>alert(1)</script>", "=1+1", "\"><img src=x onerror=alert(2)>", "$a_b$ & </svg>"];
+const LABELS: [&str; 4] = [
+    "<script>alert(1)</script>",
+    "=1+1",
+    "\"><img src=x onerror=alert(2)>",
+    "$a_b$ & </svg>",
+];
 
 /// The labels as those of schemes, nodes and a swept value, in a study that has one for its name.
 fn hostile() -> Folder {
     let cells = LABELS.map(|label| format!("\"{}\"", label.replace('"', "\"\"")));
     let [a, b, c, d] = &cells;
-    let schemes = LABELS.map(|label| format!("{{ name = 'lce', label = {label:?} }}")).join(", ");
+    let schemes = LABELS
+        .map(|label| format!("{{ name = 'lce', label = {label:?} }}"))
+        .join(", ");
     let folder = Folder::with(&[
-        ("n.csv", &format!("node,role\n{c},client\n{a},router\n{b},router\n{d},origin\n")),
-        ("l.csv", &format!("a,b,delay\n{c},{a},1\n{a},{b},1\n{b},{d},1\n")),
-        ("<b>.toml", &SMALL.replace("[\"lce\"]", &format!("[{schemes}]"))),
+        (
+            "n.csv",
+            &format!("node,role\n{c},client\n{a},router\n{b},router\n{d},origin\n"),
+        ),
+        (
+            "l.csv",
+            &format!("a,b,delay\n{c},{a},1\n{a},{b},1\n{b},{d},1\n"),
+        ),
+        (
+            "<b>.toml",
+            &SMALL.replace("[\"lce\"]", &format!("[{schemes}]")),
+        ),
     ]);
     let topology = "topology={ kind = 'tables', nodes = 'n.csv', links = 'l.csv' }";
-    let sweep = "sweep.cache.group=[{ name = '<script>', nodes = '*' }, { name = '=1+1', nodes = '*' }]";
-    folder.output(&["run", "<b>.toml", "--set", topology, "--set", sweep, "--out", "out"]);
+    let sweep =
+        "sweep.cache.group=[{ name = '<script>', nodes = '*' }, { name = '=1+1', nodes = '*' }]";
+    folder.output(&[
+        "run", "<b>.toml", "--set", topology, "--set", sweep, "--out", "out",
+    ]);
     folder
 }
 
 #[test]
 fn users_text_stays_text() {
     let folder = hostile();
-    for file in ["report.html", "plots/ranking-latency.svg", "plots/sweep-hops.svg", "plots/network-1-1.svg"]
-    {
+    for file in [
+        "report.html",
+        "plots/ranking-latency.svg",
+        "plots/sweep-hops.svg",
+        "plots/network-1-1.svg",
+    ] {
         let text = folder.read(&format!("out/{file}"));
-        assert!(!text.contains("<script") && !text.contains("<img") && !text.contains("<b>"), "{file}");
-        assert_says(&text, &["&lt;script&gt;alert(1)&lt;/script&gt;", "=1+1", "$a_b$ &amp; &lt;/svg&gt;"]);
+        assert!(
+            !text.contains("<script") && !text.contains("<img") && !text.contains("<b>"),
+            "{file}"
+        );
+        assert_says(
+            &text,
+            &[
+                "&lt;script&gt;alert(1)&lt;/script&gt;",
+                "=1+1",
+                "$a_b$ &amp; &lt;/svg&gt;",
+            ],
+        );
     }
     let rows = parse_csv(&folder.read("out/results.csv"));
-    assert_eq!([rows[0].text("scheme"), rows[1].text("scheme")], [LABELS[0], "'=1+1"]);
+    assert_eq!(
+        [rows[0].text("scheme"), rows[1].text("scheme")],
+        [LABELS[0], "'=1+1"]
+    );
 }
 
 #[test]
@@ -49,10 +84,12 @@ fn the_page_stands_alone_in_a_browser() {
 #[test]
 #[ignore = "needs Chromium"]
 fn the_widest_ranking_fits_a_window_of_1280_pixels() {
-    let study =
-        format!("engine = 'packet'\nbound = true\nreplications = 2\n{SMALL}size = [100, 9000]\nrate = 900");
+    let study = format!(
+        "engine = 'packet'\nbound = true\nreplications = 2\n{SMALL}size = [100, 9000]\nrate = 900"
+    );
     let folder = Folder::with(&[("s.toml", &study)]);
-    let scheme = "--set=scheme=['lce', { name = 'cache-filter', policy = { name = 'lfu', bypass = true } }]";
+    let scheme =
+        "--set=scheme=['lce', { name = 'cache-filter', policy = { name = 'lfu', bypass = true } }]";
     folder.output(&[
         "run",
         "s.toml",
@@ -61,7 +98,10 @@ fn the_widest_ranking_fits_a_window_of_1280_pixels() {
         "--set=topology.bandwidth=5",
         "--out=out",
     ]);
-    assert_says(&folder.read("out/report.html"), &["unserved", "drops", "byte hit %", "control %"]);
+    assert_says(
+        &folder.read("out/report.html"),
+        &["unserved", "drops", "byte hit %", "control %"],
+    );
     assert_eq!(in_a_browser(&folder)["overflows"], false);
 }
 
@@ -82,14 +122,26 @@ fn in_a_browser(folder: &Folder) -> serde_json::Value {
     alone.write("probe.html", probe);
     let browser = std::env::var("CHROMIUM").unwrap_or("chromium".into());
     let output = Command::new(browser)
-        .args(["--headless", "--no-sandbox", "--disable-gpu", "--allow-file-access-from-files", "--dump-dom"])
+        .args([
+            "--headless",
+            "--no-sandbox",
+            "--disable-gpu",
+            "--allow-file-access-from-files",
+            "--dump-dom",
+        ])
         .args([
             "--disable-background-networking",
             "--no-proxy-server",
             "--host-resolver-rules=MAP * ~NOTFOUND",
         ])
-        .arg(format!("--user-data-dir={}", alone.path().join("profile").display()))
-        .arg(format!("file://{}", alone.path().join("probe.html").display()))
+        .arg(format!(
+            "--user-data-dir={}",
+            alone.path().join("profile").display()
+        ))
+        .arg(format!(
+            "file://{}",
+            alone.path().join("probe.html").display()
+        ))
         .output()
         .expect("Chromium is installed, or CHROMIUM names it");
     let dom = String::from_utf8(output.stdout).unwrap();
@@ -110,7 +162,15 @@ fn a_report_is_drawn_again_from_the_stored_results_alone() {
     )]);
     let table = folder.output(&["run", "s.toml", "--out", "out"]);
     let page = folder.read("out/report.html");
-    assert_says(&page, &["Cache size (kB)", "Mean round trip (ms)", "Time (s)", "r1 – r2"]);
+    assert_says(
+        &page,
+        &[
+            "Cache size (kB)",
+            "Mean round trip (ms)",
+            "Time (s)",
+            "r1 – r2",
+        ],
+    );
     fs::remove_file(folder.path().join("s.toml")).unwrap();
     fs::remove_file(folder.path().join("out/report.html")).unwrap();
     ["runs", "plots"]
@@ -125,11 +185,19 @@ fn a_report_is_drawn_again_from_the_stored_results_alone() {
             "{format}"
         );
     }
-    for (ending, start) in [("svg", &b"<svg"[..]), ("png", b"\x89PNG"), ("pdf", b"%PDF-")] {
+    for (ending, start) in [
+        ("svg", &b"<svg"[..]),
+        ("png", b"\x89PNG"),
+        ("pdf", b"%PDF-"),
+    ] {
         assert!(
-            fs::read(folder.path().join(format!("out/plots/latency-distribution.{ending}")))
-                .unwrap()
-                .starts_with(start)
+            fs::read(
+                folder
+                    .path()
+                    .join(format!("out/plots/latency-distribution.{ending}"))
+            )
+            .unwrap()
+            .starts_with(start)
         );
     }
     folder.output(&["report", "out", "--point", "4"]);
@@ -137,7 +205,10 @@ fn a_report_is_drawn_again_from_the_stored_results_alone() {
         &folder.read("out/report.html"),
         &["Hit ratio over time, in the first run, at cache.size = 9 kB, engine = packet"],
     );
-    assert_says(&folder.hopcache(&["report", "out", "--point", "5"]).err, &["from 1 to 4"]);
+    assert_says(
+        &folder.hopcache(&["report", "out", "--point", "5"]).err,
+        &["from 1 to 4"],
+    );
 }
 
 /// `tests/data/format-1` is never written again: every later version must open it whole.
@@ -148,10 +219,20 @@ fn results_of_format_1_open() {
         folder.write(name, fs::read(data("format-1").join(name)).unwrap());
     }
     let stored = |name: &str| fs::read_to_string(data("format-1").join(name)).unwrap();
-    assert_eq!(folder.output(&["report", ".", "--format", "csv"]), stored("results.csv"));
-    assert_says(&folder.read("report.html"), &["Hits and load under lcd", "hopcache 0.1.0"]);
+    assert_eq!(
+        folder.output(&["report", ".", "--format", "csv"]),
+        stored("results.csv")
+    );
+    assert_says(
+        &folder.read("report.html"),
+        &["Hits and load under lcd", "hopcache 0.1.0"],
+    );
     let again = parse_csv(&folder.output(&["run", "resolved.toml", "--format", "csv"]));
-    let hits = |rows: &[Record]| rows.iter().map(|row| row.number("cache_hits")).collect::<Vec<_>>();
+    let hits = |rows: &[Record]| {
+        rows.iter()
+            .map(|row| row.number("cache_hits"))
+            .collect::<Vec<_>>()
+    };
     assert_eq!(hits(&again), hits(&parse_csv(&stored("results.csv"))));
 }
 
@@ -160,12 +241,18 @@ fn damaged_results_are_refused_with_their_line() {
     let whole = fs::read_to_string(data("format-1/results.json")).unwrap();
     for (text, says) in [
         (whole[..whole.len() / 2].to_owned(), "not whole results"),
-        (whole.replace("\"format_version\": 1", "\"format_version\": 2"), "a later one"),
+        (
+            whole.replace("\"format_version\": 1", "\"format_version\": 2"),
+            "a later one",
+        ),
         (
             whole.replacen("\"to\":\"r1\"", "\"to\":\"x\"", 1),
             "results.json:2: these are not whole results: there is no node `x`",
         ),
-        (whole.replacen("\"evictions\":", "\"evictions\":\"many\",\"e\":", 1), "`evictions` is not a number"),
+        (
+            whole.replacen("\"evictions\":", "\"evictions\":\"many\",\"e\":", 1),
+            "`evictions` is not a number",
+        ),
     ] {
         let ran = Folder::with(&[("results.json", &text)]).hopcache(&["report", "."]);
         assert_eq!(ran.code, 2);
@@ -185,7 +272,10 @@ fn results_with_nothing_to_draw_still_give_a_report() {
     for settings in cases {
         let settings = settings.iter().flat_map(|setting| ["--set", setting]);
         folder.output(
-            &["run", "s.toml", "--out", "out", "--force"].into_iter().chain(settings).collect::<Vec<_>>(),
+            &["run", "s.toml", "--out", "out", "--force"]
+                .into_iter()
+                .chain(settings)
+                .collect::<Vec<_>>(),
         );
         let page = folder.read("out/report.html");
         assert!(page.contains("</html>") && !page.contains("NaN") && !page.contains("inf\""));

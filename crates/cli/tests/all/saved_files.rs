@@ -24,9 +24,13 @@ type Save = fn(&str) -> Vec<u8>;
 
 const ANY_TEXT: [(&str, Save); 10] = [
     ("byte-order mark", |text| format!("\u{FEFF}{text}").into()),
-    ("UTF-16", |text| utf16(&format!("\u{FEFF}{text}"), u16::to_le_bytes)),
+    ("UTF-16", |text| {
+        utf16(&format!("\u{FEFF}{text}"), u16::to_le_bytes)
+    }),
     ("UTF-16 with no mark", |text| utf16(text, u16::to_be_bytes)),
-    ("Windows-1252", |text| text.chars().map(|c| c as u8).collect()),
+    ("Windows-1252", |text| {
+        text.chars().map(|c| c as u8).collect()
+    }),
     ("accents apart", |text| text.replace('ü', "u\u{308}").into()),
     ("CRLF", |text| text.replace('\n', "\r\n").into()),
     ("CR", |text| text.replace('\n', "\r").into()),
@@ -36,19 +40,35 @@ const ANY_TEXT: [(&str, Save); 10] = [
 ];
 
 const TABLES: [(&str, Save); 11] = [
-    ("decimal commas", |text| text.replace(',', ";").replace('.', ",").into()),
+    ("decimal commas", |text| {
+        text.replace(',', ";").replace('.', ",").into()
+    }),
     ("tabs", |text| text.replace(',', "\t").into()),
     ("columns of spaces", |text| text.replace(',', "   ").into()),
-    ("padding", |text| text.replace(',', " , ").replace('\n', " \n").into()),
+    ("padding", |text| {
+        text.replace(',', " , ").replace('\n', " \n").into()
+    }),
     ("quotes", |text| {
-        text.lines().flat_map(|line| format!("\"{}\"\n", line.replace(',', "\",\"")).into_bytes()).collect()
+        text.lines()
+            .flat_map(|line| format!("\"{}\"\n", line.replace(',', "\",\"")).into_bytes())
+            .collect()
     }),
     ("empty rows", |text| text.replace('\n', "\n\n,,\n").into()),
-    ("a last empty column", |text| text.replace('\n', ",\n").into()),
-    ("a title", |text| format!("Content, by node and role\nsaved 2024-01-31,,\n\n{text}").into()),
-    ("a delimiter line", |text| format!("sep=;\n{}", text.replace(',', ";")).into()),
-    ("capitals", |text| header(&text.replace(",router", ",ROUTER"), str::to_uppercase)),
-    ("headings in words", |text| header(text, |line| line.replace("_ms", " (ms)").replace('_', " "))),
+    ("a last empty column", |text| {
+        text.replace('\n', ",\n").into()
+    }),
+    ("a title", |text| {
+        format!("Content, by node and role\nsaved 2024-01-31,,\n\n{text}").into()
+    }),
+    ("a delimiter line", |text| {
+        format!("sep=;\n{}", text.replace(',', ";")).into()
+    }),
+    ("capitals", |text| {
+        header(&text.replace(",router", ",ROUTER"), str::to_uppercase)
+    }),
+    ("headings in words", |text| {
+        header(text, |line| line.replace("_ms", " (ms)").replace('_', " "))
+    }),
 ];
 
 /// The JSON results, with every file that `which` picks saved in some way.
@@ -56,7 +76,14 @@ fn results(save: Save, which: impl Fn(&str) -> bool) -> Ran {
     let (folder, study) = (Folder::with(&[]), CASE.replace("5000", "1 # Zürich"));
     for (name, text) in FILES.into_iter().chain([("s.toml", study.as_str())]) {
         let text = text.replace("r1", "Zürich");
-        folder.write(name, if which(name) { save(&text) } else { text.into() });
+        folder.write(
+            name,
+            if which(name) {
+                save(&text)
+            } else {
+                text.into()
+            },
+        );
     }
     folder.hopcache(&["run", "s.toml", "--format", "json"])
 }
@@ -65,11 +92,18 @@ fn results(save: Save, which: impl Fn(&str) -> bool) -> Ran {
 fn studies_tables_and_traces_read_the_same() {
     let clean = results(gzip, |_| false);
     assert_eq!((clean.code, clean.err.as_str()), (0, ""));
-    let ways = ANY_TEXT.iter().map(|way| (way, "")).chain(TABLES.iter().map(|way| (way, ".csv")));
+    let ways = ANY_TEXT
+        .iter()
+        .map(|way| (way, ""))
+        .chain(TABLES.iter().map(|way| (way, ".csv")));
     for (&(how, save), ending) in ways {
         let saved = results(save, |name| name.ends_with(ending));
         assert!(saved.out == clean.out, "{how}: {}", saved.err);
-        assert_eq!(saved.err.contains("reading it as windows-"), how == "Windows-1252", "{how}");
+        assert_eq!(
+            saved.err.contains("reading it as windows-"),
+            how == "Windows-1252",
+            "{how}"
+        );
     }
     assert!(
         results(ANY_TEXT[4].1, |name| name == "links.csv").out == clean.out,
@@ -82,8 +116,12 @@ fn studies_tables_and_traces_read_the_same() {
             .into()
     };
     assert!(results(dates, |name| name == "trace.csv").out == clean.out);
-    let capitals: Save =
-        |text| text.replace("kind", "Kind").replace("[workload]", "[WORKLOAD]").replace("lce", "LCE").into();
+    let capitals: Save = |text| {
+        text.replace("kind", "Kind")
+            .replace("[workload]", "[WORKLOAD]")
+            .replace("lce", "LCE")
+            .into()
+    };
     assert!(results(capitals, |name| name == "s.toml").out == clean.out);
 }
 

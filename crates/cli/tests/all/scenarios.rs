@@ -28,8 +28,11 @@ fn each_has_its_stated_clients_origins_routers_caches_and_links() {
         ("as7018", [100, 100, 625, 625, 2301]),
     ] {
         let setting = format!("topology.name={name}");
-        let ran =
-            with_maps(&folder, &shared(""), &["topology", "s.toml", "--set", &setting, "--format", "json"]);
+        let ran = with_maps(
+            &folder,
+            &shared(""),
+            &["topology", "s.toml", "--set", &setting, "--format", "json"],
+        );
         let facts: Value = serde_json::from_str(&ran.out).unwrap_or_else(|_| panic!("{}", ran.err));
         assert_eq!(
             ["clients", "origins", "routers", "caches", "links"].map(|key| facts[key].as_u64()),
@@ -58,23 +61,57 @@ fn icarus_statistical_runs_agree() {
     });
     assert_eq!(rows.len(), 16);
     for expected in rows {
-        let name = expected.text("scenario").replace("ROCKET_FUEL", &format!("as{}", expected.text("asn")));
-        let settings =
-            [format!("topology.name={name}"), crate::conformance::scheme(expected.text("strategy"))];
-        let arguments = ["run", "s.toml", "--format", "csv", "--set", &settings[0], "--set", &settings[1]];
+        let name = expected
+            .text("scenario")
+            .replace("ROCKET_FUEL", &format!("as{}", expected.text("asn")));
+        let settings = [
+            format!("topology.name={name}"),
+            crate::conformance::scheme(expected.text("strategy")),
+        ];
+        let arguments = [
+            "run",
+            "s.toml",
+            "--format",
+            "csv",
+            "--set",
+            &settings[0],
+            "--set",
+            &settings[1],
+        ];
         let row = &parse_csv(&with_maps(&folder, &shared("topologies"), &arguments).out)[0];
-        let (hits, latency) = if name == "GEANT" { (0.04, 0.05) } else { (0.01, 0.02) };
+        let (hits, latency) = if name == "GEANT" {
+            (0.04, 0.05)
+        } else {
+            (0.01, 0.02)
+        };
         let what = format!("{settings:?}");
-        assert_near(row.number("hit_ratio"), expected.number("hit_ratio"), hits, &what);
-        assert_near(row.number("latency_ms") / expected.number("latency_ms"), 1.0, latency, &what);
+        assert_near(
+            row.number("hit_ratio"),
+            expected.number("hit_ratio"),
+            hits,
+            &what,
+        );
+        assert_near(
+            row.number("latency_ms") / expected.number("latency_ms"),
+            1.0,
+            latency,
+            &what,
+        );
     }
 }
 
 #[test]
 fn icarus_tree_benchmark_agrees() {
     let study = std::fs::read_to_string(repository().join("examples/tree.toml")).unwrap();
-    let row =
-        row_in(&repository(), &study, &["scheme=['lce']", "workload.warmup=0", "workload.requests=320000"]);
+    let row = row_in(
+        &repository(),
+        &study,
+        &[
+            "scheme=['lce']",
+            "workload.warmup=0",
+            "workload.requests=320000",
+        ],
+    );
     assert_near(figure(&row, "hit_ratio"), 0.41405, 0.003, "hit ratio");
     assert_near(figure(&row, "latency_ms"), 9.590, 0.03, "latency");
 }
@@ -84,14 +121,26 @@ fn a_missing_or_changed_map_says_what_to_do() {
     let folder = Folder::with(&[("s.toml", STUDY)]);
     let missing = with_maps(&folder, folder.path(), &["run", "s.toml"]);
     assert_eq!(missing.code, 2);
-    assert_says(&missing.err, &["s.toml:2:", "hopcache data geant", "HOPCACHE_DATA"]);
+    assert_says(
+        &missing.err,
+        &["s.toml:2:", "hopcache data geant", "HOPCACHE_DATA"],
+    );
     folder.write("Geant2012.graphml", "mine");
-    assert_says(&with_maps(&folder, folder.path(), &["run", "s.toml"]).err, &["SHA-256 differs"]);
+    assert_says(
+        &with_maps(&folder, folder.path(), &["run", "s.toml"]).err,
+        &["SHA-256 differs"],
+    );
     // Nothing is asked of the site: the file is the user's, and stays.
     let listener = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
     let site = format!("http://{}", listener.local_addr().unwrap());
-    assert_eq!(with_maps(&folder, folder.path(), &["data", "geant", "--from", &site]).code, 2);
-    assert_eq!(std::fs::read(folder.path().join("Geant2012.graphml")).unwrap(), b"mine");
+    assert_eq!(
+        with_maps(&folder, folder.path(), &["data", "geant", "--from", &site]).code,
+        2
+    );
+    assert_eq!(
+        std::fs::read(folder.path().join("Geant2012.graphml")).unwrap(),
+        b"mine"
+    );
 }
 
 #[test]
@@ -104,8 +153,15 @@ fn data_downloads_a_map_that_a_study_then_uses() {
     let server = std::thread::spawn(move || {
         for sent in [map.len() / 2, map.len()] {
             let (mut stream, _) = listener.accept().unwrap();
-            BufReader::new(&stream).lines().find(|line| line.as_ref().unwrap().is_empty());
-            write!(stream, "HTTP/1.1 200 OK\r\nContent-Length: {}\r\n\r\n", map.len()).unwrap();
+            BufReader::new(&stream)
+                .lines()
+                .find(|line| line.as_ref().unwrap().is_empty());
+            write!(
+                stream,
+                "HTTP/1.1 200 OK\r\nContent-Length: {}\r\n\r\n",
+                map.len()
+            )
+            .unwrap();
             stream.write_all(&map[..sent]).unwrap();
         }
     });
@@ -117,7 +173,12 @@ fn data_downloads_a_map_that_a_study_then_uses() {
     server.join().unwrap();
     let example = repository().join("examples/geant.toml");
     assert_eq!(
-        with_maps(&folder, &maps, &["run", example.to_str().unwrap(), "--set", "replications=1"]).code,
+        with_maps(
+            &folder,
+            &maps,
+            &["run", example.to_str().unwrap(), "--set", "replications=1"]
+        )
+        .code,
         0
     );
 }

@@ -9,7 +9,11 @@ fn sweep() -> Folder {
         [topology]\nkind = 'file'\npath = 'map.txt'\n[cache]\nsize = 2\n\
         [workload]\nkind = 'trace'\npath = 't.txt'\n[sweep]\n'cache.size' = [2, 5]\n";
     let trace: String = (0..3000).map(|n| format!("{}\n", n * n % 23)).collect();
-    Folder::with(&[("s.toml", study), ("map.txt", "a b 1\nb c 2\nb d 3\n"), ("t.txt", &trace)])
+    Folder::with(&[
+        ("s.toml", study),
+        ("map.txt", "a b 1\nb c 2\nb d 3\n"),
+        ("t.txt", &trace),
+    ])
 }
 
 fn shard(folder: &Folder, which: &str, out: &str, more: &[&str]) -> Ran {
@@ -27,39 +31,75 @@ fn merged_shards_are_the_folder_of_a_whole_run() {
     let folder = sweep();
     let whole = folder.output(&["run", "s.toml", "--out", "whole", "--format", "csv"]);
     for index in 1..=5 {
-        let ran = shard(&folder, &format!("{index}/5"), &format!("parts/{index}"), &[]);
+        let ran = shard(
+            &folder,
+            &format!("{index}/5"),
+            &format!("parts/{index}"),
+            &[],
+        );
         assert_eq!((ran.code, &*ran.out), (0, ""), "{}", ran.err);
     }
-    let merge = ["merge", "parts/5", "parts/2", "parts/3", "parts/1", "parts/4", "--format", "csv", "--out"];
+    let merge = [
+        "merge", "parts/5", "parts/2", "parts/3", "parts/1", "parts/4", "--format", "csv", "--out",
+    ];
     assert_eq!(folder.output(&[&merge[..], &["merged"]].concat()), whole);
-    for file in ["results.json", "manifest.json", "resolved.toml", "report.html"] {
-        assert!(folder.read(&format!("merged/{file}")) == folder.read(&format!("whole/{file}")), "{file}");
+    for file in [
+        "results.json",
+        "manifest.json",
+        "resolved.toml",
+        "report.html",
+    ] {
+        assert!(
+            folder.read(&format!("merged/{file}")) == folder.read(&format!("whole/{file}")),
+            "{file}"
+        );
     }
-    assert_says(&folder.hopcache(&["run", "s.toml", "--out", "merged"]).err, &["holds 12 of the 12 runs"]);
+    assert_says(
+        &folder.hopcache(&["run", "s.toml", "--out", "merged"]).err,
+        &["holds 12 of the 12 runs"],
+    );
 
-    ["s.toml", "map.txt", "t.txt"].iter().for_each(|file| fs::remove_file(folder.path().join(file)).unwrap());
+    ["s.toml", "map.txt", "t.txt"]
+        .iter()
+        .for_each(|file| fs::remove_file(folder.path().join(file)).unwrap());
     assert_eq!(folder.output(&[&merge[..], &["elsewhere"]].concat()), whole);
 }
 
 #[test]
 fn a_shard_may_have_no_runs() {
     let folder = Folder::with(&[("s.toml", SMALL)]);
-    assert_eq!([("1/2", "a"), ("2/2", "b")].map(|(which, out)| shard(&folder, which, out, &[]).code), [0, 0]);
-    assert_eq!(folder.output(&["merge", "b", "a", "--out", "m"]), folder.output(&["run", "s.toml"]));
+    assert_eq!(
+        [("1/2", "a"), ("2/2", "b")].map(|(which, out)| shard(&folder, which, out, &[]).code),
+        [0, 0]
+    );
+    assert_eq!(
+        folder.output(&["merge", "b", "a", "--out", "m"]),
+        folder.output(&["run", "s.toml"])
+    );
 }
 
 #[test]
 fn merging_names_every_shard_that_is_missing_or_does_not_belong() {
     let folder = sweep();
-    for (which, out) in [("1/4", "a"), ("2/4", "b"), ("2/4", "twin"), ("3/5", "of-five")] {
+    for (which, out) in [
+        ("1/4", "a"),
+        ("2/4", "b"),
+        ("2/4", "twin"),
+        ("3/5", "of-five"),
+    ] {
         assert_eq!(shard(&folder, which, out, &[]).code, 0);
     }
-    assert_eq!(shard(&folder, "3/4", "seeded", &["--set", "seed=2"]).code, 0);
+    assert_eq!(
+        shard(&folder, "3/4", "seeded", &["--set", "seed=2"]).code,
+        0
+    );
     folder.write("t.txt", "1\n2\n");
     assert_eq!(shard(&folder, "4/4", "edited", &[]).code, 0);
     fs::remove_file(folder.path().join("b/shard.json.zst")).unwrap();
     assert_refused(
-        folder.hopcache(&["merge", "seeded", "a", "b", "twin", "of-five", "edited", "nowhere", "--out", "m"]),
+        folder.hopcache(&[
+            "merge", "seeded", "a", "b", "twin", "of-five", "edited", "nowhere", "--out", "m",
+        ]),
         &[
             "seeded (shard 3/4) does not match a: it holds the results of another study",
             "edited (shard 4/4) does not match a: it holds results from another version of `t.txt`",
@@ -76,26 +116,38 @@ fn merging_names_every_shard_that_is_missing_or_does_not_belong() {
 #[test]
 fn a_damaged_run_is_named_and_its_shard_makes_it_again() {
     let folder = sweep();
-    assert_eq!([("1/2", "a"), ("2/2", "b")].map(|(which, out)| shard(&folder, which, out, &[]).code), [0, 0]);
+    assert_eq!(
+        [("1/2", "a"), ("2/2", "b")].map(|(which, out)| shard(&folder, which, out, &[]).code),
+        [0, 0]
+    );
     folder.write("a/runs/1-1.json.zst", "damaged");
     let merge = ["merge", "a", "b", "--out", "m"];
     assert_refused(
         folder.hopcache(&merge),
         &["a (shard 1/2) has lost runs: lce at cache.size = 2, replication 1"],
     );
-    assert_says(&shard(&folder, "1/2", "a", &[]).err, &["holds 6 of the 6 runs", "its run is repeated"]);
+    assert_says(
+        &shard(&folder, "1/2", "a", &[]).err,
+        &["holds 6 of the 6 runs", "its run is repeated"],
+    );
     assert_eq!(folder.output(&merge), folder.output(&["run", "s.toml"]));
 }
 
 #[test]
 fn a_run_that_fails_in_a_shard_costs_only_its_row() {
-    let study =
-        SMALL.replace("[\"lce\"]", "['edge', 'lce']").replace("size = 5", "size = 5\npolicy = 'belady'");
+    let study = SMALL
+        .replace("[\"lce\"]", "['edge', 'lce']")
+        .replace("size = 5", "size = 5\npolicy = 'belady'");
     let folder = Folder::with(&[("s.toml", &study)]);
     assert_eq!(shard(&folder, "1/2", "a", &[]).code, 0);
-    assert_refused(shard(&folder, "2/2", "b", &[]), &["belady has no meaning here", "failed: lce"]);
-    let (merged, whole) =
-        (folder.hopcache(&["merge", "a", "b", "--out", "m"]), folder.hopcache(&["run", "s.toml"]));
+    assert_refused(
+        shard(&folder, "2/2", "b", &[]),
+        &["belady has no meaning here", "failed: lce"],
+    );
+    let (merged, whole) = (
+        folder.hopcache(&["merge", "a", "b", "--out", "m"]),
+        folder.hopcache(&["run", "s.toml"]),
+    );
     assert_eq!(merged.out, whole.out);
     assert_refused(merged, &[&whole.err[whole.err.find("error:").unwrap()..]]);
 }
@@ -104,11 +156,23 @@ fn a_run_that_fails_in_a_shard_costs_only_its_row() {
 fn a_folder_holds_one_shard_and_nothing_else() {
     let folder = Folder::with(&[("s.toml", SMALL)]);
     assert_eq!(shard(&folder, "1/1", "a", &[]).code, 0);
-    assert_refused(shard(&folder, "2/2", "a", &[]), &["a holds shard 1/1", "a folder of its own"]);
-    assert_refused(folder.hopcache(&["run", "s.toml", "--out", "a"]), &["a holds shard 1/1"]);
-    assert_refused(folder.hopcache(&["merge", "a", "--out", "a", "--force"]), &["both a shard and --out"]);
+    assert_refused(
+        shard(&folder, "2/2", "a", &[]),
+        &["a holds shard 1/1", "a folder of its own"],
+    );
+    assert_refused(
+        folder.hopcache(&["run", "s.toml", "--out", "a"]),
+        &["a holds shard 1/1"],
+    );
+    assert_refused(
+        folder.hopcache(&["merge", "a", "--out", "a", "--force"]),
+        &["both a shard and --out"],
+    );
     assert_refused(folder.hopcache(&["report", "a"]), &["hopcache merge"]);
     assert_refused(shard(&folder, "0/2", "b", &[]), &["counted from 1"]);
     assert_refused(shard(&folder, "3/2", "b", &[]), &["like 2/8"]);
-    assert_refused(folder.hopcache(&["run", "s.toml", "--shard", "1/2"]), &["--out"]);
+    assert_refused(
+        folder.hopcache(&["run", "s.toml", "--shard", "1/2"]),
+        &["--out"],
+    );
 }

@@ -19,20 +19,30 @@ fn the_size_found_meets_the_target_and_one_less_does_not() {
         let lines = sizes(&[flag, "--set=scheme=['lce', 'lcd', 'best-fixed']"]);
         assert_eq!(lines.len(), 3);
         for line in lines {
-            let (scheme, size) = (format!("scheme={}", line.text("scheme")), line.number("cache_size"));
+            let (scheme, size) = (
+                format!("scheme={}", line.text("scheme")),
+                line.number("cache_size"),
+            );
             let with = |size| figure(&small(&[&scheme, &format!("cache.size={size}")]), column);
             assert!(
                 sign * with(size) <= sign * target && sign * with(size - 1.0) > sign * target,
                 "{scheme} {flag}"
             );
-            assert_eq!((line.number(column), line.number("total_size")), (with(size), 7.0 * size));
+            assert_eq!(
+                (line.number(column), line.number("total_size")),
+                (with(size), 7.0 * size)
+            );
         }
     }
 }
 
 #[test]
 fn a_load_may_be_a_rate_and_a_size_may_be_in_bytes() {
-    let line = &sizes(&["--origin-load=40/s", "--set=workload.rate=100", "--set=cache.size='1 kB'"])[0];
+    let line = &sizes(&[
+        "--origin-load=40/s",
+        "--set=workload.rate=100",
+        "--set=cache.size='1 kB'",
+    ])[0];
     assert_eq!(line.text("unit"), "bytes");
     assert_near(line.number("origin_rate"), 39.0, 1.0, "the load");
     assert!(line.number("cache_size") % 1024.0 < line.number("cache_size") / 1000.0 + 1.0);
@@ -41,8 +51,16 @@ fn a_load_may_be_a_rate_and_a_size_may_be_in_bytes() {
 #[test]
 fn a_target_out_of_reach_has_no_size() {
     let lines = sizes(&["--hit-ratio=0.99", "--set=scheme=['none', 'lce']"]);
-    assert_eq!([lines[0].text("cache_size"), lines[1].text("cache_size")], ["", ""]);
-    assert_near(lines[1].number("hit_ratio"), 0.95, 0.001, "with only the first requests missed");
+    assert_eq!(
+        [lines[0].text("cache_size"), lines[1].text("cache_size")],
+        ["", ""]
+    );
+    assert_near(
+        lines[1].number("hit_ratio"),
+        0.95,
+        0.001,
+        "with only the first requests missed",
+    );
 }
 
 #[test]

@@ -27,15 +27,21 @@ pub fn repository() -> PathBuf {
 
 /// A path in the expected figures that are kept with the tests.
 pub fn data(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(path)
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("tests/data")
+        .join(path)
 }
 
 /// A path in other people's reference files.
 pub fn shared(path: &str) -> PathBuf {
-    let folder =
-        std::env::var_os("HOPCACHE_SHARED").map_or_else(|| repository().join("../shared"), PathBuf::from);
+    let folder = std::env::var_os("HOPCACHE_SHARED")
+        .map_or_else(|| repository().join("../shared"), PathBuf::from);
     let path = folder.join(path);
-    assert!(path.exists(), "{} is missing; set HOPCACHE_SHARED", path.display());
+    assert!(
+        path.exists(),
+        "{} is missing; set HOPCACHE_SHARED",
+        path.display()
+    );
     path
 }
 
@@ -44,11 +50,18 @@ pub fn try_run_in(folder: &Path, text: &str, settings: &[&str]) -> Result<Result
     let settings: Vec<_> = settings.iter().map(|setting| setting.to_string()).collect();
     let mut options = RunOptions::default();
     options.detail = true;
-    let study = Study::parse(text, &folder.join("study.toml"), &settings, &Registry::default());
-    study.and_then(|study| study.run(&options)).map_err(|error| {
-        assert!(error.is_bad_input(), "{error}");
-        error.to_string()
-    })
+    let study = Study::parse(
+        text,
+        &folder.join("study.toml"),
+        &settings,
+        &Registry::default(),
+    );
+    study
+        .and_then(|study| study.run(&options))
+        .map_err(|error| {
+            assert!(error.is_bad_input(), "{error}");
+            error.to_string()
+        })
 }
 
 /// The only row of a study.
@@ -65,21 +78,30 @@ pub fn small(settings: &[&str]) -> Row {
 
 pub fn json_of(results: &Results) -> serde_json::Value {
     let mut json = Vec::new();
-    results.write(hopcache_study::output::Format::Json, &mut json).unwrap();
+    results
+        .write(hopcache_study::output::Format::Json, &mut json)
+        .unwrap();
     serde_json::from_slice(&json).unwrap()
 }
 
 pub fn figure(row: &Row, column: &str) -> f64 {
-    row.get(column).unwrap_or_else(|| panic!("no figure {column}")).mean
+    row.get(column)
+        .unwrap_or_else(|| panic!("no figure {column}"))
+        .mean
 }
 
 pub fn at_node(row: &Row, node: &str, column: &str) -> f64 {
-    row.at_node(node, column).unwrap_or_else(|| panic!("no {column} at {node}")).mean
+    row.at_node(node, column)
+        .unwrap_or_else(|| panic!("no {column} at {node}"))
+        .mean
 }
 
 #[track_caller]
 pub fn assert_near(found: f64, expected: f64, tolerance: f64, what: &str) {
-    assert!((found - expected).abs() <= tolerance, "{what}: {found}, expected {expected} ± {tolerance}");
+    assert!(
+        (found - expected).abs() <= tolerance,
+        "{what}: {found}, expected {expected} ± {tolerance}"
+    );
 }
 
 #[track_caller]
@@ -94,7 +116,9 @@ pub struct Record(BTreeMap<String, String>);
 
 impl Record {
     pub fn text(&self, column: &str) -> &str {
-        self.0.get(column).unwrap_or_else(|| panic!("no column {column}"))
+        self.0
+            .get(column)
+            .unwrap_or_else(|| panic!("no column {column}"))
     }
 
     pub fn number(&self, column: &str) -> f64 {
@@ -103,7 +127,10 @@ impl Record {
 }
 
 pub fn parse_csv(text: &str) -> Vec<Record> {
-    csv::Reader::from_reader(text.as_bytes()).deserialize().map(|row| Record(row.unwrap())).collect()
+    csv::Reader::from_reader(text.as_bytes())
+        .deserialize()
+        .map(|row| Record(row.unwrap()))
+        .collect()
 }
 
 pub fn read_csv(path: &Path) -> Vec<Record> {
@@ -113,7 +140,10 @@ pub fn read_csv(path: &Path) -> Vec<Record> {
 /// The setting for one scheme whose parameters are written like `a=1;b='x'`.
 pub fn scheme_setting(name: &str, parameters: &str) -> String {
     let comma = if parameters.is_empty() { "" } else { ", " };
-    format!("scheme=[{{ name = '{name}'{comma}{} }}]", parameters.replace(';', ", "))
+    format!(
+        "scheme=[{{ name = '{name}'{comma}{} }}]",
+        parameters.replace(';', ", ")
+    )
 }
 
 /// A temporary folder of files.
@@ -129,7 +159,9 @@ pub struct Ran {
 impl Folder {
     pub fn with(files: &[(&str, &str)]) -> Self {
         let folder = Self(tempfile::tempdir().unwrap());
-        files.iter().for_each(|(name, text)| folder.write(name, text));
+        files
+            .iter()
+            .for_each(|(name, text)| folder.write(name, text));
         folder
     }
 
@@ -142,7 +174,8 @@ impl Folder {
     }
 
     pub fn read(&self, name: &str) -> String {
-        std::fs::read_to_string(self.path().join(name)).unwrap_or_else(|fault| panic!("{name}: {fault}"))
+        std::fs::read_to_string(self.path().join(name))
+            .unwrap_or_else(|fault| panic!("{name}: {fault}"))
     }
 
     /// The `hopcache` command, to be run in this folder.
@@ -174,6 +207,10 @@ impl Ran {
     pub fn of(command: &mut assert_cmd::Command) -> Self {
         let output = command.output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Self { code: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
+        Self {
+            code: output.status.code().unwrap(),
+            out: text(output.stdout),
+            err: text(output.stderr),
+        }
     }
 }

@@ -4,8 +4,16 @@ use crate::support::*;
 
 #[test]
 fn statistics_are_counted() {
-    let folder = Folder::with(&[("t.csv", "t;who;what;b\n0;x;a;10\n1;y;b;30\n2,5;x;a;10\n4;x;a;10\n")]);
-    let facts = folder.json(&["trace", "t.csv", "--columns", "time=t,client=2,content=what,size=b"]);
+    let folder = Folder::with(&[(
+        "t.csv",
+        "t;who;what;b\n0;x;a;10\n1;y;b;30\n2,5;x;a;10\n4;x;a;10\n",
+    )]);
+    let facts = folder.json(&[
+        "trace",
+        "t.csv",
+        "--columns",
+        "time=t,client=2,content=what,size=b",
+    ]);
     for (name, expected) in [
         ("requests", 4.0),
         ("objects", 2.0),
@@ -18,22 +26,35 @@ fn statistics_are_counted() {
     ] {
         assert_near(facts[name].as_f64().unwrap(), expected, 1e-4, name);
     }
-    assert_says(&folder.hopcache(&["trace", "t.csv"]).err, &["t.csv:1:", "which column"]);
+    assert_says(
+        &folder.hopcache(&["trace", "t.csv"]).err,
+        &["t.csv:1:", "which column"],
+    );
 }
 
 #[test]
 fn the_fitted_exponent_is_the_one_drawn_from() {
-    let folder = Folder::with(&[("s.toml", &SMALL.replace("100\n", "100000\n").replace("2000", "500000"))]);
+    let folder = Folder::with(&[(
+        "s.toml",
+        &SMALL.replace("100\n", "100000\n").replace("2000", "500000"),
+    )]);
     for alpha in [0.6, 0.8, 1.0, 1.3] {
-        let facts = folder.json(&["trace", "s.toml", "--set", &format!("workload.alpha={alpha}")]);
+        let facts = folder.json(&[
+            "trace",
+            "s.toml",
+            "--set",
+            &format!("workload.alpha={alpha}"),
+        ]);
         assert_near(facts["zipf_alpha"].as_f64().unwrap(), alpha, 0.03, "alpha");
     }
 }
 
 #[test]
 fn an_exported_workload_replays_to_the_same_result() {
-    let study = SMALL.replace("\"tree\"\nlevels = 3", "\"ring\"\nrouters = 5\norigins = { count = 3 }")
-        + "size = [10, 90]\nwarmup = 500";
+    let study = SMALL.replace(
+        "\"tree\"\nlevels = 3",
+        "\"ring\"\nrouters = 5\norigins = { count = 3 }",
+    ) + "size = [10, 90]\nwarmup = 500";
     let folder = Folder::with(&[("s.toml", &study)]);
     let size = "cache.size='300 B'";
     for name in ["t.csv", "t.csv.gz", "t.csv.zst"] {
@@ -42,11 +63,26 @@ fn an_exported_workload_replays_to_the_same_result() {
         let replayed = row_in(folder.path(), &study, &["scheme=['lcd']", size, &workload]);
         let direct = row_in(folder.path(), &study, &["scheme=['lcd']", size]);
         for column in ["cache_hits", "latency_ms", "link_bytes", "seconds"] {
-            assert_eq!(figure(&replayed, column), figure(&direct, column), "{name} {column}");
+            assert_eq!(
+                figure(&replayed, column),
+                figure(&direct, column),
+                "{name} {column}"
+            );
         }
     }
-    assert_eq!(folder.output(&["trace", "s.toml", "--export", "-"]).lines().count(), 2501);
-    assert_says(&folder.hopcache(&["trace", "s.toml", "--export", "t.csv"]).err, &["exists"]);
+    assert_eq!(
+        folder
+            .output(&["trace", "s.toml", "--export", "-"])
+            .lines()
+            .count(),
+        2501
+    );
+    assert_says(
+        &folder
+            .hopcache(&["trace", "s.toml", "--export", "t.csv"])
+            .err,
+        &["exists"],
+    );
 }
 
 #[test]
@@ -57,22 +93,40 @@ fn an_oracle_general_export_points_to_each_next_request() {
     let (records, rest) = bytes.as_chunks::<24>();
     assert_eq!((records.len(), rest.len()), (70000, 0));
     for (index, record) in records.iter().enumerate() {
-        let gap = records[index + 1..].iter().position(|later| later[4..12] == record[4..12]);
-        assert_eq!(record[16..], gap.map_or(-1, |gap| (index + gap + 2) as i64).to_le_bytes());
+        let gap = records[index + 1..]
+            .iter()
+            .position(|later| later[4..12] == record[4..12]);
+        assert_eq!(
+            record[16..],
+            gap.map_or(-1, |gap| (index + gap + 2) as i64).to_le_bytes()
+        );
     }
-    assert_eq!(folder.json(&["trace", "t.oracleGeneral.bin"])["objects"], 100);
+    assert_eq!(
+        folder.json(&["trace", "t.oracleGeneral.bin"])["objects"],
+        100
+    );
 }
 
 #[test]
 fn requests_with_no_client_are_spread_evenly_and_addresses_are_dealt_in_turn() {
     let ids: String = (0..8000).map(|id| format!("/page/{id}\n")).collect();
-    let line = |host| format!("10.0.0.{host} - - [10/Oct/2000:13:55:36 -0700] \"GET /a HTTP/1.0\" 200 5\n");
-    let folder =
-        Folder::with(&[("ids.txt", &ids), ("access.log", &[9, 9, 1, 2, 9, 3, 4].map(line).concat())]);
+    let line = |host| {
+        format!("10.0.0.{host} - - [10/Oct/2000:13:55:36 -0700] \"GET /a HTTP/1.0\" 200 5\n")
+    };
+    let folder = Folder::with(&[
+        ("ids.txt", &ids),
+        ("access.log", &[9, 9, 1, 2, 9, 3, 4].map(line).concat()),
+    ]);
     let lookups = |path: &str| {
-        let row = row_in(folder.path(), SMALL, &[&format!("workload={{ kind = 'trace', path = '{path}' }}")]);
+        let row = row_in(
+            folder.path(),
+            SMALL,
+            &[&format!("workload={{ kind = 'trace', path = '{path}' }}")],
+        );
         ["r4", "r5", "r6", "r7"].map(|leaf| at_node(&row, leaf, "lookups"))
     };
-    lookups("ids.txt").iter().for_each(|&count| assert_near(count, 2000.0, 150.0, "requests at a leaf"));
+    lookups("ids.txt")
+        .iter()
+        .for_each(|&count| assert_near(count, 2000.0, 150.0, "requests at a leaf"));
     assert_eq!(lookups("access.log"), [4.0, 1.0, 1.0, 1.0]);
 }

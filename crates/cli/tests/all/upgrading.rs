@@ -29,17 +29,28 @@ fn two_parameters_give_cpuls_earlier_figures() {
 #[test]
 #[ignore = "needs the maps"]
 fn the_weights_of_its_file_give_the_earlier_figures_on_as7018() {
-    let att = ["scheme=lce", "topology={ kind = 'scenario', name = 'as7018' }"];
+    let att = [
+        "scheme=lce",
+        "topology={ kind = 'scenario', name = 'as7018' }",
+    ];
     assert!(run(&att).number("request_hops") < 10703.0);
-    assert_eq!(run(&[att[0], att[1], "topology.weight=file"]).number("request_hops"), 10703.0);
+    assert_eq!(
+        run(&[att[0], att[1], "topology.weight=file"]).number("request_hops"),
+        10703.0
+    );
 }
 
 /// `tests/data/verdicts-0.1.0` is never written again.
 #[test]
 fn a_folder_of_earlier_verdicts_opens_whole_and_is_left_as_it_is() {
-    let (folder, stored) =
-        (Folder::with(&[]), |name: &str| fs::read_to_string(data("verdicts-0.1.0").join(name)).unwrap());
-    for name in ["verdicts.json", "cpul/sizes/results.json", "cpul/contents/results.json"] {
+    let (folder, stored) = (Folder::with(&[]), |name: &str| {
+        fs::read_to_string(data("verdicts-0.1.0").join(name)).unwrap()
+    });
+    for name in [
+        "verdicts.json",
+        "cpul/sizes/results.json",
+        "cpul/contents/results.json",
+    ] {
         fs::create_dir_all(folder.path().join(name).parent().unwrap()).unwrap();
         folder.write(name, stored(name));
     }
@@ -47,7 +58,11 @@ fn a_folder_of_earlier_verdicts_opens_whole_and_is_left_as_it_is() {
         folder.json(&["report", "."]),
         serde_json::from_str::<Value>(&stored("verdicts.json")).unwrap()
     );
-    let says = ["verdicts of hopcache's first release", "It stores about 4 to 16% less", "17.9 against CCN"];
+    let says = [
+        "verdicts of hopcache's first release",
+        "It stores about 4 to 16% less",
+        "17.9 against CCN",
+    ];
     assert_says(&folder.output(&["report", "."]), &says);
     assert_says(&folder.read("report.html"), &says);
     assert_eq!(folder.read("verdicts.json"), stored("verdicts.json"));
@@ -63,11 +78,24 @@ fn studies_that_an_earlier_reproduce_wrote_still_run() {
     for name in ["cpul/sizes.toml", "cpul/other.toml"] {
         folder.write(name, fs::read(data("verdicts-0.1.0/sizes.toml")).unwrap());
     }
-    let ran = folder.hopcache(&["reproduce", "cpul", "--read", ".", "--set", "replications=2"]);
+    let ran = folder.hopcache(&[
+        "reproduce",
+        "cpul",
+        "--read",
+        ".",
+        "--set",
+        "replications=2",
+    ]);
     assert_eq!(ran.code, 0, "{}", ran.err);
-    assert_says(&ran.err, &["other.toml is not run", "left out", "contents.toml"]);
+    assert_says(
+        &ran.err,
+        &["other.toml is not run", "left out", "contents.toml"],
+    );
     assert_says(
         &ran.out,
-        &["cpul/sizes.toml is edited", "CCN stores more than MPC.\n    Verdict: too close to call"],
+        &[
+            "cpul/sizes.toml is edited",
+            "CCN stores more than MPC.\n    Verdict: too close to call",
+        ],
     );
 }

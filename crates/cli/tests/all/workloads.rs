@@ -7,10 +7,17 @@ const LONG: &str = "workload.requests=200000";
 #[test]
 fn one_slot_hits_as_often_as_a_request_repeats() {
     for shift in [0.0, 5.0] {
-        let weights: Vec<_> = (1..=100).map(|rank| (f64::from(rank) + shift).powf(-0.8)).collect();
+        let weights: Vec<_> = (1..=100)
+            .map(|rank| (f64::from(rank) + shift).powf(-0.8))
+            .collect();
         let total: f64 = weights.iter().sum();
         let repeats: f64 = weights.iter().map(|weight| (weight / total).powi(2)).sum();
-        let row = small(&["topology.levels=1", "cache.size=1", LONG, &format!("workload.shift={shift}")]);
+        let row = small(&[
+            "topology.levels=1",
+            "cache.size=1",
+            LONG,
+            &format!("workload.shift={shift}"),
+        ]);
         assert_near(figure(&row, "hit_ratio"), repeats, 0.0015, "hit ratio");
     }
 }
@@ -18,7 +25,13 @@ fn one_slot_hits_as_often_as_a_request_repeats() {
 #[test]
 fn viewers_go_on_as_retention_says() {
     for interval in ["workload.chunk_interval=0", "workload.chunk_interval='2 s'"] {
-        let row = small(&["workload.chunks=3", "workload.retention=0.5", "workload.rate=40", interval, LONG]);
+        let row = small(&[
+            "workload.chunks=3",
+            "workload.retention=0.5",
+            "workload.rate=40",
+            interval,
+            LONG,
+        ]);
         assert_near(
             figure(&row, "requests") / figure(&row, "seconds"),
             40.0 * 1.75,
@@ -26,25 +39,47 @@ fn viewers_go_on_as_retention_says() {
             "requests a second",
         );
     }
-    let all =
-        small(&["workload.chunks=3", "workload.size='3 kB'", "topology.levels=1", "cache.size=1000", LONG]);
-    assert_eq!([figure(&all, "stored_items"), figure(&all, "stored_bytes")], [300.0, 300_000.0]);
+    let all = small(&[
+        "workload.chunks=3",
+        "workload.size='3 kB'",
+        "topology.levels=1",
+        "cache.size=1000",
+        LONG,
+    ]);
+    assert_eq!(
+        [figure(&all, "stored_items"), figure(&all, "stored_bytes")],
+        [300.0, 300_000.0]
+    );
 }
 
 #[test]
 fn each_content_keeps_a_size_from_the_range() {
-    let settings =
-        ["workload.contents=2000", "workload.alpha=0", "topology.levels=1", "cache.size='1 TB'", LONG];
+    let settings = [
+        "workload.contents=2000",
+        "workload.alpha=0",
+        "topology.levels=1",
+        "cache.size='1 TB'",
+        LONG,
+    ];
     let row = small(&[&settings[..], &["workload.size=['1 MB', '50 MB']"]].concat());
     assert_eq!(figure(&row, "stored_items"), 2000.0);
     assert_eq!(figure(&row, "stored_bytes"), figure(&row, "origin_bytes"));
-    assert_near(figure(&row, "stored_bytes") / 2000.0, 25.5e6, 1e6, "mean size");
+    assert_near(
+        figure(&row, "stored_bytes") / 2000.0,
+        25.5e6,
+        1e6,
+        "mean size",
+    );
 }
 
 #[test]
 fn a_warm_up_by_time_is_the_same_as_one_by_count() {
     let folder = data("tree");
-    let by_count = row_in(&folder, crate::conformance::CASE, &["workload.requests=600"]);
+    let by_count = row_in(
+        &folder,
+        crate::conformance::CASE,
+        &["workload.requests=600"],
+    );
     let by_time = row_in(
         &folder,
         crate::conformance::CASE,
@@ -53,23 +88,42 @@ fn a_warm_up_by_time_is_the_same_as_one_by_count() {
     for column in ["requests", "cache_hits", "evictions"] {
         assert_eq!(figure(&by_time, column), figure(&by_count, column));
     }
-    assert_eq!([figure(&by_time, "requests"), figure(&by_time, "seconds")], [600.0, 600.0]);
+    assert_eq!(
+        [figure(&by_time, "requests"), figure(&by_time, "seconds")],
+        [600.0, 600.0]
+    );
 }
 
 #[test]
 fn a_seed_names_the_same_requests_in_every_release() {
     let row = small(&["seed=7"]);
-    assert_eq!([figure(&row, "cache_hits"), figure(&row, "request_hops")], [516.0, 6699.0]);
-    assert_ne!(figure(&small(&["seed=8"]), "request_hops"), figure(&row, "request_hops"));
+    assert_eq!(
+        [figure(&row, "cache_hits"), figure(&row, "request_hops")],
+        [516.0, 6699.0]
+    );
+    assert_ne!(
+        figure(&small(&["seed=8"]), "request_hops"),
+        figure(&row, "request_hops")
+    );
 }
 
 /// The time, client and content of each request of [`SMALL`] with these lines added to its workload.
 fn requests(lines: &str) -> Vec<(f64, String, u64)> {
-    let folder =
-        Folder::with(&[("s.toml", &SMALL.replace("kind = \"zipf\"", lines).replace("2000", "100000"))]);
+    let folder = Folder::with(&[(
+        "s.toml",
+        &SMALL
+            .replace("kind = \"zipf\"", lines)
+            .replace("2000", "100000"),
+    )]);
     let rows = parse_csv(&folder.output(&["trace", "s.toml", "--export", "-"]));
     rows.iter()
-        .map(|row| (row.number("time"), row.text("client").into(), row.number("content") as u64))
+        .map(|row| {
+            (
+                row.number("time"),
+                row.text("client").into(),
+                row.number("content") as u64,
+            )
+        })
         .collect()
 }
 
@@ -82,8 +136,12 @@ fn favourite<'a>(requests: impl Iterator<Item = &'a (f64, String, u64)>) -> u64 
 #[test]
 fn popularity_changes_at_the_given_times() {
     let all = requests("kind = 'zipf'\nrate = 100\nchange_at = ['300 s', 600]\nchange_by = 10");
-    let during =
-        |from: f64| favourite(all.iter().filter(|request| (from..from + 300.0).contains(&request.0)));
+    let during = |from: f64| {
+        favourite(
+            all.iter()
+                .filter(|request| (from..from + 300.0).contains(&request.0)),
+        )
+    };
     assert_eq!([0.0, 300.0, 600.0].map(during), [1, 91, 81]);
 }
 
@@ -98,7 +156,10 @@ fn regions_have_their_own_favourites() {
 fn clients_ask_in_proportion_to_their_weights() {
     for (lines, weights) in [
         ("client_skew = 1", [12.0, 6.0, 4.0, 3.0]),
-        ("client_weights = { c4 = 0, c7 = 23 }", [0.0, 1.0, 1.0, 23.0]),
+        (
+            "client_weights = { c4 = 0, c7 = 23 }",
+            [0.0, 1.0, 1.0, 23.0],
+        ),
         ("clients = ['c5']", [0.0, 25.0, 0.0, 0.0]),
     ] {
         let all = requests(&format!("kind = 'zipf'\n{lines}"));
@@ -120,14 +181,23 @@ fn shot_noise_contents_live_for_their_lifetime() {
     let seconds = all.last().unwrap().0;
     assert_near(100_000.0 / seconds, 200.0, 15.0, "requests a second");
     let mut lives = std::collections::BTreeMap::new();
-    all.iter().for_each(|&(time, _, content)| lives.entry(content).or_insert([time; 2])[1] = time);
+    all.iter()
+        .for_each(|&(time, _, content)| lives.entry(content).or_insert([time; 2])[1] = time);
     assert_near(
-        lives.values().map(|life| life[1] - life[0]).fold(0.0, f64::max),
+        lives
+            .values()
+            .map(|life| life[1] - life[0])
+            .fold(0.0, f64::max),
         9.99,
         0.01,
         "the longest life",
     );
-    assert_near(lives.len() as f64 / (seconds + 10.0), 10.0, 0.5, "births a second");
+    assert_near(
+        lives.len() as f64 / (seconds + 10.0),
+        10.0,
+        0.5,
+        "births a second",
+    );
 }
 
 #[test]
@@ -136,10 +206,18 @@ fn classes_are_reported_apart() {
                    { name = 'hot', contents = 2, alpha = 0, rate = 3 }, { name = 'cold', contents = 1e9, alpha = 0 }] }";
     let row = small(&[classes, "cache.size=1000"]);
     assert_near(figure(&row, "hot.requests"), 30000.0, 400.0, "hot requests");
-    assert_eq!(figure(&row, "hot.requests") + figure(&row, "cold.requests"), 40000.0);
+    assert_eq!(
+        figure(&row, "hot.requests") + figure(&row, "cold.requests"),
+        40000.0
+    );
     assert_eq!(
         ["hot.origin_hits", "cold.cache_hits", "cold.mean_hops"].map(|column| figure(&row, column)),
         [2.0, 0.0, 4.0]
     );
-    assert!(figure(&small(&[classes, "workload.class.cold.rate=30"]), "hot.requests") < 4000.0);
+    assert!(
+        figure(
+            &small(&[classes, "workload.class.cold.rate=30"]),
+            "hot.requests"
+        ) < 4000.0
+    );
 }

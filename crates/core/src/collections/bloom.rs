@@ -57,15 +57,24 @@ impl Bloom {
 impl Wire for Bloom {
     fn put(&self, out: &mut Writer) {
         (self.bits, (self.hashes, self.salt)).put(out);
-        out.bytes.extend(self.words.iter().flat_map(|word| word.to_le_bytes()));
+        out.bytes
+            .extend(self.words.iter().flat_map(|word| word.to_le_bytes()));
     }
 
     fn take(input: &mut Reader) -> Option<Self> {
         let (bits, (hashes, salt)) = <(u64, (u32, u64))>::take(input)?;
-        let words = input.bytes((8 * bits.div_ceil(64)).try_into().ok()?)?.as_chunks().0;
+        let words = input
+            .bytes((8 * bits.div_ceil(64)).try_into().ok()?)?
+            .as_chunks()
+            .0;
         let words = words.iter().map(|&word| u64::from_le_bytes(word)).collect();
         // The least rate that a float can hold takes 1,074 hashes.
-        (bits > 0 && hashes <= 1074).then_some(Self { words, bits, hashes, salt })
+        (bits > 0 && hashes <= 1074).then_some(Self {
+            words,
+            bits,
+            hashes,
+            salt,
+        })
     }
 }
 

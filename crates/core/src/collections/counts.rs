@@ -19,7 +19,11 @@ impl Counts {
     pub const BYTES_EACH: u64 = 20;
 
     pub fn new(limit: usize) -> Self {
-        Self { counts: KeyMap::default(), limit, has_overflowed: false }
+        Self {
+            counts: KeyMap::default(),
+            limit,
+            has_overflowed: false,
+        }
     }
 
     /// Whether the counts must be halved before `key` is counted.

@@ -70,7 +70,9 @@ impl<P: Copy + Ord> Heap<P> {
 
     /// Removes the least.
     pub fn pop(&mut self) -> Option<Slot> {
-        self.least().map(|(_, slot)| slot).inspect(|&slot| _ = self.remove(slot))
+        self.least()
+            .map(|(_, slot)| slot)
+            .inspect(|&slot| _ = self.remove(slot))
     }
 
     /// Changes every priority by a function that keeps their order.

@@ -12,7 +12,10 @@ pub(crate) struct Recent<V = ()> {
 impl<V: Copy + Default> Recent<V> {
     /// A list of at most `limit` names, and at least one.
     pub fn new(limit: usize) -> Self {
-        Self { slots: Slots::default(), limit: limit.max(1) }
+        Self {
+            slots: Slots::default(),
+            limit: limit.max(1),
+        }
     }
 
     /// The memory of a list that holds so many names.

@@ -37,12 +37,14 @@ impl Policy for Arc {
 
     fn admit(&mut self, key: Key, cost: u64) -> Admission {
         let lost = [ONCE, AGAIN].map(|list| self.ghosts[list].cost as f64);
-        let found = [ONCE, AGAIN].into_iter().find(|&list| self.ghosts[list].take(key));
+        let found = [ONCE, AGAIN]
+            .into_iter()
+            .find(|&list| self.ghosts[list].take(key));
         self.newcomer = (found, cost);
         if let Some(list) = found {
             let step = (lost[1 - list] / lost[list]).max(1.0) * cost as f64;
-            self.target =
-                (self.target + if list == ONCE { step } else { -step }).clamp(0.0, self.capacity as f64);
+            self.target = (self.target + if list == ONCE { step } else { -step })
+                .clamp(0.0, self.capacity as f64);
         } else {
             let [once, again] = self.queues.costs;
             self.ghosts[ONCE].trim(self.capacity.saturating_sub(once + cost));
@@ -53,7 +55,16 @@ impl Policy for Arc {
     }
 
     fn insert(&mut self, slot: Slot, key: Key, cost: u64) {
-        self.queues.push(if self.newcomer.0.is_some() { AGAIN } else { ONCE }, slot, key, cost);
+        self.queues.push(
+            if self.newcomer.0.is_some() {
+                AGAIN
+            } else {
+                ONCE
+            },
+            slot,
+            key,
+            cost,
+        );
     }
 
     fn evict(&mut self) -> Option<Slot> {
@@ -61,10 +72,15 @@ impl Policy for Arc {
         if found.is_none() && once + cost > self.capacity {
             return Some(self.queues.remove(self.queues.oldest(ONCE)?));
         }
-        let once_is_long = once as f64 > self.target || (found == Some(AGAIN) && once as f64 == self.target);
+        let once_is_long =
+            once as f64 > self.target || (found == Some(AGAIN) && once as f64 == self.target);
         let first = if once_is_long { ONCE } else { AGAIN };
-        let victim = self.queues.oldest(first).or(self.queues.oldest(1 - first))?;
-        self.ghosts[self.queues.queue_of(victim)].add(self.queues.members[victim], 2 * self.capacity);
+        let victim = self
+            .queues
+            .oldest(first)
+            .or(self.queues.oldest(1 - first))?;
+        self.ghosts[self.queues.queue_of(victim)]
+            .add(self.queues.members[victim], 2 * self.capacity);
         Some(self.queues.remove(victim))
     }
 

@@ -20,7 +20,12 @@ pub(super) const ENTRY: Entry = Entry {
         )
         .cite("Belady, A study of replacement algorithms for a virtual-storage computer, 1966")
         .params(&[super::BYPASS]),
-        &|setup| Box::new(Belady::new((setup.tape)(), Admission::with_bypass(setup.params))),
+        &|setup| {
+            Box::new(Belady::new(
+                (setup.tape)(),
+                Admission::with_bypass(setup.params),
+            ))
+        },
     )
 };
 
@@ -60,7 +65,10 @@ impl Foresight {
     /// After the replay, the first node whose lookups were not those recorded.
     pub fn surprised(&self) -> Option<NodeId> {
         let is_broken = |tape: &Tape| matches!(*lock(&tape.0), Recording::Broken);
-        lock(&self.0).iter().find(|entry| is_broken(entry.1)).map(|entry| entry.0.0)
+        lock(&self.0)
+            .iter()
+            .find(|entry| is_broken(entry.1))
+            .map(|entry| entry.0.0)
     }
 }
 
@@ -89,7 +97,16 @@ impl Belady {
         for (position, &key) in lookups.iter().enumerate().rev() {
             next[position] = upcoming.insert(key, position).unwrap_or(NEVER);
         }
-        Self { tape, is_replay, lookups, next, upcoming, position: 0, heap: Heap::default(), admission }
+        Self {
+            tape,
+            is_replay,
+            lookups,
+            next,
+            upcoming,
+            position: 0,
+            heap: Heap::default(),
+            admission,
+        }
     }
 
     fn priority(&self, key: Key) -> Reverse<usize> {

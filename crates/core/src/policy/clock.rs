@@ -3,10 +3,13 @@
 use super::prelude::*;
 use super::queues::Queues;
 
-pub(super) const ENTRY: Entry =
-    Entry::new(Info::new("clock", "As fifo, but an item that has had a hit goes round again."), &|_| {
-        Box::new(Clock::default())
-    });
+pub(super) const ENTRY: Entry = Entry::new(
+    Info::new(
+        "clock",
+        "As fifo, but an item that has had a hit goes round again.",
+    ),
+    &|_| Box::new(Clock::default()),
+);
 
 #[derive(Default)]
 struct Clock(Queues<1>);

@@ -4,7 +4,11 @@ use super::prelude::*;
 use crate::collections::Heap;
 
 pub(super) const ENTRY: Entry = Entry::new(
-    Info::new("lfu", "Evicts the item with the fewest hits since it was stored.").params(&[
+    Info::new(
+        "lfu",
+        "Evicts the item with the fewest hits since it was stored.",
+    )
+    .params(&[
         Param::choice("ties", &["requested", "stored"])
             .help("among equals, the one requested or the one stored longest ago leaves"),
         super::BYPASS,
@@ -32,7 +36,10 @@ impl Policy for Lfu {
     fn hit(&mut self, slot: Slot, _: Key) {
         let (count, moment) = self.heap.priority(slot);
         self.clock += 1;
-        self.heap.update(slot, (count + 1, if self.by_request { self.clock } else { moment }));
+        self.heap.update(
+            slot,
+            (count + 1, if self.by_request { self.clock } else { moment }),
+        );
     }
 
     fn admit(&mut self, _: Key, _: u64) -> Admission {

@@ -41,12 +41,18 @@ pub const ALL: &[Entry] = &[
 ];
 
 // LRU and FIFO have no code of their own: a store's table keeps either order itself.
-const LRU: Entry = Entry::with_order(Info::new("lru", "Evicts the item used longest ago."), Order::Recency);
-const FIFO: Entry =
-    Entry::with_order(Info::new("fifo", "Evicts the item stored longest ago."), Order::Arrival);
+const LRU: Entry = Entry::with_order(
+    Info::new("lru", "Evicts the item used longest ago."),
+    Order::Recency,
+);
+const FIFO: Entry = Entry::with_order(
+    Info::new("fifo", "Evicts the item stored longest ago."),
+    Order::Arrival,
+);
 
 /// The parameter of a policy that can go either way on [`Admission::Compete`].
-const BYPASS: Param = Param::flag("bypass", false).help("whether the newcomer may itself be the victim");
+const BYPASS: Param =
+    Param::flag("bypass", false).help("whether the newcomer may itself be the victim");
 
 /// How a policy takes a new item.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,7 +68,11 @@ pub enum Admission {
 
 impl Admission {
     fn with_bypass(params: &Params) -> Self {
-        if params.flag(BYPASS.name) { Self::Compete } else { Self::MakeRoom }
+        if params.flag(BYPASS.name) {
+            Self::Compete
+        } else {
+            Self::MakeRoom
+        }
     }
 }
 
@@ -171,7 +181,11 @@ impl Entry {
     }
 
     const fn with_order(info: Info, order: Order<Build>) -> Self {
-        Self { info, is_online: true, order }
+        Self {
+            info,
+            is_online: true,
+            order,
+        }
     }
 }
 
@@ -186,7 +200,10 @@ pub struct Choice {
 
 impl Default for Choice {
     fn default() -> Self {
-        Self { entry: LRU, params: Params::defaults(&LRU.info) }
+        Self {
+            entry: LRU,
+            params: Params::defaults(&LRU.info),
+        }
     }
 }
 

@@ -6,9 +6,13 @@ use crate::KeyMap;
 use crate::collections::Heap;
 
 pub(super) const ENTRY: Entry = Entry::new(
-    Info::new("perfect-lfu", "Keeps the items looked up most often, misses included.").params(&[
-        Param::table_size("the most names counted besides those held; when full, they are forgotten"),
-    ]),
+    Info::new(
+        "perfect-lfu",
+        "Keeps the items looked up most often, misses included.",
+    )
+    .params(&[Param::table_size(
+        "the most names counted besides those held; when full, they are forgotten",
+    )]),
     &|setup| {
         Box::new(PerfectLfu {
             table_size: setup.params.whole("table_size") as usize,
@@ -31,10 +35,17 @@ struct PerfectLfu {
 
 impl PerfectLfu {
     fn add(&mut self, key: Key, lookups: u64) -> Standing {
-        if self.standings.len() >= self.table_size + self.heap.len() && !self.standings.contains_key(&key) {
+        if self.standings.len() >= self.table_size + self.heap.len()
+            && !self.standings.contains_key(&key)
+        {
             self.has_overflowed = true;
-            let held: KeyMap<_, _> = self.heap.priorities().map(|standing| (standing.1, ())).collect();
-            self.standings.retain(|_, standing| held.contains_key(&standing.1));
+            let held: KeyMap<_, _> = self
+                .heap
+                .priorities()
+                .map(|standing| (standing.1, ()))
+                .collect();
+            self.standings
+                .retain(|_, standing| held.contains_key(&standing.1));
         }
         self.seen += 1;
         let standing = self.standings.entry(key).or_insert((0, self.seen));

@@ -22,7 +22,11 @@ pub struct Queues<const N: usize> {
 
 impl<const N: usize> Default for Queues<N> {
     fn default() -> Self {
-        Self { lists: std::array::from_fn(|_| List::default()), costs: [0; N], members: BySlot::default() }
+        Self {
+            lists: std::array::from_fn(|_| List::default()),
+            costs: [0; N],
+            members: BySlot::default(),
+        }
     }
 }
 
@@ -45,7 +49,15 @@ impl<const N: usize> Queues<N> {
 
     #[inline]
     pub fn push(&mut self, queue: usize, slot: Slot, key: Key, cost: u64) {
-        self.members.set(slot, Member { key, cost, queue: queue as u8, hits: 0 });
+        self.members.set(
+            slot,
+            Member {
+                key,
+                cost,
+                queue: queue as u8,
+                hits: 0,
+            },
+        );
         self.lists[queue].push_front(slot);
         self.costs[queue] += cost;
     }
@@ -108,6 +120,9 @@ impl Ghosts {
     /// Forgets a name, and returns whether it was remembered.
     #[inline]
     pub fn take(&mut self, key: Key) -> bool {
-        self.names.find(key).map(|slot| self.cost -= self.names.remove(slot).1).is_some()
+        self.names
+            .find(key)
+            .map(|slot| self.cost -= self.names.remove(slot).1)
+            .is_some()
     }
 }

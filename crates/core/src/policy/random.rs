@@ -4,10 +4,16 @@ use super::prelude::*;
 use crate::Rng;
 use crate::collections::BySlot;
 
-pub(super) const ENTRY: Entry =
-    Entry::new(Info::new("random", "Evicts any item, with equal chance."), &|setup| {
-        Box::new(Random { held: Vec::new(), positions: BySlot::default(), rng: Rng::new(setup.seed) })
-    });
+pub(super) const ENTRY: Entry = Entry::new(
+    Info::new("random", "Evicts any item, with equal chance."),
+    &|setup| {
+        Box::new(Random {
+            held: Vec::new(),
+            positions: BySlot::default(),
+            rng: Rng::new(setup.seed),
+        })
+    },
+);
 
 struct Random {
     held: Vec<Slot>,
@@ -24,7 +30,9 @@ impl Policy for Random {
     }
 
     fn evict(&mut self) -> Option<Slot> {
-        let victim = *self.held.get(self.rng.below(self.held.len() as u64) as usize)?;
+        let victim = *self
+            .held
+            .get(self.rng.below(self.held.len() as u64) as usize)?;
         self.remove(victim);
         Some(victim)
     }

@@ -13,7 +13,8 @@ pub(super) const ENTRY: Entry = Entry::new(
     .cite("Yang, Zhang, Qiu, Yue and Rashmi, FIFO queues are all you need for cache eviction, 2023")
     .params(&[
         Param::share("small", 0.1).help("the small queue's share of the cache"),
-        Param::number("ghost", 0.9, 0.0, 1e3).help("the names remembered, as a multiple of the cache"),
+        Param::number("ghost", 0.9, 0.0, 1e3)
+            .help("the names remembered, as a multiple of the cache"),
         Param::whole("threshold", 2, 1, 3).help("the hits that earn a place in the main queue"),
     ]),
     &|setup| {
@@ -82,7 +83,16 @@ impl Policy for S3Fifo {
     #[inline]
     fn insert(&mut self, slot: Slot, key: Key, cost: u64) {
         let is_filling = !self.has_evicted && self.queues.costs[SMALL] >= self.limits[SMALL];
-        self.queues.push(if self.was_ghost || is_filling { MAIN } else { SMALL }, slot, key, cost);
+        self.queues.push(
+            if self.was_ghost || is_filling {
+                MAIN
+            } else {
+                SMALL
+            },
+            slot,
+            key,
+            cost,
+        );
     }
 
     #[inline]

@@ -4,13 +4,19 @@ use super::prelude::*;
 use super::queues::Queues;
 
 pub(super) const ENTRY: Entry = Entry::new(
-    Info::new("slru", "New items are on probation in one LRU list; a hit moves them to a protected one.")
-        .params(
-            &[Param::number("protected", 0.5, 0.0, 0.99).help("the protected list's share of the cache")],
-        ),
+    Info::new(
+        "slru",
+        "New items are on probation in one LRU list; a hit moves them to a protected one.",
+    )
+    .params(&[
+        Param::number("protected", 0.5, 0.0, 0.99).help("the protected list's share of the cache")
+    ]),
     &|setup| {
         let protected = setup.share("protected");
-        Box::new(Slru { queues: Queues::default(), limits: [setup.capacity.amount() - protected, protected] })
+        Box::new(Slru {
+            queues: Queues::default(),
+            limits: [setup.capacity.amount() - protected, protected],
+        })
     },
 );
 
@@ -24,11 +30,16 @@ struct Slru {
 
 impl Policy for Slru {
     fn hit(&mut self, slot: Slot, _: Key) {
-        self.queues.protect(slot, [PROBATION, PROTECTED], self.limits[PROTECTED]);
+        self.queues
+            .protect(slot, [PROBATION, PROTECTED], self.limits[PROTECTED]);
     }
 
     fn admit(&mut self, _: Key, cost: u64) -> Admission {
-        if cost <= self.limits[PROBATION] { Admission::MakeRoom } else { Admission::Refuse }
+        if cost <= self.limits[PROBATION] {
+            Admission::MakeRoom
+        } else {
+            Admission::Refuse
+        }
     }
 
     fn insert(&mut self, slot: Slot, key: Key, cost: u64) {
@@ -36,12 +47,18 @@ impl Policy for Slru {
     }
 
     fn evict(&mut self) -> Option<Slot> {
-        let victim = self.queues.oldest(PROBATION).or(self.queues.oldest(PROTECTED))?;
+        let victim = self
+            .queues
+            .oldest(PROBATION)
+            .or(self.queues.oldest(PROTECTED))?;
         Some(self.queues.remove(victim))
     }
 
     fn surplus(&mut self) -> Option<Slot> {
-        Some(self.queues.remove(self.queues.excess(PROBATION, self.limits[PROBATION])?))
+        Some(
+            self.queues
+                .remove(self.queues.excess(PROBATION, self.limits[PROBATION])?),
+        )
     }
 
     fn remove(&mut self, slot: Slot) {

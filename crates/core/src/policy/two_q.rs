@@ -39,7 +39,11 @@ impl Policy for TwoQ {
     }
 
     fn admit(&mut self, key: Key, cost: u64) -> Admission {
-        self.destination = if self.ghosts.take(key) && cost <= self.limits[HOT] { HOT } else { NEW };
+        self.destination = if self.ghosts.take(key) && cost <= self.limits[HOT] {
+            HOT
+        } else {
+            NEW
+        };
         Admission::MakeRoom
     }
 
@@ -49,7 +53,10 @@ impl Policy for TwoQ {
 
     fn evict(&mut self) -> Option<Slot> {
         let queues = &mut self.queues;
-        let victim = queues.excess(NEW, self.limits[NEW]).or(queues.oldest(HOT)).or(queues.oldest(NEW))?;
+        let victim = queues
+            .excess(NEW, self.limits[NEW])
+            .or(queues.oldest(HOT))
+            .or(queues.oldest(NEW))?;
         if queues.queue_of(victim) == NEW {
             self.ghosts.add(queues.members[victim], self.ghost_limit);
         }
@@ -57,7 +64,10 @@ impl Policy for TwoQ {
     }
 
     fn surplus(&mut self) -> Option<Slot> {
-        Some(self.queues.remove(self.queues.excess(HOT, self.limits[HOT])?))
+        Some(
+            self.queues
+                .remove(self.queues.excess(HOT, self.limits[HOT])?),
+        )
     }
 
     fn remove(&mut self, slot: Slot) {

@@ -44,7 +44,11 @@ impl Sketch {
     fn new(slots: u64, sample: u64) -> Self {
         // The bound matters only to caches far larger than memory.
         let counters = (slots.clamp(4, 1 << 25) as f64 * 14.38) as usize;
-        Self { counters: vec![0; counters], uses: 0, sample: slots.saturating_mul(sample) }
+        Self {
+            counters: vec![0; counters],
+            uses: 0,
+            sample: slots.saturating_mul(sample),
+        }
     }
 
     fn cells(&self, key: Key) -> [usize; 10] {
@@ -53,7 +57,10 @@ impl Sketch {
     }
 
     fn frequency(&self, key: Key) -> u8 {
-        self.cells(key).into_iter().map(|cell| self.counters[cell]).fold(u8::MAX, u8::min)
+        self.cells(key)
+            .into_iter()
+            .map(|cell| self.counters[cell])
+            .fold(u8::MAX, u8::min)
     }
 
     fn count(&mut self, key: Key) {
@@ -87,12 +94,15 @@ impl WTinyLfu {
     fn drain_window(&mut self) -> Option<Slot> {
         loop {
             let candidate = self.queues.excess(WINDOW, self.window)?;
-            let ([_, probation, protected], cost) = (self.queues.costs, self.queues.members[candidate].cost);
+            let ([_, probation, protected], cost) =
+                (self.queues.costs, self.queues.members[candidate].cost);
             if probation + protected + cost > self.main {
                 return Some(candidate);
             }
-            let spills = probation + cost > self.main - self.protected && protected + cost <= self.protected;
-            self.queues.requeue(candidate, if spills { PROTECTED } else { PROBATION });
+            let spills =
+                probation + cost > self.main - self.protected && protected + cost <= self.protected;
+            self.queues
+                .requeue(candidate, if spills { PROTECTED } else { PROBATION });
         }
     }
 }
@@ -103,7 +113,8 @@ impl Policy for WTinyLfu {
             return self.queues.requeue(slot, WINDOW);
         }
         self.sketch.count(key);
-        self.queues.protect(slot, [PROBATION, PROTECTED], self.protected);
+        self.queues
+            .protect(slot, [PROBATION, PROTECTED], self.protected);
     }
 
     fn miss(&mut self, key: Key) {
@@ -120,7 +131,10 @@ impl Policy for WTinyLfu {
 
     fn evict(&mut self) -> Option<Slot> {
         let candidate = self.drain_window();
-        let resident = self.queues.oldest(PROBATION).or(self.queues.oldest(PROTECTED));
+        let resident = self
+            .queues
+            .oldest(PROBATION)
+            .or(self.queues.oldest(PROTECTED));
         let frequency = |slot| self.sketch.frequency(self.queues.members[slot].key);
         let victim = match candidate.zip(resident) {
             Some((candidate, resident)) if frequency(candidate) <= frequency(resident) => candidate,

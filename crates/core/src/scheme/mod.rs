@@ -95,7 +95,11 @@ pub trait Scheme: Sized + Send + 'static {
     /// A request arrives. One that is not served here may then wait for the Data of another.
     #[inline(always)]
     fn on_request(&mut self, router: &mut Router<Self>, request: &mut Packet<Self::Tag>) -> Step {
-        if router.lookup(request.item.key) { Step::Serve } else { Step::Forward }
+        if router.lookup(request.item.key) {
+            Step::Serve
+        } else {
+            Step::Forward
+        }
     }
 
     /// A neighbour took [`Step::Ask`]. Returns whether this router serves.

@@ -53,8 +53,28 @@ impl<T> Packet<T> {
     #[doc(hidden)]
     #[inline]
     pub fn with_tag<U>(self, tag: U) -> Packet<U> {
-        let Self { item, content, chunk, hops, from, next, passing, aggregated, .. } = self;
-        Packet { tag, item, content, chunk, hops, from, next, passing, aggregated }
+        let Self {
+            item,
+            content,
+            chunk,
+            hops,
+            from,
+            next,
+            passing,
+            aggregated,
+            ..
+        } = self;
+        Packet {
+            tag,
+            item,
+            content,
+            chunk,
+            hops,
+            from,
+            next,
+            passing,
+            aggregated,
+        }
     }
 }
 

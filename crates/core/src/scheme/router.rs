@@ -72,7 +72,10 @@ impl<'a, S: Scheme> Router<'a, S> {
     #[inline]
     pub fn store_then(&mut self, item: Item, mut evicted: impl FnMut(&mut Self, Item)) -> bool {
         let mut victims = std::mem::take(&mut self.context.victims);
-        let held = self.node.store.insert(item, self.context.now, |victim| victims.push(victim));
+        let held = self
+            .node
+            .store
+            .insert(item, self.context.now, |victim| victims.push(victim));
         for victim in victims.drain(..) {
             evicted(self, victim);
         }
@@ -83,13 +86,19 @@ impl<'a, S: Scheme> Router<'a, S> {
     /// As [`lookup`](Self::lookup), in the part that [`Scheme::local_share`] sets aside.
     #[inline]
     pub fn lookup_local(&mut self, key: Key) -> bool {
-        self.node.local.as_mut().is_some_and(|local| local.lookup(key))
+        self.node
+            .local
+            .as_mut()
+            .is_some_and(|local| local.lookup(key))
     }
 
     /// As [`store`](Self::store), in the part that [`Scheme::local_share`] sets aside.
     #[inline]
     pub fn store_local(&mut self, item: Item) -> bool {
-        self.node.local.as_mut().is_some_and(|local| local.insert(item, self.context.now, |_| {}))
+        self.node
+            .local
+            .as_mut()
+            .is_some_and(|local| local.insert(item, self.context.now, |_| {}))
     }
 
     /// Makes an item that was just stored the next victim, if the policy has such a place.
@@ -151,7 +160,12 @@ impl<'a, S: Scheme> Router<'a, S> {
     /// at least as near. The scheme must declare [`Need::Directory`].
     #[inline]
     pub fn nearest_copy(&self) -> Step {
-        const { assert!(Need::Directory.declared_by::<S>(), "declare Need::Directory") };
+        const {
+            assert!(
+                Need::Directory.declared_by::<S>(),
+                "declare Need::Directory"
+            )
+        };
         Step::Nearest
     }
 
@@ -160,7 +174,12 @@ impl<'a, S: Scheme> Router<'a, S> {
     /// [`Need::DirectReturn`].
     #[inline]
     pub fn return_direct(&mut self, copy_here: bool) {
-        const { assert!(Need::DirectReturn.declared_by::<S>(), "declare Need::DirectReturn") };
+        const {
+            assert!(
+                Need::DirectReturn.declared_by::<S>(),
+                "declare Need::DirectReturn"
+            )
+        };
         self.context.direct = true;
         if copy_here {
             self.context.copies.push(self.node.site.id);

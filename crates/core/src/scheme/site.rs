@@ -21,7 +21,11 @@ impl Neighbour {
     /// A neighbour, with or without a cache.
     #[doc(hidden)]
     pub fn new(id: NodeId, has_cache: bool, delay_ms: f64) -> Self {
-        Self { id, has_cache, delay_ms }
+        Self {
+            id,
+            has_cache,
+            delay_ms,
+        }
     }
 }
 
@@ -45,14 +49,24 @@ impl Site {
     /// A site whose items have a mean size of `mean_size` bytes.
     #[doc(hidden)]
     pub fn new(id: NodeId, capacity: Capacity, mean_size: u64, neighbours: Vec<Neighbour>) -> Self {
-        Self { id, capacity, slots: capacity.slots(mean_size), neighbours, other_delay_ms: 0.0 }
+        Self {
+            id,
+            capacity,
+            slots: capacity.slots(mean_size),
+            neighbours,
+            other_delay_ms: 0.0,
+        }
     }
 
     /// The one-way delay of the link to a node.
     #[inline]
     pub fn delay_ms(&self, to: NodeId) -> f64 {
-        let position = self.neighbours.binary_search_by_key(&to, |neighbour| neighbour.id);
-        position.map_or(self.other_delay_ms, |position| self.neighbours[position].delay_ms)
+        let position = self
+            .neighbours
+            .binary_search_by_key(&to, |neighbour| neighbour.id);
+        position.map_or(self.other_delay_ms, |position| {
+            self.neighbours[position].delay_ms
+        })
     }
 
     /// The neighbours that have a cache, in node order.
@@ -78,7 +92,12 @@ pub struct Setup<'a, S> {
 
 impl<'a, S: Scheme> Setup<'a, S> {
     pub(crate) fn new(params: &'a Params, site: &'a Site, map: &'a dyn Map) -> Self {
-        Self { params, site, map, scheme: PhantomData }
+        Self {
+            params,
+            site,
+            map,
+            scheme: PhantomData,
+        }
     }
 
     /// The whole network. The scheme must declare [`Need::Map`].

@@ -155,7 +155,9 @@ impl Wire for u32 {
 
     #[inline]
     fn take(input: &mut Reader) -> Option<Self> {
-        u64::take(input).filter(|&value| value <= 1 << 31).map(|value| value as u32)
+        u64::take(input)
+            .filter(|&value| value <= 1 << 31)
+            .map(|value| value as u32)
     }
 }
 
@@ -188,7 +190,10 @@ impl Wire for bool {
 
     #[inline]
     fn take(input: &mut Reader) -> Option<Self> {
-        input.bytes(1).filter(|byte| byte[0] < 2).map(|byte| byte[0] == 1)
+        input
+            .bytes(1)
+            .filter(|byte| byte[0] < 2)
+            .map(|byte| byte[0] == 1)
     }
 }
 
@@ -217,7 +222,11 @@ impl<T: Wire> Wire for Option<T> {
     }
 
     fn take(input: &mut Reader) -> Option<Self> {
-        if bool::take(input)? { T::take(input).map(Some) } else { Some(None) }
+        if bool::take(input)? {
+            T::take(input).map(Some)
+        } else {
+            Some(None)
+        }
     }
 }
 
@@ -240,7 +249,9 @@ impl<T: Wire> Wire for Vec<T> {
 
     fn take(input: &mut Reader) -> Option<Self> {
         let most = (input.bytes.len() + input.items.len()) as u64;
-        (0..u64::take(input).filter(|&count| count <= most)?).map(|_| T::take(input)).collect()
+        (0..u64::take(input).filter(|&count| count <= most)?)
+            .map(|_| T::take(input))
+            .collect()
     }
 }
 
@@ -262,20 +273,34 @@ mod tests {
     fn values_come_back_and_no_shorter_bytes_do() {
         type Value = Vec<(Option<NodeId>, (f64, (Item, u64)))>;
         let item = Item::new(7, 9, NodeId(1));
-        let value: Value =
-            vec![(Some(NodeId(u32::MAX)), (-0.5, (item, u64::MAX))), (None, (1e300, (item, 128)))];
+        let value: Value = vec![
+            (Some(NodeId(u32::MAX)), (-0.5, (item, u64::MAX))),
+            (None, (1e300, (item, 128))),
+        ];
         let mut out = Writer::default();
         value.put(&mut out);
         assert_eq!(Reader::new(&out.bytes, &out.items).finish(), Some(value));
         for length in 0..out.bytes.len() {
-            assert_eq!(Reader::new(&out.bytes[..length], &out.items).finish::<Value>(), None);
+            assert_eq!(
+                Reader::new(&out.bytes[..length], &out.items).finish::<Value>(),
+                None
+            );
         }
     }
 
     #[test]
     fn values_that_would_harm_a_hook_are_refused() {
-        assert_eq!(Reader::new(&[0xff, 0xff, 0xff, 0xff, 0x0f], &[]).finish::<u32>(), None);
-        assert_eq!(Reader::new(&f64::NAN.to_be_bytes(), &[]).finish::<f64>(), None);
-        assert_eq!(Reader::new(&[0xff, 0xff, 0xff, 0x7f], &[]).finish::<Vec<()>>(), None);
+        assert_eq!(
+            Reader::new(&[0xff, 0xff, 0xff, 0xff, 0x0f], &[]).finish::<u32>(),
+            None
+        );
+        assert_eq!(
+            Reader::new(&f64::NAN.to_be_bytes(), &[]).finish::<f64>(),
+            None
+        );
+        assert_eq!(
+            Reader::new(&[0xff, 0xff, 0xff, 0x7f], &[]).finish::<Vec<()>>(),
+            None
+        );
     }
 }

@@ -17,14 +17,34 @@ pub struct Betw {
 /// Each pair of neighbours that no link joins shares one among this router and their other
 /// common neighbours within the group.
 fn ego_betweenness(map: &dyn Map, site: &Site) -> f64 {
-    let position: KeyMap<_, _> = site.neighbours.iter().zip(0..).map(|(n, at)| (n.id, at)).collect();
-    let inside = |id| map.site(id).neighbours.iter().filter_map(|n| position.get(&n.id).copied()).collect();
-    let links: Vec<Vec<usize>> = site.neighbours.iter().map(|neighbour| inside(neighbour.id)).collect();
+    let position: KeyMap<_, _> = site
+        .neighbours
+        .iter()
+        .zip(0..)
+        .map(|(n, at)| (n.id, at))
+        .collect();
+    let inside = |id| {
+        map.site(id)
+            .neighbours
+            .iter()
+            .filter_map(|n| position.get(&n.id).copied())
+            .collect()
+    };
+    let links: Vec<Vec<usize>> = site
+        .neighbours
+        .iter()
+        .map(|neighbour| inside(neighbour.id))
+        .collect();
     let mut score = 0.0;
     for (first, linked) in links.iter().enumerate() {
         let mut ways = vec![1.0; links.len()];
-        linked.iter().flat_map(|&between| &links[between]).for_each(|&second| ways[second] += 1.0);
-        linked.iter().for_each(|&second| ways[second] = f64::INFINITY);
+        linked
+            .iter()
+            .flat_map(|&between| &links[between])
+            .for_each(|&second| ways[second] += 1.0);
+        linked
+            .iter()
+            .for_each(|&second| ways[second] = f64::INFINITY);
         score += ways[..first].iter().map(|ways| 1.0 / ways).sum::<f64>();
     }
     score
@@ -47,7 +67,11 @@ impl Scheme for Betw {
 
     fn new(setup: &Setup<Self>) -> Self {
         let degree = setup.site.neighbours.len() as f64;
-        let pairs = if setup.params.flag("normalised") { degree * (degree - 1.0) / 2.0 } else { 1.0 };
+        let pairs = if setup.params.flag("normalised") {
+            degree * (degree - 1.0) / 2.0
+        } else {
+            1.0
+        };
         let score = match setup.params.flag("ego") {
             true => ego_betweenness(setup.map(), setup.site) / pairs.max(1.0),
             false => setup.map().betweenness(setup.site.id),

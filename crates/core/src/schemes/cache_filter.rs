@@ -45,8 +45,9 @@ impl CacheFilter {
     /// Table 2, lines 22 and 23, and 38 and 39: free room takes an item by chance, as its next victim.
     #[inline(always)]
     fn fill(&self, router: &mut Router<Self>, item: Item) -> bool {
-        let stored =
-            router.cache().has_room(item) && router.rng().chance(self.fill_probability) && router.store(item);
+        let stored = router.cache().has_room(item)
+            && router.rng().chance(self.fill_probability)
+            && router.store(item);
         if stored {
             router.demote(item.key);
         }

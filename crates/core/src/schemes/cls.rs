@@ -74,7 +74,11 @@ impl Message for Notice {
     }
 
     fn carries(&self) -> Option<Item> {
-        if let Self::Returned(item) = *self { Some(item) } else { None }
+        if let Self::Returned(item) = *self {
+            Some(item)
+        } else {
+            None
+        }
     }
 }
 
@@ -88,7 +92,8 @@ impl Cls {
         if let Some(taker) = packet.tag.taker {
             if self.room == 0 {
                 self.has_overflowed = true;
-                (self.trails, self.spare, self.room) = (KeyMap::default(), Vec::new(), self.table_size);
+                (self.trails, self.spare, self.room) =
+                    (KeyMap::default(), Vec::new(), self.table_size);
             }
             let trail = self.trails.entry(packet.item.key);
             let trail = trail.or_insert_with(|| self.spare.pop().unwrap_or_default());
@@ -102,7 +107,9 @@ impl Cls {
 
     /// Forgets that a trail leads to `below`, and returns whether it still leads anywhere.
     fn leave_trail(&mut self, key: Key, below: NodeId) -> bool {
-        let Some(trail) = self.trails.get_mut(&key) else { return false };
+        let Some(trail) = self.trails.get_mut(&key) else {
+            return false;
+        };
         self.room += trail.extract_if(.., |step| *step == below).count() as u64;
         let goes_on = !trail.is_empty();
         if !goes_on {

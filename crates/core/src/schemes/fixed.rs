@@ -13,9 +13,10 @@ pub struct Fixed<const BEST: bool> {
     missing: KeyMap<Key, ()>,
 }
 
-const ROUTING: Param =
-    Param::choice("routing", &["on-path", "nearest"]).help("whether requests may leave the path for a copy");
-const MEASURE: Param = Param::choice("measure", &["latency", "hops"]).help("what the placement makes least");
+const ROUTING: Param = Param::choice("routing", &["on-path", "nearest"])
+    .help("whether requests may leave the path for a copy");
+const MEASURE: Param =
+    Param::choice("measure", &["latency", "hops"]).help("what the placement makes least");
 
 impl<const BEST: bool> Scheme for Fixed<BEST> {
     const INFO: Info = if BEST {
@@ -25,8 +26,11 @@ impl<const BEST: bool> Scheme for Fixed<BEST> {
         )
         .params(&[ROUTING, MEASURE])
     } else {
-        Info::new("fixed", "The caches hold what the table at `path` lists, and never change.")
-            .params(&[ROUTING])
+        Info::new(
+            "fixed",
+            "The caches hold what the table at `path` lists, and never change.",
+        )
+        .params(&[ROUTING])
     };
     const NEEDS: &'static [Need] = if BEST {
         &[Need::Demand, Need::Placement, Need::Directory]
@@ -38,7 +42,10 @@ impl<const BEST: bool> Scheme for Fixed<BEST> {
     type Message = NoMessage;
 
     fn new(setup: &Setup<Self>) -> Self {
-        Self { nearest: Self::leaves_path(setup.params), missing: KeyMap::default() }
+        Self {
+            nearest: Self::leaves_path(setup.params),
+            missing: KeyMap::default(),
+        }
     }
 
     fn leaves_path(params: &Params) -> bool {

@@ -5,9 +5,11 @@ use super::prelude::*;
 pub struct Mcd;
 
 impl Scheme for Mcd {
-    const INFO: Info =
-        Info::new("mcd", "The first cache below the server stores, and a cache that served drops its copy.")
-            .cite(LAOUTARIS);
+    const INFO: Info = Info::new(
+        "mcd",
+        "The first cache below the server stores, and a cache that served drops its copy.",
+    )
+    .cite(LAOUTARIS);
     const TAG_BYTES: u64 = 1;
     /// Whether the next cache below will take the item.
     type Tag = bool;

@@ -29,22 +29,28 @@ impl Message for Offer {
     }
 
     fn carries(&self) -> Option<Item> {
-        if let Self::Copy(item) = *self { Some(item) } else { None }
+        if let Self::Copy(item) = *self {
+            Some(item)
+        } else {
+            None
+        }
     }
 }
 
 impl Scheme for Mpc {
-    const INFO: Info =
-        Info::new("mpc", "A cache that serves an often requested item gives it to its neighbours.")
-            .cite(
-                "Bernardini, Silverston and Festor, MPC: popularity-based caching strategy \
+    const INFO: Info = Info::new(
+        "mpc",
+        "A cache that serves an often requested item gives it to its neighbours.",
+    )
+    .cite(
+        "Bernardini, Silverston and Festor, MPC: popularity-based caching strategy \
          for content centric networks, 2013",
-            )
-            .params(&[
-                Param::whole("threshold", 10, 1, 1 << 31).help("the count at which an item is popular"),
-                Param::whole("reset", 0, 0, 1 << 31).help("the count after a suggestion"),
-                TABLE_SIZE,
-            ]);
+    )
+    .params(&[
+        Param::whole("threshold", 10, 1, 1 << 31).help("the count at which an item is popular"),
+        Param::whole("reset", 0, 0, 1 << 31).help("the count after a suggestion"),
+        TABLE_SIZE,
+    ]);
     const TAG_BYTES: u64 = 1;
     /// Whether the Data has been in a cache.
     type Tag = bool;

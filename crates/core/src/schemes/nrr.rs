@@ -17,7 +17,9 @@ wire!(struct Tag { routed, stored });
 impl Scheme for Nrr {
     const INFO: Info = Info::new("nrr", "Requests go to the nearest copy anywhere.")
         .cite("Rossini and Rossi, Coupling caching and forwarding, 2014")
-        .params(&[Param::choice("placement", &["lce", "lcd"]).help("which caches on the way back store")]);
+        .params(&[
+            Param::choice("placement", &["lce", "lcd"]).help("which caches on the way back store")
+        ]);
     const NEEDS: &'static [Need] = &[Need::Directory];
     const AT_EVERY_ROUTER: bool = true;
     const TAG_BYTES: u64 = 5;

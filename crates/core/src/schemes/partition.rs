@@ -16,8 +16,10 @@ pub struct Tag {
 wire!(struct Tag { routed, cache });
 
 impl Scheme for Partition {
-    const INFO: Info =
-        Info::new("partition", "Each client uses one cache: the one assigned to it, or the nearest.");
+    const INFO: Info = Info::new(
+        "partition",
+        "Each client uses one cache: the one assigned to it, or the nearest.",
+    );
     const NEEDS: &'static [Need] = &[Need::Map];
     const STEERS: bool = true;
     const AT_EVERY_ROUTER: bool = true;
@@ -26,7 +28,9 @@ impl Scheme for Partition {
     type Message = NoMessage;
 
     fn new(_: &Setup<Self>) -> Self {
-        Self { assigned: KeyMap::default() }
+        Self {
+            assigned: KeyMap::default(),
+        }
     }
 
     fn leaves_path(_: &Params) -> bool {
@@ -38,14 +42,25 @@ impl Scheme for Partition {
         let (tag, client, here) = (&mut request.tag, request.from, router.id());
         if !std::mem::replace(&mut tag.routed, true) {
             let map = router.map();
-            let nearest = || map.caches().iter().copied().min_by_key(|&cache| map.distance(cache, here));
-            tag.cache =
-                *self.assigned.entry(client).or_insert_with(|| map.assigned_cache(client).or_else(nearest));
+            let nearest = || {
+                map.caches()
+                    .iter()
+                    .copied()
+                    .min_by_key(|&cache| map.distance(cache, here))
+            };
+            tag.cache = *self
+                .assigned
+                .entry(client)
+                .or_insert_with(|| map.assigned_cache(client).or_else(nearest));
             if let Some(elsewhere) = tag.cache.filter(|&cache| cache != here) {
                 return Step::Toward(elsewhere);
             }
         }
-        if tag.cache == Some(here) && router.lookup(request.item.key) { Step::Serve } else { Step::Forward }
+        if tag.cache == Some(here) && router.lookup(request.item.key) {
+            Step::Serve
+        } else {
+            Step::Forward
+        }
     }
 
     #[inline(always)]

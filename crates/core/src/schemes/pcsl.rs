@@ -15,14 +15,17 @@ pub struct Pcsl {
 }
 
 impl Scheme for Pcsl {
-    const INFO: Info = Info::new("pcsl", "Lists a name by chance, and stores a listed item by chance.")
-        .cite("Garcia-Reinoso et al., 2015, as the Cache-Filter paper describes it")
-        .params(&[
-            list_ratio(10.0).help("the selection list's length, as a multiple of the cache"),
-            Param::share("list_probability", 0.5).help("the chance that an unlisted name is listed"),
-            Param::share("store_probability", 0.1).help("the chance that a listed item is stored"),
-            Param::flag("same_pass", true).help("whether a name just listed may be stored at once"),
-        ]);
+    const INFO: Info = Info::new(
+        "pcsl",
+        "Lists a name by chance, and stores a listed item by chance.",
+    )
+    .cite("Garcia-Reinoso et al., 2015, as the Cache-Filter paper describes it")
+    .params(&[
+        list_ratio(10.0).help("the selection list's length, as a multiple of the cache"),
+        Param::share("list_probability", 0.5).help("the chance that an unlisted name is listed"),
+        Param::share("store_probability", 0.1).help("the chance that a listed item is stored"),
+        Param::flag("same_pass", true).help("whether a name just listed may be stored at once"),
+    ]);
     type Tag = ();
     type Message = NoMessage;
 

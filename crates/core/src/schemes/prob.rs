@@ -7,9 +7,12 @@ pub struct Prob {
 }
 
 impl Scheme for Prob {
-    const INFO: Info = Info::new("prob", "Each cache on the way back stores with probability p.")
-        .cite(LAOUTARIS)
-        .params(&[Param::share("p", 0.1).help("the chance that a cache stores")]);
+    const INFO: Info = Info::new(
+        "prob",
+        "Each cache on the way back stores with probability p.",
+    )
+    .cite(LAOUTARIS)
+    .params(&[Param::share("p", 0.1).help("the chance that a cache stores")]);
     type Tag = ();
     type Message = NoMessage;
 

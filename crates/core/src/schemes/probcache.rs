@@ -19,13 +19,16 @@ pub struct Tag {
 }
 wire!(struct Tag { c, x, capacity } if c < 1 << 12);
 
-const PARAMS: &[Param] =
-    &[Param::number("window", 10.0, 1e-6, 1e9)
-        .help("the target time window, T_tw; a longer one stores less")];
+const PARAMS: &[Param] = &[Param::number("window", 10.0, 1e-6, 1e9)
+    .help("the target time window, T_tw; a longer one stores less")];
 
 impl<const PLUS: bool> Scheme for ProbCache<PLUS> {
     const INFO: Info = if PLUS {
-        Info::new("probcache-plus", "As probcache, with a stronger pull toward the client.").cite(
+        Info::new(
+            "probcache-plus",
+            "As probcache, with a stronger pull toward the client.",
+        )
+        .cite(
             "Psaras, Chai and Pavlou, In-network cache management and resource allocation \
              for information-centric networks, 2014",
         )
@@ -45,7 +48,10 @@ impl<const PLUS: bool> Scheme for ProbCache<PLUS> {
     type Message = NoMessage;
 
     fn new(setup: &Setup<Self>) -> Self {
-        Self { slots: setup.site.slots as f64, window: setup.params.number("window") }
+        Self {
+            slots: setup.site.slots as f64,
+            window: setup.params.number("window"),
+        }
     }
 
     #[inline(always)]
@@ -63,7 +69,9 @@ impl<const PLUS: bool> Scheme for ProbCache<PLUS> {
         let tag = &mut data.tag;
         tag.x += 1;
         let nearness = f64::from(tag.x) / f64::from(tag.c);
-        let weight: f64 = (0..if PLUS { tag.c } else { 1 }).map(|_| nearness).product();
+        let weight: f64 = (0..if PLUS { tag.c } else { 1 })
+            .map(|_| nearness)
+            .product();
         let probability = tag.capacity / (self.window * self.slots) * weight;
         tag.capacity -= self.slots;
         if router.rng().chance(probability) {

@@ -5,7 +5,10 @@ use super::prelude::*;
 pub struct RandomOne;
 
 impl Scheme for RandomOne {
-    const INFO: Info = Info::new("random-one", "One cache below the server, chosen at random, stores.");
+    const INFO: Info = Info::new(
+        "random-one",
+        "One cache below the server, chosen at random, stores.",
+    );
     const TAG_BYTES: u64 = 1;
     /// The caches left to choose from; none once one has stored.
     type Tag = u32;

@@ -16,7 +16,9 @@ impl Scheme for TwoLru {
     type Message = NoMessage;
 
     fn new(Setup { params, site, .. }: &Setup<Self>) -> Self {
-        Self { names: Recent::new(site.list_length(params.number("list_ratio"))) }
+        Self {
+            names: Recent::new(site.list_length(params.number("list_ratio"))),
+        }
     }
 
     fn table_bytes(params: &Params, slots: u64, names: u64) -> u64 {
@@ -32,12 +34,20 @@ impl Scheme for TwoLru {
     fn on_request(&mut self, router: &mut Router<Self>, request: &mut Packet<()>) -> Step {
         let requests = self.names.touch(request.item.key);
         *requests = (*requests + 1).min(2);
-        if router.lookup(request.item.key) { Step::Serve } else { Step::Forward }
+        if router.lookup(request.item.key) {
+            Step::Serve
+        } else {
+            Step::Forward
+        }
     }
 
     #[inline(always)]
     fn on_data(&mut self, router: &mut Router<Self>, data: &mut Packet<()>) {
-        if self.names.peek(data.item.key).is_some_and(|requests| *requests == 2) {
+        if self
+            .names
+            .peek(data.item.key)
+            .is_some_and(|requests| *requests == 2)
+        {
             router.store(data.item);
         }
     }

@@ -54,27 +54,37 @@ impl Wave {
         let download = self.downloads.touch(download_key(packet, neighbour));
         download.note(packet.chunk);
         if download.window_end == 0 {
-            let mut end = if self.base == 1 { u64::from(packet.chunk) + 1 } else { 1 };
+            let mut end = if self.base == 1 {
+                u64::from(packet.chunk) + 1
+            } else {
+                1
+            };
             while end <= u64::from(packet.chunk) {
                 end = end * self.base + 1;
             }
             download.window_end = u32::try_from(end).unwrap_or(u32::MAX);
         }
-        if packet.chunk < download.window_end { Mark::Store } else { Mark::Pass }
+        if packet.chunk < download.window_end {
+            Mark::Store
+        } else {
+            Mark::Pass
+        }
     }
 }
 
 impl Scheme for Wave {
-    const INFO: Info =
-        Info::new("wave", "Each download moves an exponentially growing window of chunks one cache down.")
-            .cite(
-                "Cho, Lee, Park, Kwon, Choi and Pack, WAVE: popularity-based and collaborative \
+    const INFO: Info = Info::new(
+        "wave",
+        "Each download moves an exponentially growing window of chunks one cache down.",
+    )
+    .cite(
+        "Cho, Lee, Park, Kwon, Choi and Pack, WAVE: popularity-based and collaborative \
          in-network caching for content-oriented networks, 2012",
-            )
-            .params(&[
-                Param::whole("base", 2, 1, 1 << 16).help("how many times larger each window is, x"),
-                list_ratio(10.0).help("the downloads remembered, as a multiple of the cache"),
-            ]);
+    )
+    .params(&[
+        Param::whole("base", 2, 1, 1 << 16).help("how many times larger each window is, x"),
+        list_ratio(10.0).help("the downloads remembered, as a multiple of the cache"),
+    ]);
     const TAG_BYTES: u64 = 1;
     type Tag = Mark;
     type Message = NoMessage;

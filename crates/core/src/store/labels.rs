@@ -23,7 +23,10 @@ impl Labels {
 
     /// The first item of an empty store is taken to be the usual one.
     pub fn start_with(&mut self, item: Item) {
-        self.usual = Label { origin: item.origin, size: item.size };
+        self.usual = Label {
+            origin: item.origin,
+            size: item.size,
+        };
     }
 
     #[inline(always)]

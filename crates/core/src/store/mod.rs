@@ -78,10 +78,19 @@ impl Store {
             turns: false,
             turned: 0,
             refreshes: matches!(order, Order::Recency),
-            policy: if let Order::Policy(policy) = order { Some(policy) } else { None },
+            policy: if let Order::Policy(policy) = order {
+                Some(policy)
+            } else {
+                None
+            },
             absent: 0,
-            expiry: ttl
-                .map(|ttl| Box::new(Expiry { ttl, order: List::default(), deadlines: BySlot::default() })),
+            expiry: ttl.map(|ttl| {
+                Box::new(Expiry {
+                    ttl,
+                    order: List::default(),
+                    deadlines: BySlot::default(),
+                })
+            }),
             capacity,
             free: capacity.amount(),
             activity: Activity::default(),
@@ -93,7 +102,8 @@ impl Store {
     #[doc(hidden)]
     pub fn bytes_for(items: u64) -> u64 {
         let items = items.min(1 << 40) as usize;
-        (Slots::<()>::bytes_for(items) + items * Labels::BYTES_EACH).max(items * size_of::<Item>()) as u64
+        (Slots::<()>::bytes_for(items) + items * Labels::BYTES_EACH).max(items * size_of::<Item>())
+            as u64
     }
 
     /// How much it can hold.
@@ -146,7 +156,9 @@ impl Store {
     }
 
     pub(crate) fn policy_has_overflowed(&self) -> bool {
-        self.policy.as_ref().is_some_and(|policy| policy.has_overflowed())
+        self.policy
+            .as_ref()
+            .is_some_and(|policy| policy.has_overflowed())
     }
 
     pub(crate) fn note_departures(&mut self) {
@@ -158,8 +170,16 @@ impl Store {
     }
 
     pub(crate) fn activity(&self) -> Activity {
-        let Activity { insertions, evictions, .. } = self.activity;
-        Activity { insertions: insertions + self.turned, evictions: evictions + self.turned, ..self.activity }
+        let Activity {
+            insertions,
+            evictions,
+            ..
+        } = self.activity;
+        Activity {
+            insertions: insertions + self.turned,
+            evictions: evictions + self.turned,
+            ..self.activity
+        }
     }
 
     pub(crate) fn take_activity(&mut self) -> Activity {
@@ -207,7 +227,9 @@ impl Store {
     /// Whether the item is held already.
     #[cold]
     fn refresh(&mut self, key: Key) -> bool {
-        let Some(slot) = self.slots.find(key) else { return false };
+        let Some(slot) = self.slots.find(key) else {
+            return false;
+        };
         if self.refreshes {
             self.slots.make_newest(slot);
         }
@@ -227,7 +249,10 @@ impl Store {
         let item = Item::new(key, size, origin);
         if self.swaps
             && self.free == 0
-            && let Some(victim) = self.policy.as_mut().and_then(|policy| policy.swap(item.key))
+            && let Some(victim) = self
+                .policy
+                .as_mut()
+                .and_then(|policy| policy.swap(item.key))
         {
             let old = self.item(victim);
             evicted(old);
@@ -239,7 +264,9 @@ impl Store {
         let is_held = self.could_hold(item) && self.admit(item, now, evicted);
         if self.absent == item.key {
             let mut others = (1..).map(|salt| mix(item.key, salt));
-            self.absent = others.find(|&key| !self.holds(key)).expect("a store lacks most names");
+            self.absent = others
+                .find(|&key| !self.holds(key))
+                .expect("a store lacks most names");
         }
         self.turns = self.swaps && self.free == 0 && self.policy.is_none();
         is_held
@@ -249,15 +276,20 @@ impl Store {
     #[inline(always)]
     fn admit(&mut self, item: Item, now: f64, mut evicted: impl FnMut(Item)) -> bool {
         let cost = self.capacity.cost(item.size);
-        let admission =
-            self.policy.as_mut().map_or(Admission::MakeRoom, |policy| policy.admit(item.key, cost));
+        let admission = self
+            .policy
+            .as_mut()
+            .map_or(Admission::MakeRoom, |policy| policy.admit(item.key, cost));
         if admission == Admission::Refuse {
             return false;
         }
         // The newcomer is paid for only at the end, so that what is free never goes below zero.
         let mut newcomer = (admission == Admission::Compete).then(|| self.place(item, now));
         while self.free < cost {
-            let victim = self.policy.as_mut().map_or(self.slots.oldest(), |policy| policy.evict());
+            let victim = self
+                .policy
+                .as_mut()
+                .map_or(self.slots.oldest(), |policy| policy.evict());
             let victim = victim.expect("a store that lacks room holds something");
             if Some(victim) == newcomer {
                 self.unplace(victim);
@@ -270,7 +302,10 @@ impl Store {
         self.free -= cost;
         self.activity.insertions += 1;
         while let Some(victim) = self.policy.as_mut().and_then(|policy| policy.surplus()) {
-            debug_assert!(Some(victim) != newcomer, "a policy should refuse what it has no place for");
+            debug_assert!(
+                Some(victim) != newcomer,
+                "a policy should refuse what it has no place for"
+            );
             self.activity.evictions += 1;
             evicted(self.take(victim));
         }
@@ -325,13 +360,27 @@ impl Store {
 
     pub(crate) fn next_expiry(&self, now: f64) -> Option<f64> {
         let expiry = self.expiry.as_ref()?;
-        Some(expiry.order.back().map_or(now + expiry.ttl, |oldest| expiry.deadlines[oldest]))
+        Some(
+            expiry
+                .order
+                .back()
+                .map_or(now + expiry.ttl, |oldest| expiry.deadlines[oldest]),
+        )
     }
 
     /// Drops one item whose time is up or, with `any`, one of any age.
     pub(crate) fn expire(&mut self, now: f64, any: bool) -> Option<Item> {
-        let due = |expiry: &Expiry| expiry.order.back().filter(|&oldest| expiry.deadlines[oldest] <= now);
-        let slot = if any { self.slots.oldest() } else { self.expiry.as_deref().and_then(due) }?;
+        let due = |expiry: &Expiry| {
+            expiry
+                .order
+                .back()
+                .filter(|&oldest| expiry.deadlines[oldest] <= now)
+        };
+        let slot = if any {
+            self.slots.oldest()
+        } else {
+            self.expiry.as_deref().and_then(due)
+        }?;
         self.activity.expirations += 1;
         Some(self.withdraw(slot))
     }
@@ -371,7 +420,9 @@ mod tests {
     fn put(store: &mut Store, key: Key, size: u64) -> Option<Vec<Key>> {
         let mut victims = Vec::new();
         let item = Item::new(key, size, NodeId(0));
-        store.insert(item, 0.0, |v| victims.push(v.key)).then_some(victims)
+        store
+            .insert(item, 0.0, |v| victims.push(v.key))
+            .then_some(victims)
     }
 
     #[test]

@@ -19,7 +19,11 @@ pub(super) struct Draft<'a> {
 
 /// A delay in milliseconds, or with a unit.
 pub(super) fn delay(text: &str) -> Result<f64> {
-    limits::link_value(if units::has_unit(text) { units::milliseconds(text)? } else { units::number(text)? })
+    limits::link_value(if units::has_unit(text) {
+        units::milliseconds(text)?
+    } else {
+        units::number(text)?
+    })
 }
 
 pub(super) fn weight(text: &str) -> Result<f64> {
@@ -38,16 +42,25 @@ pub(super) fn bandwidth(text: &str, unit: f64) -> Result<f64> {
 /// A number of packets, which ns-3 writes like 20p.
 pub(super) fn queue(text: &str) -> Result<u32> {
     let packets = units::whole(text.strip_suffix('p').unwrap_or(text))?;
-    limits::check_count(packets as usize, limits::QUEUE as usize + 1, "packets in a queue")?;
+    limits::check_count(
+        packets as usize,
+        limits::QUEUE as usize + 1,
+        "packets in a queue",
+    )?;
     Ok(packets as u32)
 }
 
 /// A chance, from a number of which `whole` is certainty, or from a percentage.
 pub(super) fn loss(text: &str, whole: f64) -> Result<f64> {
-    let (number, whole) = text.strip_suffix('%').map_or((text, whole), |percent| (percent.trim_end(), 100.0));
-    Some(units::decimal(number)? / whole).filter(|chance| (0.0..=1.0).contains(chance)).ok_or_else(|| {
-        Error::new(format!("{} is not a chance of loss", quote(text))).help("write it like 0.01 or 1%")
-    })
+    let (number, whole) = text
+        .strip_suffix('%')
+        .map_or((text, whole), |percent| (percent.trim_end(), 100.0));
+    Some(units::decimal(number)? / whole)
+        .filter(|chance| (0.0..=1.0).contains(chance))
+        .ok_or_else(|| {
+            Error::new(format!("{} is not a chance of loss", quote(text)))
+                .help("write it like 0.01 or 1%")
+        })
 }
 
 pub(super) fn position(x: &str, y: &str) -> Result<[f64; 2]> {
@@ -74,24 +87,41 @@ pub(super) fn malformed(what: &str, example: &str) -> Error {
 
 impl<'a> Draft<'a> {
     pub fn new(path: &'a Path, text: &'a str, format: &'static str) -> Self {
-        let graph = Graph { format, ..Graph::default() };
-        Self { path, text, graph, by_name: HashMap::new(), links: Vec::new() }
+        let graph = Graph {
+            format,
+            ..Graph::default()
+        };
+        Self {
+            path,
+            text,
+            graph,
+            by_name: HashMap::new(),
+            links: Vec::new(),
+        }
     }
 
     /// Puts an error at a line.
     pub fn at(&self, line: u64, error: Error) -> Error {
-        let text = self.text.lines().nth(line.saturating_sub(1) as usize).unwrap_or_default();
+        let text = self
+            .text
+            .lines()
+            .nth(line.saturating_sub(1) as usize)
+            .unwrap_or_default();
         error.at(&Place::file(self.path).line(line, text))
     }
 
     /// The error for a file that ends where `missing` should follow.
     pub fn cut_off(&self, missing: impl std::fmt::Display) -> Error {
-        let error = Error::new(format!("the file is cut off: {missing}")).help("copy or download it again");
+        let error =
+            Error::new(format!("the file is cut off: {missing}")).help("copy or download it again");
         self.at(self.text.trim_end().lines().count() as u64, error)
     }
 
     /// Reads each line that says something, and puts any error at that line.
-    pub fn each_line(&mut self, mut read: impl FnMut(&mut Self, u64, &'a str) -> Result<()>) -> Result<()> {
+    pub fn each_line(
+        &mut self,
+        mut read: impl FnMut(&mut Self, u64, &'a str) -> Result<()>,
+    ) -> Result<()> {
         super::significant(self.text)
             .try_for_each(|(line, text)| read(self, line, text).map_err(|e| self.at(line, e)))
     }
@@ -99,11 +129,17 @@ impl<'a> Draft<'a> {
     pub fn node(&mut self, name: &str, line: u64) -> Result<&mut Site> {
         limits::check_count(self.graph.nodes.len(), limits::NODES, "nodes")
             .map_err(|error| self.at(line, error))?;
-        if let Some((_, first)) = self.by_name.insert(name.into(), (self.graph.nodes.len() as u32, line)) {
+        if let Some((_, first)) = self
+            .by_name
+            .insert(name.into(), (self.graph.nodes.len() as u32, line))
+        {
             let error = Error::new(format!("the node {} is on line {first} too", quote(name)));
             return Err(self.at(line, error.help("give each node its own id")));
         }
-        Ok(self.graph.nodes.push_mut(Site { name: name.into(), ..Site::default() }))
+        Ok(self.graph.nodes.push_mut(Site {
+            name: name.into(),
+            ..Site::default()
+        }))
     }
 
     /// Adds a node unless it is there, for formats that list only links.
@@ -124,14 +160,18 @@ impl<'a> Draft<'a> {
     fn find(&self, name: &str, line: u64) -> Result<u32> {
         self.by_name.get(name).map(|found| found.0).ok_or_else(|| {
             let help = suggest(name, self.graph.nodes.iter().map(|node| node.name.as_str()));
-            let error = Error::new(format!("this link leads to {}, and there is no such node", quote(name)));
+            let error = Error::new(format!(
+                "this link leads to {}, and there is no such node",
+                quote(name)
+            ));
             self.at(line, error.help(format!("is the file cut off, or {help}")))
         })
     }
 
     pub fn finish(mut self) -> Result<Graph> {
         if self.graph.nodes.is_empty() {
-            let error = Place::file(self.path).error(format!("this {} file has no nodes", self.graph.format));
+            let error = Place::file(self.path)
+                .error(format!("this {} file has no nodes", self.graph.format));
             return Err(error.help("is it the right file, and is it whole?"));
         }
         let mut known = HashMap::new();
@@ -141,17 +181,24 @@ impl<'a> Draft<'a> {
                 graph.loops += 1;
                 continue;
             }
-            let positions = graph.nodes[a as usize].position.zip(graph.nodes[b as usize].position);
-            let between = positions.filter(|_| graph.is_geographic).map(|(a, b)| great_circle_km(a, b));
+            let positions = graph.nodes[a as usize]
+                .position
+                .zip(graph.nodes[b as usize].position);
+            let between = positions
+                .filter(|_| graph.is_geographic)
+                .map(|(a, b)| great_circle_km(a, b));
             metrics.length_km = metrics.length_km.or(between);
-            let index = *known.entry((a.min(b), a.max(b))).or_insert(graph.links.len());
+            let index = *known
+                .entry((a.min(b), a.max(b)))
+                .or_insert(graph.links.len());
             let Some((_, kept)) = graph.links.get_mut(index) else {
                 graph.links.push(([a, b], metrics));
                 continue;
             };
             graph.repeats += 1;
-            let cost =
-                |link: &Metrics| [link.weight, link.delay_ms].map(|value| value.unwrap_or(f64::INFINITY));
+            let cost = |link: &Metrics| {
+                [link.weight, link.delay_ms].map(|value| value.unwrap_or(f64::INFINITY))
+            };
             if cost(&metrics) < cost(kept) {
                 *kept = metrics;
             }

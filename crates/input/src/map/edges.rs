@@ -24,9 +24,25 @@ fn columns() -> Vec<Column> {
         Column::optional(&["queue", "queue_packets", "queue_size"]),
         Column::optional(&["loss", "loss_rate"]),
         Column::optional(&["loss_percent"]),
-        Column::optional(&["bandwidth_mbps", "bandwidth", "bandwidth_mbit_s", "capacity_mbps", "mbps"]),
-        Column::optional(&["bandwidth_gbps", "bandwidth_gbit_s", "capacity_gbps", "gbps"]),
-        Column::optional(&["bandwidth_kbps", "bandwidth_kbit_s", "capacity_kbps", "kbps"]),
+        Column::optional(&[
+            "bandwidth_mbps",
+            "bandwidth",
+            "bandwidth_mbit_s",
+            "capacity_mbps",
+            "mbps",
+        ]),
+        Column::optional(&[
+            "bandwidth_gbps",
+            "bandwidth_gbit_s",
+            "capacity_gbps",
+            "gbps",
+        ]),
+        Column::optional(&[
+            "bandwidth_kbps",
+            "bandwidth_kbit_s",
+            "capacity_kbps",
+            "kbps",
+        ]),
         Column::optional(&["bandwidth_bps", "bandwidth_bit_s", "capacity_bps", "bps"]),
     ]
 }
@@ -61,7 +77,10 @@ impl LinkTable {
                 true => draft::delay(text),
                 false => limits::link_value(table.number(text)?),
             };
-            table.has(column).then(|| table.parse(column, parse)).transpose()
+            table
+                .has(column)
+                .then(|| table.parse(column, parse))
+                .transpose()
         };
         let bandwidth = |(column, unit): (usize, f64)| {
             let parse = |text: &str| match units::has_unit(text) {
@@ -77,9 +96,15 @@ impl LinkTable {
             length_km: None,
             bandwidth: BANDWIDTHS.into_iter().find_map(bandwidth).transpose()?,
             queue: table.optional(QUEUE, draft::queue)?,
-            loss: table.optional(LOSS, |text| draft::loss(text, 1.0))?.or(percent),
+            loss: table
+                .optional(LOSS, |text| draft::loss(text, 1.0))?
+                .or(percent),
         };
-        Ok(Some(LinkRow { ends: [table.text(0)?, table.text(1)?], metrics, table }))
+        Ok(Some(LinkRow {
+            ends: [table.text(0)?, table.text(1)?],
+            metrics,
+            table,
+        }))
     }
 }
 
@@ -90,13 +115,18 @@ fn add(draft: &mut Draft, ends: [&str; 2], metrics: Metrics, line: u64) -> Resul
 
 /// A bare line without its comment, and what follows the brace of a dictionary.
 fn parts(line: &str) -> (&str, Option<&str>) {
-    let (line, braces) = line.split_once(" {").map_or((line, None), |(line, rest)| (line, Some(rest)));
+    let (line, braces) = line
+        .split_once(" {")
+        .map_or((line, None), |(line, rest)| (line, Some(rest)));
     (line.split(" #").next().unwrap_or(line), braces)
 }
 
 fn fields(line: &str, delimiter: char) -> Vec<&str> {
     let fields = line.split(|c| c == delimiter || (delimiter == ' ' && c == '\t'));
-    fields.map(|field| field.trim().trim_matches('"')).filter(|field| !field.is_empty()).collect()
+    fields
+        .map(|field| field.trim().trim_matches('"'))
+        .filter(|field| !field.is_empty())
+        .collect()
 }
 
 /// The delimiter under which most of the first lines are links. Names may hold any of the others,
@@ -104,22 +134,33 @@ fn fields(line: &str, delimiter: char) -> Vec<&str> {
 fn delimiter(text: &str) -> char {
     let score = |&delimiter: &char| -> u32 {
         let fit = |(_, line)| match fields(parts(line).0, delimiter)[..] {
-            [_, _, value] if units::decimal(value.trim_end_matches(char::is_alphabetic).trim()).is_ok() => 3,
+            [_, _, value]
+                if units::decimal(value.trim_end_matches(char::is_alphabetic).trim()).is_ok() =>
+            {
+                3
+            }
             [_, _] => 2,
             _ => 0,
         };
         super::significant(text).take(200).map(fit).sum()
     };
-    [' ', ',', '\t', ';'].into_iter().max_by_key(score).unwrap_or(' ')
+    [' ', ',', '\t', ';']
+        .into_iter()
+        .max_by_key(score)
+        .unwrap_or(' ')
 }
 
 /// The delay and weight in a dictionary that NetworkX wrote.
 fn dictionary(text: &str) -> Result<Metrics> {
     let mut metrics = Metrics::default();
-    let inside = text.strip_suffix('}').ok_or_else(|| draft::malformed("link", "a b {'weight': 3}"))?;
+    let inside = text
+        .strip_suffix('}')
+        .ok_or_else(|| draft::malformed("link", "a b {'weight': 3}"))?;
     for (key, value) in inside.split(',').filter_map(|pair| pair.split_once(':')) {
         match [key, value].map(|part| part.trim().trim_matches(['\'', '"'])) {
-            ["delay" | "latency" | "delay_ms", value] => metrics.delay_ms = Some(draft::delay(value)?),
+            ["delay" | "latency" | "delay_ms", value] => {
+                metrics.delay_ms = Some(draft::delay(value)?)
+            }
             ["weight", value] => metrics.weight = Some(draft::weight(value)?),
             _ => {}
         }
@@ -129,7 +170,12 @@ fn dictionary(text: &str) -> Result<Metrics> {
 
 /// A bare third column is a delay in milliseconds, unless the file's name starts with "weight".
 fn read_bare(delimiter: char, draft: &mut Draft) -> Result<()> {
-    let name = draft.path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let name = draft
+        .path
+        .file_name()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase();
     let (mut width, mut one_way) = (None, HashSet::new());
     draft.each_line(|draft, line, text| {
         let (text, braces) = parts(text);
@@ -164,10 +210,9 @@ fn read_bare(delimiter: char, draft: &mut Draft) -> Result<()> {
     })?;
     match one_way.len() {
         0 => Ok(()),
-        count => {
-            Err(draft
-                .cut_off(format_args!("Rocketfuel lists each link both ways, and {count} have only one")))
-        }
+        count => Err(draft.cut_off(format_args!(
+            "Rocketfuel lists each link both ways, and {count} have only one"
+        ))),
     }
 }
 
@@ -177,7 +222,10 @@ pub(super) fn read(text: &str, draft: &mut Draft) -> Result<()> {
     let mut wanted = columns();
     wanted[0] = Column::required(&["from", "source", "src", "node1"]);
     let with = |column: usize| [0, 1, column].map(|index| columns()[index].clone().insist());
-    if !has_header(head, &wanted) && !has_header(head, &with(DELAY)) && !has_header(head, &with(WEIGHT)) {
+    if !has_header(head, &wanted)
+        && !has_header(head, &with(DELAY))
+        && !has_header(head, &with(WEIGHT))
+    {
         return read_bare(delimiter(text), draft);
     }
     let mut table = LinkTable::open(draft.path)?;

@@ -15,16 +15,25 @@ pub(super) struct Element {
 
 impl Element {
     pub fn new(name: &str, text: &str, line: u64) -> Self {
-        Self { name: name.into(), text: text.into(), children: Vec::new(), line }
+        Self {
+            name: name.into(),
+            text: text.into(),
+            children: Vec::new(),
+            line,
+        }
     }
 
     pub fn all<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Self> {
-        self.children.iter().filter(move |child| child.name.eq_ignore_ascii_case(name))
+        self.children
+            .iter()
+            .filter(move |child| child.name.eq_ignore_ascii_case(name))
     }
 
     /// The first child, by these names in turn, that has a text.
     fn child<'a>(&'a self, names: &[&'a str]) -> Option<&'a Self> {
-        names.iter().find_map(|name| self.all(name).find(|child| !child.text.trim().is_empty()))
+        names
+            .iter()
+            .find_map(|name| self.all(name).find(|child| !child.text.trim().is_empty()))
     }
 
     pub fn get<'a>(&'a self, names: &[&'a str]) -> Option<&'a str> {
@@ -40,9 +49,15 @@ impl Element {
         })
     }
 
-    fn read<T>(&self, names: &[&str], draft: &Draft, parse: impl Fn(&str) -> Result<T>) -> Result<Option<T>> {
-        let read =
-            |child: &Self| parse(child.text.trim()).map_err(|e| draft.at(child.line, e.about(&child.name)));
+    fn read<T>(
+        &self,
+        names: &[&str],
+        draft: &Draft,
+        parse: impl Fn(&str) -> Result<T>,
+    ) -> Result<Option<T>> {
+        let read = |child: &Self| {
+            parse(child.text.trim()).map_err(|e| draft.at(child.line, e.about(&child.name)))
+        };
         self.child(names).map(read).transpose()
     }
 }
@@ -61,7 +76,10 @@ impl Nest {
 
     pub fn open(&mut self, element: Element) -> Result<()> {
         if self.0.len() >= limits::NESTING {
-            let error = Error::new(format!("this is nested more than {} deep, the limit", limits::NESTING));
+            let error = Error::new(format!(
+                "this is nested more than {} deep, the limit",
+                limits::NESTING
+            ));
             return Err(error.help("is it the right file?"));
         }
         self.0.push(element);
@@ -69,19 +87,19 @@ impl Nest {
     }
 
     pub fn close(&mut self) -> Result<()> {
-        let closed = self
-            .0
-            .pop()
-            .ok_or_else(|| Error::new("this closes something that is not open").help("remove it"))?;
+        let closed = self.0.pop().ok_or_else(|| {
+            Error::new("this closes something that is not open").help("remove it")
+        })?;
         self.innermost().children.push(closed);
         Ok(())
     }
 
     pub fn finish(self, draft: &Draft) -> Result<Element> {
         match self.0.last() {
-            Some(open) => {
-                Err(draft.cut_off(format_args!("`{}` on line {} never closes", open.name, open.line)))
-            }
+            Some(open) => Err(draft.cut_off(format_args!(
+                "`{}` on line {} never closes",
+                open.name, open.line
+            ))),
             None => Ok(self.1),
         }
     }
@@ -96,7 +114,11 @@ pub(super) struct LineCounter<'a> {
 
 impl<'a> LineCounter<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { text: text.as_bytes(), offset: 0, line: 1 }
+        Self {
+            text: text.as_bytes(),
+            offset: 0,
+            line: 1,
+        }
     }
 
     pub fn line_at(&mut self, offset: usize) -> u64 {
@@ -113,10 +135,21 @@ pub(super) fn add_graph(graph: &Element, draft: &mut Draft) -> Result<()> {
     const LONGITUDE: &[&str] = &["longitude", "lon", "lng", "long"];
     const LATITUDE: &[&str] = &["latitude", "lat"];
     draft.graph.is_geographic = graph.all("node").any(|node| node.get(LATITUDE).is_some());
-    let (x, y) = if draft.graph.is_geographic { (LONGITUDE, LATITUDE) } else { (&["x"][..], &["y"][..]) };
+    let (x, y) = if draft.graph.is_geographic {
+        (LONGITUDE, LATITUDE)
+    } else {
+        (&["x"][..], &["y"][..])
+    };
     for node in graph.all("node") {
-        let holder = node.all("graphics").find(|_| node.get(y).is_none()).unwrap_or(node);
-        let at = holder.get(x).zip(holder.get(y)).map(|(x, y)| position(x, y)).transpose();
+        let holder = node
+            .all("graphics")
+            .find(|_| node.get(y).is_none())
+            .unwrap_or(node);
+        let at = holder
+            .get(x)
+            .zip(holder.get(y))
+            .map(|(x, y)| position(x, y))
+            .transpose();
         let at = at.map_err(|error| draft.at(node.line, error.about("the node's position")))?;
         if draft.graph.is_geographic && at.is_some_and(|at| !is_on_earth(at)) {
             let error = Error::new("this node's latitude or longitude is not on Earth");
@@ -135,14 +168,17 @@ pub(super) fn add_graph(graph: &Element, draft: &mut Draft) -> Result<()> {
                 .ok()
         });
         let in_bits = edge.read(&["LinkSpeedRaw"], draft, |text| bandwidth(text, 1.0))?;
-        let in_unit =
-            |text: &str| if units::has_unit(text) { delay(text) } else { delay(&format!("{text}{unit}")) };
+        let in_unit = |text: &str| {
+            if units::has_unit(text) {
+                delay(text)
+            } else {
+                delay(&format!("{text}{unit}"))
+            }
+        };
         let metrics = Metrics {
-            delay_ms: edge.read(&["delay_ms", "latency_ms"], draft, delay)?.or(edge.read(
-                &["delay", "latency"],
-                draft,
-                in_unit,
-            )?),
+            delay_ms: edge
+                .read(&["delay_ms", "latency_ms"], draft, delay)?
+                .or(edge.read(&["delay", "latency"], draft, in_unit)?),
             weight: edge.read(&["weight", "cost", "metric"], draft, weight)?,
             length_km: edge.read(&["dist", "length_km", "distance_km"], draft, weight)?,
             bandwidth: edge
@@ -152,7 +188,14 @@ pub(super) fn add_graph(graph: &Element, draft: &mut Draft) -> Result<()> {
             queue: edge.read(&["queue"], draft, queue)?,
             loss: edge.read(&["loss"], draft, |text| loss(text, 1.0))?,
         };
-        draft.link([edge.need(&["source"], draft)?, edge.need(&["target"], draft)?], metrics, edge.line)?;
+        draft.link(
+            [
+                edge.need(&["source"], draft)?,
+                edge.need(&["target"], draft)?,
+            ],
+            metrics,
+            edge.line,
+        )?;
     }
     Ok(())
 }

@@ -8,12 +8,16 @@ use crate::{Error, Result, quote};
 fn token<'a>(rest: &mut &'a str) -> Option<&'a str> {
     *rest = rest.trim_start();
     while rest.starts_with('#') {
-        *rest = rest.split_once('\n').map_or("", |(_, after)| after.trim_start());
+        *rest = rest
+            .split_once('\n')
+            .map_or("", |(_, after)| after.trim_start());
     }
     let length = match rest.chars().next()? {
         '[' | ']' => 1,
         '"' => rest[1..].find('"')? + 2,
-        _ => rest.find(|c: char| c.is_whitespace() || "[]\"".contains(c)).unwrap_or(rest.len()),
+        _ => rest
+            .find(|c: char| c.is_whitespace() || "[]\"".contains(c))
+            .unwrap_or(rest.len()),
     };
     let (token, after) = rest.split_at(length);
     *rest = after;
@@ -31,15 +35,20 @@ pub(super) fn read(text: &str, draft: &mut Draft) -> Result<()> {
                     .help("put a text with spaces in quotes"))
             }
             _ => match token(&mut rest) {
-                None => return Err(draft.cut_off(format_args!("{} on line {line} has no value", quote(key)))),
-                Some("[") => nest.open(Element::new(key, "", line)),
-                Some("]") => {
-                    Err(Error::new(format!("{} has no value", quote(key))).help("give it one, or remove it"))
+                None => {
+                    return Err(
+                        draft.cut_off(format_args!("{} on line {line} has no value", quote(key)))
+                    );
                 }
+                Some("[") => nest.open(Element::new(key, "", line)),
+                Some("]") => Err(Error::new(format!("{} has no value", quote(key)))
+                    .help("give it one, or remove it")),
                 Some(value) => {
                     let value = value.trim_matches('"');
                     let value = quick_xml::escape::unescape(value).unwrap_or(value.into());
-                    nest.innermost().children.push(Element::new(key, &value, line));
+                    nest.innermost()
+                        .children
+                        .push(Element::new(key, &value, line));
                     Ok(())
                 }
             },
@@ -51,7 +60,11 @@ pub(super) fn read(text: &str, draft: &mut Draft) -> Result<()> {
     }
     let root = nest.finish(draft)?;
     if let Some(second) = root.all("graph").nth(1) {
-        return Err(draft.at(second.line, Error::new("this is a second graph").help("save one in each file")));
+        return Err(draft.at(
+            second.line,
+            Error::new("this is a second graph").help("save one in each file"),
+        ));
     }
-    root.all("graph").try_for_each(|graph| add_graph(graph, draft))
+    root.all("graph")
+        .try_for_each(|graph| add_graph(graph, draft))
 }

@@ -20,13 +20,18 @@ pub(super) fn read(_: &str, draft: &mut Draft) -> Result<()> {
         match section.as_str() {
             _ if text.starts_with(';') => {}
             _ if text.starts_with('[') => section = first.to_lowercase(),
-            "[nodes]" | "[switches]" => _ = draft.node(first.split(':').next().unwrap_or(first), line)?,
+            "[nodes]" | "[switches]" => {
+                _ = draft.node(first.split(':').next().unwrap_or(first), line)?
+            }
             "[links]" => {
-                let (a, b) = first.split_once(':').ok_or_else(|| malformed("link", "a:b delay=10ms"))?;
+                let (a, b) = first
+                    .split_once(':')
+                    .ok_or_else(|| malformed("link", "a:b delay=10ms"))?;
                 let mut metrics = Metrics::default();
                 for word in words {
-                    let (key, value) =
-                        word.split_once('=').ok_or_else(|| malformed("link", "a:b delay=10ms"))?;
+                    let (key, value) = word
+                        .split_once('=')
+                        .ok_or_else(|| malformed("link", "a:b delay=10ms"))?;
                     match key.to_lowercase().as_str() {
                         "delay" => metrics.delay_ms = Some(delay_with_unit(value)?),
                         "bw" => metrics.bandwidth = Some(bandwidth(value, 1e6)?),
@@ -42,5 +47,9 @@ pub(super) fn read(_: &str, draft: &mut Draft) -> Result<()> {
         has_links |= section == "[links]";
         Ok(())
     })?;
-    if has_links { Ok(()) } else { Err(draft.cut_off("there is no [links] section")) }
+    if has_links {
+        Ok(())
+    } else {
+        Err(draft.cut_off("there is no [links] section"))
+    }
 }

@@ -72,7 +72,9 @@ type Reader = fn(&str, &mut Draft) -> Result<()>;
 /// The lines that say something, with their numbers from 1.
 fn significant(text: &str) -> impl Iterator<Item = (u64, &str)> + Clone {
     let is_comment = |line: &str| line.starts_with(['#', '%']) || line.starts_with("//");
-    (1..).zip(text.lines().map(str::trim)).filter(move |(_, line)| !line.is_empty() && !is_comment(line))
+    (1..)
+        .zip(text.lines().map(str::trim))
+        .filter(move |(_, line)| !line.is_empty() && !is_comment(line))
 }
 
 /// The name and the reader of the format that the first lines show.
@@ -84,12 +86,17 @@ fn recognise(text: &str) -> Option<(&'static str, Reader)> {
     let first = head.first()?;
     let starts = |word: &str| head.iter().any(|line| line.starts_with(word));
     let opens = |word: &str, bracket: char| {
-        let rests =
-            head.iter().enumerate().filter_map(|(at, line)| Some((at, line.strip_prefix(word)?.trim())));
-        let mut after =
-            rests.map(
-                |(at, rest)| if rest.is_empty() { head.get(at + 1).map_or("", String::as_str) } else { rest },
-            );
+        let rests = head
+            .iter()
+            .enumerate()
+            .filter_map(|(at, line)| Some((at, line.strip_prefix(word)?.trim())));
+        let mut after = rests.map(|(at, rest)| {
+            if rest.is_empty() {
+                head.get(at + 1).map_or("", String::as_str)
+            } else {
+                rest
+            }
+        });
         after.any(|rest| rest.starts_with(bracket))
     };
     Some(match () {
@@ -101,7 +108,10 @@ fn recognise(text: &str) -> Option<(&'static str, Reader)> {
         () if starts("[nodes]") || starts("[switches]") => ("Mini-NDN", minindn::read),
         () if head.iter().any(|line| line == "router") => ("ndnSIM annotated", ndnsim::read),
         () if text.contains("<-->") && text.contains("connections") => ("ccnSim NED", ned::read),
-        () if head.iter().any(|line| line.contains(" @") && line.contains("->")) => {
+        () if head
+            .iter()
+            .any(|line| line.contains(" @") && line.contains("->")) =>
+        {
             ("Rocketfuel cch", rocketfuel::read)
         }
         () => ("edge list", edges::read),
@@ -112,7 +122,9 @@ fn recognise(text: &str) -> Option<(&'static str, Reader)> {
 pub fn read(path: &Path) -> Result<Graph> {
     let text = read_text(path, limits::MAP_BYTES)?;
     let Some((format, reader)) = recognise(&text) else {
-        return Err(Place::file(path).error("this map is empty").help("is it the right file?"));
+        return Err(Place::file(path)
+            .error("this map is empty")
+            .help("is it the right file?"));
     };
     let mut draft = Draft::new(path, &text, format);
     reader(&text, &mut draft)?;

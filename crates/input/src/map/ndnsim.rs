@@ -11,7 +11,10 @@ const LINK: &str = "a b 10Mbps 1 10ms 20";
 fn loss_rate(model: &str) -> Option<&str> {
     let is_simple =
         model.starts_with("ns3::RateErrorModel,") && model.contains("ErrorUnit=ERROR_UNIT_PACKET");
-    model.split(',').find_map(|part| part.strip_prefix("ErrorRate=")).filter(|_| is_simple)
+    model
+        .split(',')
+        .find_map(|part| part.strip_prefix("ErrorRate="))
+        .filter(|_| is_simple)
 }
 
 pub(super) fn read(_: &str, draft: &mut Draft) -> Result<()> {
@@ -55,5 +58,9 @@ pub(super) fn read(_: &str, draft: &mut Draft) -> Result<()> {
         }
         Ok(())
     })?;
-    if section == Some("link") { Ok(()) } else { Err(draft.cut_off("there is no `link` section")) }
+    if section == Some("link") {
+        Ok(())
+    } else {
+        Err(draft.cut_off("there is no `link` section"))
+    }
 }

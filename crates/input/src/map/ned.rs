@@ -18,14 +18,28 @@ fn connect(draft: &mut Draft, statement: &str, line: u64) -> Result<()> {
     let ([Some(a), Some(b)], 2..=3) = (ends, parts.len()) else {
         return Err(malformed("connection", LINK));
     };
-    let delay_ms = between(statement, "delay=", &[';', '}']).map(delay).transpose()?;
+    let delay_ms = between(statement, "delay=", &[';', '}'])
+        .map(delay)
+        .transpose()?;
     if parts.len() == 3 && delay_ms.is_none() {
-        log::warn!("{}: a named channel's delay is not read", draft.path.display());
+        log::warn!(
+            "{}: a named channel's delay is not read",
+            draft.path.display()
+        );
     }
     // To OMNeT++, a rate of zero is no limit.
-    let rate = between(statement, "datarate=", &[';', '}']).filter(|rate| !["0", "0bps"].contains(rate));
+    let rate =
+        between(statement, "datarate=", &[';', '}']).filter(|rate| !["0", "0bps"].contains(rate));
     let bandwidth = rate.map(|rate| bandwidth(rate, 1.0)).transpose()?;
-    draft.link([a, b], Metrics { delay_ms, bandwidth, ..Metrics::default() }, line)
+    draft.link(
+        [a, b],
+        Metrics {
+            delay_ms,
+            bandwidth,
+            ..Metrics::default()
+        },
+        line,
+    )
 }
 
 pub(super) fn read(_: &str, draft: &mut Draft) -> Result<()> {
@@ -38,9 +52,14 @@ pub(super) fn read(_: &str, draft: &mut Draft) -> Result<()> {
             (in_comment, rest) = (!in_comment, after);
         }
         code += if in_comment { "" } else { rest };
-        if code.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| word == "for" || word == "if") {
+        if code
+            .split(|c: char| !c.is_alphanumeric() && c != '_')
+            .any(|word| word == "for" || word == "if")
+        {
             let error = Error::new("this NED file is a program, with a loop or a condition");
-            return Err(error.help("list its links one by one, or use a generator such as kind = \"tree\""));
+            return Err(
+                error.help("list its links one by one, or use a generator such as kind = \"tree\"")
+            );
         }
         let code: String = code.split_whitespace().collect();
         depth += code.matches('{').count() as i64 - code.matches('}').count() as i64;
@@ -54,5 +73,9 @@ pub(super) fn read(_: &str, draft: &mut Draft) -> Result<()> {
         }
         Ok(())
     })?;
-    if depth == 0 { Ok(()) } else { Err(draft.cut_off("a brace never closes")) }
+    if depth == 0 {
+        Ok(())
+    } else {
+        Err(draft.cut_off("a brace never closes"))
+    }
 }

@@ -12,14 +12,22 @@ pub(super) fn read(_: &str, draft: &mut Draft) -> Result<()> {
         if text.starts_with('-') {
             return Ok(());
         }
-        let parts = text.split_once("->").and_then(|(router, rest)| Some((router, rest.split_once('=')?.0)));
+        let parts = text
+            .split_once("->")
+            .and_then(|(router, rest)| Some((router, rest.split_once('=')?.0)));
         let (router, neighbours) = parts.ok_or_else(|| malformed("router", ROUTER))?;
         let mut words = router.split_whitespace();
         let id = words.next().ok_or_else(|| malformed("router", ROUTER))?;
-        draft.node(id, line)?.label =
-            words.find_map(|word| word.strip_prefix('@')).map(|place| place.replace('+', " "));
-        for word in neighbours.split_whitespace().filter(|word| !word.starts_with('{')) {
-            let neighbour = word.strip_prefix('<').and_then(|word| word.strip_suffix('>'));
+        draft.node(id, line)?.label = words
+            .find_map(|word| word.strip_prefix('@'))
+            .map(|place| place.replace('+', " "));
+        for word in neighbours
+            .split_whitespace()
+            .filter(|word| !word.starts_with('{'))
+        {
+            let neighbour = word
+                .strip_prefix('<')
+                .and_then(|word| word.strip_suffix('>'));
             draft.link(
                 [id, neighbour.ok_or_else(|| malformed("router", ROUTER))?],
                 Metrics::default(),

@@ -10,7 +10,10 @@ pub(super) fn read_native(_: &str, draft: &mut Draft) -> Result<()> {
     let (mut section, mut depth, mut has_links) = (String::new(), 0, false);
     draft.each_line(|draft, line, text| {
         let text = text.split('#').next().unwrap_or_default();
-        let words: Vec<_> = text.split(['(', ')', ' ', '\t']).filter(|word| !word.is_empty()).collect();
+        let words: Vec<_> = text
+            .split(['(', ')', ' ', '\t'])
+            .filter(|word| !word.is_empty())
+            .collect();
         let opened = text.matches('(').count() as i64 - text.matches(')').count() as i64;
         match (section.as_str(), &words[..]) {
             (_, []) => {}
@@ -20,7 +23,9 @@ pub(super) fn read_native(_: &str, draft: &mut Draft) -> Result<()> {
                 draft.node(name, line)?.position = Some(position(x, y)?)
             }
             ("nodes", _) => return Err(malformed("node", "N1 ( 6.04 50.76 )")),
-            ("links", [_, a, b, ..]) if opened == 0 => draft.link([a, b], Metrics::default(), line)?,
+            ("links", [_, a, b, ..]) if opened == 0 => {
+                draft.link([a, b], Metrics::default(), line)?
+            }
             ("links", _) => return Err(malformed("link", "L1 ( N1 N2 ) 0.00 0.00 0.00 0.00 ( )")),
             _ => {}
         }
@@ -48,11 +53,15 @@ pub(super) fn read_xml(root: &Element, draft: &mut Draft) -> Result<()> {
             is_geographic = nodes.get(&["coordinatesType"]) == Some("geographical");
             for node in nodes.all("node") {
                 let flat = graph.children.push_mut(node.clone());
-                flat.children.extend(node.all("coordinates").flat_map(|at| at.children.clone()));
+                flat.children
+                    .extend(node.all("coordinates").flat_map(|at| at.children.clone()));
             }
         }
         let links = structure.all("links").flat_map(|links| links.all("link"));
-        graph.children.extend(links.map(|link| Element { name: "edge".into(), ..link.clone() }));
+        graph.children.extend(links.map(|link| Element {
+            name: "edge".into(),
+            ..link.clone()
+        }));
     }
     add_graph(&graph, draft)?;
     let mut positions = draft.graph.nodes.iter().filter_map(|node| node.position);

@@ -15,8 +15,14 @@ fn element(tag: &BytesStart, line: u64) -> Result<Element> {
     let mut element = Element::new(tag.local_name().as_ref(), "", line);
     for attribute in tag.attributes().with_checks(false) {
         let attribute = attribute.map_err(broken)?;
-        let value = attribute.normalized_value(XmlVersion::Implicit1_0).map_err(broken)?;
-        element.children.push(Element::new(attribute.key.local_name().as_ref(), &value, line));
+        let value = attribute
+            .normalized_value(XmlVersion::Implicit1_0)
+            .map_err(broken)?;
+        element.children.push(Element::new(
+            attribute.key.local_name().as_ref(),
+            &value,
+            line,
+        ));
     }
     Ok(element)
 }
@@ -29,7 +35,9 @@ fn take(event: Event, line: u64, nest: &mut Nest) -> Result<()> {
         Event::Text(text) => nest.innermost().text.push_str(&text),
         Event::CData(text) => nest.innermost().text.push_str(&text),
         Event::GeneralRef(name) => {
-            nest.innermost().text.push_str(&escape::unescape(&format!("&{};", &*name)).map_err(broken)?);
+            nest.innermost()
+                .text
+                .push_str(&escape::unescape(&format!("&{};", &*name)).map_err(broken)?);
         }
         _ => {}
     }
@@ -37,7 +45,8 @@ fn take(event: Event, line: u64, nest: &mut Nest) -> Result<()> {
 }
 
 pub(super) fn read(text: &str, draft: &mut Draft) -> Result<()> {
-    let (mut reader, mut lines, mut nest) = (Reader::from_str(text), LineCounter::new(text), Nest::new());
+    let (mut reader, mut lines, mut nest) =
+        (Reader::from_str(text), LineCounter::new(text), Nest::new());
     loop {
         let line = lines.line_at(reader.buffer_position() as usize);
         match reader.read_event() {
@@ -55,7 +64,10 @@ pub(super) fn read(text: &str, draft: &mut Draft) -> Result<()> {
         "graphml" => graphml::read(root, draft),
         "network" => sndlib::read_xml(&root, draft),
         _ => {
-            let error = Error::new(format!("XML that starts with {} is no map", quote(&root.name)));
+            let error = Error::new(format!(
+                "XML that starts with {} is no map",
+                quote(&root.name)
+            ));
             Err(draft.at(
                 root.line,
                 error.help("GraphML and SNDlib are read; a web page is not the file that it shows"),

@@ -19,7 +19,9 @@ impl Fields {
 
     #[inline]
     pub fn get(&self, index: usize) -> Option<&str> {
-        let start = index.checked_sub(1).map_or(Some(&0), |before| self.ends.get(before))?;
+        let start = index
+            .checked_sub(1)
+            .map_or(Some(&0), |before| self.ends.get(before))?;
         Some(&self.text[*start..*self.ends.get(index)?])
     }
 

@@ -18,22 +18,35 @@ pub struct Column {
 impl Column {
     /// A column that must be there, under any of these headings.
     pub fn required(names: &[&str]) -> Self {
-        Self { names: names.iter().map(|&name| name.into()).collect(), position: None, required: true }
+        Self {
+            names: names.iter().map(|&name| name.into()).collect(),
+            position: None,
+            required: true,
+        }
     }
 
     /// A column that may be missing.
     pub fn optional(names: &[&str]) -> Self {
-        Self { required: false, ..Self::required(names) }
+        Self {
+            required: false,
+            ..Self::required(names)
+        }
     }
 
     /// The column at `position`, from 0, whatever its heading; `name` is for messages.
     pub fn numbered(name: &str, position: usize) -> Self {
-        Self { position: Some(position), ..Self::required(&[name]) }
+        Self {
+            position: Some(position),
+            ..Self::required(&[name])
+        }
     }
 
     /// The same column, required.
     pub(crate) fn insist(self) -> Self {
-        Self { required: true, ..self }
+        Self {
+            required: true,
+            ..self
+        }
     }
 
     pub(super) fn name(&self) -> &str {
@@ -53,7 +66,11 @@ impl Column {
 /// "Loss (%)" is `loss_percent`.
 fn plain(heading: &str) -> String {
     let heading = heading.trim_start_matches('%').replace('%', "percent");
-    heading.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    heading
+        .chars()
+        .filter(|c| c.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .collect()
 }
 
 /// How a table is laid out.
@@ -82,19 +99,25 @@ impl Candidate {
 
     /// The next line, split the same way.
     fn next<'a>(&self, all: &'a [Self]) -> Option<&'a Self> {
-        all.iter().find(|other| other.line > self.line && other.delimiter == self.delimiter)
+        all.iter()
+            .find(|other| other.line > self.line && other.delimiter == self.delimiter)
     }
 
     /// Whether no cell of this line starts with a digit, and one of the next line's does.
     fn has_words_above_numbers(&self, all: &[Self]) -> bool {
-        let has_number =
-            |line: &Self| line.headings.iter().any(|cell| cell.starts_with(|c: char| c.is_ascii_digit()));
+        let has_number = |line: &Self| {
+            line.headings
+                .iter()
+                .any(|cell| cell.starts_with(|c: char| c.is_ascii_digit()))
+        };
         !has_number(self) && self.next(all).is_some_and(has_number)
     }
 
     fn missing<'a>(&self, columns: &'a [Column]) -> Option<&'a Column> {
         let mut columns = columns.iter().zip(&self.positions);
-        columns.find(|(column, found)| column.required && found.is_none()).map(|pair| pair.0)
+        columns
+            .find(|(column, found)| column.required && found.is_none())
+            .map(|pair| pair.0)
     }
 }
 
@@ -111,7 +134,12 @@ fn candidates(head: &str, columns: &[Column]) -> Vec<Candidate> {
                 let headings: Vec<_> = fields.iter().map(String::from).collect();
                 let plain: Vec<_> = fields.iter().map(plain).collect();
                 let positions = columns.iter().map(|column| column.find(&plain)).collect();
-                found.push(Candidate { line, delimiter, headings, positions });
+                found.push(Candidate {
+                    line,
+                    delimiter,
+                    headings,
+                    positions,
+                });
             }
         }
     }
@@ -125,22 +153,36 @@ fn best<'a>(candidates: &'a [Candidate], columns: &[Column]) -> Option<&'a Candi
         let next = candidate.next(candidates);
         let fits = next.is_none_or(|next| next.headings.len() == candidate.headings.len());
         let splits = candidate.headings.len() > 1 && candidate.delimiter != ' ';
-        (candidate.missing(columns).is_none(), candidate.found(), splits, fits)
+        (
+            candidate.missing(columns).is_none(),
+            candidate.found(),
+            splits,
+            fits,
+        )
     };
     candidates.iter().rev().max_by_key(score)
 }
 
 /// Whether one of the first lines is a header with the required columns.
 pub(crate) fn has_header(head: &str, columns: &[Column]) -> bool {
-    candidates(head, columns).iter().any(|candidate| candidate.missing(columns).is_none())
+    candidates(head, columns)
+        .iter()
+        .any(|candidate| candidate.missing(columns).is_none())
 }
 
 /// With `header` unknown, the first line is one if it has words where the next has numbers.
 pub(super) fn layout(lines: &Lines, columns: &[Column], header: Option<bool>) -> Result<Layout> {
     let candidates = candidates(lines.head(), columns);
     let Some(chosen) = best(&candidates, columns) else {
-        let names: Vec<_> = columns.iter().filter(|c| c.required).map(Column::name).collect();
-        let help = format!("it needs a header with {}, and rows below", names.join(", "));
+        let names: Vec<_> = columns
+            .iter()
+            .filter(|c| c.required)
+            .map(Column::name)
+            .collect();
+        let help = format!(
+            "it needs a header with {}, and rows below",
+            names.join(", ")
+        );
         return Err(lines.file().error("this table is empty").help(help));
     };
     let text = lines.head().lines().nth(chosen.line).unwrap_or_default();
@@ -155,7 +197,9 @@ pub(super) fn layout(lines: &Lines, columns: &[Column], header: Option<bool>) ->
     let header = header.unwrap_or_else(|| {
         let is_header = chosen.has_words_above_numbers(&candidates);
         if is_header {
-            log::warn!("{place}: this line is taken as a header; if it is a row, set header to false");
+            log::warn!(
+                "{place}: this line is taken as a header; if it is a row, set header to false"
+            );
         }
         is_header
     });
@@ -165,7 +209,11 @@ pub(super) fn layout(lines: &Lines, columns: &[Column], header: Option<bool>) ->
     Ok(Layout {
         delimiter: chosen.delimiter,
         skip: chosen.line + usize::from(header),
-        headings: if header { chosen.headings.clone() } else { Vec::new() },
+        headings: if header {
+            chosen.headings.clone()
+        } else {
+            Vec::new()
+        },
         width: chosen.headings.len(),
         positions: chosen.positions.clone(),
     })
@@ -173,13 +221,18 @@ pub(super) fn layout(lines: &Lines, columns: &[Column], header: Option<bool>) ->
 
 fn missing(column: &Column, headings: &[String]) -> Error {
     if let Some(position) = column.position {
-        return Error::new(format!("there is no column {}", position + 1))
-            .help(format!("this table has {} columns, counted from 1", headings.len()));
+        return Error::new(format!("there is no column {}", position + 1)).help(format!(
+            "this table has {} columns, counted from 1",
+            headings.len()
+        ));
     }
     let error = Error::new(format!("there is no column {}", quote(column.name())));
     match closest(column.name(), headings.iter().map(String::as_str)) {
         Some(near) => error.help(format!("if {} is meant, rename it", quote(near))),
-        None => error.help(format!("the header must name one of: {}", column.names.join(", "))),
+        None => error.help(format!(
+            "the header must name one of: {}",
+            column.names.join(", ")
+        )),
     }
 }
 
@@ -187,7 +240,9 @@ fn missing(column: &Column, headings: &[String]) -> Error {
 fn check_headings(header: &Candidate, columns: &[Column], place: &crate::Place) -> Result<()> {
     let unused = || {
         let headings = header.headings.iter().enumerate();
-        headings.filter(|(at, _)| !header.positions.contains(&Some(*at))).map(|(_, h)| h.as_str())
+        headings
+            .filter(|(at, _)| !header.positions.contains(&Some(*at)))
+            .map(|(_, h)| h.as_str())
     };
     for (column, position) in columns.iter().zip(&header.positions) {
         match position.map(|position| &header.headings[position]) {

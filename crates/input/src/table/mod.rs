@@ -30,12 +30,22 @@ impl Table {
         Self::new(Lines::open(path)?, columns, Some(true))
     }
 
-    pub(crate) fn new(mut lines: Lines, columns: Vec<Column>, header: Option<bool>) -> Result<Self> {
+    pub(crate) fn new(
+        mut lines: Lines,
+        columns: Vec<Column>,
+        header: Option<bool>,
+    ) -> Result<Self> {
         let layout = header::layout(&lines, &columns, header)?;
         for _ in 0..layout.skip {
             lines.advance()?;
         }
-        Ok(Self { lines, columns, layout, fields: Fields::default(), mark: Cell::new(None) })
+        Ok(Self {
+            lines,
+            columns,
+            layout,
+            fields: Fields::default(),
+            mark: Cell::new(None),
+        })
     }
 
     /// Whether the table has this column.
@@ -59,7 +69,10 @@ impl Table {
         while self.lines.advance()? {
             self.split().map_err(|error| error.at(&self.place()))?;
             // Files joined end to end repeat their header.
-            let is_header = self.fields.iter().eq(self.layout.headings.iter().map(String::as_str));
+            let is_header = self
+                .fields
+                .iter()
+                .eq(self.layout.headings.iter().map(String::as_str));
             if !self.fields.is_blank() && !is_header {
                 return self.check_width().map(|()| true);
             }
@@ -79,17 +92,28 @@ impl Table {
             }
             row.push('\n');
             row.push_str(self.lines.text());
-            if self.fields.split(&row, delimiter).map_err(|error| error.at(&start))? {
+            if self
+                .fields
+                .split(&row, delimiter)
+                .map_err(|error| error.at(&start))?
+            {
                 return Ok(());
             }
         }
-        Err(start.error("a quote opens here and never closes").help("close it; is the file cut off?"))
+        Err(start
+            .error("a quote opens here and never closes")
+            .help("close it; is the file cut off?"))
     }
 
     fn check_width(&self) -> Result<()> {
         let (found, width) = (self.fields.len(), self.layout.width);
         let last_wanted = self.layout.positions.iter().flatten().max();
-        let help = if self.fields.iter().skip(width).any(|extra| !extra.is_empty()) {
+        let help = if self
+            .fields
+            .iter()
+            .skip(width)
+            .any(|extra| !extra.is_empty())
+        {
             "put quotes around a value that holds the delimiter"
         } else if last_wanted.is_some_and(|&last| last >= found) {
             "give every column a value, or an empty field; is the file cut off?"
@@ -103,7 +127,9 @@ impl Table {
     /// The cell, unless it is empty or the column is missing.
     #[inline]
     pub fn cell(&self, column: usize) -> Option<&str> {
-        self.fields.get(self.layout.positions[column]?).filter(|text| !text.is_empty())
+        self.fields
+            .get(self.layout.positions[column]?)
+            .filter(|text| !text.is_empty())
     }
 
     /// A cell that must not be empty.
@@ -126,8 +152,14 @@ impl Table {
     }
 
     /// A cell that may be empty or missing, as `parse` reads it.
-    pub fn optional<T>(&self, column: usize, parse: impl FnOnce(&str) -> Result<T>) -> Result<Option<T>> {
-        self.cell(column).map(|_| self.parse(column, parse)).transpose()
+    pub fn optional<T>(
+        &self,
+        column: usize,
+        parse: impl FnOnce(&str) -> Result<T>,
+    ) -> Result<Option<T>> {
+        self.cell(column)
+            .map(|_| self.parse(column, parse))
+            .transpose()
     }
 
     /// Reads a number by this table's conventions. A comma is decimal where semicolons delimit or
@@ -142,7 +174,11 @@ impl Table {
         if !trusted && units::might_be_grouped(text, mark) {
             return Err(units::ambiguous(text));
         }
-        if self.mark.replace(Some(mark)).is_some_and(|known| known != mark) {
+        if self
+            .mark
+            .replace(Some(mark))
+            .is_some_and(|known| known != mark)
+        {
             let error = Error::new("this table has both decimal points and decimal commas");
             return Err(error.help("use one of them, and no thousands separator"));
         }

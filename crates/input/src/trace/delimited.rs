@@ -21,8 +21,23 @@ pub const COLUMNS: [&[&str]; 4] = [
         "path",
         "id",
     ],
-    &["time", "timestamp", "time_s", "ts", "clock_time", "datetime", "date"],
-    &["client", "client_id", "receiver", "consumer", "user", "user_id"],
+    &[
+        "time",
+        "timestamp",
+        "time_s",
+        "ts",
+        "clock_time",
+        "datetime",
+        "date",
+    ],
+    &[
+        "client",
+        "client_id",
+        "receiver",
+        "consumer",
+        "user",
+        "user_id",
+    ],
     &["size", "bytes", "size_bytes", "object_size", "obj_size"],
 ];
 const CONTENT: usize = 0;
@@ -45,20 +60,33 @@ pub(super) fn columns(spec: &Spec) -> Vec<Column> {
 #[inline]
 pub fn content_id(table: &Table, column: usize) -> Result<&str> {
     let id = table.text(column)?;
-    let is_rounded =
-        id.contains('+') && id.starts_with(|c: char| c.is_ascii_digit()) && units::decimal(id).is_ok();
+    let is_rounded = id.contains('+')
+        && id.starts_with(|c: char| c.is_ascii_digit())
+        && units::decimal(id).is_ok();
     if is_rounded || (id.starts_with('#') && (id == "#N/A" || id.ends_with(['!', '?']))) {
-        let error = Error::new(format!("{} is what a spreadsheet makes of an id, and not the id", quote(id)));
-        return Err(table.fault(column, error.help("export the table again, with this column as text")));
+        let error = Error::new(format!(
+            "{} is what a spreadsheet makes of an id, and not the id",
+            quote(id)
+        ));
+        return Err(table.fault(
+            column,
+            error.help("export the table again, with this column as text"),
+        ));
     }
     Ok(id)
 }
 
 /// A content's size in a table: bytes, or a number with a unit.
 pub fn content_size(text: &str) -> Result<u64> {
-    let size = if units::has_unit(text) { units::bytes(text)? } else { units::whole(text)? };
+    let size = if units::has_unit(text) {
+        units::bytes(text)?
+    } else {
+        units::whole(text)?
+    };
     if size > limits::CONTENT_BYTES {
-        return Err(Error::new("the size is above 1 PiB, the limit").help("is this the right column?"));
+        return Err(
+            Error::new("the size is above 1 PiB, the limit").help("is this the right column?")
+        );
     }
     Ok(size)
 }
@@ -70,9 +98,15 @@ pub(super) fn entry(table: &Table, ticks_per_second: f64) -> Result<Entry<'_>> {
     };
     Ok(Entry {
         id: content_id(table, CONTENT)?,
-        time: table.has(TIME).then(|| table.parse(TIME, time)).transpose()?,
+        time: table
+            .has(TIME)
+            .then(|| table.parse(TIME, time))
+            .transpose()?,
         client: table.has(CLIENT).then(|| table.text(CLIENT)).transpose()?,
-        size: table.has(SIZE).then(|| table.parse(SIZE, content_size)).transpose()?,
+        size: table
+            .has(SIZE)
+            .then(|| table.parse(SIZE, content_size))
+            .transpose()?,
         method: None,
     })
 }

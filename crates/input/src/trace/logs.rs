@@ -15,20 +15,34 @@ impl Format {
                 common_log(line),
                 "10.0.0.1 - - [10/Oct/2000:13:55:36 -0700] \"GET /a.gif HTTP/1.0\" 200 2326",
             ),
-            Self::Wikibench => (wikibench(line), "929840891 1190146243.326 http://example.org/ -"),
-            _ => (Some(Entry { id: line.trim(), ..Entry::default() }), ""),
+            Self::Wikibench => (
+                wikibench(line),
+                "929840891 1190146243.326 http://example.org/ -",
+            ),
+            _ => (
+                Some(Entry {
+                    id: line.trim(),
+                    ..Entry::default()
+                }),
+                "",
+            ),
         };
         entry.ok_or_else(|| {
-            Error::new(format!("this is not a whole line of a {} trace", self.name()))
-                .help(format!("is the file cut off? A line looks like: {example}"))
+            Error::new(format!(
+                "this is not a whole line of a {} trace",
+                self.name()
+            ))
+            .help(format!("is the file cut off? A line looks like: {example}"))
         })
     }
 }
 
 fn squid(line: &str) -> Option<Entry<'_>> {
     let mut words = line.split_whitespace();
-    let [time, elapsed, client, result, size, method, url, _user] = std::array::from_fn(|_| words.next());
-    let is_squid = elapsed?.parse::<i64>().is_ok() && result?.contains('/') && words.next().is_some();
+    let [time, elapsed, client, result, size, method, url, _user] =
+        std::array::from_fn(|_| words.next());
+    let is_squid =
+        elapsed?.parse::<i64>().is_ok() && result?.contains('/') && words.next().is_some();
     is_squid.then_some(Entry {
         id: url?,
         time: Some(units::decimal(time?).ok()?),
@@ -46,12 +60,19 @@ fn common_log(line: &str) -> Option<Entry<'_>> {
     let (request, size) = rest.match_indices("\" ").find_map(|(end, _)| {
         let mut words = rest[end + 2..].split_whitespace();
         let (status, size) = (words.next()?, words.next()?);
-        let size = if size == "-" { 0 } else { content_size(size).ok()? };
+        let size = if size == "-" {
+            0
+        } else {
+            content_size(size).ok()?
+        };
         (status == "-" || status.parse::<u16>().is_ok()).then_some((&rest[..end], size))
     })?;
     let (method, target) = request.split_once(' ').unwrap_or(("-", request));
     Some(Entry {
-        id: target.rsplit_once(" HTTP/").map_or(target, |(url, _)| url).trim(),
+        id: target
+            .rsplit_once(" HTTP/")
+            .map_or(target, |(url, _)| url)
+            .trim(),
         time: Some(units::date(date).ok()?),
         client: who.split_whitespace().next(),
         size: Some(size),

@@ -51,8 +51,13 @@ pub struct Spec {
 
 impl Spec {
     /// The units of a table's times, and how many of each make a second.
-    pub const TIME_UNITS: [(&'static str, f64); 5] =
-        [("d", 1.0 / 86_400.0), ("s", 1.0), ("ms", 1e3), ("us", 1e6), ("ns", 1e9)];
+    pub const TIME_UNITS: [(&'static str, f64); 5] = [
+        ("d", 1.0 / 86_400.0),
+        ("s", 1.0),
+        ("ms", 1e3),
+        ("us", 1e6),
+        ("ns", 1e9),
+    ];
 
     /// A trace about which nothing has been said.
     pub fn new(path: PathBuf) -> Self {
@@ -125,7 +130,10 @@ impl Trace {
     pub fn open(spec: &Spec) -> Result<Self> {
         let given = spec.format.or_else(|| Format::by_name(&spec.path));
         let (format, source) = if given == Some(Format::OracleGeneral) {
-            (Format::OracleGeneral, Source::Oracle(Oracle::new(crate::open::open(&spec.path)?)))
+            (
+                Format::OracleGeneral,
+                Source::Oracle(Oracle::new(crate::open::open(&spec.path)?)),
+            )
         } else {
             let mut lines = Lines::open(&spec.path)?;
             match given.map_or_else(|| Format::by_content(&lines, spec), Ok)? {
@@ -173,7 +181,10 @@ impl Trace {
             while lines.number() < record.line && lines.advance().ok()? {}
             Some(lines.place())
         };
-        Lines::open(&self.spec.path).ok().and_then(reread).unwrap_or_else(|| self.file.line(record.line, ""))
+        Lines::open(&self.spec.path)
+            .ok()
+            .and_then(reread)
+            .unwrap_or_else(|| self.file.line(record.line, ""))
     }
 
     /// Replaces `records` with up to `most` more. It is left empty only at the end.
@@ -186,7 +197,10 @@ impl Trace {
         }
         self.count += records.len() as u64;
         if self.count == 0 {
-            return Err(self.file.error("this trace holds no requests").help("is it the right file?"));
+            return Err(self
+                .file
+                .error("this trace holds no requests")
+                .help("is it the right file?"));
         }
         let mut latest = self.latest;
         for record in records {
@@ -209,9 +223,10 @@ impl Trace {
             Source::Oracle(_) => false,
         };
         let (entry, lines) = match &self.source {
-            Source::Table(table) if more => {
-                (delimited::entry(table, self.spec.ticks_per_second)?, table.lines())
-            }
+            Source::Table(table) if more => (
+                delimited::entry(table, self.spec.ticks_per_second)?,
+                table.lines(),
+            ),
             Source::Log(lines) if more && !lines.text().trim().is_empty() => {
                 let entry = self.format.entry(lines.text());
                 (entry.map_err(|error| error.at(&lines.place()))?, lines)
@@ -226,10 +241,12 @@ impl Trace {
         let position = self.count + records.len() as u64;
         let time = entry.time.unwrap_or(position as f64 / self.spec.rate);
         if time.abs() > limits::SECONDS {
-            let error = lines.place().error(format!("{time} s is too large to be a time"));
-            return Err(
-                error.help("if the times are not in seconds, set time_unit to \"ms\", \"us\" or \"ns\"")
-            );
+            let error = lines
+                .place()
+                .error(format!("{time} s is too large to be a time"));
+            return Err(error.help(
+                "if the times are not in seconds, set time_unit to \"ms\", \"us\" or \"ns\"",
+            ));
         }
         // A spreadsheet counts days from 1900; these are the years 2000 to 2050.
         if position == 0
@@ -258,14 +275,15 @@ impl Trace {
         let slack = self.spec.slack.unwrap_or(self.format.usual_slack());
         if latest - record.time > slack {
             let message = format!("time runs backwards, from {latest} s to {} s", record.time);
-            return Err(self
-                .place(record)
-                .error(message)
-                .help("sort the trace by time, or set time_slack to the most that a request may be late"));
+            return Err(self.place(record).error(message).help(
+                "sort the trace by time, or set time_slack to the most that a request may be late",
+            ));
         }
         if !std::mem::replace(&mut self.has_warned, true) {
             let place = self.place(record);
-            log::warn!("{place}: time runs backwards; such requests are played in the order of the file");
+            log::warn!(
+                "{place}: time runs backwards; such requests are played in the order of the file"
+            );
         }
         Ok(())
     }

@@ -22,7 +22,13 @@ pub(super) struct Oracle {
 
 impl Oracle {
     pub fn new(bytes: Bytes) -> Self {
-        Self { bytes, buffer: vec![0; 4096 * RECORD], start: 0, end: 0, count: 0 }
+        Self {
+            bytes,
+            buffer: vec![0; 4096 * RECORD],
+            start: 0,
+            end: 0,
+            count: 0,
+        }
     }
 
     pub fn place(file: &Place, record: u64) -> Place {
@@ -32,7 +38,8 @@ impl Oracle {
     /// Adds up to `most` records; none only at the end.
     pub fn fill(&mut self, records: &mut Vec<Record>, most: usize, file: &Place) -> Result<()> {
         if self.end - self.start < RECORD {
-            self.refill().map_err(|error| error.at(&Self::place(file, self.count + 1)))?;
+            self.refill()
+                .map_err(|error| error.at(&Self::place(file, self.count + 1)))?;
         }
         let (whole, _) = self.buffer[self.start..self.end].as_chunks::<RECORD>();
         let whole = &whole[..most.min(whole.len())];
@@ -56,12 +63,20 @@ impl Oracle {
         self.buffer.copy_within(self.start..self.end, 0);
         (self.start, self.end) = (0, self.end - self.start);
         while self.end < RECORD {
-            match self.bytes.read(&mut self.buffer[self.end..]).map_err(|f| read_fault(&f))? {
+            match self
+                .bytes
+                .read(&mut self.buffer[self.end..])
+                .map_err(|f| read_fault(&f))?
+            {
                 0 if self.end == 0 => break,
                 0 => {
-                    let message =
-                        format!("the file is cut off: this record has {} of its 24 bytes", self.end);
-                    return Err(Error::new(message).help("copy it again; is it an oracleGeneral trace?"));
+                    let message = format!(
+                        "the file is cut off: this record has {} of its 24 bytes",
+                        self.end
+                    );
+                    return Err(
+                        Error::new(message).help("copy it again; is it an oracleGeneral trace?")
+                    );
                 }
                 count => self.end += count,
             }

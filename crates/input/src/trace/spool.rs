@@ -20,17 +20,32 @@ const RECORD: usize = 36;
 const MOST_BYTES: u64 = 4 << 30;
 
 fn encode(record: &Record, bytes: &mut Vec<u8>) {
-    for number in [record.time.to_bits(), record.key, record.size.unwrap_or(u64::MAX), record.line] {
+    for number in [
+        record.time.to_bits(),
+        record.key,
+        record.size.unwrap_or(u64::MAX),
+        record.line,
+    ] {
         bytes.extend(number.to_le_bytes());
     }
     bytes.extend(record.client.unwrap_or(u32::MAX).to_le_bytes());
 }
 
 fn decode(bytes: &[u8; RECORD]) -> Record {
-    let [time, key, size, line] = std::array::from_fn(|n| u64::from_le_bytes(bytes.as_chunks().0[n]));
+    let [time, key, size, line] =
+        std::array::from_fn(|n| u64::from_le_bytes(bytes.as_chunks().0[n]));
     let client = u32::from_le_bytes(bytes.as_chunks().0[8]);
-    let (size, client) = ((size != u64::MAX).then_some(size), (client != u32::MAX).then_some(client));
-    Record { time: f64::from_bits(time), key, size, client, line }
+    let (size, client) = (
+        (size != u64::MAX).then_some(size),
+        (client != u32::MAX).then_some(client),
+    );
+    Record {
+        time: f64::from_bits(time),
+        key,
+        size,
+        client,
+        line,
+    }
 }
 
 /// The records of one trace, as far as any run has come.
@@ -50,7 +65,10 @@ struct Filling {
 
 impl Default for Spool {
     fn default() -> Self {
-        Self { most_bytes: MOST_BYTES, filling: Mutex::default() }
+        Self {
+            most_bytes: MOST_BYTES,
+            filling: Mutex::default(),
+        }
     }
 }
 
@@ -67,13 +85,21 @@ impl Spool {
         if guard.is_none() {
             let file = tempfile::tempfile().ok()?;
             let trace = Trace::open(&reader.own.spec).ok()?;
-            *guard = Some(Filling { trace, file, bytes: 0, is_stuck: false });
+            *guard = Some(Filling {
+                trace,
+                file,
+                bytes: 0,
+                is_stuck: false,
+            });
         }
         let (filling, buffer) = (guard.as_mut()?, &mut reader.buffer);
         let offset = reader.played * RECORD as u64;
         filling.file.seek(SeekFrom::Start(offset)).ok()?;
         if offset < filling.bytes {
-            buffer.resize((filling.bytes - offset).min((BATCH * RECORD) as u64) as usize, 0);
+            buffer.resize(
+                (filling.bytes - offset).min((BATCH * RECORD) as u64) as usize,
+                0,
+            );
             filling.file.read_exact(buffer).ok()?;
             records.clear();
             records.extend(buffer.as_chunks().0.iter().map(decode));
@@ -87,7 +113,9 @@ impl Spool {
             filling.file.write_all(buffer).ok()?;
             (filling.bytes, filling.is_stuck) = (offset + buffer.len() as u64, false);
         }
-        reader.clients.extend_from_slice(&filling.trace.clients()[reader.clients.len()..]);
+        reader
+            .clients
+            .extend_from_slice(&filling.trace.clients()[reader.clients.len()..]);
         reader.played += records.len() as u64;
         Some(())
     }
@@ -108,7 +136,13 @@ impl<'a> Playback<'a> {
     pub fn open(spec: &Spec, spool: Option<&'a Spool>) -> Result<Self> {
         let own = Trace::open(spec)?;
         let spool = spool.filter(|_| own.format() != Format::OracleGeneral);
-        Ok(Self { own, spool, played: 0, clients: Vec::new(), buffer: Vec::new() })
+        Ok(Self {
+            own,
+            spool,
+            played: 0,
+            clients: Vec::new(),
+            buffer: Vec::new(),
+        })
     }
 
     /// See [`Trace::format`].
@@ -118,7 +152,11 @@ impl<'a> Playback<'a> {
 
     /// The names of the clients so far, and perhaps of some to come.
     pub fn clients(&self) -> &[Box<str>] {
-        if self.spool.is_some() { &self.clients } else { self.own.clients() }
+        if self.spool.is_some() {
+            &self.clients
+        } else {
+            self.own.clients()
+        }
     }
 
     /// See [`Trace::place`].
@@ -146,14 +184,19 @@ mod tests {
     use super::*;
 
     /// Each record with its client's name, and the error that ended them.
-    fn play(spec: &Spec, spool: Option<&Spool>, batches: usize) -> (Vec<(Record, Box<str>)>, Option<String>) {
+    fn play(
+        spec: &Spec,
+        spool: Option<&Spool>,
+        batches: usize,
+    ) -> (Vec<(Record, Box<str>)>, Option<String>) {
         let (mut playback, mut all) = (Playback::open(spec, spool).unwrap(), Vec::new());
         for _ in 0..batches {
             let mut records = Vec::new();
             if let Err(error) = playback.read(&mut records) {
                 return (all, Some(error.to_string()));
             }
-            let name = |record: &Record| playback.clients()[record.client.unwrap() as usize].clone();
+            let name =
+                |record: &Record| playback.clients()[record.client.unwrap() as usize].clone();
             all.extend(records.iter().map(|record| (*record, name(record))));
         }
         (all, None)
@@ -161,21 +204,38 @@ mod tests {
 
     #[test]
     fn every_run_gets_what_it_would_have_read_alone() {
-        let rows: Vec<_> =
-            (0..1000).map(|n| format!("{n}.5,c{},item{},{}\n", n / 90, n % 7, n + 1)).collect();
+        let rows: Vec<_> = (0..1000)
+            .map(|n| format!("{n}.5,c{},item{},{}\n", n / 90, n % 7, n + 1))
+            .collect();
         for (ending, length) in [("", 1000), ("soon,c0,item0,1\n", 3 * BATCH)] {
             let file = tempfile::Builder::new().suffix(".csv").tempfile().unwrap();
-            std::fs::write(&file, format!("time,client,content,size\n{}{ending}", rows.concat())).unwrap();
+            std::fs::write(
+                &file,
+                format!("time,client,content,size\n{}{ending}", rows.concat()),
+            )
+            .unwrap();
             let spec = Spec::new(file.path().into());
             let whole = play(&spec, None, 6);
-            assert_eq!((whole.0.len(), whole.1.is_some()), (length, !ending.is_empty()));
+            assert_eq!(
+                (whole.0.len(), whole.1.is_some()),
+                (length, !ending.is_empty())
+            );
             for most_bytes in [0, 10_000, MOST_BYTES] {
-                let spool = Spool { most_bytes, ..Spool::default() };
+                let spool = Spool {
+                    most_bytes,
+                    ..Spool::default()
+                };
                 for batches in [1, 6, 2, 6] {
-                    assert_eq!(play(&spec, Some(&spool), batches), play(&spec, None, batches));
+                    assert_eq!(
+                        play(&spec, Some(&spool), batches),
+                        play(&spec, None, batches)
+                    );
                 }
                 let spooled = spool.filling.lock().unwrap().as_ref().unwrap().bytes;
-                assert_eq!(spooled == (length * RECORD) as u64, most_bytes == MOST_BYTES);
+                assert_eq!(
+                    spooled == (length * RECORD) as u64,
+                    most_bytes == MOST_BYTES
+                );
             }
         }
     }

@@ -14,11 +14,18 @@ fn long_lines_and_deep_nesting_are_refused() {
     for text in ["graph [ ".repeat(100_000), "<graphml>".repeat(100_000)] {
         assert_refused(read_as("map", text, map::read), &["nested more than 64"]);
     }
-    let json =
-        format!("{{\"nodes\": [{{\"a\": {}{}}}], \"links\": []}}", "[".repeat(100_000), "]".repeat(100_000));
+    let json = format!(
+        "{{\"nodes\": [{{\"a\": {}{}}}], \"links\": []}}",
+        "[".repeat(100_000),
+        "]".repeat(100_000)
+    );
     assert_refused(read_as("map", json, map::read), &["map:1:"]);
     assert_refused(
-        read_as("map", "network n {\nconnections:\nn = 9000000000;\n<-->\n}", map::read),
+        read_as(
+            "map",
+            "network n {\nconnections:\nn = 9000000000;\n<-->\n}",
+            map::read,
+        ),
         &["map:3:", "the limit"],
     );
 }
@@ -32,7 +39,9 @@ fn entities_are_never_expanded() {
 #[test]
 fn a_file_that_unpacks_without_end_is_refused() {
     let line = "a".repeat(100_000) + "\n";
-    let packed = zstd::encode_all(line.repeat(10).as_bytes(), 1).unwrap().repeat(1000);
+    let packed = zstd::encode_all(line.repeat(10).as_bytes(), 1)
+        .unwrap()
+        .repeat(1000);
     let drain = |path: &std::path::Path| {
         let mut lines = Lines::open(path)?;
         while lines.advance()? {}
@@ -43,10 +52,15 @@ fn a_file_that_unpacks_without_end_is_refused() {
 
 #[test]
 fn a_cut_off_archive_is_never_taken_for_a_short_trace() {
-    let text: String = (0..100_000u64).map(|n| format!("{}\n", n * n % 99_991)).collect();
+    let text: String = (0..100_000u64)
+        .map(|n| format!("{}\n", n * n % 99_991))
+        .collect();
     let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     gzip.write_all(text.as_bytes()).unwrap();
-    for packed in [gzip.finish().unwrap(), zstd::encode_all(text.as_bytes(), 1).unwrap()] {
+    for packed in [
+        gzip.finish().unwrap(),
+        zstd::encode_all(text.as_bytes(), 1).unwrap(),
+    ] {
         assert_eq!(read("t", &packed).unwrap().1.len(), 100_000);
         for kept in [12, 200, packed.len() / 2, packed.len() - 2] {
             assert_refused(read("t", &packed[..kept]), &["t:", "cut off"]);

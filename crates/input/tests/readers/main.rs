@@ -9,7 +9,12 @@ use proptest::test_runner::{Config, RngSeed};
 use std::path::Path;
 
 fn seeded() -> Config {
-    Config { cases: 300, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+    Config {
+        cases: 300,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }
 
 /// Reads `bytes` as a file called `name`. An error is returned as it would be shown.
@@ -33,8 +38,8 @@ type Damage = Vec<(prop::sample::Index, usize, Vec<u8>)>;
 
 fn damage() -> impl Strategy<Value = Damage> {
     let awkward = [
-        "\"", "\n", "[", "]", "<", "/>", "{", "(", ")", ",", ";", " ", "-1", "1e999", "é", "\u{FEFF}", "&",
-        "#",
+        "\"", "\n", "[", "]", "<", "/>", "{", "(", ")", ",", ";", " ", "-1", "1e999", "é",
+        "\u{FEFF}", "&", "#",
     ];
     let insert = prop_oneof![
         prop::sample::select(awkward.to_vec()).prop_map(|text| text.as_bytes().to_vec()),
@@ -53,6 +58,11 @@ fn damaged(mut bytes: Vec<u8>, damage: Damage) -> Vec<u8> {
 
 #[track_caller]
 fn assert_refused<T>(result: Result<T, String>, says: &[&str]) {
-    let Err(error) = result else { panic!("accepted, and should say {says:?}") };
-    assert!(says.iter().all(|part| error.contains(part)), "{says:?} is not in:\n{error}");
+    let Err(error) = result else {
+        panic!("accepted, and should say {says:?}")
+    };
+    assert!(
+        says.iter().all(|part| error.contains(part)),
+        "{says:?} is not in:\n{error}"
+    );
 }

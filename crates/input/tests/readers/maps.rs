@@ -16,24 +16,42 @@ fn drawn() -> impl Strategy<Value = Drawn> {
     prop::collection::vec((any::<u32>(), any::<u32>(), 1..400u32), 1..12).prop_map(|draws| {
         let mut links = BTreeMap::new();
         for (&(first, second, delay), node) in draws.iter().zip(1..) {
-            links.extend([first, second].map(|other| ((other % node, node), f64::from(delay) / 4.0)));
+            links.extend(
+                [first, second].map(|other| ((other % node, node), f64::from(delay) / 4.0)),
+            );
         }
-        Drawn { nodes: draws.len() as u32 + 1, links }
+        Drawn {
+            nodes: draws.len() as u32 + 1,
+            links,
+        }
     })
 }
 
 impl Drawn {
     /// Fills a template in which `N` stands for the nodes' lines, and `L` for the links'.
-    fn write(&self, Writer { whole, node, link, .. }: &Writer) -> String {
+    fn write(
+        &self,
+        Writer {
+            whole, node, link, ..
+        }: &Writer,
+    ) -> String {
         let nodes = (0..self.nodes).map(|id| {
-            let later = self.links.keys().filter(|link| link.0 == id).map(|link| format!("<{}> ", link.1));
-            node.replace("$a", &id.to_string()).replace("$later", &later.collect::<String>())
+            let later = self
+                .links
+                .keys()
+                .filter(|link| link.0 == id)
+                .map(|link| format!("<{}> ", link.1));
+            node.replace("$a", &id.to_string())
+                .replace("$later", &later.collect::<String>())
         });
         let links = self.links.iter().map(|((a, b), delay)| {
-            link.replace("$a", &a.to_string()).replace("$b", &b.to_string()).replace("$d", &delay.to_string())
+            link.replace("$a", &a.to_string())
+                .replace("$b", &b.to_string())
+                .replace("$d", &delay.to_string())
         });
-        let whole =
-            whole.replace("$nodes", &self.nodes.to_string()).replace("$links", &self.links.len().to_string());
+        let whole = whole
+            .replace("$nodes", &self.nodes.to_string())
+            .replace("$links", &self.links.len().to_string());
         whole
             .replace("$N", &nodes.collect::<String>())
             .replace("$L", &links.collect::<String>())
@@ -51,8 +69,18 @@ struct Writer {
     ends: bool,
 }
 
-const fn writer(format: &'static str, [whole, node, link]: [&'static str; 3], ends: bool) -> Writer {
-    Writer { format, whole, node, link, ends }
+const fn writer(
+    format: &'static str,
+    [whole, node, link]: [&'static str; 3],
+    ends: bool,
+) -> Writer {
+    Writer {
+        format,
+        whole,
+        node,
+        link,
+        ends,
+    }
 }
 
 const WRITERS: [Writer; 14] = [
@@ -85,7 +113,11 @@ const WRITERS: [Writer; 14] = [
     ),
     writer(
         "node-link JSON",
-        ["{\"nodes\": [\n$N],\n\"links\": [\n$L]}\n", "{},\n", "{\"source\": $a, \"target\": $b},\n"],
+        [
+            "{\"nodes\": [\n$N],\n\"links\": [\n$L]}\n",
+            "{},\n",
+            "{\"source\": $a, \"target\": $b},\n",
+        ],
         true,
     ),
     writer(
@@ -124,16 +156,44 @@ const WRITERS: [Writer; 14] = [
         ],
         true,
     ),
-    writer("ndnSIM annotated", ["# x\nrouter\n$Nlink\n$L", "$a NA 1 2\n", "$a $b 1Mbps 1 $dms 10\n"], false),
-    writer("Mini-NDN", ["[nodes]\n$N[links]\n$L", "$a: _ radius=1\n", "$a:$b bw=10 delay=$dms\n"], false),
     writer(
-        "Rocketfuel cch",
-        ["$N-7 =outside r1\n", "$a @Here,+There + bb (2) &1 -> $later{-7} =name r0\n", ""],
+        "ndnSIM annotated",
+        [
+            "# x\nrouter\n$Nlink\n$L",
+            "$a NA 1 2\n",
+            "$a $b 1Mbps 1 $dms 10\n",
+        ],
         false,
     ),
-    writer("edge list", ["# links\n$L", "", "$a $b $d\n$b $a $d\n"], false),
+    writer(
+        "Mini-NDN",
+        [
+            "[nodes]\n$N[links]\n$L",
+            "$a: _ radius=1\n",
+            "$a:$b bw=10 delay=$dms\n",
+        ],
+        false,
+    ),
+    writer(
+        "Rocketfuel cch",
+        [
+            "$N-7 =outside r1\n",
+            "$a @Here,+There + bb (2) &1 -> $later{-7} =name r0\n",
+            "",
+        ],
+        false,
+    ),
+    writer(
+        "edge list",
+        ["# links\n$L", "", "$a $b $d\n$b $a $d\n"],
+        false,
+    ),
     writer("edge list", ["$L", "", "$a $b {'delay': $d}\n"], false),
-    writer("edge list", ["Source;Target;Delay (ms)\n$L", "", "$a;$b;$d\n"], false),
+    writer(
+        "edge list",
+        ["Source;Target;Delay (ms)\n$L", "", "$a;$b;$d\n"],
+        false,
+    ),
 ];
 
 fn read(text: impl AsRef<[u8]>) -> Result<Graph, String> {
@@ -180,23 +240,44 @@ proptest! {
 #[test]
 fn a_fault_is_named_with_its_line() {
     for (text, says) in [
-        ("graph [\n node [ id 1 ]\n edge [ source 1 target 2 ]\n]", &["map:3:", "`2`", "no such node"][..]),
-        ("graph [\n node [ id 1 ]\n node [ id 1 ]\n]", &["map:3:", "on line 2 too"]),
-        ("graph [\n node [ id 1 Latitude 95 Longitude 0 ]\n]", &["map:2:", "not on Earth"]),
+        (
+            "graph [\n node [ id 1 ]\n edge [ source 1 target 2 ]\n]",
+            &["map:3:", "`2`", "no such node"][..],
+        ),
+        (
+            "graph [\n node [ id 1 ]\n node [ id 1 ]\n]",
+            &["map:3:", "on line 2 too"],
+        ),
+        (
+            "graph [\n node [ id 1 Latitude 95 Longitude 0 ]\n]",
+            &["map:2:", "not on Earth"],
+        ),
         ("<graphml>\n<graph>\n<node id='a'/>", &["map:3:", "cut off"]),
-        ("<graphml>\n<graph>\n<node id='a'>\n</graph></graphml>", &["map:4:", "XML is broken"]),
+        (
+            "<graphml>\n<graph>\n<node id='a'>\n</graph></graphml>",
+            &["map:4:", "XML is broken"],
+        ),
         ("<!DOCTYPE html>\n<html></html>", &["map:2:", "web page"]),
-        ("{\"nodes\": [{\"id\": 1}],\n\"links\": [\n{\"source\": 1}]}", &["map:3:", "no `target`"]),
+        (
+            "{\"nodes\": [{\"id\": 1}],\n\"links\": [\n{\"source\": 1}]}",
+            &["map:3:", "no `target`"],
+        ),
         ("router\na\nb\nlink\na b 1Mbps 1 10", &["map:5:", "cut off"]),
         ("[nodes]\na: _\n[links]\na:c delay=1ms", &["map:4:", "`c`"]),
-        ("1 @x (1) -> <2> =n r0\n2 @x (1) -> <1", &["map:2:", "cut off"]),
+        (
+            "1 @x (1) -> <2> =n r0\n2 @x (1) -> <1",
+            &["map:2:", "cut off"],
+        ),
         (
             "network n {\nconnections:\nfor i=0..3 {\nnode[i].f++ <--> node[i+1].f++;\n}\n}",
             &["map:3:", "is a program"],
         ),
         ("a b 1\nb c 2\nc d", &["map:3:", "cut off"]),
         ("a b -1", &["map:1:", "out of range"]),
-        ("This is a letter\nand no map at all.", &["map:1:", "not a map in any format"]),
+        (
+            "This is a letter\nand no map at all.",
+            &["map:1:", "not a map in any format"],
+        ),
         ("\n# nothing\n", &["empty"]),
     ] {
         assert_refused(read(text), says);
@@ -212,7 +293,10 @@ fn an_edge_list_keeps_spaces_and_commas_in_names() {
     for (text, name) in [
         ("New York,Boston\nBoston,Salem\n", "New York"),
         ("New York, Boston, 2.5\n", "New York"),
-        ("Perth,+Australia1 Perth,+Australia2 2.5\n", "Perth,+Australia1"),
+        (
+            "Perth,+Australia1 Perth,+Australia2 2.5\n",
+            "Perth,+Australia1",
+        ),
         ("a b 2,5\n", "a"),
         ("New York;Boston;2,5\n", "New York"),
     ] {
@@ -225,7 +309,10 @@ fn an_edge_list_keeps_spaces_and_commas_in_names() {
 #[test]
 fn of_parallel_links_the_lightest_stays_and_defaults_and_units_apply() {
     let graph = read("a b 5\nb a 2\na a 1\n").unwrap();
-    assert_eq!((graph.links[0].1.delay_ms, graph.repeats, graph.loops), (Some(2.0), 1, 1));
+    assert_eq!(
+        (graph.links[0].1.delay_ms, graph.repeats, graph.loops),
+        (Some(2.0), 1, 1)
+    );
     let graphml = "<graphml><key id='u' attr.name='delay_unit' for='graph'/>\
                    <key id='d' attr.name='delay' for='edge'><default>250</default></key>\
                    <graph><data key='u'>us</data><node id='a&amp;b'/><node id='c'/><edge source='a&#38;b' target='c'/></graph></graphml>";

@@ -9,23 +9,37 @@ use proptest::prelude::*;
 type Drawn = Vec<(u32, u32, u32, u8)>;
 
 fn drawn() -> impl Strategy<Value = Drawn> {
-    prop::collection::vec((0..60u32, 0..20u32, 0..5000u32, 0..3u8), 1..30).prop_map(|mut requests| {
-        requests.sort_unstable();
-        requests
-    })
+    prop::collection::vec((0..60u32, 0..20u32, 0..5000u32, 0..3u8), 1..30).prop_map(
+        |mut requests| {
+            requests.sort_unstable();
+            requests
+        },
+    )
 }
 
 /// Each text format's header and line. 1,000,000,020 s after 1970 is 2001-09-09 01:47:00.
 const WRITERS: [(Format, &str, &str); 7] = [
-    (Format::Table, "time,client,content,size\n", "$t,h$c,/a$i,$s\n"),
+    (
+        Format::Table,
+        "time,client,content,size\n",
+        "$t,h$c,/a$i,$s\n",
+    ),
     (
         Format::Table,
         "Bytes\tURL\tOther\tTimestamp\tUser\n",
         "$s\t\"/a$i\"\t\"x\ty\"\t2001-09-09 01:47:$m\th$c\n",
     ),
     (Format::Ids, "", "/a$i\n"),
-    (Format::Squid, "", "$t.000    12 h$c TCP_MISS/200 $s GET /a$i - DIRECT/x text/html\n"),
-    (Format::CommonLog, "", "h$c - jo [09/Sep/2001:03:47:$m +0200] \"GET /a$i HTTP/1.1\" 200 $s\n"),
+    (
+        Format::Squid,
+        "",
+        "$t.000    12 h$c TCP_MISS/200 $s GET /a$i - DIRECT/x text/html\n",
+    ),
+    (
+        Format::CommonLog,
+        "",
+        "h$c - jo [09/Sep/2001:03:47:$m +0200] \"GET /a$i HTTP/1.1\" 200 $s\n",
+    ),
     (
         Format::CommonLog,
         "",
@@ -36,8 +50,9 @@ const WRITERS: [(Format, &str, &str); 7] = [
 
 fn write(drawn: &Drawn, header: &str, line: &str) -> String {
     let lines = drawn.iter().map(|&(second, id, size, client)| {
-        let line =
-            line.replace("$t", &(1_000_000_020 + second).to_string()).replace("$m", &format!("{second:02}"));
+        let line = line
+            .replace("$t", &(1_000_000_020 + second).to_string())
+            .replace("$m", &format!("{second:02}"));
         line.replace("$i", &id.to_string())
             .replace("$s", &size.to_string())
             .replace("$c", &client.to_string())
@@ -128,8 +143,13 @@ proptest! {
 
 #[test]
 fn ids_are_told_apart_and_numbers_stand_for_themselves() {
-    assert_eq!(["0", "7.0", "18446744073709551615"].map(key_of), [0, 7, u64::MAX]);
-    let mut keys = ["7", "007", "+7", "7.5", "a", "A", "18446744073709551616"].map(key_of).to_vec();
+    assert_eq!(
+        ["0", "7.0", "18446744073709551615"].map(key_of),
+        [0, 7, u64::MAX]
+    );
+    let mut keys = ["7", "007", "+7", "7.5", "a", "A", "18446744073709551616"]
+        .map(key_of)
+        .to_vec();
     keys.sort_unstable();
     keys.dedup();
     assert_eq!(keys.len(), 7);
@@ -144,30 +164,65 @@ fn columns_units_slack_and_methods_are_as_the_user_says() {
         spec.columns = [Some(Pick::Numbered(3)), Some(Pick::Numbered(1)), None, None];
         (spec.ticks_per_second, spec.slack) = (1e3, Some(0.5));
     };
-    assert_eq!(times(read_with("t", "1000 x 5\n3000 y 6\n2600 z 5\n", by_number)), [1.0, 3.0, 3.0]);
-    assert_eq!(times(read_with("t", "when,who,what\n1000,x,5\n", by_number)), [1.0]);
-    let log = "1 1.0 /a -\n2 2.0 /b save\n3 3.0 /a -\n";
-    assert_eq!(times(read_with("t", log, |spec| spec.methods.push("get".into()))), [1.0, 3.0]);
     assert_eq!(
-        times(read_with("t", "time,id\n45000.5,a\n", |spec| spec.ticks_per_second = Spec::TIME_UNITS[0].1)),
+        times(read_with("t", "1000 x 5\n3000 y 6\n2600 z 5\n", by_number)),
+        [1.0, 3.0, 3.0]
+    );
+    assert_eq!(
+        times(read_with("t", "when,who,what\n1000,x,5\n", by_number)),
+        [1.0]
+    );
+    let log = "1 1.0 /a -\n2 2.0 /b save\n3 3.0 /a -\n";
+    assert_eq!(
+        times(read_with("t", log, |spec| spec.methods.push("get".into()))),
+        [1.0, 3.0]
+    );
+    assert_eq!(
+        times(read_with("t", "time,id\n45000.5,a\n", |spec| spec
+            .ticks_per_second =
+            Spec::TIME_UNITS[0].1)),
         [3_888_043_200.0]
     );
-    assert_eq!(times(read_with("t", "id\n5\n6\n", |spec| spec.rate = 4.0)), [0.0, 0.25]);
+    assert_eq!(
+        times(read_with("t", "id\n5\n6\n", |spec| spec.rate = 4.0)),
+        [0.0, 0.25]
+    );
 }
 
 #[test]
 fn a_fault_is_named_with_its_line_or_record() {
     let oracle = write_oracle(&vec![(5, 1, 1, 0), (6, 1, 1, 0), (4, 1, 1, 0)]);
-    assert_refused(read("t.oracleGeneral", &oracle[..40]), &["record 2", "16 of its 24 bytes"]);
-    assert_refused(read("t.oracleGeneral", &oracle), &["record 3", "runs backwards"]);
+    assert_refused(
+        read("t.oracleGeneral", &oracle[..40]),
+        &["record 2", "16 of its 24 bytes"],
+    );
+    assert_refused(
+        read("t.oracleGeneral", &oracle),
+        &["record 3", "runs backwards"],
+    );
     assert_refused(read("t.bin", &oracle), &["oracle-general"]);
-    assert_refused(read("t", "time,content\n03/04/2020 10:00,a\n"), &["t:2:", "day or the month"]);
-    assert_refused(read("t", "time;content\n1,5;a\n2.500;b\n"), &["t:3:", "thousands"]);
-    assert_refused(read("t", "time\tcontent\n1,500\ta\n"), &["t:2:", "thousands"]);
-    assert_refused(read("t", "time,content,Content\n1,a,b\n"), &["t:1:", "two columns"]);
+    assert_refused(
+        read("t", "time,content\n03/04/2020 10:00,a\n"),
+        &["t:2:", "day or the month"],
+    );
+    assert_refused(
+        read("t", "time;content\n1,5;a\n2.500;b\n"),
+        &["t:3:", "thousands"],
+    );
+    assert_refused(
+        read("t", "time\tcontent\n1,500\ta\n"),
+        &["t:2:", "thousands"],
+    );
+    assert_refused(
+        read("t", "time,content,Content\n1,a,b\n"),
+        &["t:1:", "two columns"],
+    );
     assert_refused(read("t", "time,content\n"), &["no requests"]);
     assert_refused(read("t", "1 1.0 /a -\n2 2.0 /b"), &["t:2:", "cut off"]);
-    assert_refused(read("t", "time,content\n1,1.23457E+11\n"), &["t:2:", "spreadsheet"]);
+    assert_refused(
+        read("t", "time,content\n1,1.23457E+11\n"),
+        &["t:2:", "spreadsheet"],
+    );
     assert_refused(read("t.xlsx", "PK\x03\x04"), &["workbook"]);
 }
 
@@ -175,12 +230,21 @@ fn a_fault_is_named_with_its_line_or_record() {
 fn a_title_is_no_request() {
     let drawn = vec![(1, 1, 1, 0), (2, 2, 1, 0), (3, 1, 1, 0)];
     for (_, header, line) in WRITERS {
-        let (_, records) =
-            read("t", format!("Requests of May\n#2024\n\n{}", write(&drawn, header, line))).unwrap();
+        let (_, records) = read(
+            "t",
+            format!("Requests of May\n#2024\n\n{}", write(&drawn, header, line)),
+        )
+        .unwrap();
         assert_eq!(
             records.iter().map(|record| record.key).collect::<Vec<_>>(),
             ["/a1", "/a2", "/a1"].map(key_of)
         );
     }
-    assert_eq!(read_with("t", "an id\nb\n", |spec| spec.format = Some(Format::Ids)).unwrap().1.len(), 2);
+    assert_eq!(
+        read_with("t", "an id\nb\n", |spec| spec.format = Some(Format::Ids))
+            .unwrap()
+            .1
+            .len(),
+        2
+    );
 }

@@ -22,7 +22,11 @@ pub(crate) struct Body {
 impl Body {
     pub fn new(data: &Data, name: Name, fresh_until: u64) -> Self {
         let mut all = Bytes::from([name.0, data.wire].concat());
-        Self { name: all.split_to(name.0.len()), wire: all, fresh_until }
+        Self {
+            name: all.split_to(name.0.len()),
+            wire: all,
+            fresh_until,
+        }
     }
 
     pub fn name(&self) -> Name<'_> {
@@ -66,22 +70,40 @@ impl Bodies {
 
     /// A packet that satisfies the Interest whose name has this identity, with the packet's own.
     #[inline]
-    pub fn find(&self, interest: &Interest, identity: Identity, now: u64) -> Option<(Identity, &Body)> {
+    pub fn find(
+        &self,
+        interest: &Interest,
+        identity: Identity,
+        now: u64,
+    ) -> Option<(Identity, &Body)> {
         let is_usable = |body: &&Body| !interest.must_be_fresh || now < body.fresh_until;
-        let named = |name: Name, key| self.get(key).filter(|body| body.name() == name).filter(is_usable);
+        let named = |name: Name, key| {
+            self.get(key)
+                .filter(|body| body.name() == name)
+                .filter(is_usable)
+        };
         if let Some(body) = named(interest.name, identity.key) {
             return Some((identity, body));
         }
         let body = if let Some((name, digest)) = interest.name.split_digest() {
-            named(name, name.identity().key).filter(|body| Sha256::digest(&body.wire)[..] == *digest)
+            named(name, name.identity().key)
+                .filter(|body| Sha256::digest(&body.wire)[..] == *digest)
         } else if interest.can_be_prefix || self.by_digest > 0 {
             let matches = |name: Name| match interest.can_be_prefix {
                 true => name.0.starts_with(interest.name.0),
-                false => name.split_digest().is_some_and(|(name, _)| name == interest.name),
+                false => name
+                    .split_digest()
+                    .is_some_and(|(name, _)| name == interest.name),
             };
-            let later = self.by_name.range::<[u8], _>((Bound::Excluded(interest.name.0), Bound::Unbounded));
-            let matching = later.take(MOST_SEARCHED).take_while(|(name, _)| matches(Name(name)));
-            matching.filter_map(|(_, &key)| self.get(key)).find(is_usable)
+            let later = self
+                .by_name
+                .range::<[u8], _>((Bound::Excluded(interest.name.0), Bound::Unbounded));
+            let matching = later
+                .take(MOST_SEARCHED)
+                .take_while(|(name, _)| matches(Name(name)));
+            matching
+                .filter_map(|(_, &key)| self.get(key))
+                .find(is_usable)
         } else {
             None
         };

@@ -13,26 +13,36 @@ pub(crate) struct Chart<'a> {
 impl<'a> Chart<'a> {
     pub fn new(config: &Config, survey: Option<Survey<'a>>) -> Self {
         let nowhere = Site::new(NodeId(u32::MAX), Capacity::Items(0), 1, Vec::new());
-        let chart = Self { survey, here: nowhere.id, nowhere };
-        Self { here: chart.id_of(&config.name), ..chart }
+        let chart = Self {
+            survey,
+            here: nowhere.id,
+            nowhere,
+        };
+        Self {
+            here: chart.id_of(&config.name),
+            ..chart
+        }
     }
 
     /// A router's place on the map, or else a hash of its name below 2^30.
     pub fn id_of(&self, name: &str) -> NodeId {
-        let place =
-            self.survey.as_ref().and_then(|survey| survey.names.iter().position(|&known| known == name));
-        NodeId(
-            place.map_or_else(
-                || xxhash_rust::xxh3::xxh3_64(name.as_bytes()) as u32 >> 2,
-                |place| place as u32,
-            ),
-        )
+        let place = self
+            .survey
+            .as_ref()
+            .and_then(|survey| survey.names.iter().position(|&known| known == name));
+        NodeId(place.map_or_else(
+            || xxhash_rust::xxh3::xxh3_64(name.as_bytes()) as u32 >> 2,
+            |place| place as u32,
+        ))
     }
 
     /// The map, if all these nodes are on it.
     pub fn showing(&self, nodes: &[NodeId]) -> Option<&'a dyn Map> {
         let survey = self.survey.as_ref()?;
-        nodes.iter().all(|node| node.index() < survey.names.len()).then_some(survey.map)
+        nodes
+            .iter()
+            .all(|node| node.index() < survey.names.len())
+            .then_some(survey.map)
     }
 }
 
@@ -42,7 +52,8 @@ impl Map for Chart<'_> {
     }
 
     fn site(&self, node: NodeId) -> &Site {
-        self.showing(&[node]).map_or(&self.nowhere, |map| map.site(node))
+        self.showing(&[node])
+            .map_or(&self.nowhere, |map| map.site(node))
     }
 
     fn next_hop(&self, from: NodeId, to: NodeId) -> Option<NodeId> {
@@ -50,11 +61,13 @@ impl Map for Chart<'_> {
     }
 
     fn hops(&self, from: NodeId, to: NodeId) -> u32 {
-        self.showing(&[from, to]).map_or(u32::MAX, |map| map.hops(from, to))
+        self.showing(&[from, to])
+            .map_or(u32::MAX, |map| map.hops(from, to))
     }
 
     fn distance(&self, from: NodeId, to: NodeId) -> u64 {
-        self.showing(&[from, to]).map_or(u64::MAX, |map| map.distance(from, to))
+        self.showing(&[from, to])
+            .map_or(u64::MAX, |map| map.distance(from, to))
     }
 
     fn diameter(&self) -> u32 {
@@ -62,13 +75,17 @@ impl Map for Chart<'_> {
     }
 
     fn betweenness(&self, node: NodeId) -> f64 {
-        self.showing(&[node]).map_or(0.0, |map| map.betweenness(node))
+        self.showing(&[node])
+            .map_or(0.0, |map| map.betweenness(node))
     }
 
     /// Applications are not on the map. They stand for this router's first client that has a cache.
     fn assigned_cache(&self, _: NodeId) -> Option<NodeId> {
         let map = self.showing(&[self.here])?;
-        map.site(self.here).neighbours.iter().find_map(|client| map.assigned_cache(client.id))
+        map.site(self.here)
+            .neighbours
+            .iter()
+            .find_map(|client| map.assigned_cache(client.id))
     }
 
     fn cluster(&self, _: NodeId) -> u32 {

@@ -35,16 +35,30 @@ impl SchemeEntry {
 }
 
 fn start<'a, S: Scheme>(config: &Config, site: Site, map: &'a dyn Map) -> Box<dyn Caching + 'a> {
-    let run = Run { params: &config.params, map, seed: config.seed, foresight: &Foresight::default() };
+    let run = Run {
+        params: &config.params,
+        map,
+        seed: config.seed,
+        foresight: &Foresight::default(),
+    };
     let mut station =
         (site.slots > 0 || S::AT_EVERY_ROUTER).then(|| Station::<S>::new(site, &config.cache, run));
-    station.iter_mut().for_each(|station| station.node.note_departures());
-    Box::new(Running { station, context: Context::new(S::COUNTERS.len()), map })
+    station
+        .iter_mut()
+        .for_each(|station| station.node.note_departures());
+    Box::new(Running {
+        station,
+        context: Context::new(S::COUNTERS.len()),
+        map,
+    })
 }
 
 impl schemes::Compiled for SchemeEntry {
     fn of<S: Scheme>() -> Self {
-        Self { profile: Profile::of::<S>(), start: start::<S> }
+        Self {
+            profile: Profile::of::<S>(),
+            start: start::<S>,
+        }
     }
 }
 

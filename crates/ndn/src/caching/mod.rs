@@ -157,10 +157,14 @@ impl<S: Scheme> Caching for Running<'_, S> {
             carries: message.carries(),
         };
         Some(match self.context.actions.pop_front()?.1 {
-            Action::Send { to, message } => Action::Send { to, message: letter(message) },
-            Action::SendUpstream { origin, message } => {
-                Action::SendUpstream { origin, message: letter(message) }
-            }
+            Action::Send { to, message } => Action::Send {
+                to,
+                message: letter(message),
+            },
+            Action::SendUpstream { origin, message } => Action::SendUpstream {
+                origin,
+                message: letter(message),
+            },
             Action::Fetch(item) => Action::Fetch(item),
         })
     }

@@ -17,7 +17,12 @@ pub(crate) struct Names {
 impl Names {
     /// With a limit of 0 it keeps none.
     pub fn new(limit: usize) -> Self {
-        Self { newer: KeyMap::default(), older: KeyMap::default(), bytes: 0, limit }
+        Self {
+            newer: KeyMap::default(),
+            older: KeyMap::default(),
+            bytes: 0,
+            limit,
+        }
     }
 
     #[inline]
@@ -33,6 +38,9 @@ impl Names {
     }
 
     pub fn get(&self, key: Key) -> Option<Name<'_>> {
-        self.newer.get(&key).or_else(|| self.older.get(&key)).map(NameBuf::as_name)
+        self.newer
+            .get(&key)
+            .or_else(|| self.older.get(&key))
+            .map(NameBuf::as_name)
     }
 }

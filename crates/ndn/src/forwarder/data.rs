@@ -16,7 +16,8 @@ impl Forwarder<'_> {
         let mut entries = Vec::new();
         for (key, prefix) in data.name.prefixes().skip(1) {
             let is_whole = prefix.0.len() == data.name.0.len();
-            let is_satisfied = |entry: &Entry| (is_whole || entry.can_be_prefix) && entry.was_sent_on(face);
+            let is_satisfied =
+                |entry: &Entry| (is_whole || entry.can_be_prefix) && entry.was_sent_on(face);
             self.pit.take_named(key, prefix, is_satisfied, &mut entries);
         }
         if self.pit.has_digests() {
@@ -43,14 +44,26 @@ impl Forwarder<'_> {
             .iter()
             .min_by_key(|entry| entry.lane.purpose == Purpose::Fetch)
             .ok_or(Reason::Unsolicited)?;
-        let sent = lead.sent.iter().find(|sent| sent.face == face).ok_or(Reason::Unsolicited)?;
-        let waiters =
-            || entries.iter().flat_map(|entry| entry.waiters.iter().map(move |waiter| (entry, waiter)));
+        let sent = lead
+            .sent
+            .iter()
+            .find(|sent| sent.face == face)
+            .ok_or(Reason::Unsolicited)?;
+        let waiters = || {
+            entries
+                .iter()
+                .flat_map(|entry| entry.waiters.iter().map(move |waiter| (entry, waiter)))
+        };
 
         // Data with no tag comes from an origin, and carries the tag that its Interest left with.
-        let mut tag = heard.tag.filter(|_| heard.is_trusted).unwrap_or(&sent.tag).to_vec();
-        let name =
-            Some(lead.name.as_name()).filter(|name| name.split_digest().is_some()).unwrap_or(data.name);
+        let mut tag = heard
+            .tag
+            .filter(|_| heard.is_trusted)
+            .unwrap_or(&sent.tag)
+            .to_vec();
+        let name = Some(lead.name.as_name())
+            .filter(|name| name.split_digest().is_some())
+            .unwrap_or(data.name);
         let freshness_ms = data.freshness_ms.unwrap_or(0);
         let hops = lead.waiters.first().map_or(1, |waiter| waiter.hops);
         let mut packet = self.packet(name, name.identity(), Some(data.wire.len()), face, hops);
@@ -85,20 +98,29 @@ impl Forwarder<'_> {
             } else if waiter.deadline > self.now
                 && (waiter.face != face || waiter.may_turn || entry.lane != Lane::default())
             {
-                let fetched_it =
-                    std::ptr::eq(entry, lead) && waiter.face == sent.on_behalf_of && waiter.is_trusted;
+                let fetched_it = std::ptr::eq(entry, lead)
+                    && waiter.face == sent.on_behalf_of
+                    && waiter.is_trusted;
                 let label = waiter.brought.as_ref().and_then(|brought| {
                     let joined = (!fetched_it).then(|| self.caching.join(brought, &tag));
                     self.label(Lane::default(), 0, joined.as_ref().unwrap_or(&tag))
                 });
                 let token = waiter.token.as_deref();
-                self.faces
-                    .send(waiter.face, Frame { token, label: label.as_deref(), ..Frame::of(data.wire) });
+                self.faces.send(
+                    waiter.face,
+                    Frame {
+                        token,
+                        label: label.as_deref(),
+                        ..Frame::of(data.wire)
+                    },
+                );
             }
         }
         self.counts.satisfied += entries.len() as u64;
         // A looping Interest would find no fresh copy here to stop it.
-        for entry in entries.iter().filter(|entry| entry.must_be_fresh && freshness_ms < nonces::LIFETIME_MS)
+        for entry in entries
+            .iter()
+            .filter(|entry| entry.must_be_fresh && freshness_ms < nonces::LIFETIME_MS)
         {
             self.bury(entry);
         }

@@ -54,7 +54,9 @@ impl<'a> Envelope<'a> {
             put_bytes(name.0, out);
             name.0.is_empty().then(|| key.put(out));
         }
-        self.cargo.map(|cargo| (cargo.mention as u64, cargo.fresh_ms)).put(out);
+        self.cargo
+            .map(|cargo| (cargo.mention as u64, cargo.fresh_ms))
+            .put(out);
         self.cargo.inspect(|cargo| put_bytes(cargo.wire, out));
         out.bytes.extend(self.message);
         let mut wire = Vec::new();
@@ -66,24 +68,42 @@ impl<'a> Envelope<'a> {
         let mut input = Reader::new(tlv::only(wire, TYPE.into()).ok()?, &[]);
         let ((from, to), count): (_, u64) = Wire::take(&mut input)?;
         let mention = |_| {
-            let size = u64::take(&mut input).filter(|&size| size <= crate::wire::MOST_PACKET_BYTES as u64)?;
-            let name = Name::decode(take_bytes(&mut input)?).ok().filter(|name| !name.is_scoped())?;
-            let key = if name.0.is_empty() { u64::take(&mut input)? } else { name.identity().key };
+            let size = u64::take(&mut input)
+                .filter(|&size| size <= crate::wire::MOST_PACKET_BYTES as u64)?;
+            let name = Name::decode(take_bytes(&mut input)?)
+                .ok()
+                .filter(|name| !name.is_scoped())?;
+            let key = if name.0.is_empty() {
+                u64::take(&mut input)?
+            } else {
+                name.identity().key
+            };
             Some(Mention { key, size, name })
         };
         let mentions: Vec<_> = (0..count).map(mention).collect::<Option<_>>()?;
         let cargo = match <Option<(u64, u64)> as Wire>::take(&mut input)? {
-            Some((mention, fresh_ms)) => {
-                Some(Cargo { mention: mention.try_into().ok()?, fresh_ms, wire: take_bytes(&mut input)? })
-            }
+            Some((mention, fresh_ms)) => Some(Cargo {
+                mention: mention.try_into().ok()?,
+                fresh_ms,
+                wire: take_bytes(&mut input)?,
+            }),
             None => None,
         };
-        Some(Self { from, to, mentions, cargo, message: input.rest() })
+        Some(Self {
+            from,
+            to,
+            mentions,
+            cargo,
+            message: input.rest(),
+        })
     }
 
     /// The pushed Data, if it is what its mention says.
     pub fn data(&self, cargo: Cargo<'a>) -> Option<(Mention<'a>, Data<'a>)> {
-        let (mention, data) = (*self.mentions.get(cargo.mention)?, Data::decode(cargo.wire).ok()?);
+        let (mention, data) = (
+            *self.mentions.get(cargo.mention)?,
+            Data::decode(cargo.wire).ok()?,
+        );
         let is_named = mention.name == data.name || mention.name == data.full_name().as_name();
         (is_named && !data.name.0.is_empty() && mention.size == data.wire.len() as u64)
             .then_some((mention, data))

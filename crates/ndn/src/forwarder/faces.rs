@@ -80,7 +80,11 @@ impl Face {
     /// What a scheme calls the peer. Those that are not neighbours share 2^16 names.
     #[inline]
     pub fn node(&self, id: FaceId) -> NodeId {
-        if let Peer::Neighbour(node) = self.peer { node } else { NodeId(1 << 31 | u32::from(id as u16)) }
+        if let Peer::Neighbour(node) = self.peer {
+            node
+        } else {
+            NodeId(1 << 31 | u32::from(id as u16))
+        }
     }
 }
 
@@ -128,7 +132,9 @@ impl Faces {
     /// What was waiting on it is lost.
     pub fn take_down(&mut self, id: FaceId) {
         self.mark_sent(id, usize::MAX);
-        self.get_mut(id).into_iter().for_each(|face| face.is_up = false);
+        self.get_mut(id)
+            .into_iter()
+            .for_each(|face| face.is_up = false);
     }
 
     #[inline]
@@ -161,7 +167,10 @@ impl Faces {
 
     /// In order, without the connections that only carry a neighbour's face.
     pub fn listed(&self) -> Vec<(FaceId, &Face)> {
-        let mut faces: Vec<_> = self.iter().filter(|face| face.1.stands_for.is_none()).collect();
+        let mut faces: Vec<_> = self
+            .iter()
+            .filter(|face| face.1.stands_for.is_none())
+            .collect();
         faces.sort_unstable_by_key(|face| face.0);
         faces
     }
@@ -169,19 +178,28 @@ impl Faces {
     /// Queues a frame, in pieces if need be. Returns whether the face was up, and had room.
     #[inline]
     pub fn send(&mut self, id: FaceId, frame: Frame) -> bool {
-        let Some(face) = self.all.get_mut(&id).filter(|face| face.is_up) else { return false };
+        let Some(face) = self.all.get_mut(&id).filter(|face| face.is_up) else {
+            return false;
+        };
         if !self.queues.allows(face.unsent().len() + frame.packet.len()) {
             self.drops.count(Reason::QueueFull);
             return false;
         }
-        let (start, mtu) =
-            (face.outbox.len(), if face.is_datagram { self.udp_mtu } else { MOST_PACKET_BYTES });
+        let (start, mtu) = (
+            face.outbox.len(),
+            if face.is_datagram {
+                self.udp_mtu
+            } else {
+                MOST_PACKET_BYTES
+            },
+        );
         frame.encode(self.tag_header, &mut face.outbox);
         if face.outbox.len() - start > mtu {
             face.outbox.truncate(start);
             // Some applications cannot reassemble, so only a neighbour gets pieces for a tag's sake.
-            let label =
-                frame.label.filter(|_| matches!(face.peer, Peer::Neighbour(_)) || frame.packet.len() > mtu);
+            let label = frame
+                .label
+                .filter(|_| matches!(face.peer, Peer::Neighbour(_)) || frame.packet.len() > mtu);
             Frame { label, ..frame }.encode(self.tag_header, &mut face.outbox);
             if face.outbox.len() - start > mtu {
                 face.outbox.truncate(start);
@@ -204,15 +222,30 @@ impl Faces {
     }
 
     #[inline]
-    pub fn send_nack(&mut self, id: FaceId, interest: &Interest, token: Option<&[u8]>, reason: u64) {
-        self.send(id, Frame { nack: Some(reason), token, ..Frame::of(interest.wire) });
+    pub fn send_nack(
+        &mut self,
+        id: FaceId,
+        interest: &Interest,
+        token: Option<&[u8]>,
+        reason: u64,
+    ) {
+        self.send(
+            id,
+            Frame {
+                nack: Some(reason),
+                token,
+                ..Frame::of(interest.wire)
+            },
+        );
     }
 
     /// Drops up to `count` bytes from the front of a face's queue.
     pub fn mark_sent(&mut self, id: FaceId, count: usize) {
         /// An outbox keeps this much room while it is idle.
         const KEPT: usize = 128 << 10;
-        let Some(face) = self.all.get_mut(&id) else { return };
+        let Some(face) = self.all.get_mut(&id) else {
+            return;
+        };
         let count = count.min(face.unsent().len());
         self.queues.used -= count;
         face.gone += count;

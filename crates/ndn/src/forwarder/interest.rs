@@ -16,7 +16,13 @@ const LONGEST_LIFETIME_MS: u64 = 3_600_000;
 #[inline]
 pub(super) fn mark(key: Key, lane: Lane, nonce: u32) -> u64 {
     let target = lane.target.map_or(0, |target| u64::from(target.0) + 1);
-    mix(key, mix(nonce.into(), target << 16 | u64::from(lane.leg) << 8 | lane.purpose as u64))
+    mix(
+        key,
+        mix(
+            nonce.into(),
+            target << 16 | u64::from(lane.leg) << 8 | lane.purpose as u64,
+        ),
+    )
 }
 
 impl Forwarder<'_> {
@@ -32,8 +38,17 @@ impl Forwarder<'_> {
     ) -> Packet<()> {
         let prefix = self.routes.longest(name);
         let size = size.map_or(self.config.mean_size, |size| size as u64);
-        let item = Item::new(identity.key, size, prefix.map_or(APPLICATIONS, |prefix| prefix.origin));
-        let mut packet = Packet::new(item, identity.content, identity.chunk, self.faces.node(from));
+        let item = Item::new(
+            identity.key,
+            size,
+            prefix.map_or(APPLICATIONS, |prefix| prefix.origin),
+        );
+        let mut packet = Packet::new(
+            item,
+            identity.content,
+            identity.chunk,
+            self.faces.node(from),
+        );
         packet.next = prefix.map_or(APPLICATIONS, |prefix| self.faces.node(prefix.hops[0].face));
         packet.hops = hops.into();
         packet
@@ -50,7 +65,8 @@ impl Forwarder<'_> {
         lane: Lane,
     ) -> (Packet<()>, Option<Body>) {
         let found = self.bodies.find(interest, asked, self.now);
-        let (identity, size) = found.map_or((asked, None), |(own, body)| (own, Some(body.wire.len())));
+        let (identity, size) =
+            found.map_or((asked, None), |(own, body)| (own, Some(body.wire.len())));
         let mut packet = self.packet(interest.name, identity, size, from, hops);
         if let Some(face) = lane.target.and_then(|target| self.face_toward(target)) {
             (packet.passing, packet.next) = (true, self.faces.node(face));
@@ -72,11 +88,18 @@ impl Forwarder<'_> {
         if interest.name.is_scoped() && self.manage(face, interest, token) {
             return Ok(());
         }
-        let (asked, nonce) =
-            (interest.name.identity(), interest.nonce.unwrap_or_else(|| self.rng.bits() as u32));
+        let (asked, nonce) = (
+            interest.name.identity(),
+            interest.nonce.unwrap_or_else(|| self.rng.bits() as u32),
+        );
         let is_ask = heard.lane.purpose == Purpose::Ask;
-        let mut lane =
-            Lane { target: heard.lane.target.filter(|&target| target != self.chart.here), ..heard.lane };
+        let mut lane = Lane {
+            target: heard
+                .lane
+                .target
+                .filter(|&target| target != self.chart.here),
+            ..heard.lane
+        };
         if is_ask {
             lane = Lane::default();
         } else if self.has_looped(face, interest, asked.key, lane, nonce) {
@@ -84,17 +107,38 @@ impl Forwarder<'_> {
             return Err(Reason::Loop);
         }
 
-        let mut tag = heard.tag.filter(|_| heard.is_trusted).unwrap_or_default().to_vec();
+        let mut tag = heard
+            .tag
+            .filter(|_| heard.is_trusted)
+            .unwrap_or_default()
+            .to_vec();
         let mut step = Step::Forward;
         // What may not leave this machine or this link is never stored, so no scheme can pass it on.
         if lane.purpose != Purpose::Fetch && !interest.name.is_scoped() {
             let (packet, body) = self.request(interest, asked, face, heard.hops, lane);
-            self.names.note(packet.item.key, body.as_ref().map_or(interest.name, Body::name));
+            self.names.note(
+                packet.item.key,
+                body.as_ref().map_or(interest.name, Body::name),
+            );
             let pending = self.pit.len() as u32;
-            self.caching.node_mut().into_iter().for_each(|node| node.pending = pending);
-            step = self.caching.on_packet(if is_ask { Hook::Ask } else { Hook::Request }, packet, &mut tag);
+            self.caching
+                .node_mut()
+                .into_iter()
+                .for_each(|node| node.pending = pending);
+            step = self.caching.on_packet(
+                if is_ask { Hook::Ask } else { Hook::Request },
+                packet,
+                &mut tag,
+            );
             if let Some(body) = body.filter(|_| step == Step::Serve) {
-                self.serve(face, token, packet, tag, heard.tag.is_some() && heard.is_trusted, &body);
+                self.serve(
+                    face,
+                    token,
+                    packet,
+                    tag,
+                    heard.tag.is_some() && heard.is_trusted,
+                    &body,
+                );
                 return Ok(());
             }
             self.counts.misses += 1;
@@ -109,7 +153,11 @@ impl Forwarder<'_> {
             interest: interest.wire.into(),
             nonce,
             token: token.map(Box::from),
-            deadline: self.now + interest.lifetime_ms.unwrap_or(DEFAULT_LIFETIME_MS).min(LONGEST_LIFETIME_MS),
+            deadline: self.now
+                + interest
+                    .lifetime_ms
+                    .unwrap_or(DEFAULT_LIFETIME_MS)
+                    .min(LONGEST_LIFETIME_MS),
             hops: heard.hops,
             brought: heard.tag.map(Box::from),
             is_trusted: heard.is_trusted,
@@ -121,8 +169,19 @@ impl Forwarder<'_> {
     }
 
     #[inline]
-    fn has_looped(&self, face: FaceId, interest: &Interest, key: Key, lane: Lane, nonce: u32) -> bool {
-        let entries = self.pit.under(key).iter().filter(|entry| entry.is_for(interest, lane));
+    fn has_looped(
+        &self,
+        face: FaceId,
+        interest: &Interest,
+        key: Key,
+        lane: Lane,
+        nonce: u32,
+    ) -> bool {
+        let entries = self
+            .pit
+            .under(key)
+            .iter()
+            .filter(|entry| entry.is_for(interest, lane));
         let mut waiters = entries.flat_map(|entry| &entry.waiters);
         waiters.any(|waiter| waiter.nonce == nonce && waiter.face != face)
             || self.dead.has(mark(key, lane, nonce))
@@ -143,39 +202,75 @@ impl Forwarder<'_> {
         self.counts.hits += 1;
         self.counts.hit_hops += u64::from(packet.hops);
         self.settle(None);
-        let label = wants_tag.then(|| self.label(Lane::default(), 0, &tag)).flatten();
-        self.faces.send(face, Frame { token, label: label.as_deref(), ..Frame::of(&body.wire) });
+        let label = wants_tag
+            .then(|| self.label(Lane::default(), 0, &tag))
+            .flatten();
+        self.faces.send(
+            face,
+            Frame {
+                token,
+                label: label.as_deref(),
+                ..Frame::of(&body.wire)
+            },
+        );
     }
 
     /// Tells the scheme that a neighbour did not serve, and does as it then says.
     pub(super) fn take_refusal(&mut self, interest: &Interest, mut waiter: Waiter, ask: Lane) {
-        let (asked, lane) = (interest.name.identity(), Lane { leg: ask.leg, ..Lane::default() });
+        let (asked, lane) = (
+            interest.name.identity(),
+            Lane {
+                leg: ask.leg,
+                ..Lane::default()
+            },
+        );
         let (packet, body) = self.request(interest, asked, waiter.face, waiter.hops, lane);
-        let step =
-            self.caching.on_packet(Hook::Refusal(ask.target.unwrap_or_default()), packet, &mut waiter.tag);
+        let step = self.caching.on_packet(
+            Hook::Refusal(ask.target.unwrap_or_default()),
+            packet,
+            &mut waiter.tag,
+        );
         self.settle(None);
         match body.filter(|_| step == Step::Serve) {
-            Some(body) => {
-                self.serve(waiter.face, waiter.token.as_deref(), packet, waiter.tag, waiter.is_trusted, &body)
-            }
+            Some(body) => self.serve(
+                waiter.face,
+                waiter.token.as_deref(),
+                packet,
+                waiter.tag,
+                waiter.is_trusted,
+                &body,
+            ),
             None => self.take_step(interest, asked, waiter, lane, step),
         }
     }
 
     /// A `Serve` comes here when the copy is stale, and is then a `Forward`.
-    fn take_step(&mut self, interest: &Interest, asked: Identity, waiter: Waiter, lane: Lane, step: Step) {
+    fn take_step(
+        &mut self,
+        interest: &Interest,
+        asked: Identity,
+        waiter: Waiter,
+        lane: Lane,
+        step: Step,
+    ) {
         let can_reach = |node| self.face_toward(node).is_some() && interest.hop_limit != Some(1);
         let lane = match step {
             Step::Ask(neighbour) => {
-                let ask = Lane { purpose: Purpose::Ask, target: Some(neighbour), ..lane };
+                let ask = Lane {
+                    purpose: Purpose::Ask,
+                    target: Some(neighbour),
+                    ..lane
+                };
                 if self.face_of(neighbour).is_none() || !can_reach(neighbour) {
                     return self.take_refusal(interest, waiter, ask);
                 }
                 ask
             }
-            Step::Toward(node) if Some(node) != lane.target && can_reach(node) => {
-                Lane { target: Some(node), leg: lane.leg.saturating_add((waiter.hops > 1).into()), ..lane }
-            }
+            Step::Toward(node) if Some(node) != lane.target && can_reach(node) => Lane {
+                target: Some(node),
+                leg: lane.leg.saturating_add((waiter.hops > 1).into()),
+                ..lane
+            },
             _ if lane.target.is_some_and(|target| !can_reach(target)) => lane.given_up(),
             _ => lane,
         };
@@ -186,6 +281,10 @@ impl Forwarder<'_> {
 impl Lane {
     /// The lane of an Interest that follows the routes, because its target is out of reach.
     pub(super) fn given_up(self) -> Self {
-        Self { target: None, leg: self.leg.saturating_add(1), ..self }
+        Self {
+            target: None,
+            leg: self.leg.saturating_add(1),
+            ..self
+        }
     }
 }

@@ -24,7 +24,9 @@ pub(crate) enum Order {
 /// With no map, the links are the neighbours and next hops, and one for the producers of a router
 /// that has no static route.
 pub(super) fn site(config: &Config, chart: &Chart) -> Site {
-    let links = chart.showing(&[chart.here]).map(|map| map.site(chart.here).neighbours.clone());
+    let links = chart
+        .showing(&[chart.here])
+        .map(|map| map.site(chart.here).neighbours.clone());
     let mut links = links.unwrap_or_else(|| {
         let mut links: Vec<_> = config
             .neighbours
@@ -34,17 +36,21 @@ pub(super) fn site(config: &Config, chart: &Chart) -> Site {
         links.sort_unstable_by_key(|link| link.id);
         let mut others: Vec<_> = config.routes.iter().map(|route| &route.via).collect();
         others.retain(|via| matches!(via, Via::Address(_)));
-        let distinct = (0..others.len()).filter(|&index| !others[..index].contains(&others[index])).count();
+        let distinct = (0..others.len())
+            .filter(|&index| !others[..index].contains(&others[index]))
+            .count();
         let others = 0..(distinct + usize::from(config.routes.is_empty())) as u32;
         links
             .into_iter()
-            .chain(
-                others.map(|index| Neighbour::new(NodeId((1 << 30) + index), false, config.origin_delay_ms)),
-            )
+            .chain(others.map(|index| {
+                Neighbour::new(NodeId((1 << 30) + index), false, config.origin_delay_ms)
+            }))
             .collect()
     });
     for known in &config.neighbours {
-        let link = links.iter_mut().find(|link| link.id == chart.id_of(&known.name));
+        let link = links
+            .iter_mut()
+            .find(|link| link.id == chart.id_of(&known.name));
         if let Some((link, delay_ms)) = link.zip(known.delay_ms) {
             link.delay_ms = delay_ms;
         }
@@ -60,7 +66,9 @@ impl Forwarder<'_> {
             let node = self.chart.id_of(&neighbour.name);
             let face = match &neighbour.via {
                 Some(address) => self.dial(address),
-                None => self.faces.add(Face::new(format!("neighbour://{}", neighbour.name), false)),
+                None => self
+                    .faces
+                    .add(Face::new(format!("neighbour://{}", neighbour.name), false)),
             };
             self.configure(face, Peer::Neighbour(node));
             self.neighbours.push(face);
@@ -69,11 +77,18 @@ impl Forwarder<'_> {
         for route in &self.config.routes {
             let face = match &route.via {
                 Via::Neighbour(position) => self.neighbours[*position],
-                Via::Address(address) => self.face_that_dials(address).unwrap_or_else(|| self.dial(address)),
+                Via::Address(address) => self
+                    .face_that_dials(address)
+                    .unwrap_or_else(|| self.dial(address)),
             };
             self.configure(face, Peer::NextHop);
-            let hop =
-                NextHop { face, origin: STATIC, cost: route.cost, flags: CHILD_INHERIT, expires_at: None };
+            let hop = NextHop {
+                face,
+                origin: STATIC,
+                cost: route.cost,
+                flags: CHILD_INHERIT,
+                expires_at: None,
+            };
             self.routes.add(route.prefix.as_name(), hop, true);
         }
     }
@@ -94,15 +109,26 @@ impl Forwarder<'_> {
     }
 
     pub fn face_that_dials(&self, address: &Address) -> Option<FaceId> {
-        self.faces.iter().find(|face| face.1.dials.as_ref() == Some(address)).map(|face| face.0)
+        self.faces
+            .iter()
+            .find(|face| face.1.dials.as_ref() == Some(address))
+            .map(|face| face.0)
     }
 
     /// Other machines get at most half the faces. A neighbour's host always gets a few more.
     pub fn has_room_for_face(&self, is_local: bool, address: &Address) -> bool {
-        let spare = self.config.neighbours.iter().filter(|known| known.from == address.remote_host()).count();
+        let spare = self
+            .config
+            .neighbours
+            .iter()
+            .filter(|known| known.from == address.remote_host())
+            .count();
         let limit = self.config.limits.faces + spare;
         let count = |is_counted: fn(&Face) -> bool| {
-            self.faces.iter().filter(|face| !face.1.is_configured && is_counted(face.1)).count()
+            self.faces
+                .iter()
+                .filter(|face| !face.1.is_configured && is_counted(face.1))
+                .count()
         };
         self.faces.len() < limit / 2
             || (count(|_| true) < limit
@@ -126,7 +152,9 @@ impl Forwarder<'_> {
 
     /// A connection that the router made is ready.
     pub fn on_connected(&mut self, id: FaceId, local_uri: String) {
-        let Some(face) = self.faces.get_mut(id) else { return };
+        let Some(face) = self.faces.get_mut(id) else {
+            return;
+        };
         (face.is_up, face.local_uri, face.was_warned_of) = (true, local_uri, false);
         log::info!(face = id, uri = &*face.uri; "a link is up");
         self.greet(id);
@@ -135,7 +163,10 @@ impl Forwarder<'_> {
 
     /// A connection has ended. A face that the router connects stays, with its routes.
     pub fn on_closed(&mut self, id: FaceId, why: &dyn Display) {
-        let Some(face) = self.faces.get_mut(id).filter(|face| face.dials.is_some() || face.is_configured)
+        let Some(face) = self
+            .faces
+            .get_mut(id)
+            .filter(|face| face.dials.is_some() || face.is_configured)
         else {
             return self.close(id, why);
         };
@@ -147,7 +178,9 @@ impl Forwarder<'_> {
 
     /// Ends a face, with its routes.
     pub fn close(&mut self, id: FaceId, why: &dyn Display) {
-        let Some(face) = self.faces.remove(id) else { return };
+        let Some(face) = self.faces.remove(id) else {
+            return;
+        };
         log::debug!(face = id, uri = &*face.uri, why:%; "a face has closed");
         self.orders.push(Order::Close(id));
         self.routes.remove_all(|hop| hop.face == id);
@@ -163,21 +196,41 @@ impl Forwarder<'_> {
     }
 
     fn greet(&mut self, id: FaceId) {
-        if self.faces.get(id).is_some_and(|face| matches!(face.peer, Peer::Neighbour(_))) {
+        if self
+            .faces
+            .get(id)
+            .is_some_and(|face| matches!(face.peer, Peer::Neighbour(_)))
+        {
             let label = self.label(
-                Lane { purpose: Purpose::Hello, ..Lane::default() },
+                Lane {
+                    purpose: Purpose::Hello,
+                    ..Lane::default()
+                },
                 1,
                 self.config.name.as_bytes(),
             );
-            self.faces.send(id, Frame { label: label.as_deref(), ..Frame::default() });
+            self.faces.send(
+                id,
+                Frame {
+                    label: label.as_deref(),
+                    ..Frame::default()
+                },
+            );
         }
     }
 
     /// A peer is the neighbour that it says it is, if it comes from that neighbour's host.
     pub(super) fn on_hello(&mut self, id: FaceId, name: &[u8]) -> Result<(), Reason> {
-        let Some(face) = self.faces.get_mut(id).filter(|face| !face.is_configured) else { return Ok(()) };
-        let host = face.came_from.as_ref().filter(|_| face.unsent().is_empty()).map(Address::remote_host);
-        let is_it = |known: &crate::Neighbour| known.name.as_bytes() == name && Some(known.from) == host;
+        let Some(face) = self.faces.get_mut(id).filter(|face| !face.is_configured) else {
+            return Ok(());
+        };
+        let host = face
+            .came_from
+            .as_ref()
+            .filter(|_| face.unsent().is_empty())
+            .map(Address::remote_host);
+        let is_it =
+            |known: &crate::Neighbour| known.name.as_bytes() == name && Some(known.from) == host;
         let Some(position) = self.config.neighbours.iter().position(is_it) else {
             if !std::mem::replace(&mut face.was_warned_of, true) {
                 let name = String::from_utf8_lossy(name);
@@ -185,18 +238,27 @@ impl Forwarder<'_> {
             }
             return Err(Reason::Untrusted);
         };
-        let (neighbour, is_datagram, local_uri) =
-            (self.neighbours[position], face.is_datagram, face.local_uri.clone());
+        let (neighbour, is_datagram, local_uri) = (
+            self.neighbours[position],
+            face.is_datagram,
+            face.local_uri.clone(),
+        );
         (face.stands_for, face.is_up) = (Some(neighbour), false);
         self.routes.remove_all(|hop| hop.face == id);
-        let earlier =
-            self.faces.iter().filter(|(other, face)| *other != id && face.stands_for == Some(neighbour));
+        let earlier = self
+            .faces
+            .iter()
+            .filter(|(other, face)| *other != id && face.stands_for == Some(neighbour));
         earlier
             .map(|face| face.0)
             .collect::<Vec<_>>()
             .into_iter()
             .for_each(|other| self.close(other, &"the neighbour has connected again"));
-        if let Some(face) = self.faces.get_mut(neighbour).filter(|face| face.dials.is_none()) {
+        if let Some(face) = self
+            .faces
+            .get_mut(neighbour)
+            .filter(|face| face.dials.is_none())
+        {
             (face.carrier, face.is_datagram, face.local_uri) = (Some(id), is_datagram, local_uri);
             (face.is_up, face.was_warned_of) = (true, false);
             log::info!(face = neighbour, uri = &*face.uri; "a link is up");
@@ -206,15 +268,25 @@ impl Forwarder<'_> {
     }
 
     pub(super) fn tend_faces(&mut self) {
-        let by_udp = self.faces.iter().filter(|face| face.1.is_datagram && face.1.came_from.is_some());
-        let idle: Vec<_> =
-            by_udp.filter(|face| face.1.heard_at + IDLE_MS <= self.now).map(|face| face.0).collect();
-        idle.into_iter().for_each(|id| self.close(id, &"it has been silent"));
+        let by_udp = self
+            .faces
+            .iter()
+            .filter(|face| face.1.is_datagram && face.1.came_from.is_some());
+        let idle: Vec<_> = by_udp
+            .filter(|face| face.1.heard_at + IDLE_MS <= self.now)
+            .map(|face| face.0)
+            .collect();
+        idle.into_iter()
+            .for_each(|id| self.close(id, &"it has been silent"));
         // Over UDP nothing shows that the neighbour has started again.
         if self.now >= self.next_greeting {
             self.next_greeting = self.now + 500;
             for position in 0..self.neighbours.len() {
-                if self.config.neighbours[position].via.as_ref().is_some_and(Address::is_datagram) {
+                if self.config.neighbours[position]
+                    .via
+                    .as_ref()
+                    .is_some_and(Address::is_datagram)
+                {
                     self.greet(self.neighbours[position]);
                 }
             }
@@ -225,12 +297,17 @@ impl Forwarder<'_> {
     }
 
     pub fn are_links_up(&self) -> bool {
-        self.faces.iter().all(|(_, face)| face.is_up || !face.is_configured)
+        self.faces
+            .iter()
+            .all(|(_, face)| face.is_up || !face.is_configured)
     }
 
     /// A neighbour's face, if it is up.
     pub(super) fn face_of(&self, node: NodeId) -> Option<FaceId> {
-        self.by_node.get(&node).copied().filter(|&face| self.faces.is_up(face))
+        self.by_node
+            .get(&node)
+            .copied()
+            .filter(|&face| self.faces.is_up(face))
     }
 
     /// The face that leads to another router, if it is up.

@@ -17,7 +17,8 @@ use crate::caching::{Bodies, Caching, Chart, Names};
 use crate::manage::Management;
 use crate::metrics::{Counts, Reason};
 use crate::wire::{
-    Data, Frame, Interest, Label, Lane, MOST_FRAME_BYTES, MOST_PACKET_BYTES, Malformed, Purpose, tlv,
+    Data, Frame, Interest, Label, Lane, MOST_FRAME_BYTES, MOST_PACKET_BYTES, Malformed, Purpose,
+    tlv,
 };
 use crate::{Config, config};
 pub(crate) use faces::{Face, FaceId, Faces, Peer};
@@ -84,7 +85,11 @@ struct Heard<'a> {
 
 impl From<Malformed> for Reason {
     fn from(fault: Malformed) -> Self {
-        if fault == tlv::CUT_OFF { Self::CutOff } else { Self::Malformed }
+        if fault == tlv::CUT_OFF {
+            Self::CutOff
+        } else {
+            Self::Malformed
+        }
     }
 }
 
@@ -130,8 +135,9 @@ impl<'a> Forwarder<'a> {
 
     /// Ticks come at multiples of the period, so routers whose clocks agree tick together.
     fn plan_tick(&mut self, after: f64) {
-        self.next_tick =
-            self.caching.period().map_or(f64::INFINITY, |period| ((after / period).floor() + 1.0) * period);
+        self.next_tick = self.caching.period().map_or(f64::INFINITY, |period| {
+            ((after / period).floor() + 1.0) * period
+        });
     }
 
     /// Does what is due by `time`.
@@ -151,7 +157,8 @@ impl<'a> Forwarder<'a> {
             self.next_chores = self.now + CHORES_MS;
             self.dead.age(self.now);
             self.routes.expire(self.now);
-            (0..self.reassembly.expire(self.now)).for_each(|_| self.faces.drops.count(Reason::CutOff));
+            (0..self.reassembly.expire(self.now))
+                .for_each(|_| self.faces.drops.count(Reason::CutOff));
             self.tend_faces();
         }
         self.fetch_more();
@@ -172,8 +179,12 @@ impl<'a> Forwarder<'a> {
 
     /// How many milliseconds may pass before [`set_clock`](Self::set_clock).
     pub fn patience(&self) -> u64 {
-        let due = self.next_chores.min(self.pit.next_deadline().unwrap_or(u64::MAX));
-        due.min((self.next_tick * 1e3).ceil() as u64).saturating_sub(self.now).max(1)
+        let due = self
+            .next_chores
+            .min(self.pit.next_deadline().unwrap_or(u64::MAX));
+        due.min((self.next_tick * 1e3).ceil() as u64)
+            .saturating_sub(self.now)
+            .max(1)
     }
 
     /// Takes one frame. Whatever is wrong with it is counted.
@@ -186,10 +197,14 @@ impl<'a> Forwarder<'a> {
 
     #[inline]
     fn try_receive(&mut self, connection: FaceId, wire: &[u8]) -> Result<(), Reason> {
-        let Some(face) = self.faces.get_mut(connection) else { return Ok(()) };
+        let Some(face) = self.faces.get_mut(connection) else {
+            return Ok(());
+        };
         face.heard_at = self.now;
         let id = face.stands_for.unwrap_or(connection);
-        let Some(face) = self.faces.get_mut(id) else { return Ok(()) };
+        let Some(face) = self.faces.get_mut(id) else {
+            return Ok(());
+        };
         face.received.bytes += wire.len() as u64;
         let is_neighbour = matches!(face.peer, Peer::Neighbour(_));
         self.faces.received.bytes += wire.len() as u64;
@@ -198,11 +213,22 @@ impl<'a> Forwarder<'a> {
         }
         let tag_header = self.config.tag_header;
         let frame = Frame::decode(wire, tag_header)?;
-        let Some(part) = frame.part else { return self.on_frame(id, frame) };
-        match self.reassembly.add((id, is_neighbour), (wire, frame, part), tag_header, self.now)? {
-            Some((first, packet)) => {
-                self.on_frame(id, Frame { packet: &packet, ..Frame::decode(&first, tag_header)? })
-            }
+        let Some(part) = frame.part else {
+            return self.on_frame(id, frame);
+        };
+        match self.reassembly.add(
+            (id, is_neighbour),
+            (wire, frame, part),
+            tag_header,
+            self.now,
+        )? {
+            Some((first, packet)) => self.on_frame(
+                id,
+                Frame {
+                    packet: &packet,
+                    ..Frame::decode(&first, tag_header)?
+                },
+            ),
             None => Ok(()),
         }
     }
@@ -210,18 +236,25 @@ impl<'a> Forwarder<'a> {
     #[inline]
     fn on_frame(&mut self, id: FaceId, frame: Frame) -> Result<(), Reason> {
         let label = frame.label.and_then(Label::decode);
-        if let Some(time) = label.and_then(|label| label.time).filter(|_| self.config.is_staged) {
+        if let Some(time) = label
+            .and_then(|label| label.time)
+            .filter(|_| self.config.is_staged)
+        {
             self.set_scheme_time(time);
         }
         match label.map(|label| (label.lane.purpose, label)) {
-            Some((Purpose::Hello, label)) if frame.packet.is_empty() => return self.on_hello(id, label.tag),
+            Some((Purpose::Hello, label)) if frame.packet.is_empty() => {
+                return self.on_hello(id, label.tag);
+            }
             Some((Purpose::Message, label)) if frame.packet.first() == Some(&envelope::TYPE) => {
                 return self.on_envelope(id, label, frame.packet);
             }
             _ if frame.packet.len() > MOST_PACKET_BYTES => return Err(Reason::Oversized),
             _ => {}
         }
-        let Some(&kind) = frame.packet.first() else { return Ok(()) };
+        let Some(&kind) = frame.packet.first() else {
+            return Ok(());
+        };
         if u64::from(kind) == Data::TYPE && frame.nack.is_none() {
             let data = Data::decode(frame.packet)?;
             let heard = self.hear(id, &frame, label, data.name.is_localhost())?;
@@ -250,27 +283,62 @@ impl<'a> Forwarder<'a> {
         if is_localhost && !face.is_local {
             return Err(Reason::Scope);
         }
-        let plain = Heard { hops: 1, ..Heard::default() };
-        let Some(Label { lane, hops, tag, scheme, .. }) = label.filter(|label| label.scheme != 0) else {
+        let plain = Heard {
+            hops: 1,
+            ..Heard::default()
+        };
+        let Some(Label {
+            lane,
+            hops,
+            tag,
+            scheme,
+            ..
+        }) = label.filter(|label| label.scheme != 0)
+        else {
             return Ok(plain);
         };
         let is_ours = scheme == self.fingerprint && self.caching.is_tag(tag);
         if is_ours && face.peer != Peer::Stranger {
-            let is_interest = matches!(lane.purpose, Purpose::Request | Purpose::Ask | Purpose::Fetch);
-            let lane =
-                if is_interest && matches!(face.peer, Peer::Neighbour(_)) { lane } else { Lane::default() };
-            return Ok(Heard { lane, hops: hops.max(1), tag: Some(tag), is_trusted: true });
+            let is_interest = matches!(
+                lane.purpose,
+                Purpose::Request | Purpose::Ask | Purpose::Fetch
+            );
+            let lane = if is_interest && matches!(face.peer, Peer::Neighbour(_)) {
+                lane
+            } else {
+                Lane::default()
+            };
+            return Ok(Heard {
+                lane,
+                hops: hops.max(1),
+                tag: Some(tag),
+                is_trusted: true,
+            });
         }
         self.counts.ignored_tags += 1;
         if !std::mem::replace(&mut face.was_warned_of, true) {
-            let why = if is_ours { "it is not a [[neighbour]]" } else { "it runs another scheme" };
+            let why = if is_ours {
+                "it is not a [[neighbour]]"
+            } else {
+                "it runs another scheme"
+            };
             log::warn!(face = id, uri = &*face.uri; "a peer's tags are ignored: {why}");
         }
-        Ok(Heard { tag: is_ours.then_some(tag), ..plain })
+        Ok(Heard {
+            tag: is_ours.then_some(tag),
+            ..plain
+        })
     }
 
     fn label(&self, lane: Lane, hops: u8, tag: &[u8]) -> Option<Vec<u8>> {
         let time = Some(self.time).filter(|_| self.config.is_staged);
-        Label { lane, scheme: self.fingerprint, hops, time, tag }.encode()
+        Label {
+            lane,
+            scheme: self.fingerprint,
+            hops,
+            time,
+            tag,
+        }
+        .encode()
     }
 }

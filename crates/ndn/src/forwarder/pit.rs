@@ -66,7 +66,12 @@ pub(super) struct Entry {
 
 impl Entry {
     pub fn new(key: Key, interest: &Interest, lane: Lane) -> Self {
-        let Interest { name, can_be_prefix, must_be_fresh, .. } = *interest;
+        let Interest {
+            name,
+            can_be_prefix,
+            must_be_fresh,
+            ..
+        } = *interest;
         let (waiters, sent) = (Vec::with_capacity(1), Vec::with_capacity(1));
         Self {
             key,
@@ -83,8 +88,17 @@ impl Entry {
 
     #[inline]
     pub fn is_for(&self, interest: &Interest, lane: Lane) -> bool {
-        (self.name.as_name(), self.can_be_prefix, self.must_be_fresh, self.lane)
-            == (interest.name, interest.can_be_prefix, interest.must_be_fresh, lane)
+        (
+            self.name.as_name(),
+            self.can_be_prefix,
+            self.must_be_fresh,
+            self.lane,
+        ) == (
+            interest.name,
+            interest.can_be_prefix,
+            interest.must_be_fresh,
+            lane,
+        )
     }
 
     pub fn was_sent_on(&self, face: FaceId) -> bool {
@@ -106,7 +120,14 @@ pub(crate) struct Pit {
 impl Pit {
     pub fn new(limit: usize) -> Self {
         let (entries, by_face) = Default::default();
-        Self { entries, timers: BTreeSet::new(), serial: 0, by_face, by_digest: 0, pool: Pool::new(limit) }
+        Self {
+            entries,
+            timers: BTreeSet::new(),
+            serial: 0,
+            by_face,
+            by_digest: 0,
+            pool: Pool::new(limit),
+        }
     }
 
     #[inline]
@@ -125,7 +146,9 @@ impl Pit {
 
     pub(super) fn has_room_for(&self, key: Key, waiter: &Waiter) -> bool {
         self.under(key).len() < MOST_ALIKE
-            && self.pool.allows(self.by_face.get(&waiter.face).unwrap_or(&0) + waiter.cost())
+            && self
+                .pool
+                .allows(self.by_face.get(&waiter.face).unwrap_or(&0) + waiter.cost())
     }
 
     pub(super) fn put(&mut self, mut entry: Entry, deadline: u64) {
@@ -137,7 +160,10 @@ impl Pit {
         self.serial += 1;
         entry.timer = (deadline, self.serial);
         self.timers.insert((entry.timer, entry.key));
-        self.entries.entry(entry.key).or_insert_with(|| Vec::with_capacity(1)).push(entry);
+        self.entries
+            .entry(entry.key)
+            .or_insert_with(|| Vec::with_capacity(1))
+            .push(entry);
     }
 
     pub(super) fn take(&mut self, key: Key, is_wanted: impl Fn(&Entry) -> bool) -> Option<Entry> {
@@ -148,7 +174,13 @@ impl Pit {
         }
         for waiter in &entry.waiters {
             self.pool.used -= waiter.cost();
-            if *self.by_face.entry(waiter.face).and_modify(|own| *own -= waiter.cost()).or_default() == 0 {
+            if *self
+                .by_face
+                .entry(waiter.face)
+                .and_modify(|own| *own -= waiter.cost())
+                .or_default()
+                == 0
+            {
                 self.by_face.remove(&waiter.face);
             }
         }
@@ -166,15 +198,24 @@ impl Pit {
         into: &mut Vec<Entry>,
     ) {
         into.extend(std::iter::from_fn(|| {
-            self.take(key, |entry| entry.name.as_name() == name && is_wanted(entry))
+            self.take(key, |entry| {
+                entry.name.as_name() == name && is_wanted(entry)
+            })
         }));
     }
 
     /// Searches the whole table.
     pub(super) fn take_all(&mut self, is_wanted: impl Fn(&Entry) -> bool) -> Vec<Entry> {
-        let keys: Vec<_> =
-            self.entries.values().flatten().filter(|entry| is_wanted(entry)).map(|entry| entry.key).collect();
-        keys.into_iter().filter_map(|key| self.take(key, &is_wanted)).collect()
+        let keys: Vec<_> = self
+            .entries
+            .values()
+            .flatten()
+            .filter(|entry| is_wanted(entry))
+            .map(|entry| entry.key)
+            .collect();
+        keys.into_iter()
+            .filter_map(|key| self.take(key, &is_wanted))
+            .collect()
     }
 
     pub fn next_deadline(&self) -> Option<u64> {

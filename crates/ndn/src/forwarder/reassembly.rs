@@ -33,7 +33,11 @@ type Whole = (Box<[u8]>, Vec<u8>);
 
 impl Reassembly {
     pub fn new(limit: usize) -> Self {
-        Self { partials: BTreeMap::new(), by_face: KeyMap::default(), pool: Pool::new(limit) }
+        Self {
+            partials: BTreeMap::new(),
+            by_face: KeyMap::default(),
+            pool: Pool::new(limit),
+        }
     }
 
     fn take(&mut self, key: (FaceId, u64)) -> Option<Partial> {
@@ -51,9 +55,17 @@ impl Reassembly {
         tag_header: u64,
         now: u64,
     ) -> Result<Option<Whole>, Reason> {
-        let (key, cost) = ((face, part.sequence.wrapping_sub(part.index)), wire.len() + OVERHEAD);
-        let fresh =
-            || Partial { count: part.count, pieces: BTreeMap::new(), payload: 0, cost: 0, heard_at: now };
+        let (key, cost) = (
+            (face, part.sequence.wrapping_sub(part.index)),
+            wire.len() + OVERHEAD,
+        );
+        let fresh = || Partial {
+            count: part.count,
+            pieces: BTreeMap::new(),
+            payload: 0,
+            cost: 0,
+            heard_at: now,
+        };
         let mut partial = self.take(key).unwrap_or_else(fresh);
         if partial.count != part.count {
             return Err(Reason::Malformed);
@@ -66,8 +78,14 @@ impl Reassembly {
             return Err(Reason::Oversized);
         }
         if partial.pieces.len() as u64 == partial.count {
-            let frames = partial.pieces.values().flat_map(|wire| Frame::decode(wire, tag_header));
-            let packet = frames.map(|frame| frame.packet).collect::<Vec<_>>().concat();
+            let frames = partial
+                .pieces
+                .values()
+                .flat_map(|wire| Frame::decode(wire, tag_header));
+            let packet = frames
+                .map(|frame| frame.packet)
+                .collect::<Vec<_>>()
+                .concat();
             return Ok(partial.pieces.remove(&0).map(|first| (first, packet)));
         }
         let own = self.by_face.entry(face).or_default();
@@ -82,7 +100,10 @@ impl Reassembly {
 
     /// Drops the packets that have waited too long, and says how many.
     pub fn expire(&mut self, now: u64) -> usize {
-        let late = self.partials.iter().filter(|(_, partial)| partial.heard_at + PATIENCE_MS <= now);
+        let late = self
+            .partials
+            .iter()
+            .filter(|(_, partial)| partial.heard_at + PATIENCE_MS <= now);
         let late: Vec<_> = late.map(|(&key, _)| key).collect();
         late.iter().for_each(|&key| _ = self.take(key));
         self.by_face.retain(|_, bytes| *bytes > 0);

@@ -45,9 +45,16 @@ pub(crate) struct Routes {
 impl Routes {
     /// Adds a route, or replaces the one of the same face and origin. Fails if two names share a key.
     pub fn add(&mut self, name: Name, hop: NextHop, is_configured: bool) -> bool {
-        let fresh = || Prefix { name: name.to_buf(), origin: APPLICATIONS, hops: Vec::new() };
+        let fresh = || Prefix {
+            name: name.to_buf(),
+            origin: APPLICATIONS,
+            hops: Vec::new(),
+        };
         self.remove(name, hop.face, hop.origin);
-        let prefix = self.prefixes.entry(name.identity().key).or_insert_with(fresh);
+        let prefix = self
+            .prefixes
+            .entry(name.identity().key)
+            .or_insert_with(fresh);
         if prefix.name.as_name() != name {
             return false;
         }
@@ -55,7 +62,10 @@ impl Routes {
             self.configured.push(name.to_buf());
             prefix.origin = NodeId(APPLICATIONS.0 - self.configured.len() as u32);
         }
-        prefix.hops.insert(prefix.hops.partition_point(|other| other.cost <= hop.cost), hop);
+        prefix.hops.insert(
+            prefix.hops.partition_point(|other| other.cost <= hop.cost),
+            hop,
+        );
         self.depth = self.depth.max(name.components().count());
         self.next_expiry = self.next_expiry.into_iter().chain(hop.expires_at).min();
         self.count += 1;
@@ -64,13 +74,25 @@ impl Routes {
 
     pub fn has(&self, name: Name, face: FaceId, origin: u64) -> bool {
         let prefix = self.exactly(name.identity().key, name);
-        prefix.is_some_and(|prefix| prefix.hops.iter().any(|hop| (hop.face, hop.origin) == (face, origin)))
+        prefix.is_some_and(|prefix| {
+            prefix
+                .hops
+                .iter()
+                .any(|hop| (hop.face, hop.origin) == (face, origin))
+        })
     }
 
     pub fn remove(&mut self, name: Name, face: FaceId, origin: u64) {
         let key = name.identity().key;
-        if let Some(prefix) = self.prefixes.get_mut(&key).filter(|prefix| prefix.name.as_name() == name) {
-            self.count -= prefix.hops.extract_if(.., |hop| (hop.face, hop.origin) == (face, origin)).count();
+        if let Some(prefix) = self
+            .prefixes
+            .get_mut(&key)
+            .filter(|prefix| prefix.name.as_name() == name)
+        {
+            self.count -= prefix
+                .hops
+                .extract_if(.., |hop| (hop.face, hop.origin) == (face, origin))
+                .count();
             if prefix.hops.is_empty() {
                 self.prefixes.remove(&key);
             }
@@ -87,20 +109,28 @@ impl Routes {
     pub fn expire(&mut self, now: u64) {
         if self.next_expiry.is_some_and(|next| next <= now) {
             self.remove_all(|hop| hop.expires_at.is_some_and(|end| end <= now));
-            self.next_expiry =
-                self.prefixes.values().flat_map(|prefix| &prefix.hops).filter_map(|hop| hop.expires_at).min();
+            self.next_expiry = self
+                .prefixes
+                .values()
+                .flat_map(|prefix| &prefix.hops)
+                .filter_map(|hop| hop.expires_at)
+                .min();
         }
     }
 
     #[inline]
     fn exactly(&self, key: Key, name: Name) -> Option<&Prefix> {
-        self.prefixes.get(&key).filter(|prefix| prefix.name.as_name() == name)
+        self.prefixes
+            .get(&key)
+            .filter(|prefix| prefix.name.as_name() == name)
     }
 
     /// The prefixes of a name that have routes, shortest first.
     #[inline]
     fn matching(&self, name: Name) -> impl Iterator<Item = &Prefix> {
-        name.prefixes().take(self.depth + 1).filter_map(|(key, prefix)| self.exactly(key, prefix))
+        name.prefixes()
+            .take(self.depth + 1)
+            .filter_map(|(key, prefix)| self.exactly(key, prefix))
     }
 
     #[inline]

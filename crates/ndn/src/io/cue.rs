@@ -37,8 +37,15 @@ pub(crate) struct Line {
 
 impl Line {
     pub fn new(socket: UnixStream, registry: &Registry, token: Token) -> io::Result<Self> {
-        registry.register(&mut SourceFd(&socket.as_raw_fd()), token, Interest::READABLE)?;
-        Ok(Self { socket, heard: Vec::new() })
+        registry.register(
+            &mut SourceFd(&socket.as_raw_fd()),
+            token,
+            Interest::READABLE,
+        )?;
+        Ok(Self {
+            socket,
+            heard: Vec::new(),
+        })
     }
 
     pub fn say(&mut self, value: &impl Wire) -> io::Result<()> {
@@ -56,8 +63,16 @@ impl Line {
         }
         self.heard.extend(&buffer[..length]);
         let mut values = Vec::new();
-        while let Some(bytes) = self.heard.first().and_then(|&length| self.heard.get(1..=length.into())) {
-            values.push(Reader::new(bytes, &[]).finish().ok_or(io::ErrorKind::InvalidData)?);
+        while let Some(bytes) = self
+            .heard
+            .first()
+            .and_then(|&length| self.heard.get(1..=length.into()))
+        {
+            values.push(
+                Reader::new(bytes, &[])
+                    .finish()
+                    .ok_or(io::ErrorKind::InvalidData)?,
+            );
             self.heard.drain(..=bytes.len());
         }
         Ok(values)
@@ -73,11 +88,24 @@ pub(super) struct Cues {
 
 impl Cues {
     pub fn open(registry: &Registry, token: Token) -> io::Result<Self> {
-        let line = Line::new(io::stdin().as_fd().try_clone_to_owned()?.into(), registry, token)?;
-        Ok(Self { line, is_ready: false, wants_counts: false })
+        let line = Line::new(
+            io::stdin().as_fd().try_clone_to_owned()?.into(),
+            registry,
+            token,
+        )?;
+        Ok(Self {
+            line,
+            is_ready: false,
+            wants_counts: false,
+        })
     }
 
-    pub fn follow(&mut self, event: &Event, buffer: &mut [u8], router: &mut Forwarder) -> io::Result<()> {
+    pub fn follow(
+        &mut self,
+        event: &Event,
+        buffer: &mut [u8],
+        router: &mut Forwarder,
+    ) -> io::Result<()> {
         for cue in self.line.hear(event, buffer)? {
             match cue {
                 Cue::Tick(time) => {
@@ -97,7 +125,10 @@ impl Cues {
             self.line.say(&Report::Ready(router.caching.period()))?;
         }
         if std::mem::take(&mut self.wants_counts) {
-            let evictions = router.caching.node().map_or(0, |node| node.activity().evictions);
+            let evictions = router
+                .caching
+                .node()
+                .map_or(0, |node| node.activity().evictions);
             self.line.say(&Report::Counts(Tally {
                 hits: router.counts.hits,
                 hops: router.counts.hit_hops,
@@ -106,7 +137,10 @@ impl Cues {
         }
         match std::mem::take(&mut router.unfinished) {
             0 => Ok(()),
-            change => self.line.say(&Report::Work(change.max(0) as u64, change.min(0).unsigned_abs())),
+            change => self.line.say(&Report::Work(
+                change.max(0) as u64,
+                change.min(0).unsigned_abs(),
+            )),
         }
     }
 }

@@ -15,10 +15,11 @@ const CONNECT_MS: u64 = 5000;
 impl Node<'_> {
     pub(super) fn dial(&mut self, id: FaceId, address: &Address) {
         let dialled = match *address {
-            Address::Udp(peer) => self.dial_udp(id, peer).map(|uri| self.router.on_connected(id, uri)),
-            _ => {
-                Stream::connect(address).and_then(|socket| self.add_stream(id, socket, Some(self.router.now)))
-            }
+            Address::Udp(peer) => self
+                .dial_udp(id, peer)
+                .map(|uri| self.router.on_connected(id, uri)),
+            _ => Stream::connect(address)
+                .and_then(|socket| self.add_stream(id, socket, Some(self.router.now))),
         };
         if let Err(fault) = dialled {
             self.fail(id, &fault);
@@ -30,8 +31,10 @@ impl Node<'_> {
         let reaches = |own: SocketAddr| {
             own.is_ipv4() == peer.is_ipv4() && own.ip().is_loopback() <= peer.ip().is_loopback()
         };
-        if let Some(index) =
-            self.listeners.iter().position(|listener| matches!(listener.1, Address::Udp(own) if reaches(own)))
+        if let Some(index) = self
+            .listeners
+            .iter()
+            .position(|listener| matches!(listener.1, Address::Udp(own) if reaches(own)))
         {
             self.add_peer(id, index, peer);
             return Ok(self.listeners[index].1.to_string());
@@ -50,15 +53,23 @@ impl Node<'_> {
     pub(super) fn retry(&mut self) {
         let now = self.router.now;
         self.next_retry = now + RETRY_MS;
-        self.router.faces.to_flush.extend(std::mem::take(&mut self.stalled));
+        self.router
+            .faces
+            .to_flush
+            .extend(std::mem::take(&mut self.stalled));
         // A listener may have been left when the process had no file descriptor to spare.
         self.ready.extend(0..self.listeners.len());
         for (&id, link) in &self.links {
-            let is_stuck =
-                matches!(link, Link::Stream { connecting: Some(since), .. } if since + CONNECT_MS <= now);
+            let is_stuck = matches!(link, Link::Stream { connecting: Some(since), .. } if since + CONNECT_MS <= now);
             if is_stuck || matches!(link, Link::Down) {
-                let address = self.router.faces.get(id).and_then(|face| face.dials.clone());
-                self.router.orders.extend(address.map(|address| Order::Dial(id, address)));
+                let address = self
+                    .router
+                    .faces
+                    .get(id)
+                    .and_then(|face| face.dials.clone());
+                self.router
+                    .orders
+                    .extend(address.map(|address| Order::Dial(id, address)));
             }
         }
     }

@@ -26,10 +26,16 @@ pub(super) struct Metrics {
 }
 
 fn respond(request: &[u8], router: &Forwarder) -> String {
-    let words: Vec<_> = request.split(|&byte| matches!(byte, b' ' | b'?')).take(2).collect();
+    let words: Vec<_> = request
+        .split(|&byte| matches!(byte, b' ' | b'?'))
+        .take(2)
+        .collect();
     let (status, body) = match words[..] {
         [b"GET", b"/metrics" | b"/"] => ("200 OK", metrics::page(router)),
-        _ => ("404 Not Found", "GET /metrics is all that there is.\n".into()),
+        _ => (
+            "404 Not Found",
+            "GET /metrics is all that there is.\n".into(),
+        ),
     };
     let kind = "Content-Type: text/plain; version=0.0.4; charset=utf-8";
     format!(
@@ -48,7 +54,9 @@ impl Visit {
                 return read.map(drop);
             }
         }
-        let unsent = self.unsent.get_or_insert_with(|| respond(&self.request, router).into_bytes().into());
+        let unsent = self
+            .unsent
+            .get_or_insert_with(|| respond(&self.request, router).into_bytes().into());
         while !unsent.is_empty() {
             let count = self.socket.write(unsent.as_slices().0)?;
             unsent.drain(..count);
@@ -61,12 +69,23 @@ impl Metrics {
     pub fn open(address: SocketAddr, registry: &Registry) -> io::Result<Self> {
         let (listener, address) = Listener::open(&Address::Tcp(address), registry, METRICS)?;
         log::info!(url = address.socket().map(|own| format!("http://{own}/metrics")).as_deref(); "serving metrics");
-        Ok(Self { listener, visits: VecDeque::new() })
+        Ok(Self {
+            listener,
+            visits: VecDeque::new(),
+        })
     }
 
     pub fn serve(&mut self, router: &Forwarder, registry: &Registry) {
-        for (mut socket, _) in std::iter::from_fn(|| self.listener.accept().ok()).take(MOST_VISITS) {
-            if registry.register(socket.source(), METRICS, Interest::READABLE | Interest::WRITABLE).is_ok() {
+        for (mut socket, _) in std::iter::from_fn(|| self.listener.accept().ok()).take(MOST_VISITS)
+        {
+            if registry
+                .register(
+                    socket.source(),
+                    METRICS,
+                    Interest::READABLE | Interest::WRITABLE,
+                )
+                .is_ok()
+            {
                 self.visits.truncate(MOST_VISITS - 1);
                 self.visits.push_front(Visit {
                     socket,
@@ -77,7 +96,9 @@ impl Metrics {
             }
         }
         self.visits.retain_mut(|visit| {
-            visit.go_on(router).is_err_and(|fault| fault.kind() == ErrorKind::WouldBlock)
+            visit
+                .go_on(router)
+                .is_err_and(|fault| fault.kind() == ErrorKind::WouldBlock)
                 && router.now < visit.deadline
         });
     }

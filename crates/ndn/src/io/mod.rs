@@ -65,19 +65,46 @@ struct Node<'a> {
 
 /// Runs a router until `stop` is set. It fails only if it cannot listen or wait.
 pub fn run(config: &Config, survey: Option<Survey>, stop: &AtomicBool) -> io::Result<()> {
-    let epoch = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs_f64();
+    let epoch = SystemTime::UNIX_EPOCH
+        .elapsed()
+        .unwrap_or_default()
+        .as_secs_f64();
     let (started, poll, chart) = (Instant::now(), Poll::new()?, Chart::new(config, survey));
     if config.listen.len() > MOST_LISTENERS {
-        return Err(io::Error::other(format!("a router can listen on at most {MOST_LISTENERS} addresses")));
+        return Err(io::Error::other(format!(
+            "a router can listen on at most {MOST_LISTENERS} addresses"
+        )));
     }
-    let mut metrics = config.metrics.map(|address| Metrics::open(address, poll.registry())).transpose()?;
+    let mut metrics = config
+        .metrics
+        .map(|address| Metrics::open(address, poll.registry()))
+        .transpose()?;
     let open = |(index, address)| Listener::open(address, poll.registry(), Token(index));
-    let listeners: Vec<_> = config.listen.iter().enumerate().map(open).collect::<io::Result<_>>()?;
-    listeners.iter().for_each(|listener| log::info!(uri:% = listener.1; "listening"));
-    let mut cues = config.is_staged.then(|| Cues::open(poll.registry(), CUES)).transpose()?;
+    let listeners: Vec<_> = config
+        .listen
+        .iter()
+        .enumerate()
+        .map(open)
+        .collect::<io::Result<_>>()?;
+    listeners
+        .iter()
+        .for_each(|listener| log::info!(uri:% = listener.1; "listening"));
+    let mut cues = config
+        .is_staged
+        .then(|| Cues::open(poll.registry(), CUES))
+        .transpose()?;
     let (router, (links, peers, ready, stalled)) =
         (Forwarder::new(config, &chart, epoch), Default::default());
-    let mut node = Node { router, poll, listeners, links, peers, ready, stalled, next_retry: 0 };
+    let mut node = Node {
+        router,
+        poll,
+        listeners,
+        links,
+        peers,
+        ready,
+        stalled,
+        next_retry: 0,
+    };
     log::info!(name = &*config.name, scheme = config.scheme.info.name; "the router has started");
 
     let (mut events, mut buffer) = (Events::with_capacity(1024), vec![0; 1 << 16]);
@@ -86,7 +113,10 @@ pub fn run(config: &Config, survey: Option<Survey>, stop: &AtomicBool) -> io::Re
     while !stop.load(Ordering::Relaxed) && !is_left {
         node.carry_out_orders();
         // The emulation must hear of a message before its receiver can.
-        if cues.as_mut().is_some_and(|cues| cues.report(&mut node.router).is_err()) {
+        if cues
+            .as_mut()
+            .is_some_and(|cues| cues.report(&mut node.router).is_err())
+        {
             break;
         }
         node.flush_all();
@@ -96,7 +126,8 @@ pub fn run(config: &Config, survey: Option<Survey>, stop: &AtomicBool) -> io::Re
             Err(fault) if fault.kind() == ErrorKind::Interrupted => continue,
             polled => polled?,
         }
-        node.router.set_clock(epoch + started.elapsed().as_secs_f64());
+        node.router
+            .set_clock(epoch + started.elapsed().as_secs_f64());
         for event in &events {
             match (event.token(), &mut cues, &mut metrics) {
                 (CUES, Some(cues), _) => {
@@ -116,7 +147,9 @@ pub fn run(config: &Config, survey: Option<Survey>, stop: &AtomicBool) -> io::Re
         node.router.fetch_more();
         if node.router.now >= node.next_retry {
             node.retry();
-            metrics.iter_mut().for_each(|metrics| metrics.serve(&node.router, node.poll.registry()));
+            metrics
+                .iter_mut()
+                .for_each(|metrics| metrics.serve(&node.router, node.poll.registry()));
         }
     }
     node.flush_all();
@@ -126,9 +159,16 @@ pub fn run(config: &Config, survey: Option<Survey>, stop: &AtomicBool) -> io::Re
 
 impl Node<'_> {
     fn on_event(&mut self, event: &Event) {
-        let (Token(token), mut is_readable) = (event.token(), event.is_readable() || event.is_error());
+        let (Token(token), mut is_readable) =
+            (event.token(), event.is_readable() || event.is_error());
         let id = token as FaceId;
-        if let Some(Link::Stream { socket, connecting, is_ending, .. }) = self.links.get_mut(&id) {
+        if let Some(Link::Stream {
+            socket,
+            connecting,
+            is_ending,
+            ..
+        }) = self.links.get_mut(&id)
+        {
             *is_ending |= event.is_read_closed() || event.is_error();
             is_readable |= *is_ending;
             if connecting.is_some() {
@@ -142,19 +182,36 @@ impl Node<'_> {
         }
         self.ready.extend(is_readable.then_some(token));
         if event.is_writable() {
-            let face = self.router.faces.get(id).and_then(|face| face.stands_for).unwrap_or(id);
+            let face = self
+                .router
+                .faces
+                .get(id)
+                .and_then(|face| face.stands_for)
+                .unwrap_or(id);
             self.router.faces.to_flush.extend(self.stalled.take(&face));
         }
     }
 
-    fn add_stream(&mut self, id: FaceId, mut socket: Stream, connecting: Option<u64>) -> io::Result<()> {
+    fn add_stream(
+        &mut self,
+        id: FaceId,
+        mut socket: Stream,
+        connecting: Option<u64>,
+    ) -> io::Result<()> {
         self.poll.registry().register(
             socket.source(),
             Token(id as usize),
             Interest::READABLE | Interest::WRITABLE,
         )?;
-        self.links
-            .insert(id, Link::Stream { socket, framer: Framer::default(), connecting, is_ending: false });
+        self.links.insert(
+            id,
+            Link::Stream {
+                socket,
+                framer: Framer::default(),
+                connecting,
+                is_ending: false,
+            },
+        );
         Ok(())
     }
 
@@ -163,14 +220,18 @@ impl Node<'_> {
         for _ in 0..PER_TURN {
             let (listener, address) = &self.listeners[index];
             if let Listener::Udp(socket) = listener {
-                let Ok((length, peer)) = socket.recv_from(buffer) else { return false };
+                let Ok((length, peer)) = socket.recv_from(buffer) else {
+                    return false;
+                };
                 let known = self.peers.get(&(index, peer)).copied();
                 if let Some(id) = known.or_else(|| self.router.admit(Address::Udp(peer), address)) {
                     known.is_none().then(|| self.add_peer(id, index, peer));
                     self.router.receive(id, &buffer[..length]);
                 }
             } else {
-                let Ok((socket, peer)) = listener.accept() else { return false };
+                let Ok((socket, peer)) = listener.accept() else {
+                    return false;
+                };
                 if let Some(id) = self.router.admit(peer, address)
                     && let Err(fault) = self.add_stream(id, socket, None)
                 {
@@ -190,7 +251,12 @@ impl Node<'_> {
     fn read(&mut self, id: FaceId, buffer: &mut [u8]) -> bool {
         let router = &mut self.router;
         let (framer, read, is_ending) = match self.links.get_mut(&id) {
-            Some(Link::Stream { socket, framer, is_ending, .. }) => (framer, socket.read(buffer), *is_ending),
+            Some(Link::Stream {
+                socket,
+                framer,
+                is_ending,
+                ..
+            }) => (framer, socket.read(buffer), *is_ending),
             Some(Link::Connected(socket)) => {
                 return (0..PER_TURN).all(|_| match socket.recv(buffer) {
                     Ok(length) => {
@@ -204,7 +270,9 @@ impl Node<'_> {
             _ => return false,
         };
         let fault = match read {
-            Err(fault) if matches!(fault.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) => {
+            Err(fault)
+                if matches!(fault.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) =>
+            {
                 return fault.kind() == ErrorKind::Interrupted;
             }
             Ok(length @ 1..) => {
@@ -213,7 +281,9 @@ impl Node<'_> {
                     Piece::Oversized => router.faces.drops.count(Reason::Oversized),
                 });
                 // A short read has emptied the socket, and new bytes bring a new event.
-                let Err(fault) = fed else { return length == buffer.len() || is_ending };
+                let Err(fault) = fed else {
+                    return length == buffer.len() || is_ending;
+                };
                 router.faces.drops.count(if fault == Framer::TOO_LONG {
                     Reason::Oversized
                 } else {
@@ -222,8 +292,12 @@ impl Node<'_> {
                 io::Error::other(fault.0)
             }
             ended => {
-                framer.has_begun().then(|| router.faces.drops.count(Reason::CutOff));
-                ended.err().unwrap_or_else(|| io::Error::other("the peer has closed it"))
+                framer
+                    .has_begun()
+                    .then(|| router.faces.drops.count(Reason::CutOff));
+                ended
+                    .err()
+                    .unwrap_or_else(|| io::Error::other("the peer has closed it"))
             }
         };
         // One that has only stopped sending still gets what is queued for it.
@@ -244,13 +318,26 @@ impl Node<'_> {
     }
 
     fn flush(&mut self, id: FaceId) {
-        while let Some(face) = self.router.faces.get(id).filter(|face| !face.unsent().is_empty()) {
+        while let Some(face) = self
+            .router
+            .faces
+            .get(id)
+            .filter(|face| !face.unsent().is_empty())
+        {
             let (carrier, unsent) = (face.carrier.unwrap_or(id), face.unsent());
-            let datagram = || tlv::elements(unsent).next().map_or(unsent, |frame| frame.wire);
+            let datagram = || {
+                tlv::elements(unsent)
+                    .next()
+                    .map_or(unsent, |frame| frame.wire)
+            };
             // A datagram that cannot be sent is lost, as it might be on the way.
             let or_lost = |sent: io::Result<usize>| {
                 sent.or_else(|fault| {
-                    if fault.kind() == ErrorKind::WouldBlock { Err(fault) } else { Ok(datagram().len()) }
+                    if fault.kind() == ErrorKind::WouldBlock {
+                        Err(fault)
+                    } else {
+                        Ok(datagram().len())
+                    }
                 })
             };
             let sent = match self.links.get_mut(&carrier) {
@@ -266,8 +353,9 @@ impl Node<'_> {
                 Err(fault) if fault.kind() == ErrorKind::Interrupted => {}
                 Err(fault) if fault.kind() == ErrorKind::WouldBlock => {
                     // The faces of a shared UDP socket get no event of their own.
-                    self.next_retry =
-                        self.next_retry.min(self.router.now + if face.is_datagram { 1 } else { RETRY_MS });
+                    self.next_retry = self
+                        .next_retry
+                        .min(self.router.now + if face.is_datagram { 1 } else { RETRY_MS });
                     self.stalled.insert(id);
                     return;
                 }

@@ -26,7 +26,9 @@ impl Stream {
     }
 
     pub fn local_uri_once_connected(&self) -> io::Result<Option<String>> {
-        let Self::Tcp(socket) = self else { return Ok(Some("unix://".into())) };
+        let Self::Tcp(socket) = self else {
+            return Ok(Some("unix://".into()));
+        };
         socket.take_error()?.map_or(Ok(()), Err)?;
         match socket.peer_addr() {
             // On loopback, a port that nobody listens on can be given to the caller itself.
@@ -72,8 +74,22 @@ impl Write for Stream {
 
 /// A socket that only this peer can reach.
 pub(super) fn udp_toward(peer: SocketAddr) -> io::Result<UdpSocket> {
-    let any = if peer.is_ipv4() { IpAddr::from(Ipv4Addr::UNSPECIFIED) } else { Ipv6Addr::UNSPECIFIED.into() };
-    let socket = UdpSocket::bind((if peer.ip().is_loopback() { peer.ip() } else { any }, 0).into())?;
+    let any = if peer.is_ipv4() {
+        IpAddr::from(Ipv4Addr::UNSPECIFIED)
+    } else {
+        Ipv6Addr::UNSPECIFIED.into()
+    };
+    let socket = UdpSocket::bind(
+        (
+            if peer.ip().is_loopback() {
+                peer.ip()
+            } else {
+                any
+            },
+            0,
+        )
+            .into(),
+    )?;
     socket.connect(peer).map(|()| socket)
 }
 
@@ -101,27 +117,43 @@ pub(crate) enum Listener {
 fn bind_unix(path: &Path) -> io::Result<Listener> {
     if let Ok(file) = fs::symlink_metadata(path) {
         if !file.file_type().is_socket() {
-            return Err(io::Error::new(ErrorKind::AlreadyExists, "a file that is not a socket is there"));
+            return Err(io::Error::new(
+                ErrorKind::AlreadyExists,
+                "a file that is not a socket is there",
+            ));
         }
-        if UnixStream::connect(path).is_err_and(|fault| fault.kind() == ErrorKind::ConnectionRefused) {
+        if UnixStream::connect(path)
+            .is_err_and(|fault| fault.kind() == ErrorKind::ConnectionRefused)
+        {
             fs::remove_file(path)?;
         }
     }
     path.parent().map_or(Ok(()), fs::create_dir_all)?;
     let socket = UnixListener::bind(path)?;
-    Ok(Listener::Unix(socket, SocketFile { path: path.into(), inode: fs::symlink_metadata(path)?.ino() }))
+    Ok(Listener::Unix(
+        socket,
+        SocketFile {
+            path: path.into(),
+            inode: fs::symlink_metadata(path)?.ino(),
+        },
+    ))
 }
 
 impl Listener {
     /// Returns the address too, in which a port of 0 has become the real one.
-    pub fn open(address: &Address, registry: &Registry, token: Token) -> io::Result<(Self, Address)> {
+    pub fn open(
+        address: &Address,
+        registry: &Registry,
+        token: Token,
+    ) -> io::Result<(Self, Address)> {
         let bound = match address {
             Address::Unix(path) => bind_unix(path),
             Address::Tcp(own) => TcpListener::bind(*own).map(Self::Tcp),
             Address::Udp(own) => UdpSocket::bind(*own).map(Self::Udp),
         };
-        let mut listener = bound
-            .map_err(|fault| io::Error::new(fault.kind(), format!("cannot listen on {address}: {fault}")))?;
+        let mut listener = bound.map_err(|fault| {
+            io::Error::new(fault.kind(), format!("cannot listen on {address}: {fault}"))
+        })?;
         let (address, source): (_, &mut dyn Source) = match &mut listener {
             Self::Unix(socket, _) => (address.clone(), socket),
             Self::Tcp(socket) => (Address::Tcp(socket.local_addr()?), socket),
@@ -134,9 +166,10 @@ impl Listener {
     /// A connection, and where it is from.
     pub fn accept(&self) -> io::Result<(Stream, Address)> {
         match self {
-            Self::Unix(socket, file) => {
-                Ok((Stream::Unix(socket.accept()?.0), Address::Unix(file.path.clone())))
-            }
+            Self::Unix(socket, file) => Ok((
+                Stream::Unix(socket.accept()?.0),
+                Address::Unix(file.path.clone()),
+            )),
             Self::Tcp(socket) => {
                 let (stream, peer) = socket.accept()?;
                 _ = stream.set_nodelay(true);
@@ -147,7 +180,9 @@ impl Listener {
     }
 
     pub fn send_to(&self, datagram: &[u8], peer: SocketAddr) -> io::Result<usize> {
-        let Self::Udp(socket) = self else { return Err(ErrorKind::Unsupported.into()) };
+        let Self::Udp(socket) = self else {
+            return Err(ErrorKind::Unsupported.into());
+        };
         socket.send_to(datagram, peer)
     }
 }

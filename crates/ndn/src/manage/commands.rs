@@ -24,7 +24,9 @@ impl Parameters {
         while !rest.is_empty() {
             let element = tlv::take(&mut rest).ok()?;
             match element.kind {
-                FACE_ID | COST | FLAGS | EXPIRATION | ORIGIN => _ = tlv::number(element.value).ok()?,
+                FACE_ID | COST | FLAGS | EXPIRATION | ORIGIN => {
+                    _ = tlv::number(element.value).ok()?
+                }
                 Name::TYPE => _ = Name::decode(element.value).ok()?,
                 _ => {}
             }
@@ -33,7 +35,9 @@ impl Parameters {
     }
 
     fn get(&self, kind: u64) -> Option<&[u8]> {
-        tlv::elements(&self.0).find(|element| element.kind == kind).map(|element| element.value)
+        tlv::elements(&self.0)
+            .find(|element| element.kind == kind)
+            .map(|element| element.value)
     }
 
     fn number(&self, kind: u64) -> Option<u64> {
@@ -46,7 +50,9 @@ impl Parameters {
     }
 
     fn with_numbers(mut self, numbers: impl IntoIterator<Item = (u64, u64)>) -> Self {
-        numbers.into_iter().for_each(|(kind, number)| self.0.put_number(kind, number));
+        numbers
+            .into_iter()
+            .for_each(|(kind, number)| self.0.put_number(kind, number));
         self
     }
 }
@@ -60,7 +66,11 @@ pub(super) struct Response {
 
 impl Response {
     pub fn refusal(code: u64, text: &'static str, parameters: Parameters) -> Self {
-        Self { code, text, parameters }
+        Self {
+            code,
+            text,
+            parameters,
+        }
     }
 
     pub fn encode(&self) -> Vec<u8> {
@@ -90,20 +100,39 @@ impl Forwarder<'_> {
             (b"rib", b"unregister") => Self::unregister,
             (b"faces", b"create") => Self::create,
             (b"faces", b"destroy") => Self::destroy,
-            _ => return Response::refusal(501, "this router has no such command", asked.unwrap_or_default()),
+            _ => {
+                return Response::refusal(
+                    501,
+                    "this router has no such command",
+                    asked.unwrap_or_default(),
+                );
+            }
         };
-        let uri =
-            asked.as_ref().and_then(|asked| Address::parse_numeric(str::from_utf8(asked.get(URI)?).ok()?));
-        if let Some(known) =
-            uri.filter(|_| verb == b"create").and_then(|address| self.face_that_dials(&address))
+        let uri = asked
+            .as_ref()
+            .and_then(|asked| Address::parse_numeric(str::from_utf8(asked.get(URI)?).ok()?));
+        if let Some(known) = uri
+            .filter(|_| verb == b"create")
+            .and_then(|address| self.face_that_dials(&address))
         {
             return Response::refusal(409, "a face with this URI exists", self.describe(known));
         }
         let outcome = asked.as_ref().ok_or(MALFORMED).and_then(|asked| {
-            run(self, asked.number(FACE_ID).filter(|&face| face != 0).unwrap_or(sender), asked)
+            run(
+                self,
+                asked
+                    .number(FACE_ID)
+                    .filter(|&face| face != 0)
+                    .unwrap_or(sender),
+                asked,
+            )
         });
         match outcome {
-            Ok(parameters) => Response { code: 200, text: "OK", parameters },
+            Ok(parameters) => Response {
+                code: 200,
+                text: "OK",
+                parameters,
+            },
             Err((code, text)) => Response::refusal(code, text, asked.unwrap_or_default()),
         }
     }
@@ -115,7 +144,10 @@ impl Forwarder<'_> {
             .filter(|face| face.stands_for.is_none())
             .ok_or((410, "there is no such face"))?;
         let [origin, cost] = [ORIGIN, COST].map(|kind| asked.number(kind).unwrap_or(0));
-        let (flags, period) = (asked.number(FLAGS).unwrap_or(CHILD_INHERIT), asked.number(EXPIRATION));
+        let (flags, period) = (
+            asked.number(FLAGS).unwrap_or(CHILD_INHERIT),
+            asked.number(EXPIRATION),
+        );
         let hop = NextHop {
             face,
             origin,
@@ -124,11 +156,17 @@ impl Forwarder<'_> {
             expires_at: period.map(|period| self.now.saturating_add(period)),
         };
         let has_room = self.routes.count < self.config.limits.routes + self.config.routes.len();
-        if !((has_room || self.routes.has(name, face, origin)) && self.routes.add(name, hop, false)) {
+        if !((has_room || self.routes.has(name, face, origin)) && self.routes.add(name, hop, false))
+        {
             return Err((503, "the table of routes is full"));
         }
         log::info!(face, prefix:% = name; "a route is registered");
-        let numbers = [(FACE_ID, face), (ORIGIN, origin), (COST, cost), (FLAGS, flags)];
+        let numbers = [
+            (FACE_ID, face),
+            (ORIGIN, origin),
+            (COST, cost),
+            (FLAGS, flags),
+        ];
         Ok(Parameters::default()
             .with(Name::TYPE, name.0)
             .with_numbers(numbers)
@@ -136,11 +174,15 @@ impl Forwarder<'_> {
     }
 
     fn unregister(&mut self, face: FaceId, asked: &Parameters) -> Outcome {
-        let (name, origin) =
-            (Name(asked.get(Name::TYPE).ok_or(MALFORMED)?), asked.number(ORIGIN).unwrap_or(0));
+        let (name, origin) = (
+            Name(asked.get(Name::TYPE).ok_or(MALFORMED)?),
+            asked.number(ORIGIN).unwrap_or(0),
+        );
         self.routes.remove(name, face, origin);
         log::info!(face, prefix:% = name; "a route is unregistered");
-        Ok(Parameters::default().with(Name::TYPE, name.0).with_numbers([(FACE_ID, face), (ORIGIN, origin)]))
+        Ok(Parameters::default()
+            .with(Name::TYPE, name.0)
+            .with_numbers([(FACE_ID, face), (ORIGIN, origin)]))
     }
 
     fn create(&mut self, _: FaceId, asked: &Parameters) -> Outcome {
@@ -155,8 +197,12 @@ impl Forwarder<'_> {
     }
 
     fn describe(&self, id: FaceId) -> Parameters {
-        let Some(face) = self.faces.get(id) else { return Parameters::default() };
-        let named = Parameters::default().with_numbers([(FACE_ID, id)]).with(URI, face.uri.as_bytes());
+        let Some(face) = self.faces.get(id) else {
+            return Parameters::default();
+        };
+        let named = Parameters::default()
+            .with_numbers([(FACE_ID, id)])
+            .with(URI, face.uri.as_bytes());
         named
             .with(LOCAL_URI, face.local_uri.as_bytes())
             .with_numbers([(FLAGS, 0), (PERSISTENCY, face.persistency())])

@@ -58,8 +58,11 @@ impl Framer {
                 each(Piece::Frame(frame));
                 continue;
             }
-            let wanted = length(&self.begun)?.map_or(1, |all| all - self.begun.len()).min(bytes.len());
-            self.begun.extend(bytes.split_off(..wanted).unwrap_or_default());
+            let wanted = length(&self.begun)?
+                .map_or(1, |all| all - self.begun.len())
+                .min(bytes.len());
+            self.begun
+                .extend(bytes.split_off(..wanted).unwrap_or_default());
             match length(&self.begun)? {
                 Some(all) if all > MOST_FRAME_BYTES => {
                     self.to_skip = all - self.begun.len();
@@ -86,17 +89,30 @@ mod tests {
         for _ in 0..300 {
             let (mut stream, mut expected, mut found) = (Vec::new(), Vec::new(), Vec::new());
             for _ in 0..20 {
-                let (length, start) =
-                    ([0, 1, 252, 253, 9196, 9197, 70_000][rng.below(7) as usize], stream.len());
-                stream.put([5, 100, 956][rng.below(3) as usize], &vec![rng.bits() as u8; length]);
-                expected.push(Some(stream[start..].to_vec()).filter(|frame| frame.len() <= MOST_FRAME_BYTES));
+                let (length, start) = (
+                    [0, 1, 252, 253, 9196, 9197, 70_000][rng.below(7) as usize],
+                    stream.len(),
+                );
+                stream.put(
+                    [5, 100, 956][rng.below(3) as usize],
+                    &vec![rng.bits() as u8; length],
+                );
+                expected.push(
+                    Some(stream[start..].to_vec()).filter(|frame| frame.len() <= MOST_FRAME_BYTES),
+                );
             }
             let (mut framer, mut rest) = (Framer::default(), &stream[..]);
             while !rest.is_empty() {
                 let most = 1 << rng.below(16);
-                let read = rest.split_off(..rest.len().min(1 + rng.below(most) as usize)).unwrap();
+                let read = rest
+                    .split_off(..rest.len().min(1 + rng.below(most) as usize))
+                    .unwrap();
                 let keep = |piece: Piece| {
-                    found.push(if let Piece::Frame(frame) = piece { Some(frame.to_vec()) } else { None })
+                    found.push(if let Piece::Frame(frame) = piece {
+                        Some(frame.to_vec())
+                    } else {
+                        None
+                    })
                 };
                 framer.feed(read, keep).unwrap();
             }

@@ -51,23 +51,63 @@ pub(crate) struct Label<'a> {
 impl<'a> Label<'a> {
     pub fn decode(bytes: &'a [u8]) -> Option<Self> {
         use Purpose::*;
-        let (&[flags, high, low, hops], rest) =
-            bytes.split_first_chunk().filter(|_| bytes.len() <= MOST_BYTES)?;
+        let (&[flags, high, low, hops], rest) = bytes
+            .split_first_chunk()
+            .filter(|_| bytes.len() <= MOST_BYTES)?;
         let purposes = [Request, Ask, Fetch, Message, Hello];
         let purpose = *purposes.get(usize::from(flags & !(HAS_TARGET | HAS_LEG | HAS_TIME)))?;
         let mut input = Reader::new(rest, &[]);
-        let target = if flags & HAS_TARGET == 0 { None } else { Some(NodeId::take(&mut input)?) };
-        let leg = if flags & HAS_LEG == 0 { 0 } else { input.bytes(1)?[0] };
-        let time = if flags & HAS_TIME == 0 { None } else { Some(f64::take(&mut input)?) };
-        let (lane, scheme) = (Lane { purpose, target, leg }, u16::from_be_bytes([high, low]));
-        Some(Self { lane, scheme, hops, time, tag: input.rest() })
+        let target = if flags & HAS_TARGET == 0 {
+            None
+        } else {
+            Some(NodeId::take(&mut input)?)
+        };
+        let leg = if flags & HAS_LEG == 0 {
+            0
+        } else {
+            input.bytes(1)?[0]
+        };
+        let time = if flags & HAS_TIME == 0 {
+            None
+        } else {
+            Some(f64::take(&mut input)?)
+        };
+        let (lane, scheme) = (
+            Lane {
+                purpose,
+                target,
+                leg,
+            },
+            u16::from_be_bytes([high, low]),
+        );
+        Some(Self {
+            lane,
+            scheme,
+            hops,
+            time,
+            tag: input.rest(),
+        })
     }
 
     /// Nothing, if the tag is too long.
     pub fn encode(&self) -> Option<Vec<u8>> {
-        let (Lane { purpose, target, leg }, [high, low]) = (self.lane, self.scheme.to_be_bytes());
-        let flags = [(target.is_some(), HAS_TARGET), (leg > 0, HAS_LEG), (self.time.is_some(), HAS_TIME)];
-        let flags = flags.iter().filter(|flag| flag.0).fold(purpose as u8, |all, flag| all | flag.1);
+        let (
+            Lane {
+                purpose,
+                target,
+                leg,
+            },
+            [high, low],
+        ) = (self.lane, self.scheme.to_be_bytes());
+        let flags = [
+            (target.is_some(), HAS_TARGET),
+            (leg > 0, HAS_LEG),
+            (self.time.is_some(), HAS_TIME),
+        ];
+        let flags = flags
+            .iter()
+            .filter(|flag| flag.0)
+            .fold(purpose as u8, |all, flag| all | flag.1);
         let mut out = Writer::default();
         out.bytes.reserve(18 + self.tag.len());
         out.bytes.extend([flags, high, low, self.hops]);

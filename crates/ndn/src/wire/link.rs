@@ -65,7 +65,10 @@ impl<'a> Frame<'a> {
     /// A packet with no headers.
     #[inline]
     pub fn of(packet: &'a [u8]) -> Self {
-        Self { packet, ..Self::default() }
+        Self {
+            packet,
+            ..Self::default()
+        }
     }
 
     /// Reads an LpPacket or a bare packet. `tag_header` is the type of the label's header.
@@ -85,34 +88,68 @@ impl<'a> Frame<'a> {
                 FRAG_COUNT => count = tlv::number(value)?,
                 PIT_TOKEN if (1..=32).contains(&value.len()) => frame.token = Some(value),
                 NACK => frame.nack = Some(inner_number(value, NACK_REASON)?),
-                CACHE_POLICY => frame.no_cache = inner_number(value, CACHE_POLICY_TYPE)? == NO_CACHE,
+                CACHE_POLICY => {
+                    frame.no_cache = inner_number(value, CACHE_POLICY_TYPE)? == NO_CACHE
+                }
                 _ if kind == tag_header => frame.label = Some(value),
                 _ if is_ignorable(kind) => continue,
-                _ => return Err(Malformed("a link header is unknown, misplaced or of the wrong length")),
+                _ => {
+                    return Err(Malformed(
+                        "a link header is unknown, misplaced or of the wrong length",
+                    ));
+                }
             }
-            require(std::mem::replace(&mut previous, kind) < kind, "link headers are out of order")?;
+            require(
+                std::mem::replace(&mut previous, kind) < kind,
+                "link headers are out of order",
+            )?;
         }
         Ok(frame)
     }
 
-    fn finish(self, packet: &'a [u8], sequence: Option<u64>, index: u64, count: u64) -> Result<Self> {
+    fn finish(
+        self,
+        packet: &'a [u8],
+        sequence: Option<u64>,
+        index: u64,
+        count: u64,
+    ) -> Result<Self> {
         require(index < count, "a fragment's index is not below its count")?;
-        require(count == 1 || sequence.is_some(), "a fragment has no sequence number")?;
-        let part = sequence.filter(|_| count > 1).map(|sequence| Part { sequence, index, count });
-        Ok(Self { part, packet, ..self })
+        require(
+            count == 1 || sequence.is_some(),
+            "a fragment has no sequence number",
+        )?;
+        let part = sequence.filter(|_| count > 1).map(|sequence| Part {
+            sequence,
+            index,
+            count,
+        });
+        Ok(Self {
+            part,
+            packet,
+            ..self
+        })
     }
 
     #[inline]
     fn put_headers(&self, tag_header: u64, out: &mut Vec<u8>) {
-        if let Some(Part { sequence, index, count }) = self.part {
+        if let Some(Part {
+            sequence,
+            index,
+            count,
+        }) = self.part
+        {
             out.put(SEQUENCE, &sequence.to_be_bytes());
             out.put_number(FRAG_INDEX, index);
             out.put_number(FRAG_COUNT, count);
         }
         self.token.inspect(|token| out.put(PIT_TOKEN, token));
-        self.nack.inspect(|&reason| out.put_nested(NACK, |nack| nack.put_number(NACK_REASON, reason)));
+        self.nack
+            .inspect(|&reason| out.put_nested(NACK, |nack| nack.put_number(NACK_REASON, reason)));
         if self.no_cache {
-            out.put_nested(CACHE_POLICY, |policy| policy.put_number(CACHE_POLICY_TYPE, NO_CACHE));
+            out.put_nested(CACHE_POLICY, |policy| {
+                policy.put_number(CACHE_POLICY_TYPE, NO_CACHE)
+            });
         }
         self.label.inspect(|label| out.put(tag_header, label));
     }
@@ -124,7 +161,11 @@ impl<'a> Frame<'a> {
         self.put_headers(tag_header, out);
         let headers = out.len() - start;
         if headers > 0 || self.packet.is_empty() {
-            let fragment = if self.packet.is_empty() { 0 } else { tlv::size(FRAGMENT, self.packet.len()) };
+            let fragment = if self.packet.is_empty() {
+                0
+            } else {
+                tlv::size(FRAGMENT, self.packet.len())
+            };
             out.put_header(LP_PACKET, headers + fragment);
             out[start..].rotate_left(headers);
             if fragment > 0 {
@@ -135,7 +176,13 @@ impl<'a> Frame<'a> {
     }
 
     /// Appends it as frames of at most `mtu` bytes, which is at least 500. It uses up sequence numbers.
-    pub fn encode_in_parts(&self, tag_header: u64, mtu: usize, sequence: &mut u64, out: &mut Vec<u8>) {
+    pub fn encode_in_parts(
+        &self,
+        tag_header: u64,
+        mtu: usize,
+        sequence: &mut u64,
+        out: &mut Vec<u8>,
+    ) {
         /// The two outer headers, and a [`Part`].
         const OVERHEAD: usize = 4 + 4 + 10 + 6 + 6;
         let mut headers = Vec::new();
@@ -143,8 +190,17 @@ impl<'a> Frame<'a> {
         let pieces = self.packet.chunks(mtu - OVERHEAD - headers.len());
         let count = pieces.len() as u64;
         for (packet, index) in pieces.zip(0..) {
-            let part = (count > 1).then_some(Part { sequence: *sequence, index, count });
-            Self { part, packet, ..if index == 0 { *self } else { Self::default() } }.encode(tag_header, out);
+            let part = (count > 1).then_some(Part {
+                sequence: *sequence,
+                index,
+                count,
+            });
+            Self {
+                part,
+                packet,
+                ..if index == 0 { *self } else { Self::default() }
+            }
+            .encode(tag_header, out);
             *sequence = sequence.wrapping_add(1);
         }
     }

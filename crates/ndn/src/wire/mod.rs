@@ -27,7 +27,11 @@ pub struct Malformed(pub &'static str);
 pub type Result<T> = std::result::Result<T, Malformed>;
 
 fn require(holds: bool, otherwise: &'static str) -> Result<()> {
-    if holds { Ok(()) } else { Err(Malformed(otherwise)) }
+    if holds {
+        Ok(())
+    } else {
+        Err(Malformed(otherwise))
+    }
 }
 
 /// The reasons of a Nack, mildest first.

@@ -17,8 +17,17 @@ pub(crate) mod component {
 use component::*;
 
 /// The components that a URI writes as numbers, and those that it writes in hexadecimal.
-const NUMBERS: [(&str, u64); 5] = [("seg", SEGMENT), ("off", 52), ("v", VERSION), ("t", 56), ("seq", 58)];
-const DIGESTS: [(&str, u64); 2] = [("sha256digest", IMPLICIT_DIGEST), ("params-sha256", PARAMETERS_DIGEST)];
+const NUMBERS: [(&str, u64); 5] = [
+    ("seg", SEGMENT),
+    ("off", 52),
+    ("v", VERSION),
+    ("t", 56),
+    ("seq", 58),
+];
+const DIGESTS: [(&str, u64); 2] = [
+    ("sha256digest", IMPLICIT_DIGEST),
+    ("params-sha256", PARAMETERS_DIGEST),
+];
 
 /// The components of a name, as encoded. Their bytes sort in NDN's canonical order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,7 +52,10 @@ impl<'a> Name<'a> {
         while !rest.is_empty() {
             let Element { kind, value, .. } = tlv::take(&mut rest)?;
             require(kind <= 0xffff, "a component's type is above 65535")?;
-            require(kind > PARAMETERS_DIGEST || value.len() == 32, "a digest is not 32 bytes")?;
+            require(
+                kind > PARAMETERS_DIGEST || value.len() == 32,
+                "a digest is not 32 bytes",
+            )?;
         }
         Ok(Self(value))
     }
@@ -57,21 +69,35 @@ impl<'a> Name<'a> {
     /// Each prefix with its key, from the empty one to the whole. A key is the same on every machine.
     #[inline]
     pub(crate) fn prefixes(self) -> impl Iterator<Item = (Key, Self)> {
-        let longer = self.components().scan((0, 0), move |(key, end), component| {
-            (*key, *end) = (xxh3_64_with_seed(component.wire, *key), *end + component.wire.len());
-            Some((*key, Self(&self.0[..*end])))
-        });
+        let longer = self
+            .components()
+            .scan((0, 0), move |(key, end), component| {
+                (*key, *end) = (
+                    xxh3_64_with_seed(component.wire, *key),
+                    *end + component.wire.len(),
+                );
+                Some((*key, Self(&self.0[..*end])))
+            });
         std::iter::once((0, Self(&[]))).chain(longer)
     }
 
     #[inline]
     pub(crate) fn identity(self) -> Identity {
-        let mut identity = Identity { key: 0, content: 0, chunk: 0 };
+        let mut identity = Identity {
+            key: 0,
+            content: 0,
+            chunk: 0,
+        };
         for Element { kind, value, wire } in self.components() {
             let key = xxh3_64_with_seed(wire, identity.key);
-            let segment = (kind == SEGMENT).then(|| u32::try_from(tlv::number(value).ok()?).ok()).flatten();
-            identity =
-                Identity { key, content: segment.map_or(key, |_| identity.key), chunk: segment.unwrap_or(0) };
+            let segment = (kind == SEGMENT)
+                .then(|| u32::try_from(tlv::number(value).ok()?).ok())
+                .flatten();
+            identity = Identity {
+                key,
+                content: segment.map_or(key, |_| identity.key),
+                chunk: segment.unwrap_or(0),
+            };
         }
         identity
     }
@@ -79,7 +105,10 @@ impl<'a> Name<'a> {
     /// The name before a final implicit digest, and the digest.
     #[inline]
     pub(crate) fn split_digest(self) -> Option<(Self, &'a [u8])> {
-        let last = self.components().last().filter(|last| last.kind == IMPLICIT_DIGEST)?;
+        let last = self
+            .components()
+            .last()
+            .filter(|last| last.kind == IMPLICIT_DIGEST)?;
         Some((Self(&self.0[..self.0.len() - last.wire.len()]), last.value))
     }
 
@@ -109,20 +138,33 @@ impl<'a> Name<'a> {
 impl fmt::Display for Name<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for Element { kind, value, .. } in self.components() {
-            let word =
-                |words: &[(&'static str, u64)]| words.iter().find(|word| word.1 == kind).map(|word| word.0);
+            let word = |words: &[(&'static str, u64)]| {
+                words.iter().find(|word| word.1 == kind).map(|word| word.0)
+            };
             if let Some((word, number)) = word(&NUMBERS).zip(tlv::number(value).ok()) {
                 write!(f, "/{word}={number}")?;
             } else if let Some(word) = word(&DIGESTS) {
                 write!(f, "/{word}=")?;
                 value.iter().try_for_each(|byte| write!(f, "{byte:02x}"))?;
             } else {
-                if kind == GENERIC { f.write_str("/") } else { write!(f, "/{kind}=") }?;
+                if kind == GENERIC {
+                    f.write_str("/")
+                } else {
+                    write!(f, "/{kind}=")
+                }?;
                 for &byte in value {
                     let is_plain = byte.is_ascii_alphanumeric() || b"-._~".contains(&byte);
-                    if is_plain { write!(f, "{}", char::from(byte)) } else { write!(f, "%{byte:02X}") }?;
+                    if is_plain {
+                        write!(f, "{}", char::from(byte))
+                    } else {
+                        write!(f, "%{byte:02X}")
+                    }?;
                 }
-                f.write_str(if value.iter().all(|&byte| byte == b'.') { "..." } else { "" })?;
+                f.write_str(if value.iter().all(|&byte| byte == b'.') {
+                    "..."
+                } else {
+                    ""
+                })?;
             }
         }
         f.write_str(if self.0.is_empty() { "/" } else { "" })
@@ -134,14 +176,20 @@ impl fmt::Display for Name<'_> {
 pub struct NameBuf(Vec<u8>);
 
 fn hex_byte(digits: &[u8]) -> Option<u8> {
-    let [high, low] = <[u8; 2]>::try_from(digits).ok()?.map(|digit| char::from(digit).to_digit(16));
+    let [high, low] = <[u8; 2]>::try_from(digits)
+        .ok()?
+        .map(|digit| char::from(digit).to_digit(16));
     Some((high? * 16 + low?) as u8)
 }
 
 fn unescape(text: &str) -> Result<Vec<u8>> {
     let (mut rest, mut bytes) = (text.as_bytes(), Vec::new());
     while let Some(&byte) = rest.split_off_first() {
-        let byte = if byte == b'%' { rest.split_off(..2).and_then(hex_byte) } else { Some(byte) };
+        let byte = if byte == b'%' {
+            rest.split_off(..2).and_then(hex_byte)
+        } else {
+            Some(byte)
+        };
         bytes.push(byte.ok_or(Malformed("% is not followed by two hexadecimal digits"))?);
     }
     if bytes.iter().all(|&byte| byte == b'.') {
@@ -156,22 +204,40 @@ impl NameBuf {
     pub fn parse(uri: &str) -> Result<Self> {
         let path = uri.strip_prefix("ndn:").unwrap_or(uri).strip_prefix('/');
         let mut name = Self::default();
-        for part in path.ok_or(Malformed("it does not start with /"))?.split_terminator('/') {
+        for part in path
+            .ok_or(Malformed("it does not start with /"))?
+            .split_terminator('/')
+        {
             let (word, text) = part.split_once('=').unwrap_or(("8", part));
-            let kind_in =
-                |words: &[(&str, u64)]| words.iter().find(|known| known.0 == word).map(|known| known.1);
+            let kind_in = |words: &[(&str, u64)]| {
+                words
+                    .iter()
+                    .find(|known| known.0 == word)
+                    .map(|known| known.1)
+            };
             name = if let Some(kind) = kind_in(&NUMBERS) {
-                name.with_number(kind, text.parse().map_err(|_| Malformed("a number is not a whole one"))?)
+                name.with_number(
+                    kind,
+                    text.parse()
+                        .map_err(|_| Malformed("a number is not a whole one"))?,
+                )
             } else if let Some(kind) = kind_in(&DIGESTS) {
                 let digest: Option<Vec<_>> = text.as_bytes().chunks(2).map(hex_byte).collect();
-                name.with(kind, &digest.ok_or(Malformed("a digest is not hexadecimal"))?)
+                name.with(
+                    kind,
+                    &digest.ok_or(Malformed("a digest is not hexadecimal"))?,
+                )
             } else {
-                let kind =
-                    word.parse().map_err(|_| Malformed("what is before = is not a type; write = as %3D"))?;
+                let kind = word
+                    .parse()
+                    .map_err(|_| Malformed("what is before = is not a type; write = as %3D"))?;
                 name.with(kind, &unescape(text)?)
             };
         }
-        require(name.0.len() <= super::MOST_PACKET_BYTES, "it is longer than a packet")?;
+        require(
+            name.0.len() <= super::MOST_PACKET_BYTES,
+            "it is longer than a packet",
+        )?;
         Name::decode(&name.0).map(Name::to_buf)
     }
 

@@ -32,7 +32,10 @@ fn offset(whole: &[u8], part: &[u8]) -> usize {
 #[inline]
 fn first_name<'a>(value: &[u8], name: Option<Element<'a>>) -> Result<Name<'a>> {
     let name = name.filter(|name| offset(value, name.wire) == 0);
-    Name::decode(name.ok_or(Malformed("a packet does not start with a name"))?.value)
+    Name::decode(
+        name.ok_or(Malformed("a packet does not start with a name"))?
+            .value,
+    )
 }
 
 /// A request for Data.
@@ -83,10 +86,25 @@ impl<'a> Interest<'a> {
             signature,
         ];
         let found = tlv::fields(value, kinds)?;
-        let [name, can_be_prefix, must_be_fresh, hints, nonce, lifetime, hop_limit, parameters, ..] = found;
+        let [
+            name,
+            can_be_prefix,
+            must_be_fresh,
+            hints,
+            nonce,
+            lifetime,
+            hop_limit,
+            parameters,
+            ..,
+        ] = found;
         let name = first_name(value, name)?;
         require(!name.0.is_empty(), "an Interest's name is empty")?;
-        for (element, length) in [(can_be_prefix, 0), (must_be_fresh, 0), (nonce, 4), (hop_limit, 1)] {
+        for (element, length) in [
+            (can_be_prefix, 0),
+            (must_be_fresh, 0),
+            (nonce, 4),
+            (hop_limit, 1),
+        ] {
             require(
                 element.is_none_or(|element| element.value.len() == length),
                 "a field has the wrong length",
@@ -101,9 +119,14 @@ impl<'a> Interest<'a> {
         }
         if let Some(parameters) = parameters {
             let digest = Sha256::digest(&value[offset(value, parameters.wire)..]);
-            let stated =
-                name.components().filter(|part| part.kind == PARAMETERS_DIGEST).map(|part| part.value);
-            require(stated.eq([&digest[..]]), "the name lacks the digest of the parameters")?;
+            let stated = name
+                .components()
+                .filter(|part| part.kind == PARAMETERS_DIGEST)
+                .map(|part| part.value);
+            require(
+                stated.eq([&digest[..]]),
+                "the name lacks the digest of the parameters",
+            )?;
         }
         let end_of = |element: &Element| offset(value, element.wire) + element.wire.len();
         let after = found[..5].iter().flatten().next_back().map_or(0, end_of);
@@ -117,8 +140,12 @@ impl<'a> Interest<'a> {
             hop_limit: hop_limit.map(|limit| limit.value[0]),
             parameters: parameters.map(|parameters| parameters.value),
             hints: hints.map_or(&[], |hints| hints.value),
-            around_nonce: [&value[..after - nonce.map_or(0, |nonce| nonce.wire.len())], &value[after..]],
-            hop_limit_from_end: hop_limit.map_or(0, |limit| value.len() - offset(value, limit.value)),
+            around_nonce: [
+                &value[..after - nonce.map_or(0, |nonce| nonce.wire.len())],
+                &value[after..],
+            ],
+            hop_limit_from_end: hop_limit
+                .map_or(0, |limit| value.len() - offset(value, limit.value)),
         })
     }
 
@@ -135,12 +162,15 @@ impl<'a> Interest<'a> {
 
     /// The names of its forwarding hint.
     pub fn hints(&self) -> impl Iterator<Item = Name<'a>> + use<'a> {
-        tlv::elements(self.hints).filter(|hint| hint.kind == Name::TYPE).map(|hint| Name(hint.value))
+        tlv::elements(self.hints)
+            .filter(|hint| hint.kind == Name::TYPE)
+            .map(|hint| Name(hint.value))
     }
 
     /// The packet with this nonce and one hop less. Unknown elements stay.
     pub(crate) fn for_next_hop(&self, nonce: u32) -> Vec<u8> {
-        let ([before, after], mut wire) = (self.around_nonce, Vec::with_capacity(self.wire.len() + 8));
+        let ([before, after], mut wire) =
+            (self.around_nonce, Vec::with_capacity(self.wire.len() + 8));
         wire.put_header(Self::TYPE, before.len() + 6 + after.len());
         wire.extend(before);
         wire.put(NONCE, &nonce.to_be_bytes());
@@ -175,34 +205,70 @@ impl<'a> Data<'a> {
     #[inline]
     pub fn decode(wire: &'a [u8]) -> Result<Self> {
         let value = tlv::only(wire, Self::TYPE)?;
-        let [name, meta, content, info, signature] =
-            tlv::fields(value, [Name::TYPE, META_INFO, CONTENT, SIGNATURE_INFO, SIGNATURE_VALUE])?;
-        let info = info.filter(|_| signature.is_some()).ok_or(Malformed("Data has no signature"))?;
+        let [name, meta, content, info, signature] = tlv::fields(
+            value,
+            [
+                Name::TYPE,
+                META_INFO,
+                CONTENT,
+                SIGNATURE_INFO,
+                SIGNATURE_VALUE,
+            ],
+        )?;
+        let info = info
+            .filter(|_| signature.is_some())
+            .ok_or(Malformed("Data has no signature"))?;
         let signature_type = tlv::take(&mut { info.value })?;
-        require(signature_type.kind == SIGNATURE_TYPE, "a signature has no type")?;
+        require(
+            signature_type.kind == SIGNATURE_TYPE,
+            "a signature has no type",
+        )?;
         // Applications add their own elements to MetaInfo, of any type.
         let (mut meta, mut freshness_ms) = (meta.map_or(&[][..], |meta| meta.value), None);
         while !meta.is_empty() {
             match tlv::take(&mut meta)? {
-                Element { kind: FRESHNESS, value, .. } => _ = freshness_ms.get_or_insert(tlv::number(value)?),
-                Element { kind: CONTENT_TYPE, value, .. } => _ = tlv::number(value)?,
+                Element {
+                    kind: FRESHNESS,
+                    value,
+                    ..
+                } => _ = freshness_ms.get_or_insert(tlv::number(value)?),
+                Element {
+                    kind: CONTENT_TYPE,
+                    value,
+                    ..
+                } => _ = tlv::number(value)?,
                 _ => {}
             }
         }
         // Such a name would pass for the answer to an Interest that asks by digest.
         let name = first_name(value, name)?;
-        require(name.split_digest().is_none(), "Data's own name ends with an implicit digest")?;
-        Ok(Self { wire, name, freshness_ms, content: content.map(|content| content.value) })
+        require(
+            name.split_digest().is_none(),
+            "Data's own name ends with an implicit digest",
+        )?;
+        Ok(Self {
+            wire,
+            name,
+            freshness_ms,
+            content: content.map(|content| content.value),
+        })
     }
 
     /// Data that is signed with a bare SHA-256 digest.
-    pub fn encode(name: Name, freshness_ms: u64, last_segment: Option<u64>, content: &[u8]) -> Vec<u8> {
+    pub fn encode(
+        name: Name,
+        freshness_ms: u64,
+        last_segment: Option<u64>,
+        content: &[u8],
+    ) -> Vec<u8> {
         let mut wire = Vec::new();
         wire.put_nested(Self::TYPE, |value| {
             value.put(Name::TYPE, name.0);
             value.put_nested(META_INFO, |meta| {
                 meta.put_number(FRESHNESS, freshness_ms);
-                last_segment.inspect(|&last| meta.put_nested(FINAL_BLOCK, |id| id.put_number(SEGMENT, last)));
+                last_segment.inspect(|&last| {
+                    meta.put_nested(FINAL_BLOCK, |id| id.put_number(SEGMENT, last))
+                });
             });
             value.put(CONTENT, content);
             value.put_nested(SIGNATURE_INFO, |info| info.put_number(SIGNATURE_TYPE, 0));
@@ -213,6 +279,8 @@ impl<'a> Data<'a> {
 
     /// Its name, with the implicit digest.
     pub fn full_name(&self) -> NameBuf {
-        self.name.to_buf().with(IMPLICIT_DIGEST, &Sha256::digest(self.wire))
+        self.name
+            .to_buf()
+            .with(IMPLICIT_DIGEST, &Sha256::digest(self.wire))
     }
 }

@@ -24,14 +24,21 @@ fn take_varying(bytes: &mut &[u8]) -> Result<u64> {
         small => return Ok(small.into()),
     };
     let value = number(bytes.split_off(..width).ok_or(CUT_OFF)?)?;
-    require(value >= least, "a type or length is not in its shortest form").map(|()| value)
+    require(
+        value >= least,
+        "a type or length is not in its shortest form",
+    )
+    .map(|()| value)
 }
 
 /// Takes a type and a length.
 #[inline]
 pub(crate) fn take_header(bytes: &mut &[u8]) -> Result<(u64, u64)> {
     let kind = take_varying(bytes)?;
-    require((1..=u32::MAX.into()).contains(&kind), "a type is out of range")?;
+    require(
+        (1..=u32::MAX.into()).contains(&kind),
+        "a type is out of range",
+    )?;
     Ok((kind, take_varying(bytes)?))
 }
 
@@ -40,8 +47,15 @@ pub(crate) fn take_header(bytes: &mut &[u8]) -> Result<(u64, u64)> {
 pub fn take<'a>(bytes: &mut &'a [u8]) -> Result<Element<'a>> {
     let all = *bytes;
     let (kind, length) = take_header(bytes)?;
-    let value = usize::try_from(length).ok().and_then(|length| bytes.split_off(..length)).ok_or(CUT_OFF)?;
-    Ok(Element { kind, value, wire: &all[..all.len() - bytes.len()] })
+    let value = usize::try_from(length)
+        .ok()
+        .and_then(|length| bytes.split_off(..length))
+        .ok_or(CUT_OFF)?;
+    Ok(Element {
+        kind,
+        value,
+        wire: &all[..all.len() - bytes.len()],
+    })
 }
 
 /// The value of the one element that `bytes` must be.
@@ -60,7 +74,10 @@ pub fn elements(mut bytes: &[u8]) -> impl Iterator<Item = Element<'_>> {
 
 /// The elements of these types, which come in this order. Any other is skipped, unless it is critical.
 #[inline]
-pub(crate) fn fields<const N: usize>(mut bytes: &[u8], kinds: [u64; N]) -> Result<[Option<Element<'_>>; N]> {
+pub(crate) fn fields<const N: usize>(
+    mut bytes: &[u8],
+    kinds: [u64; N],
+) -> Result<[Option<Element<'_>>; N]> {
     let (mut found, mut next) = ([None; N], 0);
     while !bytes.is_empty() {
         let element = take(&mut bytes)?;
@@ -68,7 +85,10 @@ pub(crate) fn fields<const N: usize>(mut bytes: &[u8], kinds: [u64; N]) -> Resul
             Some(skipped) => (found[next + skipped], next) = (Some(element), next + skipped + 1),
             None => {
                 let is_critical = element.kind <= 31 || element.kind % 2 == 1;
-                require(!is_critical, "a critical element is unknown or out of order")?;
+                require(
+                    !is_critical,
+                    "a critical element is unknown or out of order",
+                )?;
             }
         }
     }
@@ -78,8 +98,13 @@ pub(crate) fn fields<const N: usize>(mut bytes: &[u8], kinds: [u64; N]) -> Resul
 /// A value that is an integer.
 #[inline]
 pub fn number(value: &[u8]) -> Result<u64> {
-    require(matches!(value.len(), 1 | 2 | 4 | 8), "an integer is not 1, 2, 4 or 8 bytes")?;
-    Ok(value.iter().fold(0, |sum, &byte| sum << 8 | u64::from(byte)))
+    require(
+        matches!(value.len(), 1 | 2 | 4 | 8),
+        "an integer is not 1, 2, 4 or 8 bytes",
+    )?;
+    Ok(value
+        .iter()
+        .fold(0, |sum, &byte| sum << 8 | u64::from(byte)))
 }
 
 #[inline]
@@ -90,7 +115,13 @@ pub(crate) fn optional_number(element: Option<Element>) -> Result<Option<u64>> {
 /// The bytes of an element whose value has this length.
 #[inline]
 pub(crate) fn size(kind: u64, length: usize) -> usize {
-    let varying = |value| if value < 253 { 1 } else { 1 + width(value).max(2) };
+    let varying = |value| {
+        if value < 253 {
+            1
+        } else {
+            1 + width(value).max(2)
+        }
+    };
     varying(kind) + varying(length as u64) + length
 }
 

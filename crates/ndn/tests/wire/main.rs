@@ -25,13 +25,20 @@ fn vectors() -> Vec<(Value, Vec<u8>)> {
 }
 
 fn components(name: Name) -> Value {
-    name.components().map(|part| json!([part.kind, hex(part.value)])).collect()
+    name.components()
+        .map(|part| json!([part.kind, hex(part.value)]))
+        .collect()
 }
 
 fn packet(wire: &[u8]) -> Result<Value> {
     if wire[0] == 6 {
         let data = Data::decode(wire)?;
-        let digest = data.full_name().as_name().components().last().map(|last| hex(last.value));
+        let digest = data
+            .full_name()
+            .as_name()
+            .components()
+            .last()
+            .map(|last| hex(last.value));
         return Ok(json!({
             "type": "data", "name": data.name.to_string(), "components": components(data.name),
             "freshness_ms": data.freshness_ms, "content": data.content.map(hex), "implicit_digest": digest,
@@ -66,7 +73,9 @@ fn describe(wire: &[u8]) -> Result<Value> {
 
 fn assert_within(ours: &Value, expected: &Value, id: &Value) {
     match ours.as_object() {
-        Some(fields) => fields.iter().for_each(|(key, value)| assert_within(value, &expected[key], id)),
+        Some(fields) => fields
+            .iter()
+            .for_each(|(key, value)| assert_within(value, &expected[key], id)),
         None => assert_eq!(ours, expected, "{id}"),
     }
 }
@@ -76,8 +85,15 @@ fn every_vector_is_accepted_with_its_fields_or_rejected() {
     let vectors = vectors();
     for (vector, wire) in &vectors {
         let found = describe(wire);
-        assert_eq!(found.is_ok(), vector["expect"] == "accept", "{}: {found:?}", vector["id"]);
-        found.iter().for_each(|ours| assert_within(ours, &vector["fields"], &vector["id"]));
+        assert_eq!(
+            found.is_ok(),
+            vector["expect"] == "accept",
+            "{}: {found:?}",
+            vector["id"]
+        );
+        found
+            .iter()
+            .for_each(|ours| assert_within(ours, &vector["fields"], &vector["id"]));
     }
     assert_eq!(vectors.len(), 36);
 }
@@ -90,7 +106,10 @@ fn what_the_specification_forbids_is_rejected() {
         (b"\x05\x09\x07\x03\x08\x01a\x12\x00\x21\x00", "out of order"),
         (b"\x05\x05\x07\x03\x01\x01a", "32 bytes"),
         (b"\x05\x0a\x07\x03\x08\x01a\x0c\x03abc", "1, 2, 4 or 8"),
-        (b"\x05\x07\x07\x03\x08\x01a\x24\x00", "digest of the parameters"),
+        (
+            b"\x05\x07\x07\x03\x08\x01a\x24\x00",
+            "digest of the parameters",
+        ),
         (b"\x06\x05\x07\x03\x08\x01a", "no signature"),
     ];
     for (wire, why) in cases {
@@ -103,14 +122,28 @@ fn what_the_specification_forbids_is_rejected() {
 
 #[test]
 fn names_are_read_from_their_text() {
-    let read = |uri| NameBuf::parse(uri).map(|name| components(name.as_name()).to_string()).ok();
+    let read = |uri| {
+        NameBuf::parse(uri)
+            .map(|name| components(name.as_name()).to_string())
+            .ok()
+    };
     assert_eq!(read("/").unwrap(), "[]");
     assert_eq!(
         read("ndn:/a%2fb/.../seg=256/32=k/").unwrap(),
         r#"[[8,"612f62"],[8,""],[50,"0100"],[32,"6b"]]"#
     );
-    for wrong in ["a", "/a//b", "/..", "/%2", "/%+2", "/x=1", "/0=a", "/70000=a", "/v=x", "/sha256digest=00"]
-    {
+    for wrong in [
+        "a",
+        "/a//b",
+        "/..",
+        "/%2",
+        "/%+2",
+        "/x=1",
+        "/0=a",
+        "/70000=a",
+        "/v=x",
+        "/sha256digest=00",
+    ] {
         assert_eq!(read(wrong), None, "{wrong}");
     }
 }

@@ -10,13 +10,17 @@ fn pick<T: Clone>(rng: &mut Rng, from: &[T]) -> T {
 }
 
 fn bytes(rng: &mut Rng, most: u64) -> Vec<u8> {
-    (0..rng.below(most + 1)).map(|_| pick(rng, &[0, 0, 0, 1, 1, 2, 3, 127, 128, 255])).collect()
+    (0..rng.below(most + 1))
+        .map(|_| pick(rng, &[0, 0, 0, 1, 1, 2, 3, 127, 128, 255]))
+        .collect()
 }
 
 fn damaged(rng: &mut Rng, mut wire: Vec<u8>) -> Vec<u8> {
     for _ in 0..=rng.below(3) {
-        let (at, byte) =
-            (rng.below(wire.len() as u64) as usize, pick(rng, &[0, 1, 7, 8, 80, 100, 252, 253, 254, 255]));
+        let (at, byte) = (
+            rng.below(wire.len() as u64) as usize,
+            pick(rng, &[0, 1, 7, 8, 80, 100, 252, 253, 254, 255]),
+        );
         match rng.below(5) {
             0 => wire[at] = byte,
             1 => wire[at] = wire[at].wrapping_add(1),
@@ -37,14 +41,22 @@ fn a_damaged_packet_is_rejected_or_survives_forwarding() {
         fuzz::decoder(&wire);
         accepted += usize::from(Interest::decode(&wire).is_ok());
     }
-    assert!(accepted > 5000, "only {accepted} reached the laws of Interests");
+    assert!(
+        accepted > 5000,
+        "only {accepted} reached the laws of Interests"
+    );
 }
 
 #[test]
 fn no_part_of_a_packet_is_a_packet() {
     for (vector, wire) in vectors() {
         for part in (0..wire.len()).map(|length| &wire[..length]) {
-            assert!(crate::describe(part).is_err(), "{} cut to {}", vector["id"], part.len());
+            assert!(
+                crate::describe(part).is_err(),
+                "{} cut to {}",
+                vector["id"],
+                part.len()
+            );
         }
     }
 }
@@ -53,15 +65,26 @@ fn no_part_of_a_packet_is_a_packet() {
 fn pieces_fit_the_link_and_add_up_to_the_packet() {
     let rng = &mut Rng::new(2);
     for _ in 0..2000 {
-        let (packet, label, mtu) =
-            ([&[6][..], &bytes(rng, 8799)].concat(), bytes(rng, 224), 500 + rng.below(8301) as usize);
-        let frame = Frame { token: Some(&[7; 32]), label: Some(&label), ..Frame::of(&packet) };
+        let (packet, label, mtu) = (
+            [&[6][..], &bytes(rng, 8799)].concat(),
+            bytes(rng, 224),
+            500 + rng.below(8301) as usize,
+        );
+        let frame = Frame {
+            token: Some(&[7; 32]),
+            label: Some(&label),
+            ..Frame::of(&packet)
+        };
         let (mut out, mut sequence) = (Vec::new(), u64::MAX - 3);
         frame.encode_in_parts(TAG_HEADER, mtu, &mut sequence, &mut out);
         assert!(tlv::elements(&out).all(|piece| piece.wire.len() <= mtu));
-        let pieces: Vec<_> =
-            tlv::elements(&out).map(|piece| Frame::decode(piece.wire, TAG_HEADER).unwrap()).collect();
-        assert_eq!((pieces[0].token, pieces[0].label), (frame.token, frame.label));
+        let pieces: Vec<_> = tlv::elements(&out)
+            .map(|piece| Frame::decode(piece.wire, TAG_HEADER).unwrap())
+            .collect();
+        assert_eq!(
+            (pieces[0].token, pieces[0].label),
+            (frame.token, frame.label)
+        );
         assert!(pieces.iter().flat_map(|piece| piece.packet).eq(&packet));
     }
 }
@@ -70,12 +93,23 @@ fn pieces_fit_the_link_and_add_up_to_the_packet() {
 fn frame(rng: &mut Rng, fingerprint: u16, vectors: &[Vec<u8>]) -> Vec<u8> {
     let name = NameBuf::parse(pick(
         rng,
-        &["/a", "/a/seg=0", "/a/seg=4294967295", "/b/1", "/b/2", "/c", "/d", "/localhop/e"],
+        &[
+            "/a",
+            "/a/seg=0",
+            "/a/seg=4294967295",
+            "/b/1",
+            "/b/2",
+            "/c",
+            "/d",
+            "/localhop/e",
+        ],
     ))
     .unwrap();
     let (nonce, lifetime) = (rng.below(30) as u32, pick(rng, &[0, 100, 4000, u64::MAX]));
-    let (interest, mut purpose) =
-        (Interest::encode(name.as_name(), nonce, lifetime), pick(rng, &[0, 0, 0, 1, 2, 8, 24]));
+    let (interest, mut purpose) = (
+        Interest::encode(name.as_name(), nonce, lifetime),
+        pick(rng, &[0, 0, 0, 1, 2, 8, 24]),
+    );
     let data = Data::encode(name.as_name(), pick(rng, &[0, 1000, u64::MAX]), None, b"x");
     let (packet, nack) = match rng.below(20) {
         0..8 => (interest, None),
@@ -84,27 +118,47 @@ fn frame(rng: &mut Rng, fingerprint: u16, vectors: &[Vec<u8>]) -> Vec<u8> {
         15 => return pick(rng, vectors),
         _ => {
             // From node 1 to the next cache upstream, with one item that is pushed.
-            let named: Vec<_> = name.as_name().components().flat_map(|part| part.wire.to_vec()).collect();
+            let named: Vec<_> = name
+                .as_name()
+                .components()
+                .flat_map(|part| part.wire.to_vec())
+                .collect();
             let (size, length) = (data.len() as u8, named.len() as u8);
-            let value =
-                [&[1, 0, 1, size, length][..], &named, &[1, 0, 9, size], &data, &bytes(rng, 2)].concat();
+            let value = [
+                &[1, 0, 1, size, length][..],
+                &named,
+                &[1, 0, 9, size],
+                &data,
+                &bytes(rng, 2),
+            ]
+            .concat();
             purpose = 3;
             ([&[200, value.len() as u8][..], &value].concat(), None)
         }
     };
-    let label =
-        [&[purpose][..], &fingerprint.to_be_bytes(), &[pick(rng, &[0, 1, 2, 254, 255])], &bytes(rng, 4)]
-            .concat();
+    let label = [
+        &[purpose][..],
+        &fingerprint.to_be_bytes(),
+        &[pick(rng, &[0, 1, 2, 254, 255])],
+        &bytes(rng, 4),
+    ]
+    .concat();
     let mut wire = Vec::new();
-    Frame { nack, label: rng.chance(0.8).then_some(&label), ..Frame::of(&packet) }
-        .encode(TAG_HEADER, &mut wire);
+    Frame {
+        nack,
+        label: rng.chance(0.8).then_some(&label),
+        ..Frame::of(&packet)
+    }
+    .encode(TAG_HEADER, &mut wire);
     wire
 }
 
 #[test]
 fn no_traffic_breaks_a_forwarder_under_any_scheme_or_policy() {
-    let (rng, vectors): (_, Vec<_>) =
-        (&mut Rng::new(3), vectors().into_iter().map(|vector| vector.1).collect());
+    let (rng, vectors): (_, Vec<_>) = (
+        &mut Rng::new(3),
+        vectors().into_iter().map(|vector| vector.1).collect(),
+    );
     let corpus = std::env::var_os("HOPCACHE_FUZZ_CORPUS").map(std::path::PathBuf::from);
     let mut hits = 0;
     for round in 0..3000 {
@@ -119,5 +173,8 @@ fn no_traffic_breaks_a_forwarder_under_any_scheme_or_policy() {
         }
         hits += fuzz::forwarder(&script) + fuzz::forwarder(&damaged(rng, script));
     }
-    assert!(hits > 10_000, "with {hits} hits, the stores were hardly tried");
+    assert!(
+        hits > 10_000,
+        "with {hits} hits, the stores were hardly tried"
+    );
 }

@@ -20,7 +20,11 @@ fn at<T>(id: u32, look: impl FnOnce(&dyn scheme::Map, NodeId) -> T) -> PyResult<
     node(id, None).and_then(|node| with(|map| look(map, node)))
 }
 
-fn between<T>(start: u32, end: u32, look: impl FnOnce(&dyn scheme::Map, NodeId, NodeId) -> T) -> PyResult<T> {
+fn between<T>(
+    start: u32,
+    end: u32,
+    look: impl FnOnce(&dyn scheme::Map, NodeId, NodeId) -> T,
+) -> PyResult<T> {
     node(end, None).and_then(|end| at(start, |map, start| look(map, start, end)))
 }
 
@@ -42,11 +46,15 @@ impl Map {
     }
 
     fn next_hop(&self, start: u32, end: u32) -> PyResult<Option<u32>> {
-        between(start, end, |map, start, end| map.next_hop(start, end).map(|next| next.0))
+        between(start, end, |map, start, end| {
+            map.next_hop(start, end).map(|next| next.0)
+        })
     }
 
     fn hops(&self, start: u32, end: u32) -> PyResult<Option<u32>> {
-        between(start, end, |map, start, end| Some(map.hops(start, end)).filter(|&hops| hops != u32::MAX))
+        between(start, end, |map, start, end| {
+            Some(map.hops(start, end)).filter(|&hops| hops != u32::MAX)
+        })
     }
 
     fn distance(&self, start: u32, end: u32) -> PyResult<Option<u64>> {
@@ -64,7 +72,9 @@ impl Map {
     }
 
     fn assigned_cache(&self, client: u32) -> PyResult<Option<u32>> {
-        at(client, |map, client| map.assigned_cache(client).map(|cache| cache.0))
+        at(client, |map, client| {
+            map.assigned_cache(client).map(|cache| cache.0)
+        })
     }
 
     fn cluster(&self, node: u32) -> PyResult<u32> {

@@ -68,7 +68,11 @@ struct Traits {
 
 /// The catalogue holds its words for good. They are a few hundred bytes for each class of a study.
 fn lasting(words: &[String]) -> &'static [&'static str] {
-    words.iter().map(|word| &*word.clone().leak()).collect::<Vec<_>>().leak()
+    words
+        .iter()
+        .map(|word| &*word.clone().leak())
+        .collect::<Vec<_>>()
+        .leak()
 }
 
 impl Declared {
@@ -91,15 +95,25 @@ impl Declared {
         let Some(traits) = self.scheme else {
             return registry.add_policy(policy::entry(info, self.cls, self.hooks), code);
         };
-        let need = |word: &String| pick("need", word, &NEEDS).map_err(|error| error.about(info.name));
+        let need =
+            |word: &String| pick("need", word, &NEEDS).map_err(|error| error.about(info.name));
         let profile = Profile {
             info,
-            needs: traits.needs.iter().map(need).collect::<Result<Vec<_>>>()?.leak(),
+            needs: traits
+                .needs
+                .iter()
+                .map(need)
+                .collect::<Result<Vec<_>>>()?
+                .leak(),
             at_every_router: traits.at_every_router,
             tag_bytes: traits.tag_bytes,
             counters: lasting(&traits.counters),
             ratios: &[],
-            leaves_path: if traits.leaves_path { |_| true } else { |_| false },
+            leaves_path: if traits.leaves_path {
+                |_| true
+            } else {
+                |_| false
+            },
             ..Profile::of::<Scripted>()
         };
         let class = Class {
@@ -110,7 +124,8 @@ impl Declared {
             profile,
         };
         let entry = SchemeEntry::declaring::<Scripted>(profile);
-        let entry = entry.wrapped(move |entry, job| scheme::CLASS.set(&class, || session::run(entry, job)));
+        let entry =
+            entry.wrapped(move |entry, job| scheme::CLASS.set(&class, || session::run(entry, job)));
         registry.add_simulated(entry, code)
     }
 }
@@ -119,12 +134,26 @@ impl Declared {
 pub fn plug_in(plugins: Vec<Declared>, registry: &mut Registry) -> Result<()> {
     if plugins.iter().any(|plugin| plugin.scheme.is_none()) {
         registry.wrap_runs(|entry, job| {
-            let is_built_in = |name| hopcache_core::policy::ALL.iter().any(|policy| policy.info.name == name);
-            let is_native = job.scenario.caches.iter().all(|cache| is_built_in(cache.policy.entry.info.name));
-            if is_native { entry.run(job) } else { session::run(entry, job) }
+            let is_built_in = |name| {
+                hopcache_core::policy::ALL
+                    .iter()
+                    .any(|policy| policy.info.name == name)
+            };
+            let is_native = job
+                .scenario
+                .caches
+                .iter()
+                .all(|cache| is_built_in(cache.policy.entry.info.name));
+            if is_native {
+                entry.run(job)
+            } else {
+                session::run(entry, job)
+            }
         });
     }
-    plugins.into_iter().try_for_each(|plugin| plugin.add_to(registry))
+    plugins
+        .into_iter()
+        .try_for_each(|plugin| plugin.add_to(registry))
 }
 
 pub fn registry_with(plugins: Vec<Declared>) -> Result<Registry> {
@@ -152,7 +181,11 @@ fn bind_hooks<const N: usize>(
     names: [&str; N],
 ) -> PyResult<[Option<Py<PyAny>>; N]> {
     let mut hooks = [const { None }; N];
-    for (hook, name) in hooks.iter_mut().zip(names).filter(|(_, name)| own.iter().any(|own| own == name)) {
+    for (hook, name) in hooks
+        .iter_mut()
+        .zip(names)
+        .filter(|(_, name)| own.iter().any(|own| own == name))
+    {
         *hook = Some(object.getattr(name)?.unbind());
     }
     Ok(hooks)

@@ -29,7 +29,9 @@ enum Hook {
 }
 
 /// In the order of [`Hook`].
-const HOOKS: [&str; 7] = ["hit", "miss", "admit", "insert", "evict", "remove", "demote"];
+const HOOKS: [&str; 7] = [
+    "hit", "miss", "admit", "insert", "evict", "remove", "demote",
+];
 
 struct Scripted {
     name: &'static str,
@@ -42,11 +44,21 @@ pub(super) fn entry(info: Info, class: Py<PyAny>, own: Vec<String>) -> Entry {
     let build = move |setup: &Setup| -> Box<dyn Policy> {
         let make = |py: Python| {
             let (params, capacity) = (params_dict(py, setup.params)?, setup.capacity.amount());
-            let argument = PolicySetup { params, capacity, slots: setup.slots, seed: setup.seed };
+            let argument = PolicySetup {
+                params,
+                capacity,
+                slots: setup.slots,
+                seed: setup.seed,
+            };
             bind_hooks(&class.bind(py).call1((argument,))?, &own, HOOKS)
         };
         let hooks = session::call(info.name, "__init__", make).unwrap_or_default();
-        Box::new(Scripted { name: info.name, hooks, slots: KeyMap::default(), keys: KeyMap::default() })
+        Box::new(Scripted {
+            name: info.name,
+            hooks,
+            slots: KeyMap::default(),
+            keys: KeyMap::default(),
+        })
     };
     Entry::new(info, Box::leak(Box::new(build)))
 }
@@ -59,7 +71,9 @@ impl Scripted {
         check: impl FnOnce(&Bound<PyAny>) -> PyResult<T>,
     ) -> Option<T> {
         let method = self.hooks[hook as usize].as_ref()?;
-        session::call(self.name, HOOKS[hook as usize], |py| check(&method.bind(py).call1(arguments)?))
+        session::call(self.name, HOOKS[hook as usize], |py| {
+            check(&method.bind(py).call1(arguments)?)
+        })
     }
 
     fn tell(&self, hook: Hook, key: Key) {
@@ -67,7 +81,9 @@ impl Scripted {
     }
 
     fn forget(&mut self, slot: Slot) -> Option<Key> {
-        self.keys.remove(&slot).inspect(|key| _ = self.slots.remove(key))
+        self.keys
+            .remove(&slot)
+            .inspect(|key| _ = self.slots.remove(key))
     }
 }
 
@@ -95,7 +111,10 @@ impl Policy for Scripted {
 
     fn evict(&mut self) -> Option<Slot> {
         let check = |answer: &Bound<PyAny>| {
-            let slot = answer.extract::<Key>().ok().and_then(|key| self.slots.get(&key).copied());
+            let slot = answer
+                .extract::<Key>()
+                .ok()
+                .and_then(|key| self.slots.get(&key).copied());
             slot.ok_or_else(|| {
                 PyValueError::new_err(format!(
                     "it must return the key of an item that is held; not {answer:?}"
@@ -103,15 +122,20 @@ impl Policy for Scripted {
             })
         };
         // Once the run is over, any victim will do.
-        let victim = self.ask(Hook::Evict, (), check).or_else(|| self.keys.keys().next().copied())?;
+        let victim = self
+            .ask(Hook::Evict, (), check)
+            .or_else(|| self.keys.keys().next().copied())?;
         self.forget(victim).map(|_| victim)
     }
 
     fn remove(&mut self, slot: Slot) {
-        self.forget(slot).inspect(|&key| self.tell(Hook::Remove, key));
+        self.forget(slot)
+            .inspect(|&key| self.tell(Hook::Remove, key));
     }
 
     fn demote(&mut self, slot: Slot) {
-        self.keys.get(&slot).inspect(|&&key| self.tell(Hook::Demote, key));
+        self.keys
+            .get(&slot)
+            .inspect(|&&key| self.tell(Hook::Demote, key));
     }
 }

@@ -33,7 +33,9 @@ pub(super) fn lend<T>(router: &mut Real, during: impl FnOnce() -> T) -> T {
 pub(super) fn with<T>(action: impl FnOnce(&mut Real) -> T) -> PyResult<T> {
     let (mut action, mut result) = (Some(action), None);
     if LENT.is_set() {
-        LENT.with(|router| router.lend(&mut |router| result = action.take().map(|action| action(router))));
+        LENT.with(|router| {
+            router.lend(&mut |router| result = action.take().map(|action| action(router)))
+        });
     }
     result.ok_or_else(|| outside_hook("router"))
 }
@@ -99,9 +101,13 @@ impl Router {
 
     fn store_then(&self, item: Item, evicted: &Bound<PyAny>) -> PyResult<bool> {
         let mut victims = Vec::new();
-        let held =
-            with(|router| router.store_then(item.into(), |_, victim| victims.push(Item::from(victim))))?;
-        victims.into_iter().try_for_each(|victim| evicted.call1((victim,)).map(drop)).map(|()| held)
+        let held = with(|router| {
+            router.store_then(item.into(), |_, victim| victims.push(Item::from(victim)))
+        })?;
+        victims
+            .into_iter()
+            .try_for_each(|victim| evicted.call1((victim,)).map(drop))
+            .map(|()| held)
     }
 
     fn lookup_local(&self, key: u64) -> PyResult<bool> {

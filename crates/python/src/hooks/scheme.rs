@@ -4,7 +4,8 @@ use super::session::{self, node, outside_hook};
 use super::tag::Tag;
 use super::{NEEDS, bind_hooks, map, params_dict, router, values};
 use hopcache::scheme::{
-    self as native, Info, Item, Message, Need, NodeId, Packet, Reader, Router, Scheme, Step, Wire, Writer,
+    self as native, Info, Item, Message, Need, NodeId, Packet, Reader, Router, Scheme, Step, Wire,
+    Writer,
 };
 use hopcache_core::scheme::Profile;
 use hopcache_sim::network::Role;
@@ -32,7 +33,10 @@ pub(super) fn require(need: Need) -> PyResult<()> {
     if CLASS.with(|class| class.profile.needs.contains(&need)) {
         return Ok(());
     }
-    let word = NEEDS.iter().find(|known| known.1 == need).map_or("", |known| known.0);
+    let word = NEEDS
+        .iter()
+        .find(|known| known.1 == need)
+        .map_or("", |known| known.0);
     Err(PyRuntimeError::new_err(format!(
         "this needs {}; give the class needs = [\"{word}\"]",
         need.describe()
@@ -114,7 +118,10 @@ pub(super) struct Scripted(Option<Instance>);
 
 impl Instance {
     fn new(py: Python, class: &Class, setup: &native::Setup<Scripted>) -> PyResult<Self> {
-        let argument = Setup { params: params_dict(py, setup.params)?, site: setup.site.into() };
+        let argument = Setup {
+            params: params_dict(py, setup.params)?,
+            site: setup.site.into(),
+        };
         let object = map::AT_SETUP.set(setup.map(), || class.object.bind(py).call1((argument,)))?;
         let mut period: Option<f64> = object.getattr("period")?.extract()?;
         if period.is_none() && class.hooks.iter().any(|hook| hook == "on_tick") {
@@ -160,12 +167,17 @@ fn check_held(key: u64) -> PyResult<()> {
 }
 
 fn check_step(answer: &Bound<PyAny>, item: Item) -> PyResult<Step> {
-    let refusal =
-        |_| PyTypeError::new_err(format!("it must return a Step, such as Step.FORWARD; not {answer:?}"));
+    let refusal = |_| {
+        PyTypeError::new_err(format!(
+            "it must return a Step, such as Step.FORWARD; not {answer:?}"
+        ))
+    };
     let values::Step(step) = answer.extract().map_err(refusal)?;
     match step {
         Step::Serve => check_held(item.key)?,
-        Step::Toward(to) | Step::Ask(to) if to != item.origin => _ = node(to.0, Some(Role::Router))?,
+        Step::Toward(to) | Step::Ask(to) if to != item.origin => {
+            _ = node(to.0, Some(Role::Router))?
+        }
         _ => {}
     }
     Ok(step)
@@ -208,19 +220,28 @@ impl Scripted {
     }
 
     fn hand(&self, hook: Hook, router: &mut Router<Self>, item: Item) -> Option<()> {
-        self.call(hook, router, |(method, router)| method.call1((router, values::Item::from(item))).map(drop))
+        self.call(hook, router, |(method, router)| {
+            method.call1((router, values::Item::from(item))).map(drop)
+        })
     }
 }
 
 impl Scheme for Scripted {
     const INFO: Info = Info::new("python", "A scheme that is written in Python.");
-    const NEEDS: &'static [Need] = &[Need::Map, Need::Directory, Need::DirectReturn, Need::Prefetch];
+    const NEEDS: &'static [Need] = &[
+        Need::Map,
+        Need::Directory,
+        Need::DirectReturn,
+        Need::Prefetch,
+    ];
     type Tag = Tag;
     type Message = Note;
 
     fn new(setup: &native::Setup<Self>) -> Self {
         Self(CLASS.with(|class| {
-            session::call(class.profile.info.name, "__init__", |py| Instance::new(py, class, setup))
+            session::call(class.profile.info.name, "__init__", |py| {
+                Instance::new(py, class, setup)
+            })
         }))
     }
 
@@ -238,7 +259,13 @@ impl Scheme for Scripted {
 
     fn on_request(&mut self, router: &mut Router<Self>, request: &mut Packet<Tag>) -> Step {
         let step = self.show(Hook::Request, router, (request, None), check_step);
-        step.unwrap_or_else(|| if router.lookup(request.item.key) { Step::Serve } else { Step::Forward })
+        step.unwrap_or_else(|| {
+            if router.lookup(request.item.key) {
+                Step::Serve
+            } else {
+                Step::Forward
+            }
+        })
     }
 
     fn on_ask(&mut self, router: &mut Router<Self>, request: &mut Packet<Tag>) -> bool {
@@ -256,7 +283,13 @@ impl Scheme for Scripted {
         request: &mut Packet<Tag>,
         neighbour: NodeId,
     ) -> Step {
-        self.show(Hook::Refusal, router, (request, Some(neighbour)), check_step).unwrap_or(Step::Forward)
+        self.show(
+            Hook::Refusal,
+            router,
+            (request, Some(neighbour)),
+            check_step,
+        )
+        .unwrap_or(Step::Forward)
     }
 
     fn on_serve(&mut self, router: &mut Router<Self>, request: &mut Packet<Tag>) {
@@ -270,11 +303,17 @@ impl Scheme for Scripted {
     fn join(brought: Tag, data: Tag) -> Tag {
         CLASS.with(|class| {
             let join = |py: Python| {
-                let tags = (brought.or(class.tag).into_object(py)?, data.or(class.tag).into_object(py)?);
+                let tags = (
+                    brought.or(class.tag).into_object(py)?,
+                    data.or(class.tag).into_object(py)?,
+                );
                 class.object.bind(py).call_method1("join", tags)?.extract()
             };
             let has_own = class.hooks.iter().any(|hook| hook == "join");
-            has_own.then(|| session::call(class.profile.info.name, "join", join)).flatten().unwrap_or(brought)
+            has_own
+                .then(|| session::call(class.profile.info.name, "join", join))
+                .flatten()
+                .unwrap_or(brought)
         })
     }
 
@@ -285,7 +324,8 @@ impl Scheme for Scripted {
     }
 
     fn on_fetched(&mut self, router: &mut Router<Self>, item: Item) {
-        self.hand(Hook::Fetched, router, item).unwrap_or_else(|| _ = router.store(item));
+        self.hand(Hook::Fetched, router, item)
+            .unwrap_or_else(|| _ = router.store(item));
     }
 
     fn on_lost(&mut self, router: &mut Router<Self>, item: Item) {
@@ -293,6 +333,8 @@ impl Scheme for Scripted {
     }
 
     fn on_tick(&mut self, router: &mut Router<Self>) {
-        self.call(Hook::Tick, router, |(method, router)| method.call1((router,)).map(drop));
+        self.call(Hook::Tick, router, |(method, router)| {
+            method.call1((router,)).map(drop)
+        });
     }
 }

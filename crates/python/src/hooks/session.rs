@@ -31,17 +31,33 @@ pub(super) fn run(entry: &SchemeEntry, job: &Job) -> Result<Outcome> {
         let progress = |requests| {
             // A run whose hooks are never called would otherwise give no turn at all.
             py.detach(|| ());
-            fault.get().cloned().map_or_else(|| (job.progress)(requests), Err)
+            fault
+                .get()
+                .cloned()
+                .map_or_else(|| (job.progress)(requests), Err)
         };
-        let session = Session { job, fault: &fault, calls: Cell::new(0) };
-        let outcome = SESSION.set(&session, || entry.run(&Job { progress: &progress, ..*job }));
+        let session = Session {
+            job,
+            fault: &fault,
+            calls: Cell::new(0),
+        };
+        let outcome = SESSION.set(&session, || {
+            entry.run(&Job {
+                progress: &progress,
+                ..*job
+            })
+        });
         fault.into_inner().map_or(outcome, Err)
     })
 }
 
 /// Calls the `hook` of a scheme or policy, unless the run is over.
 #[inline]
-pub(super) fn call<T>(owner: &str, hook: &str, call: impl FnOnce(Python) -> PyResult<T>) -> Option<T> {
+pub(super) fn call<T>(
+    owner: &str,
+    hook: &str,
+    call: impl FnOnce(Python) -> PyResult<T>,
+) -> Option<T> {
     SESSION.with(|Session { job, fault, calls }| {
         if calls.replace(calls.get().wrapping_add(1)) % BETWEEN_LOOKS == 0
             && let Err(stopped) = (job.progress)(0)
@@ -53,7 +69,11 @@ pub(super) fn call<T>(owner: &str, hook: &str, call: impl FnOnce(Python) -> PyRe
         }
         Python::attach(|py| {
             let keep = |exception| {
-                let text = format!("{}, in {hook}: {}", quote(owner), with_traceback(py, &exception));
+                let text = format!(
+                    "{}, in {hook}: {}",
+                    quote(owner),
+                    with_traceback(py, &exception)
+                );
                 _ = fault.set(Error::relayed(&text, false));
             };
             call(py).map_err(keep).ok()
@@ -67,7 +87,9 @@ pub(super) fn is_open() -> bool {
 }
 
 pub(super) fn outside_hook(what: &str) -> PyErr {
-    PyRuntimeError::new_err(format!("the {what} can be used only during one of the scheme's hooks"))
+    PyRuntimeError::new_err(format!(
+        "the {what} can be used only during one of the scheme's hooks"
+    ))
 }
 
 /// A number that a hook gave for a node, which may have to have a role.
@@ -75,10 +97,19 @@ pub(super) fn node(id: u32, role: Option<Role>) -> PyResult<NodeId> {
     if !is_open() {
         return Err(outside_hook("network"));
     }
-    let found =
-        SESSION.with(|session| session.job.scenario.network.nodes().get(id as usize).map(|node| node.role));
+    let found = SESSION.with(|session| {
+        session
+            .job
+            .scenario
+            .network
+            .nodes()
+            .get(id as usize)
+            .map(|node| node.role)
+    });
     match (found, role) {
-        (None, _) => Err(PyValueError::new_err(format!("the network has no node {id}"))),
+        (None, _) => Err(PyValueError::new_err(format!(
+            "the network has no node {id}"
+        ))),
         (Some(found), Some(role)) if found != role => Err(PyValueError::new_err(format!(
             "node {id} is no {}, but one of the {}s",
             role.name(),
@@ -90,7 +121,9 @@ pub(super) fn node(id: u32, role: Option<Role>) -> PyResult<NodeId> {
 
 /// A number that a hook gave for a cluster.
 pub(super) fn cluster(id: u32) -> PyResult<u32> {
-    let exists =
-        is_open() && SESSION.with(|session| (id as usize) < session.job.scenario.network.cluster_count());
-    exists.then_some(id).ok_or_else(|| PyValueError::new_err(format!("the network has no cluster {id}")))
+    let exists = is_open()
+        && SESSION.with(|session| (id as usize) < session.job.scenario.network.cluster_count());
+    exists
+        .then_some(id)
+        .ok_or_else(|| PyValueError::new_err(format!("the network has no cluster {id}")))
 }

@@ -67,7 +67,11 @@ impl Scalar {
 
 impl Tag {
     pub fn or(self, default: Self) -> Self {
-        if let Self::Unset = self { default } else { self }
+        if let Self::Unset = self {
+            default
+        } else {
+            self
+        }
     }
 
     pub fn into_object(self, py: Python) -> PyResult<Py<PyAny>> {
@@ -75,7 +79,9 @@ impl Tag {
             Self::Unset => Ok(py.None()),
             Self::One(scalar) => scalar.into_object(py),
             Self::Tuple(length, scalars) => {
-                let objects = scalars[..length.into()].iter().map(|scalar| scalar.into_object(py));
+                let objects = scalars[..length.into()]
+                    .iter()
+                    .map(|scalar| scalar.into_object(py));
                 PyTuple::new(py, objects.collect::<PyResult<Vec<_>>>()?)?.into_py_any(py)
             }
         }
@@ -86,7 +92,9 @@ impl FromPyObject<'_, '_> for Tag {
     type Error = PyErr;
 
     fn extract(value: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
-        let Ok(tuple) = value.cast::<PyTuple>() else { return Scalar::of(&value).map(Self::One) };
+        let Ok(tuple) = value.cast::<PyTuple>() else {
+            return Scalar::of(&value).map(Self::One);
+        };
         let mut scalars = [Scalar::None; MOST];
         for (index, part) in tuple.iter().enumerate() {
             *scalars.get_mut(index).ok_or_else(|| refusal(&value))? = Scalar::of(&part)?;

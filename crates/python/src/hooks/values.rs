@@ -24,17 +24,28 @@ pub(super) fn checked_size(size: u64) -> PyResult<u64> {
 impl Item {
     #[new]
     fn new(key: u64, size: u64, origin: u32) -> PyResult<Self> {
-        Ok(Self { key, size: checked_size(size)?, origin })
+        Ok(Self {
+            key,
+            size: checked_size(size)?,
+            origin,
+        })
     }
 
     fn __repr__(&self) -> String {
-        format!("Item(key={}, size={}, origin={})", self.key, self.size, self.origin)
+        format!(
+            "Item(key={}, size={}, origin={})",
+            self.key, self.size, self.origin
+        )
     }
 }
 
 impl From<hopcache_core::Item> for Item {
     fn from(item: hopcache_core::Item) -> Self {
-        Self { key: item.key, size: item.size, origin: item.origin.0 }
+        Self {
+            key: item.key,
+            size: item.size,
+            origin: item.origin.0,
+        }
     }
 }
 
@@ -156,9 +167,17 @@ pub struct Site {
 
 impl From<&scheme::Site> for Site {
     fn from(site: &scheme::Site) -> Self {
-        let neighbour =
-            |n: &scheme::Neighbour| Neighbour { id: n.id.0, has_cache: n.has_cache, delay_ms: n.delay_ms };
+        let neighbour = |n: &scheme::Neighbour| Neighbour {
+            id: n.id.0,
+            has_cache: n.has_cache,
+            delay_ms: n.delay_ms,
+        };
         let neighbours = site.neighbours.iter().map(neighbour).collect();
-        Self { id: site.id.0, capacity: site.capacity.amount(), slots: site.slots, neighbours }
+        Self {
+            id: site.id.0,
+            capacity: site.capacity.amount(),
+            slots: site.slots,
+            neighbours,
+        }
     }
 }

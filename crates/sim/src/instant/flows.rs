@@ -23,7 +23,12 @@ pub(super) struct Ending {
 
 impl Ending {
     pub const ON_ROUTE: f64 = -1.0;
-    pub const UNSERVED: Self = Self { server: NodeId(0), hops: [0; 2], wasted_ms: 0.0, walked_ms: 0.0 };
+    pub const UNSERVED: Self = Self {
+        server: NodeId(0),
+        hops: [0; 2],
+        wasted_ms: 0.0,
+        walked_ms: 0.0,
+    };
 }
 
 /// Trips and their bytes, which one instruction adds. A float counts exactly up to 9e15.
@@ -55,9 +60,13 @@ impl<'a> Flows<'a> {
         let mut nodes: Box<[Flow]> = vec![Flow::default(); tree.hops.len()].into();
         for at in tree.outward() {
             let hop = tree.first[at];
-            nodes[at].delay_ms = nodes[hop.next.index()].delay_ms + network.link(hop.direction).delay_ms;
+            nodes[at].delay_ms =
+                nodes[hop.next.index()].delay_ms + network.link(hop.direction).delay_ms;
         }
-        for (flow, &hops) in nodes.iter_mut().zip(&network.routes().toward(network, origin).hops) {
+        for (flow, &hops) in nodes
+            .iter_mut()
+            .zip(&network.routes().toward(network, origin).hops)
+        {
             flow.per_link = 0.5 / f64::from(hops);
         }
         Self { tree, nodes }
@@ -99,24 +108,37 @@ pub(super) fn count(
     flows: &mut [Option<Flows>],
     outcome: &mut Outcome,
 ) {
-    let Some(class) = requests.first().map(|first| first.class as usize) else { return };
-    let (hits, latencies, service) =
-        (outcome.hits.as_mut_slice(), &mut outcome.latencies, &mut outcome.service[class]);
+    let Some(class) = requests.first().map(|first| first.class as usize) else {
+        return;
+    };
+    let (hits, latencies, service) = (
+        outcome.hits.as_mut_slice(),
+        &mut outcome.latencies,
+        &mut outcome.service[class],
+    );
     let (mut latency_ms, mut stretch, mut hops) = (service.latency_ms, service.stretch, [0, 0]);
     let (mut all, mut at_origins) = ([0; 2], [0; 2]);
     for (request, ending) in requests.iter().zip(endings) {
-        let (Some(flows), 1..) = (&mut flows[request.item.origin.index()], ending.hops[0]) else { continue };
+        let (Some(flows), 1..) = (&mut flows[request.item.origin.index()], ending.hops[0]) else {
+            continue;
+        };
         let (client, server, load) = (request.client, ending.server, [1.0, request.bytes()]);
         stretch += flows.stretch(client, ending.hops[0] + ending.hops[1]);
-        let links_ms =
-            if ending.walked_ms < 0.0 { flows.add_trips(client, server, load) } else { ending.walked_ms };
+        let links_ms = if ending.walked_ms < 0.0 {
+            flows.add_trips(client, server, load)
+        } else {
+            ending.walked_ms
+        };
         latency_ms += ending.wasted_ms + links_ms;
         latencies.add(ending.wasted_ms + links_ms, 1);
         hops = [0, 1].map(|way| hops[way] + u64::from(ending.hops[way]));
         hits[server.index()] += 1;
         let mask = u64::from(server == request.item.origin).wrapping_neg();
         all = [all[0] + 1, all[1] + request.item.size];
-        at_origins = [at_origins[0] + (1 & mask), at_origins[1] + (request.item.size & mask)];
+        at_origins = [
+            at_origins[0] + (1 & mask),
+            at_origins[1] + (request.item.size & mask),
+        ];
     }
     (service.latency_ms, service.stretch) = (latency_ms, stretch);
     service.cache_hits += all[0] - at_origins[0];

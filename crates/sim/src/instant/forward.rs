@@ -40,12 +40,29 @@ impl<S: Scheme> Driver<'_, S> {
     #[inline(always)]
     pub(super) fn serve(&mut self, request: &Request, route: &[Hop]) -> Result<Ending> {
         let mut packet = request.packet();
-        let Served { by: server, strayed, wasted_ms } = self.send_up(&mut packet, request.client, route)?;
-        let mut ending = Ending { server, hops: [packet.hops; 2], wasted_ms, walked_ms: Ending::ON_ROUTE };
-        let is_cut_off =
-            self.has_failures && !self.net.atlas.toward(request.item.origin).reaches(request.client);
+        let Served {
+            by: server,
+            strayed,
+            wasted_ms,
+        } = self.send_up(&mut packet, request.client, route)?;
+        let mut ending = Ending {
+            server,
+            hops: [packet.hops; 2],
+            wasted_ms,
+            walked_ms: Ending::ON_ROUTE,
+        };
+        let is_cut_off = self.has_failures
+            && !self
+                .net
+                .atlas
+                .toward(request.item.origin)
+                .reaches(request.client);
         if server != request.item.origin {
-            debug_assert!(self.net.holds(server, request.item), "{} served what it lacks", S::INFO.name);
+            debug_assert!(
+                self.net.holds(server, request.item),
+                "{} served what it lacks",
+                S::INFO.name
+            );
             hook!(self, server, on_serve(&mut packet));
         } else if is_cut_off {
             std::hint::cold_path();
@@ -67,7 +84,12 @@ impl<S: Scheme> Driver<'_, S> {
 
     /// Forwards a request until it is served.
     #[inline(always)]
-    fn send_up(&mut self, packet: &mut Packet<S::Tag>, client: NodeId, home: &[Hop]) -> Result<Served> {
+    fn send_up(
+        &mut self,
+        packet: &mut Packet<S::Tag>,
+        client: NodeId,
+        home: &[Hop],
+    ) -> Result<Served> {
         let origin = packet.item.origin;
         let (mut at, mut target, mut route) = (client, origin, home);
         let (mut strayed, mut wasted_ms) = (false, 0.0);
@@ -83,7 +105,8 @@ impl<S: Scheme> Driver<'_, S> {
                     if at == origin {
                         break 'walk;
                     }
-                    (target, route, first, packet.passing) = (origin, home, &home[..stations.len()], false);
+                    (target, route, first, packet.passing) =
+                        (origin, home, &home[..stations.len()], false);
                 }
                 hop = first[at.index()];
                 packet.next = hop.next;
@@ -115,10 +138,15 @@ impl<S: Scheme> Driver<'_, S> {
             let tree = self.net.atlas.toward(steered);
             if steered != at && steered != target && tree.reaches(at) {
                 self.lengthen_trail(packet.hops)?;
-                (target, route, packet.passing, strayed) = (steered, &tree.first, steered != origin, true);
+                (target, route, packet.passing, strayed) =
+                    (steered, &tree.first, steered != origin, true);
             }
         }
-        Ok(Served { by: at, strayed, wasted_ms })
+        Ok(Served {
+            by: at,
+            strayed,
+            wasted_ms,
+        })
     }
 
     /// Ends a request whose last hop was blocked.
@@ -143,11 +171,18 @@ impl<S: Scheme> Driver<'_, S> {
     }
 
     /// Returns the time lost, or `None` if the neighbour serves.
-    fn ask(&mut self, packet: &mut Packet<S::Tag>, at: NodeId, neighbour: NodeId) -> Result<Option<f64>> {
+    fn ask(
+        &mut self,
+        packet: &mut Packet<S::Tag>,
+        at: NodeId,
+        neighbour: NodeId,
+    ) -> Result<Option<f64>> {
         let Some(hop) = self.net.link_between(at, neighbour) else {
             return match self.net.atlas.network.link_between(at, neighbour) {
                 Some(_) => Ok(Some(0.0)),
-                None => Err(Error::failure("the scheme asks a node that is not its neighbour")),
+                None => Err(Error::failure(
+                    "the scheme asks a node that is not its neighbour",
+                )),
             };
         };
         let mut asking = *packet;
@@ -160,14 +195,19 @@ impl<S: Scheme> Driver<'_, S> {
         for direction in [hop.direction, hop.direction ^ 1] {
             self.net.outcome.traffic[direction as usize].add_control(1, 0);
         }
-        Ok(Some(2.0 * self.net.atlas.network.link(hop.direction).delay_ms))
+        Ok(Some(
+            2.0 * self.net.atlas.network.link(hop.direction).delay_ms,
+        ))
     }
 
     /// Counts so many requests on each of the first `hops` links of the trail, and perhaps Data of
     /// some bytes that goes the other way. Returns their delay.
     #[inline(always)]
     fn count_trail(&mut self, hops: u32, requests: u64, data: Option<f64>) -> f64 {
-        let (traffic, network) = (self.net.outcome.traffic.as_mut_slice(), self.net.atlas.network);
+        let (traffic, network) = (
+            self.net.outcome.traffic.as_mut_slice(),
+            self.net.atlas.network,
+        );
         let cross = |&Hop { direction, .. }| {
             traffic[direction as usize].requests += requests;
             data.inspect(|&bytes| traffic[direction as usize ^ 1].add_data(1, bytes));
@@ -203,7 +243,12 @@ impl<S: Scheme> Driver<'_, S> {
     /// there to the routers that want a copy. A branch carries the tag as the server sent it.
     /// Returns the hops and the time to the client.
     #[inline(never)]
-    fn send_direct(&mut self, packet: Packet<S::Tag>, server: NodeId, request: &Request) -> (u32, f64) {
+    fn send_direct(
+        &mut self,
+        packet: Packet<S::Tag>,
+        server: NodeId,
+        request: &Request,
+    ) -> (u32, f64) {
         let route = &self.net.atlas.toward(server).first;
         self.net.context.direct = false;
         self.reached.clear();

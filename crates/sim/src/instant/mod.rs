@@ -40,8 +40,12 @@ pub(crate) struct Driver<'a, S: Scheme> {
 
 impl<'a, S: Scheme> Driver<'a, S> {
     pub fn new(net: Net<'a, S>, scenario: &Scenario) -> Self {
-        let slots =
-            net.atlas.caches().iter().map(|&cache| net.atlas.site(cache).slots).fold(0, u64::saturating_add);
+        let slots = net
+            .atlas
+            .caches()
+            .iter()
+            .map(|&cache| net.atlas.site(cache).slots)
+            .fold(0, u64::saturating_add);
         Self {
             net,
             routes: vec![&[]; scenario.network.nodes().len()],
@@ -92,7 +96,9 @@ impl<'a, S: Scheme> Driver<'a, S> {
         let (route, origin) = (self.route(request.item.origin), request.item.origin);
         let mut at = route[request.client.index()].next;
         while at != origin {
-            self.net.stations[at.index()].as_ref().inspect(|station| station.expect(request.item.key));
+            self.net.stations[at.index()]
+                .as_ref()
+                .inspect(|station| station.expect(request.item.key));
             at = route[at.index()].next;
         }
     }
@@ -100,8 +106,10 @@ impl<'a, S: Scheme> Driver<'a, S> {
     /// Serves at most a batch of requests, before which nothing is due. Returns how many.
     #[inline(never)]
     fn serve_all(&mut self, requests: &[Request]) -> Result<usize> {
-        let (requests, mut endings) =
-            (&requests[..requests.len().min(BATCH)], std::mem::take(&mut self.endings));
+        let (requests, mut endings) = (
+            &requests[..requests.len().min(BATCH)],
+            std::mem::take(&mut self.endings),
+        );
         for (index, (request, ending)) in requests.iter().zip(&mut endings).enumerate() {
             if self.looks_ahead
                 && let Some(later) = requests.get(index + AHEAD)
@@ -145,7 +153,10 @@ impl<'a, S: Scheme> Play<'a, S> for Driver<'a, S> {
             }
             let (due, mut undisturbed) = (self.net.agenda.due, batch);
             if batch[batch.len() - 1].time >= due {
-                undisturbed = &batch[..batch.iter().take_while(|request| request.time < due).count()];
+                undisturbed = &batch[..batch
+                    .iter()
+                    .take_while(|request| request.time < due)
+                    .count()];
             }
             let served = match self.lone {
                 Some(lone) => self.serve_lone(lone, undisturbed),

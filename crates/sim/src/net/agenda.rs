@@ -58,8 +58,14 @@ impl<'a> Agenda<'a> {
 
     /// The times of the next epoch, expiry and tick.
     fn next(&self) -> [f64; 3] {
-        let epoch = self.epochs.first().map_or(f64::INFINITY, |(epoch, _)| epoch.start);
-        let expiry = self.expiries.peek().map_or(f64::INFINITY, |next| f64::from_bits(next.0.0));
+        let epoch = self
+            .epochs
+            .first()
+            .map_or(f64::INFINITY, |(epoch, _)| epoch.start);
+        let expiry = self
+            .expiries
+            .peek()
+            .map_or(f64::INFINITY, |next| f64::from_bits(next.0.0));
         [self.start + epoch, self.start + expiry, self.next_tick()]
     }
 
@@ -82,12 +88,17 @@ impl<S: Scheme> Net<'_, S> {
     /// Allows for the periods that may pass before one more request.
     pub fn allow_ticks_until(&mut self, now: f64) -> Result<()> {
         self.agenda.last_tick += PERIODS_PER_REQUEST;
-        let Agenda { period, tick, last_tick, .. } = self.agenda;
+        let Agenda {
+            period,
+            tick,
+            last_tick,
+            ..
+        } = self.agenda;
         if now / period > last_tick || tick + 1.0 == tick {
-            let message = format!("the period of {period} s is too short for this workload's times");
-            return Err(
-                Error::new(message).help("lengthen the period, or check the rate or the trace's time_unit")
-            );
+            let message =
+                format!("the period of {period} s is too short for this workload's times");
+            return Err(Error::new(message)
+                .help("lengthen the period, or check the rate or the trace's time_unit"));
         }
         Ok(())
     }
@@ -108,7 +119,9 @@ impl<S: Scheme> Net<'_, S> {
     }
 
     fn begin_epoch(&mut self) {
-        let Some((epoch, atlas)) = self.agenda.epochs.split_off_first() else { return };
+        let Some((epoch, atlas)) = self.agenda.epochs.split_off_first() else {
+            return;
+        };
         self.atlas = atlas;
         for node in &epoch.wiped {
             if let Some(station) = &mut self.stations[node.index()] {
@@ -119,11 +132,16 @@ impl<S: Scheme> Net<'_, S> {
 
     /// Nothing is stored before `idle_until`, so an empty store can rest until after then.
     fn expire(&mut self, idle_until: f64) {
-        let Some(Reverse((_, node))) = self.agenda.expiries.pop() else { return };
-        let Some(station) = &mut self.stations[node.index()] else { return };
+        let Some(Reverse((_, node))) = self.agenda.expiries.pop() else {
+            return;
+        };
+        let Some(station) = &mut self.stations[node.index()] else {
+            return;
+        };
         station.expire(false, &mut self.context, self.atlas);
         if let Some(next) = station.node.next_expiry(idle_until) {
-            self.agenda.look_at(node, next.max(self.context.now.next_up()));
+            self.agenda
+                .look_at(node, next.max(self.context.now.next_up()));
         }
     }
 

@@ -12,7 +12,9 @@ impl<S: Scheme> Net<'_, S> {
     pub fn carry_out_actions(&mut self) {
         while let Some((from, action)) = self.context.actions.pop_front() {
             let (end, message) = match action {
-                Action::Send { to, message } => (self.carry(from, to, message.bytes(), false), message),
+                Action::Send { to, message } => {
+                    (self.carry(from, to, message.bytes(), false), message)
+                }
                 Action::SendUpstream { origin, message } => {
                     (self.carry(from, origin, message.bytes(), true), message)
                 }
@@ -34,12 +36,21 @@ impl<S: Scheme> Net<'_, S> {
     /// The link between two nodes, unless there is none or it is down.
     pub fn link_between(&self, from: NodeId, to: NodeId) -> Option<Hop> {
         let direction = self.atlas.network.direction(from, to)?;
-        self.atlas.routes.is_up(direction).then_some(Hop { next: to, direction })
+        self.atlas.routes.is_up(direction).then_some(Hop {
+            next: to,
+            direction,
+        })
     }
 
     /// Counts a message on its way, and returns where it ends, if it gets anywhere.
     /// One for a neighbour takes their link, whatever its weight.
-    fn carry(&mut self, mut at: NodeId, to: NodeId, bytes: u64, to_next_station: bool) -> Option<NodeId> {
+    fn carry(
+        &mut self,
+        mut at: NodeId,
+        to: NodeId,
+        bytes: u64,
+        to_next_station: bool,
+    ) -> Option<NodeId> {
         if !to_next_station && let Some(hop) = self.link_between(at, to) {
             self.outcome.traffic[hop.direction as usize].add_control(1, bytes);
             return Some(to);
@@ -78,9 +89,13 @@ impl<S: Scheme> Net<'_, S> {
         let routers = self.atlas.network.with_role(Role::Router);
         for &cache in self.atlas.caches() {
             let activity = self.outcome.caches[cache.index()].activity;
-            let notices = activity.insertions + activity.evictions + activity.removals + activity.expirations;
+            let notices =
+                activity.insertions + activity.evictions + activity.removals + activity.expirations;
             let tree = self.atlas.toward(cache);
-            for router in routers.iter().filter(|&&router| router != cache && tree.reaches(router)) {
+            for router in routers
+                .iter()
+                .filter(|&&router| router != cache && tree.reaches(router))
+            {
                 let inward = tree.first[router.index()].direction ^ 1;
                 self.outcome.traffic[inward as usize].add_control(notices, 0);
             }

@@ -39,7 +39,8 @@ impl<'a, S: Scheme> Net<'a, S> {
         let network = atlas.network;
         let station = |id: NodeId| {
             let site = atlas.site(id);
-            let runs = site.slots > 0 || (profile.at_every_router && network.role(id) == Role::Router);
+            let runs =
+                site.slots > 0 || (profile.at_every_router && network.role(id) == Role::Router);
             let mut cache = scenario.caches[id.index()].clone();
             if profile.needs.contains(&Need::Placement) {
                 // Some policies would turn away what the placement lists.
@@ -48,8 +49,14 @@ impl<'a, S: Scheme> Net<'a, S> {
             runs.then(|| Station::<S>::new(site.clone(), &cache, run))
         };
         let stations: Vec<_> = network.ids().map(station).collect();
-        let period = stations.iter().flatten().find_map(|station| station.scheme.period());
-        let expiring: Vec<_> = network.ids().filter(|id| scenario.caches[id.index()].ttl.is_some()).collect();
+        let period = stations
+            .iter()
+            .flatten()
+            .find_map(|station| station.scheme.period());
+        let expiring: Vec<_> = network
+            .ids()
+            .filter(|id| scenario.caches[id.index()].ttl.is_some())
+            .collect();
         let classes = scenario.workload.classes().len();
         Self {
             profile,
@@ -66,7 +73,8 @@ impl<'a, S: Scheme> Net<'a, S> {
         for copy in &placement.copies {
             let place = || placement.file.line(copy.line, "");
             let mut item = feed.item(copy.key).ok_or_else(|| {
-                let help = "use the ids of the table of origins; those of a Zipf workload count from 1";
+                let help =
+                    "use the ids of the table of origins; those of a Zipf workload count from 1";
                 place().error("the workload has no such content").help(help)
             })?;
             item.size = copy.size.unwrap_or(item.size);
@@ -83,7 +91,11 @@ impl<'a, S: Scheme> Net<'a, S> {
     /// What a hook is called on, at a node that runs the scheme.
     #[inline(always)]
     pub fn enter(&mut self, at: NodeId) -> Option<(&mut S, Router<'_, S>)> {
-        Some(self.stations[at.index()].as_mut()?.enter(&mut self.context, self.atlas))
+        Some(
+            self.stations[at.index()]
+                .as_mut()?
+                .enter(&mut self.context, self.atlas),
+        )
     }
 
     #[inline(always)]
@@ -95,8 +107,13 @@ impl<'a, S: Scheme> Net<'a, S> {
     /// The nearest other cache that holds the item, or the origin if that is at least as near.
     pub fn nearest_copy(&self, at: NodeId, item: Item) -> NodeId {
         let to_origin = self.atlas.toward(item.origin).distance[at.index()];
-        let mut nearer = self.atlas.caches_around(at).iter().take_while(|entry| entry.0 < to_origin);
-        let lists = |station: &Station<S>| station.node.holds(item.key) || station.scheme.awaits(item.key);
+        let mut nearer = self
+            .atlas
+            .caches_around(at)
+            .iter()
+            .take_while(|entry| entry.0 < to_origin);
+        let lists =
+            |station: &Station<S>| station.node.holds(item.key) || station.scheme.awaits(item.key);
         nearer
             .find(|entry| self.stations[entry.1.index()].as_ref().is_some_and(lists))
             .map_or(item.origin, |entry| entry.1)
@@ -104,7 +121,9 @@ impl<'a, S: Scheme> Net<'a, S> {
 
     /// The counts so far.
     pub fn tally(&self, time: f64) -> Tally {
-        let (service, nodes) = (self.outcome.all_service(), || self.stations.iter().flatten());
+        let (service, nodes) = (self.outcome.all_service(), || {
+            self.stations.iter().flatten()
+        });
         Tally {
             time,
             requests: self.outcome.requests.iter().sum(),
@@ -113,13 +132,20 @@ impl<'a, S: Scheme> Net<'a, S> {
             origin_hits: service.origin_hits,
             hops: service.request_hops,
             latency_ms: service.latency_ms,
-            evictions: nodes().map(|station| station.node.activity().evictions).sum(),
+            evictions: nodes()
+                .map(|station| station.node.activity().evictions)
+                .sum(),
             stored: nodes().map(|station| station.node.stored() as u64).sum(),
         }
     }
 
     pub fn forget_counts(&mut self) {
-        let Outcome { requests, hits, traffic, .. } = &self.outcome;
+        let Outcome {
+            requests,
+            hits,
+            traffic,
+            ..
+        } = &self.outcome;
         self.outcome = Outcome::new(requests.len(), hits.len(), traffic.len() / 2);
         self.context.counters.fill(0);
         for station in self.stations.iter_mut().flatten() {
@@ -132,20 +158,32 @@ impl<'a, S: Scheme> Net<'a, S> {
             station.map_or_else(CacheOutcome::default, |Station { node, .. }| {
                 let mut items: Vec<_> = node.items().collect();
                 items.sort_unstable_by_key(|item| item.key);
-                CacheOutcome { activity: node.activity(), items }
+                CacheOutcome {
+                    activity: node.activity(),
+                    items,
+                }
             })
         };
         for station in self.stations.iter().flatten() {
             self.outcome.limits.scheme_overflowed |= station.scheme.has_overflowed();
             self.outcome.limits.policy_overflowed |= station.node.policy_has_overflowed();
         }
-        self.outcome.caches = std::mem::take(&mut self.stations).into_iter().map(cache).collect();
+        self.outcome.caches = std::mem::take(&mut self.stations)
+            .into_iter()
+            .map(cache)
+            .collect();
         self.outcome.ended_at = self.context.now;
         self.atlas = self.intact;
         // A placement is known to every router beforehand.
-        if self.profile.needs.contains(&Need::Directory) && !self.profile.needs.contains(&Need::Placement) {
+        if self.profile.needs.contains(&Need::Directory)
+            && !self.profile.needs.contains(&Need::Placement)
+        {
             self.charge_for_directory();
         }
-        Outcome { tag_bytes: self.profile.tag_bytes, counters: self.context.counters, ..self.outcome }
+        Outcome {
+            tag_bytes: self.profile.tag_bytes,
+            counters: self.context.counters,
+            ..self.outcome
+        }
     }
 }

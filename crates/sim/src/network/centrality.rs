@@ -13,7 +13,8 @@ struct Search {
 impl Search {
     fn from(network: &Network, sources: &[NodeId]) -> Self {
         let count = network.nodes().len();
-        let (mut order, mut depth, mut paths) = (sources.to_vec(), vec![u32::MAX; count], vec![0.0; count]);
+        let (mut order, mut depth, mut paths) =
+            (sources.to_vec(), vec![u32::MAX; count], vec![0.0; count]);
         for source in sources {
             (depth[source.index()], paths[source.index()]) = (0, 1.0);
         }
@@ -31,7 +32,11 @@ impl Search {
                 }
             }
         }
-        Self { order, depth, paths }
+        Self {
+            order,
+            depth,
+            paths,
+        }
     }
 }
 
@@ -43,7 +48,11 @@ pub(super) fn depths(network: &Network, sources: &[NodeId]) -> Vec<u32> {
 pub(super) fn betweenness(network: &Network) -> Vec<f64> {
     let mut scores = vec![0.0; network.nodes().len()];
     for source in network.ids() {
-        let Search { order, depth, paths } = Search::from(network, &[source]);
+        let Search {
+            order,
+            depth,
+            paths,
+        } = Search::from(network, &[source]);
         let mut beyond = vec![0.0; scores.len()];
         for node in order[1..].iter().rev() {
             let at = node.index();

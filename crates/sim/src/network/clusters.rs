@@ -14,14 +14,21 @@ pub(crate) struct Clusters {
 
 impl Clusters {
     pub fn new(network: &Network) -> Self {
-        let count = network.ids().map(|node| network.cluster(node) + 1).max().unwrap_or(0) as usize;
+        let count = network
+            .ids()
+            .map(|node| network.cluster(node) + 1)
+            .max()
+            .unwrap_or(0) as usize;
         let mut adjacent = vec![BTreeSet::new(); count];
         for link in network.links() {
             let [a, b] = link.ends.map(|end| network.cluster(end));
             adjacent[a as usize].insert(b);
             adjacent[b as usize].insert(a);
         }
-        Self { adjacent, toward: (0..count).map(|_| OnceLock::new()).collect() }
+        Self {
+            adjacent,
+            toward: (0..count).map(|_| OnceLock::new()).collect(),
+        }
     }
 
     pub fn count(&self) -> usize {

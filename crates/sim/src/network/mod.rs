@@ -56,7 +56,14 @@ impl Node {
     /// A node with only a name and a role.
     pub fn new(name: impl Into<String>, role: Role) -> Self {
         let name = name.into();
-        Self { name, role, label: None, position: None, cluster: None, assigned_cache: None }
+        Self {
+            name,
+            role,
+            label: None,
+            position: None,
+            cluster: None,
+            assigned_cache: None,
+        }
     }
 }
 
@@ -81,7 +88,14 @@ pub struct Link {
 impl Link {
     /// A link between two different nodes, with no limit on bandwidth and no loss.
     pub fn new(a: NodeId, b: NodeId, delay_ms: f64, weight: f64) -> Self {
-        Self { ends: [a, b], delay_ms, weight, bandwidth: f64::INFINITY, queue: 100, loss: 0.0 }
+        Self {
+            ends: [a, b],
+            delay_ms,
+            weight,
+            bandwidth: f64::INFINITY,
+            queue: 100,
+            loss: 0.0,
+        }
     }
 }
 
@@ -109,7 +123,9 @@ impl Network {
             adjacent[a.index()].push((*b, 2 * index));
             adjacent[b.index()].push((*a, 2 * index + 1));
         }
-        adjacent.iter_mut().for_each(|neighbours| neighbours.sort_unstable());
+        adjacent
+            .iter_mut()
+            .for_each(|neighbours| neighbours.sort_unstable());
         Self {
             routes: Routes::new(nodes.len(), Vec::new()),
             nodes,
@@ -189,8 +205,15 @@ impl Network {
     /// The longest of those between a client and an origin.
     pub fn longest_round_trip_ms(&self) -> f64 {
         let clients = self.with_role(Role::Client);
-        let to = |origin| clients.iter().map(move |&client| self.round_trip_ms(client, origin));
-        self.with_role(Role::Origin).into_iter().flat_map(to).fold(0.0, f64::max)
+        let to = |origin| {
+            clients
+                .iter()
+                .map(move |&client| self.round_trip_ms(client, origin))
+        };
+        self.with_role(Role::Origin)
+            .into_iter()
+            .flat_map(to)
+            .fold(0.0, f64::max)
     }
 
     /// The weight of each node's route to `destination`, in millionths; `u64::MAX` for none.
@@ -229,7 +252,8 @@ impl Network {
 
     /// For each node, how many fewest-hop paths between other nodes cross it.
     pub fn betweenness(&self) -> &[f64] {
-        self.betweenness.get_or_init(|| centrality::betweenness(self))
+        self.betweenness
+            .get_or_init(|| centrality::betweenness(self))
     }
 
     /// The most links between two connected nodes, ignoring weights.

@@ -40,8 +40,9 @@ impl Tree {
 
     /// The nodes that have a route, other than the destination, nearest first.
     pub fn outward(&self) -> Vec<usize> {
-        let mut nodes: Vec<_> =
-            (0..self.hops.len()).filter(|&at| (1..u32::MAX).contains(&self.hops[at])).collect();
+        let mut nodes: Vec<_> = (0..self.hops.len())
+            .filter(|&at| (1..u32::MAX).contains(&self.hops[at]))
+            .collect();
         nodes.sort_by_key(|&at| self.hops[at]);
         nodes
     }
@@ -57,7 +58,10 @@ pub(crate) struct Routes {
 impl Routes {
     pub fn new(nodes: usize, mut down: Vec<usize>) -> Self {
         down.sort_unstable();
-        Self { trees: (0..nodes).map(|_| OnceLock::new()).collect(), down }
+        Self {
+            trees: (0..nodes).map(|_| OnceLock::new()).collect(),
+            down,
+        }
     }
 
     #[inline]
@@ -73,25 +77,43 @@ impl Routes {
     fn search(&self, network: &Network, destination: NodeId) -> Tree {
         let count = self.trees.len();
         let mut tree = Tree {
-            first: vec![Hop { next: destination, direction: Hop::BLOCKED }; count].into(),
+            first: vec![
+                Hop {
+                    next: destination,
+                    direction: Hop::BLOCKED
+                };
+                count
+            ]
+            .into(),
             hops: vec![u32::MAX; count].into(),
             distance: vec![u64::MAX; count].into(),
         };
-        (tree.distance[destination.index()], tree.hops[destination.index()]) = (0, 0);
+        (
+            tree.distance[destination.index()],
+            tree.hops[destination.index()],
+        ) = (0, 0);
         let mut frontier = BinaryHeap::from([Reverse((0u64, 0u32, destination))]);
         while let Some(Reverse((distance, hops, node))) = frontier.pop() {
-            let is_stale = (distance, hops) != (tree.distance[node.index()], tree.hops[node.index()]);
+            let is_stale =
+                (distance, hops) != (tree.distance[node.index()], tree.hops[node.index()]);
             if is_stale || (node != destination && network.role(node) != Role::Router) {
                 continue;
             }
-            for &(from, outward) in network.adjacent(node).iter().filter(|link| self.is_up(link.1)) {
+            for &(from, outward) in network
+                .adjacent(node)
+                .iter()
+                .filter(|link| self.is_up(link.1))
+            {
                 let (link, at) = (network.link(outward), from.index());
                 let weight = (link.weight * 1e6).round() as u64;
                 let offer = (distance.saturating_add(weight).min(u64::MAX - 1), hops + 1);
                 let known = (tree.distance[at], tree.hops[at]);
                 if (offer, node) < (known, tree.first[at].next) {
                     (tree.distance[at], tree.hops[at]) = offer;
-                    tree.first[at] = Hop { next: node, direction: outward ^ 1 };
+                    tree.first[at] = Hop {
+                        next: node,
+                        direction: outward ^ 1,
+                    };
                 }
                 if offer < known {
                     frontier.push(Reverse((offer.0, offer.1, from)));
@@ -118,7 +140,11 @@ mod tests {
     /// The route from node 0 to node 1, where the nodes in `clients` do not forward.
     fn route(links: &[(u32, u32, f64)], clients: &[u32]) -> Vec<u32> {
         let role = |n| {
-            if clients.contains(&n) { Role::Client } else { Role::Router }
+            if clients.contains(&n) {
+                Role::Client
+            } else {
+                Role::Router
+            }
         };
         let nodes = (0..6).map(|n| Node::new(n.to_string(), role(n))).collect();
         let link = |&(a, b, weight): &(u32, u32, f64)| Link::new(NodeId(a), NodeId(b), 1.0, weight);
@@ -131,7 +157,10 @@ mod tests {
     #[test]
     fn ties_go_to_fewer_links_and_then_to_node_order() {
         let long = [(0, 2, 0.1), (2, 3, 0.1), (3, 1, 0.1)];
-        assert_eq!(route(&[&long[..], &[(0, 1, 0.31)]].concat(), &[]), [0, 2, 3, 1]);
+        assert_eq!(
+            route(&[&long[..], &[(0, 1, 0.31)]].concat(), &[]),
+            [0, 2, 3, 1]
+        );
         // As floats, 0.1 + 0.2 is more than 0.15 + 0.15.
         let short = [(0, 5, 0.15), (5, 1, 0.15), (0, 4, 0.1), (4, 1, 0.2)];
         assert_eq!(route(&[&long[..], &short].concat(), &[]), [0, 4, 1]);

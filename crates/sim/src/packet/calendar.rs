@@ -42,7 +42,11 @@ pub(super) struct Calendar<C> {
 
 impl<C> Default for Calendar<C> {
     fn default() -> Self {
-        Self { in_order: VecDeque::new(), others: BinaryHeap::new(), added: 0 }
+        Self {
+            in_order: VecDeque::new(),
+            others: BinaryHeap::new(),
+            added: 0,
+        }
     }
 }
 
@@ -51,26 +55,43 @@ impl<C> Calendar<C> {
     pub fn push(&mut self, time: f64, cargo: C) {
         self.added += 1;
         match self.in_order.back() {
-            Some(last) if last.time > time => self.others.push(Event { time, serial: self.added, cargo }),
-            _ => self.in_order.push_back(Event { time, serial: self.added, cargo }),
+            Some(last) if last.time > time => self.others.push(Event {
+                time,
+                serial: self.added,
+                cargo,
+            }),
+            _ => self.in_order.push_back(Event {
+                time,
+                serial: self.added,
+                cargo,
+            }),
         }
     }
 
     #[inline(always)]
     fn is_next_in_order(&self) -> bool {
-        self.others.peek().is_none_or(|other| self.in_order.front().is_some_and(|first| first > other))
+        self.others
+            .peek()
+            .is_none_or(|other| self.in_order.front().is_some_and(|first| first > other))
     }
 
     #[inline(always)]
     pub fn next_time(&self) -> f64 {
-        let next = if self.is_next_in_order() { self.in_order.front() } else { self.others.peek() };
+        let next = if self.is_next_in_order() {
+            self.in_order.front()
+        } else {
+            self.others.peek()
+        };
         next.map_or(f64::INFINITY, |event| event.time)
     }
 
     #[inline(always)]
     pub fn pop(&mut self) -> Option<(f64, C)> {
         match self.is_next_in_order() {
-            true => self.in_order.pop_front().map(|event| (event.time, event.cargo)),
+            true => self
+                .in_order
+                .pop_front()
+                .map(|event| (event.time, event.cargo)),
             false => self.others.pop().map(|event| (event.time, event.cargo)),
         }
     }
@@ -87,9 +108,14 @@ mod tests {
     #[test]
     fn events_come_by_time_and_then_as_they_were_added() {
         let mut calendar = Calendar::default();
-        [2.0, 1.0, 3.0, 2.0, 1.0, 3.0].into_iter().zip(0..).for_each(|(time, n)| calendar.push(time, n));
+        [2.0, 1.0, 3.0, 2.0, 1.0, 3.0]
+            .into_iter()
+            .zip(0..)
+            .for_each(|(time, n)| calendar.push(time, n));
         assert_eq!((calendar.len(), calendar.next_time()), (6, 1.0));
-        let order: Vec<_> = std::iter::from_fn(|| calendar.pop()).map(|event| event.1).collect();
+        let order: Vec<_> = std::iter::from_fn(|| calendar.pop())
+            .map(|event| event.1)
+            .collect();
         assert_eq!(order, [1, 4, 0, 3, 2, 5]);
         assert_eq!(calendar.next_time(), f64::INFINITY);
     }

@@ -41,9 +41,16 @@ pub(super) struct Passed {
 impl Passed {
     pub fn by<T>(data: &Flight<T>) -> Self {
         // Data on a direct route may have left copies anywhere short of its server.
-        let nearest = if data.route.is_some() { 0 } else { data.hops_up.saturating_sub(data.hops_down) };
+        let nearest = if data.route.is_some() {
+            0
+        } else {
+            data.hops_up.saturating_sub(data.hops_down)
+        };
         // A server has the item anyway, but the router at which a request waited got it with this Data.
-        Self { nearest, end: data.hops_up + u32::from(data.source == Source::Delayed) }
+        Self {
+            nearest,
+            end: data.hops_up + u32::from(data.source == Source::Delayed),
+        }
     }
 
     #[inline(always)]
@@ -81,25 +88,38 @@ impl Clients {
 
     #[inline(always)]
     fn find(&mut self, ticket: Ticket) -> Option<&mut Waiting> {
-        self.waiting.get(ticket.slot).filter(|waiting| waiting.serial == ticket.serial)
+        self.waiting
+            .get(ticket.slot)
+            .filter(|waiting| waiting.serial == ticket.serial)
     }
 
     /// Notes where a request's Data had been before it was lost, to tell a retransmission's hit from others.
     #[cold]
     pub fn note_lost_data(&mut self, ticket: Ticket, passed: Passed) {
-        let Some(request) = self.find(ticket).map(|waiting| waiting.request) else { return };
-        let oldest =
-            self.sharing.get(&(request.client, request.item.key)).and_then(|tickets| tickets.first());
-        let Some(Waiting { lost_data, .. }) = self.find(oldest.copied().unwrap_or(ticket)) else { return };
+        let Some(request) = self.find(ticket).map(|waiting| waiting.request) else {
+            return;
+        };
+        let oldest = self
+            .sharing
+            .get(&(request.client, request.item.key))
+            .and_then(|tickets| tickets.first());
+        let Some(Waiting { lost_data, .. }) = self.find(oldest.copied().unwrap_or(ticket)) else {
+            return;
+        };
         *lost_data = match lost_data.end {
             0 => passed,
-            end => Passed { nearest: lost_data.nearest.min(passed.nearest), end: end.max(passed.end) },
+            end => Passed {
+                nearest: lost_data.nearest.min(passed.nearest),
+                end: end.max(passed.end),
+            },
         };
     }
 
     fn stop_sharing(&mut self, request: &Request, slot: u32) {
         let name = (request.client, request.item.key);
-        let Some(tickets) = self.sharing.get_mut(&name) else { return };
+        let Some(tickets) = self.sharing.get_mut(&name) else {
+            return;
+        };
         tickets.retain(|ticket| ticket.slot != slot);
         if tickets.is_empty() {
             self.sharing.remove(&name);
@@ -113,12 +133,27 @@ impl<S: Scheme> Driver<'_, S> {
         self.net.outcome.requests[request.class as usize] += 1;
         self.clients.issued += 1;
         let (serial, lost_data) = (self.clients.issued, Passed::default());
-        let waiting = Waiting { request: *request, serial, began: self.now, retries: 0, lost_data };
-        let ticket =
-            Ticket { serial, slot: self.clients.waiting.insert(waiting, self.now + self.protocol.timeout) };
+        let waiting = Waiting {
+            request: *request,
+            serial,
+            began: self.now,
+            retries: 0,
+            lost_data,
+        };
+        let ticket = Ticket {
+            serial,
+            slot: self
+                .clients
+                .waiting
+                .insert(waiting, self.now + self.protocol.timeout),
+        };
         if self.protocol.aggregation == Aggregation::Nfd {
             std::hint::cold_path();
-            self.clients.sharing.entry((request.client, request.item.key)).or_default().push(ticket);
+            self.clients
+                .sharing
+                .entry((request.client, request.item.key))
+                .or_default()
+                .push(ticket);
         }
         self.ask_for(request, ticket);
     }
@@ -133,7 +168,11 @@ impl<S: Scheme> Driver<'_, S> {
             direction: 0,
             ticket,
             client: request.client,
-            lane: Lane { target: origin, leg: 0, private: ticket.serial },
+            lane: Lane {
+                target: origin,
+                leg: 0,
+                private: ticket.serial,
+            },
             target: origin,
             server: origin,
             source: Source::Origin,
@@ -165,9 +204,19 @@ impl<S: Scheme> Driver<'_, S> {
 
     /// Ends the wait that is the first to time out.
     pub(super) fn time_out(&mut self) {
-        let Some((slot, _)) = self.clients.waiting.first() else { return };
-        let Some(waiting) = self.clients.waiting.get(slot) else { return };
-        let (request, ticket) = (waiting.request, Ticket { serial: waiting.serial, slot });
+        let Some((slot, _)) = self.clients.waiting.first() else {
+            return;
+        };
+        let Some(waiting) = self.clients.waiting.get(slot) else {
+            return;
+        };
+        let (request, ticket) = (
+            waiting.request,
+            Ticket {
+                serial: waiting.serial,
+                slot,
+            },
+        );
         if waiting.retries == self.protocol.retries {
             self.clients.waiting.remove(slot);
             self.clients.stop_sharing(&request, slot);
@@ -177,7 +226,9 @@ impl<S: Scheme> Driver<'_, S> {
             return;
         }
         waiting.retries += 1;
-        self.clients.waiting.renew(slot, self.now + self.protocol.timeout);
+        self.clients
+            .waiting
+            .renew(slot, self.now + self.protocol.timeout);
         self.overlap.retransmissions += u64::from(self.clients.is_counted(ticket));
         self.ask_for(&request, ticket);
     }
@@ -188,7 +239,12 @@ impl<S: Scheme> Driver<'_, S> {
         if self.protocol.aggregation == Aggregation::Nfd {
             return self.receive_through_pit(data);
         }
-        self.serve(data.ticket, data.source, data.server, [data.hops_up, data.hops_down]);
+        self.serve(
+            data.ticket,
+            data.source,
+            data.server,
+            [data.hops_up, data.hops_down],
+        );
     }
 
     /// One Data packet serves all of a client's requests for its item. All but the oldest are delayed hits.
@@ -197,10 +253,19 @@ impl<S: Scheme> Driver<'_, S> {
         if self.pit.take(&data.name()).is_none() {
             return self.clients.note_lost_data(data.ticket, Passed::by(data));
         }
-        let tickets = self.clients.sharing.remove(&(data.at, data.packet.item.key)).unwrap_or_default();
+        let tickets = self
+            .clients
+            .sharing
+            .remove(&(data.at, data.packet.item.key))
+            .unwrap_or_default();
         for (index, ticket) in tickets.into_iter().enumerate() {
             match index {
-                0 => self.serve(ticket, data.source, data.server, [data.hops_up, data.hops_down]),
+                0 => self.serve(
+                    ticket,
+                    data.source,
+                    data.server,
+                    [data.hops_up, data.hops_down],
+                ),
                 _ => self.serve(ticket, Source::Delayed, data.at, [0, 0]),
             }
         }
@@ -212,14 +277,30 @@ impl<S: Scheme> Driver<'_, S> {
         if self.clients.find(ticket).is_none() {
             return;
         }
-        let waiting = self.clients.waiting.remove(ticket.slot).filter(|_| self.clients.is_counted(ticket));
-        let Some(Waiting { request, began, lost_data, .. }) = waiting else { return };
+        let waiting = self
+            .clients
+            .waiting
+            .remove(ticket.slot)
+            .filter(|_| self.clients.is_counted(ticket));
+        let Some(Waiting {
+            request,
+            began,
+            lost_data,
+            ..
+        }) = waiting
+        else {
+            return;
+        };
         let (network, class) = (self.net.atlas.network, request.class as usize);
-        let to_origin = network.routes().toward(network, request.item.origin).hops[request.client.index()];
+        let to_origin =
+            network.routes().toward(network, request.item.origin).hops[request.client.index()];
         // Whole nanoseconds leave out the clock's rounding.
         let latency_ms = ((self.now - began) * 1e9 + 0.5) as i64 as f64 / 1e6;
-        let trip =
-            Trip { hops, latency_ms, stretch: f64::from(hops[0] + hops[1]) * (0.5 / f64::from(to_origin)) };
+        let trip = Trip {
+            hops,
+            latency_ms,
+            stretch: f64::from(hops[0] + hops[1]) * (0.5 / f64::from(to_origin)),
+        };
         match source {
             Source::Delayed => self.overlap.delayed_hits[server.index()] += 1,
             _ => self.net.outcome.hits[server.index()] += 1,
@@ -227,7 +308,9 @@ impl<S: Scheme> Driver<'_, S> {
         if lost_data.includes(hops[0]) && source == Source::Cache {
             self.net.outcome.service[class].retransmission_hits += 1;
         }
-        self.net.outcome.add_trips(class, &trip, source, 1, request.item.size as f64);
+        self.net
+            .outcome
+            .add_trips(class, &trip, source, 1, request.item.size as f64);
     }
 
     /// The request behind a ticket, while its client waits.

@@ -21,13 +21,19 @@ impl<S: Scheme> Driver<'_, S> {
     pub(super) fn note_direct_return(&mut self, flight: &mut Flight<S::Tag>) {
         if self.net.context.returns_direct::<S>() {
             self.net.context.direct = false;
-            flight.route.get_or_insert_default().copies.append(&mut self.net.context.copies);
+            flight
+                .route
+                .get_or_insert_default()
+                .copies
+                .append(&mut self.net.context.copies);
         }
     }
 
     pub(super) fn send_direct(&mut self, mut flight: Box<Flight<S::Tag>>) {
         let (server, ticket, client) = (flight.server, flight.ticket, flight.client);
-        let Some(route) = &mut flight.route else { return };
+        let Some(route) = &mut flight.route else {
+            return;
+        };
         let (tree, mut to_client) = (self.net.atlas.toward(server), None);
         for mut at in std::iter::once(client).chain(route.copies.drain(..).rev()) {
             while at != server && tree.reaches(at) && route.stops.iter().all(|stop| stop.0 != at) {
@@ -36,7 +42,10 @@ impl<S: Scheme> Driver<'_, S> {
             }
             to_client.get_or_insert(route.stops.len());
         }
-        if let Some(request) = self.request_of(ticket).filter(|_| self.clients.is_counted(ticket)) {
+        if let Some(request) = self
+            .request_of(ticket)
+            .filter(|_| self.clients.is_counted(ticket))
+        {
             let branches = route.stops.len() - to_client.unwrap_or(0);
             self.net.outcome.service[request.class as usize].branch_hops += branches as u64;
         }

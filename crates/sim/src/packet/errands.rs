@@ -27,7 +27,13 @@ impl<S: Scheme> Driver<'_, S> {
             return self.net.carry_out_actions();
         }
         while let Some((from, action)) = self.net.context.actions.pop_front() {
-            self.step(Box::new(Errand { from, at: from, action, back: Vec::new(), is_answered: false }));
+            self.step(Box::new(Errand {
+                from,
+                at: from,
+                action,
+                back: Vec::new(),
+                is_answered: false,
+            }));
         }
     }
 
@@ -51,7 +57,8 @@ impl<S: Scheme> Driver<'_, S> {
                 (self.hop_toward(at, *origin), message.bytes())
             }
             _ => {
-                if let Action::Send { message, .. } | Action::SendUpstream { message, .. } = errand.action
+                if let Action::Send { message, .. } | Action::SendUpstream { message, .. } =
+                    errand.action
                     && let Some((scheme, mut router)) = self.net.enter(at)
                 {
                     scheme.on_message(&mut router, from, message);
@@ -70,7 +77,10 @@ impl<S: Scheme> Driver<'_, S> {
         }
         if !errand.is_answered {
             let hop = self.hop_toward(at, item.origin);
-            errand.back.extend(hop.map(|hop| Hop { next: at, direction: hop.direction ^ 1 }));
+            errand.back.extend(hop.map(|hop| Hop {
+                next: at,
+                direction: hop.direction ^ 1,
+            }));
             self.send_errand(errand, hop, 0);
         } else if let Some(hop) = errand.back.pop() {
             self.send_errand(errand, Some(hop), item.size);
@@ -85,11 +95,17 @@ impl<S: Scheme> Driver<'_, S> {
     }
 
     fn send_errand(&mut self, mut errand: Box<Errand<S::Message>>, hop: Option<Hop>, payload: u64) {
-        let Some(Hop { next, direction }) = hop else { return };
+        let Some(Hop { next, direction }) = hop else {
+            return;
+        };
         errand.at = next;
-        let (is_up, bytes) = (self.net.atlas.routes.is_up(direction), HEADER_BYTES + payload);
+        let (is_up, bytes) = (
+            self.net.atlas.routes.is_up(direction),
+            HEADER_BYTES + payload,
+        );
         if !matches!(
-            self.wires.send(direction, is_up, self.now, bytes, Cargo::Errand(errand)),
+            self.wires
+                .send(direction, is_up, self.now, bytes, Cargo::Errand(errand)),
             Err((Fate::Refused, _))
         ) {
             self.net.outcome.traffic[direction as usize].add_control(1, payload);

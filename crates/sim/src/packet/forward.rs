@@ -44,7 +44,11 @@ impl<T: Copy> Flight<T> {
 
     #[inline(always)]
     pub(super) fn name(&self) -> Name {
-        Name { at: self.at, key: self.packet.item.key, lane: self.lane }
+        Name {
+            at: self.at,
+            key: self.packet.item.key,
+            lane: self.lane,
+        }
     }
 }
 
@@ -63,9 +67,13 @@ impl<S: Scheme> Driver<'_, S> {
     #[inline(always)]
     fn send(&mut self, mut flight: Boxed<S>, hop: Hop, payload: u64) -> Result<(), Fate> {
         (flight.packet.from, flight.at, flight.direction) = (flight.at, hop.next, hop.direction);
-        let (is_up, bytes) =
-            (self.net.atlas.routes.is_up(hop.direction), HEADER_BYTES + self.net.profile.tag_bytes + payload);
-        let sent = self.wires.send(hop.direction, is_up, self.now, bytes, Cargo::Flight(flight));
+        let (is_up, bytes) = (
+            self.net.atlas.routes.is_up(hop.direction),
+            HEADER_BYTES + self.net.profile.tag_bytes + payload,
+        );
+        let sent = self
+            .wires
+            .send(hop.direction, is_up, self.now, bytes, Cargo::Flight(flight));
         sent.map_err(|(fate, cargo)| self.discard(fate, cargo))
     }
 
@@ -101,8 +109,11 @@ impl<S: Scheme> Driver<'_, S> {
 
     #[inline(always)]
     fn on_request(&mut self, mut flight: Boxed<S>) -> Result<()> {
-        let (at, origin, record) =
-            (flight.at, flight.packet.item.origin, flight.record(self.now + self.protocol.lifetime));
+        let (at, origin, record) = (
+            flight.at,
+            flight.packet.item.origin,
+            flight.record(self.now + self.protocol.lifetime),
+        );
         if at == flight.target {
             if at == origin {
                 self.answer(flight, Source::Origin, &record);
@@ -121,7 +132,12 @@ impl<S: Scheme> Driver<'_, S> {
         Ok(())
     }
 
-    fn take_step(&mut self, mut flight: Boxed<S>, record: Record<S::Tag>, mut step: Step) -> Result<()> {
+    fn take_step(
+        &mut self,
+        mut flight: Boxed<S>,
+        record: Record<S::Tag>,
+        mut step: Step,
+    ) -> Result<()> {
         let (at, item) = (flight.at, flight.packet.item);
         while let Step::Ask(neighbour) = step {
             if let Some(hop) = self.net.link_between(at, neighbour) {
@@ -129,9 +145,12 @@ impl<S: Scheme> Driver<'_, S> {
                 return Ok(());
             }
             if self.net.atlas.network.link_between(at, neighbour).is_none() {
-                return Err(Error::failure("the scheme asks a node that is not its neighbour"));
+                return Err(Error::failure(
+                    "the scheme asks a node that is not its neighbour",
+                ));
             }
-            step = hook!(self, at, on_refusal(&mut flight.packet, neighbour)).unwrap_or(Step::Forward);
+            step =
+                hook!(self, at, on_refusal(&mut flight.packet, neighbour)).unwrap_or(Step::Forward);
         }
         let steered = match step {
             Step::Serve => {
@@ -158,8 +177,16 @@ impl<S: Scheme> Driver<'_, S> {
     /// Notes the request in the PIT, and sends it on unless it can wait for another's Data.
     #[inline(always)]
     pub(super) fn forward(&mut self, mut flight: Boxed<S>, record: Record<S::Tag>, hop: Hop) {
-        let private = if self.protocol.aggregation == Aggregation::Off { flight.ticket.serial } else { 0 };
-        flight.lane = Lane { target: flight.target, private, ..flight.lane };
+        let private = if self.protocol.aggregation == Aggregation::Off {
+            flight.ticket.serial
+        } else {
+            0
+        };
+        flight.lane = Lane {
+            target: flight.target,
+            private,
+            ..flight.lane
+        };
         if hop.direction != Hop::BLOCKED && self.note(flight.name(), record) != Noted::Joined {
             self.send_request(flight, hop);
         }
@@ -198,7 +225,11 @@ impl<S: Scheme> Driver<'_, S> {
     /// An ask counts as a request if it is served, and else as a control message.
     fn ask(&mut self, mut flight: Boxed<S>, record: Record<S::Tag>, hop: Hop) {
         flight.kind = Kind::Ask;
-        flight.lane = Lane { target: flight.at, private: flight.ticket.serial, ..flight.lane };
+        flight.lane = Lane {
+            target: flight.at,
+            private: flight.ticket.serial,
+            ..flight.lane
+        };
         self.note(flight.name(), record);
         if self.send(flight, hop, 0) == Err(Fate::Lost) {
             self.net.outcome.traffic[hop.direction as usize].add_control(1, 0);
@@ -206,7 +237,10 @@ impl<S: Scheme> Driver<'_, S> {
     }
 
     fn on_ask(&mut self, mut flight: Boxed<S>) {
-        let (record, mut asking) = (flight.record(self.now + self.protocol.lifetime), flight.packet);
+        let (record, mut asking) = (
+            flight.record(self.now + self.protocol.lifetime),
+            flight.packet,
+        );
         let (at, inward) = (flight.at, flight.direction as usize);
         asking.hops += 1;
         if hook!(self, at, on_ask(&mut asking)) == Some(true) {
@@ -216,17 +250,31 @@ impl<S: Scheme> Driver<'_, S> {
         }
         flight.kind = Kind::Refusal;
         self.net.outcome.traffic[inward].add_control(1, 0);
-        if self.send(flight, Hop { next: record.from, direction: record.back }, 0) != Err(Fate::Refused) {
+        if self.send(
+            flight,
+            Hop {
+                next: record.from,
+                direction: record.back,
+            },
+            0,
+        ) != Err(Fate::Refused)
+        {
             self.net.outcome.traffic[record.back as usize].add_control(1, 0);
         }
     }
 
     fn on_refusal(&mut self, mut flight: Boxed<S>) -> Result<()> {
-        let Some(Entry { first: mut record, .. }) = self.take_entry(&flight.name()) else { return Ok(()) };
+        let Some(Entry {
+            first: mut record, ..
+        }) = self.take_entry(&flight.name())
+        else {
+            return Ok(());
+        };
         record.deadline = self.now + self.protocol.lifetime;
         let (at, neighbour) = (flight.at, flight.packet.from);
         (flight.kind, flight.packet.from) = (Kind::Request, record.from);
-        let step = hook!(self, at, on_refusal(&mut flight.packet, neighbour)).unwrap_or(Step::Forward);
+        let step =
+            hook!(self, at, on_refusal(&mut flight.packet, neighbour)).unwrap_or(Step::Forward);
         self.take_step(flight, record, step)
     }
 
@@ -261,8 +309,15 @@ impl<S: Scheme> Driver<'_, S> {
             return self.follow_route(&flight);
         }
         // Data that nobody waits for any more is dropped, and not stored.
-        let Some(Entry { mut first, mut others, .. }) = self.take_entry(&flight.name()) else {
-            return self.clients.note_lost_data(flight.ticket, Passed::by(&flight));
+        let Some(Entry {
+            mut first,
+            mut others,
+            ..
+        }) = self.take_entry(&flight.name())
+        else {
+            return self
+                .clients
+                .note_lost_data(flight.ticket, Passed::by(&flight));
         };
         if self.protocol.aggregation == Aggregation::Nfd && !others.is_empty() {
             // Data goes only to records that still last. An entry lasts as long as its latest record.
@@ -279,7 +334,9 @@ impl<S: Scheme> Driver<'_, S> {
         // The Data is a hit at its server for the first request that still needs it. A retransmission may have made the
         // entry for one that has been served since. For all others the Data is a delayed hit at this router.
         let records = || std::iter::once(&first).chain(&others);
-        let fetcher = records().position(|record| self.request_of(record.ticket).is_some()).unwrap_or(0);
+        let fetcher = records()
+            .position(|record| self.request_of(record.ticket).is_some())
+            .unwrap_or(0);
         for (position, record) in records().enumerate() {
             let mut copy = flight.clone();
             if position != fetcher {
@@ -295,7 +352,8 @@ impl<S: Scheme> Driver<'_, S> {
     #[inline(always)]
     fn pass_down(&mut self, mut flight: Boxed<S>, record: &Record<S::Tag>) {
         if record.ticket != flight.ticket {
-            (flight.packet.tag, flight.packet.hops) = (S::join(record.tag, flight.packet.tag), record.hops);
+            (flight.packet.tag, flight.packet.hops) =
+                (S::join(record.tag, flight.packet.tag), record.hops);
             flight.ticket = record.ticket;
             flight.hops_up = record.hops + flight.hops_down;
         }

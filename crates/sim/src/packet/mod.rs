@@ -50,8 +50,19 @@ pub(crate) struct Driver<'a, S: Scheme> {
 }
 
 impl<'a, S: Scheme> Driver<'a, S> {
-    pub fn new(net: Net<'a, S>, mut protocol: Protocol, scenario: &Scenario, start: f64, seed: u64) -> Self {
-        if net.stations.iter().flatten().any(|station| !station.scheme.retraces()) {
+    pub fn new(
+        net: Net<'a, S>,
+        mut protocol: Protocol,
+        scenario: &Scenario,
+        start: f64,
+        seed: u64,
+    ) -> Self {
+        if net
+            .stations
+            .iter()
+            .flatten()
+            .any(|station| !station.scheme.retraces())
+        {
             protocol.aggregation = Aggregation::Off;
         }
         Self {
@@ -69,7 +80,10 @@ impl<'a, S: Scheme> Driver<'a, S> {
             pit: Pit::new(protocol.aggregation),
             clients: Clients::default(),
             spare: None,
-            overlap: Overlap { delayed_hits: vec![0; net.stations.len()], ..Overlap::default() },
+            overlap: Overlap {
+                delayed_hits: vec![0; net.stations.len()],
+                ..Overlap::default()
+            },
             net,
         }
     }
@@ -97,7 +111,9 @@ impl<'a, S: Scheme> Driver<'a, S> {
     }
 
     fn deliver(&mut self) -> Result<()> {
-        let Some((time, cargo)) = self.wires.arrive() else { return Ok(()) };
+        let Some((time, cargo)) = self.wires.arrive() else {
+            return Ok(());
+        };
         self.set_clock(time);
         match cargo {
             Cargo::Flight(flight) => self.land(flight)?,
@@ -113,7 +129,8 @@ impl<'a, S: Scheme> Driver<'a, S> {
         let (expiry, timeout) = (self.pit.next_expiry(), self.clients.next_timeout());
         let due = agenda.min(expiry).min(timeout);
         if due.min(next) > LONGEST_RUN {
-            let message = format!("the packet engine's clock is too coarse after {LONGEST_RUN:e} s");
+            let message =
+                format!("the packet engine's clock is too coarse after {LONGEST_RUN:e} s");
             return Err(Error::new(message).help("raise the rate, or check the trace's time_unit"));
         }
         if due > next {
@@ -144,7 +161,8 @@ impl<'a, S: Scheme> Play<'a, S> for Driver<'a, S> {
     fn play(&mut self, batch: &[Request]) -> Result<()> {
         let is_simultaneous = |pair: &&[Request; 2]| pair[0].time == pair[1].time;
         if self.is_trace {
-            self.overlap.simultaneous += batch.array_windows().filter(is_simultaneous).count() as u64;
+            self.overlap.simultaneous +=
+                batch.array_windows().filter(is_simultaneous).count() as u64;
         }
         for request in batch {
             let mut time = request.time - self.start;
@@ -156,8 +174,9 @@ impl<'a, S: Scheme> Play<'a, S> for Driver<'a, S> {
             self.issue(request);
         }
         if self.clients.waiting().max(self.wires.in_flight()) > MOST_WAITING {
-            let error =
-                Error::new(format!("more than {MOST_WAITING} requests or packets are under way, the limit"));
+            let error = Error::new(format!(
+                "more than {MOST_WAITING} requests or packets are under way, the limit"
+            ));
             return Err(error.help("lower the rate, or shorten the queues or the timeout"));
         }
         Ok(())
@@ -169,7 +188,10 @@ impl<'a, S: Scheme> Play<'a, S> for Driver<'a, S> {
         self.net.forget_counts();
         self.wires.take_counts();
         self.clients.start_measuring();
-        self.overlap = Overlap { delayed_hits: vec![0; self.net.stations.len()], ..Overlap::default() };
+        self.overlap = Overlap {
+            delayed_hits: vec![0; self.net.stations.len()],
+            ..Overlap::default()
+        };
         Ok(())
     }
 
@@ -177,7 +199,8 @@ impl<'a, S: Scheme> Play<'a, S> for Driver<'a, S> {
         while self.clients.waiting() > 0 {
             let events = Cell::new(0);
             let is_done = |driver: &Self| {
-                driver.clients.waiting() == 0 || events.replace(events.get() + 1) >= EVENTS_BETWEEN_CHECKS
+                driver.clients.waiting() == 0
+                    || events.replace(events.get() + 1) >= EVENTS_BETWEEN_CHECKS
             };
             self.run_until(f64::INFINITY, is_done)?;
             may_go_on()?;
@@ -185,7 +208,13 @@ impl<'a, S: Scheme> Play<'a, S> for Driver<'a, S> {
         while self.wires.in_flight() > 0 {
             self.deliver()?;
         }
-        let overlap = Overlap { links: self.wires.take_counts(), ..self.overlap };
-        Ok(Outcome { overlap: Some(overlap), ..self.net.finish() })
+        let overlap = Overlap {
+            links: self.wires.take_counts(),
+            ..self.overlap
+        };
+        Ok(Outcome {
+            overlap: Some(overlap),
+            ..self.net.finish()
+        })
     }
 }

@@ -31,7 +31,9 @@ impl Hash for Name {
     #[inline(always)]
     fn hash<H: Hasher>(&self, state: &mut H) {
         state.write_u64(self.key);
-        state.write_u64((u64::from(self.at.0) << 32 | u64::from(self.lane.target.0)) ^ self.lane.private);
+        state.write_u64(
+            (u64::from(self.at.0) << 32 | u64::from(self.lane.target.0)) ^ self.lane.private,
+        );
     }
 }
 
@@ -73,7 +75,8 @@ impl Suppression {
     /// Whether an Interest may be sent on now. If so, the interval doubles.
     fn lets_pass(&mut self, now: f64) -> bool {
         // Whole nanoseconds leave out the clock's rounding.
-        let has_passed = ((now - self.last_sent) * 1e9).round() >= f64::from(self.interval_ms) * 1e6;
+        let has_passed =
+            ((now - self.last_sent) * 1e9).round() >= f64::from(self.interval_ms) * 1e6;
         if has_passed {
             self.interval_ms = (2 * self.interval_ms).min(Self::LONGEST_INTERVAL_MS);
         }
@@ -99,7 +102,13 @@ pub(super) struct Pit<T> {
 
 impl<T> Record<T> {
     fn sender(&self, slot: u32) -> (u32, Direction, u64, NodeId, u32) {
-        (slot, self.back, self.lane.private, self.lane.target, self.lane.leg)
+        (
+            slot,
+            self.back,
+            self.lane.private,
+            self.lane.target,
+            self.lane.leg,
+        )
     }
 }
 
@@ -118,7 +127,10 @@ impl<T: Copy> Pit<T> {
         let slot = match self.slots.entry(name) {
             Place::Occupied(place) => *place.get(),
             Place::Vacant(place) => {
-                let suppression = Suppression { last_sent: now, interval_ms: Suppression::FIRST_INTERVAL_MS };
+                let suppression = Suppression {
+                    last_sent: now,
+                    interval_ms: Suppression::FIRST_INTERVAL_MS,
+                };
                 let entry = Entry {
                     name,
                     sent_until: record.deadline,
@@ -166,7 +178,10 @@ impl<T: Copy> Pit<T> {
             entry.first = record;
             return true;
         }
-        let position = *self.positions.entry(record.sender(slot)).or_insert(entry.others.len());
+        let position = *self
+            .positions
+            .entry(record.sender(slot))
+            .or_insert(entry.others.len());
         if let Some(known) = entry.others.get_mut(position) {
             *known = record;
             return true;

@@ -19,7 +19,12 @@ pub(super) struct Timed<T> {
 
 impl<T> Default for Timed<T> {
     fn default() -> Self {
-        Self { cells: Vec::new(), free: Vec::new(), first: NONE, last: NONE }
+        Self {
+            cells: Vec::new(),
+            free: Vec::new(),
+            first: NONE,
+            last: NONE,
+        }
     }
 }
 
@@ -30,7 +35,9 @@ impl<T> Timed<T> {
 
     /// The slot with the earliest deadline, and that deadline.
     pub fn first(&self) -> Option<(u32, f64)> {
-        self.cells.get(self.first as usize).map(|cell| (self.first, cell.deadline))
+        self.cells
+            .get(self.first as usize)
+            .map(|cell| (self.first, cell.deadline))
     }
 
     #[inline(always)]
@@ -41,7 +48,12 @@ impl<T> Timed<T> {
     #[inline(always)]
     pub fn insert(&mut self, value: T, deadline: f64) -> u32 {
         let slot = self.free.pop().unwrap_or_else(|| {
-            self.cells.push(Cell { value: None, deadline, earlier: NONE, later: NONE });
+            self.cells.push(Cell {
+                value: None,
+                deadline,
+                earlier: NONE,
+                later: NONE,
+            });
             self.cells.len() as u32 - 1
         });
         self.cells[slot as usize].value = Some(value);
@@ -64,15 +76,27 @@ impl<T> Timed<T> {
 
     #[inline(always)]
     fn link(&mut self, slot: u32, deadline: f64) {
-        let (earlier, cell) = (std::mem::replace(&mut self.last, slot), &mut self.cells[slot as usize]);
+        let (earlier, cell) = (
+            std::mem::replace(&mut self.last, slot),
+            &mut self.cells[slot as usize],
+        );
         (cell.deadline, cell.earlier, cell.later) = (deadline, earlier, NONE);
-        *self.cells.get_mut(earlier as usize).map_or(&mut self.first, |cell| &mut cell.later) = slot;
+        *self
+            .cells
+            .get_mut(earlier as usize)
+            .map_or(&mut self.first, |cell| &mut cell.later) = slot;
     }
 
     #[inline(always)]
     fn unlink(&mut self, slot: u32) {
         let Cell { earlier, later, .. } = self.cells[slot as usize];
-        *self.cells.get_mut(earlier as usize).map_or(&mut self.first, |cell| &mut cell.later) = later;
-        *self.cells.get_mut(later as usize).map_or(&mut self.last, |cell| &mut cell.earlier) = earlier;
+        *self
+            .cells
+            .get_mut(earlier as usize)
+            .map_or(&mut self.first, |cell| &mut cell.later) = later;
+        *self
+            .cells
+            .get_mut(later as usize)
+            .map_or(&mut self.last, |cell| &mut cell.earlier) = earlier;
     }
 }

@@ -79,7 +79,12 @@ pub(super) struct Wires<C> {
 }
 
 impl<C> Wires<C> {
-    pub fn new(network: &Network, failures: &Failures, counts_nanoseconds: bool, seed: u64) -> Self {
+    pub fn new(
+        network: &Network,
+        failures: &Failures,
+        counts_nanoseconds: bool,
+        seed: u64,
+    ) -> Self {
         let wire = |link: &Link| Wire {
             delay: link.delay_ms / 1e3,
             seconds_per_byte: 8.0 / link.bandwidth,
@@ -93,13 +98,21 @@ impl<C> Wires<C> {
             counts: Congestion::default(),
             cuts: Vec::new(),
         };
-        let mut wires: Vec<_> = network.links().iter().flat_map(|link| [wire(link), wire(link)]).collect();
+        let mut wires: Vec<_> = network
+            .links()
+            .iter()
+            .flat_map(|link| [wire(link), wire(link)])
+            .collect();
         for outage in failures.outages() {
-            let cut = |is_at_sender| Cut { from: outage.from, until: outage.until, is_at_sender };
+            let cut = |is_at_sender| Cut {
+                from: outage.from,
+                until: outage.until,
+                is_at_sender,
+            };
             match outage.part {
-                Part::Link(link) => {
-                    wires[2 * link..][..2].iter_mut().for_each(|wire| wire.cuts.push(cut(false)))
-                }
+                Part::Link(link) => wires[2 * link..][..2]
+                    .iter_mut()
+                    .for_each(|wire| wire.cuts.push(cut(false))),
                 Part::Node(node) => {
                     for &(_, outward) in network.adjacent(node) {
                         wires[outward as usize].cuts.push(cut(true));
@@ -142,7 +155,13 @@ impl<C> Wires<C> {
 
     /// Queues and sends a packet, and returns when it arrives.
     #[inline(always)]
-    fn transmit(&mut self, direction: Direction, is_up: bool, now: f64, bytes: u64) -> Result<f64, Fate> {
+    fn transmit(
+        &mut self,
+        direction: Direction,
+        is_up: bool,
+        now: f64,
+        bytes: u64,
+    ) -> Result<f64, Fate> {
         let (wire, mut sent) = (&mut self.wires[direction as usize], now);
         if !is_up {
             wire.counts.losses += 1;
@@ -156,7 +175,10 @@ impl<C> Wires<C> {
                 return Err(Fate::Refused);
             }
         }
-        let (begins, takes) = (*wire.leaving.back().unwrap_or(&now), bytes as f64 * wire.seconds_per_byte);
+        let (begins, takes) = (
+            *wire.leaving.back().unwrap_or(&now),
+            bytes as f64 * wire.seconds_per_byte,
+        );
         if !wire.cuts.is_empty() {
             arriving_stops = wire.check_outages(now, begins, takes)?;
         }
@@ -175,7 +197,11 @@ impl<C> Wires<C> {
             wire.counts.losses += 1;
             return Err(Fate::Lost);
         }
-        Ok(if self.counts_nanoseconds { whole_nanoseconds(arrival) } else { arrival })
+        Ok(if self.counts_nanoseconds {
+            whole_nanoseconds(arrival)
+        } else {
+            arrival
+        })
     }
 
     #[inline(always)]

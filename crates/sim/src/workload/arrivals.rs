@@ -70,23 +70,42 @@ impl<'a> Ranked<'a> {
 
 impl Arrivals for Ranked<'_> {
     fn steady(&mut self) -> Option<Steady<'_>> {
-        let ZipfSampler::Table(ranks) = &self.ranks else { return None };
+        let ZipfSampler::Table(ranks) = &self.ranks else {
+            return None;
+        };
         let is_steady = self.drift.change_at.is_empty() && self.drift.regional == 0.0;
-        is_steady.then_some(Steady { ranks, gaps: &self.gaps, mean_gap: self.mean_gap, time: &mut self.time })
+        is_steady.then_some(Steady {
+            ranks,
+            gaps: &self.gaps,
+            mean_gap: self.mean_gap,
+            time: &mut self.time,
+        })
     }
 
     #[inline(always)]
     fn next(&mut self, rng: &mut Rng, Member { region, .. }: Member) -> (f64, u64) {
         self.time += self.gaps.draw(rng) * self.mean_gap;
-        while self.changes_left.first().is_some_and(|&change| change <= self.time) {
+        while self
+            .changes_left
+            .first()
+            .is_some_and(|&change| change <= self.time)
+        {
             self.changes_left = &self.changes_left[1..];
-            self.top = (self.top + self.contents - self.drift.change_by % self.contents) % self.contents;
+            self.top =
+                (self.top + self.contents - self.drift.change_by % self.contents) % self.contents;
         }
         let mut content = self.ranks.draw(rng) + self.top;
         if self.drift.regional > 0.0 && rng.chance(self.drift.regional) {
             content += (u64::from(region) + 1) * self.region_stride;
         }
-        (self.time, if content < self.contents { content } else { content % self.contents })
+        (
+            self.time,
+            if content < self.contents {
+                content
+            } else {
+                content % self.contents
+            },
+        )
     }
 }
 
@@ -114,23 +133,51 @@ pub(super) struct ShotNoise {
 
 impl ShotNoise {
     pub fn new(zipf: Zipf, lifetime: f64, rate: f64, rng: &mut Rng) -> Self {
-        let total: f64 = (1..=zipf.contents).map(|rank| zipf.weight(rank as f64)).sum();
+        let total: f64 = (1..=zipf.contents)
+            .map(|rank| zipf.weight(rank as f64))
+            .sum();
         let (gaps, alive) = (Exponential::new(), BinaryHeap::new());
         let next_birth = lifetime * (gaps.draw(rng) / zipf.contents as f64 - 1.0);
-        Self { zipf, lifetime, top_rate: rate / total, gaps, alive, born: 0, next_birth }
+        Self {
+            zipf,
+            lifetime,
+            top_rate: rate / total,
+            gaps,
+            alive,
+            born: 0,
+            next_birth,
+        }
     }
 
     fn schedule(&mut self, shot: Shot, after: f64, rng: &mut Rng) {
         let time = after + self.gaps.draw(rng) * f64::from_bits(shot.mean_gap);
         if time < f64::from_bits(shot.end) {
-            self.alive.push(Reverse(Shot { next_request: time.to_bits(), ..shot }));
+            self.alive.push(Reverse(Shot {
+                next_request: time.to_bits(),
+                ..shot
+            }));
         }
     }
 
     fn give_birth(&mut self, rng: &mut Rng) {
-        let (birth, weight) = (self.next_birth, self.zipf.weight((1 + rng.below(self.zipf.contents)) as f64));
-        let (end, mean_gap) = ((birth + self.lifetime).to_bits(), (self.top_rate * weight).recip().to_bits());
-        self.schedule(Shot { next_request: 0, content: self.born, end, mean_gap }, birth.max(0.0), rng);
+        let (birth, weight) = (
+            self.next_birth,
+            self.zipf.weight((1 + rng.below(self.zipf.contents)) as f64),
+        );
+        let (end, mean_gap) = (
+            (birth + self.lifetime).to_bits(),
+            (self.top_rate * weight).recip().to_bits(),
+        );
+        self.schedule(
+            Shot {
+                next_request: 0,
+                content: self.born,
+                end,
+                mean_gap,
+            },
+            birth.max(0.0),
+            rng,
+        );
         self.born += 1;
         self.next_birth += self.gaps.draw(rng) * self.lifetime / self.zipf.contents as f64;
     }
@@ -139,7 +186,11 @@ impl ShotNoise {
 impl Arrivals for ShotNoise {
     fn next(&mut self, rng: &mut Rng, _: Member) -> (f64, u64) {
         loop {
-            match self.alive.peek().map(|shot| (shot.0, f64::from_bits(shot.0.next_request))) {
+            match self
+                .alive
+                .peek()
+                .map(|shot| (shot.0, f64::from_bits(shot.0.next_request)))
+            {
                 Some((shot, time)) if time <= self.next_birth => {
                     self.alive.pop();
                     self.schedule(shot, time, rng);

@@ -100,18 +100,31 @@ impl Class {
     /// One viewer a second, for whole contents.
     pub fn new(popularity: Popularity, sizes: Sizes) -> Self {
         let (name, audience) = (String::new(), Vec::new());
-        Self { name, popularity, rate: 1.0, audience, sizes, chunks: 1, retention: 1.0, chunk_interval: 0.0 }
+        Self {
+            name,
+            popularity,
+            rate: 1.0,
+            audience,
+            sizes,
+            chunks: 1,
+            retention: 1.0,
+            chunk_interval: 0.0,
+        }
     }
 
     /// How many items there are at one time.
     pub(super) fn items(&self) -> u64 {
-        let (Popularity::Ranked(zipf, _) | Popularity::ShotNoise(zipf, _) | Popularity::Restricted(zipf, _)) =
-            &self.popularity;
+        let (Popularity::Ranked(zipf, _)
+        | Popularity::ShotNoise(zipf, _)
+        | Popularity::Restricted(zipf, _)) = &self.popularity;
         zipf.contents * u64::from(self.chunks)
     }
 
     pub(super) fn mean_size(&self) -> f64 {
-        self.sizes.min.midpoint(self.sizes.max).div_ceil(self.chunks.into()) as f64
+        self.sizes
+            .min
+            .midpoint(self.sizes.max)
+            .div_ceil(self.chunks.into()) as f64
     }
 
     /// The mean number of requests a second.

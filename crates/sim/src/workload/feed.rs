@@ -31,7 +31,15 @@ impl<'a> Feed<'a> {
             (Workload::Trace(_), Some(first)) => first.time,
             _ => 0.0,
         };
-        Ok(Self { workload, source, batch, next: 0, clock, played: 0, expects_whole_span: true })
+        Ok(Self {
+            workload,
+            source,
+            batch,
+            next: 0,
+            clock,
+            played: 0,
+            expects_whole_span: true,
+        })
     }
 
     /// When the last part ended; at first, when the workload begins.
@@ -123,9 +131,14 @@ impl<'a> Feed<'a> {
 
     /// The error for a measured part with no request.
     pub fn nothing_measured(&self) -> Error {
-        let error = Error::new(format!("no request is left to measure after a warm-up of {}", self.played));
+        let error = Error::new(format!(
+            "no request is left to measure after a warm-up of {}",
+            self.played
+        ));
         match self.workload {
-            Workload::Trace(replay) => error.at(&Place::file(&replay.spec.path)).help("shorten the warm-up"),
+            Workload::Trace(replay) => error
+                .at(&Place::file(&replay.spec.path))
+                .help("shorten the warm-up"),
             _ => error.help("lengthen the duration, or raise the rate"),
         }
     }

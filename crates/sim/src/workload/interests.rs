@@ -23,7 +23,10 @@ fn draw(zipf: Zipf, interests: Interests, salt: u64, client: NodeId) -> Vec<(u64
             chosen.insert(last);
         }
     }
-    chosen.into_iter().map(|content| (content, zipf.weight((content + 1) as f64))).collect()
+    chosen
+        .into_iter()
+        .map(|content| (content, zipf.weight((content + 1) as f64)))
+        .collect()
 }
 
 /// A Poisson process in which each viewer chooses among the contents of its own client.
@@ -56,10 +59,18 @@ impl Arrivals for Restricted {
     fn next(&mut self, rng: &mut Rng, Member { client, .. }: Member) -> (f64, u64) {
         self.time += self.gaps.draw(rng) * self.mean_gap;
         let selection = self.selections.entry(client).or_insert_with(|| {
-            let (contents, weights) = draw(self.zipf, self.interests, self.salt, client).into_iter().unzip();
-            Selection { contents, weights: Alias::new(weights) }
+            let (contents, weights) = draw(self.zipf, self.interests, self.salt, client)
+                .into_iter()
+                .unzip();
+            Selection {
+                contents,
+                weights: Alias::new(weights),
+            }
         });
-        (self.time, selection.contents[selection.weights.draw(rng) as usize])
+        (
+            self.time,
+            selection.contents[selection.weights.draw(rng) as usize],
+        )
     }
 
     fn interests_of(&self, client: NodeId) -> Option<Vec<(u64, f64)>> {

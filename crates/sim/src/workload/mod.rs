@@ -49,7 +49,12 @@ impl Request {
     /// The packet that leaves the client.
     #[inline(always)]
     pub(crate) fn packet<T: Default>(&self) -> Packet<T> {
-        Packet::new(self.item, self.item.key - u64::from(self.chunk), self.chunk, self.client)
+        Packet::new(
+            self.item,
+            self.item.key - u64::from(self.chunk),
+            self.chunk,
+            self.client,
+        )
     }
 }
 
@@ -118,7 +123,9 @@ impl Workload {
             return replay.mean_size();
         }
         let bytes = self.sum(|class| class.request_rate() * class.mean_size());
-        Ok(bytes.zip(self.request_rate()).map_or(DEFAULT_SIZE, |(bytes, rate)| (bytes / rate).round() as u64))
+        Ok(bytes
+            .zip(self.request_rate())
+            .map_or(DEFAULT_SIZE, |(bytes, rate)| (bytes / rate).round() as u64))
     }
 }
 
@@ -130,7 +137,10 @@ struct Origins {
 
 impl Origins {
     fn new(network: &Network, seed: u64) -> Self {
-        Self { nodes: network.with_role(Role::Origin), salt: mix(seed, u64::MAX - 1) }
+        Self {
+            nodes: network.with_role(Role::Origin),
+            salt: mix(seed, u64::MAX - 1),
+        }
     }
 
     #[inline(always)]

@@ -44,11 +44,17 @@ impl Replay {
                 break;
             }
             for record in &records {
-                let size = record.size.or_else(|| self.listed(record.key)?.1).or(self.size);
+                let size = record
+                    .size
+                    .or_else(|| self.listed(record.key)?.1)
+                    .or(self.size);
                 bytes += u128::from(size.ok_or_else(|| {
-                    let error =
-                        trace.place(record).error("the caches count bytes, but this request has no size");
-                    error.help("add a size column, give the workload a size, or size the caches in items")
+                    let error = trace
+                        .place(record)
+                        .error("the caches count bytes, but this request has no size");
+                    error.help(
+                        "add a size column, give the workload a size, or size the caches in items",
+                    )
                 })?);
             }
             count += records.len();
@@ -84,7 +90,9 @@ impl<'a> Player<'a> {
         Ok(Self {
             replay,
             network,
-            deal_clients: replay.deal_clients.unwrap_or(trace.format().has_addresses()),
+            deal_clients: replay
+                .deal_clients
+                .unwrap_or(trace.format().has_addresses()),
             trace,
             records: Vec::new(),
             clients: network.with_role(Role::Client),
@@ -124,7 +132,13 @@ impl<'a> Player<'a> {
             error.help("add it, or leave `origins` out to spread contents at random")
         })?;
         item.size = record.size.unwrap_or(item.size);
-        Ok(Request { time: record.time, item, client, chunk: 0, class: 0 })
+        Ok(Request {
+            time: record.time,
+            item,
+            client,
+            chunk: 0,
+            class: 0,
+        })
     }
 }
 
@@ -134,15 +148,32 @@ impl Source for Player<'_> {
         self.trace.read(&mut records)?;
         if self.replay.catalogue.is_none() && self.trace.clients().is_empty() {
             // With no name to look up nothing can fail, and the loop is several times as fast.
-            let (size, origins, clients, rng) =
-                (self.replay.size.unwrap_or(DEFAULT_SIZE), &self.origins, &self.clients, &mut self.rng);
+            let (size, origins, clients, rng) = (
+                self.replay.size.unwrap_or(DEFAULT_SIZE),
+                &self.origins,
+                &self.clients,
+                &mut self.rng,
+            );
             batch.extend(records.iter().map(|record| {
-                let item = Item::new(record.key, record.size.unwrap_or(size), origins.of(record.key));
-                Request { time: record.time, item, client: any(clients, rng), chunk: 0, class: 0 }
+                let item = Item::new(
+                    record.key,
+                    record.size.unwrap_or(size),
+                    origins.of(record.key),
+                );
+                Request {
+                    time: record.time,
+                    item,
+                    client: any(clients, rng),
+                    chunk: 0,
+                    class: 0,
+                }
             }));
         } else {
             for record in &records {
-                batch.push(self.request(record).map_err(|error| error.at(&self.trace.place(record)))?);
+                batch.push(
+                    self.request(record)
+                        .map_err(|error| error.at(&self.trace.place(record)))?,
+                );
             }
         }
         self.records = records;
@@ -155,6 +186,10 @@ impl Source for Player<'_> {
             Some(_) => self.replay.listed(key)?,
             None => (self.origins.of(key), None),
         };
-        Some(Item::new(key, size.or(self.replay.size).unwrap_or(DEFAULT_SIZE), origin))
+        Some(Item::new(
+            key,
+            size.or(self.replay.size).unwrap_or(DEFAULT_SIZE),
+            origin,
+        ))
     }
 }

@@ -65,7 +65,8 @@ impl Alias {
         weights.iter_mut().for_each(|weight| *weight *= scale);
         let indices = 0..weights.len() as u32;
         let mut cells: Vec<_> = indices.clone().map(|index| (0, index)).collect();
-        let (mut light, mut heavy): (Vec<_>, Vec<_>) = indices.partition(|&i| weights[i as usize] < 1.0);
+        let (mut light, mut heavy): (Vec<_>, Vec<_>) =
+            indices.partition(|&i| weights[i as usize] < 1.0);
         while let (Some(short), Some(&tall)) = (light.pop(), heavy.last()) {
             let share = weights[short as usize];
             cells[short as usize] = ((share * 4_294_967_296.0) as u32, tall);
@@ -111,12 +112,21 @@ impl Zipf {
     /// The integral of the weight from rank 1.
     fn area(&self, rank: f64) -> f64 {
         let (log, power) = (log(self.scaled(rank)), 1.0 - self.alpha);
-        (1.0 + self.shift) * if power == 0.0 { log } else { expm1(power * log) / power }
+        (1.0 + self.shift)
+            * if power == 0.0 {
+                log
+            } else {
+                expm1(power * log) / power
+            }
     }
 
     fn rank_at(&self, area: f64) -> f64 {
         let (area, power) = (area / (1.0 + self.shift), 1.0 - self.alpha);
-        let log = if power == 0.0 { area } else { log1p((power * area).max(-1.0)) / power };
+        let log = if power == 0.0 {
+            area
+        } else {
+            log1p((power * area).max(-1.0)) / power
+        };
         exp(log) * (1.0 + self.shift) - self.shift
     }
 }
@@ -137,7 +147,11 @@ impl ZipfSampler {
         if zipf.contents > TABLE_LIMIT {
             return Self::inversion(zipf);
         }
-        Self::Table(Alias::new((1..=zipf.contents).map(|rank| zipf.weight(rank as f64)).collect()))
+        Self::Table(Alias::new(
+            (1..=zipf.contents)
+                .map(|rank| zipf.weight(rank as f64))
+                .collect(),
+        ))
     }
 
     fn inversion(zipf: Zipf) -> Self {
@@ -154,7 +168,12 @@ impl ZipfSampler {
     pub fn draw(&self, rng: &mut Rng) -> u64 {
         match *self {
             Self::Table(ref alias) => alias.draw(rng).into(),
-            Self::Inversion { zipf, low, high, sure } => loop {
+            Self::Inversion {
+                zipf,
+                low,
+                high,
+                sure,
+            } => loop {
                 let area = low + rng.unit() * (high - low);
                 let exact = zipf.rank_at(area);
                 let rank = ((exact + 0.5) as u64).clamp(1, zipf.contents);
@@ -174,15 +193,29 @@ mod tests {
     #[test]
     fn both_samplers_follow_the_law() {
         const DRAWS: usize = 400_000;
-        for (alpha, shift) in [(0.0, 0.0), (0.6, 0.0), (1.0, 0.0), (1.0, 0.7), (0.8, 20.0), (2.0, 3.0)] {
-            let zipf = Zipf { contents: 50, alpha, shift };
-            let weights: Vec<_> = (1..=50).map(|k| (f64::from(k) + shift).powf(-alpha)).collect();
+        for (alpha, shift) in [
+            (0.0, 0.0),
+            (0.6, 0.0),
+            (1.0, 0.0),
+            (1.0, 0.7),
+            (0.8, 20.0),
+            (2.0, 3.0),
+        ] {
+            let zipf = Zipf {
+                contents: 50,
+                alpha,
+                shift,
+            };
+            let weights: Vec<_> = (1..=50)
+                .map(|k| (f64::from(k) + shift).powf(-alpha))
+                .collect();
             let scale = DRAWS as f64 / weights.iter().sum::<f64>();
             for sampler in [ZipfSampler::new(zipf), ZipfSampler::inversion(zipf)] {
                 let (mut counts, mut rng) = ([0.0; 50], Rng::new(5));
                 (0..DRAWS).for_each(|_| counts[sampler.draw(&mut rng) as usize] += 1.0);
-                let term =
-                    |(count, weight): (&f64, &f64)| (count - weight * scale).powi(2) / (weight * scale);
+                let term = |(count, weight): (&f64, &f64)| {
+                    (count - weight * scale).powi(2) / (weight * scale)
+                };
                 let chi_squared: f64 = counts.iter().zip(&weights).map(term).sum();
                 // With 49 degrees of freedom, chance exceeds 95 once in ten thousand.
                 assert!(chi_squared < 95.0, "{zipf:?}: {chi_squared}");
@@ -195,17 +228,29 @@ mod tests {
         let (gaps, mut rng) = (Exponential::new(), Rng::new(4));
         let draws: Vec<_> = (0..2_000_000).map(|_| gaps.draw(&mut rng)).collect();
         for x in [0.01, 0.1, 0.5, 1.0, 2.0, 5.0, 8.0, 10.0] {
-            let (above, share) = (draws.iter().filter(|&&draw| draw > x).count() as f64, f64::exp(-x));
+            let (above, share) = (
+                draws.iter().filter(|&&draw| draw > x).count() as f64,
+                f64::exp(-x),
+            );
             let deviation = (2e6 * share * (1.0 - share)).sqrt();
-            assert!((above - 2e6 * share).abs() < 4.0 * deviation, "{above} above {x}");
+            assert!(
+                (above - 2e6 * share).abs() < 4.0 * deviation,
+                "{above} above {x}"
+            );
         }
     }
 
     #[test]
     fn a_billion_contents_need_no_table() {
-        let sampler = ZipfSampler::new(Zipf { contents: 1_000_000_000, alpha: 1.0, shift: 0.0 });
+        let sampler = ZipfSampler::new(Zipf {
+            contents: 1_000_000_000,
+            alpha: 1.0,
+            shift: 0.0,
+        });
         let mut rng = Rng::new(6);
-        let head = (0..200_000).filter(|_| sampler.draw(&mut rng) < 1_000_000).count();
+        let head = (0..200_000)
+            .filter(|_| sampler.draw(&mut rng) < 1_000_000)
+            .count();
         // The harmonic numbers of a million and a billion are 14.393 and 21.300.
         assert!((head as f64 / 200_000.0 - 14.393 / 21.300).abs() < 0.005);
     }

@@ -14,7 +14,12 @@ pub(super) fn open<'a>(classes: &'a [Class], network: &Network, seed: u64) -> Bo
         let mut rng = Rng::new(mix(seed, index.into()));
         match class.popularity {
             Popularity::Ranked(zipf, ref drift) => {
-                let regions = class.audience.iter().map(|member| member.region + 1).max().unwrap_or(1);
+                let regions = class
+                    .audience
+                    .iter()
+                    .map(|member| member.region + 1)
+                    .max()
+                    .unwrap_or(1);
                 let arrivals = Ranked::new(zipf, drift, class.rate, regions);
                 Box::new(Viewers::new(class, index, arrivals, rng, network, seed))
             }
@@ -30,7 +35,11 @@ pub(super) fn open<'a>(classes: &'a [Class], network: &Network, seed: u64) -> Bo
     };
     match classes {
         [class] => open_class((class, 0)),
-        _ => Box::new(Mix(classes.iter().zip(0..).map(|class| (open_class(class), Vec::new())).collect())),
+        _ => Box::new(Mix(classes
+            .iter()
+            .zip(0..)
+            .map(|class| (open_class(class), Vec::new()))
+            .collect())),
     }
 }
 
@@ -51,18 +60,32 @@ struct Viewers<'a, A> {
 }
 
 impl<'a, A: Arrivals> Viewers<'a, A> {
-    fn new(class: &'a Class, index: u32, arrivals: A, rng: Rng, network: &Network, seed: u64) -> Self {
+    fn new(
+        class: &'a Class,
+        index: u32,
+        arrivals: A,
+        rng: Rng,
+        network: &Network,
+        seed: u64,
+    ) -> Self {
         let mut audience = class.audience.clone();
         if audience.is_empty() {
             let clients = network.with_role(Role::Client).into_iter();
-            audience.extend(clients.map(|client| Member { client, weight: 1.0, region: 0 }));
+            audience.extend(clients.map(|client| Member {
+                client,
+                weight: 1.0,
+                region: 0,
+            }));
         }
-        let is_uneven = audience.iter().any(|member| member.weight != audience[0].weight);
+        let is_uneven = audience
+            .iter()
+            .any(|member| member.weight != audience[0].weight);
         Self {
             class,
             index,
             arrivals,
-            weights: is_uneven.then(|| Alias::new(audience.iter().map(|member| member.weight).collect())),
+            weights: is_uneven
+                .then(|| Alias::new(audience.iter().map(|member| member.weight).collect())),
             audience,
             origins: Origins::new(network, seed),
             size_salt: mix(seed, u64::MAX - 2),
@@ -77,7 +100,15 @@ impl<'a, A: Arrivals> Viewers<'a, A> {
     fn first_chunk(&self, key: Key) -> Item {
         let Class { sizes, chunks, .. } = *self.class;
         let size = sizes.min + spread(self.size_salt, key, sizes.max - sizes.min + 1);
-        Item::new(key, if chunks > 1 { size.div_ceil(chunks.into()) } else { size }, self.origins.of(key))
+        Item::new(
+            key,
+            if chunks > 1 {
+                size.div_ceil(chunks.into())
+            } else {
+                size
+            },
+            self.origins.of(key),
+        )
     }
 
     #[inline(always)]
@@ -89,14 +120,22 @@ impl<'a, A: Arrivals> Viewers<'a, A> {
         let member = self.audience[member];
         let (time, content) = self.arrivals.next(&mut self.rng, member);
         let key = u64::from(self.index) * CLASS_KEYS + 1 + content * u64::from(self.class.chunks);
-        Request { time, item: self.first_chunk(key), client: member.client, chunk: 0, class: self.index }
+        Request {
+            time,
+            item: self.first_chunk(key),
+            client: member.client,
+            chunk: 0,
+            class: self.index,
+        }
     }
 
     /// Draws what [`arrive`](Self::arrive) would, in half the time, if the class is of the plainest kind.
     #[inline(never)]
     fn fill_steadily(&mut self, batch: &mut Vec<Request>) -> bool {
         let first = self.first_chunk(u64::from(self.index) * CLASS_KEYS + 1);
-        let (Some(mut arrivals), None) = (self.arrivals.steady(), &self.weights) else { return false };
+        let (Some(mut arrivals), None) = (self.arrivals.steady(), &self.weights) else {
+            return false;
+        };
         let (mut rng, audience, class) = (self.rng.clone(), self.audience.as_slice(), self.index);
         batch.extend((0..BATCH).map(|_| {
             let client = audience[rng.below(audience.len() as u64) as usize].client;
@@ -111,14 +150,18 @@ impl<'a, A: Arrivals> Viewers<'a, A> {
         }));
         self.rng = rng;
         if self.origins.nodes.len() > 1 || self.class.sizes.min != self.class.sizes.max {
-            batch.iter_mut().for_each(|request| request.item = self.first_chunk(request.item.key));
+            batch
+                .iter_mut()
+                .for_each(|request| request.item = self.first_chunk(request.item.key));
         }
         true
     }
 
     fn next_chunk(&mut self) -> Request {
         let newcomer = self.waiting.take().unwrap_or_else(|| self.arrive());
-        let due = self.watching.pop_front_if(|request| request.time <= newcomer.time);
+        let due = self
+            .watching
+            .pop_front_if(|request| request.time <= newcomer.time);
         self.waiting = due.and(Some(newcomer));
         let request = due.unwrap_or(newcomer);
         if request.chunk + 1 < self.class.chunks && self.rng.chance(self.class.retention) {
@@ -147,7 +190,13 @@ impl<A: Arrivals> Source for Viewers<'_, A> {
         let offset = key.checked_sub(1 + u64::from(self.index) * CLASS_KEYS)?;
         let mut item = self.first_chunk(key - offset % u64::from(self.class.chunks));
         item.key = key;
-        (offset < if is_endless { CLASS_KEYS } else { self.class.items() }).then_some(item)
+        (offset
+            < if is_endless {
+                CLASS_KEYS
+            } else {
+                self.class.items()
+            })
+        .then_some(item)
     }
 
     fn interests_of(&self, class: u32, client: NodeId) -> Option<Vec<(u64, f64)>> {
@@ -165,9 +214,13 @@ impl Source for Mix<'_> {
                 source.fill(coming)?;
                 coming.reverse();
             }
-            let time = |coming: &Vec<Request>| coming.last().map_or(f64::INFINITY, |request| request.time);
-            let first =
-                self.0.iter_mut().map(|class| &mut class.1).min_by(|a, b| time(a).total_cmp(&time(b)));
+            let time =
+                |coming: &Vec<Request>| coming.last().map_or(f64::INFINITY, |request| request.time);
+            let first = self
+                .0
+                .iter_mut()
+                .map(|class| &mut class.1)
+                .min_by(|a, b| time(a).total_cmp(&time(b)));
             batch.extend(first.and_then(Vec::pop));
         }
         Ok(())

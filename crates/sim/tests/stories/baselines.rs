@@ -10,7 +10,10 @@ fn wave_doubles_its_window_with_each_download() {
     story.download(1).holds("A:1");
     story.download(2).holds("A:1,2,3 B:1");
     story.download(3).holds("A:1,2,3,4,5,6,7 B:1,2,3 C:1");
-    story.with("base", Whole(3)).download(2).holds("A:1,2,3,4 B:1");
+    story
+        .with("base", Whole(3))
+        .download(2)
+        .holds("A:1,2,3,4 B:1");
 }
 
 #[test]
@@ -20,7 +23,11 @@ fn mpc_suggests_a_popular_item_to_every_neighbour() {
     // A suggestion, an acceptance and a copy for each of two neighbours.
     story.ask("u", &[1]).holds("A:1 B:1 C:1").control(6);
     // A has counted the requests that it missed. B declines; then the count starts again.
-    story.ask("u", &[1]).served_by("A", 2.0).holds("A:1 B:1 C:1 D:1").control(4);
+    story
+        .ask("u", &[1])
+        .served_by("A", 2.0)
+        .holds("A:1 B:1 C:1 D:1")
+        .control(4);
     story.ask("u", &[1]).control(0);
 }
 
@@ -33,7 +40,10 @@ fn cls_pulls_down_pushes_up_and_follows_trails() {
     story.ask("u", &[1]).holds("C:1");
     // B is two caches from the origin, so its trail is followed. A's is not.
     story.ask("v", &[1]).served_by("C", 6.0).holds("C:1 D:1");
-    story.ask("w", &[1]).served_by("o", 6.0).holds("C:1 D:1 E:1");
+    story
+        .ask("w", &[1])
+        .served_by("o", 6.0)
+        .holds("C:1 D:1 E:1");
     // C's victim is not kept at B while D, below B, has a copy.
     story.ask("u", &[2, 2, 2]).holds("C:2 D:1 E:1").control(1);
     story.ask("v", &[3, 3, 3]).holds("B:1 C:2 D:3 E:1");
@@ -53,10 +63,17 @@ fn cls_can_count_its_threshold_from_the_client() {
 fn pcsl_can_wait_for_a_second_pass() {
     let certain = || {
         let story = Story::new("pcsl", "u-A-B-o", 1);
-        story.with("list_probability", Number(1.0)).with("store_probability", Number(1.0))
+        story
+            .with("list_probability", Number(1.0))
+            .with("store_probability", Number(1.0))
     };
     certain().ask("u", &[1]).holds("A:1 B:1");
-    certain().with("same_pass", Flag(false)).ask("u", &[1]).holds("").ask("u", &[1]).holds("A:1 B:1");
+    certain()
+        .with("same_pass", Flag(false))
+        .ask("u", &[1])
+        .holds("")
+        .ask("u", &[1])
+        .holds("A:1 B:1");
 }
 
 #[test]
@@ -70,6 +87,14 @@ fn mcd_keeps_a_copy_that_the_cache_below_cannot_take() {
 fn nrr_and_hash_steer_from_a_first_router_with_no_cache() {
     let story = |scheme| Story::new(scheme, "u-A-B-C-o v-D-A", 0).sized("D", Capacity::Items(1));
     // The notice of D's new copy reaches the three other routers.
-    story("nrr").ask("v", &[1]).control(3).ask("u", &[1]).served_by("D", 4.0);
-    story("hash").ask("u", &[1]).served_by("o", 12.0).ask("u", &[1]).served_by("D", 4.0);
+    story("nrr")
+        .ask("v", &[1])
+        .control(3)
+        .ask("u", &[1])
+        .served_by("D", 4.0);
+    story("hash")
+        .ask("u", &[1])
+        .served_by("o", 12.0)
+        .ask("u", &[1])
+        .served_by("D", 4.0);
 }

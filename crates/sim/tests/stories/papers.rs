@@ -6,7 +6,9 @@ use hopcache_core::param::Value::{Choice, Flag, Number, Whole};
 
 fn filter(fill: f64) -> Story {
     let story = Story::new("cache-filter", "u-A-B-o", 3);
-    story.with("list_ratio", Number(2.0 / 3.0)).with("fill_probability", Number(fill))
+    story
+        .with("list_ratio", Number(2.0 / 3.0))
+        .with("fill_probability", Number(fill))
 }
 
 /// Figure 2. It has eight tosses of a coin, so this takes the first seed under which the five
@@ -18,19 +20,28 @@ fn cache_filter_moves_an_item_down_on_its_second_sighting() {
         story.seed = seed;
         story
     };
-    let falls_as_drawn = |&seed: &u64| with_seed(seed).ask("u", &[1, 2, 1, 3, 1]).held() == "A:2,3 B:1";
+    let falls_as_drawn =
+        |&seed: &u64| with_seed(seed).ask("u", &[1, 2, 1, 3, 1]).held() == "A:2,3 B:1";
     let mut story = with_seed((0..5000).find(falls_as_drawn).unwrap());
     story.ask("u", &[1]).holds("");
     story.ask("u", &[2]).holds("A:2");
     story.ask("u", &[1]).holds("A:2 B:1");
     story.ask("u", &[3]).holds("A:2,3 B:1");
     story.ask("u", &[1]).served_by("B", 4.0).control(0);
-    story.ask("u", &[1]).served_by("B", 4.0).holds("A:1,2,3").control(1);
+    story
+        .ask("u", &[1])
+        .served_by("B", 4.0)
+        .holds("A:1,2,3")
+        .control(1);
 }
 
 #[test]
 fn cache_filter_forgets_old_names_and_evicts_fills_first() {
-    filter(0.0).ask("u", &[1, 2, 3, 1]).holds("").ask("u", &[3]).holds("B:3");
+    filter(0.0)
+        .ask("u", &[1, 2, 3, 1])
+        .holds("")
+        .ask("u", &[3])
+        .holds("B:3");
 
     // What fills free room goes to the back, so the latest of it is the first to leave.
     let mut story = filter(1.0);
@@ -43,7 +54,8 @@ fn cache_filter_forgets_old_names_and_evicts_fills_first() {
 
 #[test]
 fn cache_filter_leaves_the_copy_at_a_router_with_other_branches() {
-    let mut story = Story::new("cache-filter", "u-A-B-o v-B", 3).with("fill_probability", Number(0.0));
+    let mut story =
+        Story::new("cache-filter", "u-A-B-o v-B", 3).with("fill_probability", Number(0.0));
     story.ask("u", &[1, 1, 1, 1]).holds("A:1 B:1").control(1);
 }
 
@@ -54,8 +66,16 @@ fn lica_ranks_chunks_into_levels_and_pushes_victims_up() {
     story.ask("u", &[1]).holds("A:1");
     story.ask("u", &[1, 2]).holds("A:1 B:2");
     story.ask("u", &[1, 2, 3]).holds("A:1 B:2 C:3");
-    story.ask("u", &[11]).served_by("o", 8.0).holds("A:1 B:2 C:11").control(1);
-    story.ask("u", &[11]).served_by("C", 6.0).holds("A:1 B:11 C:2").control(1);
+    story
+        .ask("u", &[11])
+        .served_by("o", 8.0)
+        .holds("A:1 B:2 C:11")
+        .control(1);
+    story
+        .ask("u", &[11])
+        .served_by("C", 6.0)
+        .holds("A:1 B:11 C:2")
+        .control(1);
 }
 
 /// The paper has no example with numbers. These are the cases of its algorithm.
@@ -82,45 +102,84 @@ fn pgbcs_with_cumulative_counts_admits_a_chunk_that_keeps_missing() {
     let story = || Story::new("pgbcs", "u-A-o", 1);
     story().ask("u", &[1, 1, 1, 2, 2, 2, 2]).holds("A:1");
     let mut cumulative = story().with("counts", Choice("cumulative"));
-    cumulative.ask("u", &[1, 1, 1, 2, 2]).holds("A:1").ask("u", &[2]).holds("A:2");
+    cumulative
+        .ask("u", &[1, 1, 1, 2, 2])
+        .holds("A:1")
+        .ask("u", &[2])
+        .holds("A:2");
 }
 
 /// Figure 1, with contents A to C as 1 to 3.
 #[test]
 fn pbco_stores_at_the_first_cache_where_the_item_beats_the_least() {
     let mut story = Story::new("pbco", "u-R3-R2-R1-o v-R1", 1);
-    story.ask("v", &[5]).ask("u", &[1, 1, 1, 3, 2]).holds("R1:5 R2:3 R3:1");
+    story
+        .ask("v", &[5])
+        .ask("u", &[1, 1, 1, 3, 2])
+        .holds("R1:5 R2:3 R3:1");
     // Its count of 2 beats R2's least and R1's. R2 comes first, so R1 makes no decision.
-    story.ask("u", &[2]).holds("R1:5 R2:2 R3:1").counted("rescans_least_evicted", 1);
-    story.ask("u", &[2]).served_by("R2", 4.0).counted("rescans_least_counted", 1);
+    story
+        .ask("u", &[2])
+        .holds("R1:5 R2:2 R3:1")
+        .counted("rescans_least_evicted", 1);
+    story
+        .ask("u", &[2])
+        .served_by("R2", 4.0)
+        .counted("rescans_least_counted", 1);
 }
 
 #[test]
 fn pbco_asks_the_neighbour_whose_filter_lists_the_item() {
-    let mut story = Story::new("pbco", "u-A-C-o v-B-C A-B", 1).with("false_positive_rate", Number(1e-6));
+    let mut story =
+        Story::new("pbco", "u-A-C-o v-B-C A-B", 1).with("false_positive_rate", Number(1e-6));
     story.ask("v", &[1]).holds("B:1");
-    story.at(60.0).ask("u", &[1]).served_by("B", 4.0).holds("B:1").control(6).counted("asks", 1);
+    story
+        .at(60.0)
+        .ask("u", &[1])
+        .served_by("B", 4.0)
+        .holds("B:1")
+        .control(6)
+        .counted("asks", 1);
     // B's filter is now out of date, and A and then C each lose a round trip asking.
     story.ask("v", &[2, 2, 2]).holds("B:2 C:2");
-    story.ask("u", &[1]).served_by("o", 10.0).counted("failed_asks", 2).control(4);
+    story
+        .ask("u", &[1])
+        .served_by("o", 10.0)
+        .counted("failed_asks", 2)
+        .control(4);
 }
 
 #[test]
 fn pbco_can_ask_the_next_hop_and_leave_the_ask_uncounted() {
     let asked = |story: Story| {
         let mut story = story.with("false_positive_rate", Number(0.0));
-        story.ask("v", &[1]).holds("B:1").at(60.0).ask("u", &[1]).served_by("B", 4.0);
+        story
+            .ask("v", &[1])
+            .holds("B:1")
+            .at(60.0)
+            .ask("u", &[1])
+            .served_by("B", 4.0);
         story
     };
     let story = || Story::new("pbco", "u-A-B-o v-B", 1);
-    asked(story()).counted("asks", 0).counted("count_changes", 2);
-    asked(story().with("ask", Choice("all"))).counted("asks", 1).counted("count_changes", 2);
-    let as_in_table_1 = story().with("ask", Choice("all")).with("count_asks", Flag(false));
-    asked(as_in_table_1).counted("count_changes", 1).counted("rescans_least_counted", 0);
+    asked(story())
+        .counted("asks", 0)
+        .counted("count_changes", 2);
+    asked(story().with("ask", Choice("all")))
+        .counted("asks", 1)
+        .counted("count_changes", 2);
+    let as_in_table_1 = story()
+        .with("ask", Choice("all"))
+        .with("count_asks", Flag(false));
+    asked(as_in_table_1)
+        .counted("count_changes", 1)
+        .counted("rescans_least_counted", 0);
 }
 
 fn one_copy(story: Story) -> Story {
-    story.with("copies", Choice("one")).with("reach", Choice("anywhere"))
+    story
+        .with("copies", Choice("one"))
+        .with("reach", Choice("anywhere"))
 }
 
 /// Figures 2 and 3, with contents x, y and z as 1, 2 and 3.
@@ -130,18 +189,28 @@ fn cpul_puts_a_popular_content_at_its_users_and_another_among_them() {
     let crowded = || roomy().sized("B", Capacity::Items(1));
     let first_period = |mut story: Story| {
         for (content, clients) in [(1, "abceg"), (2, "ade"), (3, "f")] {
-            clients.chars().for_each(|client| _ = story.ask(&client.to_string(), &[content]));
+            clients
+                .chars()
+                .for_each(|client| _ = story.ask(&client.to_string(), &[content]));
         }
         story.holds("").at(60.0).ask("d", &[2]);
         story
     };
     for story in [roomy(), one_copy(roomy())] {
-        first_period(story).holds("A:1 B:1,2 C:1 E:1 F:3 G:1").served_by("B", 4.0);
+        first_period(story)
+            .holds("A:1 B:1,2 C:1 E:1 F:3 G:1")
+            .served_by("B", 4.0);
     }
     // "If the cache capacity of router B is insufficient", y goes to A, D and E.
     let to_requesters = |story: Story| story.with("fallback", Choice("requesters"));
-    for story in [crowded(), to_requesters(crowded()), to_requesters(one_copy(crowded()))] {
-        first_period(story).holds("A:1,2 B:1 C:1 D:2 E:1,2 F:3 G:1").served_by("D", 2.0);
+    for story in [
+        crowded(),
+        to_requesters(crowded()),
+        to_requesters(one_copy(crowded())),
+    ] {
+        first_period(story)
+            .holds("A:1,2 B:1 C:1 D:2 E:1,2 F:3 G:1")
+            .served_by("D", 2.0);
     }
 }
 
@@ -150,12 +219,18 @@ fn cpul_puts_a_popular_content_at_its_users_and_another_among_them() {
 fn cpul_adds_copies_until_every_requester_is_covered() {
     let placed = |story: Story| {
         let mut story = story.with("popular", Whole(0));
-        story.ask("u", &[1, 1]).ask("v", &[1]).at(60.0).ask("v", &[1]);
+        story
+            .ask("u", &[1, 1])
+            .ask("v", &[1])
+            .at(60.0)
+            .ask("v", &[1]);
         story
     };
     let story = || Story::new("cpul", "u-A-B-C-D-E-v C-o", 1);
     placed(story()).holds("A:1 E:1").served_by("E", 2.0);
-    placed(story().with("copies", Choice("one"))).holds("A:1").served_by("o", 8.0);
+    placed(story().with("copies", Choice("one")))
+        .holds("A:1")
+        .served_by("o", 8.0);
     placed(one_copy(story())).holds("A:1").served_by("A", 10.0);
 }
 
@@ -163,8 +238,13 @@ fn cpul_adds_copies_until_every_requester_is_covered() {
 fn cpul_uses_a_copy_on_the_route_or_at_a_neighbour_and_no_other() {
     let mut story = Story::new("cpul", "u-A-B-C-o A-D-E", 1);
     // Once A and its neighbours are full, the contents that are left go to the nearest room.
-    story.ask("u", &[1, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 4, 4, 5]).at(60.0);
-    story.ask("u", &[2]).holds("A:1 B:2 C:4 D:3 E:5").served_by("B", 4.0);
+    story
+        .ask("u", &[1, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 4, 4, 5])
+        .at(60.0);
+    story
+        .ask("u", &[2])
+        .holds("A:1 B:2 C:4 D:3 E:5")
+        .served_by("B", 4.0);
     story.ask("u", &[3]).served_by("D", 4.0);
     story.ask("u", &[4]).served_by("C", 6.0);
     story.ask("u", &[5]).served_by("o", 8.0);
@@ -175,5 +255,9 @@ fn cpul_counts_bytes_and_with_any_reach_goes_past_the_origin() {
     let story = one_copy(Story::new("cpul", "u-A-B-C A-o", 0)).sized("A", Capacity::Bytes(10));
     let mut story = story.sized("C", Capacity::Bytes(8));
     story.ask("u", &[6, 6, 6, 7, 7, 9, 4]);
-    story.at(60.0).ask("u", &[7]).holds("A:4,6 C:7").served_by("C", 6.0);
+    story
+        .at(60.0)
+        .ask("u", &[7])
+        .holds("A:4,6 C:7")
+        .served_by("C", 6.0);
 }

@@ -33,10 +33,20 @@ impl Story {
             _ => Role::Client,
         };
         let id = |name| NodeId(names.binary_search(&name).unwrap() as u32);
-        let pairs = paths.split(' ').flat_map(|path| path.split('-').zip(path.split('-').skip(1)));
-        let links = pairs.map(|(a, b)| Link::new(id(a), id(b), 1.0, 1.0)).collect();
-        let nodes = names.iter().map(|name| Node::new(*name, role(name))).collect();
-        let scheme = SchemeEntry::all().into_iter().find(|entry| entry.info.name == scheme).unwrap();
+        let pairs = paths
+            .split(' ')
+            .flat_map(|path| path.split('-').zip(path.split('-').skip(1)));
+        let links = pairs
+            .map(|(a, b)| Link::new(id(a), id(b), 1.0, 1.0))
+            .collect();
+        let nodes = names
+            .iter()
+            .map(|name| Node::new(*name, role(name)))
+            .collect();
+        let scheme = SchemeEntry::all()
+            .into_iter()
+            .find(|entry| entry.info.name == scheme)
+            .unwrap();
         let mut story = Self {
             params: Params::defaults(&scheme.info),
             scheme,
@@ -55,7 +65,11 @@ impl Story {
     }
 
     fn index(&self, name: &str) -> usize {
-        self.network.nodes().iter().position(|node| node.name == name).unwrap()
+        self.network
+            .nodes()
+            .iter()
+            .position(|node| node.name == name)
+            .unwrap()
     }
 
     pub fn sized(mut self, router: &str, capacity: Capacity) -> Self {
@@ -95,15 +109,23 @@ impl Story {
 
     /// Starts afresh, and has the only content of seven chunks downloaded so many times.
     pub fn download(&mut self, times: u64) -> &mut Self {
-        let mut class =
-            Class::new(Zipf { contents: 1, alpha: 1.0, shift: 0.0 }.into(), Sizes { min: 7, max: 7 });
+        let mut class = Class::new(
+            Zipf {
+                contents: 1,
+                alpha: 1.0,
+                shift: 0.0,
+            }
+            .into(),
+            Sizes { min: 7, max: 7 },
+        );
         class.chunks = 7;
         self.run(Workload::Synthetic(vec![class]), 0, 7 * times)
     }
 
     fn run(&mut self, workload: Workload, warmup: u64, measured: u64) -> &mut Self {
         let mut scenario = Scenario::new(self.network.clone(), self.caches.clone(), workload);
-        (scenario.warmup, scenario.measured) = (Some(Span::Requests(warmup)), Some(Span::Requests(measured)));
+        (scenario.warmup, scenario.measured) =
+            (Some(Span::Requests(warmup)), Some(Span::Requests(measured)));
         let job = Job {
             scenario: &scenario,
             params: &self.params,
@@ -126,7 +148,11 @@ impl Story {
             .filter(|(_, cache)| !cache.items.is_empty());
         let held: Vec<_> = caches
             .map(|(node, cache)| {
-                let keys: Vec<_> = cache.items.iter().map(|item| item.key.to_string()).collect();
+                let keys: Vec<_> = cache
+                    .items
+                    .iter()
+                    .map(|item| item.key.to_string())
+                    .collect();
                 format!("{}:{}", node.name, keys.join(","))
             })
             .collect();
@@ -142,9 +168,17 @@ impl Story {
     /// Who answered the last request, and its round trip.
     #[track_caller]
     pub fn served_by(&mut self, node: &str, latency_ms: f64) -> &mut Self {
-        let server = self.outcome.hits.iter().position(|&hits| hits == 1).unwrap();
+        let server = self
+            .outcome
+            .hits
+            .iter()
+            .position(|&hits| hits == 1)
+            .unwrap();
         assert_eq!(
-            (self.network.nodes()[server].name.as_str(), self.outcome.service[0].latency_ms),
+            (
+                self.network.nodes()[server].name.as_str(),
+                self.outcome.service[0].latency_ms
+            ),
             (node, latency_ms)
         );
         self
@@ -153,14 +187,26 @@ impl Story {
     /// The links that control messages crossed because of the last request.
     #[track_caller]
     pub fn control(&mut self, expected: u64) -> &mut Self {
-        assert_eq!(self.outcome.traffic.iter().map(|link| link.control_messages).sum::<u64>(), expected);
+        assert_eq!(
+            self.outcome
+                .traffic
+                .iter()
+                .map(|link| link.control_messages)
+                .sum::<u64>(),
+            expected
+        );
         self
     }
 
     /// What the last request added to one of the scheme's counters.
     #[track_caller]
     pub fn counted(&mut self, counter: &str, expected: u64) -> &mut Self {
-        let index = self.scheme.counters.iter().position(|name| *name == counter).unwrap();
+        let index = self
+            .scheme
+            .counters
+            .iter()
+            .position(|name| *name == counter)
+            .unwrap();
         assert_eq!(self.outcome.counters[index], expected, "{counter}");
         self
     }

@@ -38,10 +38,16 @@ pub struct BoundOptions<'a> {
 
 fn write_placement(optimum: &Optimum, network: &Network, out: &mut dyn Write) -> io::Result<()> {
     let mut writer = csv::Writer::from_writer(out);
-    writer.write_record(["node", "content", "size"]).map_err(io_error)?;
+    writer
+        .write_record(["node", "content", "size"])
+        .map_err(io_error)?;
     for (node, item) in &optimum.copies {
         writer
-            .write_record([inert(network.name(*node)), item.key.to_string(), item.size.to_string()])
+            .write_record([
+                inert(network.name(*node)),
+                item.key.to_string(),
+                item.size.to_string(),
+            ])
             .map_err(io_error)?;
     }
     writer.flush()
@@ -54,16 +60,22 @@ fn chosen<T: Copy + PartialEq>(
     count: usize,
 ) -> Result<Vec<(&'static str, T)>> {
     let wanted = word.map(|word| pick(noun, word, &all)).transpose()?;
-    Ok(all.into_iter().filter(|entry| wanted.is_none_or(|wanted| wanted == entry.1)).take(count).collect())
+    Ok(all
+        .into_iter()
+        .filter(|entry| wanted.is_none_or(|wanted| wanted == entry.1))
+        .take(count)
+        .collect())
 }
 
 impl Study {
     /// The bounds at each point, each with the cost of a placement that is close to it.
     pub fn bounds(&self, wanted: &BoundOptions, options: &RunOptions) -> Result<Sheet> {
         if wanted.export.is_some() && (self.points.len() > 1 || self.points[0].replications > 1) {
-            let error =
-                Error::new("each point and replication has its own placement, and only one can be exported");
-            return Err(error.help("hold each swept key with --set KEY=VALUE, and add --set replications=1"));
+            let error = Error::new(
+                "each point and replication has its own placement, and only one can be exported",
+            );
+            return Err(error
+                .help("hold each swept key with --set KEY=VALUE, and add --set replications=1"));
         }
         let count = if wanted.export.is_some() { 1 } else { 2 };
         let (routings, measures) = (
@@ -90,11 +102,16 @@ impl Study {
             let caveats = optima.iter().flat_map(|(optimum, _)| caveats_of(optimum));
             self.warn(&format!("{} routing", routing.0), index, caveats);
             let mean = |of: fn(&Optimum) -> f64| mean_of(&optima, |(optimum, _)| Some(of(optimum)));
-            let (bound, placed) = (mean(|optimum| optimum.bound), mean(|optimum| optimum.placed));
-            let gap = bound.zip(placed).and_then(|(bound, placed)| match placed > bound {
-                true => quotient(placed - bound, bound),
-                false => Some(0.0),
-            });
+            let (bound, placed) = (
+                mean(|optimum| optimum.bound),
+                mean(|optimum| optimum.placed),
+            );
+            let gap = bound
+                .zip(placed)
+                .and_then(|(bound, placed)| match placed > bound {
+                    true => quotient(placed - bound, bound),
+                    false => Some(0.0),
+                });
             Ok(vec![
                 ("routing", routing.0.into()),
                 ("measure", measure.0.into()),
@@ -105,10 +122,22 @@ impl Study {
                 cell(COPIES, mean_of(&optima, |&(_, copies)| Some(copies as f64))),
             ])
         })?;
-        if self.points.iter().any(|point| !point.scenario.failures.is_empty()) {
-            log::warn!("{}: the bound is for the network with nothing down", self.resolved.name);
+        if self
+            .points
+            .iter()
+            .any(|point| !point.scenario.failures.is_empty())
+        {
+            log::warn!(
+                "{}: the bound is for the network with nothing down",
+                self.resolved.name
+            );
         }
         let footnote = format!("Means for a request; latency is the round trip in ms. {NO_BOUND}");
-        Ok(Sheet { swept: self.swept.clone(), lines, shown: SHOWN, footnote })
+        Ok(Sheet {
+            swept: self.swept.clone(),
+            lines,
+            shown: SHOWN,
+            footnote,
+        })
     }
 }

@@ -22,14 +22,20 @@ fn cell(metric: &Metric, value: impl Into<Option<f64>>) -> (&'static str, Json) 
 }
 
 /// What `work` gives for each of a point's replications, on several cores.
-fn replicate<T: Send>(point: &Point, work: impl Fn(u64) -> Result<T> + Sync + Send) -> Result<Vec<T>> {
+fn replicate<T: Send>(
+    point: &Point,
+    work: impl Fn(u64) -> Result<T> + Sync + Send,
+) -> Result<Vec<T>> {
     let results: Vec<_> = (0..point.replications).into_par_iter().map(work).collect();
     results.into_iter().collect()
 }
 
 /// The mean of a figure over replications. It has no value if any of them lacks one.
 fn mean_of<T>(runs: &[T], figure: impl Fn(&T) -> Option<f64>) -> Option<f64> {
-    runs.iter().map(figure).sum::<Option<f64>>().map(|sum| sum / runs.len() as f64)
+    runs.iter()
+        .map(figure)
+        .sum::<Option<f64>>()
+        .map(|sum| sum / runs.len() as f64)
 }
 
 impl Study {
@@ -41,8 +47,16 @@ impl Study {
     /// Logs the first caveat of each kind, about one line.
     fn warn(&self, label: &str, point: usize, caveats: impl IntoIterator<Item = Caveat>) {
         let mut kinds = HashSet::new();
-        for caveat in caveats.into_iter().filter(|caveat| kinds.insert(caveat.kind.clone())) {
-            log::warn!("{}: under {}, {}", self.resolved.name, self.name_of(label, point), caveat.text);
+        for caveat in caveats
+            .into_iter()
+            .filter(|caveat| kinds.insert(caveat.kind.clone()))
+        {
+            log::warn!(
+                "{}: under {}, {}",
+                self.resolved.name,
+                self.name_of(label, point),
+                caveat.text
+            );
         }
     }
 

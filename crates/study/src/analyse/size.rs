@@ -67,7 +67,9 @@ impl Trial {
     }
 
     fn mean_quotient(&self, above: &Metric, below: &Metric) -> Option<f64> {
-        mean_of(&self.runs, |run| quotient(run.whole.get(above)?, run.whole.get(below)?))
+        mean_of(&self.runs, |run| {
+            quotient(run.whole.get(above)?, run.whole.get(below)?)
+        })
     }
 
     fn attained(&self) -> Attained {
@@ -82,12 +84,17 @@ impl Trial {
     }
 
     fn requests_played(&self) -> f64 {
-        [m::REQUESTS, m::WARMUP_REQUESTS].into_iter().filter_map(|metric| self.mean(metric)).sum()
+        [m::REQUESTS, m::WARMUP_REQUESTS]
+            .into_iter()
+            .filter_map(|metric| self.mean(metric))
+            .sum()
     }
 
     /// By what share of their final contents the caches grew in the measured part.
     fn growth(&self) -> Option<f64> {
-        mean_of(&self.runs, |run| quotient(run.growth as f64, run.whole.get(m::STORED_ITEMS)?))
+        mean_of(&self.runs, |run| {
+            quotient(run.growth as f64, run.whole.get(m::STORED_ITEMS)?)
+        })
     }
 }
 
@@ -113,8 +120,15 @@ impl Search<'_> {
 
     fn attempt_after(&self, warmup: Option<Span>, amount: u64) -> Result<Trial> {
         let sizes = match self.are_equal {
-            true => self.sizes.iter().map(|&size| if size > 0 { amount } else { 0 }).collect(),
-            false => apportion(amount, &Vec::from_iter(self.sizes.iter().map(|&size| size as f64))),
+            true => self
+                .sizes
+                .iter()
+                .map(|&size| if size > 0 { amount } else { 0 })
+                .collect(),
+            false => apportion(
+                amount,
+                &Vec::from_iter(self.sizes.iter().map(|&size| size as f64)),
+            ),
         };
         let mut point = self.point.alone(self.scheme);
         point.scenario.warmup = warmup;
@@ -123,13 +137,18 @@ impl Search<'_> {
         }
         let options = self.options;
         let runs = replicate(&point, |replication| point.run(0, replication, options))?;
-        Ok(Trial { amount, sizes, runs })
+        Ok(Trial {
+            amount,
+            sizes,
+            runs,
+        })
     }
 
     fn is_enough(&self, trial: &Trial) -> bool {
         let serves_all = trial.mean(m::UNSERVED) == Some(0.0);
         let is_reached = self.target.is_reached_by(&trial.attained());
-        self.has_lost_requests.set(self.has_lost_requests.get() || (is_reached && !serves_all));
+        self.has_lost_requests
+            .set(self.has_lost_requests.get() || (is_reached && !serves_all));
         is_reached && (serves_all || self.allows_unserved)
     }
 
@@ -137,15 +156,25 @@ impl Search<'_> {
     fn is_ample(&self, trial: &Trial) -> bool {
         let scenario = &self.point.scenario;
         let catalogue = scenario.workload.items().filter(|_| scenario.is_steady());
-        let items = catalogue.unwrap_or(f64::INFINITY).min(trial.requests_played());
+        let items = catalogue
+            .unwrap_or(f64::INFINITY)
+            .min(trial.requests_played());
         // Twice the mean size allows for unpopular items that are larger.
         let room = items * self.unit.cost(2 * scenario.mean_size) as f64;
-        let sizes = trial.sizes.iter().zip(&self.sizes).filter(|sizes| *sizes.1 > 0);
-        let is_large = sizes.map(|sizes| *sizes.0).min().is_none_or(|least| least as f64 >= room);
+        let sizes = trial
+            .sizes
+            .iter()
+            .zip(&self.sizes)
+            .filter(|sizes| *sizes.1 > 0);
+        let is_large = sizes
+            .map(|sizes| *sizes.0)
+            .min()
+            .is_none_or(|least| least as f64 >= room);
         // A trace's mean size comes from its first requests, so caches that still evict are not ample.
         let is_by_bytes = matches!(self.unit, Capacity::Bytes(_));
-        let still_evicts =
-            is_by_bytes && trial.mean(m::EVICTIONS) > Some(0.0) && (trial.amount as f64) < 1e6 * room;
+        let still_evicts = is_by_bytes
+            && trial.mean(m::EVICTIONS) > Some(0.0)
+            && (trial.amount as f64) < 1e6 * room;
         (is_large && !still_evicts) || trial.amount > u64::MAX / GROWTH
     }
 
@@ -167,7 +196,9 @@ impl Search<'_> {
         loop {
             let amount = match too_little {
                 None if enough.amount > 0 => enough.amount / GROWTH,
-                Some(low) if enough.amount - low > (low / PRECISION).max(1) => low.midpoint(enough.amount),
+                Some(low) if enough.amount - low > (low / PRECISION).max(1) => {
+                    low.midpoint(enough.amount)
+                }
                 _ => return Ok((enough, Outcome::Met)),
             };
             match self.attempt(amount)? {
@@ -184,7 +215,9 @@ impl Search<'_> {
         }
         self.allows_unserved = true;
         let (smaller, outcome) = self.run()?;
-        let (Some(unserved), Some(largest)) = (smaller.mean(m::UNSERVED), smaller.sizes.iter().max()) else {
+        let (Some(unserved), Some(largest)) =
+            (smaller.mean(m::UNSERVED), smaller.sizes.iter().max())
+        else {
             return Ok(None);
         };
         let text = format!(
@@ -206,11 +239,21 @@ impl Search<'_> {
             let warmup = 10f64.powf((4.0 * played).log10().ceil());
             if warmup > LONGEST_WARMUP {
                 let is_cold = growth > Some(STILL_FILLING / 100.0)
-                    && self.point.scenario.caches.iter().all(|cache| cache.ttl.is_none());
-                return Ok(if is_cold { Outcome::WarmupTooShort(None) } else { Outcome::NoSizeIsEnough });
+                    && self
+                        .point
+                        .scenario
+                        .caches
+                        .iter()
+                        .all(|cache| cache.ttl.is_none());
+                return Ok(if is_cold {
+                    Outcome::WarmupTooShort(None)
+                } else {
+                    Outcome::NoSizeIsEnough
+                });
             }
             // The caches grow with the run, so that they stay ample.
-            let amount = (ample.amount as f64 * 2.0 * warmup / ample.requests_played()).min(1e18) as u64;
+            let amount =
+                (ample.amount as f64 * 2.0 * warmup / ample.requests_played()).min(1e18) as u64;
             let trial = self.attempt_after(Some(Span::Requests(warmup as u64)), amount)?;
             if self.is_enough(&trial) {
                 return Ok(Outcome::WarmupTooShort(Some(warmup as u64)));
@@ -226,15 +269,19 @@ fn cases(point: &Point) -> Vec<&Contender> {
         !scheme.entry.needs.contains(&Need::Placement) || scheme.entry.needs.contains(&Need::Demand)
     };
     let (free, fixed): (Vec<_>, Vec<_>) = point.contenders.iter().partition(is_free);
-    fixed
-        .iter()
-        .for_each(|scheme| log::info!("{} is left out: its table decides what it holds", scheme.label));
+    fixed.iter().for_each(|scheme| {
+        log::info!(
+            "{} is left out: its table decides what it holds",
+            scheme.label
+        )
+    });
     free
 }
 
 /// What the reader of a search's line must be told.
 fn caveats(trial: &Trial, outcome: Outcome, is_steady: bool) -> Vec<Caveat> {
-    let is_cold = trial.mean(m::SETTLED) <= Some(0.5) || (is_steady && trial.growth() > Some(STILL_FILLING));
+    let is_cold =
+        trial.mean(m::SETTLED) <= Some(0.5) || (is_steady && trial.growth() > Some(STILL_FILLING));
     let text = match outcome {
         Outcome::Met if is_cold => {
             Some("the warm-up was too short for the caches found: lengthen it, and they may be smaller".into())
@@ -257,24 +304,46 @@ fn caveats(trial: &Trial, outcome: Outcome, is_steady: bool) -> Vec<Caveat> {
         _ => None,
     };
     // The search itself may have taken the caches away.
-    let of_runs = trial.runs.iter().flat_map(|run| &run.caveats).filter(|caveat| caveat.kind != "no-cache");
-    text.map(|text: String| Caveat::new("size", text)).into_iter().chain(of_runs.cloned()).collect()
+    let of_runs = trial
+        .runs
+        .iter()
+        .flat_map(|run| &run.caveats)
+        .filter(|caveat| caveat.kind != "no-cache");
+    text.map(|text: String| Caveat::new("size", text))
+        .into_iter()
+        .chain(of_runs.cloned())
+        .collect()
 }
 
 impl Study {
     /// For each scheme, the least caches that meet the study's `[target]`.
     pub fn sizes(&self, options: &RunOptions) -> Result<Sheet> {
-        let lines =
-            self.lines(options, cases, |index, point, scheme| self.size(index, point, scheme, options))?;
+        let lines = self.lines(options, cases, |index, point, scheme| {
+            self.size(index, point, scheme, options)
+        })?;
         if lines.is_empty() {
-            return Err(Error::new("the study has no scheme whose caches can be sized")
-                .help("try --set scheme=best-fixed"));
+            return Err(
+                Error::new("the study has no scheme whose caches can be sized")
+                    .help("try --set scheme=best-fixed"),
+            );
         }
-        let footnote = "Where the size is -, the figures are those of caches that hold everything.".into();
-        Ok(Sheet { swept: self.swept.clone(), lines, shown: SHOWN, footnote })
+        let footnote =
+            "Where the size is -, the figures are those of caches that hold everything.".into();
+        Ok(Sheet {
+            swept: self.swept.clone(),
+            lines,
+            shown: SHOWN,
+            footnote,
+        })
     }
 
-    fn size(&self, index: usize, point: &Point, scheme: &Contender, options: &RunOptions) -> Result<Cells> {
+    fn size(
+        &self,
+        index: usize,
+        point: &Point,
+        scheme: &Contender,
+        options: &RunOptions,
+    ) -> Result<Cells> {
         let target = point.target.as_ref().ok_or_else(|| {
             Error::new("the study has no target")
                 .help("give --hit-ratio 0.5, --origin-load 20% or --latency 10ms, or add [target]")
@@ -300,7 +369,13 @@ impl Study {
         };
         let (trial, outcome) = search.run()?;
         let caveats = caveats(&trial, outcome, point.scenario.is_steady());
-        self.warn(&scheme.label, index, caveats.into_iter().chain(search.decided_by_unserved(&trial)?));
+        self.warn(
+            &scheme.label,
+            index,
+            caveats
+                .into_iter()
+                .chain(search.decided_by_unserved(&trial)?),
+        );
 
         let sizes = || trial.sizes.iter().map(|&size| size as f64);
         let found = |size: f64| (outcome == Outcome::Met).then_some(size);
@@ -308,7 +383,15 @@ impl Study {
         let attained = trial.attained();
         Ok(vec![
             ("scheme", scheme.label.as_str().into()),
-            ("unit", if let Capacity::Bytes(_) = unit { "bytes" } else { "items" }.into()),
+            (
+                "unit",
+                if let Capacity::Bytes(_) = unit {
+                    "bytes"
+                } else {
+                    "items"
+                }
+                .into(),
+            ),
             cell(commands::LARGEST_CACHE, found(sizes().fold(0.0, f64::max))),
             cell(commands::ALL_CACHES, found(sizes().sum())),
             mean(m::HIT_RATIO),

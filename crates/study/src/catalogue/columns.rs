@@ -16,14 +16,27 @@ pub(super) fn json() -> Json {
         })
     };
     let groups = metrics::groups();
-    groups.flat_map(|group| group.metrics.iter().map(move |metric| describe(group.heading, metric))).collect()
+    groups
+        .flat_map(|group| {
+            group
+                .metrics
+                .iter()
+                .map(move |metric| describe(group.heading, metric))
+        })
+        .collect()
 }
 
 pub(super) fn text(out: &mut dyn Write) -> io::Result<()> {
     for group in metrics::groups() {
         writeln!(out, "{}", group.heading.replace('`', ""))?;
         for metric in group.metrics {
-            writeln!(out, "    {:<26}{} ({})", metric.name, metric.definition, metric.unit.in_words())?;
+            writeln!(
+                out,
+                "    {:<26}{} ({})",
+                metric.name,
+                metric.definition,
+                metric.unit.in_words()
+            )?;
         }
         writeln!(out)?;
     }
@@ -38,9 +51,17 @@ pub(super) fn markdown(out: &mut dyn Write) -> io::Result<()> {
     for group in metrics::groups() {
         writeln!(out, "\n## {}\n\n{}", group.heading, group.about)?;
         let row = |metric: &&Metric| {
-            [format!("`{}`", metric.name), metric.unit.in_words().into(), metric.definition.into()]
+            [
+                format!("`{}`", metric.name),
+                metric.unit.in_words().into(),
+                metric.definition.into(),
+            ]
         };
-        write_table(["Column", "Unit", "Definition"], group.metrics.iter().map(row), out)?;
+        write_table(
+            ["Column", "Unit", "Definition"],
+            group.metrics.iter().map(row),
+            out,
+        )?;
     }
     Ok(())
 }

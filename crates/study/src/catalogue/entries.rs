@@ -17,17 +17,34 @@ pub(super) struct Entry {
 
 /// `None` for the topics that have no entries.
 pub(super) fn of(topic: Topic, registry: &Registry) -> Option<Vec<Entry>> {
-    let plain = |info, needs| Entry { info, needs, columns: Vec::new() };
+    let plain = |info, needs| Entry {
+        info,
+        needs,
+        columns: Vec::new(),
+    };
     let scheme = |scheme: &hopcache_sim::SchemeEntry| Entry {
         info: scheme.info,
         needs: scheme.needs.iter().map(|need| need.describe()).collect(),
-        columns: scheme.counters.iter().copied().chain(scheme.ratios.iter().map(|ratio| ratio[0])).collect(),
+        columns: scheme
+            .counters
+            .iter()
+            .copied()
+            .chain(scheme.ratios.iter().map(|ratio| ratio[0]))
+            .collect(),
     };
-    let scenario =
-        |s: &Scenario| plain(Info::new(s.names[0], s.about), vec!["its map, from `hopcache data`"]);
+    let scenario = |s: &Scenario| {
+        plain(
+            Info::new(s.names[0], s.about),
+            vec!["its map, from `hopcache data`"],
+        )
+    };
     Some(match topic {
         Topic::Schemes => registry.schemes().iter().map(scheme).collect(),
-        Topic::Policies => registry.policies().iter().map(|policy| plain(policy.info, Vec::new())).collect(),
+        Topic::Policies => registry
+            .policies()
+            .iter()
+            .map(|policy| plain(policy.info, Vec::new()))
+            .collect(),
         Topic::Scenarios => Scenario::ALL.iter().map(scenario).collect(),
         Topic::Keys | Topic::Columns => return None,
     })
@@ -53,18 +70,26 @@ fn values(param: &Param) -> String {
 
 impl Entry {
     fn notes(&self) -> impl Iterator<Item = String> {
-        let columns: Vec<_> = self.columns.iter().map(|name| format!("`{name}`")).collect();
+        let columns: Vec<_> = self
+            .columns
+            .iter()
+            .map(|name| format!("`{name}`"))
+            .collect();
         let notes = [
             ("Needs", self.needs.join(" and ")),
             ("Adds", columns.join(", ")),
             ("From", self.info.citation.into()),
         ];
-        notes.into_iter().filter(|note| !note.1.is_empty()).map(|(word, rest)| format!("{word} {rest}."))
+        notes
+            .into_iter()
+            .filter(|note| !note.1.is_empty())
+            .map(|(word, rest)| format!("{word} {rest}."))
     }
 }
 
 pub(super) fn json(Entry { info, needs, .. }: &Entry) -> Json {
-    let describe = |p: &Param| json!({ "name": p.name, "default": parameter(p.default), "help": p.help });
+    let describe =
+        |p: &Param| json!({ "name": p.name, "default": parameter(p.default), "help": p.help });
     json!({
         "name": info.name,
         "summary": info.summary,
@@ -77,20 +102,48 @@ pub(super) fn json(Entry { info, needs, .. }: &Entry) -> Json {
 pub(super) fn text(entry: &Entry, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "{}\n    {}", entry.info.name, entry.info.summary)?;
     for param in entry.info.params {
-        let help = if param.help.is_empty() { String::new() } else { format!(": {}", param.help) };
+        let help = if param.help.is_empty() {
+            String::new()
+        } else {
+            format!(": {}", param.help)
+        };
         let words = matches!(param.kind, Kind::Choice(_)).then(|| format!(" ({})", values(param)));
-        writeln!(out, "      {} = {}{help}{}", param.name, default(param), words.unwrap_or_default())?;
+        writeln!(
+            out,
+            "      {} = {}{help}{}",
+            param.name,
+            default(param),
+            words.unwrap_or_default()
+        )?;
     }
-    entry.notes().try_for_each(|note| writeln!(out, "    {note}"))
+    entry
+        .notes()
+        .try_for_each(|note| writeln!(out, "    {note}"))
 }
 
 pub(super) fn markdown(entry: &Entry, out: &mut dyn Write) -> io::Result<()> {
-    let Info { name, summary, params, .. } = entry.info;
+    let Info {
+        name,
+        summary,
+        params,
+        ..
+    } = entry.info;
     writeln!(out, "\n## `{name}`\n\n{summary}")?;
     entry.notes().try_for_each(|note| writeln!(out, "{note}"))?;
     if params.is_empty() {
         return Ok(());
     }
-    let row = |p: &Param| [format!("`{}`", p.name), format!("`{}`", default(p)), values(p), p.help.into()];
-    write_table(["Parameter", "Default", "Values", "Meaning"], params.iter().map(row), out)
+    let row = |p: &Param| {
+        [
+            format!("`{}`", p.name),
+            format!("`{}`", default(p)),
+            values(p),
+            p.help.into(),
+        ]
+    };
+    write_table(
+        ["Parameter", "Default", "Values", "Meaning"],
+        params.iter().map(row),
+        out,
+    )
 }

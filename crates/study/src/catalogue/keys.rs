@@ -16,9 +16,17 @@ fn values(shape: Shape) -> String {
         Shape::Scheme => "scheme".into(),
         Shape::Policy => "policy".into(),
         Shape::Amount(what) => what.into(),
-        Shape::Word(words) => words().iter().map(|word| format!("`{word}`")).collect::<Vec<_>>().join(", "),
+        Shape::Word(words) => words()
+            .iter()
+            .map(|word| format!("`{word}`"))
+            .collect::<Vec<_>>()
+            .join(", "),
         Shape::Either([_, Shape::Table(rule)]) => rule.name.into(),
-        Shape::Either(shapes) => shapes.iter().map(|&shape| values(shape)).collect::<Vec<_>>().join(" or "),
+        Shape::Either(shapes) => shapes
+            .iter()
+            .map(|&shape| values(shape))
+            .collect::<Vec<_>>()
+            .join(" or "),
         Shape::Several(shape) => format!("{}, or a list", values(*shape)),
         Shape::Map(_) | Shape::Table(_) | Shape::Sweep => "table".into(),
     }
@@ -26,7 +34,10 @@ fn values(shape: Shape) -> String {
 
 /// Each key, with the kinds that have it.
 fn rows(table: &Table) -> impl Iterator<Item = (&'static [&'static str], &'static Key)> {
-    table.groups.iter().flat_map(|group| group.1.iter().map(|key| (group.0, key)))
+    table
+        .groups
+        .iter()
+        .flat_map(|group| group.1.iter().map(|key| (group.0, key)))
 }
 
 pub(super) fn json() -> Json {
@@ -40,7 +51,10 @@ pub(super) fn json() -> Json {
             "help": key.help,
         })
     };
-    TABLES.iter().flat_map(|table| rows(table).map(|row| describe(table, row))).collect()
+    TABLES
+        .iter()
+        .flat_map(|table| rows(table).map(|row| describe(table, row)))
+        .collect()
 }
 
 pub(super) fn text(out: &mut dyn Write) -> io::Result<()> {
@@ -51,9 +65,18 @@ pub(super) fn text(out: &mut dyn Write) -> io::Result<()> {
                 writeln!(out, "  with kind = {}", group.0.join(", "))?;
             }
             for key in group.1 {
-                let default =
-                    if key.default.is_empty() { String::new() } else { format!("; {}", key.default) };
-                writeln!(out, "    {:<21}{} ({}{default})", key.name, key.help, values(key.shape))?;
+                let default = if key.default.is_empty() {
+                    String::new()
+                } else {
+                    format!("; {}", key.default)
+                };
+                writeln!(
+                    out,
+                    "    {:<21}{} ({}{default})",
+                    key.name,
+                    key.help,
+                    values(key.shape)
+                )?;
             }
         }
         writeln!(out)?;
@@ -68,17 +91,41 @@ pub(super) fn markdown(out: &mut dyn Write) -> io::Result<()> {
     )?;
     for table in TABLES {
         writeln!(out, "\n## {}", table.heading)?;
-        let cells =
-            |key: &Key| [format!("`{}`", key.name), values(key.shape), key.default.into(), key.help.into()];
+        let cells = |key: &Key| {
+            [
+                format!("`{}`", key.name),
+                values(key.shape),
+                key.default.into(),
+                key.help.into(),
+            ]
+        };
         if table.kinds().is_empty() {
-            write_table(["Key", "Value", "Default", "Meaning"], table.keys().map(cells), out)?;
+            write_table(
+                ["Key", "Value", "Default", "Meaning"],
+                table.keys().map(cells),
+                out,
+            )?;
             continue;
         }
         let row = |(kinds, key): (&[&str], _)| {
             let [name, values, default, help] = cells(key);
-            [name, if kinds.is_empty() { "any".into() } else { kinds.join(", ") }, values, default, help]
+            [
+                name,
+                if kinds.is_empty() {
+                    "any".into()
+                } else {
+                    kinds.join(", ")
+                },
+                values,
+                default,
+                help,
+            ]
         };
-        write_table(["Key", "With `kind`", "Value", "Default", "Meaning"], rows(table).map(row), out)?;
+        write_table(
+            ["Key", "With `kind`", "Value", "Default", "Meaning"],
+            rows(table).map(row),
+            out,
+        )?;
     }
     Ok(())
 }

@@ -42,20 +42,37 @@ impl Topic {
 }
 
 /// Writes one topic, or all but the keys and the columns.
-pub fn write(registry: &Registry, only: Option<Topic>, style: Style, out: &mut dyn Write) -> io::Result<()> {
-    let is_wanted = |topic| only.map_or(!matches!(topic, Topic::Keys | Topic::Columns), |only| only == topic);
-    let topics = Topic::ALL.into_iter().filter(|&(_, topic)| is_wanted(topic));
+pub fn write(
+    registry: &Registry,
+    only: Option<Topic>,
+    style: Style,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let is_wanted = |topic| {
+        only.map_or(!matches!(topic, Topic::Keys | Topic::Columns), |only| {
+            only == topic
+        })
+    };
+    let topics = Topic::ALL
+        .into_iter()
+        .filter(|&(_, topic)| is_wanted(topic));
     let topics = topics.map(|(name, topic)| (name, entries::of(topic, registry)));
     let wants_columns = only == Some(Topic::Columns);
     if style == Style::Json {
         let describe = |entries: Option<Vec<_>>| {
-            let otherwise = if wants_columns { columns::json } else { keys::json };
+            let otherwise = if wants_columns {
+                columns::json
+            } else {
+                keys::json
+            };
             entries.map_or_else(otherwise, |all| all.iter().map(entries::json).collect())
         };
         return writeln!(
             out,
             "{:#}",
-            topics.map(|(name, entries)| (name, describe(entries))).collect::<Json>()
+            topics
+                .map(|(name, entries)| (name, describe(entries)))
+                .collect::<Json>()
         );
     }
     for (name, entries) in topics {
@@ -69,10 +86,13 @@ pub fn write(registry: &Registry, only: Option<Topic>, style: Style, out: &mut d
             )?;
         }
         match (entries, style) {
-            (Some(entries), Style::Text) => {
-                entries.iter().try_for_each(|entry| entries::text(entry, out)).and_then(|()| writeln!(out))
-            }
-            (Some(entries), _) => entries.iter().try_for_each(|entry| entries::markdown(entry, out)),
+            (Some(entries), Style::Text) => entries
+                .iter()
+                .try_for_each(|entry| entries::text(entry, out))
+                .and_then(|()| writeln!(out)),
+            (Some(entries), _) => entries
+                .iter()
+                .try_for_each(|entry| entries::markdown(entry, out)),
             (None, Style::Text) if wants_columns => columns::text(out),
             (None, _) if wants_columns => columns::markdown(out),
             (None, Style::Text) => keys::text(out),
@@ -90,7 +110,12 @@ fn write_table<const N: usize>(
 ) -> io::Result<()> {
     writeln!(out, "\n| {} |\n|{}", headings.join(" | "), "---|".repeat(N))?;
     for row in rows {
-        writeln!(out, "| {} |", row.map(|cell| cell.replace('|', "\\|").replace('\n', " ")).join(" | "))?;
+        writeln!(
+            out,
+            "| {} |",
+            row.map(|cell| cell.replace('|', "\\|").replace('\n', " "))
+                .join(" | ")
+        )?;
     }
     Ok(())
 }

@@ -64,7 +64,13 @@ fn when(key: &str, value: &str, then: Json) -> Json {
 fn of_table(table: &Table) -> Json {
     let mut schema =
         json!({ "type": "object", "properties": properties(table), "additionalProperties": false });
-    let own_keys = |kind| when("kind", kind, json!({ "propertyNames": { "enum": table.names_for(kind) } }));
+    let own_keys = |kind| {
+        when(
+            "kind",
+            kind,
+            json!({ "propertyNames": { "enum": table.names_for(kind) } }),
+        )
+    };
     if !table.kinds().is_empty() {
         schema["allOf"] = table.kinds().into_iter().map(own_keys).collect();
     }
@@ -104,7 +110,10 @@ fn of_entries(entries: &[Info], mut common: Map<String, Json>) -> Json {
 pub fn schema(registry: &Registry) -> Json {
     let schemes: Vec<_> = registry.schemes().iter().map(|entry| entry.info).collect();
     let policies: Vec<_> = registry.policies().iter().map(|entry| entry.info).collect();
-    let mut definitions: Json = TABLES[1..].iter().map(|table| (table.name, of_table(table))).collect();
+    let mut definitions: Json = TABLES[1..]
+        .iter()
+        .map(|table| (table.name, of_table(table)))
+        .collect();
     definitions["scheme"] = of_entries(&schemes, properties(&SCHEME));
     definitions["policy"] = of_entries(&policies, Map::new());
     definitions["sweep"] = json!({

@@ -18,8 +18,12 @@ fn get(url: &str) -> std::result::Result<Vec<u8>, ureq::Error> {
         reason = "ring builds in seconds, and a digest, not TLS, vouches for these public files"
     )]
     let cryptography = Arc::new(rustls::crypto::ring::default_provider());
-    let tls = TlsConfig::builder().unversioned_rustls_crypto_provider(cryptography).build();
-    let mut config = ureq::Agent::config_builder().tls_config(tls).timeout_global(Some(PATIENCE));
+    let tls = TlsConfig::builder()
+        .unversioned_rustls_crypto_provider(cryptography)
+        .build();
+    let mut config = ureq::Agent::config_builder()
+        .tls_config(tls)
+        .timeout_global(Some(PATIENCE));
     // A proxy from the environment cannot reach this machine's own address.
     if url
         .parse::<ureq::http::Uri>()
@@ -27,7 +31,15 @@ fn get(url: &str) -> std::result::Result<Vec<u8>, ureq::Error> {
     {
         config = config.proxy(None);
     }
-    config.build().new_agent().get(url).call()?.body_mut().with_config().limit(MOST_BYTES).read_to_vec()
+    config
+        .build()
+        .new_agent()
+        .get(url)
+        .call()?
+        .body_mut()
+        .with_config()
+        .limit(MOST_BYTES)
+        .read_to_vec()
 }
 
 impl Scenario {
@@ -36,10 +48,18 @@ impl Scenario {
 
     /// Downloads the map from `site` into `folder`, and returns its path.
     pub fn download(&self, site: &str, folder: &Path) -> Result<PathBuf> {
-        let url = format!("{}/{}/{}", site.trim_end_matches('/'), self.repository, self.file);
+        let url = format!(
+            "{}/{}/{}",
+            site.trim_end_matches('/'),
+            self.repository,
+            self.file
+        );
         let path = folder.join(self.file);
         let failed = |cause: &dyn std::fmt::Display| {
-            let help = format!("try again, or save that file yourself as {}", path.display());
+            let help = format!(
+                "try again, or save that file yourself as {}",
+                path.display()
+            );
             Error::failure(format!("cannot download {url}: {cause}")).help(help)
         };
         let bytes = get(&url).map_err(|fault| failed(&fault))?;
@@ -86,18 +106,36 @@ mod tests {
     fn a_broken_transfer_leaves_nothing_and_a_whole_one_is_kept() {
         let folder = tempfile::tempdir().unwrap();
         for (answer, says) in [
-            ("HTTP/1.1 200 OK\r\nContent-Length: 3\r\n\r\nab", "cannot download"),
-            ("HTTP/1.1 200 OK\r\nConnection: close\r\n\r\nab", "wrong SHA-256"),
-            ("HTTP/1.1 200 OK\r\nContent-Length: 3\r\n\r\nabd", "wrong SHA-256"),
+            (
+                "HTTP/1.1 200 OK\r\nContent-Length: 3\r\n\r\nab",
+                "cannot download",
+            ),
+            (
+                "HTTP/1.1 200 OK\r\nConnection: close\r\n\r\nab",
+                "wrong SHA-256",
+            ),
+            (
+                "HTTP/1.1 200 OK\r\nContent-Length: 3\r\n\r\nabd",
+                "wrong SHA-256",
+            ),
             ("HTTP/1.1 404 Not Found\r\nContent-Length: 0\r\n\r\n", "404"),
         ] {
             let error = download(answer, folder.path()).0.unwrap_err();
-            assert!(error.to_string().contains(says) && !error.is_bad_input(), "{error}");
+            assert!(
+                error.to_string().contains(says) && !error.is_bad_input(),
+                "{error}"
+            );
             assert_eq!(folder.path().read_dir().unwrap().count(), 0);
         }
-        let (path, request) = download("HTTP/1.1 200 OK\r\nContent-Length: 3\r\n\r\nabc", folder.path());
+        let (path, request) = download(
+            "HTTP/1.1 200 OK\r\nContent-Length: 3\r\n\r\nabc",
+            folder.path(),
+        );
         assert_eq!(request, "GET /owner/name/commit/maps/abc.txt HTTP/1.1");
         assert_eq!(std::fs::read(path.unwrap()).unwrap(), b"abc");
-        assert_eq!(MAP.candidates(folder.path()), [folder.path().join("maps/abc.txt")]);
+        assert_eq!(
+            MAP.candidates(folder.path()),
+            [folder.path().join("maps/abc.txt")]
+        );
     }
 }

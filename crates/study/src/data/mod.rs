@@ -33,11 +33,15 @@ pub fn scenarios() -> Vec<(&'static str, &'static Scenario)> {
 
 /// Where maps are kept: the folder that `HOPCACHE_DATA` names, or else in the user's cache folder.
 pub fn folder() -> Result<PathBuf> {
-    let named = std::env::var_os(FOLDER_VARIABLE).filter(|name| !name.is_empty()).map(PathBuf::from);
-    named.or_else(|| Some(dirs::cache_dir()?.join("hopcache"))).ok_or_else(|| {
-        Error::new("this user has no cache folder")
-            .help(format!("set {FOLDER_VARIABLE} to a folder for the maps"))
-    })
+    let named = std::env::var_os(FOLDER_VARIABLE)
+        .filter(|name| !name.is_empty())
+        .map(PathBuf::from);
+    named
+        .or_else(|| Some(dirs::cache_dir()?.join("hopcache")))
+        .ok_or_else(|| {
+            Error::new("this user has no cache folder")
+                .help(format!("set {FOLDER_VARIABLE} to a folder for the maps"))
+        })
 }
 
 impl Scenario {
@@ -50,8 +54,12 @@ impl Scenario {
 
     /// The places in `folder`, and one level below it, where the map may lie.
     fn candidates(&self, folder: &Path) -> Vec<PathBuf> {
-        let mut below: Vec<_> =
-            folder.read_dir().into_iter().flatten().filter_map(|e| Some(e.ok()?.path())).collect();
+        let mut below: Vec<_> = folder
+            .read_dir()
+            .into_iter()
+            .flatten()
+            .filter_map(|e| Some(e.ok()?.path()))
+            .collect();
         below.sort();
         [folder.to_owned()]
             .into_iter()
@@ -66,18 +74,31 @@ impl Scenario {
         let (folder, name) = (folder()?, self.names[0]);
         let candidates = self.candidates(&folder);
         let is_intact = |path: &&PathBuf| {
-            let is_small = path.metadata().is_ok_and(|file| file.len() <= download::MOST_BYTES);
+            let is_small = path
+                .metadata()
+                .is_ok_and(|file| file.len() <= download::MOST_BYTES);
             is_small && std::fs::read(path).is_ok_and(|bytes| self.is_intact(&bytes))
         };
-        candidates.iter().find(is_intact).cloned().ok_or_else(|| match candidates.first() {
-            Some(path) => {
-                Error::new(format!("{} is not the published map: its SHA-256 differs", path.display())).help(
-                    format!("move it away and run `hopcache data {name}`; or use it with kind = \"file\""),
-                )
-            }
-            None => Error::new(format!("the map {} is not in {}", self.file, folder.display())).help(
-                format!("run `hopcache data {name}`, or set {FOLDER_VARIABLE} to a folder that has it"),
-            ),
-        })
+        candidates
+            .iter()
+            .find(is_intact)
+            .cloned()
+            .ok_or_else(|| match candidates.first() {
+                Some(path) => Error::new(format!(
+                    "{} is not the published map: its SHA-256 differs",
+                    path.display()
+                ))
+                .help(format!(
+                    "move it away and run `hopcache data {name}`; or use it with kind = \"file\""
+                )),
+                None => Error::new(format!(
+                    "the map {} is not in {}",
+                    self.file,
+                    folder.display()
+                ))
+                .help(format!(
+                    "run `hopcache data {name}`, or set {FOLDER_VARIABLE} to a folder that has it"
+                )),
+            })
     }
 }

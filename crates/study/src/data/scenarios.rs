@@ -3,9 +3,9 @@
 use super::Scenario;
 
 /// A repository, a commit, and the folder of the maps.
-const ICARUS: &str = "icarus-sim/icarus/49af6eaa4decc1bf98d1185e667041c8aa4c8805/resources/topologies";
-const NDNSIM: &str =
-    "cawka/ndnSIM-sample-topologies/06c3ce30c364436ac89cff975733736a0060e124/topologies/bw-delay-rand-1";
+const ICARUS: &str =
+    "icarus-sim/icarus/49af6eaa4decc1bf98d1185e667041c8aa4c8805/resources/topologies";
+const NDNSIM: &str = "cawka/ndnSIM-sample-topologies/06c3ce30c364436ac89cff975733736a0060e124/topologies/bw-delay-rand-1";
 
 /// Rules for the nodes, with links of 2 ms and weight 1, and of 34 ms and weight 1000 to origins.
 macro_rules! standard {

@@ -11,10 +11,19 @@ const KEY_PARTS: usize = 8;
 
 /// The value under `key`, which is added as an empty table if need be.
 fn child<'a>(entries: &'a mut Vec<Entry>, key: &str, origin: &Origin) -> &'a mut Node {
-    let position = entries.iter().position(|entry| entry.key.eq_ignore_ascii_case(key));
+    let position = entries
+        .iter()
+        .position(|entry| entry.key.eq_ignore_ascii_case(key));
     let position = position.unwrap_or_else(|| {
-        let node = Node { value: Value::Table(Vec::new()), origin: origin.clone() };
-        entries.push(Entry { key: key.into(), origin: origin.clone(), node });
+        let node = Node {
+            value: Value::Table(Vec::new()),
+            origin: origin.clone(),
+        };
+        entries.push(Entry {
+            key: key.into(),
+            origin: origin.clone(),
+            node,
+        });
         entries.len() - 1
     });
     &mut entries[position].node
@@ -26,7 +35,12 @@ fn text_under<'a>(node: &'a Node, key: &str) -> Option<&'a str> {
         Value::Text(name) if key == "name" => return Some(name),
         _ => return None,
     };
-    match &entries.iter().find(|entry| entry.key.eq_ignore_ascii_case(key))?.node.value {
+    match &entries
+        .iter()
+        .find(|entry| entry.key.eq_ignore_ascii_case(key))?
+        .node
+        .value
+    {
         Value::Text(text) => Some(text),
         _ => None,
     }
@@ -42,13 +56,22 @@ fn set(node: &mut Node, key: &str, origin: &Origin, value: &Node) -> Result<()> 
         },
         Value::List(items) => {
             let (wanted, last) = key.rsplit_once('.').unwrap_or(("", key));
-            let goes_by =
-                |item: &Node, by| text_under(item, by).is_some_and(|n| n.eq_ignore_ascii_case(wanted));
-            let by = if items.iter().any(|item| goes_by(item, "label")) { "label" } else { "name" };
+            let goes_by = |item: &Node, by| {
+                text_under(item, by).is_some_and(|n| n.eq_ignore_ascii_case(wanted))
+            };
+            let by = if items.iter().any(|item| goes_by(item, "label")) {
+                "label"
+            } else {
+                "name"
+            };
             if !items.iter().any(|item| goes_by(item, by)) {
-                let names =
-                    items.iter().flat_map(|item| [text_under(item, "label"), text_under(item, "name")]);
-                let help = format!("write it like scheme.NAME.{last}; {}", suggest(wanted, names.flatten()));
+                let names = items
+                    .iter()
+                    .flat_map(|item| [text_under(item, "label"), text_under(item, "name")]);
+                let help = format!(
+                    "write it like scheme.NAME.{last}; {}",
+                    suggest(wanted, names.flatten())
+                );
                 return Err(origin
                     .place()
                     .error(format!("nothing in this list is called {}", quote(wanted)))
@@ -60,7 +83,11 @@ fn set(node: &mut Node, key: &str, origin: &Origin, value: &Node) -> Result<()> 
         }
         // A bare name stands for a table that has only its name, as in policy = "lfu".
         Value::Text(_) => {
-            let name = Entry { key: "name".into(), origin: node.origin.clone(), node: node.clone() };
+            let name = Entry {
+                key: "name".into(),
+                origin: node.origin.clone(),
+                node: node.clone(),
+            };
             node.value = Value::Table(vec![name]);
             set(node, key, origin, value)?;
         }
@@ -89,19 +116,31 @@ fn check_key(key: &str, origin: &Origin) -> Result<()> {
 pub(crate) fn apply_set(study: &mut Node, sweep: &mut Sweep, argument: &str) -> Result<()> {
     let origin = Origin::new(Place::named(format!("--set {argument}")), None);
     let Some((key, text)) = argument.split_once('=') else {
-        return Err(origin.place().error("there is no `=`").help("write it like --set workload.alpha=0.8"));
+        return Err(origin
+            .place()
+            .error("there is no `=`")
+            .help("write it like --set workload.alpha=0.8"));
     };
     let (key, text) = (key.trim().replace('"', ""), text.trim());
     check_key(&key, &origin)?;
     let value = match DeValue::parse(text) {
         Ok(value) => Node::convert(&value, &origin)?,
-        Err(_) => Node { value: Value::Text(text.into()), origin: origin.clone() },
+        Err(_) => Node {
+            value: Value::Text(text.into()),
+            origin: origin.clone(),
+        },
     };
     if let Some(swept) = key.strip_prefix("sweep.") {
-        sweep.axes.retain(|axis| !axis.key.eq_ignore_ascii_case(swept));
+        sweep
+            .axes
+            .retain(|axis| !axis.key.eq_ignore_ascii_case(swept));
         return sweep.add(swept.into(), &origin, value);
     }
-    match sweep.axes.iter_mut().find(|axis| axis.key.eq_ignore_ascii_case(&key)) {
+    match sweep
+        .axes
+        .iter_mut()
+        .find(|axis| axis.key.eq_ignore_ascii_case(&key))
+    {
         Some(axis) => axis.values = vec![value],
         None => set(study, &key, &origin, &value)?,
     }
@@ -133,7 +172,8 @@ impl Sweep {
                         .error("`sweep` must be one table")
                         .help("head it [sweep]"));
                 };
-                axes.into_iter().try_for_each(|axis| sweep.add(axis.key, &axis.origin, axis.node))?;
+                axes.into_iter()
+                    .try_for_each(|axis| sweep.add(axis.key, &axis.origin, axis.node))?;
             }
         }
         Ok(sweep)
@@ -142,15 +182,26 @@ impl Sweep {
     fn add(&mut self, key: String, origin: &Origin, node: Node) -> Result<()> {
         check_key(&key, origin)?;
         if key.eq_ignore_ascii_case("scheme") && !matches!(node.value, Value::Table(_)) {
-            let error = origin.place().error("every scheme runs at every point already");
-            return Err(error.help("list the schemes in the study, or sweep a parameter, as scheme.prob.p"));
+            let error = origin
+                .place()
+                .error("every scheme runs at every point already");
+            return Err(
+                error.help("list the schemes in the study, or sweep a parameter, as scheme.prob.p")
+            );
         }
         if self.keys().any(|swept| swept.eq_ignore_ascii_case(&key)) {
-            return Err(origin.place().error(format!("{} is swept twice", quote(&key))).help("keep one"));
+            return Err(origin
+                .place()
+                .error(format!("{} is swept twice", quote(&key)))
+                .help("keep one"));
         }
         match node.value {
             Value::List(values) if !values.is_empty() => {
-                self.axes.push(Axis { key, origin: origin.clone(), values });
+                self.axes.push(Axis {
+                    key,
+                    origin: origin.clone(),
+                    values,
+                });
             }
             // A dotted key with no quotes makes tables.
             Value::Table(entries) => {
@@ -159,12 +210,17 @@ impl Sweep {
                 }
             }
             _ => {
-                let error = node.origin.place().error(format!("{} needs a list of values", quote(&key)));
+                let error = node
+                    .origin
+                    .place()
+                    .error(format!("{} needs a list of values", quote(&key)));
                 return Err(error.help("write it like \"workload.alpha\" = [0.6, 0.8]"));
             }
         }
         if self.points() > POINTS {
-            let error = origin.place().error(format!("the sweep has more than {POINTS} points, the limit"));
+            let error = origin.place().error(format!(
+                "the sweep has more than {POINTS} points, the limit"
+            ));
             return Err(error.help("split it into several studies"));
         }
         Ok(())
@@ -175,7 +231,9 @@ impl Sweep {
     }
 
     pub fn points(&self) -> usize {
-        self.axes.iter().fold(1, |count, axis| count.saturating_mul(axis.values.len()))
+        self.axes
+            .iter()
+            .fold(1, |count, axis| count.saturating_mul(axis.values.len()))
     }
 
     /// The study at one point, and the swept values there. The last key varies fastest.

@@ -38,14 +38,23 @@ impl<'a> Field<'a> {
         let shown = quote(&self.value().to_string());
         match self.value() {
             Value::Text(text) if text.parse::<f64>().is_ok() || text.parse::<bool>().is_ok() => {
-                self.error(format!("expected {what}, not the text {shown}")).help("remove the quotes")
+                self.error(format!("expected {what}, not the text {shown}"))
+                    .help("remove the quotes")
             }
-            Value::List(_) if !(self.node.origin.source.document.homes)()[0].1.contains(&"sweep") => {
-                self.error(format!("expected {what}, not a list")).help("give one value")
+            Value::List(_)
+                if !(self.node.origin.source.document.homes)()[0]
+                    .1
+                    .contains(&"sweep") =>
+            {
+                self.error(format!("expected {what}, not a list"))
+                    .help("give one value")
             }
             Value::List(_) => self
                 .error(format!("expected {what}, not a list"))
-                .help(format!("to try several values, put them under [sweep], as \"{}\" = [...]", self.name)),
+                .help(format!(
+                    "to try several values, put them under [sweep], as \"{}\" = [...]",
+                    self.name
+                )),
             _ => self.error(format!("expected {what}, not {shown}")),
         }
     }
@@ -75,13 +84,19 @@ impl<'a> Field<'a> {
     /// A decimal like 10.000 is read as ten, but it is seldom written so unless ten thousand is meant.
     fn warn_if_thousands(&self) {
         let digits = match self.value() {
-            Value::Text(text) => text.trim().split(|c: char| !c.is_ascii_digit() && c != '.').next(),
+            Value::Text(text) => text
+                .trim()
+                .split(|c: char| !c.is_ascii_digit() && c != '.')
+                .next(),
             _ => self.node.origin.grouped.as_deref(),
         };
         if let Some(digits) = digits.filter(|digits| units::might_be_grouped(digits, '.'))
             && let Some(whole) = digits.strip_suffix(".000")
         {
-            log::warn!("{}: {digits} is read as {whole}; for thousands, write {whole}000", self.place());
+            log::warn!(
+                "{}: {digits} is read as {whole}; for thousands, write {whole}000",
+                self.place()
+            );
         }
     }
 
@@ -90,8 +105,13 @@ impl<'a> Field<'a> {
         if number.is_some_and(|number| range.contains(&(1000.0 * number))) {
             self.warn_if_thousands();
         }
-        number
-            .ok_or_else(|| self.expected(format_args!("a number from {} to {}", range.start(), range.end())))
+        number.ok_or_else(|| {
+            self.expected(format_args!(
+                "a number from {} to {}",
+                range.start(),
+                range.end()
+            ))
+        })
     }
 
     /// A number from 0 to 1.
@@ -106,10 +126,16 @@ impl<'a> Field<'a> {
         }
         let whole = match *self.value() {
             Value::Whole(whole) => u64::try_from(whole).ok(),
-            _ => self.as_number().and_then(|number| units::to_whole(number).ok()),
+            _ => self
+                .as_number()
+                .and_then(|number| units::to_whole(number).ok()),
         };
         whole.filter(|whole| range.contains(whole)).ok_or_else(|| {
-            self.expected(format_args!("a whole number from {} to {}", range.start(), range.end()))
+            self.expected(format_args!(
+                "a whole number from {} to {}",
+                range.start(),
+                range.end()
+            ))
         })
     }
 
@@ -119,7 +145,10 @@ impl<'a> Field<'a> {
     }
 
     pub fn choice(&self, words: &[&'static str]) -> Result<&'static str> {
-        self.pick("choice", &words.iter().map(|&word| (word, word)).collect::<Vec<_>>())
+        self.pick(
+            "choice",
+            &words.iter().map(|&word| (word, word)).collect::<Vec<_>>(),
+        )
     }
 
     /// A number of seconds, or text with a unit.
@@ -165,7 +194,9 @@ impl<'a> Field<'a> {
         match self.value() {
             Value::Text(text) if text.parse::<f64>().is_err() => {
                 self.warn_if_thousands();
-                units::bytes(text).map(Capacity::Bytes).map_err(|error| self.blame(error))
+                units::bytes(text)
+                    .map(Capacity::Bytes)
+                    .map_err(|error| self.blame(error))
             }
             _ => self.whole(0..=1 << 40).map(Capacity::Items),
         }
@@ -186,10 +217,14 @@ impl<'a> Field<'a> {
 
     pub fn section(&self) -> Result<Section<'a>> {
         match self.value() {
-            Value::Table(entries) => {
-                Ok(Section { name: self.name.clone(), origin: &self.node.origin, entries })
-            }
-            Value::List(_) => Err(self.error("expected one table").help(format!("head it [{}]", self.name))),
+            Value::Table(entries) => Ok(Section {
+                name: self.name.clone(),
+                origin: &self.node.origin,
+                entries,
+            }),
+            Value::List(_) => Err(self
+                .error("expected one table")
+                .help(format!("head it [{}]", self.name))),
             _ => Err(self.expected("a table")),
         }
     }
@@ -197,7 +232,10 @@ impl<'a> Field<'a> {
     /// The items of a list, or else this value alone.
     pub fn items(&self) -> Vec<Self> {
         match self.value() {
-            Value::List(items) => items.iter().map(|node| Self::new(self.name.clone(), node)).collect(),
+            Value::List(items) => items
+                .iter()
+                .map(|node| Self::new(self.name.clone(), node))
+                .collect(),
             _ => vec![self.clone()],
         }
     }

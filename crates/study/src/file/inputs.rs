@@ -15,7 +15,11 @@ pub(crate) struct Inputs {
 
 impl Inputs {
     pub fn new(folder: &Path, handed: BTreeMap<String, PathBuf>) -> Self {
-        Self { folder: folder.into(), handed, found: RefCell::default() }
+        Self {
+            folder: folder.into(),
+            handed,
+            found: RefCell::default(),
+        }
     }
 
     fn find_by(&self, name: &str, search: impl FnOnce() -> Result<PathBuf>) -> Result<PathBuf> {
@@ -30,6 +34,8 @@ impl Inputs {
 
     /// The map of a named scenario.
     pub fn find_map(&self, scenario: &crate::data::Scenario) -> Result<PathBuf> {
-        self.find_by(&format!("{} (named scenario)", scenario.file), || scenario.locate())
+        self.find_by(&format!("{} (named scenario)", scenario.file), || {
+            scenario.locate()
+        })
     }
 }

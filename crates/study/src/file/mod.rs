@@ -45,13 +45,25 @@ pub(crate) struct Origin {
 
 impl Origin {
     fn new(place: Place, text: Option<String>) -> Self {
-        let source = Arc::new(Source { document: &crate::keys::DOCUMENT, place, text });
-        Self { source, span: None, grouped: None }
+        let source = Arc::new(Source {
+            document: &crate::keys::DOCUMENT,
+            place,
+            text,
+        });
+        Self {
+            source,
+            span: None,
+            grouped: None,
+        }
     }
 
     fn at(&self, span: Range<usize>) -> Self {
         let (source, span) = (self.source.clone(), Some(span));
-        Self { source, span, grouped: None }
+        Self {
+            source,
+            span,
+            grouped: None,
+        }
     }
 
     pub fn place(&self) -> Place {
@@ -93,7 +105,11 @@ impl Node {
 
     pub fn parse_as(document: &'static Document, text: &str, place: Place) -> Result<Self> {
         let origin = Origin {
-            source: Arc::new(Source { document, place, text: Some(text.into()) }),
+            source: Arc::new(Source {
+                document,
+                place,
+                text: Some(text.into()),
+            }),
             span: None,
             grouped: None,
         };
@@ -105,20 +121,26 @@ impl Node {
     fn convert(value: &Spanned<DeValue>, source: &Origin) -> Result<Self> {
         let mut origin = source.at(value.span());
         if let DeValue::Float(number) = value.get_ref() {
-            origin.grouped = units::might_be_grouped(number.as_str(), '.').then(|| number.as_str().into());
+            origin.grouped =
+                units::might_be_grouped(number.as_str(), '.').then(|| number.as_str().into());
         }
         let too_large = || origin.place().error("this number is too large");
         let value = match value.get_ref() {
             DeValue::String(text) => Value::Text(text.to_string()),
-            DeValue::Integer(whole) => {
-                Value::Whole(i64::from_str_radix(whole.as_str(), whole.radix()).map_err(|_| too_large())?)
+            DeValue::Integer(whole) => Value::Whole(
+                i64::from_str_radix(whole.as_str(), whole.radix()).map_err(|_| too_large())?,
+            ),
+            DeValue::Float(number) => {
+                Value::Number(number.as_str().parse().map_err(|_| too_large())?)
             }
-            DeValue::Float(number) => Value::Number(number.as_str().parse().map_err(|_| too_large())?),
             DeValue::Boolean(flag) => Value::Flag(*flag),
             DeValue::Datetime(date) => Value::Text(date.to_string()),
-            DeValue::Array(items) => {
-                Value::List(items.iter().map(|item| Self::convert(item, source)).collect::<Result<_>>()?)
-            }
+            DeValue::Array(items) => Value::List(
+                items
+                    .iter()
+                    .map(|item| Self::convert(item, source))
+                    .collect::<Result<_>>()?,
+            ),
             DeValue::Table(table) => convert_table(table, source)?,
         };
         Ok(Self { value, origin })
@@ -133,27 +155,45 @@ fn convert_table(table: &DeTable, source: &Origin) -> Result<Value> {
             node: Node::convert(value, source)?,
         })
     };
-    table.iter().map(entry).collect::<Result<_>>().map(Value::Table)
+    table
+        .iter()
+        .map(entry)
+        .collect::<Result<_>>()
+        .map(Value::Table)
 }
 
 fn syntax_error(fault: &toml::de::Error, text: &str, origin: &Origin) -> Error {
     let span = fault.span().unwrap_or(0..0);
     let start = text.floor_char_boundary(span.start);
-    let line = text[text[..start].rfind('\n').map_or(0, |end| end + 1)..].lines().next();
-    let value = line.and_then(|line| line.split_once('=')).map(|(_, value)| value);
-    let value = value.and_then(|value| value.split('#').next()).unwrap_or_default().trim();
+    let line = text[text[..start].rfind('\n').map_or(0, |end| end + 1)..]
+        .lines()
+        .next();
+    let value = line
+        .and_then(|line| line.split_once('='))
+        .map(|(_, value)| value);
+    let value = value
+        .and_then(|value| value.split('#').next())
+        .unwrap_or_default()
+        .trim();
     let help = if value.contains(['“', '”', '‘', '’']) {
         "use straight quotes".into()
     } else if line.is_some_and(|line| line.contains(|c: char| c.is_whitespace() && !c.is_ascii())) {
         "this line has a space that is not a plain one; type it again".into()
-    } else if value.contains(',') && value.chars().all(|c| c.is_ascii_digit() || ",.".contains(c)) {
+    } else if value.contains(',')
+        && value
+            .chars()
+            .all(|c| c.is_ascii_digit() || ",.".contains(c))
+    {
         "write decimals with a point, and thousands as 10000 or 10_000".into()
     } else if value.starts_with('"') && value.contains('\\') {
         "write a path with / or in single quotes".into()
     } else if value.starts_with(char::is_alphanumeric) && DeValue::parse(value).is_err() {
         format!("put text in quotes: {}", quote(&format!("\"{value}\"")))
     } else {
-        format!("{} is TOML: `key = value` lines under headings such as [cache]", origin.source.document.noun)
+        format!(
+            "{} is TOML: `key = value` lines under headings such as [cache]",
+            origin.source.document.noun
+        )
     };
     origin.at(span).place().error(fault.message()).help(help)
 }
@@ -170,10 +210,16 @@ impl fmt::Display for Value {
             Self::Whole(whole) => whole.fmt(f),
             Self::Number(number) => write!(f, "{number:?}"),
             Self::Flag(flag) => flag.fmt(f),
-            Self::List(items) => write!(f, "[{}]", items.iter().map(inner).collect::<Vec<_>>().join(", ")),
+            Self::List(items) => write!(
+                f,
+                "[{}]",
+                items.iter().map(inner).collect::<Vec<_>>().join(", ")
+            ),
             Self::Table(entries) => {
-                let pairs: Vec<_> =
-                    entries.iter().map(|e| format!("{} = {}", e.key, inner(&e.node))).collect();
+                let pairs: Vec<_> = entries
+                    .iter()
+                    .map(|e| format!("{} = {}", e.key, inner(&e.node)))
+                    .collect();
                 write!(f, "{{ {} }}", pairs.join(", "))
             }
         }

@@ -26,9 +26,12 @@ fn convert(node: &Node) -> Toml {
         Value::Number(number) => (*number).into(),
         Value::Flag(flag) => (*flag).into(),
         Value::List(items) => Toml::Array(items.iter().map(convert).collect()),
-        Value::Table(entries) => {
-            Toml::Table(entries.iter().map(|e| (e.key.clone(), convert(&e.node))).collect())
-        }
+        Value::Table(entries) => Toml::Table(
+            entries
+                .iter()
+                .map(|e| (e.key.clone(), convert(&e.node)))
+                .collect(),
+        ),
     }
 }
 
@@ -43,12 +46,20 @@ fn convert_param(value: param::Value) -> Toml {
 
 /// The table that names a scheme or a policy with these parameters.
 pub(crate) fn params_table(name: &str, params: &param::Params) -> Table {
-    let params = params.iter().map(|(key, value)| (key.into(), convert_param(value)));
-    [("name".into(), name.into())].into_iter().chain(params).collect()
+    let params = params
+        .iter()
+        .map(|(key, value)| (key.into(), convert_param(value)));
+    [("name".into(), name.into())]
+        .into_iter()
+        .chain(params)
+        .collect()
 }
 
 fn get<'a>(table: &'a mut Table, key: &str) -> Option<&'a mut Toml> {
-    table.iter_mut().find(|entry| entry.0.eq_ignore_ascii_case(key)).map(|entry| entry.1)
+    table
+        .iter_mut()
+        .find(|entry| entry.0.eq_ignore_ascii_case(key))
+        .map(|entry| entry.1)
 }
 
 fn fill(table: &mut Table, key: &str, value: impl Into<Toml>) {
@@ -62,10 +73,17 @@ fn fill_scheme(scheme: &mut Toml, registry: &Registry) {
         *scheme = Table::from_iter([("name".into(), scheme.clone())]).into();
     }
     let Toml::Table(table) = scheme else {
-        return scheme.as_array_mut().into_iter().flatten().for_each(|scheme| fill_scheme(scheme, registry));
+        return scheme
+            .as_array_mut()
+            .into_iter()
+            .flatten()
+            .for_each(|scheme| fill_scheme(scheme, registry));
     };
     let name = get(table, "name").and_then(|name| Some(name.as_str()?.trim().to_lowercase()));
-    let entry = registry.schemes().iter().find(|entry| Some(entry.info.name) == name.as_deref());
+    let entry = registry
+        .schemes()
+        .iter()
+        .find(|entry| Some(entry.info.name) == name.as_deref());
     for param in entry.map_or(&[][..], |entry| entry.info.params) {
         fill(table, param.name, convert_param(param.default));
     }
@@ -83,12 +101,24 @@ pub(crate) fn rename_paths(table: &mut Table, rename: &dyn Fn(&str) -> Option<St
             _ => {}
         }
     }
-    table.iter_mut().for_each(|(key, value)| visit(key, value, rename));
+    table
+        .iter_mut()
+        .for_each(|(key, value)| visit(key, value, rename));
 }
 
 impl Resolved {
-    pub fn new(path: &Path, study: &Node, sweep: &Sweep, inputs: Inputs, registry: &Registry) -> Self {
-        let mut table = if let Toml::Table(table) = convert(study) { table } else { Table::new() };
+    pub fn new(
+        path: &Path,
+        study: &Node,
+        sweep: &Sweep,
+        inputs: Inputs,
+        registry: &Registry,
+    ) -> Self {
+        let mut table = if let Toml::Table(table) = convert(study) {
+            table
+        } else {
+            Table::new()
+        };
         fill(&mut table, "seed", 1);
         fill(&mut table, "replications", 1);
         fill(&mut table, "engine", "instant");
@@ -99,23 +129,41 @@ impl Resolved {
         if let Some(schemes) = get(&mut table, "scheme").filter(|_| !renames) {
             fill_scheme(schemes, registry);
         }
-        let axes = sweep
-            .axes
-            .iter()
-            .map(|axis| (axis.key.clone(), Toml::Array(axis.values.iter().map(convert).collect())));
+        let axes = sweep.axes.iter().map(|axis| {
+            (
+                axis.key.clone(),
+                Toml::Array(axis.values.iter().map(convert).collect()),
+            )
+        });
         if !sweep.axes.is_empty() {
             table.insert("sweep".into(), axes.collect::<Table>().into());
         }
-        let name = path.file_stem().unwrap_or_default().to_string_lossy().into();
+        let name = path
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into();
         let found = inputs.found.into_inner();
-        let handed = inputs.handed.into_keys().filter(|name| found.contains_key(name)).collect();
-        Self { name, inputs: found, handed, code: Vec::new(), table }
+        let handed = inputs
+            .handed
+            .into_keys()
+            .filter(|name| found.contains_key(name))
+            .collect();
+        Self {
+            name,
+            inputs: found,
+            handed,
+            code: Vec::new(),
+            table,
+        }
     }
 
     /// As TOML, with each file called what `rename` says, given its name and its path.
     pub fn text(&self, rename: &dyn Fn(&str, &Path) -> String) -> String {
         let mut table = self.table.clone();
-        rename_paths(&mut table, &|name| Some(rename(name, self.inputs.get(name)?)));
+        rename_paths(&mut table, &|name| {
+            Some(rename(name, self.inputs.get(name)?))
+        });
         table.to_string()
     }
 }

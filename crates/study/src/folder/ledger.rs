@@ -66,14 +66,25 @@ impl Graph {
             label: node.label.clone(),
             position: node.position,
         };
-        let links = network.links().iter().map(|link| link.ends.map(|end| end.0)).collect();
-        Self { nodes: network.nodes().iter().map(place).collect(), links }
+        let links = network
+            .links()
+            .iter()
+            .map(|link| link.ends.map(|end| end.0))
+            .collect();
+        Self {
+            nodes: network.nodes().iter().map(place).collect(),
+            links,
+        }
     }
 
     fn into_network(self) -> Option<Arc<Network>> {
         let node = |place: Place| {
-            let mut node =
-                Node::new(place.name, Role::ALL.into_iter().find(|role| role.name() == place.role)?);
+            let mut node = Node::new(
+                place.name,
+                Role::ALL
+                    .into_iter()
+                    .find(|role| role.name() == place.role)?,
+            );
             (node.label, node.position) = (place.label, place.position);
             Some(node)
         };
@@ -91,11 +102,29 @@ impl Ledger {
         let mut networks: Vec<&Arc<Network>> = Vec::new();
         let mut rows = Vec::new();
         for row in &self.rows {
-            let known = networks.iter().rposition(|known| Arc::ptr_eq(known, &row.network));
+            let known = networks
+                .iter()
+                .rposition(|known| Arc::ptr_eq(known, &row.network));
             let network = known.unwrap_or(networks.len());
             networks.extend(known.is_none().then_some(&row.network));
-            let Row { point, swept, label, name, params, replications, .. } = row.clone();
-            rows.push(Heading { point, swept, label, name, params, replications, network });
+            let Row {
+                point,
+                swept,
+                label,
+                name,
+                params,
+                replications,
+                ..
+            } = row.clone();
+            rows.push(Heading {
+                point,
+                swept,
+                label,
+                name,
+                params,
+                replications,
+                network,
+            });
         }
         let stored = Stored {
             swept: self.swept.clone(),
@@ -106,16 +135,33 @@ impl Ledger {
                 .map(|(id, error)| (*id, error.to_string(), error.is_bad_input()))
                 .collect(),
             rows,
-            networks: networks.into_iter().map(|network| Graph::of(network)).collect(),
+            networks: networks
+                .into_iter()
+                .map(|network| Graph::of(network))
+                .collect(),
         };
-        write_file(&folder.join(LEDGER), |out| out.write_all(&super::stamp::compress(&stored)?))
+        write_file(&folder.join(LEDGER), |out| {
+            out.write_all(&super::stamp::compress(&stored)?)
+        })
     }
 
     /// `None` unless the folder has a whole one, for a study of so many runs.
     pub fn read(folder: &Path, runs: usize) -> Option<Self> {
         let stored: Stored = super::stamp::expand(std::fs::File::open(folder.join(LEDGER)).ok()?)?;
-        let networks: Vec<_> = stored.networks.into_iter().map(Graph::into_network).collect::<Option<_>>()?;
-        let row = |Heading { point, swept, label, name, params, replications, network }| {
+        let networks: Vec<_> = stored
+            .networks
+            .into_iter()
+            .map(Graph::into_network)
+            .collect::<Option<_>>()?;
+        let row = |Heading {
+                       point,
+                       swept,
+                       label,
+                       name,
+                       params,
+                       replications,
+                       network,
+                   }| {
             Some(Row {
                 point,
                 swept,
@@ -144,7 +190,10 @@ impl Ledger {
     /// Each fault once, with the runs that it ended.
     pub fn explain(&self) -> Vec<Error> {
         let named = |((row, replication), error): &(RunId, Error)| {
-            (error.clone(), self.rows[*row].name_run(&self.swept, *replication))
+            (
+                error.clone(),
+                self.rows[*row].name_run(&self.swept, *replication),
+            )
         };
         group_failures(self.failures.iter().map(named))
     }

@@ -43,14 +43,21 @@ pub(crate) struct Manifest {
 
 /// The length of a stream, and its SHA-256 in hexadecimal.
 pub(crate) fn digest(bytes: impl Read) -> io::Result<(u64, String)> {
-    let (mut reader, mut hash, mut length) = (BufReader::with_capacity(1 << 16, bytes), Sha256::new(), 0);
+    let (mut reader, mut hash, mut length) =
+        (BufReader::with_capacity(1 << 16, bytes), Sha256::new(), 0);
     while let part @ [_, ..] = reader.fill_buf()? {
         let count = part.len();
         hash.update(part);
         reader.consume(count);
         length += count as u64;
     }
-    Ok((length, hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect()))
+    Ok((
+        length,
+        hash.finalize()
+            .iter()
+            .map(|byte| format!("{byte:02x}"))
+            .collect(),
+    ))
 }
 
 /// A digest of the source code that this program's figures come from.
@@ -67,10 +74,18 @@ impl Input {
         self.name.starts_with("scheme ") || self.name.starts_with("policy ")
     }
 
-    fn of(name: &str, found: io::Result<(u64, String)>, source: impl std::fmt::Display) -> Result<Self> {
+    fn of(
+        name: &str,
+        found: io::Result<(u64, String)>,
+        source: impl std::fmt::Display,
+    ) -> Result<Self> {
         let (bytes, sha256) =
             found.map_err(|fault| Error::failure(format!("cannot read {source}: {fault}")))?;
-        Ok(Self { name: name.into(), bytes, sha256 })
+        Ok(Self {
+            name: name.into(),
+            bytes,
+            sha256,
+        })
     }
 
     fn of_file(name: &str, path: &Path) -> Result<Self> {
@@ -79,7 +94,9 @@ impl Input {
 
     fn of_code(name: &str, code: &Code) -> Result<Self> {
         let found = match code {
-            Code::Program => std::env::current_exe().and_then(File::open).and_then(digest),
+            Code::Program => std::env::current_exe()
+                .and_then(File::open)
+                .and_then(digest),
             Code::Text(text) => digest(text.as_bytes()),
         };
         Self::of(name, found, "this program")
@@ -88,10 +105,18 @@ impl Input {
 
 impl Manifest {
     pub fn of(study: &Study) -> Result<Self> {
-        let files = study.resolved.inputs.iter().map(|(name, path)| Input::of_file(name, path));
+        let files = study
+            .resolved
+            .inputs
+            .iter()
+            .map(|(name, path)| Input::of_file(name, path));
         let mut inputs: Vec<_> = files.collect::<Result<_>>()?;
         let digest_of = |name: &str, _: &Path| {
-            inputs.iter().filter(|input| input.name == name).map(|input| &*input.sha256).collect()
+            inputs
+                .iter()
+                .filter(|input| input.name == name)
+                .map(|input| &*input.sha256)
+                .collect()
         };
         let mut text = study.resolved.text(&digest_of);
         for (name, code) in &study.resolved.code {
@@ -107,14 +132,19 @@ impl Manifest {
             study: study.resolved.name.clone(),
             seeds,
             runs: study.runs(),
-            identity: digest(text.as_bytes()).map(|found| found.1).unwrap_or_default(),
+            identity: digest(text.as_bytes())
+                .map(|found| found.1)
+                .unwrap_or_default(),
             inputs,
             shard: None,
         })
     }
 
     pub fn stamp(&self) -> Stamp {
-        Stamp { program: self.program_and_build(), identity: self.identity.clone() }
+        Stamp {
+            program: self.program_and_build(),
+            identity: self.identity.clone(),
+        }
     }
 
     pub fn program_and_build(&self) -> String {
@@ -126,7 +156,10 @@ impl Manifest {
 
     fn changed_inputs<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = &'a Input> {
         let is_changed = |input: &&Input| {
-            other.inputs.iter().any(|old| old.name == input.name && old.sha256 != input.sha256)
+            other
+                .inputs
+                .iter()
+                .any(|old| old.name == input.name && old.sha256 != input.sha256)
         };
         self.inputs.iter().filter(is_changed)
     }
@@ -163,10 +196,13 @@ impl Manifest {
     pub fn difference_from(&self, other: &Self) -> Option<String> {
         let (ours, theirs) = (self.program_and_build(), other.program_and_build());
         match self.changed_inputs(other).next() {
-            Some(input) => Some(format!("results from another version of {}", quote(&input.name))),
-            None if self.identity != other.identity => {
-                Some(format!("the results of another study, or of other settings: see its {RESOLVED}"))
-            }
+            Some(input) => Some(format!(
+                "results from another version of {}",
+                quote(&input.name)
+            )),
+            None if self.identity != other.identity => Some(format!(
+                "the results of another study, or of other settings: see its {RESOLVED}"
+            )),
             None => (ours != theirs).then(|| format!("runs of {ours}, not of {theirs}")),
         }
     }

@@ -28,7 +28,9 @@ pub(super) fn expand<T: DeserializeOwned>(packed: impl Read) -> Option<T> {
 }
 
 pub(super) fn run_path(folder: &Path, (row, replication): RunId) -> PathBuf {
-    folder.join(RUNS).join(format!("{}-{}{RUN_ENDING}", row + 1, replication + 1))
+    folder
+        .join(RUNS)
+        .join(format!("{}-{}{RUN_ENDING}", row + 1, replication + 1))
 }
 
 impl Stamp {

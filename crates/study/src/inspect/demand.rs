@@ -15,12 +15,16 @@ const RELIABLE: u64 = 10;
 /// The Zipf exponent that is likeliest for these counts, which fall. It takes the ranks that are
 /// reliable, or the first hundred if that is more.
 fn fit_zipf(counts: &[u64]) -> Option<f64> {
-    let head = counts.partition_point(|&count| count >= RELIABLE).max(100).min(counts.len());
+    let head = counts
+        .partition_point(|&count| count >= RELIABLE)
+        .max(100)
+        .min(counts.len());
     let logs: Vec<_> = (1..=head).map(|rank| libm::log(rank as f64)).collect();
     let mean_log = |weight: &dyn Fn(usize) -> f64| {
         let weights = (0..head).map(weight).zip(&logs);
-        let (sum, total) =
-            weights.fold((0.0, 0.0), |(sum, total), (weight, log)| (sum + weight * log, total + weight));
+        let (sum, total) = weights.fold((0.0, 0.0), |(sum, total), (weight, log)| {
+            (sum + weight * log, total + weight)
+        });
         sum / total
     };
     // At the likeliest exponent the law's mean log rank, which falls with it, is the one observed.
@@ -55,20 +59,31 @@ impl Tally {
     fn facts(self, clients: usize) -> Facts {
         let mut counts: Vec<_> = self.counts.into_values().collect();
         counts.sort_unstable_by(|a, b| b.cmp(a));
-        let (requests, one_timers) =
-            (counts.iter().sum::<u64>(), counts.iter().filter(|&&count| count == 1).count());
+        let (requests, one_timers) = (
+            counts.iter().sum::<u64>(),
+            counts.iter().filter(|&&count| count == 1).count(),
+        );
         let mut facts = Facts::default();
         facts.add("requests", requests);
         facts.add("objects", counts.len());
         facts.add("one_timers", one_timers);
         facts.add("one_timer_share", one_timers as f64 / counts.len() as f64);
         facts.add("zipf_alpha", fit_zipf(&counts));
-        facts.add("hit_ratio_ceiling", 1.0 - counts.len() as f64 / requests as f64);
-        facts.add("byte_hit_ratio_ceiling", self.bytes.map(|[all, first]| 1.0 - first / all));
+        facts.add(
+            "hit_ratio_ceiling",
+            1.0 - counts.len() as f64 / requests as f64,
+        );
+        facts.add(
+            "byte_hit_ratio_ceiling",
+            self.bytes.map(|[all, first]| 1.0 - first / all),
+        );
         facts.add("requested_bytes", self.bytes.map(|bytes| number(bytes[0])));
         facts.add("distinct_bytes", self.bytes.map(|bytes| number(bytes[1])));
         facts.add("clients", (clients > 0).then_some(clients));
-        facts.add("seconds", self.times.map(|[first, last]| number(last - first)));
+        facts.add(
+            "seconds",
+            self.times.map(|[first, last]| number(last - first)),
+        );
         facts
     }
 }
@@ -83,7 +98,9 @@ pub fn describe_trace(spec: &Spec, progress: &dyn Fn(u64)) -> Result<Facts> {
             facts.add("format", trace.format().name());
             return Ok(facts);
         }
-        records.iter().for_each(|record| tally.add(record.time, record.key, record.size));
+        records
+            .iter()
+            .for_each(|record| tally.add(record.time, record.key, record.size));
         progress(records.len() as u64);
     }
 }

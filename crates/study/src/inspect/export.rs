@@ -12,16 +12,22 @@ use std::path::Path;
 
 /// Fills in each record's next request, a block at a time from the end.
 fn link_records(file: &mut File) -> io::Result<()> {
-    let (mut end, mut next) = (file.stream_position()? / ORACLE_RECORD as u64, KeyMap::default());
+    let (mut end, mut next) = (
+        file.stream_position()? / ORACLE_RECORD as u64,
+        KeyMap::default(),
+    );
     while end > 0 {
         let start = end.saturating_sub(1 << 16);
-        let (offset, mut block) =
-            (SeekFrom::Start(start * ORACLE_RECORD as u64), vec![[0; ORACLE_RECORD]; (end - start) as usize]);
+        let (offset, mut block) = (
+            SeekFrom::Start(start * ORACLE_RECORD as u64),
+            vec![[0; ORACLE_RECORD]; (end - start) as usize],
+        );
         file.seek(offset)?;
         file.read_exact(block.as_flattened_mut())?;
         for (record, position) in block.iter_mut().rev().zip((start + 1..=end).rev()) {
             let id: [u8; 8] = std::array::from_fn(|byte| record[4 + byte]);
-            record[16..].copy_from_slice(&next.insert(id, position as i64).unwrap_or(-1).to_le_bytes());
+            record[16..]
+                .copy_from_slice(&next.insert(id, position as i64).unwrap_or(-1).to_le_bytes());
         }
         file.seek(offset)?;
         file.write_all(block.as_flattened())?;
@@ -46,28 +52,53 @@ impl Study {
 
     /// Writes the requests of the first run, warm-up included, as CSV.
     pub fn write_trace(&self, out: &mut dyn Write, progress: &dyn Fn(u64)) -> io::Result<()> {
-        let names: Vec<_> =
-            self.points[0].scenario.network.nodes().iter().map(|node| inert(&node.name)).collect();
+        let names: Vec<_> = self.points[0]
+            .scenario
+            .network
+            .nodes()
+            .iter()
+            .map(|node| inert(&node.name))
+            .collect();
         let mut writer = csv::Writer::from_writer(out);
-        writer.write_record(["time", "client", "content", "size"]).map_err(io_error)?;
-        self.write_each(progress, |Request { time, client, item, .. }| {
-            writer.serialize((time, &names[client.index()], item.key, item.size)).map_err(io_error)
-        })?;
+        writer
+            .write_record(["time", "client", "content", "size"])
+            .map_err(io_error)?;
+        self.write_each(
+            progress,
+            |Request {
+                 time, client, item, ..
+             }| {
+                writer
+                    .serialize((time, &names[client.index()], item.key, item.size))
+                    .map_err(io_error)
+            },
+        )?;
         writer.flush()
     }
 
     fn write_oracle(&self, file: &mut File, progress: &dyn Fn(u64)) -> io::Result<()> {
         let mut out = BufWriter::new(&mut *file);
         self.write_each(progress, |Request { time, item, .. }| {
-            let (Ok(time), Ok(size)) = (u32::try_from(time.floor() as i64), u32::try_from(item.size)) else {
+            let (Ok(time), Ok(size)) =
+                (u32::try_from(time.floor() as i64), u32::try_from(item.size))
+            else {
                 let error = Error::new("oracleGeneral has only 32 bits for a time or a size");
-                return Err(io::Error::other(error.help("export to a name that ends in .csv")));
+                return Err(io::Error::other(
+                    error.help("export to a name that ends in .csv"),
+                ));
             };
-            [&time.to_le_bytes()[..], &item.key.to_le_bytes(), &size.to_le_bytes(), &[0; 8]]
-                .iter()
-                .try_for_each(|field| out.write_all(field))
+            [
+                &time.to_le_bytes()[..],
+                &item.key.to_le_bytes(),
+                &size.to_le_bytes(),
+                &[0; 8],
+            ]
+            .iter()
+            .try_for_each(|field| out.write_all(field))
         })?;
-        out.into_inner().map_err(io::IntoInnerError::into_error).and_then(link_records)
+        out.into_inner()
+            .map_err(io::IntoInnerError::into_error)
+            .and_then(link_records)
     }
 
     /// Writes the same requests to a file: oracleGeneral if its name says so, and else CSV;
@@ -82,16 +113,19 @@ impl Study {
             plain.rewind()?;
             io::copy(&mut plain, out).map(drop)
         };
-        write_new_file(path, replace, |file| match path.extension().and_then(|ending| ending.to_str()) {
-            Some("gz") => {
-                let mut packed = flate2::write::GzEncoder::new(file, flate2::Compression::default());
-                write(&mut packed).and_then(|()| packed.try_finish())
+        write_new_file(path, replace, |file| {
+            match path.extension().and_then(|ending| ending.to_str()) {
+                Some("gz") => {
+                    let mut packed =
+                        flate2::write::GzEncoder::new(file, flate2::Compression::default());
+                    write(&mut packed).and_then(|()| packed.try_finish())
+                }
+                Some("zst") => {
+                    let mut packed = zstd::Encoder::new(file, 0)?;
+                    write(&mut packed).and_then(|()| packed.do_finish())
+                }
+                _ => write(file),
             }
-            Some("zst") => {
-                let mut packed = zstd::Encoder::new(file, 0)?;
-                write(&mut packed).and_then(|()| packed.do_finish())
-            }
-            _ => write(file),
         })
     }
 }

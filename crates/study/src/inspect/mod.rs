@@ -36,9 +36,11 @@ impl Facts {
                 Value::Number(number) if number.is_f64() => {
                     format!("{:.4}", number.as_f64().unwrap_or_default())
                 }
-                Value::Object(counts) => {
-                    counts.iter().map(|(key, count)| format!("{key}: {count}")).collect::<Vec<_>>().join(", ")
-                }
+                Value::Object(counts) => counts
+                    .iter()
+                    .map(|(key, count)| format!("{key}: {count}"))
+                    .collect::<Vec<_>>()
+                    .join(", "),
                 other => other.to_string(),
             };
             writeln!(out, "{:width$}  {text}", name.replace('_', " "))?;

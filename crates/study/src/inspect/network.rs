@@ -27,12 +27,21 @@ fn shape(network: &Network) -> Facts {
     facts.add("components", parts.len());
     let degree = |&node| network.neighbours(node).len();
     facts.add("largest_component_nodes", parts[0].len());
-    facts.add("largest_component_links", parts[0].iter().map(degree).sum::<usize>() / 2);
+    facts.add(
+        "largest_component_links",
+        parts[0].iter().map(degree).sum::<usize>() / 2,
+    );
     let mut degrees = BTreeMap::new();
-    parts.iter().flatten().for_each(|node| *degrees.entry(degree(node)).or_insert(0) += 1);
+    parts
+        .iter()
+        .flatten()
+        .for_each(|node| *degrees.entry(degree(node)).or_insert(0) += 1);
     facts.add(
         "nodes_by_degree",
-        degrees.into_iter().map(|(degree, count)| (degree.to_string(), count)).collect::<Value>(),
+        degrees
+            .into_iter()
+            .map(|(degree, count)| (degree.to_string(), count))
+            .collect::<Value>(),
     );
     facts
 }
@@ -43,27 +52,46 @@ impl NetworkView {
         let graph = map::read(path)?;
         let network = Arc::new(network_of(&graph));
         let mut facts = shape(&network);
-        let links = |has: fn(&map::Metrics) -> bool| graph.links.iter().filter(|link| has(&link.1)).count();
+        let links =
+            |has: fn(&map::Metrics) -> bool| graph.links.iter().filter(|link| has(&link.1)).count();
         facts.add("format", graph.format);
         facts.add("self_loops_left_out", graph.loops);
         facts.add("repeated_links_left_out", graph.repeats);
         facts.add("links_with_delay", links(|link| link.delay_ms.is_some()));
         facts.add("links_with_weight", links(|link| link.weight.is_some()));
-        facts.add("links_with_bandwidth", links(|link| link.bandwidth.is_some()));
+        facts.add(
+            "links_with_bandwidth",
+            links(|link| link.bandwidth.is_some()),
+        );
         facts.add("links_with_length", links(|link| link.length_km.is_some()));
-        Ok(Self { network, caches: None, facts })
+        Ok(Self {
+            network,
+            caches: None,
+            facts,
+        })
     }
 
     /// The network at the first point of a study.
     pub fn of_study(study: &Study) -> Self {
         let scenario = &study.points[0].scenario;
-        let caches: Vec<_> = scenario.caches.iter().map(|cache| cache.capacity.amount() > 0).collect();
+        let caches: Vec<_> = scenario
+            .caches
+            .iter()
+            .map(|cache| cache.capacity.amount() > 0)
+            .collect();
         let mut facts = shape(&scenario.network);
         for role in [Role::Client, Role::Origin, Role::Router] {
-            facts.add(&format!("{}s", role.name()), scenario.network.with_role(role).len());
+            facts.add(
+                &format!("{}s", role.name()),
+                scenario.network.with_role(role).len(),
+            );
         }
         facts.add("caches", caches.iter().filter(|&&has| has).count());
-        Self { network: scenario.network.clone(), caches: Some(caches), facts }
+        Self {
+            network: scenario.network.clone(),
+            caches: Some(caches),
+            facts,
+        }
     }
 
     /// Its counts.
@@ -77,7 +105,14 @@ impl NetworkView {
         writeln!(
             out,
             "{}",
-            Drawing { network, points: &layout::positions(network), caches, load: None }.draw().svg()
+            Drawing {
+                network,
+                points: &layout::positions(network),
+                caches,
+                load: None
+            }
+            .draw()
+            .svg()
         )
     }
 

@@ -11,7 +11,12 @@ const DOTS: [[u32; 4]; 2] = [[0x01, 0x02, 0x04, 0x40], [0x08, 0x10, 0x20, 0x80]]
 
 pub(super) fn write(network: &Network, points: &[Point], out: &mut dyn Write) -> io::Result<()> {
     let (points, size) = fit(points, [(2 * COLUMNS - 1) as f64, (4 * ROWS - 1) as f64]);
-    let dot = |[x, y]: Point| ((x as usize).min(2 * COLUMNS - 1), (y as usize).min(4 * ROWS - 1));
+    let dot = |[x, y]: Point| {
+        (
+            (x as usize).min(2 * COLUMNS - 1),
+            (y as usize).min(4 * ROWS - 1),
+        )
+    };
     let mut cells = [[0u32; COLUMNS]; ROWS];
     for link in network.links() {
         let [a, b] = link.ends.map(|end| points[end.index()]);
@@ -21,14 +26,24 @@ pub(super) fn write(network: &Network, points: &[Point], out: &mut dyn Write) ->
             cells[y / 4][x / 2] |= 0x2800 | DOTS[x % 2][y % 4];
         }
     }
-    for (role, mark) in [(Role::Client, 'c'), (Role::Router, '●'), (Role::Origin, 'O')] {
-        for (x, y) in network.with_role(role).into_iter().map(|node| dot(points[node.index()])) {
+    for (role, mark) in [
+        (Role::Client, 'c'),
+        (Role::Router, '●'),
+        (Role::Origin, 'O'),
+    ] {
+        for (x, y) in network
+            .with_role(role)
+            .into_iter()
+            .map(|node| dot(points[node.index()]))
+        {
             cells[y / 4][x / 2] = mark.into();
         }
     }
     for row in &cells[..=dot(size).1 / 4] {
-        let line: String =
-            row.iter().map(|&cell| char::from_u32(cell).filter(|&c| c != '\0').unwrap_or(' ')).collect();
+        let line: String = row
+            .iter()
+            .map(|&cell| char::from_u32(cell).filter(|&c| c != '\0').unwrap_or(' '))
+            .collect();
         writeln!(out, "{}", line.trim_end())?;
     }
     Ok(())

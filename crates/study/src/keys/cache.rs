@@ -2,8 +2,14 @@
 
 use super::prelude::*;
 
-pub(crate) const PLACEMENTS: [&str; 6] =
-    ["uniform", "degree", "betweenness", "consolidated", "random", "k-median"];
+pub(crate) const PLACEMENTS: [&str; 6] = [
+    "uniform",
+    "degree",
+    "betweenness",
+    "consolidated",
+    "random",
+    "k-median",
+];
 
 const SIZE: Shape = Amount("size (items)");
 

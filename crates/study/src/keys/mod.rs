@@ -13,8 +13,8 @@ pub(crate) use workload::{CLASS, COLUMNS, WORKLOAD};
 
 /// Every table, in the order of the reference.
 pub(crate) const TABLES: [&Table; 12] = [
-    &STUDY, &TOPOLOGY, &RULE, &FAILURE, &CACHE, &GROUP, &WORKLOAD, &CLASS, &COLUMNS, &SCHEME, &PACKET,
-    &TARGET,
+    &STUDY, &TOPOLOGY, &RULE, &FAILURE, &CACHE, &GROUP, &WORKLOAD, &CLASS, &COLUMNS, &SCHEME,
+    &PACKET, &TARGET,
 ];
 
 pub(crate) const DOCUMENT: Document = Document {
@@ -68,7 +68,12 @@ pub(crate) struct Key {
 pub(crate) const REQUIRED: &str = "required";
 
 const fn key(name: &'static str, shape: Shape, default: &'static str, help: &'static str) -> Key {
-    Key { name, shape, default, help }
+    Key {
+        name,
+        shape,
+        default,
+        help,
+    }
 }
 
 /// Keys that go with these values of `kind`; with any, if there are none.
@@ -93,13 +98,23 @@ impl Table {
 
     /// The keys of one kind.
     pub fn names_for(&self, kind: &str) -> Vec<&'static str> {
-        let groups = self.groups.iter().filter(|group| group.0.is_empty() || group.0.contains(&kind));
-        groups.flat_map(|group| group.1).map(|key| key.name).collect()
+        let groups = self
+            .groups
+            .iter()
+            .filter(|group| group.0.is_empty() || group.0.contains(&kind));
+        groups
+            .flat_map(|group| group.1)
+            .map(|key| key.name)
+            .collect()
     }
 
     /// The values that `kind` may have.
     pub fn kinds(&self) -> Vec<&'static str> {
-        match self.keys().find(|key| key.name == "kind").map(|key| key.shape) {
+        match self
+            .keys()
+            .find(|key| key.name == "kind")
+            .map(|key| key.shape)
+        {
             Some(Shape::Word(words)) => words(),
             _ => Vec::new(),
         }

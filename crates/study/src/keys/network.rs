@@ -5,7 +5,15 @@ use super::prelude::*;
 pub(crate) const RANKINGS: [&str; 4] = ["degree", "low-degree", "betweenness", "random"];
 
 const TREES: &[&str] = &["tree", "line"];
-const GRAPHS: &[&str] = &["file", "scenario", "ring", "mesh", "grid", "scale-free", "waxman"];
+const GRAPHS: &[&str] = &[
+    "file",
+    "scenario",
+    "ring",
+    "mesh",
+    "grid",
+    "scale-free",
+    "waxman",
+];
 const RATE: Shape = Amount("bandwidth (Mbit/s)");
 const NAMES: Shape = Several(&Node);
 

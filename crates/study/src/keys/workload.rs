@@ -30,7 +30,12 @@ const DRIFT: &[Key] = &[
     key("interests", Either(&[Several(&Whole), Word(|| vec!["all"])]), "all", "How many contents each client asks for, or the fewest and the most"),
 ];
 
-const SHOTS: &[Key] = &[key("lifetime", TIME, REQUIRED, "How long a content is requested")];
+const SHOTS: &[Key] = &[key(
+    "lifetime",
+    TIME,
+    REQUIRED,
+    "How long a content is requested",
+)];
 
 #[rustfmt::skip]
 pub(crate) const WORKLOAD: Keys = Keys { name: "workload", heading: "`[workload]`", groups: &[

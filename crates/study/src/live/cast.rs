@@ -32,17 +32,30 @@ fn name(node: NodeId) -> String {
 }
 
 fn size(capacity: Capacity) -> String {
-    format!("{}{}", capacity.amount(), if let Capacity::Bytes(_) = capacity { " B" } else { "" })
+    format!(
+        "{}{}",
+        capacity.amount(),
+        if let Capacity::Bytes(_) = capacity {
+            " B"
+        } else {
+            ""
+        }
+    )
 }
 
 fn table<const N: usize>(entries: [(&str, Toml); N]) -> Table {
-    entries.into_iter().map(|(key, value)| (key.into(), value)).collect()
+    entries
+        .into_iter()
+        .map(|(key, value)| (key.into(), value))
+        .collect()
 }
 
 fn write_map(point: &Point, folder: &Path) -> io::Result<()> {
     let (network, caches) = (&point.scenario.network, &point.scenario.caches);
-    let (mut nodes, mut links) =
-        (String::from("node,role,cache_size,partition_cache\n"), String::from("a,b,delay_ms,weight\n"));
+    let (mut nodes, mut links) = (
+        String::from("node,role,cache_size,partition_cache\n"),
+        String::from("a,b,delay_ms,weight\n"),
+    );
     for (node, id) in network.nodes().iter().zip(network.ids()) {
         let assigned = node.assigned_cache.map(name).unwrap_or_default();
         _ = writeln!(
@@ -67,7 +80,10 @@ fn write_map(point: &Point, folder: &Path) -> io::Result<()> {
 }
 
 fn router_file(point: &Point, contender: &Contender, map: &dyn Map, here: NodeId) -> Table {
-    let (network, cache) = (&point.scenario.network, &point.scenario.caches[here.index()]);
+    let (network, cache) = (
+        &point.scenario.network,
+        &point.scenario.caches[here.index()],
+    );
     let socket = |node| Toml::from(format!("unix://{}", name(node)));
     let neighbour = |node: NodeId| {
         let mut neighbour = table([("name", name(node).into())]);
@@ -76,15 +92,31 @@ fn router_file(point: &Point, contender: &Contender, map: &dyn Map, here: NodeId
     };
     let route = |origin| {
         let next = map.next_hop(here, origin)?;
-        let via = if next == origin { socket(next) } else { name(next).into() };
-        Some(table([("prefix", prefix(origin).as_name().to_string().into()), ("via", via)]))
+        let via = if next == origin {
+            socket(next)
+        } else {
+            name(next).into()
+        };
+        Some(table([
+            ("prefix", prefix(origin).as_name().to_string().into()),
+            ("via", via),
+        ]))
     };
-    let neighbours =
-        network.neighbours(here).filter(|&node| network.role(node) == Role::Router).map(neighbour);
-    let origins = map.site(here).neighbours.iter().filter(|link| network.role(link.id) == Role::Origin);
+    let neighbours = network
+        .neighbours(here)
+        .filter(|&node| network.role(node) == Role::Router)
+        .map(neighbour);
+    let origins = map
+        .site(here)
+        .neighbours
+        .iter()
+        .filter(|link| network.role(link.id) == Role::Origin);
     let origin_delay = origins.map(|link| link.delay_ms).fold(0.0, f64::max);
     let cache = table([
-        ("policy", params_table(cache.policy.entry.info.name, &cache.policy.params).into()),
+        (
+            "policy",
+            params_table(cache.policy.entry.info.name, &cache.policy.params).into(),
+        ),
         ("ttl", cache.ttl.map_or("never".into(), Toml::from)),
         ("mean_size", (point.scenario.mean_size as i64).into()),
     ]);
@@ -94,14 +126,30 @@ fn router_file(point: &Point, contender: &Contender, map: &dyn Map, here: NodeId
         ("seed", (point.seed as i64).into()),
         ("origin_delay", origin_delay.into()),
         ("cache", cache.into()),
-        ("scheme", params_table(contender.entry.info.name, &contender.params).into()),
+        (
+            "scheme",
+            params_table(contender.entry.info.name, &contender.params).into(),
+        ),
         (
             "topology",
-            table([("kind", "tables".into()), ("nodes", "nodes.csv".into()), ("links", "links.csv".into())])
-                .into(),
+            table([
+                ("kind", "tables".into()),
+                ("nodes", "nodes.csv".into()),
+                ("links", "links.csv".into()),
+            ])
+            .into(),
         ),
         ("neighbour", Vec::from_iter(neighbours).into()),
-        ("route", Vec::from_iter(network.with_role(Role::Origin).into_iter().filter_map(route)).into()),
+        (
+            "route",
+            Vec::from_iter(
+                network
+                    .with_role(Role::Origin)
+                    .into_iter()
+                    .filter_map(route),
+            )
+            .into(),
+        ),
     ])
 }
 
@@ -115,8 +163,10 @@ impl Cast {
         program: &[OsString],
         stage: &mut Stage,
     ) -> io::Result<Self> {
-        let (network, folder) =
-            (&point.scenario.network, tempfile::Builder::new().prefix("hopcache-").tempdir()?);
+        let (network, folder) = (
+            &point.scenario.network,
+            tempfile::Builder::new().prefix("hopcache-").tempdir()?,
+        );
         let (mut cast, path) = (Self::default(), |node| folder.path().join(name(node)));
         write_map(point, folder.path())?;
         for origin in network.with_role(Role::Origin) {
@@ -125,17 +175,33 @@ impl Cast {
         let routers = network.with_role(Role::Router);
         for &router in &routers {
             let file = path(router).with_extension("toml");
-            fs::write(&file, router_file(point, contender, map, router).to_string())?;
+            fs::write(
+                &file,
+                router_file(point, contender, map, router).to_string(),
+            )?;
             let mut command = Command::new(&program[0]);
             command.args(&program[1..]);
-            command.args(["router", "--staged", "--log-level", "error"]).arg(file);
+            command
+                .args(["router", "--staged", "--log-level", "error"])
+                .arg(file);
             // In a group of its own, Ctrl-C does not reach it before it reaches this process.
-            command.stdin(OwnedFd::from(stage.add_router(router)?)).stdout(Stdio::null()).process_group(0);
+            command
+                .stdin(OwnedFd::from(stage.add_router(router)?))
+                .stdout(Stdio::null())
+                .process_group(0);
             cast.0.push(command.spawn()?);
         }
-        let has_client =
-            |router: &NodeId| network.neighbours(*router).any(|node| network.role(node) == Role::Client);
-        stage.open(routers.into_iter().filter(has_client).map(|router| (router, path(router))))?;
+        let has_client = |router: &NodeId| {
+            network
+                .neighbours(*router)
+                .any(|node| network.role(node) == Role::Client)
+        };
+        stage.open(
+            routers
+                .into_iter()
+                .filter(has_client)
+                .map(|router| (router, path(router))),
+        )?;
         Ok(cast)
     }
 }

@@ -37,7 +37,11 @@ pub struct Comparison {
 impl Compared {
     fn figures(&self, side: &Side) -> [(&'static str, f64); 5] {
         let hits = |role| {
-            self.network.with_role(role).iter().map(|node| side.hits[node.index()]).sum::<u64>() as f64
+            self.network
+                .with_role(role)
+                .iter()
+                .map(|node| side.hits[node.index()])
+                .sum::<u64>() as f64
         };
         [
             ("cache_hits", hits(Role::Router)),
@@ -80,7 +84,10 @@ impl Compared {
             json!({ "node": node.name, "role": node.role.name(), "live_hits": live, "simulated_hits": simulated })
         };
         let mut columns = self.columns(swept);
-        columns.insert("nodes".into(), self.network.nodes().iter().zip(0..).map(node).collect());
+        columns.insert(
+            "nodes".into(),
+            self.network.nodes().iter().zip(0..).map(node).collect(),
+        );
         columns
     }
 }
@@ -96,15 +103,28 @@ impl Comparison {
         match format {
             Format::Table => self.write_tables(out),
             Format::Csv => write_csv(self.rows.iter().map(|row| row.columns(&self.swept)), out),
-            Format::Json => write_json(&self.swept, self.rows.iter().map(|row| row.json(&self.swept)), out),
+            Format::Json => write_json(
+                &self.swept,
+                self.rows.iter().map(|row| row.json(&self.swept)),
+                out,
+            ),
         }
     }
 
     fn write_tables(&self, out: &mut dyn Write) -> io::Result<()> {
-        let headings =
-            ["scheme", "", "cache hits", "hit %", "hops", "evictions", "nodes that differ", "requests/s"];
+        let headings = [
+            "scheme",
+            "",
+            "cache hits",
+            "hit %",
+            "hops",
+            "evictions",
+            "nodes that differ",
+            "requests/s",
+        ];
         let line = |row: &Compared, side: usize| {
-            let [hits, _, ratio, hops, evictions] = row.figures(&row.sides[side]).map(|figure| figure.1);
+            let [hits, _, ratio, hops, evictions] =
+                row.figures(&row.sides[side]).map(|figure| figure.1);
             let own = [
                 printable(&row.label),
                 row.differing_nodes().to_string(),

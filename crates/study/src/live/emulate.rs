@@ -35,18 +35,29 @@ struct Run<'a> {
 }
 
 fn only_simulated(noun: &str, name: &str) -> Error {
-    Error::new(format!("the {noun} {} cannot run live: it is not compiled into the router", quote(name)))
-        .help("simulate it with `hopcache run`, or write it in Rust")
+    Error::new(format!(
+        "the {noun} {} cannot run live: it is not compiled into the router",
+        quote(name)
+    ))
+    .help("simulate it with `hopcache run`, or write it in Rust")
 }
 
 fn check_point(point: &Point, registry: &Registry) -> Result<()> {
     let scenario = &point.scenario;
-    for name in point.contenders.iter().map(|contender| contender.entry.info.name) {
+    for name in point
+        .contenders
+        .iter()
+        .map(|contender| contender.entry.info.name)
+    {
         let live = registry.live().iter().find(|entry| entry.info.name == name);
         check_scheme(live.ok_or_else(|| only_simulated("scheme", name))?)?;
     }
     for contender in &point.contenders {
-        contender.scenario(scenario).caches.iter().try_for_each(|cache| check_policy(&cache.policy))?;
+        contender
+            .scenario(scenario)
+            .caches
+            .iter()
+            .try_for_each(|cache| check_policy(&cache.policy))?;
     }
     for (noun, name, code) in &registry.added {
         if matches!(code, Code::Text(_)) && point.uses(noun, name) {
@@ -54,9 +65,8 @@ fn check_point(point: &Point, registry: &Registry) -> Result<()> {
         }
     }
     if !scenario.failures.is_empty() {
-        return Err(
-            Error::new("an emulation has no failures").help("remove [[failure]], or add --set failure=[]")
-        );
+        return Err(Error::new("an emulation has no failures")
+            .help("remove [[failure]], or add --set failure=[]"));
     }
     let routers = scenario.network.with_role(Role::Router).len();
     if routers > MOST_ROUTERS {
@@ -71,11 +81,18 @@ fn check_point(point: &Point, registry: &Registry) -> Result<()> {
 impl<'a> Emulation<'a> {
     /// Refuses a study with anything that cannot run live.
     pub fn of(study: &'a Study, registry: &Registry) -> Result<Self> {
-        study.points.iter().try_for_each(|point| check_point(point, registry))?;
+        study
+            .points
+            .iter()
+            .try_for_each(|point| check_point(point, registry))?;
         if study.points.iter().any(|point| point.replications > 1) {
             log::info!("only the first replication is emulated");
         }
-        if study.points.iter().any(|point| point.scenario.engine != Engine::Instant) {
+        if study
+            .points
+            .iter()
+            .any(|point| point.scenario.engine != Engine::Instant)
+        {
             log::info!(
                 "requests are played one at a time, so the simulated figures are the instant engine's"
             );
@@ -91,14 +108,30 @@ impl<'a> Emulation<'a> {
 
     /// Plays each scheme at each point. `program` is the command that has `router`. Once `stop` is
     /// set, it ends its processes and returns the rows that were finished.
-    pub fn run(&self, program: &[OsString], progress: &dyn Fn(u64), stop: &AtomicBool) -> Result<Comparison> {
-        let mut comparison = Comparison { swept: self.study.swept.clone(), rows: Vec::new() };
+    pub fn run(
+        &self,
+        program: &[OsString],
+        progress: &dyn Fn(u64),
+        stop: &AtomicBool,
+    ) -> Result<Comparison> {
+        let mut comparison = Comparison {
+            swept: self.study.swept.clone(),
+            rows: Vec::new(),
+        };
         for point in &self.study.points {
             for contender in &point.contenders {
                 let mut alone = point.alone(contender);
                 alone.values = point.values.clone();
                 alone.scenario.warmup = Some(point.warmup(0, &RunOptions::default())?);
-                match (Run { point: &alone, contender, program, progress, stop }).compare() {
+                match (Run {
+                    point: &alone,
+                    contender,
+                    program,
+                    progress,
+                    stop,
+                })
+                .compare()
+                {
                     Err(_) if stop.load(Ordering::Relaxed) => return Ok(comparison),
                     row => comparison.rows.push(row?),
                 }
@@ -148,49 +181,94 @@ impl Run<'_> {
     fn play(&self) -> Result<(Side, f64)> {
         let scenario = &self.point.scenario;
         let map = map_of(&scenario.network, &scenario.caches, scenario.mean_size);
-        let counts_bytes = scenario.caches.iter().any(|cache| matches!(cache.capacity, Capacity::Bytes(1..)));
-        let (mut feed, mut stage) =
-            (Feed::new(scenario, self.point.seed_of(0))?, Stage::new(self.stop).map_err(failed)?);
-        let _cast =
-            Cast::start(self.point, self.contender, &map, self.program, &mut stage).map_err(failed)?;
+        let counts_bytes = scenario
+            .caches
+            .iter()
+            .any(|cache| matches!(cache.capacity, Capacity::Bytes(1..)));
+        let (mut feed, mut stage) = (
+            Feed::new(scenario, self.point.seed_of(0))?,
+            Stage::new(self.stop).map_err(failed)?,
+        );
+        let _cast = Cast::start(self.point, self.contender, &map, self.program, &mut stage)
+            .map_err(failed)?;
         stage.advance(feed.now()).map_err(failed)?;
         let mut play = |span| {
             let (mut direct, began) = (KeyMap::<NodeId, u64>::default(), Instant::now());
-            let mut one = |&Request { time, item, client, chunk, .. }: &Request| {
+            let mut one = |&Request {
+                               time,
+                               item,
+                               client,
+                               chunk,
+                               ..
+                           }: &Request| {
                 if counts_bytes && !SIZES.contains(&item.size) {
                     let (size, least, most) = (item.size, SIZES.start(), SIZES.end());
                     let error = Error::new(format!(
                         "an item has {size} bytes, and an emulated packet has {least} to {most}"
                     ));
-                    return Err(error.help("cut contents into `chunks`, or give the caches' sizes in items"));
+                    return Err(error
+                        .help("cut contents into `chunks`, or give the caches' sizes in items"));
                 }
                 (self.progress)(1);
-                let Some(router) = map.next_hop(client, item.origin).filter(|&next| next != item.origin)
+                let Some(router) = map
+                    .next_hop(client, item.origin)
+                    .filter(|&next| next != item.origin)
                 else {
                     *direct.entry(item.origin).or_default() += 1;
                     return Ok(());
                 };
                 stage
-                    .request(router, item.origin, (item.key - u64::from(chunk), chunk), item.size, time)
+                    .request(
+                        router,
+                        item.origin,
+                        (item.key - u64::from(chunk), chunk),
+                        item.size,
+                        time,
+                    )
                     .map_err(failed)
             };
-            feed.play(span, &|_| Ok(()), |batch| batch.iter().try_for_each(&mut one))?;
-            Ok::<_, Error>((stage.tallies().map_err(failed)?, direct, began.elapsed().as_secs_f64()))
+            feed.play(span, &|_| Ok(()), |batch| {
+                batch.iter().try_for_each(&mut one)
+            })?;
+            Ok::<_, Error>((
+                stage.tallies().map_err(failed)?,
+                direct,
+                began.elapsed().as_secs_f64(),
+            ))
         };
-        let ((before, ..), (after, direct, seconds)) = (play(scenario.warmup)?, play(scenario.measured)?);
-        let measured =
-            |node, of: fn(&Tally) -> u64| after.get(&node).map_or(0, of) - before.get(&node).map_or(0, of);
-        let (ids, direct_to) = (|| scenario.network.ids(), |node| direct.get(&node).copied().unwrap_or(0));
+        let ((before, ..), (after, direct, seconds)) =
+            (play(scenario.warmup)?, play(scenario.measured)?);
+        let measured = |node, of: fn(&Tally) -> u64| {
+            after.get(&node).map_or(0, of) - before.get(&node).map_or(0, of)
+        };
+        let (ids, direct_to) = (
+            || scenario.network.ids(),
+            |node| direct.get(&node).copied().unwrap_or(0),
+        );
         let side = Side {
-            hits: ids().map(|node| measured(node, |tally| tally.hits) + direct_to(node)).collect(),
-            hops: ids().map(|node| measured(node, |tally| tally.hops) + direct_to(node)).sum(),
-            evictions: ids().map(|node| measured(node, |tally| tally.evictions)).sum(),
+            hits: ids()
+                .map(|node| measured(node, |tally| tally.hits) + direct_to(node))
+                .collect(),
+            hops: ids()
+                .map(|node| measured(node, |tally| tally.hops) + direct_to(node))
+                .sum(),
+            evictions: ids()
+                .map(|node| measured(node, |tally| tally.evictions))
+                .sum(),
         };
         Ok((side, seconds))
     }
 }
 
 fn simulated(outcome: &Outcome) -> Side {
-    let evictions = outcome.caches.iter().map(|cache| cache.activity.evictions).sum();
-    Side { hits: outcome.hits.clone(), hops: outcome.all_service().request_hops, evictions }
+    let evictions = outcome
+        .caches
+        .iter()
+        .map(|cache| cache.activity.evictions)
+        .sum();
+    Side {
+        hits: outcome.hits.clone(),
+        hops: outcome.all_service().request_hops,
+        evictions,
+    }
 }

@@ -14,7 +14,9 @@ use hopcache_input::{Error, Result, quote};
 use hopcache_ndn::SchemeEntry;
 
 fn check_scheme(scheme: &SchemeEntry) -> Result<()> {
-    let Some(need) = scheme.obstacle() else { return Ok(()) };
+    let Some(need) = scheme.obstacle() else {
+        return Ok(());
+    };
     let error = Error::new(format!(
         "the scheme {} cannot run live: it needs {}",
         quote(scheme.info.name),
@@ -28,6 +30,8 @@ fn check_policy(policy: &policy::Choice) -> Result<()> {
         return Ok(());
     }
     let name = quote(policy.entry.info.name);
-    Err(Error::new(format!("the policy {name} cannot run live: it must know the requests to come"))
-        .help("choose another"))
+    Err(Error::new(format!(
+        "the policy {name} cannot run live: it must know the requests to come"
+    ))
+    .help("choose another"))
 }

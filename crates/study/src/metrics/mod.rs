@@ -50,7 +50,11 @@ pub(crate) enum Unit {
 impl Unit {
     /// What a stored value is multiplied by, for a table or a plot.
     pub const fn scale(self) -> f64 {
-        if matches!(self, Self::Share) { 100.0 } else { 1.0 }
+        if matches!(self, Self::Share) {
+            100.0
+        } else {
+            1.0
+        }
     }
 
     /// The unit of a value so multiplied; empty if it needs none.
@@ -122,12 +126,20 @@ const OF_RESULTS: [Group; 4] = [EVERY_RUN, PACKET_ENGINE, BOUND, COMPARISON];
 
 /// Every group, in the order of the reference.
 pub(crate) fn groups() -> impl Iterator<Item = Group> {
-    OF_RESULTS.into_iter().chain([node::NODE, link::LINK, commands::SIZE, commands::BOUNDS])
+    OF_RESULTS
+        .into_iter()
+        .chain([node::NODE, link::LINK, commands::SIZE, commands::BOUNDS])
 }
 
 /// The metric behind a column of results. A class's column, such as `video.hit_ratio`, has that of the
 /// whole workload. A scheme's own counters have none.
 pub(crate) fn of_column(column: &str) -> Option<&'static Metric> {
-    let name = column.rsplit_once('.').map_or(column, |(_class, name)| name);
-    OF_RESULTS.iter().flat_map(|group| group.metrics).copied().find(|metric| metric.name == name)
+    let name = column
+        .rsplit_once('.')
+        .map_or(column, |(_class, name)| name);
+    OF_RESULTS
+        .iter()
+        .flat_map(|group| group.metrics)
+        .copied()
+        .find(|metric| metric.name == name)
 }

@@ -9,7 +9,10 @@ use std::path::Path;
 pub(crate) const DRAFT: &str = ".hopcache-draft";
 
 /// Writes or replaces one of our own files.
-pub(crate) fn write_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+pub(crate) fn write_file(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<()> {
     write_new_file(path, true, |file| {
         let mut out = BufWriter::new(file);
         write(&mut out).and_then(|()| out.flush())
@@ -24,19 +27,37 @@ pub fn write_new_file(
     write: impl FnOnce(&mut File) -> io::Result<()>,
 ) -> Result<()> {
     let failed = |fault: io::Error| {
-        fault
-            .downcast()
-            .unwrap_or_else(|fault| Error::failure(format!("cannot write {}: {fault}", path.display())))
+        fault.downcast().unwrap_or_else(|fault| {
+            Error::failure(format!("cannot write {}: {fault}", path.display()))
+        })
     };
     if path.exists() && !(replace && path.is_file()) {
         return Err(Error::new(format!("{} exists", path.display()))
             .help("choose another name, or replace a file with --force"));
     }
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let folder = path
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."));
     std::fs::create_dir_all(folder).map_err(failed)?;
-    let create = |path: &Path| File::options().read(true).write(true).create_new(true).open(path);
-    let mut draft = tempfile::Builder::new().prefix(DRAFT).make_in(folder, create).map_err(failed)?;
-    write(draft.as_file_mut()).and_then(|()| draft.as_file().sync_all()).map_err(failed)?;
-    let kept = if replace { draft.persist(path) } else { draft.persist_noclobber(path) };
+    let create = |path: &Path| {
+        File::options()
+            .read(true)
+            .write(true)
+            .create_new(true)
+            .open(path)
+    };
+    let mut draft = tempfile::Builder::new()
+        .prefix(DRAFT)
+        .make_in(folder, create)
+        .map_err(failed)?;
+    write(draft.as_file_mut())
+        .and_then(|()| draft.as_file().sync_all())
+        .map_err(failed)?;
+    let kept = if replace {
+        draft.persist(path)
+    } else {
+        draft.persist_noclobber(path)
+    };
     kept.map(drop).map_err(|fault| failed(fault.error))
 }

@@ -55,5 +55,9 @@ impl Results {
 /// A figure to twelve significant digits, which hides the rounding of long sums.
 /// Whole numbers are left exact.
 pub(crate) fn tidy(value: f64) -> f64 {
-    if value.fract() == 0.0 { value } else { format!("{value:.11e}").parse().unwrap_or(value) }
+    if value.fract() == 0.0 {
+        value
+    } else {
+        format!("{value:.11e}").parse().unwrap_or(value)
+    }
 }

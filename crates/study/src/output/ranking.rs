@@ -6,8 +6,7 @@ use crate::standings::{self, Standing};
 use crate::{Estimate, Row};
 use std::ops::Range;
 
-pub(crate) const NO_BOUND: &str =
-    "The bound is on fixed placements: where popularity shifts, a scheme that follows it can do better.";
+pub(crate) const NO_BOUND: &str = "The bound is on fixed placements: where popularity shifts, a scheme that follows it can do better.";
 
 /// When a ranking has a column.
 #[derive(Clone, Copy)]
@@ -26,20 +25,47 @@ enum When {
 const COLUMNS: [(Shown, When); 19] = [
     (Shown::of("unserved", m::UNSERVED, 0), When::AboveZero),
     (Shown::of("latency ms", m::LATENCY, 3), When::Always),
-    (Shown::of("vs best", m::LATENCY_VS_BEST, 3), When::Replicated),
-    (Shown::of("p99 ms", m::LATENCY_P99, 2), When::With(m::DELAYED_HITS)),
+    (
+        Shown::of("vs best", m::LATENCY_VS_BEST, 3),
+        When::Replicated,
+    ),
+    (
+        Shown::of("p99 ms", m::LATENCY_P99, 2),
+        When::With(m::DELAYED_HITS),
+    ),
     (Shown::of("hops", m::MEAN_HOPS, 3), When::Always),
-    (Shown::of("bound ms", m::BOUND_LATENCY, 3), When::With(m::BOUND_HOPS)),
-    (Shown::of("bound hops", m::BOUND_HOPS, 3), When::With(m::BOUND_HOPS)),
-    (Shown::of("saving %", m::SAVING_LATENCY, 1), When::With(m::BOUND_HOPS)),
+    (
+        Shown::of("bound ms", m::BOUND_LATENCY, 3),
+        When::With(m::BOUND_HOPS),
+    ),
+    (
+        Shown::of("bound hops", m::BOUND_HOPS, 3),
+        When::With(m::BOUND_HOPS),
+    ),
+    (
+        Shown::of("saving %", m::SAVING_LATENCY, 1),
+        When::With(m::BOUND_HOPS),
+    ),
     (Shown::of("hit %", m::HIT_RATIO, 2), When::Always),
-    (Shown::of("resent hit %", m::RETRANSMISSION_HIT_RATIO, 2), When::AboveZero),
-    (Shown::of("delayed %", m::DELAYED_HIT_RATIO, 2), When::With(m::DELAYED_HITS)),
-    (Shown::of("byte hit %", m::BYTE_HIT_RATIO, 2), When::SizesMatter),
+    (
+        Shown::of("resent hit %", m::RETRANSMISSION_HIT_RATIO, 2),
+        When::AboveZero,
+    ),
+    (
+        Shown::of("delayed %", m::DELAYED_HIT_RATIO, 2),
+        When::With(m::DELAYED_HITS),
+    ),
+    (
+        Shown::of("byte hit %", m::BYTE_HIT_RATIO, 2),
+        When::SizesMatter,
+    ),
     (Shown::of("drops", m::QUEUE_DROPS, 0), When::AboveZero),
     (Shown::of("losses", m::LINK_LOSSES, 0), When::AboveZero),
     (Shown::of("resent", m::RETRANSMISSIONS, 0), When::AboveZero),
-    (Shown::of("busiest link %", m::MAX_LINK_UTILISATION, 1), When::AboveZero),
+    (
+        Shown::of("busiest link %", m::MAX_LINK_UTILISATION, 1),
+        When::AboveZero,
+    ),
     (Shown::of("diversity", m::DIVERSITY, 3), When::Always),
     (Shown::of("evictions", m::EVICTIONS, 0), When::Always),
     (Shown::of("control %", m::CONTROL_SHARE, 2), When::Always),
@@ -58,7 +84,11 @@ fn is_comparable(rows: &[Row]) -> bool {
 /// Whether two single runs leave so nearly equally many unserved that chance may have ordered them: within two
 /// standard deviations of the difference of two Poisson counts.
 fn is_close_in_unserved(rows: &[Row]) -> bool {
-    let counts = || rows.iter().filter(|row| row.replications == 1).filter_map(|row| row.mean(m::UNSERVED));
+    let counts = || {
+        rows.iter()
+            .filter(|row| row.replications == 1)
+            .filter_map(|row| row.mean(m::UNSERVED))
+    };
     counts().any(|a| counts().any(|b| a < b && b - a <= 2.0 * (a + b).sqrt()))
 }
 
@@ -76,15 +106,22 @@ fn is_wanted(&(shown, when): &(Shown, When), rows: &[Row]) -> bool {
 }
 
 fn text(estimate: Option<Estimate>, shown: &Shown) -> String {
-    let Some(Estimate { mean, ci95 }) = estimate else { return "-".into() };
-    let interval = ci95.filter(|_| shown.decimals > 0).map(|half| format!(" ±{}", shown.text(tidy(half))));
+    let Some(Estimate { mean, ci95 }) = estimate else {
+        return "-".into();
+    };
+    let interval = ci95
+        .filter(|_| shown.decimals > 0)
+        .map(|half| format!(" ±{}", shown.text(tidy(half))));
     shown.text(tidy(mean)) + &interval.unwrap_or_default()
 }
 
 impl<'a> Ranking<'a> {
     pub fn new(rows: &'a [Row]) -> Self {
-        let columns: Vec<_> =
-            COLUMNS.iter().filter(|column| is_wanted(column, rows)).map(|column| column.0).collect();
+        let columns: Vec<_> = COLUMNS
+            .iter()
+            .filter(|column| is_wanted(column, rows))
+            .map(|column| column.0)
+            .collect();
         let ranked = |(position, standing): (usize, Standing)| {
             let row = &rows[standing.index];
             let figure = |shown: &Shown| match shown.column == m::LATENCY_VS_BEST.name {
@@ -95,7 +132,11 @@ impl<'a> Ranking<'a> {
         };
         Self {
             headings: columns.iter().map(|shown| shown.heading).collect(),
-            rows: standings::of(rows).into_iter().enumerate().map(ranked).collect(),
+            rows: standings::of(rows)
+                .into_iter()
+                .enumerate()
+                .map(ranked)
+                .collect(),
         }
     }
 
@@ -141,24 +182,39 @@ impl<'a> Ranking<'a> {
             ),
             (has_bound, NO_BOUND),
         ];
-        notes.into_iter().filter(|note| note.0).map(|note| note.1).collect()
+        notes
+            .into_iter()
+            .filter(|note| note.0)
+            .map(|note| note.1)
+            .collect()
     }
 
     /// The figures' columns in runs, each of which fits in `width` characters beside the rank and a label of at most
     /// `longest_label`. Columns are `gap` characters apart.
     pub fn parts(&self, width: usize, gap: usize, longest_label: usize) -> Vec<Range<usize>> {
-        let label = self.rows.iter().map(|row| row.1.label.chars().count()).fold("scheme".len(), usize::max);
+        let label = self
+            .rows
+            .iter()
+            .map(|row| row.1.label.chars().count())
+            .fold("scheme".len(), usize::max);
         let first = 2 + label.min(longest_label) + 2 * gap;
         let (mut parts, mut used) = (Vec::<Range<usize>>::new(), width);
         for (column, heading) in self.headings.iter().enumerate() {
             let needed = gap
-                + self.rows.iter().map(|row| row.2[column].chars().count()).fold(heading.len(), usize::max);
+                + self
+                    .rows
+                    .iter()
+                    .map(|row| row.2[column].chars().count())
+                    .fold(heading.len(), usize::max);
             if used + needed > width {
                 parts.push(column..column);
                 used = first;
             }
             used += needed;
-            parts.last_mut().into_iter().for_each(|part| part.end = column + 1);
+            parts
+                .last_mut()
+                .into_iter()
+                .for_each(|part| part.end = column + 1);
         }
         parts
     }
@@ -166,8 +222,15 @@ impl<'a> Ranking<'a> {
     /// The headings and the lines of one of the [`parts`](Self::parts).
     pub fn table(&self, part: Range<usize>) -> (Vec<&'static str>, Vec<Vec<String>>) {
         let line = |(rank, row, figures): &(usize, &Row, Vec<String>)| {
-            [&[rank.to_string(), hopcache_input::printable(&row.label)], &figures[part.clone()]].concat()
+            [
+                &[rank.to_string(), hopcache_input::printable(&row.label)],
+                &figures[part.clone()],
+            ]
+            .concat()
         };
-        ([&["#", "scheme"], &self.headings[part.clone()]].concat(), self.rows.iter().map(line).collect())
+        (
+            [&["#", "scheme"], &self.headings[part.clone()]].concat(),
+            self.rows.iter().map(line).collect(),
+        )
     }
 }

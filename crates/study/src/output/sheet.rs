@@ -18,12 +18,22 @@ pub(crate) struct Shown {
 
 impl Shown {
     pub const fn of(heading: &'static str, metric: &Metric, decimals: usize) -> Self {
-        Self { heading, column: metric.name, scale: metric.unit.scale(), decimals }
+        Self {
+            heading,
+            column: metric.name,
+            scale: metric.unit.scale(),
+            decimals,
+        }
     }
 
     /// A column of text.
     pub const fn words(heading: &'static str, column: &'static str) -> Self {
-        Self { heading, column, scale: 1.0, decimals: 0 }
+        Self {
+            heading,
+            column,
+            scale: 1.0,
+            decimals: 0,
+        }
     }
 
     /// The same metric, under another name.
@@ -62,7 +72,10 @@ impl Sheet {
     /// Writes the figures.
     pub fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
         let records = self.lines.iter().map(|line| {
-            let mut cells = line.cells.iter().map(|(name, value)| (name.to_string(), value.clone()));
+            let mut cells = line
+                .cells
+                .iter()
+                .map(|(name, value)| (name.to_string(), value.clone()));
             let swept = self.swept.iter().cloned().zip(line.swept.iter().cloned());
             Map::from_iter(cells.next().into_iter().chain(swept).chain(cells))
         });
@@ -76,17 +89,38 @@ impl Sheet {
     fn write_tables(&self, out: &mut dyn Write) -> io::Result<()> {
         for lines in self.lines.chunk_by(|a, b| a.point == b.point) {
             let text = |line: &Line, how: &Shown| {
-                Some(match &line.cells.iter().find(|cell| cell.0 == how.column)?.1 {
-                    Json::Null => "-".into(),
-                    value => value.as_f64().map_or_else(|| printable(&shown(value)), |x| how.text(x)),
-                })
+                Some(
+                    match &line.cells.iter().find(|cell| cell.0 == how.column)?.1 {
+                        Json::Null => "-".into(),
+                        value => value
+                            .as_f64()
+                            .map_or_else(|| printable(&shown(value)), |x| how.text(x)),
+                    },
+                )
             };
-            let headings =
-                self.shown.iter().filter(|shown| text(&lines[0], shown).is_some()).map(|shown| shown.heading);
-            let rows =
-                lines.iter().map(|line| self.shown.iter().filter_map(|shown| text(line, shown)).collect());
-            let words = lines[0].cells.iter().take_while(|cell| cell.1.is_string()).count();
-            write_table(out, (&self.swept, &lines[0].swept), headings, rows, 0..words)?;
+            let headings = self
+                .shown
+                .iter()
+                .filter(|shown| text(&lines[0], shown).is_some())
+                .map(|shown| shown.heading);
+            let rows = lines.iter().map(|line| {
+                self.shown
+                    .iter()
+                    .filter_map(|shown| text(line, shown))
+                    .collect()
+            });
+            let words = lines[0]
+                .cells
+                .iter()
+                .take_while(|cell| cell.1.is_string())
+                .count();
+            write_table(
+                out,
+                (&self.swept, &lines[0].swept),
+                headings,
+                rows,
+                0..words,
+            )?;
         }
         writeln!(out, "{}", self.footnote)
     }
@@ -103,7 +137,11 @@ pub(crate) fn write_table<'a>(
     let mut table = Table::new();
     table.load_style(presets::NOTHING);
     table.set_header(Vec::from_iter(headings)).add_rows(rows);
-    for (_, column) in table.column_iter_mut().enumerate().filter(|(index, _)| !words.contains(index)) {
+    for (_, column) in table
+        .column_iter_mut()
+        .enumerate()
+        .filter(|(index, _)| !words.contains(index))
+    {
         column.set_cell_alignment(CellAlignment::Right);
     }
     if !keys.is_empty() {
@@ -119,14 +157,18 @@ pub(crate) fn write_csv(
     let mut writer = csv::Writer::from_writer(out);
     for (index, record) in records.enumerate() {
         if index == 0 {
-            writer.write_record(record.keys().map(|name| inert(name))).map_err(io_error)?;
+            writer
+                .write_record(record.keys().map(|name| inert(name)))
+                .map_err(io_error)?;
         }
         let text = |value: &Json| match value {
             Json::Null => String::new(),
             Json::String(text) => inert(text),
             other => shown(other),
         };
-        writer.write_record(record.values().map(text)).map_err(io_error)?;
+        writer
+            .write_record(record.values().map(text))
+            .map_err(io_error)?;
     }
     writer.flush()
 }
@@ -137,5 +179,9 @@ pub(crate) fn write_json(
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let results: Json = records.collect();
-    writeln!(out, "{:#}", json!({ "format_version": FORMAT_VERSION, "swept": swept, "results": results }))
+    writeln!(
+        out,
+        "{:#}",
+        json!({ "format_version": FORMAT_VERSION, "swept": swept, "results": results })
+    )
 }

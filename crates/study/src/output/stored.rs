@@ -38,27 +38,45 @@ struct Object(Map<String, Json>);
 impl Object {
     fn take<T: DeserializeOwned>(&mut self, key: &str) -> Result<T> {
         let value = self.0.shift_remove(key).unwrap_or_default();
-        serde_json::from_value(value).map_err(|fault| Error::new(format!("{}: {fault}", quote(key))))
+        serde_json::from_value(value)
+            .map_err(|fault| Error::new(format!("{}: {fault}", quote(key))))
     }
 
     /// Each key, with its list of figures.
     fn lists(mut self) -> Result<Vec<(String, Vec<Option<f64>>)>> {
         let keys: Vec<_> = self.0.keys().cloned().collect();
-        keys.into_iter().map(|key| self.take(&key).map(|figures| (key, figures))).collect()
+        keys.into_iter()
+            .map(|key| self.take(&key).map(|figures| (key, figures)))
+            .collect()
     }
 
     fn figures(self) -> Result<Vec<Cell>> {
-        let is_interval = |name: &str| name.strip_suffix("_ci95").is_some_and(|of| self.0.contains_key(of));
+        let is_interval = |name: &str| {
+            name.strip_suffix("_ci95")
+                .is_some_and(|of| self.0.contains_key(of))
+        };
         let cell = |(name, value): (&String, &Json)| {
             if !value.is_number() && !value.is_null() {
                 return Err(Error::new(format!("{} is not a number", quote(name))));
             }
             let interval = self.0.get(&format!("{name}_ci95"));
-            let estimate =
-                value.as_f64().map(|mean| Estimate { mean, ci95: interval.and_then(Json::as_f64) });
-            Ok(Cell { column: Column { name: name.clone().into(), is_ratio: interval.is_some() }, estimate })
+            let estimate = value.as_f64().map(|mean| Estimate {
+                mean,
+                ci95: interval.and_then(Json::as_f64),
+            });
+            Ok(Cell {
+                column: Column {
+                    name: name.clone().into(),
+                    is_ratio: interval.is_some(),
+                },
+                estimate,
+            })
         };
-        self.0.iter().filter(|entry| !is_interval(entry.0)).map(cell).collect()
+        self.0
+            .iter()
+            .filter(|entry| !is_interval(entry.0))
+            .map(cell)
+            .collect()
     }
 }
 
@@ -72,17 +90,26 @@ fn read_network(nodes: &mut [Object], directions: &mut [Object]) -> Result<Netwo
         Ok(node)
     };
     let nodes: Vec<_> = nodes.iter_mut().map(node).collect::<Result<_>>()?;
-    let ids: HashMap<_, _> =
-        nodes.iter().zip(0..).map(|(node, id)| (node.name.clone(), NodeId(id))).collect();
+    let ids: HashMap<_, _> = nodes
+        .iter()
+        .zip(0..)
+        .map(|(node, id)| (node.name.clone(), NodeId(id)))
+        .collect();
     let end = |object: &mut Object, key| {
         let name: String = object.take(key)?;
-        ids.get(&name).copied().ok_or_else(|| Error::new(format!("there is no node {}", quote(&name))))
+        ids.get(&name)
+            .copied()
+            .ok_or_else(|| Error::new(format!("there is no node {}", quote(&name))))
     };
     let link = |pair: &mut [Object]| {
-        let ends = pair.iter_mut().map(|object| Ok([end(object, "from")?, end(object, "to")?]));
+        let ends = pair
+            .iter_mut()
+            .map(|object| Ok([end(object, "from")?, end(object, "to")?]));
         match ends.collect::<Result<Vec<_>>>()?[..] {
             [[a, b], back] if back == [b, a] && a != b => Ok(Link::new(a, b, 1.0, 1.0)),
-            _ => Err(Error::new("a link's two directions do not follow each other")),
+            _ => Err(Error::new(
+                "a link's two directions do not follow each other",
+            )),
         }
     };
     let links = directions.chunks_mut(2).map(link).collect::<Result<_>>()?;
@@ -90,13 +117,18 @@ fn read_network(nodes: &mut [Object], directions: &mut [Object]) -> Result<Netwo
 }
 
 fn read_row(text: &str, keys: &[String], previous: Option<&Row>) -> Result<Row> {
-    let mut object: Object = serde_json::from_str(text).map_err(|fault| Error::new(fault.to_string()))?;
-    let swept = keys.iter().map(|key| object.0.get(key).cloned().unwrap_or_default()).collect();
+    let mut object: Object =
+        serde_json::from_str(text).map_err(|fault| Error::new(fault.to_string()))?;
+    let swept = keys
+        .iter()
+        .map(|key| object.0.get(key).cloned().unwrap_or_default())
+        .collect();
     let replications = object.take("replications")?;
     object.0.retain(|key, _| !keys.contains(key));
     let (mut nodes, mut links): (Vec<_>, Vec<_>) = (object.take("nodes")?, object.take("links")?);
     let network = read_network(&mut nodes, &mut links)?;
-    let is_same = |known: &Arc<Network>| known.nodes() == network.nodes() && known.links() == network.links();
+    let is_same =
+        |known: &Arc<Network>| known.nodes() == network.nodes() && known.links() == network.links();
     Ok(Row {
         point: object.take::<usize>("point")?.saturating_sub(1),
         swept,
@@ -109,9 +141,18 @@ fn read_row(text: &str, keys: &[String], previous: Option<&Row>) -> Result<Row> 
             .map_or(Ok(Vec::new()), Object::lists)?,
         timeline: object.take("timeline")?,
         latencies: object.take("latency_distribution")?,
-        network: previous.map(|row| row.network.clone()).filter(is_same).unwrap_or_else(|| network.into()),
-        nodes: nodes.into_iter().map(Object::figures).collect::<Result<_>>()?,
-        links: links.into_iter().map(Object::figures).collect::<Result<_>>()?,
+        network: previous
+            .map(|row| row.network.clone())
+            .filter(is_same)
+            .unwrap_or_else(|| network.into()),
+        nodes: nodes
+            .into_iter()
+            .map(Object::figures)
+            .collect::<Result<_>>()?,
+        links: links
+            .into_iter()
+            .map(Object::figures)
+            .collect::<Result<_>>()?,
         caveats: Vec::new(),
         cells: object.figures()?,
     })
@@ -123,9 +164,13 @@ impl Results {
         let (text, file) = (read_text(path, MOST_BYTES)?, Place::file(path));
         let damaged = |line: usize, error: Error| {
             let help = "restore the file, or run the study again with the same --out";
-            error.about("these are not whole results").at(&file.line(line as u64, "")).help(help)
+            error
+                .about("these are not whole results")
+                .at(&file.line(line as u64, ""))
+                .help(help)
         };
-        let unreadable = |fault: serde_json::Error| damaged(fault.line(), Error::new(fault.to_string()));
+        let unreadable =
+            |fault: serde_json::Error| damaged(fault.line(), Error::new(fault.to_string()));
         let Version { format_version } = serde_json::from_str(&text).map_err(unreadable)?;
         if format_version != FORMAT_VERSION {
             let error = file.error(format!(
@@ -133,11 +178,22 @@ impl Results {
             ));
             return Err(error.help("use the version of hopcache that wrote them, or a later one"));
         }
-        let File { swept, failures, warnings, results } = serde_json::from_str(&text).map_err(unreadable)?;
+        let File {
+            swept,
+            failures,
+            warnings,
+            results,
+        } = serde_json::from_str(&text).map_err(unreadable)?;
         let mut rows = Vec::new();
         for raw in results {
-            let line = || 1 + text[..raw.get().as_ptr().addr() - text.as_ptr().addr()].matches('\n').count();
-            rows.push(read_row(raw.get(), &swept, rows.last()).map_err(|error| damaged(line(), error))?);
+            let line = || {
+                1 + text[..raw.get().as_ptr().addr() - text.as_ptr().addr()]
+                    .matches('\n')
+                    .count()
+            };
+            rows.push(
+                read_row(raw.get(), &swept, rows.last()).map_err(|error| damaged(line(), error))?,
+            );
         }
         if rows.is_empty() {
             return Err(damaged(1, Error::new("there are no rows")));
@@ -145,7 +201,10 @@ impl Results {
         Ok(Self::new(
             swept,
             rows,
-            failures.iter().map(|text| Error::relayed(text, false)).collect(),
+            failures
+                .iter()
+                .map(|text| Error::relayed(text, false))
+                .collect(),
             warnings,
         ))
     }

@@ -12,14 +12,25 @@ use hopcache_sim::network::{Network, Role};
 /// goes to the largest remainders, and among equals to the first.
 pub(crate) fn apportion(total: u64, weights: &[f64]) -> Vec<u64> {
     let heaviest = weights.iter().copied().fold(0.0, f64::max);
-    let whole = |weight: &f64| if heaviest > 0.0 { (weight / heaviest * 1e9).round() as u128 } else { 1 };
+    let whole = |weight: &f64| {
+        if heaviest > 0.0 {
+            (weight / heaviest * 1e9).round() as u128
+        } else {
+            1
+        }
+    };
     let sum: u128 = weights.iter().map(whole).sum();
-    let exact: Vec<_> = weights.iter().map(|weight| u128::from(total) * whole(weight)).collect();
+    let exact: Vec<_> = weights
+        .iter()
+        .map(|weight| u128::from(total) * whole(weight))
+        .collect();
     let mut shares: Vec<_> = exact.iter().map(|exact| (exact / sum) as u64).collect();
     let mut order: Vec<_> = (0..weights.len()).collect();
     order.sort_by_key(|&index| std::cmp::Reverse(exact[index] % sum));
     let left = total - shares.iter().sum::<u64>();
-    order[..left as usize].iter().for_each(|&index| shares[index] += 1);
+    order[..left as usize]
+        .iter()
+        .for_each(|&index| shares[index] += 1);
     shares
 }
 
@@ -37,9 +48,9 @@ pub(super) fn spread(
             .help("give some a size above 0 in the table of nodes"));
     }
     let way = table.or("placement", "uniform", |way| way.choice(&keys::PLACEMENTS))?;
-    let count = table
-        .or("count", eligible.len().div_ceil(2) as u64, |count| count.whole(1..=eligible.len() as u64))?
-        as usize;
+    let count = table.or("count", eligible.len().div_ceil(2) as u64, |count| {
+        count.whole(1..=eligible.len() as u64)
+    })? as usize;
     let betweenness = |node: NodeId| network.betweenness()[node.index()];
     let chosen = match way {
         "consolidated" => highest(eligible, count, betweenness),
@@ -54,9 +65,10 @@ pub(super) fn spread(
         _ => 1.0,
     };
     let mut sizes = vec![budget.with_amount(0); network.nodes().len()];
-    for (node, share) in
-        chosen.iter().zip(apportion(budget.amount(), &chosen.iter().map(weight).collect::<Vec<_>>()))
-    {
+    for (node, share) in chosen.iter().zip(apportion(
+        budget.amount(),
+        &chosen.iter().map(weight).collect::<Vec<_>>(),
+    )) {
         sizes[node.index()] = budget.with_amount(share);
     }
     Ok(sizes)

@@ -14,28 +14,46 @@ use hopcache_sim::workload::Workload;
 
 /// A policy's name, or a table with its name and parameters.
 pub(super) fn read_policy(field: &Field, registry: &Registry) -> Result<policy::Choice> {
-    let known: Vec<_> = registry.policies().iter().map(|entry| (entry.info.name, *entry)).collect();
+    let known: Vec<_> = registry
+        .policies()
+        .iter()
+        .map(|entry| (entry.info.name, *entry))
+        .collect();
     let Ok(table) = field.section() else {
         let entry = field.pick("policy", &known)?;
-        return Ok(policy::Choice { entry, params: Params::defaults(&entry.info) });
+        return Ok(policy::Choice {
+            entry,
+            params: Params::defaults(&entry.info),
+        });
     };
-    let entry = table.need("name", "name = \"lru\"")?.pick("policy", &known)?;
+    let entry = table
+        .need("name", "name = \"lru\"")?
+        .pick("policy", &known)?;
     let params = super::schemes::params(&table, &entry.info, &["name"])?;
     Ok(policy::Choice { entry, params })
 }
 
 /// Items, bytes, or a percentage of the catalogue's items.
 fn read_size(field: &Field, workload: &Workload) -> Result<Capacity> {
-    let Some(percent) = field.text().ok().and_then(|text| text.trim().strip_suffix('%')) else {
+    let Some(percent) = field
+        .text()
+        .ok()
+        .and_then(|text| text.trim().strip_suffix('%'))
+    else {
         return field.capacity();
     };
     let share = units::number(percent.trim()).map_err(|error| field.blame(error))? / 100.0;
     match workload.items() {
         Some(items) if (0.0..=1000.0).contains(&share) => {
             if share > 0.0 && items * share < 0.5 {
-                log::warn!("{}: {percent}% of {items} items rounds to a size of 0", field.place());
+                log::warn!(
+                    "{}: {percent}% of {items} items rounds to a size of 0",
+                    field.place()
+                );
             }
-            units::to_whole((items * share).round()).map(Capacity::Items).map_err(|error| field.blame(error))
+            units::to_whole((items * share).round())
+                .map(Capacity::Items)
+                .map_err(|error| field.blame(error))
         }
         Some(_) => Err(field.expected("a share from 0% up")),
         None => Err(field
@@ -45,7 +63,11 @@ fn read_size(field: &Field, workload: &Workload) -> Result<Capacity> {
 }
 
 /// Sets what a table says of the policy and the time to live.
-pub(crate) fn read_behaviour(table: &Section, registry: &Registry, cache: &mut Cache) -> Result<()> {
+pub(crate) fn read_behaviour(
+    table: &Section,
+    registry: &Registry,
+    cache: &mut Cache,
+) -> Result<()> {
     if let Some(policy) = table.read("policy", |policy| read_policy(policy, registry))? {
         cache.policy = policy;
     }
@@ -71,15 +93,23 @@ pub(super) fn read(
     let pool = Pool::of(network, Role::Router, "group", &seed);
     let size = table.read("size", |size| read_size(size, workload))?;
     let mut sizes: Vec<_> = topology.sizes.iter().map(|own| own.or(size)).collect();
-    if let Some(field) =
-        table.get("size").filter(|_| pool.nodes.iter().all(|r| topology.sizes[r.index()].is_some()))
-    {
-        log::warn!("{}: this size is not used: the topology gives every router its own", field.place());
+    if let Some(field) = table.get("size").filter(|_| {
+        pool.nodes
+            .iter()
+            .all(|r| topology.sizes[r.index()].is_some())
+    }) {
+        log::warn!(
+            "{}: this size is not used: the topology gives every router its own",
+            field.place()
+        );
     }
     if let Some(budget) = table.read("budget", |budget| read_size(budget, workload))? {
         let mut eligible = pool.nodes.clone();
         eligible.retain(|router| sizes[router.index()].is_none_or(|size| size.amount() > 0));
-        sizes = budget::spread(table, budget, network, eligible, seed.get())?.into_iter().map(Some).collect();
+        sizes = budget::spread(table, budget, network, eligible, seed.get())?
+            .into_iter()
+            .map(Some)
+            .collect();
     } else if let Some(stray) = table.get("placement").or(table.get("count")) {
         return Err(stray
             .error("this says how a budget is spread, and there is none")
@@ -89,7 +119,9 @@ pub(super) fn read(
     let mut caches = vec![Cache::default(); network.nodes().len()];
     let mut common = Cache::default();
     read_behaviour(table, registry, &mut common)?;
-    pool.nodes.iter().for_each(|router| caches[router.index()] = common.clone());
+    pool.nodes
+        .iter()
+        .for_each(|router| caches[router.index()] = common.clone());
     for group in table.items("group") {
         let group = group.section()?;
         group.allow(&[&keys::GROUP.names()])?;
@@ -101,12 +133,17 @@ pub(super) fn read(
     }
     for &router in &pool.nodes {
         caches[router.index()].capacity = sizes[router.index()].ok_or_else(|| {
-            let error = table.error(format!("the router {} has no cache size", quote(network.name(router))));
+            let error = table.error(format!(
+                "the router {} has no cache size",
+                quote(network.name(router))
+            ));
             error.help("add size = 50, or \"100 MB\", under [cache]")
         })?;
     }
     let any = |wanted: fn(Capacity) -> bool| caches.iter().any(|cache| wanted(cache.capacity));
-    if any(|size| matches!(size, Capacity::Items(1..))) && any(|size| matches!(size, Capacity::Bytes(1..))) {
+    if any(|size| matches!(size, Capacity::Items(1..)))
+        && any(|size| matches!(size, Capacity::Bytes(1..)))
+    {
         return Err(table
             .error("some caches count items and some count bytes")
             .help("give every size a unit, or none"));

@@ -23,7 +23,11 @@ fn read(
     let [content, _, _, size] = trace::COLUMNS;
     let mut table = Table::open(
         path,
-        vec![Column::required(content), Column::required(headings), Column::optional(size)],
+        vec![
+            Column::required(content),
+            Column::required(headings),
+            Column::optional(size),
+        ],
     )?;
     while table.advance()? {
         let node = table.parse(NODE, |name| names.find(name))?;
@@ -38,25 +42,54 @@ fn read(
 }
 
 pub(super) fn read_origins(path: &Path, network: &Network) -> Result<Catalogue> {
-    let (names, mut catalogue) = (Names::new(network.nodes(), Some(Role::Origin)), Catalogue::default());
-    read(path, &["origin", "source", "server", "producer"], &names, |table, key, origin, size| {
-        if catalogue.insert(key, (origin, size)).is_some_and(|old| old != (origin, size)) {
-            let error = table.place().error("this content is listed twice, differently");
-            return Err(error.help("a content has one origin and one size"));
-        }
-        Ok(())
-    })?;
+    let (names, mut catalogue) = (
+        Names::new(network.nodes(), Some(Role::Origin)),
+        Catalogue::default(),
+    );
+    read(
+        path,
+        &["origin", "source", "server", "producer"],
+        &names,
+        |table, key, origin, size| {
+            if catalogue
+                .insert(key, (origin, size))
+                .is_some_and(|old| old != (origin, size))
+            {
+                let error = table
+                    .place()
+                    .error("this content is listed twice, differently");
+                return Err(error.help("a content has one origin and one size"));
+            }
+            Ok(())
+        },
+    )?;
     Ok(catalogue)
 }
 
 pub(super) fn read_placement(path: &Path, network: &Network) -> Result<Placement> {
     let (names, mut copies) = (Names::new(network.nodes(), Some(Role::Router)), Vec::new());
-    read(path, &["node", "cache", "router"], &names, |table, key, node, size| {
-        copies.push(PlacedCopy { node, key, size, line: table.lines().number() });
-        Ok(())
-    })?;
+    read(
+        path,
+        &["node", "cache", "router"],
+        &names,
+        |table, key, node, size| {
+            copies.push(PlacedCopy {
+                node,
+                key,
+                size,
+                line: table.lines().number(),
+            });
+            Ok(())
+        },
+    )?;
     if copies.is_empty() {
-        log::warn!("{}: this placement has no rows, so the caches stay empty", path.display());
+        log::warn!(
+            "{}: this placement has no rows, so the caches stay empty",
+            path.display()
+        );
     }
-    Ok(Placement { file: Place::file(path), copies })
+    Ok(Placement {
+        file: Place::file(path),
+        copies,
+    })
 }

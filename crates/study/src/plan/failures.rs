@@ -12,19 +12,33 @@ use hopcache_sim::{Failures, Outage, Part};
 const MOST: usize = 1000;
 
 fn read_part(table: &Section, network: &Network, names: &Names) -> Result<Part> {
-    let find = |field: &Field| names.find(&node_name(field)?).map_err(|error| field.blame(error));
+    let find = |field: &Field| {
+        names
+            .find(&node_name(field)?)
+            .map_err(|error| field.blame(error))
+    };
     table.not_both("node", "link")?;
     let Some(link) = table.get("link") else {
-        return find(&table.need("node", "node = \"r2\", or link = [\"r1\", \"r2\"]")?).map(Part::Node);
+        return find(&table.need("node", "node = \"r2\", or link = [\"r1\", \"r2\"]")?)
+            .map(Part::Node);
     };
     let [a, b] = &link.items()[..] else {
-        return Err(link.error("expected a link's two ends").help("write it like [\"r1\", \"r2\"]"));
+        return Err(link
+            .error("expected a link's two ends")
+            .help("write it like [\"r1\", \"r2\"]"));
     };
     let (a, b) = (find(a)?, find(b)?);
     network.link_between(a, b).map(Part::Link).ok_or_else(|| {
-        let help = suggest(network.name(b), network.neighbours(a).map(|node| network.name(node)));
-        link.error(format!("no link joins {} and {}", quote(network.name(a)), quote(network.name(b))))
-            .help(help)
+        let help = suggest(
+            network.name(b),
+            network.neighbours(a).map(|node| network.name(node)),
+        );
+        link.error(format!(
+            "no link joins {} and {}",
+            quote(network.name(a)),
+            quote(network.name(b))
+        ))
+        .help(help)
     })
 }
 
@@ -48,11 +62,19 @@ pub(super) fn read(study: &Section, network: &Network) -> Result<Failures> {
         })?;
         let wipes = table.or("wipe", false, |wipe| match part {
             Part::Node(_) => wipe.flag(),
-            Part::Link(_) => {
-                Err(wipe.error("a link has no cache to wipe").help("remove this, or fail a node"))
-            }
+            Part::Link(_) => Err(wipe
+                .error("a link has no cache to wipe")
+                .help("remove this, or fail a node")),
         })?;
-        Ok(Outage { part, from, until, wipes })
+        Ok(Outage {
+            part,
+            from,
+            until,
+            wipes,
+        })
     };
-    Ok(Failures::new(network, &items.iter().map(outage).collect::<Result<Vec<_>>>()?))
+    Ok(Failures::new(
+        network,
+        &items.iter().map(outage).collect::<Result<Vec<_>>>()?,
+    ))
 }

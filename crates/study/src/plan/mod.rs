@@ -60,7 +60,10 @@ impl Point {
     /// Whether it has the scheme or policy of this name.
     pub fn uses(&self, noun: &str, name: &str) -> bool {
         match noun {
-            "scheme" => self.contenders.iter().any(|contender| contender.entry.info.name == name),
+            "scheme" => self
+                .contenders
+                .iter()
+                .any(|contender| contender.entry.info.name == name),
             _ => self.contenders.iter().any(|contender| {
                 contender
                     .scenario(&self.scenario)
@@ -73,8 +76,10 @@ impl Point {
 
     /// A copy with one scheme and no extras, whose scenario may then be changed.
     pub fn alone(&self, contender: &Contender) -> Self {
-        let (scenario, contenders) =
-            (contender.scenario(&self.scenario).into_owned(), vec![contender.clone()]);
+        let (scenario, contenders) = (
+            contender.scenario(&self.scenario).into_owned(),
+            vec![contender.clone()],
+        );
         Self {
             values: Vec::new(),
             detail: false,
@@ -90,11 +95,21 @@ impl Point {
 impl Study {
     /// Reads a study's file, changed by `KEY=VALUE` settings.
     pub fn load(path: &Path, settings: &[String], registry: &Registry) -> Result<Self> {
-        Self::parse(&read_text(path, limits::STUDY_BYTES)?, path, settings, registry)
+        Self::parse(
+            &read_text(path, limits::STUDY_BYTES)?,
+            path,
+            settings,
+            registry,
+        )
     }
 
     /// As [`load`](Self::load), with `text` standing for the file at `path`.
-    pub fn parse(text: &str, path: &Path, settings: &[String], registry: &Registry) -> Result<Self> {
+    pub fn parse(
+        text: &str,
+        path: &Path,
+        settings: &[String],
+        registry: &Registry,
+    ) -> Result<Self> {
         Self::parse_with(text, path, BTreeMap::new(), settings, registry)
     }
 
@@ -113,33 +128,50 @@ impl Study {
         for setting in settings {
             apply_set(&mut study, &mut sweep, setting)?;
         }
-        let mut planner =
-            Planner { inputs: &inputs, registry, topologies: HashMap::new(), catalogues: HashMap::new() };
+        let mut planner = Planner {
+            inputs: &inputs,
+            registry,
+            topologies: HashMap::new(),
+            catalogues: HashMap::new(),
+        };
         let point = |index| {
             let (study, values) = sweep.point(&study, index)?;
             let point = planner.point(&Field::new(String::new(), &study).section()?, values)?;
             if index == 0 && sweep.points() > 1 {
-                memory::check_sweep(&point, sweep.points()).map_err(|error| error.at(&Place::file(path)))?;
+                memory::check_sweep(&point, sweep.points())
+                    .map_err(|error| error.at(&Place::file(path)))?;
             }
             Ok(point)
         };
         let mut points: Vec<_> = (0..sweep.points()).map(point).collect::<Result<_>>()?;
         workload::share_traces(&mut points);
-        if points.iter().all(|point| point.scenario.engine == Engine::Instant) {
+        if points
+            .iter()
+            .all(|point| point.scenario.engine == Engine::Instant)
+        {
             engine::warn_of_unused_keys(
                 &Field::new(String::new(), &sweep.point(&study, 0)?.0).section()?,
                 &points,
             );
         }
         let mut resolved = Resolved::new(path, &study, &sweep, inputs, registry);
-        let used =
-            registry.added.iter().filter(|(noun, name, _)| points.iter().any(|point| point.uses(noun, name)));
-        resolved.code = used.map(|(noun, name, code)| (format!("{noun} {name}"), code.clone())).collect();
+        let used = registry
+            .added
+            .iter()
+            .filter(|(noun, name, _)| points.iter().any(|point| point.uses(noun, name)));
+        resolved.code = used
+            .map(|(noun, name, code)| (format!("{noun} {name}"), code.clone()))
+            .collect();
         let rows = points
             .iter()
             .enumerate()
             .flat_map(|(index, point)| (0..point.contenders.len()).map(move |n| (index, n)));
-        Ok(Self { rows: rows.collect(), points, swept: sweep.keys().map(String::from).collect(), resolved })
+        Ok(Self {
+            rows: rows.collect(),
+            points,
+            swept: sweep.keys().map(String::from).collect(),
+            resolved,
+        })
     }
 
     /// What one row of the results is about: a point, and the position of one of its schemes.
@@ -151,7 +183,11 @@ impl Study {
     /// The rows of the results, with no figures yet.
     pub(crate) fn blank_rows(&self) -> Vec<Row> {
         let blank = |&(index, n): &(usize, usize)| {
-            Row::blank(index, &self.points[index], &self.points[index].contenders[n])
+            Row::blank(
+                index,
+                &self.points[index],
+                &self.points[index].contenders[n],
+            )
         };
         self.rows.iter().map(blank).collect()
     }
@@ -184,12 +220,15 @@ fn shared<K: std::hash::Hash + Eq, T>(
 impl Planner<'_> {
     fn topology(&mut self, table: &Field, seed: u64) -> Result<(TopologyKey, Arc<Topology>)> {
         let key = |is_random: bool| (table.value().to_string(), is_random.then_some(seed));
-        let known = [false, true].into_iter().find_map(|is_random| self.topologies.get(&key(is_random)));
+        let known = [false, true]
+            .into_iter()
+            .find_map(|is_random| self.topologies.get(&key(is_random)));
         let topology = match known {
             Some(topology) => topology.clone(),
             None => Arc::new(topology::read(&table.section()?, self.inputs, seed)?),
         };
-        self.topologies.insert(key(topology.is_random), topology.clone());
+        self.topologies
+            .insert(key(topology.is_random), topology.clone());
         Ok((key(topology.is_random), topology))
     }
 
@@ -206,14 +245,25 @@ impl Planner<'_> {
         let network = &*topology.network;
         let contenders = schemes::read(study, self.registry, network, self.inputs)?;
 
-        let table = study.need("workload", "[workload] with kind = \"zipf\"")?.section()?;
+        let table = study
+            .need("workload", "[workload] with kind = \"zipf\"")?
+            .section()?;
         let catalogue = table.read("origins", |path| {
             let read = || contents::read_origins(&path.path(self.inputs)?, network);
             shared(&mut self.catalogues, (described, path.text()?.into()), read)
         })?;
-        let (workload, warmup, measured) = workload::read(&table, self.inputs, catalogue, network, seed)?;
-        let caches = caches::read(&study.table("cache")?, self.registry, &topology, &workload, seed)?;
-        let counts_bytes = caches.iter().any(|cache| matches!(cache.capacity, Capacity::Bytes(1..)));
+        let (workload, warmup, measured) =
+            workload::read(&table, self.inputs, catalogue, network, seed)?;
+        let caches = caches::read(
+            &study.table("cache")?,
+            self.registry,
+            &topology,
+            &workload,
+            seed,
+        )?;
+        let counts_bytes = caches
+            .iter()
+            .any(|cache| matches!(cache.capacity, Capacity::Bytes(1..)));
         let mut scenario = Scenario::new(topology.network.clone(), caches, workload);
         (scenario.warmup, scenario.measured, scenario.engine) = (warmup, measured, engine);
         scenario.failures = Arc::new(failures::read(study, network)?);
@@ -242,9 +292,18 @@ mod tests {
     #[test]
     fn seeds_share_a_network_unless_it_is_drawn_at_random() {
         for (topology, is_shared) in [
-            ("kind = 'ring', routers = 9, origins = { count = 2, by = 'degree' }", true),
-            ("kind = 'ring', routers = 9, origins = { count = 2, by = 'random' }", false),
-            ("kind = 'ring', routers = 9, caches = { count = 2, by = 'random' }", false),
+            (
+                "kind = 'ring', routers = 9, origins = { count = 2, by = 'degree' }",
+                true,
+            ),
+            (
+                "kind = 'ring', routers = 9, origins = { count = 2, by = 'random' }",
+                false,
+            ),
+            (
+                "kind = 'ring', routers = 9, caches = { count = 2, by = 'random' }",
+                false,
+            ),
             ("kind = 'scale-free', routers = 9", false),
             ("kind = 'waxman', routers = 90", false),
         ] {
@@ -252,7 +311,8 @@ mod tests {
                 "scheme = ['lce']\nsweep.seed = [1, 2]\ntopology = {{ {topology} }}\ncache.size = 1\n\
                  workload = {{ kind = 'zipf', contents = 9, alpha = 1, requests = 9 }}"
             );
-            let study = Study::parse(&text, Path::new("s.toml"), &[], &Registry::default()).unwrap();
+            let study =
+                Study::parse(&text, Path::new("s.toml"), &[], &Registry::default()).unwrap();
             let [a, b] = [0, 1].map(|point| &study.points[point].scenario.network);
             assert_eq!(Arc::ptr_eq(a, b), is_shared, "{topology}");
         }

@@ -12,7 +12,9 @@ use std::collections::{BTreeSet, HashMap};
 fn fits(pattern: &str, name: &str) -> bool {
     let mut parts = pattern.split('*');
     let rest = name.strip_prefix(parts.next().unwrap_or_default());
-    let Some(last) = parts.next_back() else { return rest == Some("") };
+    let Some(last) = parts.next_back() else {
+        return rest == Some("");
+    };
     let rest = parts.fold(rest, |rest, part| Some(rest?.split_once(part)?.1));
     rest.is_some_and(|rest| rest.ends_with(last))
 }
@@ -26,9 +28,17 @@ pub(super) fn node_name(field: &Field) -> Result<String> {
 }
 
 /// The first `count` of `nodes` by falling score; ties go by node order.
-pub(super) fn highest(mut nodes: Vec<NodeId>, count: usize, score: impl Fn(NodeId) -> f64) -> Vec<NodeId> {
+pub(super) fn highest(
+    mut nodes: Vec<NodeId>,
+    count: usize,
+    score: impl Fn(NodeId) -> f64,
+) -> Vec<NodeId> {
     // Scores are compared as single floats, so that rounding in their sums decides no tie.
-    nodes.sort_by(|&a, &b| (score(b) as f32).total_cmp(&(score(a) as f32)).then(a.cmp(&b)));
+    nodes.sort_by(|&a, &b| {
+        (score(b) as f32)
+            .total_cmp(&(score(a) as f32))
+            .then(a.cmp(&b))
+    });
     nodes.truncate(count);
     nodes.sort_unstable();
     nodes
@@ -36,7 +46,9 @@ pub(super) fn highest(mut nodes: Vec<NodeId>, count: usize, score: impl Fn(NodeI
 
 /// A score that depends only on the seed, what is being chosen, and the node.
 pub(super) fn at_random(seed: u64, purpose: &str) -> impl Fn(NodeId) -> f64 {
-    let salt = purpose.bytes().fold(seed, |salt, byte| mix(salt, byte.into()));
+    let salt = purpose
+        .bytes()
+        .fold(seed, |salt, byte| mix(salt, byte.into()));
     move |node| mix(salt, node.0.into()) as f64
 }
 
@@ -48,7 +60,10 @@ pub(super) struct Seed {
 
 impl Seed {
     pub fn new(value: u64) -> Self {
-        Self { value, is_used: Cell::new(false) }
+        Self {
+            value,
+            is_used: Cell::new(false),
+        }
     }
 
     pub fn get(&self) -> u64 {
@@ -74,7 +89,13 @@ pub(super) struct Pool<'a> {
 
 impl<'a> Pool<'a> {
     pub fn of(network: &'a Network, role: Role, purpose: &'static str, seed: &'a Seed) -> Self {
-        Self { network, nodes: network.with_role(role), noun: role.name(), purpose, seed }
+        Self {
+            network,
+            nodes: network.with_role(role),
+            noun: role.name(),
+            purpose,
+            seed,
+        }
     }
 
     /// The nodes that a rule chooses, in node order; at least one.
@@ -95,7 +116,11 @@ impl<'a> Pool<'a> {
     /// The node with this id, or else those whose id or label fits it. `field` is where it stands.
     pub fn matching(&self, pattern: &str, field: &Field) -> Result<Vec<NodeId>> {
         let node = |id: NodeId| &self.network.nodes()[id.index()];
-        let names = |id| [Some(node(id).name.as_str()), node(id).label.as_deref()].into_iter().flatten();
+        let names = |id| {
+            [Some(node(id).name.as_str()), node(id).label.as_deref()]
+                .into_iter()
+                .flatten()
+        };
         if let Some(&id) = self.nodes.iter().find(|&&id| node(id).name == pattern) {
             return Ok(vec![id]);
         }
@@ -103,17 +128,26 @@ impl<'a> Pool<'a> {
         chosen.retain(|&id| pattern == "all" || names(id).any(|name| fits(pattern, name)));
         if chosen.is_empty() {
             let help = suggest(pattern, self.nodes.iter().flat_map(|&id| names(id)));
-            return Err(field.error(format!("there is no {} {}", self.noun, quote(pattern))).help(help));
+            return Err(field
+                .error(format!("there is no {} {}", self.noun, quote(pattern)))
+                .help(help));
         }
         Ok(chosen)
     }
 
     fn named(&self, names: &Field) -> Result<Vec<NodeId>> {
-        let ids: HashMap<_, _> = self.nodes.iter().map(|&id| (self.network.name(id), id)).collect();
+        let ids: HashMap<_, _> = self
+            .nodes
+            .iter()
+            .map(|&id| (self.network.name(id), id))
+            .collect();
         let mut chosen = BTreeSet::new();
         for item in names.items() {
             let name = node_name(&item)?;
-            chosen.extend(ids.get(&*name).map_or_else(|| self.matching(&name, &item), |&id| Ok(vec![id]))?);
+            chosen.extend(
+                ids.get(&*name)
+                    .map_or_else(|| self.matching(&name, &item), |&id| Ok(vec![id]))?,
+            );
         }
         Ok(chosen.into_iter().collect())
     }
@@ -125,13 +159,18 @@ impl<'a> Pool<'a> {
         let degree = |node| network.neighbours(node).len() as u64;
         let mut nodes = table.or("name", self.nodes.clone(), |names| self.named(names))?;
         let except = table.or("except", Vec::new(), |names| self.named(names))?;
-        let (exact, own) = (range("degree", "degree")?, range("min_degree", "max_degree")?);
+        let (exact, own) = (
+            range("degree", "degree")?,
+            range("min_degree", "max_degree")?,
+        );
         let beside = range("min_neighbour_degree", "max_neighbour_degree")?;
         nodes.retain(|&node| {
             except.binary_search(&node).is_err()
                 && exact.contains(&degree(node))
                 && own.contains(&degree(node))
-                && network.neighbours(node).all(|neighbour| beside.contains(&degree(neighbour)))
+                && network
+                    .neighbours(node)
+                    .all(|neighbour| beside.contains(&degree(neighbour)))
         });
         if let Some(tier) = number("tier")? {
             let depths = network.depths(&network.with_role(Role::Client));
@@ -148,18 +187,24 @@ impl<'a> Pool<'a> {
                 .amount()
                 .max(u64::from(share > 0.0))
         });
-        let count = table.read("count", |count| count.whole(1..=nodes.len().max(1) as u64))?.or(share);
+        let count = table
+            .read("count", |count| count.whole(1..=nodes.len().max(1) as u64))?
+            .or(share);
         let by = table.read("by", |by| by.choice(&keys::RANKINGS))?;
         let Some(count) = count.map(|count| count as usize) else {
             return by.map_or(Ok(nodes), |_| {
-                Err(table.error("`by` needs a `count` or a `share`").help("add one"))
+                Err(table
+                    .error("`by` needs a `count` or a `share`")
+                    .help("add one"))
             });
         };
         let degree = |node| self.network.neighbours(node).len() as f64;
         Ok(match by.unwrap_or("degree") {
             "degree" => highest(nodes, count, degree),
             "low-degree" => highest(nodes, count, |node| -degree(node)),
-            "betweenness" => highest(nodes, count, |node| self.network.betweenness()[node.index()]),
+            "betweenness" => highest(nodes, count, |node| {
+                self.network.betweenness()[node.index()]
+            }),
             _ => highest(nodes, count, at_random(self.seed.get(), self.purpose)),
         })
     }
@@ -171,12 +216,21 @@ mod tests {
 
     #[test]
     fn a_star_stands_for_any_text() {
-        for (pattern, name) in
-            [("leaf-*", "leaf-12"), ("*", ""), ("a*b*c", "abbc"), ("*1", "r11"), ("r1", "r1")]
-        {
+        for (pattern, name) in [
+            ("leaf-*", "leaf-12"),
+            ("*", ""),
+            ("a*b*c", "abbc"),
+            ("*1", "r11"),
+            ("r1", "r1"),
+        ] {
             assert!(fits(pattern, name), "{pattern} {name}");
         }
-        for (pattern, name) in [("leaf-*", "gw-1"), ("a*a", "a"), ("r1", "r11"), ("a*b*c", "acb")] {
+        for (pattern, name) in [
+            ("leaf-*", "gw-1"),
+            ("a*a", "a"),
+            ("r1", "r11"),
+            ("a*b*c", "acb"),
+        ] {
             assert!(!fits(pattern, name), "{pattern} {name}");
         }
     }

@@ -29,28 +29,48 @@ pub(crate) struct Contender {
 impl Contender {
     /// The built-in scheme that stores nothing.
     pub fn none() -> Self {
-        let entry =
-            SchemeEntry::all().into_iter().find(|entry| entry.info.name == "none").expect("it is built in");
+        let entry = SchemeEntry::all()
+            .into_iter()
+            .find(|entry| entry.info.name == "none")
+            .expect("it is built in");
         let params = Params::defaults(&entry.info);
-        Self { label: "none".into(), entry, params, placement: None, policy: None, packet_only: Vec::new() }
+        Self {
+            label: "none".into(),
+            entry,
+            params,
+            placement: None,
+            policy: None,
+            packet_only: Vec::new(),
+        }
     }
 
     /// A point's scenario, with this scheme's policy.
     pub fn scenario<'a>(&self, of_point: &'a Scenario) -> Cow<'a, Scenario> {
         let mut scenario = Cow::Borrowed(of_point);
         if let Some(policy) = &self.policy {
-            scenario.to_mut().caches.iter_mut().for_each(|cache| cache.policy = policy.clone());
+            scenario
+                .to_mut()
+                .caches
+                .iter_mut()
+                .for_each(|cache| cache.policy = policy.clone());
         }
         scenario
     }
 
     /// Its parameters and its policy, as results show them.
     pub fn parameters(&self) -> Json {
-        let of =
-            |params: &Params| Vec::from_iter(params.iter().map(|(name, value)| (name, parameter(value))));
+        let of = |params: &Params| {
+            Vec::from_iter(params.iter().map(|(name, value)| (name, parameter(value))))
+        };
         let policy = self.policy.as_ref().map(|policy| {
             let name = ("name", Json::from(policy.entry.info.name));
-            ("policy", [name].into_iter().chain(of(&policy.params)).collect::<Json>())
+            (
+                "policy",
+                [name]
+                    .into_iter()
+                    .chain(of(&policy.params))
+                    .collect::<Json>(),
+            )
         });
         of(&self.params).into_iter().chain(policy).collect()
     }
@@ -67,7 +87,9 @@ fn describe_policy(policy: &policy::Choice) -> String {
 pub(super) fn check_policy(study: &Section, contenders: &[Contender]) -> Result<()> {
     let is_fixed = |contender: &Contender| contender.entry.needs.contains(&Need::Placement);
     if let Some(field) = study.table("cache")?.get("policy")
-        && contenders.iter().all(|contender| contender.policy.is_some() || is_fixed(contender))
+        && contenders
+            .iter()
+            .all(|contender| contender.policy.is_some() || is_fixed(contender))
     {
         log::warn!(
             "{}: this policy is not used: every scheme has its own, or a fixed placement",
@@ -80,12 +102,21 @@ pub(super) fn check_policy(study: &Section, contenders: &[Contender]) -> Result<
 /// The parameters that are not at their defaults, with their values.
 fn not_default(info: &Info, params: &Params) -> impl Iterator<Item = (&'static Param, Value)> {
     let values = params.iter().map(|(_, value)| value);
-    info.params.iter().zip(values).filter(|(param, value)| *value != param.default)
+    info.params
+        .iter()
+        .zip(values)
+        .filter(|(param, value)| *value != param.default)
 }
 
 /// The parameters that a table sets to other values than their defaults.
-fn changed<'a>(table: &Section<'a>, info: &Info, params: &Params) -> Vec<(&'static Param, Field<'a>)> {
-    not_default(info, params).filter_map(|(param, _)| Some((param, table.get(param.name)?))).collect()
+fn changed<'a>(
+    table: &Section<'a>,
+    info: &Info,
+    params: &Params,
+) -> Vec<(&'static Param, Field<'a>)> {
+    not_default(info, params)
+        .filter_map(|(param, _)| Some((param, table.get(param.name)?)))
+        .collect()
 }
 
 /// The parameters of `info` in a table that may also hold `other` keys.
@@ -110,7 +141,12 @@ pub(crate) fn params(table: &Section, info: &Info, other: &[&str]) -> Result<Par
         if let Some(condition) = param.condition
             && !(condition.is_met)(&params)
         {
-            log::warn!("{}: `{}` is not used: it needs {}", field.place(), param.name, condition.text);
+            log::warn!(
+                "{}: `{}` is not used: it needs {}",
+                field.place(),
+                param.name,
+                condition.text
+            );
         }
     }
     Ok(params)
@@ -123,14 +159,21 @@ pub(super) fn read(
     inputs: &Inputs,
 ) -> Result<Vec<Contender>> {
     let list = study.need("scheme", "[[scheme]] with name = \"lce\"")?;
-    let known: Vec<_> = registry.schemes().iter().map(|entry| (entry.info.name, entry)).collect();
+    let known: Vec<_> = registry
+        .schemes()
+        .iter()
+        .map(|entry| (entry.info.name, entry))
+        .collect();
     let mut contenders: Vec<Contender> = Vec::new();
     for item in list.items() {
         let table = item.section().ok();
-        let name = table.as_ref().map_or(Ok(item.clone()), |table| table.need("name", "name = \"lce\""))?;
+        let name = table.as_ref().map_or(Ok(item.clone()), |table| {
+            table.need("name", "name = \"lce\"")
+        })?;
         let entry = name.pick("scheme", &known)?;
         let (mut label, mut params) = (entry.info.name.to_string(), Params::defaults(&entry.info));
-        let needs_table = entry.needs.contains(&Need::Placement) && !entry.needs.contains(&Need::Demand);
+        let needs_table =
+            entry.needs.contains(&Need::Placement) && !entry.needs.contains(&Need::Demand);
         let (mut placement, mut policy, mut packet_only) = (None, None, Vec::new());
         if let Some(table) = table {
             let table = table.renamed(format!("scheme.{label}"));
@@ -138,11 +181,19 @@ pub(super) fn read(
             others.retain(|&key| needs_table || key != "path");
             params = self::params(&table, &entry.info, &others)?;
             let changed = changed(&table, &entry.info, &params).into_iter();
-            packet_only.extend(changed.filter(|(param, _)| param.needs_pit).map(|(_, field)| field.place()));
-            placement =
-                table.read("path", |path| super::contents::read_placement(&path.path(inputs)?, network))?;
-            let has_own_parameter =
-                entry.info.params.iter().any(|param| param.name.eq_ignore_ascii_case("policy"));
+            packet_only.extend(
+                changed
+                    .filter(|(param, _)| param.needs_pit)
+                    .map(|(_, field)| field.place()),
+            );
+            placement = table.read("path", |path| {
+                super::contents::read_placement(&path.path(inputs)?, network)
+            })?;
+            let has_own_parameter = entry
+                .info
+                .params
+                .iter()
+                .any(|param| param.name.eq_ignore_ascii_case("policy"));
             if let Some(field) = table.get("policy").filter(|_| !has_own_parameter) {
                 if entry.needs.contains(&Need::Placement) {
                     return Err(field
@@ -161,18 +212,30 @@ pub(super) fn read(
         }
         if entry.needs.contains(&Need::Clusters) && network.nodes()[0].cluster.is_none() {
             let error = name.error("this scheme needs clusters, and the topology has none");
-            return Err(
-                error.help("under [topology], add clusters = 3, or `attributes` with a column `cluster`")
-            );
+            return Err(error.help(
+                "under [topology], add clusters = 3, or `attributes` with a column `cluster`",
+            ));
         }
         if contenders.iter().any(|other| other.label == label) {
             let place = name.place();
-            log::warn!("{place}: two schemes are shown as {}; give one a `label`", quote(&label));
+            log::warn!(
+                "{place}: two schemes are shown as {}; give one a `label`",
+                quote(&label)
+            );
         }
-        contenders.push(Contender { label, entry: entry.clone(), params, placement, policy, packet_only });
+        contenders.push(Contender {
+            label,
+            entry: entry.clone(),
+            params,
+            placement,
+            policy,
+            packet_only,
+        });
     }
     if contenders.is_empty() {
-        return Err(list.error("the list is empty").help("`hopcache list schemes` shows the names"));
+        return Err(list
+            .error("the list is empty")
+            .help("`hopcache list schemes` shows the names"));
     }
     Ok(contenders)
 }

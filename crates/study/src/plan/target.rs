@@ -27,7 +27,8 @@ impl Target {
         let is_within = |figure: Option<f64>, most: Option<f64>| {
             most.is_none_or(|most| figure.is_some_and(|figure| figure <= most))
         };
-        self.least_hit_ratio.is_none_or(|least| attained.hit_ratio.is_some_and(|ratio| ratio >= least))
+        self.least_hit_ratio
+            .is_none_or(|least| attained.hit_ratio.is_some_and(|ratio| ratio >= least))
             && is_within(attained.origin_load, self.most_origin_load)
             && is_within(attained.origin_rate, self.most_origin_rate)
             && is_within(attained.latency_ms, self.most_latency_ms)
@@ -40,7 +41,8 @@ fn number_before(field: &Field, unit: &str) -> Option<Result<f64>> {
 }
 
 fn share(field: &Field, help: &str) -> Result<f64> {
-    let share = number_before(field, "%").map_or_else(|| field.share(), |percent| Ok(percent? / 100.0));
+    let share =
+        number_before(field, "%").map_or_else(|| field.share(), |percent| Ok(percent? / 100.0));
     share
         .ok()
         .filter(|share| (0.0..=1.0).contains(share))
@@ -50,9 +52,14 @@ fn share(field: &Field, help: &str) -> Result<f64> {
 pub(super) fn read(table: &Section) -> Result<Target> {
     table.allow(&[&keys::TARGET.names()])?;
     if table.entries().next().is_none() {
-        return Err(table.error("this target is empty").help("add hit_ratio, origin_load or latency"));
+        return Err(table
+            .error("this target is empty")
+            .help("add hit_ratio, origin_load or latency"));
     }
-    let mut target = Target { most_latency_ms: table.read("latency", Field::delay_ms)?, ..Target::default() };
+    let mut target = Target {
+        most_latency_ms: table.read("latency", Field::delay_ms)?,
+        ..Target::default()
+    };
     if let Some(load) = table.get("origin_load") {
         let help = "write it like 0.2 or \"20%\"; or, in requests, like \"100/s\"";
         match number_before(&load, "/s").transpose()? {
@@ -60,6 +67,8 @@ pub(super) fn read(table: &Section) -> Result<Target> {
             _ => target.most_origin_load = Some(share(&load, help)?),
         }
     }
-    target.least_hit_ratio = table.read("hit_ratio", |ratio| share(ratio, "write it like 0.5 or \"50%\""))?;
+    target.least_hit_ratio = table.read("hit_ratio", |ratio| {
+        share(ratio, "write it like 0.5 or \"50%\"")
+    })?;
     Ok(target)
 }

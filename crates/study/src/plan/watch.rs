@@ -42,9 +42,13 @@ impl State {
     fn look(&mut self) -> Option<Usage> {
         let id = sysinfo::get_current_pid().ok()?;
         let what = ProcessRefreshKind::nothing().without_tasks().with_memory();
-        self.system.refresh_processes_specifics(ProcessesToUpdate::Some(&[id]), false, what);
+        self.system
+            .refresh_processes_specifics(ProcessesToUpdate::Some(&[id]), false, what);
         let process = self.system.process(id)?;
-        Some(Usage { resident: process.memory() as f64, address_space: process.virtual_memory() as f64 })
+        Some(Usage {
+            resident: process.memory() as f64,
+            address_space: process.virtual_memory() as f64,
+        })
     }
 }
 
@@ -59,7 +63,11 @@ impl MemoryWatch {
             played: 0,
             largest_step: (0.0, 0),
         };
-        Ok(Self { limits: Limits::find()?, estimate, state: RefCell::new(state) })
+        Ok(Self {
+            limits: Limits::find()?,
+            estimate,
+            state: RefCell::new(state),
+        })
     }
 
     /// Told of so many more requests.
@@ -70,13 +78,17 @@ impl MemoryWatch {
             return Ok(());
         }
         state.looked_at = Instant::now();
-        let Some(usage) = state.look() else { return Ok(()) };
+        let Some(usage) = state.look() else {
+            return Ok(());
+        };
         let first = *state.first.get_or_insert(usage);
         let step = usage.address_space - state.last.replace(usage).unwrap_or(usage).address_space;
         if step > state.largest_step.0 {
             state.largest_step = (step, state.played);
         }
-        let Some(limit) = self.limit_reached(usage, first, state) else { return Ok(()) };
+        let Some(limit) = self.limit_reached(usage, first, state) else {
+            return Ok(());
+        };
         let error = Error::new(format!(
             "the run needs more memory than the {} that there is; it was ended after {} requests",
             in_words(limit),
@@ -97,8 +109,13 @@ impl MemoryWatch {
         let may_double = state.played as f64 >= 1.5 * played_then as f64;
         let needed = SPARE + if may_double { 4.0 * step } else { 0.0 };
         let is_unforeseen = usage.address_space - first.address_space > 1.25 * self.estimate;
-        let address_space =
-            self.limits.address_space.filter(|&limit| is_unforeseen && usage.address_space + needed > limit);
-        address_space.or(self.limits.resident.filter(|&limit| usage.resident > FULL * limit))
+        let address_space = self
+            .limits
+            .address_space
+            .filter(|&limit| is_unforeseen && usage.address_space + needed > limit);
+        address_space.or(self
+            .limits
+            .resident
+            .filter(|&limit| usage.resident > FULL * limit))
     }
 }

@@ -23,7 +23,10 @@ pub(crate) struct Axis {
 
 impl Axis {
     pub fn of(title: &str) -> Self {
-        Self { title: title.into(), ..Self::default() }
+        Self {
+            title: title.into(),
+            ..Self::default()
+        }
     }
 }
 
@@ -34,10 +37,16 @@ pub(super) fn is_geometric(values: &[f64]) -> bool {
     sorted.dedup();
     // The widest gap between neighbours, as a multiple of the narrowest.
     let unevenness = |scale: fn(f64) -> f64| {
-        let gaps = || sorted.array_windows().map(|&[low, high]| scale(high) - scale(low));
+        let gaps = || {
+            sorted
+                .array_windows()
+                .map(|&[low, high]| scale(high) - scale(low))
+        };
         gaps().fold(0.0, f64::max) / gaps().fold(f64::INFINITY, f64::min)
     };
-    let (&[least, _, .., greatest], 3..) = (&sorted[..], sorted.len()) else { return false };
+    let (&[least, _, .., greatest], 3..) = (&sorted[..], sorted.len()) else {
+        return false;
+    };
     least > 0.0 && greatest >= 4.0 * least && unevenness(libm::log) < unevenness(|value| value)
 }
 
@@ -67,26 +76,43 @@ pub(super) struct Range {
 impl Range {
     /// How far along the axis a value lies, from 0 to 1.
     pub fn fraction(&self, value: f64) -> f64 {
-        let scaled = |value| if self.scale == Scale::Logarithmic { libm::log(value) } else { value };
-        (scaled(value.clamp(self.low, self.high)) - scaled(self.low)) / (scaled(self.high) - scaled(self.low))
+        let scaled = |value| {
+            if self.scale == Scale::Logarithmic {
+                libm::log(value)
+            } else {
+                value
+            }
+        };
+        (scaled(value.clamp(self.low, self.high)) - scaled(self.low))
+            / (scaled(self.high) - scaled(self.low))
     }
 
     /// The multiples of 1, 2 or 5 times a power of ten: as many as there are, up to `most`.
     fn even_ticks(&self, most: usize) -> Vec<f64> {
         let rough = (self.high - self.low) / most as f64;
         let power = libm::pow(10.0, libm::log10(rough).floor());
-        let step =
-            power * [1.0, 2.0, 5.0].into_iter().find(|&factor| factor * power >= rough).unwrap_or(10.0);
+        let step = power
+            * [1.0, 2.0, 5.0]
+                .into_iter()
+                .find(|&factor| factor * power >= rough)
+                .unwrap_or(10.0);
         let first = (self.low / step).ceil();
-        (0..=most).map(|index| (first + index as f64) * step).take_while(|&tick| tick <= self.high).collect()
+        (0..=most)
+            .map(|index| (first + index as f64) * step)
+            .take_while(|&tick| tick <= self.high)
+            .collect()
     }
 
     /// These multiples of every `stride`-th power of ten.
     fn decade_ticks(&self, factors: &[f64], stride: usize) -> Vec<f64> {
         let decades = libm::log10(self.low).floor() as i32..=libm::log10(self.high).ceil() as i32;
-        let powers = decades.step_by(stride).map(|decade| libm::pow(10.0, decade.into()));
+        let powers = decades
+            .step_by(stride)
+            .map(|decade| libm::pow(10.0, decade.into()));
         let ticks = powers.flat_map(|power| factors.iter().map(move |factor| factor * power));
-        ticks.filter(|tick| (self.low..=self.high).contains(tick)).collect()
+        ticks
+            .filter(|tick| (self.low..=self.high).contains(tick))
+            .collect()
     }
 
     /// The densest ticks of which no two neighbours are nearer than `room` says, as a fraction of the axis.
@@ -101,12 +127,15 @@ impl Range {
                 self.decade_ticks(&[1.0, 2.0, 5.0], 1),
                 self.decade_ticks(&[1.0, 3.0], 1),
             ]);
-            choices.extend([1, 2, 3, 5, 10, 20, 50].map(|stride| self.decade_ticks(&[1.0], stride)));
+            choices
+                .extend([1, 2, 3, 5, 10, 20, 50].map(|stride| self.decade_ticks(&[1.0], stride)));
             choices.retain(|ticks| ticks.len() >= 2);
         }
         choices.extend([7, 5, 4, 3, 2].map(|most| self.even_ticks(most)));
         let fits = |ticks: &Vec<f64>| {
-            ticks.array_windows().all(|&[a, b]| self.fraction(b) - self.fraction(a) >= room(a, b))
+            ticks
+                .array_windows()
+                .all(|&[a, b]| self.fraction(b) - self.fraction(a) >= room(a, b))
         };
         choices.into_iter().find(fits).unwrap_or_default()
     }
@@ -118,12 +147,19 @@ mod tests {
 
     #[test]
     fn a_sweep_is_geometric_if_its_ratios_are_more_even_than_its_steps() {
-        for values in [&[10.0, 20.0, 40.0, 80.0][..], &[100.0, 10.0, 1000.0], &[10.0, 20.0, 50.0, 100.0]] {
+        for values in [
+            &[10.0, 20.0, 40.0, 80.0][..],
+            &[100.0, 10.0, 1000.0],
+            &[10.0, 20.0, 50.0, 100.0],
+        ] {
             assert!(is_geometric(values), "{values:?}");
         }
-        for values in
-            [&[10.0, 20.0, 30.0, 40.0, 50.0][..], &[0.0, 10.0, 100.0], &[0.6, 0.8, 1.2], &[1.0, 50.0]]
-        {
+        for values in [
+            &[10.0, 20.0, 30.0, 40.0, 50.0][..],
+            &[0.0, 10.0, 100.0],
+            &[0.6, 0.8, 1.2],
+            &[1.0, 50.0],
+        ] {
             assert!(!is_geometric(values), "{values:?}");
         }
     }

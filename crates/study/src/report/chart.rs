@@ -6,7 +6,9 @@ use super::frame::{FONT, Frame, LINE, draw_axes};
 use super::picture::{Anchor, INK, Picture, Point, Shape, WHITE};
 
 /// Those of Okabe and Ito, which most colour-blind readers can tell apart, without the yellow.
-const COLOURS: [&str; 7] = ["#0072b2", "#d55e00", "#009e73", "#222222", "#cc79a7", "#e69f00", "#56b4e9"];
+const COLOURS: [&str; 7] = [
+    "#0072b2", "#d55e00", "#009e73", "#222222", "#cc79a7", "#e69f00", "#56b4e9",
+];
 const SHAPES: [Shape; 6] = [
     Shape::Circle,
     Shape::SQUARE,
@@ -57,13 +59,24 @@ impl Series {
     }
 
     fn line(&self, picture: &mut Picture, points: &[Point]) {
-        picture.line(points, self.colour(), 1.8, DASHES[self.style % DASHES.len()]);
+        picture.line(
+            points,
+            self.colour(),
+            1.8,
+            DASHES[self.style % DASHES.len()],
+        );
     }
 
     fn mark(&self, picture: &mut Picture, at: Point) {
         let is_filled = (self.style + self.style / SHAPES.len()).is_multiple_of(2);
         let fill = if is_filled { self.colour() } else { WHITE };
-        picture.mark(SHAPES[self.style % SHAPES.len()], at, 4.2, fill, self.colour());
+        picture.mark(
+            SHAPES[self.style % SHAPES.len()],
+            at,
+            4.2,
+            fill,
+            self.colour(),
+        );
     }
 }
 
@@ -103,11 +116,21 @@ impl Chart {
         let mut picture = Picture::new(frame.size[0], frame.size[1]);
         draw_axes(&mut picture, &frame);
         if let Kind::Course(Some(time)) = self.kind {
-            let [bottom, top] = [frame.ranges[1].low, frame.ranges[1].high].map(|y| frame.place([time, y]));
+            let [bottom, top] =
+                [frame.ranges[1].low, frame.ranges[1].high].map(|y| frame.place([time, y]));
             picture.line(&[bottom, top], "#777777", 1.0, "3 3");
             let is_early = time < frame.ranges[0].high / 2.0;
-            let (shift, anchor) = if is_early { (4.0, Anchor::Start) } else { (-4.0, Anchor::End) };
-            picture.text([top[0] + shift, top[1] - 4.0], "end of warm-up", FONT - 1, anchor);
+            let (shift, anchor) = if is_early {
+                (4.0, Anchor::Start)
+            } else {
+                (-4.0, Anchor::End)
+            };
+            picture.text(
+                [top[0] + shift, top[1] - 4.0],
+                "end of warm-up",
+                FONT - 1,
+                anchor,
+            );
         }
         for (index, series) in self.series.iter().enumerate() {
             // The series of a dot plot share each name's row.
@@ -140,10 +163,16 @@ impl Chart {
         match self.kind {
             Kind::Steps => {
                 let floor = series.data.first().map(|first| place([first.at[0], 0.0]));
-                let stairs = points.windows(2).flat_map(|pair| [pair[0], [pair[1][0], pair[0][1]]]);
+                let stairs = points
+                    .windows(2)
+                    .flat_map(|pair| [pair[0], [pair[1][0], pair[0][1]]]);
                 series.line(
                     picture,
-                    &floor.into_iter().chain(stairs).chain(points.last().copied()).collect::<Vec<_>>(),
+                    &floor
+                        .into_iter()
+                        .chain(stairs)
+                        .chain(points.last().copied())
+                        .collect::<Vec<_>>(),
                 );
             }
             Kind::Curves | Kind::Course(_) if points.len() > 1 => series.line(picture, &points),
@@ -151,15 +180,25 @@ impl Chart {
         }
         let along = self.measured();
         for datum in &series.data {
-            let Some(half) = datum.interval.filter(|&half| half > 0.0) else { continue };
+            let Some(half) = datum.interval.filter(|&half| half > 0.0) else {
+                continue;
+            };
             let ends = [-half, half].map(|reach| {
                 place([0, 1].map(|axis| datum.at[axis] + if axis == along { reach } else { 0.0 }))
             });
             let cap = |end: Point| {
-                [-4.0, 4.0].map(|side| [0, 1].map(|axis| end[axis] + if axis == along { 0.0 } else { side }))
+                [-4.0, 4.0].map(|side| {
+                    [0, 1].map(|axis| end[axis] + if axis == along { 0.0 } else { side })
+                })
             };
-            let colour = if self.kind == Kind::Dots { INK } else { series.colour() };
-            [ends, cap(ends[0]), cap(ends[1])].iter().for_each(|line| picture.line(line, colour, 1.0, ""));
+            let colour = if self.kind == Kind::Dots {
+                INK
+            } else {
+                series.colour()
+            };
+            [ends, cap(ends[0]), cap(ends[1])]
+                .iter()
+                .for_each(|line| picture.line(line, colour, 1.0, ""));
         }
         let is_dense = points.len() > MARKED && self.kind != Kind::Dots;
         // Markers of different series are staggered, so that curves that coincide show them all.

@@ -15,7 +15,11 @@ fn title_of(key: &str) -> (String, &'static str) {
         ("cache.budget", "Cache budget", "items"),
         ("cache.ttl", "Time to live", "s"),
         ("cache.policy", "Policy", ""),
-        ("scheme.cache-filter.list_ratio", "Filter list's length over the cache's", ""),
+        (
+            "scheme.cache-filter.list_ratio",
+            "Filter list's length over the cache's",
+            "",
+        ),
         ("workload.alpha", "Zipf exponent α", ""),
         ("workload.contents", "Contents", ""),
         ("workload.rate", "Arrival rate", "1/s"),
@@ -25,10 +29,13 @@ fn title_of(key: &str) -> (String, &'static str) {
         ("topology.queue", "Queue", "packets"),
         ("topology.loss", "Chance of loss on a link", ""),
     ];
-    let found = known.into_iter().find(|known| known.0.eq_ignore_ascii_case(key));
-    found.map_or((key.strip_prefix("scheme.").unwrap_or(key).into(), ""), |(_, title, unit)| {
-        (title.into(), unit)
-    })
+    let found = known
+        .into_iter()
+        .find(|known| known.0.eq_ignore_ascii_case(key));
+    found.map_or(
+        (key.strip_prefix("scheme.").unwrap_or(key).into(), ""),
+        |(_, title, unit)| (title.into(), unit),
+    )
 }
 
 /// The values of a swept key as numbers, with their unit, if they all are quantities of one kind.
@@ -36,19 +43,40 @@ fn quantities(values: &[&Json], bare_unit: &'static str) -> Option<(Vec<f64>, &'
     type Read = fn(&str) -> Option<f64>;
     let bytes: Read = |text| units::bytes(text).ok().map(|bytes| bytes as f64);
     let kinds: [(Read, &[(f64, &str)]); 4] = [
-        (|text| units::number(text.strip_suffix('%')?.trim()).ok(), &[(1.0, "% of the catalogue")]),
-        (bytes, &[(1.0, "bytes"), (1e3, "kB"), (1e6, "MB"), (1e9, "GB")]),
-        (|text| units::bandwidth(text).ok(), &[(1e3, "kbit/s"), (1e6, "Mbit/s"), (1e9, "Gbit/s")]),
-        (|text| units::seconds(text).ok(), &[(1e-3, "ms"), (1.0, "s")]),
+        (
+            |text| units::number(text.strip_suffix('%')?.trim()).ok(),
+            &[(1.0, "% of the catalogue")],
+        ),
+        (
+            bytes,
+            &[(1.0, "bytes"), (1e3, "kB"), (1e6, "MB"), (1e9, "GB")],
+        ),
+        (
+            |text| units::bandwidth(text).ok(),
+            &[(1e3, "kbit/s"), (1e6, "Mbit/s"), (1e9, "Gbit/s")],
+        ),
+        (
+            |text| units::seconds(text).ok(),
+            &[(1e-3, "ms"), (1.0, "s")],
+        ),
     ];
     let with_unit = |(read, units): (Read, &[(f64, &'static str)])| {
-        let numbers: Vec<_> = values.iter().map(|value| read(value.as_str()?)).collect::<Option<_>>()?;
+        let numbers: Vec<_> = values
+            .iter()
+            .map(|value| read(value.as_str()?))
+            .collect::<Option<_>>()?;
         let greatest = numbers.iter().copied().fold(0.0, f64::max);
-        let (scale, unit) = *units.iter().rfind(|unit| greatest >= 5.0 * unit.0).unwrap_or(&units[0]);
+        let (scale, unit) = *units
+            .iter()
+            .rfind(|unit| greatest >= 5.0 * unit.0)
+            .unwrap_or(&units[0]);
         Some((numbers.iter().map(|number| number / scale).collect(), unit))
     };
-    let bare =
-        values.iter().map(|value| value.as_f64()).collect::<Option<_>>().map(|numbers| (numbers, bare_unit));
+    let bare = values
+        .iter()
+        .map(|value| value.as_f64())
+        .collect::<Option<_>>()
+        .map(|numbers| (numbers, bare_unit));
     bare.or_else(|| kinds.into_iter().find_map(with_unit))
 }
 
@@ -58,11 +86,19 @@ pub(super) fn swept_axis(key: &str, values: &[&Json], may_be_numeric: bool) -> (
     let Some((numbers, unit)) = quantities(values, unit).filter(|_| may_be_numeric) else {
         let names = values.iter().map(|value| shown(value)).collect();
         return (
-            Axis { title, names, ..Axis::default() },
+            Axis {
+                title,
+                names,
+                ..Axis::default()
+            },
             (1..=values.len()).map(|position| position as f64).collect(),
         );
     };
-    let title = if unit.is_empty() { title } else { format!("{title} ({unit})") };
+    let title = if unit.is_empty() {
+        title
+    } else {
+        format!("{title} ({unit})")
+    };
     let mut sorted = numbers.clone();
     sorted.sort_by(f64::total_cmp);
     // A logarithmic axis has no 0, so such values are set out evenly, under their names.
@@ -72,10 +108,26 @@ pub(super) fn swept_axis(key: &str, values: &[&Json], may_be_numeric: bool) -> (
         let position = |number: &f64| 1.0 + sorted.partition_point(|other| other < number) as f64;
         let positions = numbers.iter().map(position).collect();
         let names = sorted.iter().map(|&number| amount(number)).collect();
-        return (Axis { title, names, scale: None, swept: sorted }, positions);
+        return (
+            Axis {
+                title,
+                names,
+                scale: None,
+                swept: sorted,
+            },
+            positions,
+        );
     }
     let scale = is_geometric(&numbers).then_some(Scale::Logarithmic);
-    (Axis { title, scale, swept: numbers.clone(), ..Axis::default() }, numbers)
+    (
+        Axis {
+            title,
+            scale,
+            swept: numbers.clone(),
+            ..Axis::default()
+        },
+        numbers,
+    )
 }
 
 /// Curves against a swept key. Each has a label, and a figure or none for each of the key's values.
@@ -88,11 +140,18 @@ pub(crate) fn swept_curves(
     let (x, positions) = swept_axis(key, values, true);
     let series = |(style, (label, figures)): (usize, (&str, Vec<Option<Estimate>>))| {
         let datum = |(&position, figure): (&f64, Option<Estimate>)| {
-            figure.map(|figure| Datum { at: [position, figure.mean], interval: figure.ci95 })
+            figure.map(|figure| Datum {
+                at: [position, figure.mean],
+                interval: figure.ci95,
+            })
         };
         let mut data: Vec<_> = positions.iter().zip(figures).filter_map(datum).collect();
         data.sort_by(|a, b| a.at[0].total_cmp(&b.at[0]));
-        Series { label: label.into(), style, data }
+        Series {
+            label: label.into(),
+            style,
+            data,
+        }
     };
     Chart {
         kind: Kind::Curves,
@@ -119,20 +178,31 @@ impl Results {
         let earlier = self.rows()[first..]
             .iter()
             .take_while(|other| other.point == row.point && !std::ptr::eq(*other, row));
-        (&row.label, earlier.filter(|other| other.label == row.label).count())
+        (
+            &row.label,
+            earlier.filter(|other| other.label == row.label).count(),
+        )
     }
 
     /// One series for each scheme among the rows.
     fn series(&self, rows: &[&Row], data: impl Fn(&Row) -> Vec<Datum>) -> Vec<Series> {
         let mut series = Vec::new();
-        for (style, scheme) in
-            distinct(self.rows().iter().map(|row| self.scheme_of(row))).into_iter().enumerate()
+        for (style, scheme) in distinct(self.rows().iter().map(|row| self.scheme_of(row)))
+            .into_iter()
+            .enumerate()
         {
-            let mut data: Vec<_> =
-                rows.iter().filter(|row| self.scheme_of(row) == scheme).flat_map(|row| data(row)).collect();
+            let mut data: Vec<_> = rows
+                .iter()
+                .filter(|row| self.scheme_of(row) == scheme)
+                .flat_map(|row| data(row))
+                .collect();
             data.retain(|datum| datum.at.iter().all(|value| value.abs() < 1e100));
             data.sort_by(|a, b| a.at[0].total_cmp(&b.at[0]));
-            series.extend((!data.is_empty()).then(|| Series { label: scheme.0.into(), style, data }));
+            series.extend((!data.is_empty()).then(|| Series {
+                label: scheme.0.into(),
+                style,
+                data,
+            }));
         }
         series
     }
@@ -145,10 +215,18 @@ impl Results {
 
     /// A figure over time, in the first replication.
     pub(crate) fn course(&self, rows: &[&Row], title: &str, of: fn(&Step) -> Option<f64>) -> Chart {
-        let ends = distinct(
-            rows.iter().map(|row| row.timeline.iter().rfind(|step| step.warmup).map(|step| step.time)),
-        );
-        let datum = |step: &Step| Some(Datum { at: [step.time, of(step)?], interval: None });
+        let ends = distinct(rows.iter().map(|row| {
+            row.timeline
+                .iter()
+                .rfind(|step| step.warmup)
+                .map(|step| step.time)
+        }));
+        let datum = |step: &Step| {
+            Some(Datum {
+                at: [step.time, of(step)?],
+                interval: None,
+            })
+        };
         Chart {
             kind: Kind::Course(if let [end] = ends[..] { end } else { None }),
             axes: [Axis::of("Time (s)"), Axis::of(title)],
@@ -157,10 +235,16 @@ impl Results {
     }
 
     pub(super) fn distribution(&self, rows: &[&Row]) -> Chart {
-        let datum = |&(ms, share): &(f64, f64)| Datum { at: [ms, 100.0 * share], interval: None };
+        let datum = |&(ms, share): &(f64, f64)| Datum {
+            at: [ms, 100.0 * share],
+            interval: None,
+        };
         Chart {
             kind: Kind::Steps,
-            axes: [Axis::of("Round trip (ms)"), Axis::of("Requests served within it (%)")],
+            axes: [
+                Axis::of("Round trip (ms)"),
+                Axis::of("Requests served within it (%)"),
+            ],
             series: self.series(rows, |row| row.latencies.iter().map(datum).collect()),
         }
     }

@@ -18,14 +18,23 @@ pub(super) fn is_unbundled(character: char) -> bool {
 
 /// The family of an installed font that has a character.
 fn family_with(character: char) -> Option<String> {
-    let has_it = |data: &[u8], index| ttf_parser::Face::parse(data, index).ok()?.glyph_index(character);
-    let face = SYSTEM.faces().find(|face| SYSTEM.with_face_data(face.id, has_it).flatten().is_some())?;
+    let has_it = |data: &[u8], index| {
+        ttf_parser::Face::parse(data, index)
+            .ok()?
+            .glyph_index(character)
+    };
+    let face = SYSTEM
+        .faces()
+        .find(|face| SYSTEM.with_face_data(face.id, has_it).flatten().is_some())?;
     Some(face.families.first()?.0.clone())
 }
 
 /// The family of an installed font for the first of these characters that any has. It warns of those that none has.
 pub(super) fn family_for(characters: &BTreeSet<char>) -> Option<String> {
-    let families: Vec<_> = characters.iter().map(|&character| family_with(character)).collect();
+    let families: Vec<_> = characters
+        .iter()
+        .map(|&character| family_with(character))
+        .collect();
     if families.contains(&None) {
         log::warn!(
             "no installed font has all the characters of the plots' labels, so some are boxes in PNG and PDF; install \
@@ -37,12 +46,19 @@ pub(super) fn family_for(characters: &BTreeSet<char>) -> Option<String> {
 
 /// A drawing as PNG. `family` stands in for the whole text if none of the drawing's own families is installed.
 pub(super) fn png(svg: &str, scale: f32, family: String) -> Result<Vec<u8>, String> {
-    let mut options = Options { fontdb: SYSTEM.clone(), ..Options::default() };
+    let mut options = Options {
+        fontdb: SYSTEM.clone(),
+        ..Options::default()
+    };
     options.fontdb_mut().set_sans_serif_family(family);
     let tree = Tree::from_str(svg, &options).map_err(|fault| fault.to_string())?;
     let [width, height] =
         [tree.size().width(), tree.size().height()].map(|length| (length * scale).ceil() as u32);
     let mut pixels = Pixmap::new(width, height).ok_or("it has no area")?;
-    resvg::render(&tree, Transform::from_scale(scale, scale), &mut pixels.as_mut());
+    resvg::render(
+        &tree,
+        Transform::from_scale(scale, scale),
+        &mut pixels.as_mut(),
+    );
     pixels.encode_png().map_err(|fault| fault.to_string())
 }

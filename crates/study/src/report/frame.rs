@@ -40,8 +40,12 @@ pub(super) struct Legend {
 
 impl Legend {
     fn new(series: &[Series], width: f64) -> Self {
-        let named = series.iter().filter(|_| series.iter().any(|series| !series.label.is_empty()));
-        let labels: Vec<_> = named.map(|series| fitted(&series.label, width - SAMPLE)).collect();
+        let named = series
+            .iter()
+            .filter(|_| series.iter().any(|series| !series.label.is_empty()));
+        let labels: Vec<_> = named
+            .map(|series| fitted(&series.label, width - SAMPLE))
+            .collect();
         let column_width = SAMPLE + widest(&labels);
         Self {
             columns: ((width / column_width) as usize).clamp(1, labels.len().max(1)),
@@ -58,23 +62,35 @@ impl Legend {
 impl Frame {
     pub fn place(&self, at: Point) -> Point {
         let [x, y] = [0, 1].map(|axis| self.ranges[axis].fraction(at[axis]));
-        [self.corner[0] + x * self.area[0], self.corner[1] + (1.0 - y) * self.area[1]]
+        [
+            self.corner[0] + x * self.area[0],
+            self.corner[1] + (1.0 - y) * self.area[1],
+        ]
     }
 }
 
 fn widest<'a>(texts: impl IntoIterator<Item = &'a String>) -> f64 {
-    texts.into_iter().map(|text| text_width(text, FONT)).fold(0.0, f64::max)
+    texts
+        .into_iter()
+        .map(|text| text_width(text, FONT))
+        .fold(0.0, f64::max)
 }
 
 /// As much of a text as fits a width. Labels mostly differ at one end or the other, so the middle is left out.
 fn fitted(text: &str, width: f64) -> String {
     let characters: Vec<_> = text.chars().collect();
     let cut = |kept: usize| {
-        let (head, tail) = (&characters[..kept.div_ceil(2)], &characters[characters.len() - kept / 2..]);
+        let (head, tail) = (
+            &characters[..kept.div_ceil(2)],
+            &characters[characters.len() - kept / 2..],
+        );
         head.iter().chain(&['…']).chain(tail).collect::<String>()
     };
-    let mut texts = std::iter::once(text.to_string()).chain((0..characters.len().min(200)).rev().map(cut));
-    texts.find(|text| text_width(text, FONT) <= width).unwrap_or_default()
+    let mut texts =
+        std::iter::once(text.to_string()).chain((0..characters.len().min(200)).rev().map(cut));
+    texts
+        .find(|text| text_width(text, FONT) <= width)
+        .unwrap_or_default()
 }
 
 /// A text in lines that fit a width, broken at spaces.
@@ -95,13 +111,26 @@ impl Chart {
     /// An axis whose scale is not chosen is logarithmic if its values span 100 times.
     fn range(&self, axis: usize) -> Range {
         if let count @ 1.. = self.axes[axis].names.len() {
-            return Range { low: 0.5, high: count as f64 + 0.5, scale: Scale::Linear };
+            return Range {
+                low: 0.5,
+                high: count as f64 + 0.5,
+                scale: Scale::Linear,
+            };
         }
         let data = || self.series.iter().flat_map(|series| &series.data);
-        let reach = |datum: &Datum| datum.interval.filter(|_| axis == self.measured()).unwrap_or(0.0);
+        let reach = |datum: &Datum| {
+            datum
+                .interval
+                .filter(|_| axis == self.measured())
+                .unwrap_or(0.0)
+        };
         let least = self.least(axis);
-        let low = data().map(|datum| datum.at[axis] - reach(datum)).fold(f64::INFINITY, f64::min);
-        let high = data().map(|datum| datum.at[axis] + reach(datum)).fold(f64::NEG_INFINITY, f64::max);
+        let low = data()
+            .map(|datum| datum.at[axis] - reach(datum))
+            .fold(f64::INFINITY, f64::min);
+        let high = data()
+            .map(|datum| datum.at[axis] + reach(datum))
+            .fold(f64::NEG_INFINITY, f64::max);
         let may_be_log = match self.kind {
             Kind::Course(_) => axis == 1,
             Kind::Steps => axis == 0,
@@ -114,15 +143,33 @@ impl Chart {
         if is_log {
             let low = low.max(least / 2.0);
             let margin = libm::pow(high / low, 0.04).max(1.02);
-            return Range { low: low / margin, high: high * margin, scale: Scale::Logarithmic };
+            return Range {
+                low: low / margin,
+                high: high * margin,
+                scale: Scale::Logarithmic,
+            };
         }
-        let (low, high) =
-            if low <= high { (if least < 0.0 { low } else { low.max(0.0) }, high) } else { (0.0, 1.0) };
-        let margin = ((high - low) * 0.04).max(high.abs() * 0.002).max(if high == 0.0 { 0.5 } else { 1e-9 });
-        let starts_at_zero = low >= 0.0 && (low < 0.25 * high || low < margin) && axis == self.measured();
+        let (low, high) = if low <= high {
+            (if least < 0.0 { low } else { low.max(0.0) }, high)
+        } else {
+            (0.0, 1.0)
+        };
+        let margin = ((high - low) * 0.04)
+            .max(high.abs() * 0.002)
+            .max(if high == 0.0 { 0.5 } else { 1e-9 });
+        let starts_at_zero =
+            low >= 0.0 && (low < 0.25 * high || low < margin) && axis == self.measured();
         let is_clock = axis == 0 && matches!(self.kind, Kind::Course(_));
-        let low = if starts_at_zero || is_clock { 0.0 } else { low - margin };
-        Range { low, high: high + margin, scale: Scale::Linear }
+        let low = if starts_at_zero || is_clock {
+            0.0
+        } else {
+            low - margin
+        };
+        Range {
+            low,
+            high: high + margin,
+            scale: Scale::Linear,
+        }
     }
 
     /// The ticks of an axis that is so long, each with its text. A name is cut to `longest_name`.
@@ -136,10 +183,17 @@ impl Chart {
                 .collect();
         }
         let room = |a, b| match axis {
-            0 => (text_width(&amount(a), FONT).midpoint(text_width(&amount(b), FONT)) + 10.0) / length,
+            0 => {
+                (text_width(&amount(a), FONT).midpoint(text_width(&amount(b), FONT)) + 10.0)
+                    / length
+            }
             _ => 1.3 * LINE / length,
         };
-        self.range(axis).ticks(swept, room).into_iter().map(|tick| (tick, amount(tick))).collect()
+        self.range(axis)
+            .ticks(swept, room)
+            .into_iter()
+            .map(|tick| (tick, amount(tick)))
+            .collect()
     }
 
     /// The size is in millimetres. A chart grows past the default width only for long names.
@@ -151,16 +205,30 @@ impl Chart {
         let x_title = wrapped(&self.axes[0].title, width - 10.0);
         let x_names = &self.axes[0].names;
         let is_slanted = (widest(x_names) + 10.0) * x_names.len() as f64 > width - 90.0;
-        let slant = if is_slanted { 0.6 * widest(x_names).min(0.4 * width) } else { 0.0 };
-        let (top, below) = (18.0, 30.0 + slant + LINE * x_title.len() as f64 + 4.0 + legend.height() + 4.0);
+        let slant = if is_slanted {
+            0.6 * widest(x_names).min(0.4 * width)
+        } else {
+            0.0
+        };
+        let (top, below) = (
+            18.0,
+            30.0 + slant + LINE * x_title.len() as f64 + 4.0 + legend.height() + 4.0,
+        );
         let row = NAME_ROW.max(9.0 * self.series.len() as f64);
-        let natural = if names.is_empty() { 0.55 * width } else { row * names.len() as f64 };
-        let area_height = height_mm.map_or(natural, |mm| mm * UNITS_PER_MM - top - below).max(LEAST_AREA[1]);
+        let natural = if names.is_empty() {
+            0.55 * width
+        } else {
+            row * names.len() as f64
+        };
+        let area_height = height_mm
+            .map_or(natural, |mm| mm * UNITS_PER_MM - top - below)
+            .max(LEAST_AREA[1]);
 
         let y_title = wrapped(&self.axes[1].title, area_height + 2.0 * top);
         let y_ticks = self.ticks(1, area_height, width - 200.0_f64.min(0.6 * width));
         let left =
-            (LINE * y_title.len() as f64 + widest(y_ticks.iter().map(|tick| &tick.1)) + 16.0).max(slant);
+            (LINE * y_title.len() as f64 + widest(y_ticks.iter().map(|tick| &tick.1)) + 16.0)
+                .max(slant);
         let area = [(width - left - 18.0).max(LEAST_AREA[0]), area_height];
         Frame {
             size: [left + area[0] + 18.0, top + area_height + below],
@@ -193,13 +261,26 @@ pub(super) fn draw_axes(picture: &mut Picture, frame: &Frame) {
         picture.line(&[[left - 5.0, y], [left, y]], INK, 1.0, "");
         picture.text([left - 8.0, y + 5.0], text, FONT, Anchor::End);
     }
-    picture.line(&[[left, top], [left, bottom], [right, bottom]], INK, 1.2, "");
+    picture.line(
+        &[[left, top], [left, bottom], [right, bottom]],
+        INK,
+        1.2,
+        "",
+    );
     let [x_title, y_title] = &frame.titles;
-    let first_line = frame.size[1] - frame.legend.height() - 14.0 - LINE * (x_title.len() as f64 - 1.0);
+    let first_line =
+        frame.size[1] - frame.legend.height() - 14.0 - LINE * (x_title.len() as f64 - 1.0);
     for (line, index) in x_title.iter().zip(0..) {
         // A title is centred under its axis, as far as the picture's edge allows.
-        let x = left.midpoint(right).min(frame.size[0] - text_width(line, FONT) / 2.0 - 2.0);
-        picture.text([x, first_line + LINE * f64::from(index)], line, FONT, Anchor::Middle);
+        let x = left
+            .midpoint(right)
+            .min(frame.size[0] - text_width(line, FONT) / 2.0 - 2.0);
+        picture.text(
+            [x, first_line + LINE * f64::from(index)],
+            line,
+            FONT,
+            Anchor::Middle,
+        );
     }
     for (line, index) in y_title.iter().zip(0..) {
         let at = [15.0 + LINE * f64::from(index), top.midpoint(bottom)];

@@ -34,7 +34,11 @@ fn warn_of_stored(folder: &Path, results: &Results) {
         manifest.warn_if_from_other_build(folder);
     }
     results.warn(&folder.display().to_string(), false);
-    if results.rows().iter().any(|row| row.name == "cpul" && row.params.get("copies").is_none()) {
+    if results
+        .rows()
+        .iter()
+        .any(|row| row.name == "cpul" && row.params.get("copies").is_none())
+    {
         log::warn!(
             "these figures of cpul are from before its placement was corrected; see docs/upgrading.md"
         );
@@ -45,7 +49,9 @@ fn check_finished(folder: &Path) -> Result<()> {
     if !folder.join(JSON).exists() {
         let help = match Manifest::read(&folder.join(MANIFEST)).map(|manifest| manifest.shard) {
             Ok(Some(_)) => "it holds one shard; join them all with `hopcache merge`",
-            Ok(None) => "its study has not finished; run it again with the same --out, and it goes on",
+            Ok(None) => {
+                "its study has not finished; run it again with the same --out, and it goes on"
+            }
             Err(_) => "name a folder that `hopcache run STUDY.toml --out` has written",
         };
         return Err(Error::new(format!("there is no {JSON} in {}", folder.display())).help(help));
@@ -60,7 +66,12 @@ pub(crate) fn draw(folder: &Path, point: Option<usize>) -> Result<Results> {
         .map(|path| Manifest::read(&path))
         .transpose()?;
     let resolved = std::fs::read_to_string(folder.join(folder::RESOLVED)).unwrap_or_default();
-    compose(&results, point, manifest.as_ref().map(|manifest| (manifest, &*resolved)))?.save(folder)?;
+    compose(
+        &results,
+        point,
+        manifest.as_ref().map(|manifest| (manifest, &*resolved)),
+    )?
+    .save(folder)?;
     Ok(results)
 }
 
@@ -79,14 +90,29 @@ impl Results {
 }
 
 /// `source` is the manifest, and the study's text.
-fn compose(results: &Results, point: Option<usize>, source: Option<(&Manifest, &str)>) -> Result<Page> {
+fn compose(
+    results: &Results,
+    point: Option<usize>,
+    source: Option<(&Manifest, &str)>,
+) -> Result<Page> {
     let is_chosen = |rows: &&[crate::Row]| point.is_none_or(|point| rows[0].point + 1 == point);
     let Some(rows) = results.points().find(is_chosen) else {
-        let last = results.rows().iter().map(|row| row.point + 1).max().unwrap_or(1);
-        let error = Error::new(format!("these results have no point {}", point.unwrap_or(1)));
+        let last = results
+            .rows()
+            .iter()
+            .map(|row| row.point + 1)
+            .max()
+            .unwrap_or(1);
+        let error = Error::new(format!(
+            "these results have no point {}",
+            point.unwrap_or(1)
+        ));
         return Err(error.help(format!("their points are numbered from 1 to {last}")));
     };
-    let mut page = Page::new(source.map_or("Results", |source| &source.0.study), source.is_some());
+    let mut page = Page::new(
+        source.map_or("Results", |source| &source.0.study),
+        source.is_some(),
+    );
     sections::Report { results, rows }.fill(&mut page);
     if let Some((manifest, study)) = source {
         sections::provenance(&mut page, manifest, study);

@@ -93,11 +93,26 @@ impl Drawing<'_> {
     }
 
     pub fn draw(&self) -> Picture {
-        let (points, size) =
-            fit(self.points, if self.load.is_some() { [700.0, 600.0] } else { [1000.0, 800.0] });
-        let (width, indent) = (size[0].max(560.0) + 2.0 * MARGIN, (560.0 - size[0]).max(0.0) / 2.0);
-        let points: Vec<_> = points.iter().map(|&[x, y]| [x + MARGIN + indent, y + MARGIN]).collect();
-        let mut picture = Picture::new(width, size[1] + MARGIN * if self.load.is_some() { 3.2 } else { 2.5 });
+        let (points, size) = fit(
+            self.points,
+            if self.load.is_some() {
+                [700.0, 600.0]
+            } else {
+                [1000.0, 800.0]
+            },
+        );
+        let (width, indent) = (
+            size[0].max(560.0) + 2.0 * MARGIN,
+            (560.0 - size[0]).max(0.0) / 2.0,
+        );
+        let points: Vec<_> = points
+            .iter()
+            .map(|&[x, y]| [x + MARGIN + indent, y + MARGIN])
+            .collect();
+        let mut picture = Picture::new(
+            width,
+            size[1] + MARGIN * if self.load.is_some() { 3.2 } else { 2.5 },
+        );
         for (index, link) in self.network.links().iter().enumerate() {
             let ends = link.ends.map(|end| points[end.index()]);
             let Some(Load { links, scale, .. }) = &self.load else {
@@ -107,17 +122,25 @@ impl Drawing<'_> {
             let [a, b] = link.ends.map(|end| self.network.name(end));
             let title = format!("{a} – {b}: {} bytes/s", roughly(links[index]));
             picture.titled(&title, |picture| {
-                picture.line(&ends, "#999999", self.width(links[index] / scale[1].max(1e-9)), "")
+                picture.line(
+                    &ends,
+                    "#999999",
+                    self.width(links[index] / scale[1].max(1e-9)),
+                    "",
+                )
             });
         }
         for (index, node) in self.network.nodes().iter().enumerate() {
-            let mut title =
-                node.label.as_ref().map_or(node.name.clone(), |label| format!("{} ({label})", node.name));
+            let mut title = node.label.as_ref().map_or(node.name.clone(), |label| {
+                format!("{} ({label})", node.name)
+            });
             if let Some(load) = self.load.as_ref().filter(|_| node.role != Role::Client) {
                 title += &format!(": {:.0} hits", load.hits[index]);
             }
-            picture
-                .titled(&title, |picture| self.mark(index).draw(picture, points[index], self.radius(index)));
+            picture.titled(&title, |picture| {
+                self.mark(index)
+                    .draw(picture, points[index], self.radius(index))
+            });
         }
         if points.len() <= NAMED {
             self.write_names(&mut picture, &points, width);
@@ -129,26 +152,41 @@ impl Drawing<'_> {
     /// The routers' names, best connected first, each where it covers no other name and no node.
     fn write_names(&self, picture: &mut Picture, points: &[Point], width: f64) {
         let around = |([x, y], r): (Point, f64)| [x - r, y - r, x + r, y + r];
-        let mut taken: Vec<_> =
-            (0..points.len()).map(|node| around((points[node], self.radius(node)))).collect();
+        let mut taken: Vec<_> = (0..points.len())
+            .map(|node| around((points[node], self.radius(node))))
+            .collect();
         let mut routers = self.network.with_role(Role::Router);
         routers.sort_by_key(|&router| std::cmp::Reverse(self.network.neighbours(router).len()));
         for router in routers.into_iter().map(|router| router.index()) {
-            let (node, [x, y], gap) =
-                (&self.network.nodes()[router], points[router], self.radius(router) + 3.0);
+            let (node, [x, y], gap) = (
+                &self.network.nodes()[router],
+                points[router],
+                self.radius(router) + 3.0,
+            );
             // Rocketfuel's names are like New+York,+NY4017.
             let name = node.label.as_ref().unwrap_or(&node.name);
-            let name = name.split_once(",+").map_or(name.clone(), |(city, _)| city.replace('+', " "));
+            let name = name
+                .split_once(",+")
+                .map_or(name.clone(), |(city, _)| city.replace('+', " "));
             let name = super::picture::shortened(&name, 16);
             let (half, rise) = (text_width(&name, FONT) / 2.0, f64::from(FONT) / 2.0);
-            let spots = [[x, y - gap - rise], [x, y + gap + rise], [x + half + gap, y], [x - half - gap, y]];
+            let spots = [
+                [x, y - gap - rise],
+                [x, y + gap + rise],
+                [x + half + gap, y],
+                [x - half - gap, y],
+            ];
             let is_free = |a: &[f64; 4]| {
                 a[0] > 0.0
                     && a[2] < width
-                    && !taken.iter().any(|b| a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3])
+                    && !taken
+                        .iter()
+                        .any(|b| a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3])
             };
-            if let Some(free) =
-                spots.map(|[x, y]| [x - half, y - rise, x + half, y + rise]).into_iter().find(is_free)
+            if let Some(free) = spots
+                .map(|[x, y]| [x - half, y - rise, x + half, y + rise])
+                .into_iter()
+                .find(is_free)
             {
                 taken.push(free);
                 picture.text([free[0] + half, free[3] - 2.0], &name, FONT, Anchor::Middle);
@@ -169,15 +207,32 @@ impl Drawing<'_> {
             kind.draw(picture, at, 5.0);
             label(picture, &mut at, 10.0, name);
         }
-        let Some(Load { scale, .. }) = self.load else { return };
+        let Some(Load { scale, .. }) = self.load else {
+            return;
+        };
         at = [MARGIN, y + 34.0];
         for share in [1.0, 0.1] {
             Mark::Cache.draw(picture, at, self.disc(share));
-            label(picture, &mut at, self.disc(share) + 5.0, &format!("{} hits", roughly(share * scale[0])));
+            label(
+                picture,
+                &mut at,
+                self.disc(share) + 5.0,
+                &format!("{} hits", roughly(share * scale[0])),
+            );
         }
         for share in [1.0, 0.1] {
-            picture.line(&[at, [at[0] + 24.0, at[1]]], "#999999", self.width(share), "");
-            label(picture, &mut at, 34.0, &format!("{} bytes/s", roughly(share * scale[1])));
+            picture.line(
+                &[at, [at[0] + 24.0, at[1]]],
+                "#999999",
+                self.width(share),
+                "",
+            );
+            label(
+                picture,
+                &mut at,
+                34.0,
+                &format!("{} bytes/s", roughly(share * scale[1])),
+            );
         }
     }
 }

@@ -14,13 +14,26 @@ const DRAWN: &str = ".drawn";
 
 fn escape(text: &str) -> String {
     let lines: Vec<_> = text.lines().map(legal).collect();
-    lines.join("\n").replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    lines
+        .join("\n")
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
 }
 
 /// Small letters, digits and hyphens, for the name of a file.
 pub(crate) fn slug(text: &str) -> String {
-    let words = text.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
-    words.collect::<Vec<_>>().join("-").to_lowercase().chars().take(80).collect()
+    let words = text
+        .split(|c: char| !c.is_ascii_alphanumeric())
+        .filter(|word| !word.is_empty());
+    words
+        .collect::<Vec<_>>()
+        .join("-")
+        .to_lowercase()
+        .chars()
+        .take(80)
+        .collect()
 }
 
 /// Removes the plots that were drawn in a folder, and no others.
@@ -56,7 +69,12 @@ impl Page {
     }
 
     pub fn section(&mut self, heading: &str) {
-        _ = writeln!(self.body, "<h2 id=\"s{}\">{}</h2>", self.sections.len() + 1, escape(heading));
+        _ = writeln!(
+            self.body,
+            "<h2 id=\"s{}\">{}</h2>",
+            self.sections.len() + 1,
+            escape(heading)
+        );
         self.sections.push(escape(heading));
     }
 
@@ -70,12 +88,19 @@ impl Page {
     }
 
     pub fn link(&mut self, path: &str, text: &str) {
-        _ = writeln!(self.body, "<a class=\"file\" href=\"{}\">{}</a>", escape(path), escape(text));
+        _ = writeln!(
+            self.body,
+            "<a class=\"file\" href=\"{}\">{}</a>",
+            escape(path),
+            escape(text)
+        );
     }
 
     pub fn list(&mut self, items: impl IntoIterator<Item: AsRef<str>>) {
         self.body += "<ul>\n";
-        items.into_iter().for_each(|item| self.text("li", item.as_ref()));
+        items
+            .into_iter()
+            .for_each(|item| self.text("li", item.as_ref()));
         self.body += "</ul>\n";
     }
 
@@ -94,7 +119,10 @@ impl Page {
         rows: impl IntoIterator<Item = Vec<String>>,
     ) {
         let cells = |tag: &str, cells: &[&str]| {
-            cells.iter().map(|cell| format!("<{tag}>{}</{tag}>", escape(cell))).collect::<String>()
+            cells
+                .iter()
+                .map(|cell| format!("<{tag}>{}</{tag}>", escape(cell)))
+                .collect::<String>()
         };
         _ = writeln!(
             self.body,
@@ -121,17 +149,34 @@ impl Page {
         self.grid("figures large", figures);
     }
 
-    fn grid(&mut self, class: &'static str, figures: impl IntoIterator<Item = (String, String, Picture)>) {
+    fn grid(
+        &mut self,
+        class: &'static str,
+        figures: impl IntoIterator<Item = (String, String, Picture)>,
+    ) {
         _ = writeln!(self.body, "<div class=\"{class}\">");
         for (name, caption, picture) in figures {
-            let names = (1..).map(|n| if n == 1 { slug(&name) } else { format!("{}-{n}", slug(&name)) });
+            let names = (1..).map(|n| {
+                if n == 1 {
+                    slug(&name)
+                } else {
+                    format!("{}-{n}", slug(&name))
+                }
+            });
             let name = names
                 .into_iter()
                 .find(|name| self.plots.iter().all(|plot| plot.0 != *name))
                 .unwrap_or_default();
             let (svg, caption) = (picture.svg(), escape(&caption));
-            let file = if self.names_files { format!(" <code>{PLOTS}/{name}</code>") } else { String::new() };
-            _ = writeln!(self.body, "<figure>{svg}<figcaption>{caption}{file}</figcaption></figure>");
+            let file = if self.names_files {
+                format!(" <code>{PLOTS}/{name}</code>")
+            } else {
+                String::new()
+            };
+            _ = writeln!(
+                self.body,
+                "<figure>{svg}<figcaption>{caption}{file}</figcaption></figure>"
+            );
             self.plots.push((name, picture));
         }
         self.body += "</div>\n";
@@ -142,12 +187,16 @@ impl Page {
         remove_plots(folder)?;
         let (plots, html) = (folder.join(PLOTS), self.html());
         write_file(&plots.join(DRAWN), |out| {
-            self.plots.iter().try_for_each(|plot| writeln!(out, "{}", plot.0))
+            self.plots
+                .iter()
+                .try_for_each(|plot| writeln!(out, "{}", plot.0))
         })?;
         self.plots.into_par_iter().try_for_each(|(name, picture)| {
             for (ending, format) in Ending::ALL {
                 let bytes = picture.file(format)?;
-                write_file(&plots.join(format!("{name}.{ending}")), |out| out.write_all(&bytes))?;
+                write_file(&plots.join(format!("{name}.{ending}")), |out| {
+                    out.write_all(&bytes)
+                })?;
             }
             Ok::<_, Error>(())
         })?;
@@ -156,13 +205,23 @@ impl Page {
 
     /// Writes the page, and leaves the folder's plots as they are.
     pub fn save_without_plots(&self, folder: &Path) -> Result<()> {
-        write_file(&folder.join(PAGE), |out| out.write_all(self.html().as_bytes()))
+        write_file(&folder.join(PAGE), |out| {
+            out.write_all(self.html().as_bytes())
+        })
     }
 
     pub fn html(&self) -> String {
-        let Self { title, body, sections, .. } = self;
-        let contents: String =
-            sections.iter().zip(1..).map(|(text, n)| format!("<a href=\"#s{n}\">{text}</a> ")).collect();
+        let Self {
+            title,
+            body,
+            sections,
+            ..
+        } = self;
+        let contents: String = sections
+            .iter()
+            .zip(1..)
+            .map(|(text, n)| format!("<a href=\"#s{n}\">{text}</a> "))
+            .collect();
         format!(
             "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
                  <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\

@@ -77,7 +77,11 @@ pub(crate) struct Picture(Scene);
 fn path_through(points: &[Point]) -> String {
     let mut path = String::new();
     for (index, [x, y]) in points.iter().enumerate() {
-        _ = write!(path, "{}{x:.2} {y:.2} ", if index == 0 { "M " } else { "L " });
+        _ = write!(
+            path,
+            "{}{x:.2} {y:.2} ",
+            if index == 0 { "M " } else { "L " }
+        );
     }
     path
 }
@@ -98,26 +102,63 @@ impl Picture {
     }
 
     /// Turned clockwise by some degrees.
-    pub(super) fn turned_text(&mut self, [x, y]: Point, text: &str, size: u32, anchor: Anchor, degrees: f64) {
-        let (content, color, rotate) = (literal(text), Some(INK.into()), (degrees != 0.0).then_some(degrees));
-        self.0.add(Primitive::Text { x, y, content, size, anchor, rotate, bold: false, color });
+    pub(super) fn turned_text(
+        &mut self,
+        [x, y]: Point,
+        text: &str,
+        size: u32,
+        anchor: Anchor,
+        degrees: f64,
+    ) {
+        let (content, color, rotate) = (
+            literal(text),
+            Some(INK.into()),
+            (degrees != 0.0).then_some(degrees),
+        );
+        self.0.add(Primitive::Text {
+            x,
+            y,
+            content,
+            size,
+            anchor,
+            rotate,
+            bold: false,
+            color,
+        });
     }
 
     /// `dashes` are the lengths of strokes and gaps; none for a solid line.
     pub(super) fn line(&mut self, points: &[Point], colour: &str, width: f64, dashes: &str) {
         let stroke_dasharray = (!dashes.is_empty()).then(|| dashes.into());
         let (points, stroke) = (points.iter().map(|&[x, y]| (x, y)).collect(), colour.into());
-        self.0.add(Primitive::PolyLine { points, stroke, stroke_width: width, stroke_dasharray });
+        self.0.add(Primitive::PolyLine {
+            points,
+            stroke,
+            stroke_width: width,
+            stroke_dasharray,
+        });
     }
 
     pub(super) fn polygon(&mut self, corners: &[Point], fill: &str, edge: &str) {
         let (d, fill, stroke) = (path_through(corners) + "Z", Some(fill.into()), edge.into());
-        let data = PathData { d, fill, stroke, stroke_width: 1.2, opacity: None, stroke_dasharray: None };
+        let data = PathData {
+            d,
+            fill,
+            stroke,
+            stroke_width: 1.2,
+            opacity: None,
+            stroke_dasharray: None,
+        };
         self.0.add(Primitive::Path(Box::new(data)));
     }
 
     pub(super) fn mark(&mut self, shape: Shape, [cx, cy]: Point, r: f64, fill: &str, edge: &str) {
-        let corner = |turn: f64, r: f64| [cx + r * libm::sin(TAU * turn), cy - r * libm::cos(TAU * turn)];
+        let corner = |turn: f64, r: f64| {
+            [
+                cx + r * libm::sin(TAU * turn),
+                cy - r * libm::cos(TAU * turn),
+            ]
+        };
         let corners: Vec<_> = match shape {
             Shape::Circle => {
                 let (fill, stroke, stroke_width) = (fill.into(), Some(edge.into()), Some(1.2));
@@ -131,19 +172,23 @@ impl Picture {
                     stroke_width,
                 });
             }
-            Shape::Polygon(count, turn) => {
-                (0..count).map(|n| corner((f64::from(n) + turn) / f64::from(count), 1.3 * r)).collect()
-            }
-            Shape::Star => {
-                (0..10).map(|n| corner(f64::from(n) / 10.0, r * [1.55, 0.65][n as usize % 2])).collect()
-            }
+            Shape::Polygon(count, turn) => (0..count)
+                .map(|n| corner((f64::from(n) + turn) / f64::from(count), 1.3 * r))
+                .collect(),
+            Shape::Star => (0..10)
+                .map(|n| corner(f64::from(n) / 10.0, r * [1.55, 0.65][n as usize % 2]))
+                .collect(),
         };
         self.polygon(&corners, fill, edge);
     }
 
     /// What `draw` adds shows `title` under the pointer.
     pub(super) fn titled(&mut self, title: &str, draw: impl FnOnce(&mut Self)) {
-        self.0.add(Primitive::GroupStart { transform: None, title: Some(legal(title)), extra_attrs: None });
+        self.0.add(Primitive::GroupStart {
+            transform: None,
+            title: Some(legal(title)),
+            extra_attrs: None,
+        });
         draw(self);
         self.0.add(Primitive::GroupEnd);
     }
@@ -151,7 +196,9 @@ impl Picture {
     /// It scales to the width that it is given.
     pub fn svg(&self) -> String {
         let view = format!("<svg viewBox=\"0 0 {} {}\"", self.0.width, self.0.height);
-        SvgBackend::new().render_scene(&self.0).replacen("<svg", &view, 1)
+        SvgBackend::new()
+            .render_scene(&self.0)
+            .replacen("<svg", &view, 1)
     }
 
     /// The bytes of its file in one format. A PDF has the printed size.
@@ -176,7 +223,10 @@ impl Picture {
             Primitive::Text { content, .. } => Some(content),
             _ => None,
         });
-        texts.flat_map(|text| text.chars()).filter(|&character| fonts::is_unbundled(character)).collect()
+        texts
+            .flat_map(|text| text.chars())
+            .filter(|&character| fonts::is_unbundled(character))
+            .collect()
     }
 
     fn png(&self) -> Result<Vec<u8>> {
@@ -187,9 +237,16 @@ impl Picture {
         let mut solid = Self::new(self.0.width, self.0.height).0;
         for element in &self.0.elements {
             match element {
-                Primitive::PolyLine { points, stroke, stroke_width, stroke_dasharray: Some(dashes) } => {
-                    let lengths: Vec<_> =
-                        dashes.split(' ').filter_map(|length| length.parse().ok()).collect();
+                Primitive::PolyLine {
+                    points,
+                    stroke,
+                    stroke_width,
+                    stroke_dasharray: Some(dashes),
+                } => {
+                    let lengths: Vec<_> = dashes
+                        .split(' ')
+                        .filter_map(|length| length.parse().ok())
+                        .collect();
                     for points in strokes(points, &lengths) {
                         let (stroke, stroke_width) = (stroke.clone(), *stroke_width);
                         solid.add(Primitive::PolyLine {
@@ -203,7 +260,10 @@ impl Picture {
                 other => solid.add(other.clone()),
             }
         }
-        RasterBackend::new().with_scale(PNG_SCALE).render_scene(&solid).map_err(failed)
+        RasterBackend::new()
+            .with_scale(PNG_SCALE)
+            .render_scene(&solid)
+            .map_err(failed)
     }
 }
 
@@ -214,16 +274,28 @@ fn failed(fault: String) -> Error {
 /// Cuts a line into strokes and gaps of these lengths, and returns the strokes.
 fn strokes(points: &[(f64, f64)], lengths: &[f64]) -> Vec<Vec<(f64, f64)>> {
     let mut lengths = lengths.iter().copied().cycle();
-    let (mut pieces, mut left) = (vec![Vec::from_iter(points.first().copied())], lengths.next());
+    let (mut pieces, mut left) = (
+        vec![Vec::from_iter(points.first().copied())],
+        lengths.next(),
+    );
     for &[mut from, to] in points.array_windows() {
         let mut distance = libm::hypot(to.0 - from.0, to.1 - from.1);
         while let Some(step) = left.filter(|&step| step < distance && distance.is_finite()) {
-            from = (from.0 + (to.0 - from.0) * step / distance, from.1 + (to.1 - from.1) * step / distance);
-            pieces.last_mut().into_iter().for_each(|piece| piece.push(from));
+            from = (
+                from.0 + (to.0 - from.0) * step / distance,
+                from.1 + (to.1 - from.1) * step / distance,
+            );
+            pieces
+                .last_mut()
+                .into_iter()
+                .for_each(|piece| piece.push(from));
             pieces.push(vec![from]);
             (distance, left) = (distance - step, lengths.next());
         }
-        pieces.last_mut().into_iter().for_each(|piece| piece.push(to));
+        pieces
+            .last_mut()
+            .into_iter()
+            .for_each(|piece| piece.push(to));
         left = left.map(|left| left - distance);
     }
     pieces.into_iter().step_by(2).collect()
@@ -234,6 +306,12 @@ mod tests {
     #[test]
     fn a_dash_goes_round_a_corner() {
         let strokes = super::strokes(&[(0.0, 0.0), (8.0, 0.0), (8.0, 4.0)], &[4.0, 2.0]);
-        assert_eq!(strokes, [vec![(0.0, 0.0), (4.0, 0.0)], vec![(6.0, 0.0), (8.0, 0.0), (8.0, 2.0)]]);
+        assert_eq!(
+            strokes,
+            [
+                vec![(0.0, 0.0), (4.0, 0.0)],
+                vec![(6.0, 0.0), (8.0, 0.0), (8.0, 2.0)]
+            ]
+        );
     }
 }

@@ -46,9 +46,14 @@ fn ranking_table(page: &mut Page, ranking: &Ranking) {
 
 /// The `wanted` metrics that any of the rows has, after the unserved requests if there are any.
 fn plotted(rows: &[&Row], wanted: &[Plotted]) -> Vec<Plotted> {
-    let unserved = rows.iter().any(|row| row.has_unserved()).then_some(UNSERVED);
-    let present =
-        wanted.iter().copied().filter(|(metric, _)| rows.iter().any(|row| row.figure(metric).is_some()));
+    let unserved = rows
+        .iter()
+        .any(|row| row.has_unserved())
+        .then_some(UNSERVED);
+    let present = wanted
+        .iter()
+        .copied()
+        .filter(|(metric, _)| rows.iter().any(|row| row.figure(metric).is_some()));
     unserved.into_iter().chain(present).collect()
 }
 
@@ -70,7 +75,10 @@ impl Report<'_> {
             page.warning(&format!("Rows are missing. {failure}").replace("\\n", "\n"));
         }
         for warning in self.results.warnings() {
-            page.warning(&format!("U{}.", warning.strip_prefix('u').unwrap_or(warning)));
+            page.warning(&format!(
+                "U{}.",
+                warning.strip_prefix('u').unwrap_or(warning)
+            ));
         }
         let unsettled = self.results.rows().iter().filter(|row| row.is_unsettled());
         if let labels @ [_, ..] = &distinct(unsettled.map(|row| row.label.as_str()))[..] {
@@ -95,19 +103,33 @@ impl Report<'_> {
         page.text("p", &format!("{order} {runs}."));
         let ranking = Ranking::new(self.rows);
         ranking_table(page, &ranking);
-        Ranking::notes(self.rows).iter().for_each(|note| page.text("p", note));
+        Ranking::notes(self.rows)
+            .iter()
+            .for_each(|note| page.text("p", note));
         let rows: Vec<_> = ranking.rows.iter().map(|row| row.1).collect();
-        page.figures(plotted(&rows, &[LATENCY, HIT_RATIO, SAVING]).into_iter().map(|(metric, name)| {
-            let picture = self.results.chart(&rows, Across::Schemes, metric.name).draw();
-            (format!("ranking {name}"), self.caption(&metric.axis_title()), picture)
-        }));
+        page.figures(
+            plotted(&rows, &[LATENCY, HIT_RATIO, SAVING])
+                .into_iter()
+                .map(|(metric, name)| {
+                    let picture = self
+                        .results
+                        .chart(&rows, Across::Schemes, metric.name)
+                        .draw();
+                    (
+                        format!("ranking {name}"),
+                        self.caption(&metric.axis_title()),
+                        picture,
+                    )
+                }),
+        );
     }
 
     /// The keys whose values are told apart by curves in one plot. `key` is on the x axis.
     fn keys_of_curves(&self, rows: &[&Row], key: usize) -> Vec<usize> {
         let (mut curves, mut keys) = (self.rows.len(), Vec::new());
-        for other in
-            varying_keys(rows).into_iter().filter(|&other| other != key && !self.results.is_numeric(other))
+        for other in varying_keys(rows)
+            .into_iter()
+            .filter(|&other| other != key && !self.results.is_numeric(other))
         {
             let count = distinct(rows.iter().map(|row| &row.swept[other])).len();
             if curves * count <= CURVES && !self.results.swept[other].eq_ignore_ascii_case("seed") {
@@ -121,51 +143,90 @@ impl Report<'_> {
     fn sweep(&self, page: &mut Page) {
         let (results, points) = (self.results, self.results.points().count());
         let all: Vec<_> = results.rows().iter().collect();
-        let Some(key) = results.main_key(&all) else { return };
+        let Some(key) = results.main_key(&all) else {
+            return;
+        };
         let of_curves = self.keys_of_curves(&all, key);
         let others = |row: &Row| {
             let settings = results.swept.iter().zip(&row.swept).enumerate();
             let is_other = |position: usize| position != key && !of_curves.contains(&position);
-            describe(settings.filter(|setting| is_other(setting.0)).map(|setting| setting.1))
+            describe(
+                settings
+                    .filter(|setting| is_other(setting.0))
+                    .map(|setting| setting.1),
+            )
         };
         page.section("Sweep");
         let panels = distinct(results.points().map(|rows| others(&rows[0])));
         if panels.len() > PANELS {
             page.text(
                 "p",
-                &format!("The first {PANELS} of {} combinations of the other keys are drawn.", panels.len()),
+                &format!(
+                    "The first {PANELS} of {} combinations of the other keys are drawn.",
+                    panels.len()
+                ),
             );
         }
         for panel in panels.iter().take(PANELS) {
-            let rows: Vec<_> = results.rows().iter().filter(|row| others(row) == *panel).collect();
-            let at = if panel.is_empty() { String::new() } else { format!(", at {panel}") };
-            page.figures(plotted(&rows, &[LATENCY, HIT_RATIO, HOPS]).into_iter().map(|(metric, name)| {
-                let caption = format!("{} against {}{at}.", metric.axis_title(), results.swept[key]);
-                (
-                    format!("sweep {name} {panel}"),
-                    caption,
-                    results.chart(&rows, Across::Key(key), metric.name).draw(),
-                )
-            }));
+            let rows: Vec<_> = results
+                .rows()
+                .iter()
+                .filter(|row| others(row) == *panel)
+                .collect();
+            let at = if panel.is_empty() {
+                String::new()
+            } else {
+                format!(", at {panel}")
+            };
+            page.figures(plotted(&rows, &[LATENCY, HIT_RATIO, HOPS]).into_iter().map(
+                |(metric, name)| {
+                    let caption = format!(
+                        "{} against {}{at}.",
+                        metric.axis_title(),
+                        results.swept[key]
+                    );
+                    (
+                        format!("sweep {name} {panel}"),
+                        caption,
+                        results.chart(&rows, Across::Key(key), metric.name).draw(),
+                    )
+                },
+            ));
         }
         page.text(
             "p",
             "To plot another column, or against another key, run: hopcache plot DIR --y COLUMN --out FILE",
         );
-        page.text("p", "The other sections show one point. For another, run: hopcache report DIR --point N");
-        page.folded(&format!("The ranking at {} of {points} points", points.min(TABLES)), |page| {
-            for rows in results.points().take(TABLES) {
-                page.text("h3", &format!("Point {}: {}", rows[0].point + 1, self.setting(&rows[0])));
-                ranking_table(page, &Ranking::new(rows));
-            }
-        });
+        page.text(
+            "p",
+            "The other sections show one point. For another, run: hopcache report DIR --point N",
+        );
+        page.folded(
+            &format!("The ranking at {} of {points} points", points.min(TABLES)),
+            |page| {
+                for rows in results.points().take(TABLES) {
+                    page.text(
+                        "h3",
+                        &format!("Point {}: {}", rows[0].point + 1, self.setting(&rows[0])),
+                    );
+                    ranking_table(page, &Ranking::new(rows));
+                }
+            },
+        );
     }
 
     fn courses(&self, page: &mut Page) {
         let rows: Vec<_> = self.rows.iter().collect();
-        let course =
-            self.results.course(&rows, &m::HIT_RATIO.axis_title(), |step| Some(100.0 * step.hit_ratio));
-        let first = if self.rows[0].replications > 1 { ", in the first run" } else { "" };
+        let course = self
+            .results
+            .course(&rows, &m::HIT_RATIO.axis_title(), |step| {
+                Some(100.0 * step.hit_ratio)
+            });
+        let first = if self.rows[0].replications > 1 {
+            ", in the first run"
+        } else {
+            ""
+        };
         page.section("Time and latency");
         page.figures([
             (
@@ -195,14 +256,25 @@ impl Report<'_> {
         let value = |cells: &[Cell], metric: &Metric| {
             find(cells, metric.name).map_or(0.0, |estimate| estimate.mean.clamp(0.0, 1e100))
         };
-        let caches: Vec<_> =
-            self.rows[0].nodes.iter().map(|node| value(node, m::node::CACHE_SIZE) > 0.0).collect();
+        let caches: Vec<_> = self.rows[0]
+            .nodes
+            .iter()
+            .map(|node| value(node, m::node::CACHE_SIZE) > 0.0)
+            .collect();
         let load = |row: &Row| Load {
-            hits: row.nodes.iter().map(|node| value(node, m::node::HITS)).collect(),
+            hits: row
+                .nodes
+                .iter()
+                .map(|node| value(node, m::node::HITS))
+                .collect(),
             links: row
                 .links
                 .chunks(2)
-                .map(|pair| pair.iter().map(|link| value(link, m::LINK_LOAD)).fold(0.0, f64::max))
+                .map(|pair| {
+                    pair.iter()
+                        .map(|link| value(link, m::LINK_LOAD))
+                        .fold(0.0, f64::max)
+                })
                 .collect(),
             scale: [0.0; 2],
         };
@@ -211,12 +283,20 @@ impl Report<'_> {
             .iter()
             .filter(|row| row.nodes.len() == nodes && row.links.len() == 2 * network.links().len());
         let loads: Vec<_> = rows.take(DRAWINGS).map(|row| (row, load(row))).collect();
-        let hits = loads
-            .iter()
-            .flat_map(|(_, load)| load.hits.iter().zip(&caches).filter(|node| *node.1).map(|node| *node.0));
+        let hits = loads.iter().flat_map(|(_, load)| {
+            load.hits
+                .iter()
+                .zip(&caches)
+                .filter(|node| *node.1)
+                .map(|node| *node.0)
+        });
         let scale = [
             hits.fold(0.0, f64::max),
-            loads.iter().flat_map(|(_, load)| &load.links).copied().fold(0.0, f64::max),
+            loads
+                .iter()
+                .flat_map(|(_, load)| &load.links)
+                .copied()
+                .fold(0.0, f64::max),
         ];
         page.text(
             "p",
@@ -245,13 +325,21 @@ pub(super) fn provenance(page: &mut Page, manifest: &Manifest, study: &str) {
     let seeds: Vec<_> = manifest.seeds.iter().map(u64::to_string).collect();
     page.text(
         "p",
-        &format!("{}; runs: {}; seed: {}.", manifest.program_and_build(), manifest.runs, seeds.join(", ")),
+        &format!(
+            "{}; runs: {}; seed: {}.",
+            manifest.program_and_build(),
+            manifest.runs,
+            seeds.join(", ")
+        ),
     );
     if !manifest.inputs.is_empty() {
-        let rows = manifest
-            .inputs
-            .iter()
-            .map(|input| vec![input.name.clone(), input.bytes.to_string(), input.sha256.clone()]);
+        let rows = manifest.inputs.iter().map(|input| {
+            vec![
+                input.name.clone(),
+                input.bytes.to_string(),
+                input.sha256.clone(),
+            ]
+        });
         page.table("inputs", &["input", "bytes", "SHA-256"], rows);
     }
     page.folded("The resolved study", |page| page.text("pre", study));

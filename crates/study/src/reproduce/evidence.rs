@@ -23,10 +23,17 @@ impl Evidence {
         let mut cases: Vec<Case> = Vec::new();
         for row in results.rows() {
             let swept = results.swept.iter().map(String::as_str).zip(&row.swept);
-            let settings: Vec<_> = swept.filter(|(key, _)| !key.eq_ignore_ascii_case("seed")).collect();
+            let settings: Vec<_> = swept
+                .filter(|(key, _)| !key.eq_ignore_ascii_case("seed"))
+                .collect();
             match cases.iter_mut().find(|case| case.settings == settings) {
                 Some(case) => case.rows.push(row),
-                None => cases.push(Case { network: "", results, settings, rows: vec![row] }),
+                None => cases.push(Case {
+                    network: "",
+                    results,
+                    settings,
+                    rows: vec![row],
+                }),
             }
         }
         Some(Cases(cases))
@@ -95,12 +102,28 @@ pub(super) struct Case<'a> {
 impl Case<'_> {
     /// A scheme's runs: its rows if the study sweeps the seed, and otherwise the replications of its one row.
     pub fn runs(&self, scheme: &str) -> Vec<Run<'_>> {
-        let rows: Vec<_> = self.rows.iter().copied().filter(|row| row.label == scheme).collect();
+        let rows: Vec<_> = self
+            .rows
+            .iter()
+            .copied()
+            .filter(|row| row.label == scheme)
+            .collect();
         match rows[..] {
             [row] if row.replications > 1 => (0..row.replications as usize)
-                .map(|n| Run { row, replication: Some(n), case: self })
+                .map(|n| Run {
+                    row,
+                    replication: Some(n),
+                    case: self,
+                })
                 .collect(),
-            _ => rows.into_iter().map(|row| Run { row, replication: None, case: self }).collect(),
+            _ => rows
+                .into_iter()
+                .map(|row| Run {
+                    row,
+                    replication: None,
+                    case: self,
+                })
+                .collect(),
         }
     }
 
@@ -114,9 +137,20 @@ impl Case<'_> {
 
     /// Like `LCE 4.80 hops, LCD 4.08 hops`.
     pub fn figures_of(&self, schemes: &[&str], measure: Measure) -> Option<String> {
-        let figure =
-            |scheme: &&str| Some(format!("{scheme} {}{}", short(self.mean(scheme, measure)?), measure.unit));
-        Some(schemes.iter().map(figure).collect::<Option<Vec<_>>>()?.join(", "))
+        let figure = |scheme: &&str| {
+            Some(format!(
+                "{scheme} {}{}",
+                short(self.mean(scheme, measure)?),
+                measure.unit
+            ))
+        };
+        Some(
+            schemes
+                .iter()
+                .map(figure)
+                .collect::<Option<Vec<_>>>()?
+                .join(", "),
+        )
     }
 
     /// The labels of its schemes.
@@ -125,12 +159,19 @@ impl Case<'_> {
     }
 
     fn setting(&self, key: &str) -> Option<&Json> {
-        self.settings.iter().find(|setting| setting.0 == key).map(|setting| setting.1)
+        self.settings
+            .iter()
+            .find(|setting| setting.0 == key)
+            .map(|setting| setting.1)
     }
 
     /// The number at the start of a swept key's value.
     pub fn value(&self, key: &str) -> Option<f64> {
-        shown(self.setting(key)?).split([' ', '%']).next()?.parse().ok()
+        shown(self.setting(key)?)
+            .split([' ', '%'])
+            .next()?
+            .parse()
+            .ok()
     }
 
     /// Whether the two are on one network, and agree in every swept key but this.
@@ -146,7 +187,9 @@ pub(super) struct Cases<'a>(pub Vec<Case<'a>>);
 
 impl<'a> Cases<'a> {
     /// The cases of several networks, each under its name.
-    pub fn on_networks(networks: impl IntoIterator<Item = (&'a str, Option<Self>)>) -> Option<Self> {
+    pub fn on_networks(
+        networks: impl IntoIterator<Item = (&'a str, Option<Self>)>,
+    ) -> Option<Self> {
         let mut all = Vec::new();
         for (network, cases) in networks {
             all.extend(cases?.0.into_iter().map(|case| Case { network, ..case }));
@@ -157,7 +200,11 @@ impl<'a> Cases<'a> {
     /// Adds the rows of another study's schemes to the cases with the same settings.
     pub fn with_schemes_of(mut self, other: Option<Self>) -> Self {
         for theirs in other.into_iter().flat_map(|other| other.0) {
-            if let Some(case) = self.0.iter_mut().find(|case| case.settings == theirs.settings) {
+            if let Some(case) = self
+                .0
+                .iter_mut()
+                .find(|case| case.settings == theirs.settings)
+            {
                 case.rows.extend(theirs.rows);
             }
         }
@@ -166,7 +213,12 @@ impl<'a> Cases<'a> {
 
     /// Those in which a swept key's value passes a test.
     pub fn when(&self, key: &str, test: impl Fn(f64) -> bool) -> Option<Self> {
-        let kept: Vec<_> = self.0.iter().filter(|case| case.value(key).is_some_and(&test)).cloned().collect();
+        let kept: Vec<_> = self
+            .0
+            .iter()
+            .filter(|case| case.value(key).is_some_and(&test))
+            .cloned()
+            .collect();
         (!kept.is_empty()).then_some(Self(kept))
     }
 
@@ -175,7 +227,11 @@ impl<'a> Cases<'a> {
     }
 
     pub fn only(&self) -> Option<Case<'a>> {
-        if let [case] = &self.0[..] { Some(case.clone()) } else { None }
+        if let [case] = &self.0[..] {
+            Some(case.clone())
+        } else {
+            None
+        }
     }
 
     /// For each seed, the mean over the cases.
@@ -189,11 +245,26 @@ impl<'a> Cases<'a> {
 
     /// Every scheme's figure against a swept key, with its interval over the seeds.
     pub fn curves(&self, key: &str, measure: Measure) -> Option<Chart> {
-        let values: Vec<_> = self.0.iter().map(|case| case.setting(key)).collect::<Option<_>>()?;
+        let values: Vec<_> = self
+            .0
+            .iter()
+            .map(|case| case.setting(key))
+            .collect::<Option<_>>()?;
         let schemes = distinct(self.0.iter().flat_map(Case::schemes));
         let curve = |scheme| {
-            (scheme, self.0.iter().map(|case| Some(case.sample(scheme, measure)?.estimate())).collect())
+            (
+                scheme,
+                self.0
+                    .iter()
+                    .map(|case| Some(case.sample(scheme, measure)?.estimate()))
+                    .collect(),
+            )
         };
-        Some(swept_curves(key, &values, measure.title, schemes.into_iter().map(curve).collect()))
+        Some(swept_curves(
+            key,
+            &values,
+            measure.title,
+            schemes.into_iter().map(curve).collect(),
+        ))
     }
 }

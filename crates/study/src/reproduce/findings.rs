@@ -15,9 +15,20 @@ pub(super) struct Table {
 
 impl Table {
     /// `None` if there are no rows.
-    pub fn new(title: &str, headings: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> Option<Self> {
-        let (headings, rows) = (headings.iter().map(|&text| text.into()).collect(), Vec::from_iter(rows));
-        (!rows.is_empty()).then(|| Self { title: title.into(), headings, rows })
+    pub fn new(
+        title: &str,
+        headings: &[&str],
+        rows: impl IntoIterator<Item = Vec<String>>,
+    ) -> Option<Self> {
+        let (headings, rows) = (
+            headings.iter().map(|&text| text.into()).collect(),
+            Vec::from_iter(rows),
+        );
+        (!rows.is_empty()).then(|| Self {
+            title: title.into(),
+            headings,
+            rows,
+        })
     }
 }
 
@@ -51,8 +62,11 @@ impl Findings {
         claim: Claim,
         test: impl Fn(&T) -> Option<Finding>,
     ) {
-        let findings = readings.iter().map(|(name, reading)| (name.as_ref().into(), test(reading)));
-        self.claims.push(claim.judge(findings.collect(), self.standing));
+        let findings = readings
+            .iter()
+            .map(|(name, reading)| (name.as_ref().into(), test(reading)));
+        self.claims
+            .push(claim.judge(findings.collect(), self.standing));
     }
 
     /// Tries a claim that has only one reading.
@@ -70,12 +84,22 @@ impl Findings {
         sentences: impl FnOnce() -> Option<String>,
     ) {
         let claims = &self.claims[self.summarised..];
-        let count = |outcome| claims.iter().filter(|claim| claim.outcome == outcome).count();
-        let is_as_expected =
-            Outcome::ALL.iter().all(|outcome| expected.contains(outcome) == (count(*outcome) > 0));
-        let explained = (is_as_expected && !self.standing.is_edited).then(sentences).flatten();
+        let count = |outcome| {
+            claims
+                .iter()
+                .filter(|claim| claim.outcome == outcome)
+                .count()
+        };
+        let is_as_expected = Outcome::ALL
+            .iter()
+            .all(|outcome| expected.contains(outcome) == (count(*outcome) > 0));
+        let explained = (is_as_expected && !self.standing.is_edited)
+            .then(sentences)
+            .flatten();
         self.summary.push(explained.unwrap_or_else(|| {
-            let given = Outcome::ALL.into_iter().filter(|&outcome| count(outcome) > 0);
+            let given = Outcome::ALL
+                .into_iter()
+                .filter(|&outcome| count(outcome) > 0);
             let counts = given.map(|outcome| format!("{} \"{}\"", count(outcome), outcome.words()));
             format!("The verdicts on {subject} are {}.", listed(counts))
         }));
@@ -86,25 +110,45 @@ impl Findings {
     pub fn sort_claims(&mut self) {
         self.claims.sort_by_cached_key(|claim| {
             let figure = claim.source.strip_prefix("Fig ");
-            let number = figure.and_then(|figure| figure.trim_end_matches(char::is_alphabetic).parse().ok());
+            let number =
+                figure.and_then(|figure| figure.trim_end_matches(char::is_alphabetic).parse().ok());
             (number.unwrap_or(u32::MAX), claim.source.clone())
         });
     }
 
-    pub fn key_figure(&mut self, what: &str, published: &str, ours: impl FnOnce() -> Option<String>) {
-        self.key_figures.extend(ours().map(|ours| vec![what.into(), published.into(), ours]));
+    pub fn key_figure(
+        &mut self,
+        what: &str,
+        published: &str,
+        ours: impl FnOnce() -> Option<String>,
+    ) {
+        self.key_figures
+            .extend(ours().map(|ours| vec![what.into(), published.into(), ours]));
     }
 
     pub fn key_figures(&self) -> Option<Table> {
-        Table::new("Key figures", &["figure", "the paper", "hopcache"], self.key_figures.clone())
+        Table::new(
+            "Key figures",
+            &["figure", "the paper", "hopcache"],
+            self.key_figures.clone(),
+        )
     }
 
-    pub fn table(&mut self, title: &str, headings: &[&str], rows: impl IntoIterator<Item = Vec<String>>) {
+    pub fn table(
+        &mut self,
+        title: &str,
+        headings: &[&str],
+        rows: impl IntoIterator<Item = Vec<String>>,
+    ) {
         self.tables.extend(Table::new(title, headings, rows));
     }
 
     pub fn plot(&mut self, source: &str, detail: &str, chart: impl FnOnce() -> Option<Chart>) {
-        self.plots.extend(chart().map(|chart| Plot { source: source.into(), detail: detail.into(), chart }));
+        self.plots.extend(chart().map(|chart| Plot {
+            source: source.into(),
+            detail: detail.into(),
+            chart,
+        }));
     }
 }
 
@@ -117,12 +161,22 @@ mod tests {
     fn a_prepared_summary_is_used_only_if_the_verdicts_bear_it_out() {
         let mut found = Findings::default();
         for support in [Support::Holds, Support::Tie] {
-            found.as_stated(Claim::default(), || Some(Finding { support, ours: String::new() }));
-            found.summarise("the table", &[Outcome::Reproduced], || Some("The table reproduces.".into()));
+            found.as_stated(Claim::default(), || {
+                Some(Finding {
+                    support,
+                    ours: String::new(),
+                })
+            });
+            found.summarise("the table", &[Outcome::Reproduced], || {
+                Some("The table reproduces.".into())
+            });
         }
         assert_eq!(
             found.summary,
-            ["The table reproduces.", "The verdicts on the table are 1 \"too close to call\"."]
+            [
+                "The table reproduces.",
+                "The verdicts on the table are 1 \"too close to call\"."
+            ]
         );
     }
 }

@@ -42,14 +42,24 @@ struct Judged {
 
 impl Judged {
     fn new(paper: &'static Paper, evidence: Evidence, changes: &[String]) -> Self {
-        let is_short = (paper.parts)(Length::Full).iter().any(|part| part.was_cut_short(&evidence));
-        let is_edited =
-            changes.iter().any(|change| change.starts_with("--set") || change.starts_with(paper.name));
+        let is_short = (paper.parts)(Length::Full)
+            .iter()
+            .any(|part| part.was_cut_short(&evidence));
+        let is_edited = changes
+            .iter()
+            .any(|change| change.starts_with("--set") || change.starts_with(paper.name));
         let mut findings = Findings::default();
-        findings.standing = Standing { is_short, is_edited };
+        findings.standing = Standing {
+            is_short,
+            is_edited,
+        };
         (paper.judge)(&evidence, &mut findings);
         findings.sort_claims();
-        Self { paper, evidence, findings }
+        Self {
+            paper,
+            evidence,
+            findings,
+        }
     }
 }
 
@@ -57,7 +67,10 @@ impl Verdicts {
     /// Why rows of the studies are missing.
     pub fn failures(&self) -> Vec<Error> {
         let results = self.papers.iter().flat_map(|judged| &judged.evidence.parts);
-        results.flat_map(|part| part.1.failures()).cloned().collect()
+        results
+            .flat_map(|part| part.1.failures())
+            .cloned()
+            .collect()
     }
 }
 
@@ -96,28 +109,55 @@ impl Reproduction {
     pub fn of(names: &[String], length: Length) -> Result<Self> {
         let one = (0..PAPERS.len()).map(|index| (PAPERS[index].name, index..index + 1));
         let choices: Vec<_> = one.chain([("all", 0..PAPERS.len())]).collect();
-        let chosen: Vec<_> = names.iter().map(|name| pick("paper", name, &choices)).collect::<Result<_>>()?;
-        let papers = (0..PAPERS.len()).filter(|index| chosen.iter().any(|range| range.contains(index)));
+        let chosen: Vec<_> = names
+            .iter()
+            .map(|name| pick("paper", name, &choices))
+            .collect::<Result<_>>()?;
+        let papers =
+            (0..PAPERS.len()).filter(|index| chosen.iter().any(|range| range.contains(index)));
         let files = |paper: &Paper| {
             let parts = (paper.parts)(length).into_iter();
-            parts.map(|part| StudyFile { text: Ok(part.text()), name: part.name, map: part.map }).collect()
+            parts
+                .map(|part| StudyFile {
+                    text: Ok(part.text()),
+                    name: part.name,
+                    map: part.map,
+                })
+                .collect()
         };
-        let papers = papers.map(|index| (&PAPERS[index], files(&PAPERS[index]))).collect();
-        Ok(Self { papers, source: None, changes: Vec::new() })
+        let papers = papers
+            .map(|index| (&PAPERS[index], files(&PAPERS[index])))
+            .collect();
+        Ok(Self {
+            papers,
+            source: None,
+            changes: Vec::new(),
+        })
     }
 
     /// Writes each study as `PAPER/PART.toml` in a folder, and returns the files. If one of them
     /// is there with other contents and `replace` is false, none is written.
     pub fn write(&self, folder: &Path, replace: bool) -> Result<Vec<PathBuf>> {
-        let parts = self.papers.iter().flat_map(|(paper, parts)| parts.iter().map(move |part| (paper, part)));
+        let parts = self
+            .papers
+            .iter()
+            .flat_map(|(paper, parts)| parts.iter().map(move |part| (paper, part)));
         let files: Vec<_> = parts
-            .filter_map(|(paper, part)| Some((file_of(folder, paper, &part.name), part.text.as_ref().ok()?)))
+            .filter_map(|(paper, part)| {
+                Some((file_of(folder, paper, &part.name), part.text.as_ref().ok()?))
+            })
             .collect();
         let differs = |(path, text): &&(PathBuf, &String)| {
-            path.exists() && std::fs::read(path).ok().is_none_or(|bytes| bytes != text.as_bytes())
+            path.exists()
+                && std::fs::read(path)
+                    .ok()
+                    .is_none_or(|bytes| bytes != text.as_bytes())
         };
         if let Some((path, _)) = files.iter().find(differs).filter(|_| !replace) {
-            let error = Error::new(format!("{} exists, and is not the built-in study", path.display()));
+            let error = Error::new(format!(
+                "{} exists, and is not the built-in study",
+                path.display()
+            ));
             return Err(error.help("name another folder, or replace it with --force"));
         }
         let write = |(path, text): (PathBuf, &String)| {
@@ -131,23 +171,34 @@ impl Reproduction {
     pub fn read(&mut self, folder: &Path) -> Result<()> {
         for (paper, files) in &mut self.papers {
             let built_in = [Length::Quick, Length::Full].map(paper.parts);
-            let has_any = files.iter().any(|file| file_of(folder, paper, &file.name).exists());
+            let has_any = files
+                .iter()
+                .any(|file| file_of(folder, paper, &file.name).exists());
             for (index, file) in files.iter_mut().enumerate() {
                 let path = file_of(folder, paper, &file.name);
-                file.text = read_text(&path, limits::STUDY_BYTES)
-                    .map_err(|error| error.note("`hopcache reproduce NAME --write DIR` writes the studies"));
+                file.text = read_text(&path, limits::STUDY_BYTES).map_err(|error| {
+                    error.note("`hopcache reproduce NAME --write DIR` writes the studies")
+                });
                 match &file.text {
-                    Ok(text) if built_in.iter().any(|parts| text.lines().eq(parts[index].text().lines())) => {
-                    }
-                    Ok(_) => self.changes.push(format!("{}/{}.toml is edited", paper.name, file.name)),
+                    Ok(text)
+                        if built_in
+                            .iter()
+                            .any(|parts| text.lines().eq(parts[index].text().lines())) => {}
+                    Ok(_) => self
+                        .changes
+                        .push(format!("{}/{}.toml is edited", paper.name, file.name)),
                     Err(_) if has_any && !path.exists() => {}
                     Err(error) => return Err(error.clone()),
                 }
             }
-            let is_known =
-                |path: &PathBuf| files.iter().any(|file| file_of(folder, paper, &file.name) == *path);
+            let is_known = |path: &PathBuf| {
+                files
+                    .iter()
+                    .any(|file| file_of(folder, paper, &file.name) == *path)
+            };
             let mut others: Vec<_> =
-                folder::files_in(&folder.join(paper.name), |name| name.ends_with(".toml")).collect();
+                folder::files_in(&folder.join(paper.name), |name| name.ends_with(".toml"))
+                    .collect();
             others.sort();
             for path in others.iter().filter(|path| !is_known(path)) {
                 log::warn!(
@@ -170,8 +221,15 @@ impl Reproduction {
                     Ok(text) => text,
                     Err(missing) => return Ok((part.name, Err(missing))),
                 };
-                let study = Study::parse(&text, &file_of(&folder, paper, &part.name), settings, registry);
-                let map = data::scenarios().into_iter().find(|known| Some(known.0) == part.map);
+                let study = Study::parse(
+                    &text,
+                    &file_of(&folder, paper, &part.name),
+                    settings,
+                    registry,
+                );
+                let map = data::scenarios()
+                    .into_iter()
+                    .find(|known| Some(known.0) == part.map);
                 match study.map_err(|error| (error, map.and_then(|map| map.1.locate().err()))) {
                     Ok(study) => Ok((part.name, Ok(study))),
                     Err((_, Some(missing))) => Ok((part.name, Err(missing))),
@@ -185,13 +243,19 @@ impl Reproduction {
             papers.push((paper, parts.into_iter().map(plan).collect::<Result<_>>()?));
         }
         let changes = settings.iter().map(|setting| format!("--set {setting}"));
-        Ok(Plan { papers, changes: self.changes.into_iter().chain(changes).collect() })
+        Ok(Plan {
+            papers,
+            changes: self.changes.into_iter().chain(changes).collect(),
+        })
     }
 }
 
 impl Plan {
     fn studies(&self) -> impl Iterator<Item = &Result<Study>> {
-        self.papers.iter().flat_map(|paper| &paper.1).map(|part| &part.1)
+        self.papers
+            .iter()
+            .flat_map(|paper| &paper.1)
+            .map(|part| &part.1)
     }
 
     /// About how many requests all the studies play.
@@ -206,23 +270,42 @@ impl Plan {
             return Err(error.clone().note("`hopcache data` gets every map"));
         }
         missing().for_each(|error| log::warn!("studies are left out: {}", stored::one_line(error)));
-        let _lock = options.out.map(|folder| stored::claim(folder, options.replace)).transpose()?;
+        let _lock = options
+            .out
+            .map(|folder| stored::claim(folder, options.replace))
+            .transpose()?;
         let mut papers = Vec::new();
         for (paper, parts) in &self.papers {
             let mut evidence = Evidence::default();
             for (name, study) in parts {
                 let folder = options.out.map(|folder| folder.join(paper.name).join(name));
-                let options = RunOptions { out: folder.as_deref(), detail: true, ..*options };
+                let options = RunOptions {
+                    out: folder.as_deref(),
+                    detail: true,
+                    ..*options
+                };
                 match study {
-                    Ok(study) => evidence.parts.push((name.clone(), study.run_quietly(&options)?)),
-                    Err(error) => evidence.missing.push((name.clone(), stored::one_line(error))),
+                    Ok(study) => evidence
+                        .parts
+                        .push((name.clone(), study.run_quietly(&options)?)),
+                    Err(error) => evidence
+                        .missing
+                        .push((name.clone(), stored::one_line(error))),
                 }
             }
             papers.push(Judged::new(paper, evidence, &self.changes));
         }
         let build = Some(folder::this_build().into());
-        let verdicts = Verdicts { build, changes: self.changes.clone(), papers, earlier: None };
-        options.out.map_or(Ok(()), |folder| verdicts.save(folder)).map(|()| verdicts)
+        let verdicts = Verdicts {
+            build,
+            changes: self.changes.clone(),
+            papers,
+            earlier: None,
+        };
+        options
+            .out
+            .map_or(Ok(()), |folder| verdicts.save(folder))
+            .map(|()| verdicts)
     }
 }
 
@@ -235,11 +318,15 @@ pub fn holds_verdicts(folder: &Path) -> bool {
 /// of the first release keeps the verdicts and the page that it has.
 pub fn redraw(folder: &Path) -> Result<Verdicts> {
     let _lock = folder::lock(folder)?;
-    let read =
-        |paper: &Paper, part: &str| Results::read(&folder.join(paper.name).join(part).join(folder::JSON));
+    let read = |paper: &Paper, part: &str| {
+        Results::read(&folder.join(paper.name).join(part).join(folder::JSON))
+    };
     let verdicts = stored::read(folder, read)?;
     if verdicts.build.as_deref() != Some(folder::this_build()) {
-        log::warn!("{} holds the results of another build; see docs/upgrading.md", folder.display());
+        log::warn!(
+            "{} holds the results of another build; see docs/upgrading.md",
+            folder.display()
+        );
     }
     match verdicts.earlier {
         None => verdicts.save(folder)?,

@@ -58,12 +58,18 @@ pub(super) fn one_line(error: &Error) -> String {
 /// Moves the verdicts of another build, and the studies that they rest on, to where they still open.
 fn set_aside(path: &Path, stored: &Stored) -> Result<()> {
     let earlier = folder::new_earlier(path)?;
-    for paper in stored.papers.iter().filter(|paper| slug(&paper.name) == paper.name) {
+    for paper in stored
+        .papers
+        .iter()
+        .filter(|paper| slug(&paper.name) == paper.name)
+    {
         for study in paper.studies.iter().filter(|&study| slug(study) == *study) {
             folder::move_into(Path::new(&paper.name).join(study), path, &earlier)?;
         }
     }
-    [MARKDOWN, PAGE, PLOTS, JSON].iter().try_for_each(|name| folder::move_into(name, path, &earlier))?;
+    [MARKDOWN, PAGE, PLOTS, JSON]
+        .iter()
+        .try_for_each(|name| folder::move_into(name, path, &earlier))?;
     log::warn!(
         "{} holds the verdicts of another build; they are kept in {}, and the studies run afresh",
         path.display(),
@@ -74,8 +80,13 @@ fn set_aside(path: &Path, stored: &Stored) -> Result<()> {
 
 /// Locks a folder that is empty of other people's reports.
 pub(super) fn claim(path: &Path, replace: bool) -> Result<File> {
-    let (lock, ours) = (folder::lock(path)?, [MARKDOWN, PAGE, PLOTS, folder::MANIFEST]);
-    let foreign = match std::fs::read(path.join(JSON)).map(|bytes| serde_json::from_slice::<Stored>(&bytes)) {
+    let (lock, ours) = (
+        folder::lock(path)?,
+        [MARKDOWN, PAGE, PLOTS, folder::MANIFEST],
+    );
+    let foreign = match std::fs::read(path.join(JSON))
+        .map(|bytes| serde_json::from_slice::<Stored>(&bytes))
+    {
         Ok(Ok(stored)) if !replace && stored.build.as_deref() != Some(folder::this_build()) => {
             set_aside(path, &stored)?;
             None
@@ -90,45 +101,85 @@ pub(super) fn claim(path: &Path, replace: bool) -> Result<File> {
     }
 }
 
-pub(super) fn read(folder: &Path, results: impl Fn(&Paper, &str) -> Result<Results>) -> Result<Verdicts> {
+pub(super) fn read(
+    folder: &Path,
+    results: impl Fn(&Paper, &str) -> Result<Results>,
+) -> Result<Verdicts> {
     let path = folder.join(JSON);
-    let (place, help) =
-        (Place::file(&path), "run `hopcache reproduce` again with the same --out and --force");
+    let (place, help) = (
+        Place::file(&path),
+        "run `hopcache reproduce` again with the same --out and --force",
+    );
     let text = read_text(&path, limits::MAP_BYTES)?;
     let damaged = |fault: serde_json::Error| {
-        place.line(fault.line() as u64, "").error(format!("these are not verdicts: {fault}")).help(help)
+        place
+            .line(fault.line() as u64, "")
+            .error(format!("these are not verdicts: {fault}"))
+            .help(help)
     };
     let stored: Stored = serde_json::from_str(&text).map_err(damaged)?;
     if stored.format_version != FORMAT_VERSION {
         let found = stored.format_version;
-        let error = place
-            .error(format!("these verdicts have format {found}, and this version reads {FORMAT_VERSION}"));
+        let error = place.error(format!(
+            "these verdicts have format {found}, and this version reads {FORMAT_VERSION}"
+        ));
         return Err(error.help("use a later hopcache"));
     }
     let known: Vec<_> = PAPERS.iter().map(|paper| (paper.name, paper)).collect();
-    let (changes, is_earlier) = (stored.changes, stored.studies_edition != Some(STUDIES_EDITION));
+    let (changes, is_earlier) = (
+        stored.changes,
+        stored.studies_edition != Some(STUDIES_EDITION),
+    );
     let judge = |stored: StoredPaper| {
         let paper = pick("paper", &stored.name, &known).map_err(|error| error.at(&place))?;
-        let missing: Vec<_> = stored.left_out.into_iter().map(|part| (part.study, part.why)).collect();
+        let missing: Vec<_> = stored
+            .left_out
+            .into_iter()
+            .map(|part| (part.study, part.why))
+            .collect();
         let read = |study: String| {
             if slug(&study) != study {
-                return Err(place.error(format!("{} is not the name of a study", quote(&study))).help(help));
+                return Err(place
+                    .error(format!("{} is not the name of a study", quote(&study)))
+                    .help(help));
             }
             results(paper, &study).map(|results| (study, results))
         };
-        let evidence =
-            Evidence { parts: stored.studies.into_iter().map(read).collect::<Result<_>>()?, missing };
+        let evidence = Evidence {
+            parts: stored
+                .studies
+                .into_iter()
+                .map(read)
+                .collect::<Result<_>>()?,
+            missing,
+        };
         if !is_earlier {
             return Ok(Judged::new(paper, evidence, &changes));
         }
         let mut findings = Findings::default();
         findings.claims = stored.claims.into_iter().map(Ruling::from).collect();
         findings.tables = stored.tables;
-        Ok(Judged { paper, evidence, findings })
+        Ok(Judged {
+            paper,
+            evidence,
+            findings,
+        })
     };
-    let papers = stored.papers.into_iter().map(judge).collect::<Result<_>>()?;
-    let earlier = is_earlier.then(|| serde_json::from_str(&text)).transpose().map_err(damaged)?;
-    Ok(Verdicts { build: stored.build, changes, papers, earlier })
+    let papers = stored
+        .papers
+        .into_iter()
+        .map(judge)
+        .collect::<Result<_>>()?;
+    let earlier = is_earlier
+        .then(|| serde_json::from_str(&text))
+        .transpose()
+        .map_err(damaged)?;
+    Ok(Verdicts {
+        build: stored.build,
+        changes,
+        papers,
+        earlier,
+    })
 }
 
 impl Verdicts {
@@ -136,8 +187,15 @@ impl Verdicts {
         if let Some(earlier) = &self.earlier {
             return earlier.clone();
         }
-        let paper = |Judged { paper, evidence, findings }: &Judged| {
-            let left_out = evidence.missing.iter().map(|(study, why)| json!({ "study": study, "why": why }));
+        let paper = |Judged {
+                         paper,
+                         evidence,
+                         findings,
+                     }: &Judged| {
+            let left_out = evidence
+                .missing
+                .iter()
+                .map(|(study, why)| json!({ "study": study, "why": why }));
             json!({
                 "name": paper.name,
                 "title": paper.title,

@@ -38,9 +38,16 @@ pub(super) fn details_title(judged: &Judged) -> String {
 impl Judged {
     /// What a reader must know about this run of the paper's studies.
     pub(super) fn cautions(&self) -> Vec<String> {
-        let missing =
-            self.evidence.missing.iter().map(|(study, why)| format!("The study {study} is left out: {why}."));
-        let failed = self.evidence.parts.iter().filter(|part| !part.1.failures().is_empty());
+        let missing = self
+            .evidence
+            .missing
+            .iter()
+            .map(|(study, why)| format!("The study {study} is left out: {why}."));
+        let failed = self
+            .evidence
+            .parts
+            .iter()
+            .filter(|part| !part.1.failures().is_empty());
         let failed = failed.map(|part| format!("Runs of the study {} failed.", part.0));
         let unsettled = Some(listed(self.evidence.unsettled())).filter(|names| !names.is_empty());
         let unsettled = unsettled.map(|names| {
@@ -50,7 +57,11 @@ impl Judged {
     }
 
     fn count(&self, outcome: Outcome) -> usize {
-        self.findings.claims.iter().filter(|claim| claim.outcome == outcome).count()
+        self.findings
+            .claims
+            .iter()
+            .filter(|claim| claim.outcome == outcome)
+            .count()
     }
 }
 
@@ -68,8 +79,11 @@ impl Verdicts {
                 self.changes.join("; ")
             )
         });
-        let short = self.summarised().filter(|judged| judged.findings.standing.is_short);
-        let short = Some(listed(short.map(|judged| judged.paper.name))).filter(|names| !names.is_empty());
+        let short = self
+            .summarised()
+            .filter(|judged| judged.findings.standing.is_short);
+        let short =
+            Some(listed(short.map(|judged| judged.paper.name))).filter(|names| !names.is_empty());
         let short = short.map(|names| {
             format!(
                 "The runs for {names} have fewer requests than the full studies, or fewer than five seeds, so they give no \
@@ -81,21 +95,33 @@ impl Verdicts {
 
     /// The papers that have a paragraph of their own.
     pub(super) fn summarised(&self) -> impl Iterator<Item = &Judged> {
-        self.papers.iter().filter(|judged| !judged.findings.summary.is_empty())
+        self.papers
+            .iter()
+            .filter(|judged| !judged.findings.summary.is_empty())
     }
 
     /// The verdicts that some claim got.
     pub(super) fn outcomes(&self) -> impl Iterator<Item = Outcome> {
-        Outcome::ALL.into_iter().filter(|&outcome| self.papers.iter().any(|judged| judged.count(outcome) > 0))
+        Outcome::ALL
+            .into_iter()
+            .filter(|&outcome| self.papers.iter().any(|judged| judged.count(outcome) > 0))
     }
 
     /// How many of each paper's claims got each verdict.
     pub(super) fn counts(&self) -> Option<Table> {
-        let papers: Vec<_> = self.papers.iter().filter(|judged| !judged.findings.claims.is_empty()).collect();
-        let headings: Vec<_> =
-            ["verdict"].into_iter().chain(papers.iter().map(|judged| judged.paper.name)).collect();
+        let papers: Vec<_> = self
+            .papers
+            .iter()
+            .filter(|judged| !judged.findings.claims.is_empty())
+            .collect();
+        let headings: Vec<_> = ["verdict"]
+            .into_iter()
+            .chain(papers.iter().map(|judged| judged.paper.name))
+            .collect();
         let row = |outcome: Outcome| {
-            let counts = papers.iter().map(|judged| judged.count(outcome).to_string());
+            let counts = papers
+                .iter()
+                .map(|judged| judged.count(outcome).to_string());
             [outcome.words().into()].into_iter().chain(counts).collect()
         };
         Table::new("Claims, by verdict", &headings, self.outcomes().map(row))
@@ -116,38 +142,86 @@ impl Verdicts {
             writeln!(out, "{}", details_title(judged))?;
             for claim in &judged.findings.claims {
                 let (source, text) = (printable(&claim.source), printable(&claim.claim));
-                writeln!(out, "\n{source}: {text}\n    Verdict: {}.", claim.outcome.words())?;
+                writeln!(
+                    out,
+                    "\n{source}: {text}\n    Verdict: {}.",
+                    claim.outcome.words()
+                )?;
                 for paragraph in claim.paragraphs() {
                     writeln!(out, "    {}", printable(&paragraph))?;
                 }
             }
-            judged.findings.tables.iter().try_for_each(|table| text_table(table, out))?;
-            judged.cautions().iter().try_for_each(|caution| writeln!(out, "\n{}", printable(caution)))?;
+            judged
+                .findings
+                .tables
+                .iter()
+                .try_for_each(|table| text_table(table, out))?;
+            judged
+                .cautions()
+                .iter()
+                .try_for_each(|caution| writeln!(out, "\n{}", printable(caution)))?;
             writeln!(out)?;
         }
         for judged in self.summarised() {
-            writeln!(out, "{}\n\n{}", judged.paper.title, judged.findings.summary.join(" "))?;
-            judged.findings.key_figures().iter().try_for_each(|table| text_table(table, out))?;
+            writeln!(
+                out,
+                "{}\n\n{}",
+                judged.paper.title,
+                judged.findings.summary.join(" ")
+            )?;
+            judged
+                .findings
+                .key_figures()
+                .iter()
+                .try_for_each(|table| text_table(table, out))?;
             writeln!(out)?;
         }
-        self.counts().iter().try_for_each(|table| text_table(table, out))?;
-        self.cautions().iter().try_for_each(|caution| writeln!(out, "\n{}", printable(caution)))
+        self.counts()
+            .iter()
+            .try_for_each(|table| text_table(table, out))?;
+        self.cautions()
+            .iter()
+            .try_for_each(|caution| writeln!(out, "\n{}", printable(caution)))
     }
 
     /// The command that gives these verdicts, if the studies are not edited.
     fn command(&self) -> String {
         let names: Vec<_> = self.papers.iter().map(|judged| judged.paper.name).collect();
-        let names = if names.len() == super::PAPERS.len() { "all".into() } else { names.join(" ") };
-        let is_short = self.summarised().any(|judged| judged.findings.standing.is_short);
-        format!("hopcache reproduce {names}{} --format markdown", if is_short { "" } else { " --full" })
+        let names = if names.len() == super::PAPERS.len() {
+            "all".into()
+        } else {
+            names.join(" ")
+        };
+        let is_short = self
+            .summarised()
+            .any(|judged| judged.findings.standing.is_short);
+        format!(
+            "hopcache reproduce {names}{} --format markdown",
+            if is_short { "" } else { " --full" }
+        )
     }
 
     fn write_markdown(&self, out: &mut dyn Write) -> io::Result<()> {
-        writeln!(out, "# {TITLE}\n\n{INTRODUCTION} `{}` writes this page.", self.command())?;
-        self.cautions().iter().try_for_each(|caution| writeln!(out, "\n{}", plain(caution)))?;
+        writeln!(
+            out,
+            "# {TITLE}\n\n{INTRODUCTION} `{}` writes this page.",
+            self.command()
+        )?;
+        self.cautions()
+            .iter()
+            .try_for_each(|caution| writeln!(out, "\n{}", plain(caution)))?;
         for judged in self.summarised() {
-            writeln!(out, "\n## {}\n\n{}", judged.paper.title, plain(&judged.findings.summary.join(" ")))?;
-            judged.findings.key_figures().iter().try_for_each(|table| markdown_table(table, WORDS, out))?;
+            writeln!(
+                out,
+                "\n## {}\n\n{}",
+                judged.paper.title,
+                plain(&judged.findings.summary.join(" "))
+            )?;
+            judged
+                .findings
+                .key_figures()
+                .iter()
+                .try_for_each(|table| markdown_table(table, WORDS, out))?;
         }
         if let Some(counts) = self.counts() {
             writeln!(out, "\n## {METHOD_TITLE}\n\n{}\n", METHOD.join("\n\n"))?;
@@ -156,22 +230,41 @@ impl Verdicts {
             }
             markdown_table(&counts, NUMBERS, out)?;
         }
-        self.papers.iter().try_for_each(|judged| markdown_details(judged, out))
+        self.papers
+            .iter()
+            .try_for_each(|judged| markdown_details(judged, out))
     }
 }
 
 fn markdown_details(judged: &Judged, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(out, "\n## {}\n\n{}", details_title(judged), plain(judged.paper.about))?;
+    writeln!(
+        out,
+        "\n## {}\n\n{}",
+        details_title(judged),
+        plain(judged.paper.about)
+    )?;
     if !judged.paper.readings.is_empty() {
         writeln!(out, "\n{READINGS_LEAD}\n")?;
     }
-    judged.paper.readings.iter().try_for_each(|reading| writeln!(out, "- {}", plain(reading)))?;
-    judged.cautions().iter().try_for_each(|caution| writeln!(out, "\n{}", plain(caution)))?;
+    judged
+        .paper
+        .readings
+        .iter()
+        .try_for_each(|reading| writeln!(out, "- {}", plain(reading)))?;
+    judged
+        .cautions()
+        .iter()
+        .try_for_each(|caution| writeln!(out, "\n{}", plain(caution)))?;
     if !judged.findings.claims.is_empty() {
         writeln!(out, "\n| {} |\n|---|---|---|---|", COLUMNS.join(" | "))?;
     }
     for claim in &judged.findings.claims {
-        let ours = claim.paragraphs().iter().map(|line| plain(line)).collect::<Vec<_>>().join("<br>");
+        let ours = claim
+            .paragraphs()
+            .iter()
+            .map(|line| plain(line))
+            .collect::<Vec<_>>()
+            .join("<br>");
         writeln!(
             out,
             "| {} | {} | {ours} | **{}** |",
@@ -180,7 +273,11 @@ fn markdown_details(judged: &Judged, out: &mut dyn Write) -> io::Result<()> {
             claim.outcome.words()
         )?;
     }
-    judged.findings.tables.iter().try_for_each(|table| markdown_table(table, NUMBERS, out))
+    judged
+        .findings
+        .tables
+        .iter()
+        .try_for_each(|table| markdown_table(table, NUMBERS, out))
 }
 
 const NUMBERS: &str = "--:|";
@@ -188,23 +285,50 @@ const WORDS: &str = "---|";
 
 /// Text that Markdown shows as it is.
 fn plain(text: &str) -> String {
-    let escaped = |c: char| "\\`*_[]<>|&".contains(c).then_some('\\').into_iter().chain([c]);
+    let escaped = |c: char| {
+        "\\`*_[]<>|&"
+            .contains(c)
+            .then_some('\\')
+            .into_iter()
+            .chain([c])
+    };
     printable(text).chars().flat_map(escaped).collect()
 }
 
 /// `rule` is the line under each heading but the first, which sets its alignment.
 fn markdown_table(table: &Table, rule: &str, out: &mut dyn Write) -> io::Result<()> {
-    let line = |cells: &Vec<String>| cells.iter().map(|cell| plain(cell)).collect::<Vec<_>>().join(" | ");
+    let line = |cells: &Vec<String>| {
+        cells
+            .iter()
+            .map(|cell| plain(cell))
+            .collect::<Vec<_>>()
+            .join(" | ")
+    };
     let rule = rule.repeat(table.headings.len() - 1);
-    writeln!(out, "\n{}:\n\n| {} |\n|---|{rule}", table.title, line(&table.headings))?;
-    table.rows.iter().try_for_each(|row| writeln!(out, "| {} |", line(row)))
+    writeln!(
+        out,
+        "\n{}:\n\n| {} |\n|---|{rule}",
+        table.title,
+        line(&table.headings)
+    )?;
+    table
+        .rows
+        .iter()
+        .try_for_each(|row| writeln!(out, "| {} |", line(row)))
 }
 
 fn text_table(table: &Table, out: &mut dyn Write) -> io::Result<()> {
     let mut grid = comfy_table::Table::new();
     grid.load_style(presets::NOTHING);
     grid.set_header(table.headings.iter().map(|cell| printable(cell)));
-    grid.add_rows(table.rows.iter().map(|row| row.iter().map(|cell| printable(cell)).collect::<Vec<_>>()));
-    grid.column_iter_mut().skip(1).for_each(|column| column.set_cell_alignment(CellAlignment::Right));
+    grid.add_rows(
+        table
+            .rows
+            .iter()
+            .map(|row| row.iter().map(|cell| printable(cell)).collect::<Vec<_>>()),
+    );
+    grid.column_iter_mut()
+        .skip(1)
+        .for_each(|column| column.set_cell_alignment(CellAlignment::Right));
     writeln!(out, "\n{}\n{}", table.title, grid.trim_fmt())
 }

@@ -56,7 +56,9 @@ impl Outcome {
                 "Our figures differ, but they depend on something that we had to guess: how MPC, WAVE or CLS \
                  works, or a setting that the paper omits. This does not count against the paper."
             }
-            Self::NotReproduced => "Our figures differ under every reading. Its row says what we tried.",
+            Self::NotReproduced => {
+                "Our figures differ under every reading. Its row says what we tried."
+            }
             Self::ImpossibleAsStated => {
                 "The paper's stated settings cannot give it. Its row has the proof, which uses the optimum or \
                  the paper's own tables."
@@ -72,7 +74,9 @@ impl Outcome {
     fn coarse(self) -> &'static str {
         match self {
             Self::Reproduced => "holds",
-            Self::ReproducedUnderAReading | Self::TooCloseToCall | Self::TurnsOnOurGuess => "depends",
+            Self::ReproducedUnderAReading | Self::TooCloseToCall | Self::TurnsOnOurGuess => {
+                "depends"
+            }
             Self::NotReproduced | Self::ImpossibleAsStated => "does-not-hold",
             Self::NotJudged | Self::NotRun => "not-run",
         }
@@ -111,12 +115,19 @@ pub(super) struct Claim {
 impl Claim {
     /// `source` is the figure or table. `text` is a sentence, with the paper's own figures if it gives any.
     pub fn new(source: impl Into<String>, text: impl Into<String>) -> Self {
-        Self { source: source.into(), text: text.into(), ..Self::default() }
+        Self {
+            source: source.into(),
+            text: text.into(),
+            ..Self::default()
+        }
     }
 
     /// Names what we had to guess in order to test it, if anything.
     pub fn turning_on(self, guess: impl Into<Option<&'static str>>) -> Self {
-        Self { guess: guess.into(), ..self }
+        Self {
+            guess: guess.into(),
+            ..self
+        }
     }
 
     /// Gives the proof that the stated settings cannot give it, if there is one.
@@ -139,14 +150,22 @@ impl Claim {
                 ours,
             })
         };
-        let trials: Vec<_> = findings.into_iter().map(trial).collect::<Option<_>>().unwrap_or_default();
+        let trials: Vec<_> = findings
+            .into_iter()
+            .map(trial)
+            .collect::<Option<_>>()
+            .unwrap_or_default();
         let needs_its_reading = matches!(&trials[..], [only] if !only.setting.is_empty());
         let outcome = match trials.iter().map(|trial| trial.support).max() {
             None => Outcome::NotRun,
-            Some(_) if trials.iter().all(|trial| trial.holds) && !needs_its_reading => Outcome::Reproduced,
+            Some(_) if trials.iter().all(|trial| trial.holds) && !needs_its_reading => {
+                Outcome::Reproduced
+            }
             Some(Support::Holds) => Outcome::ReproducedUnderAReading,
             Some(Support::Tie) => Outcome::TooCloseToCall,
-            Some(Support::Contradicts) if standing.is_short || standing.is_edited => Outcome::NotJudged,
+            Some(Support::Contradicts) if standing.is_short || standing.is_edited => {
+                Outcome::NotJudged
+            }
             Some(Support::Contradicts) if self.proof.is_some() => Outcome::ImpossibleAsStated,
             Some(Support::Contradicts) if self.guess.is_some() => Outcome::TurnsOnOurGuess,
             Some(Support::Contradicts) => Outcome::NotReproduced,
@@ -156,9 +175,14 @@ impl Claim {
             Outcome::TurnsOnOurGuess => self.guess.map(|guess| format!("We had to guess {guess}.")),
             _ => None,
         };
-        let wants_note = !matches!(outcome, Outcome::Reproduced | Outcome::NotJudged | Outcome::NotRun);
-        let notes =
-            reason.into_iter().chain(self.note.filter(|_| wants_note && !standing.is_edited)).collect();
+        let wants_note = !matches!(
+            outcome,
+            Outcome::Reproduced | Outcome::NotJudged | Outcome::NotRun
+        );
+        let notes = reason
+            .into_iter()
+            .chain(self.note.filter(|_| wants_note && !standing.is_edited))
+            .collect();
         Ruling {
             source: self.source,
             claim: self.text,
@@ -186,16 +210,30 @@ impl Ruling {
     pub fn paragraphs(&self) -> Vec<String> {
         let kinds = [
             (Support::Holds, "our figures agree", "Our figures agree"),
-            (Support::Tie, "it is too close to call", "It is too close to call"),
-            (Support::Contradicts, "our figures differ", "Our figures differ"),
+            (
+                Support::Tie,
+                "it is too close to call",
+                "It is too close to call",
+            ),
+            (
+                Support::Contradicts,
+                "our figures differ",
+                "Our figures differ",
+            ),
         ];
         let paragraph = |(support, words, again)| {
-            let trials: Vec<_> = self.trials.iter().filter(|trial| trial.support == support).collect();
+            let trials: Vec<_> = self
+                .trials
+                .iter()
+                .filter(|trial| trial.support == support)
+                .collect();
             let (first, others) = trials.split_first()?;
             let others: Vec<_> = others.iter().map(|trial| trial.setting.as_str()).collect();
             let likewise = match others.len() {
                 0 => String::new(),
-                count if count + 1 == self.trials.len() => format!(" {again} under every other reading too."),
+                count if count + 1 == self.trials.len() => {
+                    format!(" {again} under every other reading too.")
+                }
                 1 => format!(" {again} under this reading too: {}.", others[0]),
                 _ => format!(" {again} under these readings too: {}.", others.join("; ")),
             };
@@ -204,7 +242,11 @@ impl Ruling {
                 setting => format!("With {setting}, {words}. {}{likewise}", first.ours),
             })
         };
-        kinds.into_iter().filter_map(paragraph).chain(self.notes.iter().cloned()).collect()
+        kinds
+            .into_iter()
+            .filter_map(paragraph)
+            .chain(self.notes.iter().cloned())
+            .collect()
     }
 }
 
@@ -226,17 +268,32 @@ struct EarlierTrial {
 
 /// That release's studies have been corrected since, so its adverse verdicts no longer stand.
 impl From<EarlierRuling> for Ruling {
-    fn from(EarlierRuling { source, claim, verdict, trials }: EarlierRuling) -> Self {
+    fn from(
+        EarlierRuling {
+            source,
+            claim,
+            verdict,
+            trials,
+        }: EarlierRuling,
+    ) -> Self {
         let outcome = match verdict.as_str() {
             "holds" => Outcome::Reproduced,
             "depends" => Outcome::ReproducedUnderAReading,
             "does-not-hold" => Outcome::NotJudged,
             _ => Outcome::NotRun,
         };
-        let trial = |EarlierTrial { setting, holds, ours }| Trial {
+        let trial = |EarlierTrial {
+                         setting,
+                         holds,
+                         ours,
+                     }| Trial {
             setting,
             holds,
-            support: if holds { Support::Holds } else { Support::Contradicts },
+            support: if holds {
+                Support::Holds
+            } else {
+                Support::Contradicts
+            },
             ours: ours + ".",
         };
         Self {
@@ -256,16 +313,28 @@ mod tests {
     use super::Support::*;
     use super::*;
 
-    const FULL: Standing = Standing { is_short: false, is_edited: false };
+    const FULL: Standing = Standing {
+        is_short: false,
+        is_edited: false,
+    };
 
     fn judge(claim: Claim, supports: &[Support], standing: Standing) -> Ruling {
-        let finding =
-            |(&support, n)| (format!("x = {n}"), Some(Finding { support, ours: format!("It is {n}.") }));
+        let finding = |(&support, n)| {
+            (
+                format!("x = {n}"),
+                Some(Finding {
+                    support,
+                    ours: format!("It is {n}."),
+                }),
+            )
+        };
         claim.judge(supports.iter().zip(1..).map(finding).collect(), standing)
     }
 
     fn proven() -> Claim {
-        Claim::default().impossible_because(Some("Proof.".into())).explained(Some("Note.".into()))
+        Claim::default()
+            .impossible_because(Some("Proof.".into()))
+            .explained(Some("Note.".into()))
     }
 
     #[test]
@@ -277,26 +346,50 @@ mod tests {
         assert_eq!(outcome(&[Contradicts, Tie]), TooCloseToCall);
         assert_eq!(outcome(&[Contradicts, Contradicts]), NotReproduced);
         assert_eq!(outcome(&[]), NotRun);
-        assert_eq!(Claim::default().judge(vec![(String::new(), None)], FULL).outcome, NotRun);
+        assert_eq!(
+            Claim::default()
+                .judge(vec![(String::new(), None)], FULL)
+                .outcome,
+            NotRun
+        );
     }
 
     #[test]
     fn a_guess_or_a_short_run_never_counts_against_a_paper() {
-        assert_eq!(judge(Claim::default().turning_on("CLS"), &[Contradicts], FULL).outcome, TurnsOnOurGuess);
+        assert_eq!(
+            judge(Claim::default().turning_on("CLS"), &[Contradicts], FULL).outcome,
+            TurnsOnOurGuess
+        );
         for claim in [Claim::default(), proven()] {
-            let ruling = judge(claim, &[Contradicts], Standing { is_short: true, ..FULL });
-            assert_eq!((ruling.outcome, &*ruling.verdict, ruling.notes.len()), (NotJudged, "not-run", 0));
+            let ruling = judge(
+                claim,
+                &[Contradicts],
+                Standing {
+                    is_short: true,
+                    ..FULL
+                },
+            );
+            assert_eq!(
+                (ruling.outcome, &*ruling.verdict, ruling.notes.len()),
+                (NotJudged, "not-run", 0)
+            );
         }
     }
 
     #[test]
     fn a_proof_applies_only_to_the_papers_own_settings() {
         let ruling = judge(proven(), &[Contradicts, Contradicts], FULL);
-        let figures =
-            "With x = 1, our figures differ. It is 1. Our figures differ under every other reading too.";
+        let figures = "With x = 1, our figures differ. It is 1. Our figures differ under every other reading too.";
         assert_eq!(ruling.outcome, ImpossibleAsStated);
         assert_eq!(ruling.paragraphs(), [figures, "Proof.", "Note."]);
-        let edited = judge(proven(), &[Contradicts], Standing { is_edited: true, ..FULL });
+        let edited = judge(
+            proven(),
+            &[Contradicts],
+            Standing {
+                is_edited: true,
+                ..FULL
+            },
+        );
         assert_eq!((edited.outcome, edited.notes.len()), (NotJudged, 0));
     }
 }

@@ -4,7 +4,11 @@ use super::sample::Sample;
 
 /// Three or four digits.
 pub(super) fn short(value: f64) -> String {
-    let decimals = if value == 0.0 { 0.0 } else { (2.0 - libm::log10(value.abs()).floor()).clamp(0.0, 6.0) };
+    let decimals = if value == 0.0 {
+        0.0
+    } else {
+        (2.0 - libm::log10(value.abs()).floor()).clamp(0.0, 6.0)
+    };
     format!("{:.*}", decimals as usize, value + 0.0)
 }
 
@@ -12,7 +16,11 @@ pub(super) fn short(value: f64) -> String {
 pub(super) fn apart(a: f64, b: f64) -> [String; 2] {
     let longer = (3..7).map(|decimals| [a, b].map(|value| format!("{value:.decimals$}")));
     let brief = [short(a), short(b)];
-    [brief.clone()].into_iter().chain(longer).find(|[a, b]| a != b).unwrap_or(brief)
+    [brief.clone()]
+        .into_iter()
+        .chain(longer)
+        .find(|[a, b]| a != b)
+        .unwrap_or(brief)
 }
 
 /// A mean with its 95% interval, to two digits of the interval.
@@ -30,7 +38,10 @@ pub(super) fn with_interval(sample: &Sample) -> String {
 
 /// Like `a, b and c`.
 pub(super) fn listed(items: impl IntoIterator<Item: AsRef<str>>) -> String {
-    let items: Vec<_> = items.into_iter().map(|item| item.as_ref().to_string()).collect();
+    let items: Vec<_> = items
+        .into_iter()
+        .map(|item| item.as_ref().to_string())
+        .collect();
     match items.split_last() {
         Some((last, others @ [_, ..])) => format!("{} and {last}", others.join(", ")),
         _ => items.concat(),
@@ -45,7 +56,8 @@ pub(super) fn beside(ours: Option<f64>, published: f64) -> String {
 /// The least and the greatest of some figures, like `3.10 to 4.25`.
 pub(super) fn range(figures: impl IntoIterator<Item = Option<f64>>) -> Option<String> {
     let figures: Vec<_> = figures.into_iter().collect::<Option<_>>()?;
-    let [least, most] = [f64::min, f64::max].map(|pick| figures.iter().copied().reduce(pick).map(short));
+    let [least, most] =
+        [f64::min, f64::max].map(|pick| figures.iter().copied().reduce(pick).map(short));
     Some(format!("{} to {}", least?, most?))
 }
 

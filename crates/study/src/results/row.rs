@@ -21,9 +21,18 @@ fn average<'a>(
 ) -> Vec<Cell> {
     let figures = part(&runs[0]).0.iter().enumerate();
     let cells = figures.map(|(index, figure)| {
-        let samples: Vec<_> = runs.iter().filter_map(|run| part(run).0[index].value).collect();
-        let column = Column { name: figure.name.clone(), is_ratio: figure.is_ratio };
-        Cell { column, estimate: t.estimate(&samples) }
+        let samples: Vec<_> = runs
+            .iter()
+            .filter_map(|run| part(run).0[index].value)
+            .collect();
+        let column = Column {
+            name: figure.name.clone(),
+            is_ratio: figure.is_ratio,
+        };
+        Cell {
+            column,
+            estimate: t.estimate(&samples),
+        }
     });
     cells.collect()
 }
@@ -64,7 +73,10 @@ pub struct Row {
 }
 
 pub(crate) fn find(cells: &[Cell], column: &str) -> Option<Estimate> {
-    cells.iter().find(|cell| cell.column.name == column)?.estimate
+    cells
+        .iter()
+        .find(|cell| cell.column.name == column)?
+        .estimate
 }
 
 impl Row {
@@ -104,7 +116,12 @@ impl Row {
     pub(super) fn filled(self, runs: &[Measured]) -> Self {
         let mut t = Quantiles::default();
         let column = |(index, figure): (usize, &Figure)| {
-            (figure.name.to_string(), runs.iter().map(|run| run.whole.0[index].value.map(tidy)).collect())
+            (
+                figure.name.to_string(),
+                runs.iter()
+                    .map(|run| run.whole.0[index].value.map(tidy))
+                    .collect(),
+            )
         };
         let mut caveats = Vec::<Caveat>::new();
         for caveat in runs.iter().flat_map(|run| &run.caveats) {
@@ -113,9 +130,12 @@ impl Row {
                     .iter()
                     .filter(|run| run.caveats.iter().any(|other| other.kind == caveat.kind))
                     .count();
-                let some =
-                    (count < runs.len()).then(|| format!("in {count} of {} replications, ", runs.len()));
-                caveats.push(Caveat::new(&caveat.kind, some.unwrap_or_default() + &caveat.text));
+                let some = (count < runs.len())
+                    .then(|| format!("in {count} of {} replications, ", runs.len()));
+                caveats.push(Caveat::new(
+                    &caveat.kind,
+                    some.unwrap_or_default() + &caveat.text,
+                ));
             }
         }
         Self {
@@ -129,10 +149,18 @@ impl Row {
                 .filter(|_| runs.len() > 1)
                 .map(column)
                 .collect(),
-            nodes: (0..runs[0].nodes.len()).map(|n| average(&mut t, runs, |run| &run.nodes[n])).collect(),
-            links: (0..runs[0].links.len()).map(|n| average(&mut t, runs, |run| &run.links[n])).collect(),
+            nodes: (0..runs[0].nodes.len())
+                .map(|n| average(&mut t, runs, |run| &run.nodes[n]))
+                .collect(),
+            links: (0..runs[0].links.len())
+                .map(|n| average(&mut t, runs, |run| &run.links[n]))
+                .collect(),
             timeline: runs[0].timeline.clone(),
-            latencies: distribution(runs.iter().flat_map(|run| run.latencies.iter().copied()).collect()),
+            latencies: distribution(
+                runs.iter()
+                    .flat_map(|run| run.latencies.iter().copied())
+                    .collect(),
+            ),
             ..self
         }
     }
@@ -176,7 +204,13 @@ impl Row {
     pub(crate) fn samples(&self, column: &str) -> Option<Vec<Option<f64>>> {
         match self.replications {
             1 => Some(vec![self.value(column).map(tidy)]),
-            _ => Some(self.by_replication.iter().find(|known| known.0 == column)?.1.clone()),
+            _ => Some(
+                self.by_replication
+                    .iter()
+                    .find(|known| known.0 == column)?
+                    .1
+                    .clone(),
+            ),
         }
     }
 
@@ -188,11 +222,19 @@ impl Row {
     pub(super) fn of_replication(&self, replication: usize, point: usize) -> Self {
         let cell = |Cell { column, .. }: &Cell| {
             let figure = *self.samples(&column.name)?.get(replication)?;
-            Some(Cell { column: column.clone(), estimate: figure.map(|mean| Estimate { mean, ci95: None }) })
+            Some(Cell {
+                column: column.clone(),
+                estimate: figure.map(|mean| Estimate { mean, ci95: None }),
+            })
         };
         Self {
             point,
-            swept: self.swept.iter().cloned().chain([(replication + 1).into()]).collect(),
+            swept: self
+                .swept
+                .iter()
+                .cloned()
+                .chain([(replication + 1).into()])
+                .collect(),
             label: self.label.clone(),
             name: self.name.clone(),
             params: self.params.clone(),
@@ -204,17 +246,27 @@ impl Row {
 
     /// The figure in a column for one replication, counted from 0.
     pub(crate) fn in_replication(&self, replication: usize, column: &str) -> Option<f64> {
-        *self.by_replication.iter().find(|known| known.0 == column)?.1.get(replication)?
+        *self
+            .by_replication
+            .iter()
+            .find(|known| known.0 == column)?
+            .1
+            .get(replication)?
     }
 
     /// Whether the caches were still changing after the warm-up, in half of the runs or more.
     pub(crate) fn is_unsettled(&self) -> bool {
-        self.mean(metrics::SETTLED).is_some_and(|share| share <= 0.5)
+        self.mean(metrics::SETTLED)
+            .is_some_and(|share| share <= 0.5)
     }
 
     /// A figure of one node, if the study was run with detail.
     pub fn at_node(&self, node: &str, column: &str) -> Option<Estimate> {
-        let index = self.network.nodes().iter().position(|known| known.name == node)?;
+        let index = self
+            .network
+            .nodes()
+            .iter()
+            .position(|known| known.name == node)?;
         find(self.nodes.get(index)?, column)
     }
 }
@@ -223,11 +275,20 @@ impl Row {
 pub(crate) fn title(label: &str, keys: &[String], values: &[Json]) -> String {
     const LONGEST: usize = 60;
     let setting = |pair| match describe([pair]) {
-        text if text.len() > LONGEST => format!("{} ...", &text[..text.floor_char_boundary(LONGEST)]),
+        text if text.len() > LONGEST => {
+            format!("{} ...", &text[..text.floor_char_boundary(LONGEST)])
+        }
         text => text,
     };
     match keys {
         [] => label.into(),
-        _ => format!("{label} at {}", keys.iter().zip(values).map(setting).collect::<Vec<_>>().join(", ")),
+        _ => format!(
+            "{label} at {}",
+            keys.iter()
+                .zip(values)
+                .map(setting)
+                .collect::<Vec<_>>()
+                .join(", ")
+        ),
     }
 }

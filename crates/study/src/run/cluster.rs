@@ -28,7 +28,11 @@ pub type Finished = Vec<(RunId, Result<Vec<u8>>)>;
 pub trait Cluster: Sync {
     /// Starts the runs. Each step of the iterator waits for a moment, and gives those that have
     /// ended since the last. Dropping it gives up the rest.
-    fn start(&self, parcel: Parcel, runs: &[RunId]) -> Result<Box<dyn Iterator<Item = Result<Finished>>>>;
+    fn start(
+        &self,
+        parcel: Parcel,
+        runs: &[RunId],
+    ) -> Result<Box<dyn Iterator<Item = Result<Finished>>>>;
 }
 
 /// A study on a machine of a cluster.
@@ -43,14 +47,27 @@ impl Worker {
     pub fn new(parcel: Parcel, registry: &Registry) -> Result<Self> {
         let path = format!("{}.toml", parcel.name);
         let study = Study::parse_with(&parcel.text, Path::new(&path), parcel.files, &[], registry)?;
-        Ok(Self { stamp: Manifest::of(&study)?.stamp(), study, detail: parcel.detail })
+        Ok(Self {
+            stamp: Manifest::of(&study)?.stamp(),
+            study,
+            detail: parcel.detail,
+        })
     }
 
     /// Makes one of the runs that [`Cluster::start`] was given.
     pub fn run(&self, id: RunId, options: &RunOptions) -> Result<Vec<u8>> {
         let (point, contender) = self.study.row(id.0);
-        let run = point.run(contender, id.1 as u64, &RunOptions { detail: self.detail, ..*options })?;
-        self.stamp.pack(id, &run).map_err(|fault| Error::failure(format!("cannot pack a run: {fault}")))
+        let run = point.run(
+            contender,
+            id.1 as u64,
+            &RunOptions {
+                detail: self.detail,
+                ..*options
+            },
+        )?;
+        self.stamp
+            .pack(id, &run)
+            .map_err(|fault| Error::failure(format!("cannot pack a run: {fault}")))
     }
 }
 
@@ -72,9 +89,13 @@ impl<'a> Runner<'a> {
             files: resolved.inputs.clone(),
             detail: self.options.wants_detail(),
         };
-        let missing: Vec<_> = run_ids(rows).filter(|&id| self.stored(id).is_none()).collect();
+        let missing: Vec<_> = run_ids(rows)
+            .filter(|&id| self.stored(id).is_none())
+            .collect();
         let mut kept = HashMap::new();
-        let steps = (!missing.is_empty()).then(|| cluster.start(parcel, &missing)).transpose()?;
+        let steps = (!missing.is_empty())
+            .then(|| cluster.start(parcel, &missing))
+            .transpose()?;
         for finished in steps.into_iter().flatten() {
             for (id, packed) in finished? {
                 let run = packed
@@ -101,6 +122,7 @@ impl<'a> Runner<'a> {
 }
 
 fn stranger() -> Error {
-    Error::failure("a worker has run another study, or has another version of hopcache")
-        .help("install this version on every worker, and leave the study's files alone while it runs")
+    Error::failure("a worker has run another study, or has another version of hopcache").help(
+        "install this version on every worker, and leave the study's files alone while it runs",
+    )
 }

@@ -71,12 +71,15 @@ impl RunOptions<'_> {
     /// Tells of so many more requests, and says whether to go on.
     fn advance(&self, requests: u64) -> Result<()> {
         self.progress.inspect(|progress| progress(requests));
-        match (self.stop.is_some_and(|stop| stop.load(Ordering::Relaxed)), self.out) {
+        match (
+            self.stop.is_some_and(|stop| stop.load(Ordering::Relaxed)),
+            self.out,
+        ) {
             (false, _) => Ok(()),
             (true, None) => Err(Error::failure("the study was stopped")),
-            (true, Some(_)) => {
-                Err(Error::failure("the study was stopped; the same command goes on from its finished runs"))
-            }
+            (true, Some(_)) => Err(Error::failure(
+                "the study was stopped; the same command goes on from its finished runs",
+            )),
         }
     }
 }
@@ -86,7 +89,9 @@ pub type RunId = (usize, usize);
 
 /// Every run behind some rows, in order.
 pub(crate) fn run_ids(rows: &[Row]) -> impl Iterator<Item = RunId> + '_ {
-    rows.iter().enumerate().flat_map(|(index, row)| (0..row.replications as usize).map(move |n| (index, n)))
+    rows.iter()
+        .enumerate()
+        .flat_map(|(index, row)| (0..row.replications as usize).map(move |n| (index, n)))
 }
 
 /// The runs of a study, each taken from its folder or else made and put there.
@@ -100,11 +105,18 @@ struct Runner<'a> {
 
 impl<'a> Runner<'a> {
     fn new(study: &'a Study, options: &'a RunOptions, folder: Option<&'a Folder>) -> Self {
-        Self { study, options, folder, halt: OnceLock::new() }
+        Self {
+            study,
+            options,
+            folder,
+            halt: OnceLock::new(),
+        }
     }
 
     fn stored(&self, id: RunId) -> Option<Measured> {
-        self.folder?.load(id).inspect(|_| _ = self.options.advance(self.study.requests_of(id)))
+        self.folder?
+            .load(id)
+            .inspect(|_| _ = self.options.advance(self.study.requests_of(id)))
     }
 
     fn get(&self, id: RunId) -> Result<Measured> {
@@ -121,7 +133,10 @@ impl<'a> Runner<'a> {
     }
 
     fn may_go_on(&self) -> Result<()> {
-        self.halt.get().cloned().map_or_else(|| self.options.advance(0), Err)
+        self.halt
+            .get()
+            .cloned()
+            .map_or_else(|| self.options.advance(0), Err)
     }
 }
 
@@ -132,7 +147,11 @@ impl Study {
         let of = |point: &Point| {
             Some(point.requests()? * (point.replications * point.contenders.len() as u64) as f64)
         };
-        self.points.iter().map(of).sum::<Option<f64>>().map(|total| total as u64)
+        self.points
+            .iter()
+            .map(of)
+            .sum::<Option<f64>>()
+            .map(|total| total as u64)
     }
 
     fn requests_of(&self, id: RunId) -> u64 {
@@ -140,7 +159,10 @@ impl Study {
     }
 
     pub(crate) fn runs(&self) -> usize {
-        self.points.iter().map(|point| point.replications as usize * point.contenders.len()).sum()
+        self.points
+            .iter()
+            .map(|point| point.replications as usize * point.contenders.len())
+            .sum()
     }
 
     /// Runs the study. A run that fails costs only its row, and is among the results'
@@ -151,13 +173,18 @@ impl Study {
     }
 
     fn warms_up_by_itself(&self) -> bool {
-        self.points.iter().all(|point| point.scenario.warmup.is_none())
+        self.points
+            .iter()
+            .all(|point| point.scenario.warmup.is_none())
     }
 
     fn open(&self, path: &Path, shard: Option<Shard>, replace: bool) -> Result<Folder> {
         let folder = Folder::open(
             path,
-            Manifest { shard, ..Manifest::of(self)? },
+            Manifest {
+                shard,
+                ..Manifest::of(self)?
+            },
             &self.resolved.text(&|name, _| name.into()),
             replace,
         )?;
@@ -167,8 +194,14 @@ impl Study {
     /// Logs no warning about the results.
     pub(crate) fn run_quietly(&self, options: &RunOptions) -> Result<Results> {
         let pool = options.pool_for(self, self.runs())?;
-        let folder = options.out.map(|path| self.open(path, None, options.replace)).transpose()?;
-        let (runner, rows) = (Runner::new(self, options, folder.as_ref()), self.blank_rows());
+        let folder = options
+            .out
+            .map(|path| self.open(path, None, options.replace))
+            .transpose()?;
+        let (runner, rows) = (
+            Runner::new(self, options, folder.as_ref()),
+            self.blank_rows(),
+        );
         let results = match options.cluster {
             Some(cluster) => {
                 let remote = runner.send_to(cluster, &rows)?;

@@ -54,14 +54,26 @@ impl Point {
             placement,
             seed: self.seed_of(replication),
             is_warmup_only,
-            progress: &|requests| watch.check(requests).and_then(|()| options.advance(requests)),
+            progress: &|requests| {
+                watch
+                    .check(requests)
+                    .and_then(|()| options.advance(requests))
+            },
         };
-        catch_unwind(AssertUnwindSafe(|| contender.entry.run(&job)))
-            .unwrap_or_else(|_| Err(Error::failure("the run broke down; this is a fault in the program")))
+        catch_unwind(AssertUnwindSafe(|| contender.entry.run(&job))).unwrap_or_else(|_| {
+            Err(Error::failure(
+                "the run broke down; this is a fault in the program",
+            ))
+        })
     }
 
     /// Runs the scheme at `index` among the point's.
-    pub(crate) fn run(&self, index: usize, replication: u64, options: &RunOptions) -> Result<Measured> {
+    pub(crate) fn run(
+        &self,
+        index: usize,
+        replication: u64,
+        options: &RunOptions,
+    ) -> Result<Measured> {
         let contender = &self.contenders[index];
         let mut scenario = contender.scenario(&self.scenario);
         // A lone scheme with no bound finds its automatic warm-up as it goes.
@@ -76,7 +88,8 @@ impl Point {
         }
         let best = self.best_placement(contender, replication, options)?;
         let placement = contender.placement.as_ref().or(best.as_ref());
-        let mut outcome = self.play(contender, &scenario, placement, replication, false, options)?;
+        let mut outcome =
+            self.play(contender, &scenario, placement, replication, false, options)?;
         outcome.limits.warmup_was_cut |= warmup_was_cut;
 
         let mut measured = measure(&scenario, &outcome, self.detail && options.wants_detail());

@@ -14,7 +14,8 @@ use std::sync::Arc;
 
 pub(crate) const ROUTINGS: [(&str, Routing); 2] =
     [("on-path", Routing::OnPath), ("nearest", Routing::Nearest)];
-pub(crate) const MEASURES: [(&str, Measure); 2] = [("latency", Measure::Latency), ("hops", Measure::Hops)];
+pub(crate) const MEASURES: [(&str, Measure); 2] =
+    [("latency", Measure::Latency), ("hops", Measure::Hops)];
 
 /// The share of delayed hits, with no caches, above which the bound is of little use.
 const MANY_DELAYED: f64 = 0.05;
@@ -74,19 +75,37 @@ pub(crate) fn caveats_of(optimum: &Optimum) -> Vec<Caveat> {
         "the best placement chooses among at most 5 million items, and the caches have room for more, so it may be \
          far from the bound",
     );
-    let caveats = [(optimum.rests_on_hindsight, hindsight), (optimum.lacks_candidates, candidates)];
-    caveats.into_iter().filter(|caveat| caveat.0).map(|caveat| caveat.1).collect()
+    let caveats = [
+        (optimum.rests_on_hindsight, hindsight),
+        (optimum.lacks_candidates, candidates),
+    ];
+    caveats
+        .into_iter()
+        .filter(|caveat| caveat.0)
+        .map(|caveat| caveat.1)
+        .collect()
 }
 
 impl Contender {
     pub(crate) fn routing(&self) -> Routing {
-        if (self.entry.leaves_path)(&self.params) { Routing::Nearest } else { Routing::OnPath }
+        if (self.entry.leaves_path)(&self.params) {
+            Routing::Nearest
+        } else {
+            Routing::OnPath
+        }
     }
 
     /// What its placement is to make least, if one is worked out for it.
     fn aim(&self) -> Option<Measure> {
-        let word = self.entry.needs.contains(&Need::Demand).then(|| self.params.choice("measure"))?;
-        MEASURES.iter().find(|measure| measure.0 == word).map(|measure| measure.1)
+        let word = self
+            .entry
+            .needs
+            .contains(&Need::Demand)
+            .then(|| self.params.choice("measure"))?;
+        MEASURES
+            .iter()
+            .find(|measure| measure.0 == word)
+            .map(|measure| measure.1)
     }
 }
 
@@ -96,8 +115,9 @@ impl Point {
         (replication, routing, measure): Question,
         options: &RunOptions,
     ) -> Result<Optimum> {
-        let demand =
-            Demand::of(&self.scenario, self.seed_of(replication), || self.warmup(replication, options))?;
+        let demand = Demand::of(&self.scenario, self.seed_of(replication), || {
+            self.warmup(replication, options)
+        })?;
         demand.optimum(&self.scenario, routing, measure)
     }
 
@@ -124,7 +144,9 @@ impl Point {
         replication: u64,
         options: &RunOptions,
     ) -> Result<Option<Placement>> {
-        let Some(measure) = contender.aim() else { return Ok(None) };
+        let Some(measure) = contender.aim() else {
+            return Ok(None);
+        };
         let optimum = self.optimum((replication, contender.routing(), measure), options)?;
         let copies = optimum.copies.iter().map(|&(node, item)| PlacedCopy {
             node,
@@ -132,7 +154,10 @@ impl Point {
             size: Some(item.size),
             line: 0,
         });
-        Ok(Some(Placement { file: Place::named("the best placement"), copies: copies.collect() }))
+        Ok(Some(Placement {
+            file: Place::named("the best placement"),
+            copies: copies.collect(),
+        }))
     }
 
     fn baseline(&self, replication: u64, options: &RunOptions) -> Result<Baseline> {
@@ -141,8 +166,18 @@ impl Point {
             scenario.caches.fill(Cache::default());
             scenario.warmup = Some(self.warmup(replication, options)?);
             // The progress bar's total leaves this run out.
-            let options = RunOptions { progress: None, ..*options };
-            let outcome = self.play(&Contender::none(), &scenario, None, replication, false, &options)?;
+            let options = RunOptions {
+                progress: None,
+                ..*options
+            };
+            let outcome = self.play(
+                &Contender::none(),
+                &scenario,
+                None,
+                replication,
+                false,
+                &options,
+            )?;
             let figures = measure(&scenario, &outcome, false).whole;
             let serves_all = outcome.all_service().unserved == 0;
             Ok(Baseline {
@@ -158,9 +193,14 @@ impl Point {
     fn attainable_saving(&self, optimum: &Optimum, baseline: f64) -> Option<f64> {
         // The expected cost is the baseline without its sampling error, unless queues, timers or detours add to it.
         let is_ideal = self.scenario.engine == Engine::Instant && self.scenario.failures.is_empty();
-        let uncached = if is_ideal { optimum.uncached } else { optimum.uncached.max(baseline) };
+        let uncached = if is_ideal {
+            optimum.uncached
+        } else {
+            optimum.uncached.max(baseline)
+        };
         // With nothing to save, the two differ by rounding alone.
-        (optimum.uncached - optimum.bound > 1e-9 * optimum.uncached).then_some(uncached - optimum.bound)
+        (optimum.uncached - optimum.bound > 1e-9 * optimum.uncached)
+            .then_some(uncached - optimum.bound)
     }
 
     /// Adds the bound's columns if the study asks for them, and the caveats of any optimum that the run rests on.
@@ -199,7 +239,8 @@ impl Point {
             run.caveats.push(Caveat::new("aggregation", text));
         }
         if !is_comparable {
-            let text = "no saving is given: this run, or the run with no caches, left requests unserved";
+            let text =
+                "no saving is given: this run, or the run with no caches, left requests unserved";
             run.caveats.push(Caveat::new("no-saving", text));
         } else if run.whole.get(m::SAVING_LATENCY).is_none() {
             let text = "no saving in latency is given: with no caches the round trip is not above the bound";

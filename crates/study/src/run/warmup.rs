@@ -23,13 +23,27 @@ impl Point {
     ) -> Result<Settling> {
         let scenario = contender.scenario(&self.scenario);
         // A best placement is found from the requests after the warm-up, and never changes: empty caches stand in.
-        let outcome =
-            self.play(contender, &scenario, contender.placement.as_ref(), replication, true, options)?;
-        Ok(Settling { requests: outcome.timeline.warmup_requests(), was_cut: outcome.limits.warmup_was_cut })
+        let outcome = self.play(
+            contender,
+            &scenario,
+            contender.placement.as_ref(),
+            replication,
+            true,
+            options,
+        )?;
+        Ok(Settling {
+            requests: outcome.timeline.warmup_requests(),
+            was_cut: outcome.limits.warmup_was_cut,
+        })
     }
 
     /// The scheme at `index` among the point's.
-    pub(super) fn settling(&self, index: usize, replication: u64, options: &RunOptions) -> Result<Settling> {
+    pub(super) fn settling(
+        &self,
+        index: usize,
+        replication: u64,
+        options: &RunOptions,
+    ) -> Result<Settling> {
         let find = || self.find_settling(&self.contenders[index], replication, options);
         self.shared.settlings.get((replication, index), find)
     }
@@ -44,10 +58,15 @@ impl Point {
         if let Some(span) = self.scenario.warmup {
             return Ok(span);
         }
-        let replications =
-            if self.shares_warmup() { 0..self.replications } else { replication..replication + 1 };
+        let replications = if self.shares_warmup() {
+            0..self.replications
+        } else {
+            replication..replication + 1
+        };
         let runs = || {
-            replications.clone().flat_map(|each| (0..self.contenders.len()).map(move |index| (each, index)))
+            replications
+                .clone()
+                .flat_map(|each| (0..self.contenders.len()).map(move |index| (each, index)))
         };
         // Threads that ask together take different runs.
         for (each, index) in runs() {
@@ -58,7 +77,9 @@ impl Point {
         let settlings = runs().filter_map(|(each, index)| self.settling(index, each, options).ok());
         match settlings.map(|settling| settling.requests).max() {
             Some(requests) => Ok(Span::Requests(requests)),
-            None => self.settling(0, replication, options).map(|settling| Span::Requests(settling.requests)),
+            None => self
+                .settling(0, replication, options)
+                .map(|settling| Span::Requests(settling.requests)),
         }
     }
 }

@@ -5,13 +5,20 @@ use super::*;
 /// The study of a conformance case, whose trace has 20,000 requests.
 fn case(name: &str) -> Folder {
     let path = |file: &str| format!("{:?}", crate::support::data(name).join(file));
-    let topology = format!("kind = 'tables'\nnodes = {}\nlinks = {}", path("nodes.csv"), path("links.csv"));
+    let topology = format!(
+        "kind = 'tables'\nnodes = {}\nlinks = {}",
+        path("nodes.csv"),
+        path("links.csv")
+    );
     let workload = format!(
         "kind = 'trace'\npath = {}\norigins = {}\nwarmup = 5000",
         path("trace.csv"),
         path("contents.csv")
     );
-    Folder::with(&[("s.toml", &format!("scheme = ['lce']\n[topology]\n{topology}\n[workload]\n{workload}"))])
+    Folder::with(&[(
+        "s.toml",
+        &format!("scheme = ['lce']\n[topology]\n{topology}\n[workload]\n{workload}"),
+    )])
 }
 
 fn emulate(folder: &Folder, settings: &[&str]) -> Vec<Value> {
@@ -19,13 +26,20 @@ fn emulate(folder: &Folder, settings: &[&str]) -> Vec<Value> {
         .into_iter()
         .chain(settings.iter().flat_map(|&setting| ["--set", setting]))
         .collect();
-    folder.json(&arguments)["results"].as_array().unwrap().clone()
+    folder.json(&arguments)["results"]
+        .as_array()
+        .unwrap()
+        .clone()
 }
 
 #[track_caller]
 fn assert_equal(row: &Value) {
     for node in row["nodes"].as_array().unwrap() {
-        assert_eq!(node["live_hits"], node["simulated_hits"], "{} at {}", row["scheme"], node["node"]);
+        assert_eq!(
+            node["live_hits"], node["simulated_hits"],
+            "{} at {}",
+            row["scheme"], node["node"]
+        );
     }
     for figure in ["mean_hops", "evictions"] {
         assert_eq!(
@@ -43,14 +57,22 @@ fn assert_close(row: &Value) {
     for figure in ["cache_hits", "mean_hops"] {
         let [live, simulated] =
             ["live", "simulated"].map(|side| row[format!("{side}_{figure}")].as_f64().unwrap());
-        assert_near(live, simulated, 0.03 * simulated, &format!("{}: {figure}", row["scheme"]));
+        assert_near(
+            live,
+            simulated,
+            0.03 * simulated,
+            &format!("{}: {figure}", row["scheme"]),
+        );
     }
 }
 
 fn check_case(name: &str) {
     let folder = case(name);
     let schemes = "scheme=['lce', 'lcd', { name = 'cache-filter', fill_probability = 0 }, 'lica', 'pgbcs', 'pbco', 'cpul']";
-    let (rows, simulated) = (emulate(&folder, &[schemes]), folder.json(&["run", "s.toml", "--set", schemes]));
+    let (rows, simulated) = (
+        emulate(&folder, &[schemes]),
+        folder.json(&["run", "s.toml", "--set", schemes]),
+    );
     assert_eq!(rows.len(), 7);
     rows[..5].iter().for_each(assert_equal);
     rows[5..].iter().for_each(assert_close);
@@ -80,7 +102,10 @@ workload = { kind = 'zipf', contents = 40, chunks = 3, size = 3000, alpha = 0.9,
 
 #[test]
 fn every_scheme_runs_live_as_it_is_simulated_or_is_refused_by_name() {
-    let (folder, mut refused) = (Folder::with(&[("s.toml", MESH), ("p.csv", "node,content\n")]), Vec::new());
+    let (folder, mut refused) = (
+        Folder::with(&[("s.toml", MESH), ("p.csv", "node,content\n")]),
+        Vec::new(),
+    );
     for scheme in hopcache_ndn::SchemeEntry::all() {
         let name = scheme.info.name;
         // A Bloom filter errs on other names live, CPUL breaks ties by them, and gain's tables are hashed by them.
@@ -94,7 +119,9 @@ fn every_scheme_runs_live_as_it_is_simulated_or_is_refused_by_name() {
             },
         );
         match scheme.obstacle() {
-            None if ["cpul", "gain"].contains(&name) => assert_close(&emulate(&folder, &[&setting])[0]),
+            None if ["cpul", "gain"].contains(&name) => {
+                assert_close(&emulate(&folder, &[&setting])[0])
+            }
             None => assert_equal(&emulate(&folder, &[&setting])[0]),
             Some(need) => {
                 let ran = folder.hopcache(&[
@@ -111,17 +138,39 @@ fn every_scheme_runs_live_as_it_is_simulated_or_is_refused_by_name() {
             }
         }
     }
-    assert_eq!(refused, ["nrr", "hash", "hash-edge", "hash-on-path", "hash-cluster", "fixed", "best-fixed"]);
+    assert_eq!(
+        refused,
+        [
+            "nrr",
+            "hash",
+            "hash-edge",
+            "hash-on-path",
+            "hash-cluster",
+            "fixed",
+            "best-fixed"
+        ]
+    );
 }
 
 #[test]
 fn the_other_readings_of_the_papers_run_live_as_they_are_simulated() {
     let folder = Folder::with(&[("s.toml", MESH)]);
     let run = |name, parameters| {
-        emulate(&folder, &[&scheme_setting(name, parameters), "workload.interests=[5, 20]"])
+        emulate(
+            &folder,
+            &[
+                &scheme_setting(name, parameters),
+                "workload.interests=[5, 20]",
+            ],
+        )
     };
     assert_equal(&run("pgbcs", "counts='cumulative';reserve=false")[0]);
-    assert_equal(&run("pbco", "false_positive_rate=0;period=5;ask='all';count_asks=false")[0]);
+    assert_equal(
+        &run(
+            "pbco",
+            "false_positive_rate=0;period=5;ask='all';count_asks=false",
+        )[0],
+    );
     assert_equal(&run("cls", "threshold_from='client'")[0]);
     assert_close(&run("cpul", "period=5;copies='one';reach='anywhere'")[0]);
 }
@@ -130,15 +179,26 @@ fn the_other_readings_of_the_papers_run_live_as_they_are_simulated() {
 fn every_online_policy_runs_live_as_it_is_simulated() {
     let folder = Folder::with(&[("s.toml", MESH)]);
     // W-TinyLFU's sketch collides on other names live.
-    let online =
-        hopcache_core::policy::ALL.iter().filter(|policy| policy.is_online).map(|policy| policy.info.name);
-    let rows = emulate(&folder, &[&format!("sweep.cache.policy={:?}", Vec::from_iter(online))]);
+    let online = hopcache_core::policy::ALL
+        .iter()
+        .filter(|policy| policy.is_online)
+        .map(|policy| policy.info.name);
+    let rows = emulate(
+        &folder,
+        &[&format!("sweep.cache.policy={:?}", Vec::from_iter(online))],
+    );
     rows.iter().for_each(|row| {
-        if row["cache.policy"] == "w-tinylfu" { assert_close(row) } else { assert_equal(row) }
+        if row["cache.policy"] == "w-tinylfu" {
+            assert_close(row)
+        } else {
+            assert_equal(row)
+        }
     });
     assert_eq!(rows.len(), 14);
     assert_says(
-        &folder.hopcache(&["emulate", "s.toml", "--set", "cache.policy=belady"]).err,
+        &folder
+            .hopcache(&["emulate", "s.toml", "--set", "cache.policy=belady"])
+            .err,
         &["belady", "cannot run live"],
     );
 }
@@ -146,10 +206,20 @@ fn every_online_policy_runs_live_as_it_is_simulated() {
 #[test]
 fn sizes_in_bytes_and_times_to_live_carry_over() {
     let folder = Folder::with(&[("s.toml", MESH)]);
-    let settings =
-        ["scheme=['lcd', 'lica']", "cache={ size = '10 kB', ttl = 20 }", "workload.size=[1500, 9000]"];
+    let settings = [
+        "scheme=['lcd', 'lica']",
+        "cache={ size = '10 kB', ttl = 20 }",
+        "workload.size=[1500, 9000]",
+    ];
     emulate(&folder, &settings).iter().for_each(assert_close);
-    let ran = folder.hopcache(&["emulate", "s.toml", "--set", settings[1], "--set", "workload.size=1 MB"]);
+    let ran = folder.hopcache(&[
+        "emulate",
+        "s.toml",
+        "--set",
+        settings[1],
+        "--set",
+        "workload.size=1 MB",
+    ]);
     assert_eq!(ran.code, 2);
     assert_says(&ran.err, &["100 to 8800", "chunks"]);
 }
@@ -157,7 +227,10 @@ fn sizes_in_bytes_and_times_to_live_carry_over() {
 #[test]
 fn the_table_and_the_csv_have_both_sides() {
     let folder = Folder::with(&[("s.toml", MESH)]);
-    assert_says(&folder.output(&["emulate", "s.toml"]), &["lce", "live", "simulated", "nodes that differ"]);
+    assert_says(
+        &folder.output(&["emulate", "s.toml"]),
+        &["lce", "live", "simulated", "nodes that differ"],
+    );
     let rows = parse_csv(&folder.output(&[
         "emulate",
         "s.toml",
@@ -166,8 +239,14 @@ fn the_table_and_the_csv_have_both_sides() {
         "--set",
         "scheme=[{ name = 'lce', label = '=1+1' }]",
     ]));
-    assert_eq!((rows[0].text("scheme"), rows[0].text("differing_nodes")), ("'=1+1", "0"));
-    assert_eq!(rows[0].number("live_cache_hits") + rows[0].number("live_origin_hits"), 1500.0);
+    assert_eq!(
+        (rows[0].text("scheme"), rows[0].text("differing_nodes")),
+        ("'=1+1", "0")
+    );
+    assert_eq!(
+        rows[0].number("live_cache_hits") + rows[0].number("live_origin_hits"),
+        1500.0
+    );
 }
 
 #[test]
@@ -176,24 +255,43 @@ fn however_it_is_stopped_it_leaves_no_process_and_no_file() {
     for (signal, code) in [("INT", Some(1)), ("KILL", None)] {
         let (folder, scratch) = (Folder::with(&[("s.toml", MESH)]), Folder::with(&[]));
         let mut command = Command::new(env!("CARGO_BIN_EXE_hopcache"));
-        command.args(["emulate", "s.toml", "--set", "workload.requests=3000000"]).current_dir(folder.path());
-        let mut emulation =
-            Process(command.env("TMPDIR", scratch.path()).stderr(Stdio::null()).spawn().unwrap());
+        command
+            .args(["emulate", "s.toml", "--set", "workload.requests=3000000"])
+            .current_dir(folder.path());
+        let mut emulation = Process(
+            command
+                .env("TMPDIR", scratch.path())
+                .stderr(Stdio::null())
+                .spawn()
+                .unwrap(),
+        );
         let (id, mut routers) = (emulation.0.id().to_string(), Vec::new());
         // After its name, a process's `stat` has its state and then its parent.
         let stat = |path: &PathBuf| {
             Some(Vec::from_iter(
-                std::fs::read_to_string(path).ok()?.rsplit(") ").next()?.split(' ').map(String::from),
+                std::fs::read_to_string(path)
+                    .ok()?
+                    .rsplit(") ")
+                    .next()?
+                    .split(' ')
+                    .map(String::from),
             ))
         };
         eventually("six routers run", || {
-            let all = std::fs::read_dir("/proc").unwrap().flatten().map(|entry| entry.path().join("stat"));
-            routers = all.filter(|path| stat(path).is_some_and(|fields| fields[1] == id)).collect();
+            let all = std::fs::read_dir("/proc")
+                .unwrap()
+                .flatten()
+                .map(|entry| entry.path().join("stat"));
+            routers = all
+                .filter(|path| stat(path).is_some_and(|fields| fields[1] == id))
+                .collect();
             routers.len() == 6 && std::fs::read_dir(scratch.path()).unwrap().next().is_none()
         });
         assert_eq!(emulation.signal(signal), code);
         eventually("they have ended", || {
-            routers.iter().all(|path| stat(path).is_none_or(|fields| fields[0] == "Z"))
+            routers
+                .iter()
+                .all(|path| stat(path).is_none_or(|fields| fields[0] == "Z"))
         });
     }
 }

@@ -5,24 +5,51 @@ use super::*;
 #[test]
 fn each_fault_is_named_with_its_line() {
     let cases: [(&str, &[&str]); 17] = [
-        ("scheme = 'nrr'", &["r.toml:1:", "nrr", "cannot run live", "directory"]),
-        ("[scheme]\nname = 'hash'", &["r.toml:2:", "hash", "leaves the request's path"]),
-        ("scheme = 'cpul'", &["r.toml:1:", "needs a map", "[topology]"]),
+        (
+            "scheme = 'nrr'",
+            &["r.toml:1:", "nrr", "cannot run live", "directory"],
+        ),
+        (
+            "[scheme]\nname = 'hash'",
+            &["r.toml:2:", "hash", "leaves the request's path"],
+        ),
+        (
+            "scheme = 'cpul'",
+            &["r.toml:1:", "needs a map", "[topology]"],
+        ),
         ("scheme = ['lce', 'lcd']", &["one scheme"]),
-        ("[cache]\npolicy = 'belady'", &["r.toml:2:", "belady", "cannot run live"]),
+        (
+            "[cache]\npolicy = 'belady'",
+            &["r.toml:2:", "belady", "cannot run live"],
+        ),
         ("size = 5", &["a router's file has no key", "[cache]"]),
-        ("listen = ['127.0.0.1:6363']", &["r.toml:1:", "no ://", "tcp://127.0.0.1:6363"]),
+        (
+            "listen = ['127.0.0.1:6363']",
+            &["r.toml:1:", "no ://", "tcp://127.0.0.1:6363"],
+        ),
         ("listen = 'tcp://127.0.0.1:70000'", &["port"]),
         ("listen = 'udp://::1'", &["brackets"]),
-        ("[[route]]\nprefix = 'a'\nvia = 'unix://x'", &["r.toml:2:", "start with /"]),
-        ("listen = 'unix://x'\n[[route]]\nprefix = '/'\nvia = 'unix://x'", &["r.toml:4:", "itself listens"]),
+        (
+            "[[route]]\nprefix = 'a'\nvia = 'unix://x'",
+            &["r.toml:2:", "start with /"],
+        ),
+        (
+            "listen = 'unix://x'\n[[route]]\nprefix = '/'\nvia = 'unix://x'",
+            &["r.toml:4:", "itself listens"],
+        ),
         (
             "name = 'a'\n[[neighbour]]\nname = 'core'\n[[route]]\nprefix = '/'\nvia = 'cor'",
             &["r.toml:6:", "core"],
         ),
         ("[[neighbour]]\nname = 'b'", &["`name` is missing"]),
-        ("name = 'a'\n[[neighbour]]\nname = 'a'", &["r.toml:3:", "its own name"]),
-        ("name = 'r9'\ntopology = { kind = 'line', routers = 2 }", &["r.toml:1:", "no router"]),
+        (
+            "name = 'a'\n[[neighbour]]\nname = 'a'",
+            &["r.toml:3:", "its own name"],
+        ),
+        (
+            "name = 'r9'\ntopology = { kind = 'line', routers = 2 }",
+            &["r.toml:1:", "no router"],
+        ),
         ("tag_header = 957", &["would not ignore", "852 to 956"]),
         ("[limits]\npit = 5000", &["r.toml:2:", "32 MiB"]),
     ];
@@ -36,10 +63,13 @@ fn each_fault_is_named_with_its_line() {
 #[test]
 fn the_manuals_files_are_sound() {
     let manual = std::fs::read_to_string(repository().join("docs/router.md")).unwrap();
-    let files: Vec<_> = manual.split("```").filter_map(|block| block.strip_prefix("toml")).collect();
-    files
-        .iter()
-        .for_each(|text| _ = Folder::with(&[("r.toml", text)]).output(&["router", "--check", "r.toml"]));
+    let files: Vec<_> = manual
+        .split("```")
+        .filter_map(|block| block.strip_prefix("toml"))
+        .collect();
+    files.iter().for_each(|text| {
+        _ = Folder::with(&[("r.toml", text)]).output(&["router", "--check", "r.toml"])
+    });
     assert!(!files.is_empty());
 }
 
@@ -48,7 +78,8 @@ fn it_takes_over_a_dead_routers_socket_and_no_other_file() {
     let mut lone = Lone::with("");
     lone.folder.write("mine", "text");
     for (path, why) in [("r.sock", "in use"), ("mine", "not a socket")] {
-        lone.folder.write("second.toml", format!("listen = 'unix://{path}'"));
+        lone.folder
+            .write("second.toml", format!("listen = 'unix://{path}'"));
         let ran = lone.folder.hopcache(&["router", "second.toml"]);
         assert_eq!(ran.code, 1);
         assert_says(&ran.err, &["cannot listen", path, why]);

@@ -67,7 +67,12 @@ struct Router {
 impl Router {
     /// It listens on `NAME.sock` and on any port. `rest` is the rest of its file.
     fn start(folder: &Folder, name: &str, rest: &str) -> Self {
-        Self::start_on(folder, name, ["tcp://127.0.0.1:0", "udp://127.0.0.1:0"], rest)
+        Self::start_on(
+            folder,
+            name,
+            ["tcp://127.0.0.1:0", "udp://127.0.0.1:0"],
+            rest,
+        )
     }
 
     fn start_on(folder: &Folder, name: &str, [tcp, udp]: [&str; 2], rest: &str) -> Self {
@@ -79,19 +84,32 @@ impl Router {
             ),
         );
         let mut command = Command::new(env!("CARGO_BIN_EXE_hopcache"));
-        command.args(["router", "--log-format", "json"]).arg(folder.path().join(file));
+        command
+            .args(["router", "--log-format", "json"])
+            .arg(folder.path().join(file));
         let mut process = Process(command.stderr(Stdio::piped()).spawn().unwrap());
-        let ((sender, log), lines) = (channel(), BufReader::new(process.0.stderr.take().unwrap()).lines());
+        let ((sender, log), lines) = (
+            channel(),
+            BufReader::new(process.0.stderr.take().unwrap()).lines(),
+        );
         std::thread::spawn(move || {
-            lines
-                .map_while(Result::ok)
-                .try_for_each(|line| sender.send(serde_json::from_str(&line).unwrap_or(Value::from(line))))
+            lines.map_while(Result::ok).try_for_each(|line| {
+                sender.send(serde_json::from_str(&line).unwrap_or(Value::from(line)))
+            })
         });
         let socket = folder.path().join(format!("{name}.sock"));
-        let mut router = Self { process, socket, uris: Vec::new(), metrics: String::new(), log };
+        let mut router = Self {
+            process,
+            socket,
+            uris: Vec::new(),
+            metrics: String::new(),
+            log,
+        };
         let text = |value: &Value| value.as_str().unwrap().to_owned();
         router.metrics = text(&router.logs("serving metrics")["url"]);
-        router.uris = (0..3).map(|_| text(&router.logs("listening")["uri"])).collect();
+        router.uris = (0..3)
+            .map(|_| text(&router.logs("listening")["uri"]))
+            .collect();
         router
     }
 
@@ -100,9 +118,14 @@ impl Router {
     fn logs(&self, words: &str) -> Value {
         let mut passed = Vec::new();
         loop {
-            let line =
-                self.log.recv_timeout(PATIENCE).unwrap_or_else(|_| panic!("no {words:?} after {passed:#?}"));
-            if line["message"].as_str().is_some_and(|message| message.contains(words)) {
+            let line = self
+                .log
+                .recv_timeout(PATIENCE)
+                .unwrap_or_else(|_| panic!("no {words:?} after {passed:#?}"));
+            if line["message"]
+                .as_str()
+                .is_some_and(|message| message.contains(words))
+            {
                 return line;
             }
             passed.push(line);
@@ -110,8 +133,10 @@ impl Router {
     }
 
     fn page(&self) -> String {
-        let (mut socket, mut page) =
-            (TcpStream::connect(self.metrics.split('/').nth(2).unwrap()).unwrap(), String::new());
+        let (mut socket, mut page) = (
+            TcpStream::connect(self.metrics.split('/').nth(2).unwrap()).unwrap(),
+            String::new(),
+        );
         socket.write_all(b"GET /metrics HTTP/1.1\r\n\r\n").unwrap();
         socket.read_to_string(&mut page).unwrap();
         page.split_once("\r\n\r\n").unwrap().1.into()
@@ -131,7 +156,10 @@ impl Router {
 
     fn wait_for_links(&self) {
         eventually("all links are up", || {
-            !self.page().lines().any(|line| line.starts_with("hopcache_link_up") && line.ends_with('0'))
+            !self
+                .page()
+                .lines()
+                .any(|line| line.starts_with("hopcache_link_up") && line.ends_with('0'))
         });
     }
 
@@ -141,14 +169,22 @@ impl Router {
 
     fn udp_app(&self) -> App {
         let socket = UdpSocket::bind("127.0.0.1:0").unwrap();
-        socket.connect(self.uris[2].trim_start_matches("udp4://")).unwrap();
+        socket
+            .connect(self.uris[2].trim_start_matches("udp4://"))
+            .unwrap();
         socket.set_read_timeout(Some(PATIENCE)).unwrap();
-        App { socket: Box::new(Datagrams(socket)), heard: Vec::new() }
+        App {
+            socket: Box::new(Datagrams(socket)),
+            heard: Vec::new(),
+        }
     }
 
     fn producer(&self, prefix: &str) -> App {
         let mut app = self.app();
-        assert_eq!(app.command("localhost", "rib/register", &route(prefix)), 200);
+        assert_eq!(
+            app.command("localhost", "rib/register", &route(prefix)),
+            200
+        );
         app
     }
 }
@@ -194,7 +230,11 @@ impl Heard {
     /// Like `interest /a`, `nack 150 /a` or `data /a CONTENT`.
     fn summary(&self) -> String {
         match (Data::decode(self.frame().packet), self.frame().nack) {
-            (Ok(data), _) => format!("data {} {}", data.name, String::from_utf8_lossy(data.content.unwrap())),
+            (Ok(data), _) => format!(
+                "data {} {}",
+                data.name,
+                String::from_utf8_lossy(data.content.unwrap())
+            ),
             (_, Some(reason)) => format!("nack {reason} {}", self.interest().name),
             _ => format!("interest {}", self.interest().name),
         }
@@ -203,8 +243,14 @@ impl Heard {
 
 impl App {
     fn on(socket: UnixStream) -> Self {
-        socket.set_read_timeout(Some(PATIENCE)).and(socket.set_write_timeout(Some(PATIENCE))).unwrap();
-        Self { socket: Box::new(socket), heard: Vec::new() }
+        socket
+            .set_read_timeout(Some(PATIENCE))
+            .and(socket.set_write_timeout(Some(PATIENCE)))
+            .unwrap();
+        Self {
+            socket: Box::new(socket),
+            heard: Vec::new(),
+        }
     }
 
     fn send(&mut self, wire: &[u8]) {
@@ -220,7 +266,9 @@ impl App {
     #[track_caller]
     fn next(&mut self) -> Heard {
         loop {
-            let length = tlv::elements(&self.heard).next().map(|frame| frame.wire.len());
+            let length = tlv::elements(&self.heard)
+                .next()
+                .map(|frame| frame.wire.len());
             if let Some(length) = length {
                 return Heard(self.heard.drain(..length).collect());
             }
@@ -255,9 +303,18 @@ impl App {
     fn command(&mut self, scope: &str, verb: &str, parameters: &[u8]) -> u64 {
         let mut component = Vec::new();
         component.put(104, parameters);
-        self.send(&interest_for(name(&format!("/{scope}/nfd/{verb}")).with(8, &component).as_name(), &[]));
+        self.send(&interest_for(
+            name(&format!("/{scope}/nfd/{verb}"))
+                .with(8, &component)
+                .as_name(),
+            &[],
+        ));
         let heard = self.next();
-        let response = tlv::only(Data::decode(heard.frame().packet).unwrap().content.unwrap(), 101).unwrap();
+        let response = tlv::only(
+            Data::decode(heard.frame().packet).unwrap().content.unwrap(),
+            101,
+        )
+        .unwrap();
         tlv::number(tlv::elements(response).next().unwrap().value).unwrap()
     }
 
@@ -286,7 +343,9 @@ fn name(uri: &str) -> NameBuf {
 }
 
 fn put_name(out: &mut Vec<u8>, name: Name) {
-    out.put_nested(7, |value| name.components().for_each(|part| value.extend(part.wire)));
+    out.put_nested(7, |value| {
+        name.components().for_each(|part| value.extend(part.wire))
+    });
 }
 
 /// The parameters of a command about a prefix.
@@ -308,7 +367,10 @@ const HOP_LIMIT: u64 = 34;
 /// Unless `fields` say otherwise, it has a new nonce and outlives the test.
 fn interest_for(name: Name, fields: &[(u64, &[u8])]) -> Vec<u8> {
     static NONCES: AtomicU32 = AtomicU32::new(1);
-    let (nonce, mut wire) = (NONCES.fetch_add(1, Ordering::Relaxed).to_be_bytes(), Vec::new());
+    let (nonce, mut wire) = (
+        NONCES.fetch_add(1, Ordering::Relaxed).to_be_bytes(),
+        Vec::new(),
+    );
     let fields = [fields, &[(NONCE, &nonce), (LIFETIME, &[0, 9, 0, 0])]].concat();
     wire.put_nested(5, |value| {
         put_name(value, name);
@@ -340,7 +402,12 @@ impl Lone {
     fn with(rest: &str) -> Self {
         let folder = Folder::with(&[]);
         let router = Router::start(&folder, "r", rest);
-        Self { consumer: router.app(), producer: router.producer("/p"), router, folder }
+        Self {
+            consumer: router.app(),
+            producer: router.producer("/p"),
+            router,
+            folder,
+        }
     }
 
     /// The Interest must reach the producer, and its answer the consumer.
@@ -358,15 +425,28 @@ fn links(up: Option<(&str, &str)>, down: &[&str]) -> String {
     let up = up.map(|(name, via)| {
         format!("[[neighbour]]\nname = '{name}'\nvia = '{via}'\n[[route]]\nprefix = '/'\nvia = '{name}'\n")
     });
-    up.into_iter().chain(down.iter().map(|name| format!("[[neighbour]]\nname = '{name}'\n"))).collect()
+    up.into_iter()
+        .chain(
+            down.iter()
+                .map(|name| format!("[[neighbour]]\nname = '{name}'\n")),
+        )
+        .collect()
 }
 
 /// `edge`, which reaches `middle` by TCP, which reaches `top` by UDP in pieces.
 fn chain(folder: &Folder, common: &str) -> [Router; 3] {
     let file = |up, down| format!("udp_mtu = 1400\n{common}\n{}", links(up, down));
     let top = Router::start(folder, "top", &file(None, &["middle"]));
-    let middle = Router::start(folder, "middle", &file(Some(("top", &top.uris[2])), &["edge"]));
-    let edge = Router::start(folder, "edge", &file(Some(("middle", &middle.uris[1])), &[]));
+    let middle = Router::start(
+        folder,
+        "middle",
+        &file(Some(("top", &top.uris[2])), &["edge"]),
+    );
+    let edge = Router::start(
+        folder,
+        "edge",
+        &file(Some(("middle", &middle.uris[1])), &[]),
+    );
     let routers = [edge, middle, top];
     routers.iter().for_each(Router::wait_for_links);
     routers

@@ -18,7 +18,9 @@ fn malformed_cut_off_and_oversized_packets_are_counted_and_dropped() {
     }
     lone.miss(&sound, &data("/p/a", 0, "x"));
     lone.router.app().send(&sound[..9]);
-    lone.router.app().send(b"\x05\xff\xff\xff\xff\xff\xff\xff\xff\xff");
+    lone.router
+        .app()
+        .send(b"\x05\xff\xff\xff\xff\xff\xff\xff\xff\xff");
     lone.router.app().send(b"\x00\x00");
     let mut remote = lone.router.udp_app();
     [&sound[..9], &oversized, &[sound.clone(), vec![0]].concat()]
@@ -35,10 +37,16 @@ fn malformed_cut_off_and_oversized_packets_are_counted_and_dropped() {
 fn only_local_faces_manage_it() {
     let lone = Lone::with("");
     let mut remote = lone.router.udp_app();
-    assert_eq!(remote.command("localhop", "rib/register", &route("/p")), 403);
+    assert_eq!(
+        remote.command("localhop", "rib/register", &route("/p")),
+        403
+    );
     remote.send(&interest("/localhost/nfd/status/general", &[PREFIX]));
     remote.expect_nothing();
-    assert_eq!((lone.router.metric("routes"), lone.router.dropped("scope")), (1, 1));
+    assert_eq!(
+        (lone.router.metric("routes"), lone.router.dropped("scope")),
+        (1, 1)
+    );
 }
 
 #[test]
@@ -51,7 +59,13 @@ fn data_is_taken_only_from_a_face_that_was_asked() {
     lone.producer.expect("interest /p/a");
     forger.send(&data("/p/a", 100_000, "forged"));
     forger.expect_nothing();
-    assert_eq!((lone.router.dropped("unsolicited"), lone.router.metric("cache_entries")), (2, 0));
+    assert_eq!(
+        (
+            lone.router.dropped("unsolicited"),
+            lone.router.metric("cache_entries")
+        ),
+        (2, 0)
+    );
     lone.producer.send(&data("/p/a", 0, "x"));
     lone.consumer.expect("data /p/a x");
 }
@@ -63,7 +77,10 @@ fn overheard(folder: &Folder) -> [Heard; 3] {
     let below = Router::start(
         folder,
         "below",
-        &format!("scheme = 'lica'\ncache.size = 1\n{}", links(Some(("r", "unix://ear.sock")), &[])),
+        &format!(
+            "scheme = 'lica'\ncache.size = 1\n{}",
+            links(Some(("r", "unix://ear.sock")), &[])
+        ),
     );
     let (mut above, mut consumer) = (App::on(listener.accept().unwrap().0), below.app());
     let greeting = above.next();
@@ -81,11 +98,15 @@ fn overheard(folder: &Folder) -> [Heard; 3] {
 fn only_a_configured_neighbour_is_believed() {
     let folder = Folder::with(&[]);
     let [greeting, tagged, push] = overheard(&folder);
-    let cases =
-        [("name = 'below'", true), ("name = 'other'", false), ("name = 'below'\nfrom = '192.0.2.1'", false)];
+    let cases = [
+        ("name = 'below'", true),
+        ("name = 'other'", false),
+        ("name = 'below'\nfrom = '192.0.2.1'", false),
+    ];
     for (neighbour, is_believed) in cases {
         let mut lone = Lone::with(&format!("scheme = 'lica'\n[[neighbour]]\n{neighbour}"));
-        lone.consumer.send(&[&greeting.0[..], &tagged.0, &push.0].concat());
+        lone.consumer
+            .send(&[&greeting.0[..], &tagged.0, &push.0].concat());
         lone.producer.expect("interest /p/1");
         lone.consumer.expect_nothing();
         let found = [
@@ -93,7 +114,11 @@ fn only_a_configured_neighbour_is_believed() {
             lone.router.metric("ignored_tags_total"),
             lone.router.dropped("untrusted"),
         ];
-        assert_eq!(found, if is_believed { [1, 0, 0] } else { [0, 1, 2] }, "{neighbour}");
+        assert_eq!(
+            found,
+            if is_believed { [1, 0, 0] } else { [0, 1, 2] },
+            "{neighbour}"
+        );
     }
 }
 
@@ -101,7 +126,9 @@ fn only_a_configured_neighbour_is_believed() {
 fn a_flood_of_interests_gets_half_the_pit_and_others_are_served() {
     let mut lone = Lone::with("[limits]\npit = '1 MB'");
     let (mut flooder, _silent) = (lone.router.app(), lone.router.producer("/flood"));
-    flooder.send(&Vec::from_iter((0..20_000).flat_map(|n| interest(&format!("/flood/{n}"), &[]))));
+    flooder.send(&Vec::from_iter(
+        (0..20_000).flat_map(|n| interest(&format!("/flood/{n}"), &[])),
+    ));
     assert!(flooder.next().summary().starts_with("nack 50"));
     eventually("all have arrived", || {
         lone.router.dropped("pit_full") + lone.router.metric("pit_entries") == 20_000
@@ -109,7 +136,9 @@ fn a_flood_of_interests_gets_half_the_pit_and_others_are_served() {
     assert!((490_000..=501_000).contains(&lone.router.metric("table_bytes{table=\"pit\"}")));
     lone.miss(&interest("/p/a", &[]), &data("/p/a", 0, "x"));
     drop(flooder);
-    eventually("its Interests go with it", || lone.router.metric("pit_entries") == 0);
+    eventually("its Interests go with it", || {
+        lone.router.metric("pit_entries") == 0
+    });
 }
 
 #[test]
@@ -119,7 +148,9 @@ fn a_slow_reader_gets_half_the_queues_and_others_are_served() {
     lone.miss(&interest("/p/a", &[]), &large);
     let mut sleeper = lone.router.app();
     sleeper.send(&interest("/p/a", &[]).repeat(20_000));
-    eventually("all have arrived", || lone.router.metric("cache_hits_total") == 20_000);
+    eventually("all have arrived", || {
+        lone.router.metric("cache_hits_total") == 20_000
+    });
     assert!((1..=510_000).contains(&lone.router.metric("table_bytes{table=\"send_queues\"}")));
     lone.miss(&interest("/p/b", &[]), &data("/p/b", 0, "x"));
     // What was queued arrives whole.
@@ -132,8 +163,16 @@ fn pieces_that_never_add_up_are_bounded() {
     let mut lone = Lone::with("[limits]\nreassembly = '200 kB'");
     let (mut flood, piece) = (Vec::new(), [6; 4000]);
     for sequence in 0..3000 {
-        let part = Some(hopcache_ndn::wire::Part { sequence: sequence * 9, index: 0, count: 2 });
-        Frame { part, ..Frame::of(&piece) }.encode(TAG_HEADER, &mut flood);
+        let part = Some(hopcache_ndn::wire::Part {
+            sequence: sequence * 9,
+            index: 0,
+            count: 2,
+        });
+        Frame {
+            part,
+            ..Frame::of(&piece)
+        }
+        .encode(TAG_HEADER, &mut flood);
     }
     lone.consumer.send(&flood);
     lone.consumer.expect_nothing();
@@ -141,15 +180,21 @@ fn pieces_that_never_add_up_are_bounded() {
         lone.router.metric("table_bytes{table=\"reassembly\"}") <= 105_000
             && lone.router.dropped("reassembly_full") > 0
     );
-    eventually("they are forgotten", || lone.router.metric("table_bytes{table=\"reassembly\"}") == 0);
+    eventually("they are forgotten", || {
+        lone.router.metric("table_bytes{table=\"reassembly\"}") == 0
+    });
 }
 
 #[test]
 fn peers_by_udp_cannot_take_every_face() {
     let lone = Lone::with("[limits]\nfaces = 8");
     let mut remotes: Vec<_> = (0..20).map(|_| lone.router.udp_app()).collect();
-    remotes.iter_mut().for_each(|remote| remote.send(&interest("/q", &[])));
-    eventually("most are refused", || lone.router.dropped("faces_full") == 16);
+    remotes
+        .iter_mut()
+        .for_each(|remote| remote.send(&interest("/q", &[])));
+    eventually("most are refused", || {
+        lone.router.dropped("faces_full") == 16
+    });
     let mut locals = [lone.router.app(), lone.router.app()];
     locals.iter_mut().for_each(App::expect_nothing);
     assert_eq!(lone.router.app().socket.read(&mut [0]).unwrap(), 0);

@@ -24,7 +24,11 @@ fn with_routes_alone_tags_still_come_down() {
     let folder = Folder::with(&[]);
     let top = Router::start(&folder, "top", "scheme = 'lcd'");
     let routers = [
-        Router::start(&folder, "edge", "scheme = 'lcd'\n[[route]]\nprefix = '/'\nvia = 'unix://top.sock'"),
+        Router::start(
+            &folder,
+            "edge",
+            "scheme = 'lcd'\n[[route]]\nprefix = '/'\nvia = 'unix://top.sock'",
+        ),
         top,
     ];
     routers[1].producer("/p").serve();
@@ -38,12 +42,19 @@ fn with_routes_alone_tags_still_come_down() {
 #[test]
 fn a_router_of_another_scheme_is_taken_for_an_origin() {
     let folder = Folder::with(&[]);
-    let top = Router::start(&folder, "top", &format!("scheme = 'mcd'\n{}", links(None, &["edge"])));
+    let top = Router::start(
+        &folder,
+        "top",
+        &format!("scheme = 'mcd'\n{}", links(None, &["edge"])),
+    );
     let routers = [
         Router::start(
             &folder,
             "edge",
-            &format!("scheme = 'lcd'\n{}", links(Some(("top", "unix://top.sock")), &[])),
+            &format!(
+                "scheme = 'lcd'\n{}",
+                links(Some(("top", "unix://top.sock")), &[])
+            ),
         ),
         top,
     ];
@@ -56,8 +67,18 @@ fn a_router_of_another_scheme_is_taken_for_an_origin() {
 #[test]
 fn cache_filter_removes_the_copy_above_and_lica_pushes_its_victim_up() {
     let cases = [
-        ("scheme = { name = 'cache-filter', fill_probability = 0 }", &["/p/a"; 4][..], [0, 1, 0], [0, 0, 1]),
-        ("scheme = 'lica'\ncache.size = 1", &["/p/a", "/p/b"], [1, 1, 0], [0, 1, 0]),
+        (
+            "scheme = { name = 'cache-filter', fill_probability = 0 }",
+            &["/p/a"; 4][..],
+            [0, 1, 0],
+            [0, 0, 1],
+        ),
+        (
+            "scheme = 'lica'\ncache.size = 1",
+            &["/p/a", "/p/b"],
+            [1, 1, 0],
+            [0, 1, 0],
+        ),
     ];
     for (scheme, names, held, received) in cases {
         let folder = Folder::with(&[]);
@@ -81,13 +102,22 @@ fn pbco_asks_the_neighbour_whose_filter_lists_an_item() {
         Router::start(
             &folder,
             name,
-            &format!("{common}{}{beside}", links(Some(("top", "unix://top.sock")), &[])),
+            &format!(
+                "{common}{}{beside}",
+                links(Some(("top", "unix://top.sock")), &[])
+            ),
         )
     };
     let [left, mut right] = [side("left", "right"), side("right", "left")];
-    let top = Router::start(&folder, "top", &format!("{common}{}", links(None, &["left", "right"])));
+    let top = Router::start(
+        &folder,
+        "top",
+        &format!("{common}{}", links(None, &["left", "right"])),
+    );
     top.producer("/p").serve();
-    ["/p/a", "/p/b"].into_iter().for_each(|uri| right.app().fetch(uri));
+    ["/p/a", "/p/b"]
+        .into_iter()
+        .for_each(|uri| right.app().fetch(uri));
     let sent = right.metric("scheme_events_total{counter=\"filter_bytes\"}");
     eventually("filters go round", || {
         right.metric("scheme_events_total{counter=\"filter_bytes\"}") > sent + 600_000
@@ -108,11 +138,16 @@ fn cpul_has_its_controller_place_and_fetch_copies() {
     let nodes = "node,role\nc,client\nedge,router\nmiddle,router\ntop,router\no,origin\n";
     let folder = Folder::with(&[
         ("nodes.csv", nodes),
-        ("links.csv", "a,b,delay_ms\nc,edge,1\nedge,middle,1\nmiddle,top,1\ntop,o,1\n"),
+        (
+            "links.csv",
+            "a,b,delay_ms\nc,edge,1\nedge,middle,1\nmiddle,top,1\ntop,o,1\n",
+        ),
     ]);
     let map = "topology = { kind = 'tables', nodes = 'nodes.csv', links = 'links.csv' }";
-    let routers =
-        chain(&folder, &format!("scheme = {{ name = 'cpul', period = '100 ms' }}\ncache.size = 1\n{map}"));
+    let routers = chain(
+        &folder,
+        &format!("scheme = {{ name = 'cpul', period = '100 ms' }}\ncache.size = 1\n{map}"),
+    );
     routers[2].producer("/p").serve();
     let (mut consumer, names) = (routers[0].app(), ["/p/a", "/p/b", "/p/c"]);
     eventually("each router serves one of the three", || {

@@ -28,9 +28,12 @@ impl Group {
     /// A bit for each lane that has this tag. Above those are the bits of [`NONE_PASSED`].
     #[inline(always)]
     fn compare(&self, tag: u8) -> u32 {
-        const IS_LANE: u8x16 =
-            u8x16::from_array([255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 0, 0, 0, 0]);
-        u8x16::from_array(self.tags).simd_eq(u8x16::splat(tag) & IS_LANE).to_bitmask()
+        const IS_LANE: u8x16 = u8x16::from_array([
+            255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 0, 0, 0, 0,
+        ]);
+        u8x16::from_array(self.tags)
+            .simd_eq(u8x16::splat(tag) & IS_LANE)
+            .to_bitmask()
     }
 
     #[inline(always)]
@@ -58,13 +61,24 @@ pub(super) struct Index {
 impl Index {
     /// The groups for so many names. Small tables are sparse for speed, and vast ones dense for room.
     fn groups_for(names: usize) -> usize {
-        names.div_ceil(4).min(1 << 15).max(names.div_ceil(8)).next_power_of_two().max(2)
+        names
+            .div_ceil(4)
+            .min(1 << 15)
+            .max(names.div_ceil(8))
+            .next_power_of_two()
+            .max(2)
     }
 
     pub fn with_room(names: usize) -> Self {
         let groups = Self::groups_for(names);
-        assert!(groups <= DISPLACED as usize >> 4, "a table holds at most 2^30 names");
-        Self { groups: vec![Group::default(); groups].into(), shift: 64 - groups.trailing_zeros() }
+        assert!(
+            groups <= DISPLACED as usize >> 4,
+            "a table holds at most 2^30 names"
+        );
+        Self {
+            groups: vec![Group::default(); groups].into(),
+            shift: 64 - groups.trailing_zeros(),
+        }
     }
 
     pub fn has_room(&self, names: usize) -> bool {
@@ -102,8 +116,12 @@ impl Index {
             return None;
         }
         match group.lanes(tag) {
-            lanes if lanes != 0 && is_it(group.slots[first(lanes)]) => Some(group.slots[first(lanes)]),
-            _ => self.search(key, is_it).map(|(group, lane)| self.groups[group].slots[lane]),
+            lanes if lanes != 0 && is_it(group.slots[first(lanes)]) => {
+                Some(group.slots[first(lanes)])
+            }
+            _ => self
+                .search(key, is_it)
+                .map(|(group, lane)| self.groups[group].slots[lane]),
         }
     }
 
@@ -171,7 +189,9 @@ impl Index {
 
     #[cold]
     fn remove_further(&mut self, key: Key, slot: Slot) {
-        let Some((found, lane)) = self.search(key, |other| other == slot) else { return };
+        let Some((found, lane)) = self.search(key, |other| other == slot) else {
+            return;
+        };
         self.groups[found].tags[lane] = EMPTY;
         for at in self.way(key).take_while(|&at| at != found) {
             let passed = &mut self.groups[at].tags[PASSED];
@@ -189,15 +209,25 @@ mod tests {
         for count in [30, 400] {
             let mut index = Index::with_room(400);
             let last = index.groups.len() - 1;
-            let keys: Vec<Key> = (0..).filter(|&key| index.home(key).0 == last).take(count).collect();
+            let keys: Vec<Key> = (0..)
+                .filter(|&key| index.home(key).0 == last)
+                .take(count)
+                .collect();
             let find = |index: &Index, key| index.find(key, |slot| keys[slot as usize] == key);
-            let places: Vec<_> = keys.iter().zip(0..).map(|(&key, slot)| index.insert(key, slot)).collect();
+            let places: Vec<_> = keys
+                .iter()
+                .zip(0..)
+                .map(|(&key, slot)| index.insert(key, slot))
+                .collect();
             for (&key, slot) in keys.iter().zip(0..) {
                 assert_eq!(find(&index, key), Some(slot));
                 index.remove(key, slot, places[slot as usize]);
                 assert_eq!(find(&index, key), None);
             }
-            assert_eq!(index.groups.iter().all(|group| group.tags == [0; 16]), count < 256);
+            assert_eq!(
+                index.groups.iter().all(|group| group.tags == [0; 16]),
+                count < 256
+            );
         }
     }
 }

@@ -27,7 +27,10 @@ pub(super) struct Large<V> {
 impl<V: Copy + Default> Large<V> {
     /// A copy of a table whose slots below `end` are all in use.
     pub fn copy_of(other: &impl Entries<V>, end: Slot) -> Self {
-        let mut large = Self { index: Index::with_room(0), entries: vec![Entry::default()] };
+        let mut large = Self {
+            index: Index::with_room(0),
+            entries: vec![Entry::default()],
+        };
         for slot in 1..end {
             let (key, value) = other.get(slot);
             large.push();
@@ -57,7 +60,8 @@ impl<V: Copy + Default> Entries<V> for Large<V> {
     #[inline(always)]
     fn find(&self, key: Key) -> Option<Slot> {
         let entries = self.entries.as_slice();
-        self.index.find(key, move |slot| entries[slot as usize].name.0 == key)
+        self.index
+            .find(key, move |slot| entries[slot as usize].name.0 == key)
     }
 
     #[inline(always)]

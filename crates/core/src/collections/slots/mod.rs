@@ -95,14 +95,23 @@ pub(crate) struct Slots<V> {
 
 impl<V: Copy + Default> Default for Slots<V> {
     fn default() -> Self {
-        Self { layout: Layout::Small(Small::new()), oldest: NONE, free: NONE, len: 0 }
+        Self {
+            layout: Layout::Small(Small::new()),
+            oldest: NONE,
+            free: NONE,
+            len: 0,
+        }
     }
 }
 
 impl<V: Copy + Default> Slots<V> {
     /// The memory of a table of so many entries.
     pub fn bytes_for(entries: usize) -> usize {
-        if entries < small::SLOTS { size_of::<Small<V>>() } else { Large::<V>::bytes_for(entries) }
+        if entries < small::SLOTS {
+            size_of::<Small<V>>()
+        } else {
+            Large::<V>::bytes_for(entries)
+        }
     }
 
     #[inline]
@@ -193,7 +202,11 @@ impl<V: Copy + Default> Slots<V> {
             entries.clear(slot);
             entries.leave_ring(slot);
             if slot == self.oldest {
-                self.oldest = if self.len == 0 { NONE } else { entries.links(slot).newer };
+                self.oldest = if self.len == 0 {
+                    NONE
+                } else {
+                    entries.links(slot).newer
+                };
             }
             entries.set_newer(slot, std::mem::replace(&mut self.free, slot));
             entries.get(slot)
@@ -242,7 +255,10 @@ mod tests {
             let mut rng = Rng::new(keys);
             for step in 0..20_000u32 {
                 let key = crate::mix(0, rng.below(keys));
-                let listed = model.iter().position(|&(known, _)| known == key).map(|at| model.remove(at));
+                let listed = model
+                    .iter()
+                    .position(|&(known, _)| known == key)
+                    .map(|at| model.remove(at));
                 assert_eq!(slots.find(key).map(|slot| slots.get(slot)), listed);
                 match (slots.find(key).zip(listed), rng.below(3)) {
                     (Some((slot, entry)), 0) => assert_eq!(slots.remove(slot), entry),
@@ -264,7 +280,12 @@ mod tests {
                         model.push((key, step));
                     }
                 }
-                assert!(slots.slots().map(|slot| slots.get(slot)).eq(model.iter().copied()));
+                assert!(
+                    slots
+                        .slots()
+                        .map(|slot| slots.get(slot))
+                        .eq(model.iter().copied())
+                );
             }
         }
     }

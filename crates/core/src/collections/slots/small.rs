@@ -33,7 +33,10 @@ fn bucket(key: Key) -> usize {
 
 impl<V: Copy + Default> Small<V> {
     pub fn new() -> Box<Self> {
-        Box::new(Self { buckets: [0; BUCKETS], entries: [Entry::default(); SLOTS] })
+        Box::new(Self {
+            buckets: [0; BUCKETS],
+            entries: [Entry::default(); SLOTS],
+        })
     }
 
     #[inline(always)]
@@ -74,7 +77,8 @@ impl<V: Copy + Default> Entries<V> for Small<V> {
     fn fill(&mut self, slot: Slot, key: Key, value: V) {
         let chain = std::mem::replace(&mut self.buckets[bucket(key)], slot as u8);
         let entry = self.at_mut(slot);
-        (entry.key, entry.value, entry.bucket, entry.chain) = (key, value, bucket(key) as u16, chain);
+        (entry.key, entry.value, entry.bucket, entry.chain) =
+            (key, value, bucket(key) as u16, chain);
     }
 
     #[inline(always)]
@@ -90,7 +94,10 @@ impl<V: Copy + Default> Entries<V> for Small<V> {
 
     #[inline(always)]
     fn links(&self, slot: Slot) -> Links {
-        Links { newer: self.at(slot).newer.into(), older: self.at(slot).older.into() }
+        Links {
+            newer: self.at(slot).newer.into(),
+            older: self.at(slot).older.into(),
+        }
     }
 
     #[inline(always)]

@@ -42,7 +42,10 @@ impl Controller {
         self.has_reported[position] = true;
         self.reports += 1;
         for &(item, count) in entries {
-            let demand = self.demand.entry(item.key).or_insert_with(|| Demand::new(item));
+            let demand = self
+                .demand
+                .entry(item.key)
+                .or_insert_with(|| Demand::new(item));
             demand.add(position, count as f64);
         }
         overdue.or_else(|| (self.reports == self.has_reported.len()).then(|| self.place(map)))
@@ -53,10 +56,19 @@ impl Controller {
         self.reports = 0;
         self.has_reported.fill(false);
         // The bits of a positive float sort as the float does.
-        let mut order: Vec<_> = self.demand.values().map(|d| (!d.total.to_bits(), d.item.key, d)).collect();
+        let mut order: Vec<_> = self
+            .demand
+            .values()
+            .map(|d| (!d.total.to_bits(), d.item.key, d))
+            .collect();
         order.sort_unstable_by_key(|entry| (entry.0, entry.1));
-        let surplus: Vec<_> = order.drain(self.table_size.min(order.len())..).map(|entry| entry.1).collect();
-        let plan = self.placer.place(order.into_iter().map(|entry| entry.2), map);
+        let surplus: Vec<_> = order
+            .drain(self.table_size.min(order.len())..)
+            .map(|entry| entry.1)
+            .collect();
+        let plan = self
+            .placer
+            .place(order.into_iter().map(|entry| entry.2), map);
         self.has_overflowed |= !surplus.is_empty();
         for key in surplus {
             self.demand.remove(&key);
@@ -69,8 +81,13 @@ impl Controller {
         if self.decay < 1.0 {
             self.demand.retain(|_, demand| {
                 demand.total *= self.decay;
-                demand.requesters.iter_mut().for_each(|requester| requester.count *= self.decay);
-                demand.requesters.retain(|requester| requester.count >= FORGOTTEN);
+                demand
+                    .requesters
+                    .iter_mut()
+                    .for_each(|requester| requester.count *= self.decay);
+                demand
+                    .requesters
+                    .retain(|requester| requester.count >= FORGOTTEN);
                 !demand.requesters.is_empty()
             });
         }

@@ -68,7 +68,9 @@ impl Cpul {
     fn follow(&mut self, router: &mut Router<Self>, plan: Arc<Plan>) {
         let here = router.id();
         let held = router.cache().items().map(|item| item.key);
-        let dropped: Vec<_> = held.filter(|&key| !plan.holders(key).contains(&here)).collect();
+        let dropped: Vec<_> = held
+            .filter(|&key| !plan.holders(key).contains(&here))
+            .collect();
         for key in dropped {
             router.evict(key);
         }
@@ -86,9 +88,12 @@ impl Cpul {
     fn neighbouring_copy(&self, router: &Router<Self>, request: &Packet<bool>) -> Option<NodeId> {
         let (map, here, item) = (router.map(), router.id(), request.item);
         let holders = self.plan.holders(item.key);
-        let neighbours = router.site().neighbouring_caches().filter(|neighbour| holders.contains(neighbour));
-        let nearest =
-            neighbours.min_by_key(|&holder| (map.distance(here, holder), holder != request.next, holder))?;
+        let neighbours = router
+            .site()
+            .neighbouring_caches()
+            .filter(|neighbour| holders.contains(neighbour));
+        let nearest = neighbours
+            .min_by_key(|&holder| (map.distance(here, holder), holder != request.next, holder))?;
         let distance = map.distance(here, nearest);
         let upstream = |&at: &NodeId| map.next_hop(at, item.origin);
         let to_origin = map.distance(here, item.origin);
@@ -100,7 +105,12 @@ impl Cpul {
 
     /// The nearest planned copy at another cache, even past the origin.
     fn nearest_copy(&self, router: &Router<Self>, item: Item) -> Option<NodeId> {
-        let others = self.plan.holders(item.key).iter().copied().filter(|&holder| holder != router.id());
+        let others = self
+            .plan
+            .holders(item.key)
+            .iter()
+            .copied()
+            .filter(|&holder| holder != router.id());
         others.min_by_key(|&holder| (router.map().distance(router.id(), holder), holder))
     }
 }
@@ -140,7 +150,12 @@ impl Scheme for Cpul {
             true => b,
             false => a,
         };
-        let controller_at = map.caches().iter().copied().reduce(more_central).unwrap_or(here);
+        let controller_at = map
+            .caches()
+            .iter()
+            .copied()
+            .reduce(more_central)
+            .unwrap_or(here);
         Self {
             seen: KeyMap::default(),
             table_size: setup.params.whole("table_size") as usize,
@@ -154,7 +169,11 @@ impl Scheme for Cpul {
     }
 
     fn has_overflowed(&self) -> bool {
-        self.has_overflowed || self.controller.as_ref().is_some_and(|controller| controller.has_overflowed)
+        self.has_overflowed
+            || self
+                .controller
+                .as_ref()
+                .is_some_and(|controller| controller.has_overflowed)
     }
 
     fn leaves_path(_: &Params) -> bool {

@@ -25,13 +25,20 @@ pub struct Demand {
 
 impl Demand {
     pub fn new(item: Item) -> Self {
-        Self { item, total: 0.0, requesters: Vec::new() }
+        Self {
+            item,
+            total: 0.0,
+            requesters: Vec::new(),
+        }
     }
 
     pub fn add(&mut self, cache: usize, count: f64) {
         let cache = cache as u32;
         self.total += count;
-        match self.requesters.binary_search_by_key(&cache, |requester| requester.cache) {
+        match self
+            .requesters
+            .binary_search_by_key(&cache, |requester| requester.cache)
+        {
             Ok(at) => self.requesters[at].count += count,
             Err(at) => self.requesters.insert(at, Requester { cache, count }),
         }
@@ -70,9 +77,16 @@ impl Cache {
     /// The hops that all these requests would travel to here.
     fn hops_from(&mut self, requesters: &[Requester], map: &dyn Map) -> f64 {
         if self.hops.is_empty() {
-            self.hops = map.caches().iter().map(|&from| f64::from(map.hops(from, self.id))).collect();
+            self.hops = map
+                .caches()
+                .iter()
+                .map(|&from| f64::from(map.hops(from, self.id)))
+                .collect();
         }
-        requesters.iter().map(|requester| requester.count * self.hops[requester.cache as usize]).sum()
+        requesters
+            .iter()
+            .map(|requester| requester.count * self.hops[requester.cache as usize])
+            .sum()
     }
 }
 
@@ -88,13 +102,27 @@ pub struct Placer {
 
 impl Placer {
     pub fn new(params: &Params, map: &dyn Map) -> Self {
-        let position = |id| map.caches().binary_search(&id).ok().map(|position| position as u32);
+        let position = |id| {
+            map.caches()
+                .binary_search(&id)
+                .ok()
+                .map(|position| position as u32)
+        };
         let cache = |&id| {
             let site = map.site(id);
-            let mut neighbourhood: Vec<_> =
-                site.neighbouring_caches().chain([id]).filter_map(position).collect();
+            let mut neighbourhood: Vec<_> = site
+                .neighbouring_caches()
+                .chain([id])
+                .filter_map(position)
+                .collect();
             neighbourhood.sort_unstable();
-            Cache { id, capacity: site.capacity, neighbourhood, hops: Vec::new(), free: 0 }
+            Cache {
+                id,
+                capacity: site.capacity,
+                neighbourhood,
+                hops: Vec::new(),
+                free: 0,
+            }
         };
         Self {
             caches: map.caches().iter().map(cache).collect(),
@@ -143,7 +171,9 @@ impl Placer {
             && let Some(best) = self.best_cache(demand.item, &uncovered, map)
         {
             let cache = &mut self.caches[best];
-            let covered: Vec<_> = uncovered.extract_if(.., |requester| cache.covers(requester)).collect();
+            let covered: Vec<_> = uncovered
+                .extract_if(.., |requester| cache.covers(requester))
+                .collect();
             if covered.is_empty() {
                 if plan.holders(demand.item.key).is_empty() {
                     cache.take(demand.item, plan);
@@ -175,10 +205,15 @@ impl Placer {
             }
         }
         let is_candidate = |cache: &Cache| self.falls_back_to_requesters || cache.has_room(item);
-        let candidates = self.caches.iter().zip(&self.benefits).filter(|(cache, _)| is_candidate(cache));
+        let candidates = self
+            .caches
+            .iter()
+            .zip(&self.benefits)
+            .filter(|(cache, _)| is_candidate(cache));
         let greatest = candidates.map(|(_, &benefit)| benefit).reduce(f64::max)?;
         let mut best: Option<(f64, usize)> = None;
-        for (position, (cache, &benefit)) in self.caches.iter_mut().zip(&self.benefits).enumerate() {
+        for (position, (cache, &benefit)) in self.caches.iter_mut().zip(&self.benefits).enumerate()
+        {
             if benefit == greatest && is_candidate(cache) {
                 let hops = cache.hops_from(requesters, map);
                 if best.is_none_or(|(fewest, _)| hops < fewest) {

@@ -18,7 +18,10 @@ impl Plan {
     pub fn add(&mut self, item: Item, cache: NodeId) {
         let position = self.holders.len();
         self.holders.push(cache);
-        self.by_content.entry(item.key).or_insert(position..position).end += 1;
+        self.by_content
+            .entry(item.key)
+            .or_insert(position..position)
+            .end += 1;
         self.by_cache.entry(cache).or_default().push(item);
     }
 
@@ -28,7 +31,9 @@ impl Plan {
 
     #[inline]
     pub fn holders(&self, key: Key) -> &[NodeId] {
-        self.by_content.get(&key).map_or(&[], |range| &self.holders[range.clone()])
+        self.by_content
+            .get(&key)
+            .map_or(&[], |range| &self.holders[range.clone()])
     }
 
     pub fn items_at(&self, cache: NodeId) -> &[Item] {
@@ -42,7 +47,12 @@ impl Wire for Plan {
         let mut items: Vec<_> = self.by_cache.values().flatten().copied().collect();
         items.sort_unstable_by_key(|item| self.by_content[&item.key].start);
         items.dedup_by_key(|item| item.key);
-        Vec::from_iter(items.into_iter().map(|item| (item, self.holders(item.key).to_vec()))).put(out);
+        Vec::from_iter(
+            items
+                .into_iter()
+                .map(|item| (item, self.holders(item.key).to_vec())),
+        )
+        .put(out);
     }
 
     fn take(input: &mut Reader) -> Option<Self> {

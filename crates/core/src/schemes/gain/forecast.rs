@@ -38,8 +38,17 @@ pub struct Forecast {
 impl Forecast {
     pub fn new(slots: u64) -> Self {
         let slots = slots.max(1) as f32;
-        let records = [Record { came: 0.0, expected: 0.0, correction: 1.0 }; _];
-        Self { now: 0, doubt: DOUBT * slots, per_unit: 2.0 / slots, records }
+        let records = [Record {
+            came: 0.0,
+            expected: 0.0,
+            correction: 1.0,
+        }; _];
+        Self {
+            now: 0,
+            doubt: DOUBT * slots,
+            per_unit: 2.0 / slots,
+            records,
+        }
     }
 
     #[inline(always)]
@@ -73,7 +82,12 @@ impl Forecast {
     pub fn tick(&mut self) {
         self.now = self.now.wrapping_add(1);
         if self.now.is_multiple_of(REVISION) {
-            for Record { came, expected, correction } in &mut self.records {
+            for Record {
+                came,
+                expected,
+                correction,
+            } in &mut self.records
+            {
                 *correction = (*came + PRIOR) / (*expected + PRIOR);
                 let kept = if *came + *expected > MEMORY { 0.5 } else { 1.0 };
                 (*came, *expected) = (*came * kept, *expected * kept);

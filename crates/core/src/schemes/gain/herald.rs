@@ -30,7 +30,14 @@ pub struct Herald {
 
 impl Herald {
     pub fn new(share: f64, peers: usize) -> Self {
-        Self { share: if peers > 0 { share as f32 / peers as f32 } else { 0.0 }, ..Self::default() }
+        Self {
+            share: if peers > 0 {
+                share as f32 / peers as f32
+            } else {
+                0.0
+            },
+            ..Self::default()
+        }
     }
 
     pub fn entered(&mut self, key: Key) {
@@ -47,10 +54,16 @@ impl Herald {
     pub fn earn(&mut self, bytes: u64, shelf: &mut Shelf) -> Option<Digest> {
         self.credit += self.share * bytes as f32;
         let news = self.left.len() + self.new.len();
-        let (repeats, price) = if news > 0 { (REPEATS[0], 1.0) } else { (REPEATS[1], IDLE_PRICE) };
+        let (repeats, price) = if news > 0 {
+            (REPEATS[0], 1.0)
+        } else {
+            (REPEATS[1], IDLE_PRICE)
+        };
         let repeats = repeats.min(shelf.len());
         let cost = price * (OVERHEAD + 4.0 * (news + repeats) as f32);
-        (self.credit >= cost).then(|| self.compose(cost, repeats, shelf)).flatten()
+        (self.credit >= cost)
+            .then(|| self.compose(cost, repeats, shelf))
+            .flatten()
     }
 
     #[inline(never)]
@@ -60,7 +73,12 @@ impl Herald {
             self.hand = (self.hand + 1) % shelf.len();
             self.new.push(shelf.at(self.hand).key);
         }
-        let tell = |key| shelf.get_mut(key).map(|held| held.is_told = true).map(|()| print_of(key));
+        let tell = |key| {
+            shelf
+                .get_mut(key)
+                .map(|held| held.is_told = true)
+                .map(|()| print_of(key))
+        };
         self.left.extend(self.new.drain(..).filter_map(tell));
         (!self.left.is_empty()).then(|| Digest(self.left.drain(..).collect()))
     }

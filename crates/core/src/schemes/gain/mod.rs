@@ -60,8 +60,9 @@ const FAILED_ASKS: usize = 1;
 /// The delay that a copy saves, for each request to this router and each unit of room.
 #[inline(always)]
 fn value(held: &Held, forecast: &Forecast, directory: &Directory) -> f32 {
-    let nearest =
-        directory.holders(print_of(held.key)).fold(held.delay_ms, |least, peer| least.min(peer.delay_ms));
+    let nearest = directory
+        .holders(print_of(held.key))
+        .fold(held.delay_ms, |least, peer| least.min(peer.delay_ms));
     forecast.rate(&held.pace) * (nearest + LEAST_DELAY_MS) / held.room as i64 as f32
 }
 
@@ -74,24 +75,36 @@ impl Gain {
             let (paces, parts) = self.others.part(now / DRAW_EVERY);
             paces.for_each(|pace| self.forecast.expect(pace, ticks * parts as f32));
             if let held @ 1.. = self.shelf.len() {
-                let drawn = self.shelf.at(scale(mix(now.into(), 0), held as u64) as usize);
+                let drawn = self
+                    .shelf
+                    .at(scale(mix(now.into(), 0), held as u64) as usize);
                 self.forecast.expect(&drawn.pace, ticks * held as f32);
             }
-            self.shelf.survey(|held| value(held, &self.forecast, &self.directory));
+            self.shelf
+                .survey(|held| value(held, &self.forecast, &self.directory));
         }
     }
 
     #[inline(always)]
     fn remember(&mut self, print: Print, pace: Pace) {
-        self.others.insert(print, pace, |_, old| old.promise(self.forecast.now));
+        self.others
+            .insert(print, pace, |_, old| old.promise(self.forecast.now));
     }
 
     /// Asks the nearest neighbour that lists the item, if it is nearer than the item is likely to be.
     #[inline(always)]
     fn search(&self, router: &mut Router<Self>, request: &Packet<Tag>, print: Print) -> Step {
-        let holders = self.directory.holders(print).filter(|peer| peer.id != request.from);
+        let holders = self
+            .directory
+            .holders(print)
+            .filter(|peer| peer.id != request.from);
         let nearest = holders.min_by_key(|peer| (peer.delay_ms.to_bits(), peer.id != request.next));
-        let usual_ms = || self.usual_ms.get(&request.item.origin).copied().unwrap_or(0.0);
+        let usual_ms = || {
+            self.usual_ms
+                .get(&request.item.origin)
+                .copied()
+                .unwrap_or(0.0)
+        };
         match nearest {
             Some(peer) if peer.id != request.next && peer.delay_ms < usual_ms() => {
                 router.count(ASKS, 1);
@@ -123,17 +136,25 @@ impl Gain {
     /// Stores an item if it fits, or beats all that must go for it.
     #[inline(never)]
     fn consider(&mut self, router: &mut Router<Self>, item: Item, held: Held) {
-        let (cache, weigh) = (router.cache(), |held: &Held| value(held, &self.forecast, &self.directory));
+        let (cache, weigh) = (router.cache(), |held: &Held| {
+            value(held, &self.forecast, &self.directory)
+        });
         let victims = if cache.has_room(item) {
             Some(Vec::new())
         } else {
             let bar = weigh(&held) / MARGIN;
             let may_enter = cache.could_hold(item) && bar > self.shelf.floor();
-            may_enter.then(|| self.shelf.victims(held.room - cache.free(), bar, weigh)).flatten()
+            may_enter
+                .then(|| self.shelf.victims(held.room - cache.free(), bar, weigh))
+                .flatten()
         };
-        let Some(victims) = victims.filter(|_| !cache.holds(item.key)) else { return };
+        let Some(victims) = victims.filter(|_| !cache.holds(item.key)) else {
+            return;
+        };
         for victim in victims {
-            router.evict(victim).inspect(|&victim| self.on_lost(router, victim));
+            router
+                .evict(victim)
+                .inspect(|&victim| self.on_lost(router, victim));
         }
         // A policy with segments of its own may still refuse it, or push others out.
         if router.store_then(item, |router, victim| self.on_lost(router, victim)) {
@@ -146,7 +167,10 @@ impl Gain {
     #[inline(always)]
     fn announce(&mut self, router: &mut Router<Self>, sent: Item) {
         if let Some(digest) = self.herald.earn(sent.size, &mut self.shelf) {
-            self.directory.peers.iter().for_each(|peer| router.send(peer.id, digest.clone()));
+            self.directory
+                .peers
+                .iter()
+                .for_each(|peer| router.send(peer.id, digest.clone()));
         }
     }
 }
@@ -174,7 +198,10 @@ impl Scheme for Gain {
         Self {
             forecast: Forecast::new(site.slots),
             shelf: Shelf::default(),
-            others: Table::new(site.list_length(params.number("list_ratio")).max(LEAST_REMEMBERED) as u64),
+            others: Table::new(
+                site.list_length(params.number("list_ratio"))
+                    .max(LEAST_REMEMBERED) as u64,
+            ),
             usual_ms: KeyMap::default(),
             herald: Herald::new(params.number("digest_share"), directory.peers.len()),
             directory,
@@ -217,11 +244,17 @@ impl Scheme for Gain {
 
     fn on_ask(&mut self, router: &mut Router<Self>, request: &mut Packet<Tag>) -> bool {
         self.tick();
-        request.tag.is_asked = router.cache().holds(request.item.key) && router.lookup(request.item.key);
+        request.tag.is_asked =
+            router.cache().holds(request.item.key) && router.lookup(request.item.key);
         request.tag.is_asked
     }
 
-    fn on_refusal(&mut self, router: &mut Router<Self>, request: &mut Packet<Tag>, by: NodeId) -> Step {
+    fn on_refusal(
+        &mut self,
+        router: &mut Router<Self>,
+        request: &mut Packet<Tag>,
+        by: NodeId,
+    ) -> Step {
         let print = print_of(request.item.key);
         router.count(FAILED_ASKS, 1);
         self.directory.learn(by, &[gone(print)]);
@@ -244,12 +277,25 @@ impl Scheme for Gain {
         if router.site().slots > 0 {
             let delay_ms = self.delay_ms(data);
             let mut unknown = Pace::first(self.forecast.now);
-            let pace = self.others.first(print_of(data.item.key)).unwrap_or(&mut unknown);
+            let pace = self
+                .others
+                .first(print_of(data.item.key))
+                .unwrap_or(&mut unknown);
             pace.was_cached = data.tag.is_cached;
             let (pace, item, cache) = (*pace, data.item, router.cache());
             let room = cache.capacity().cost(item.size);
             if cache.has_room(item) || !self.is_hopeless(&pace, delay_ms, room) {
-                self.consider(router, item, Held { key: item.key, pace, delay_ms, room, is_told: false });
+                self.consider(
+                    router,
+                    item,
+                    Held {
+                        key: item.key,
+                        pace,
+                        delay_ms,
+                        room,
+                        is_told: false,
+                    },
+                );
             }
             self.announce(router, data.item);
         }

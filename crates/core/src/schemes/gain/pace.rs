@@ -26,7 +26,10 @@ pub struct Pace {
 
 impl Pace {
     pub fn first(now: u32) -> Self {
-        Self { last: now, ..Self::default() }
+        Self {
+            last: now,
+            ..Self::default()
+        }
     }
 
     #[inline(always)]

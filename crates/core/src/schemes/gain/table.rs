@@ -30,7 +30,9 @@ impl<V> Set<V> {
     /// A bit for each way that has this fingerprint. Most searches fail, and this takes them no branch.
     #[inline(always)]
     fn matches(&self, print: Print) -> u32 {
-        u32x4::from(self.prints).simd_eq(u32x4::splat(print)).to_bitmask()
+        u32x4::from(self.prints)
+            .simd_eq(u32x4::splat(print))
+            .to_bitmask()
     }
 }
 
@@ -56,7 +58,11 @@ impl<V: Copy + Default> Table<V> {
     pub fn new(most: u64) -> Self {
         let most_sets = most.div_ceil(WAYS as u64).clamp(1, 1 << 28) as usize;
         let doublings = most_sets.ilog2().saturating_sub(4);
-        Self { sets: vec![Default::default(); most_sets.div_ceil(1 << doublings)], len: 0, most_sets }
+        Self {
+            sets: vec![Default::default(); most_sets.div_ceil(1 << doublings)],
+            len: 0,
+            most_sets,
+        }
     }
 
     #[inline(always)]
@@ -79,14 +85,19 @@ impl<V: Copy + Default> Table<V> {
     pub fn first(&mut self, print: Print) -> Option<&mut V> {
         let place = self.place(print);
         let set = &mut self.sets[place];
-        ways(set.matches(print)).next().map(|way| &mut set.values[way])
+        ways(set.matches(print))
+            .next()
+            .map(|way| &mut set.values[way])
     }
 
     /// A part of the records, which is another at each `turn`; and how many such parts there are.
     #[inline(always)]
     pub fn part(&self, turn: u32) -> (impl Iterator<Item = &V>, usize) {
         let set = &self.sets[(turn % self.sets.len() as u32) as usize];
-        (ways(set.matches(EMPTY) ^ ((1 << WAYS) - 1)).map(|way| &set.values[way]), self.sets.len())
+        (
+            ways(set.matches(EMPTY) ^ ((1 << WAYS) - 1)).map(|way| &set.values[way]),
+            self.sets.len(),
+        )
     }
 
     /// Adds a record, if need be in the place of the one with the least `worth`.
@@ -97,9 +108,11 @@ impl<V: Copy + Default> Table<V> {
         }
         let place = self.place(print);
         let set = &mut self.sets[place];
-        let rank = |way: usize| u64::from(worth(set.prints[way], &set.values[way])) << 8 | way as u64;
+        let rank =
+            |way: usize| u64::from(worth(set.prints[way], &set.values[way])) << 8 | way as u64;
         let empty = ways(set.matches(EMPTY)).next();
-        let way = empty.unwrap_or_else(|| (0..WAYS).map(rank).fold(u64::MAX, u64::min) as usize % WAYS);
+        let way =
+            empty.unwrap_or_else(|| (0..WAYS).map(rank).fold(u64::MAX, u64::min) as usize % WAYS);
         self.len += usize::from(empty.is_some());
         (set.prints[way], set.values[way]) = (print, value);
     }

@@ -26,15 +26,25 @@ wire!(struct Tour { first, next, missed });
 
 impl Clustered {
     /// The clusters that a request may visit, from `start` on.
-    fn sequence<'a>(&self, map: &'a dyn Map, start: u32, item: Item) -> impl Iterator<Item = u32> + use<'a> {
-        let end = if self.visits_all { map.cluster(item.origin) } else { start };
+    fn sequence<'a>(
+        &self,
+        map: &'a dyn Map,
+        start: u32,
+        item: Item,
+    ) -> impl Iterator<Item = u32> + use<'a> {
+        let end = if self.visits_all {
+            map.cluster(item.origin)
+        } else {
+            start
+        };
         std::iter::successors(Some(start), move |&cluster| map.next_cluster(cluster, end))
     }
 
     fn has_missed(&self, map: &dyn Map, tour: Tour, item: Item) -> bool {
         tour.first.zip(tour.missed).is_some_and(|(first, last)| {
             let mut clusters = self.sequence(map, first, item);
-            clusters.find(|&cluster| cluster == self.cluster || cluster == last) == Some(self.cluster)
+            clusters.find(|&cluster| cluster == self.cluster || cluster == last)
+                == Some(self.cluster)
         })
     }
 }
@@ -83,9 +93,14 @@ impl Scheme for Clustered {
             }
             self.way_back.arrange(router);
             tour.missed = Some(self.cluster);
-            tour.next = self.sequence(map, self.cluster, item).skip(1).find_map(cache_in);
+            tour.next = self
+                .sequence(map, self.cluster, item)
+                .skip(1)
+                .find_map(cache_in);
         }
-        tour.next.filter(|_| !request.passing).map_or(Step::Forward, Step::Toward)
+        tour.next
+            .filter(|_| !request.passing)
+            .map_or(Step::Forward, Step::Toward)
     }
 
     #[inline(always)]

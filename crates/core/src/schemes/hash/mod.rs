@@ -50,7 +50,8 @@ impl Return {
 
 #[inline]
 fn authority(key: Key, caches: &[NodeId]) -> Option<NodeId> {
-    key.checked_rem(caches.len() as u64).map(|index| caches[index as usize])
+    key.checked_rem(caches.len() as u64)
+        .map(|index| caches[index as usize])
 }
 
 /// The tag of the schemes with one authoritative cache for each item.
@@ -69,7 +70,12 @@ impl Tag {
         if self.entry.is_some() {
             return Step::Forward;
         }
-        *self = Self { entry: Some(router.id()), authority: authority(key, router.map().caches()) };
-        self.authority.filter(|&cache| cache != router.id()).map_or(Step::Forward, Step::Toward)
+        *self = Self {
+            entry: Some(router.id()),
+            authority: authority(key, router.map().caches()),
+        };
+        self.authority
+            .filter(|&cache| cache != router.id())
+            .map_or(Step::Forward, Step::Toward)
     }
 }

@@ -20,7 +20,11 @@ fn branch_hops(map: &dyn Map, mut cache: NodeId, mut entry: NodeId, origin: Node
     let mut hops = 0;
     while cache != entry {
         let cache_is_further = map.hops(cache, origin) > map.hops(entry, origin);
-        let further = if cache_is_further { &mut cache } else { &mut entry };
+        let further = if cache_is_further {
+            &mut cache
+        } else {
+            &mut entry
+        };
         *further = map.next_hop(*further, origin).unwrap_or(origin);
         hops += u32::from(cache_is_further);
     }
@@ -35,7 +39,9 @@ impl Mode {
             Self::Always(way) => way,
             Self::ShortBranch(limit) if branch() < limit => Return::Multicast,
             Self::ShortBranch(_) => Return::Asymmetric,
-            Self::FewerLinks if hops(entry, origin) + branch() < hops(entry, cache) + hops(cache, origin) => {
+            Self::FewerLinks
+                if hops(entry, origin) + branch() < hops(entry, cache) + hops(cache, origin) =>
+            {
                 Return::Multicast
             }
             Self::FewerLinks => Return::Symmetric,
@@ -44,12 +50,23 @@ impl Mode {
 }
 
 impl Scheme for Hash {
-    const INFO: Info =
-        Info::new("hash", "Each item has one cache, found by hashing its name.").cite(CITATION).params(&[
-            mode(&["symmetric", "asymmetric", "multicast", "hybrid-am", "hybrid-sm"]),
-            Param::share("max_stretch", 0.2)
-                .help("hybrid-am sends a copy if the branch is shorter than this share of the diameter"),
-        ]);
+    const INFO: Info = Info::new(
+        "hash",
+        "Each item has one cache, found by hashing its name.",
+    )
+    .cite(CITATION)
+    .params(&[
+        mode(&[
+            "symmetric",
+            "asymmetric",
+            "multicast",
+            "hybrid-am",
+            "hybrid-sm",
+        ]),
+        Param::share("max_stretch", 0.2).help(
+            "hybrid-am sends a copy if the branch is shorter than this share of the diameter",
+        ),
+    ]);
     const NEEDS: &'static [Need] = NEEDS;
     const AT_EVERY_ROUTER: bool = true;
     const TAG_BYTES: u64 = 8;
@@ -58,9 +75,9 @@ impl Scheme for Hash {
 
     fn new(setup: &Setup<Self>) -> Self {
         Self(match setup.params.choice("mode") {
-            "hybrid-am" => {
-                Mode::ShortBranch(setup.params.number("max_stretch") * f64::from(setup.map().diameter()))
-            }
+            "hybrid-am" => Mode::ShortBranch(
+                setup.params.number("max_stretch") * f64::from(setup.map().diameter()),
+            ),
             "hybrid-sm" => Mode::FewerLinks,
             word => Mode::Always(Return::named(word)),
         })
@@ -82,7 +99,9 @@ impl Scheme for Hash {
             if router.lookup(item.key) {
                 return Step::Serve;
             }
-            self.0.choose(router.map(), here, tag.entry.unwrap_or(here), item.origin).arrange(router);
+            self.0
+                .choose(router.map(), here, tag.entry.unwrap_or(here), item.origin)
+                .arrange(router);
         }
         step
     }

@@ -9,14 +9,22 @@ pub struct Split<const ON_PATH: bool> {
     local_share: f64,
 }
 
-const PARAMS: &[Param] =
-    &[mode(MODES), Param::share("local_share", 0.25).help("the local part's share of each cache")];
+const PARAMS: &[Param] = &[
+    mode(MODES),
+    Param::share("local_share", 0.25).help("the local part's share of each cache"),
+];
 
 impl<const ON_PATH: bool> Scheme for Split<ON_PATH> {
     const INFO: Info = if ON_PATH {
-        Info::new("hash-on-path", "As hash, and every cache that is passed keeps a local copy.")
+        Info::new(
+            "hash-on-path",
+            "As hash, and every cache that is passed keeps a local copy.",
+        )
     } else {
-        Info::new("hash-edge", "As hash, and the client's first router keeps a local copy.")
+        Info::new(
+            "hash-edge",
+            "As hash, and the client's first router keeps a local copy.",
+        )
     }
     .params(PARAMS);
     const NEEDS: &'static [Need] = NEEDS;
@@ -26,7 +34,10 @@ impl<const ON_PATH: bool> Scheme for Split<ON_PATH> {
     type Message = NoMessage;
 
     fn new(Setup { params, .. }: &Setup<Self>) -> Self {
-        Self { way_back: Return::named(params.choice("mode")), local_share: params.number("local_share") }
+        Self {
+            way_back: Return::named(params.choice("mode")),
+            local_share: params.number("local_share"),
+        }
     }
 
     fn leaves_path(_: &Params) -> bool {

@@ -113,7 +113,11 @@ impl Scheme for Lica {
         if !self.keep_greatest || tag.position > self.level {
             self.level = tag.position;
         }
-        if router.lookup(request.item.key) { Step::Serve } else { Step::Forward }
+        if router.lookup(request.item.key) {
+            Step::Serve
+        } else {
+            Step::Forward
+        }
     }
 
     /// The three cases of a hit in section 3.3.3: the copy moves down, stays, or moves up.

@@ -12,7 +12,11 @@ pub struct Statistics {
 
 impl Statistics {
     pub fn new(count_limit: u32, size_limit: usize) -> Self {
-        Self { counts: Counts::new(size_limit), above: vec![0], count_limit }
+        Self {
+            counts: Counts::new(size_limit),
+            above: vec![0],
+            count_limit,
+        }
     }
 
     /// Counts a request and returns its chunk's rank, from 1. Among equals it ranks first.

@@ -22,7 +22,12 @@ pub struct HeldCounts {
 
 impl HeldCounts {
     pub fn new(prefers_recent: bool) -> Self {
-        Self { ranking: Ranking::default(), prefers_recent, uses: 0, min_content: None }
+        Self {
+            ranking: Ranking::default(),
+            prefers_recent,
+            uses: 0,
+            min_content: None,
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -49,7 +54,10 @@ impl HeldCounts {
     #[inline]
     pub fn raise(&mut self, key: Key) {
         let staleness = self.next_staleness();
-        self.ranking.update(key, |old| Priority { count: old.count + 1, staleness });
+        self.ranking.update(key, |old| Priority {
+            count: old.count + 1,
+            staleness,
+        });
         self.rescan_if(self.is_min_content(key));
     }
 
@@ -57,7 +65,8 @@ impl HeldCounts {
     #[inline]
     pub fn touch(&mut self, key: Key) {
         let staleness = self.next_staleness();
-        self.ranking.update(key, |old| Priority { staleness, ..old });
+        self.ranking
+            .update(key, |old| Priority { staleness, ..old });
     }
 
     /// Forgets an item, and returns its count.
@@ -70,7 +79,10 @@ impl HeldCounts {
     /// Changes every count by a function that keeps their order.
     pub fn age(&mut self, change: impl Fn(u64) -> u64) {
         // Counts may become equal, and their staleness would then break the order of the heap.
-        self.ranking.heap.rescale(|old| Priority { count: change(old.count), staleness: 0 });
+        self.ranking.heap.rescale(|old| Priority {
+            count: change(old.count),
+            staleness: 0,
+        });
         self.rescan_if(true);
     }
 
@@ -83,7 +95,10 @@ impl HeldCounts {
     #[inline]
     fn rescan_if(&mut self, is_outdated: bool) {
         if is_outdated || !self.prefers_recent {
-            self.min_content = self.ranking.least().map(|(key, priority)| (key, priority.count));
+            self.min_content = self
+                .ranking
+                .least()
+                .map(|(key, priority)| (key, priority.count));
         }
     }
 }
@@ -95,7 +110,9 @@ mod tests {
     #[test]
     fn min_content_changes_only_at_a_rescan_which_takes_the_latest_of_equals() {
         let mut counts = HeldCounts::new(true);
-        [1, 2, 3, 5].into_iter().for_each(|key| counts.insert(key, 5));
+        [1, 2, 3, 5]
+            .into_iter()
+            .for_each(|key| counts.insert(key, 5));
         assert!(counts.is_min_content(1));
         counts.touch(3);
         counts.raise(1);
@@ -103,6 +120,9 @@ mod tests {
         assert_eq!(counts.remove(3), Some(5));
         assert!(counts.is_min_content(5));
         counts.insert(4, 2);
-        assert_eq!((counts.is_min_content(4), counts.least_count()), (true, Some(2)));
+        assert_eq!(
+            (counts.is_min_content(4), counts.least_count()),
+            (true, Some(2))
+        );
     }
 }

@@ -67,7 +67,13 @@ impl Pbco {
     /// Algorithm 3, lines 5 and 9 to 13. Asks the next neighbour from `start` on that lists the item.
     /// With none left, decides by the item's `count` whether this cache is the one to store it.
     #[inline(always)]
-    fn search(&self, router: &mut Router<Self>, request: &mut Packet<Tag>, start: usize, count: u64) -> Step {
+    fn search(
+        &self,
+        router: &mut Router<Self>,
+        request: &mut Packet<Tag>,
+        start: usize,
+        count: u64,
+    ) -> Step {
         let item = request.item;
         for (neighbour, filter) in &self.filters[start..] {
             if let Some(filter) = filter
@@ -202,9 +208,16 @@ impl Scheme for Pbco {
     }
 
     /// Goes on with Algorithm 3, line 5, after one of Table II's false positives.
-    fn on_refusal(&mut self, router: &mut Router<Self>, request: &mut Packet<Tag>, by: NodeId) -> Step {
+    fn on_refusal(
+        &mut self,
+        router: &mut Router<Self>,
+        request: &mut Packet<Tag>,
+        by: NodeId,
+    ) -> Step {
         router.count(FAILED_ASKS, 1);
-        let next = self.filters.partition_point(|(neighbour, _)| *neighbour <= by);
+        let next = self
+            .filters
+            .partition_point(|(neighbour, _)| *neighbour <= by);
         let count = self.index.peek(request.item.key).map_or(0, |count| *count);
         self.search(router, request, next, count)
     }
@@ -213,13 +226,22 @@ impl Scheme for Pbco {
     #[inline(always)]
     fn on_data(&mut self, router: &mut Router<Self>, data: &mut Packet<Tag>) {
         let key = data.item.key;
-        let mut filters = self.filters.iter().filter_map(|(_, filter)| filter.as_ref());
-        if data.tag != Some(router.id()) || router.cache().holds(key) || filters.any(|f| f.lists(key)) {
+        let mut filters = self
+            .filters
+            .iter()
+            .filter_map(|(_, filter)| filter.as_ref());
+        if data.tag != Some(router.id())
+            || router.cache().holds(key)
+            || filters.any(|f| f.lists(key))
+        {
             return;
         }
         let count = self.index.remove(key).unwrap_or(1);
         let stored = router.store_then(data.item, |router, victim| {
-            router.count(RESCANS_LEAST_EVICTED, self.held.is_min_content(victim.key).into());
+            router.count(
+                RESCANS_LEAST_EVICTED,
+                self.held.is_min_content(victim.key).into(),
+            );
             self.on_lost(router, victim);
         });
         if stored {

@@ -70,7 +70,11 @@ impl Pgbcs {
             true => cache.free() / cache.capacity().cost(item.size),
             false => 0,
         };
-        let reserved = if self.reserves { u64::from(router.pending()) } else { 0 };
+        let reserved = if self.reserves {
+            u64::from(router.pending())
+        } else {
+            0
+        };
         let wanted = (reserved + 1).saturating_sub(free) as usize;
         let idle_below = self.threshold + self.shift(router);
         self.values.has_below(idle_below, wanted)
@@ -123,7 +127,9 @@ impl Scheme for Pgbcs {
     }
 
     fn table_bytes(params: &Params, _: u64, names: u64) -> u64 {
-        u64::from(is_cumulative(params)) * params.whole("table_size").min(names) * Counts::BYTES_EACH
+        u64::from(is_cumulative(params))
+            * params.whole("table_size").min(names)
+            * Counts::BYTES_EACH
     }
 
     /// Table 2, lines 2 to 10: chooses the nearest cache with free space, or else the greatest gain M(v_i) of
@@ -163,8 +169,10 @@ impl Scheme for Pgbcs {
     #[inline(always)]
     fn on_data(&mut self, router: &mut Router<Self>, data: &mut Packet<Tag>) {
         let value = data.tag.value.get_or_insert(self.initial);
-        let requests =
-            self.counts.as_ref().map_or(data.aggregated, |counts| counts.get(data.item.key).max(1));
+        let requests = self
+            .counts
+            .as_ref()
+            .map_or(data.aggregated, |counts| counts.get(data.item.key).max(1));
         *value += self.growth * f64::from(requests - 1);
         let kept = *value + self.shift(router);
         let takes = match data.tag.choice {
@@ -190,7 +198,10 @@ impl Scheme for Pgbcs {
 
     /// An Interest that waited in the PIT keeps its own choice of cache. The paper does not say.
     fn join(brought: Tag, data: Tag) -> Tag {
-        Tag { value: data.value, ..brought }
+        Tag {
+            value: data.value,
+            ..brought
+        }
     }
 
     /// The paper has no expiry or failures. A chunk that is gone has no value.

@@ -39,8 +39,16 @@ impl Bench {
         let (params, foresight) = (&mut Params::defaults(&Pgbcs::INFO), &Default::default());
         params.set("reserve", Value::Flag(reserve));
         let site = Site::new(NodeId(1), Capacity::Items(3), 1, Vec::new());
-        let run = Run { params, map: &NoMap, seed: 0, foresight };
-        Self(Station::new(site, &Cache::default(), run), Context::new(Pgbcs::COUNTERS.len()))
+        let run = Run {
+            params,
+            map: &NoMap,
+            seed: 0,
+            foresight,
+        };
+        Self(
+            Station::new(site, &Cache::default(), run),
+            Context::new(Pgbcs::COUNTERS.len()),
+        )
     }
 
     fn miss(&mut self, key: Key, pending: u32) -> Packet<Tag> {

@@ -101,7 +101,9 @@ mod tests {
     #[test]
     fn equal_values_leave_oldest_first() {
         let mut values = Values::default();
-        [7, 3, 5].into_iter().for_each(|key| values.insert(key, 0.0));
+        [7, 3, 5]
+            .into_iter()
+            .for_each(|key| values.insert(key, 0.0));
         assert_eq!(values.lowest(), Some((7, 0.0)));
         assert!(values.has_below(0.5, 3) && !values.has_below(0.5, 4));
         assert!(!values.has_below(0.0, 1));

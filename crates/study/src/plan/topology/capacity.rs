@@ -16,14 +16,20 @@ pub(super) fn as_mapped(mut link: Link, metrics: &Metrics) -> Link {
 
 /// The study's keys replace the map's values.
 pub(super) fn read(table: &Section, sketch: &mut Sketch) -> Result<()> {
-    let [all, clients, origins] =
-        ["bandwidth", "client_bandwidth", "origin_bandwidth"].map(|key| table.read(key, Field::bandwidth));
+    let [all, clients, origins] = ["bandwidth", "client_bandwidth", "origin_bandwidth"]
+        .map(|key| table.read(key, Field::bandwidth));
     let (all, clients, origins) = (all?, clients?, origins?);
     let queue = table.read("queue", |queue| Ok(queue.whole(0..=limits::QUEUE)? as u32))?;
     let loss = table.read("loss", Field::share)?;
     for link in &mut sketch.links {
-        let reaches = |role| link.ends.iter().any(|end| sketch.nodes[end.index()].role == role);
-        let own = clients.filter(|_| reaches(Role::Client)).or(origins.filter(|_| reaches(Role::Origin)));
+        let reaches = |role| {
+            link.ends
+                .iter()
+                .any(|end| sketch.nodes[end.index()].role == role)
+        };
+        let own = clients
+            .filter(|_| reaches(Role::Client))
+            .or(origins.filter(|_| reaches(Role::Origin)));
         link.bandwidth = own.or(all).unwrap_or(link.bandwidth);
         link.queue = queue.unwrap_or(link.queue);
         link.loss = loss.unwrap_or(link.loss);

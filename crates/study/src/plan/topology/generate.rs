@@ -17,7 +17,10 @@ fn scale_free(routers: u32, each: u32, rng: &mut Rng) -> Vec<[u32; 2]> {
     for new in each + 1..routers {
         let known = links.len();
         while links.len() < known + each as usize {
-            let link = [links[rng.below(known as u64) as usize][rng.below(2) as usize], new];
+            let link = [
+                links[rng.below(known as u64) as usize][rng.below(2) as usize],
+                new,
+            ];
             if !links[known..].contains(&link) {
                 links.push(link);
             }
@@ -38,7 +41,9 @@ fn waxman(table: &Section, positions: &[[f64; 2]], rng: &mut Rng) -> Result<Vec<
     let is_linked = |link: &[u32; 2]| {
         let [a, b] = link.map(|end| positions[end as usize]);
         rng.chance(
-            beta * libm::exp(-libm::hypot(a[0] - b[0], a[1] - b[1]) / (alpha * std::f64::consts::SQRT_2)),
+            beta * libm::exp(
+                -libm::hypot(a[0] - b[0], a[1] - b[1]) / (alpha * std::f64::consts::SQRT_2),
+            ),
         )
     };
     Ok(pairs(positions.len() as u32).filter(is_linked).collect())
@@ -52,23 +57,41 @@ pub(super) fn read(table: &Section, kind: &str, seed: &Seed) -> Result<Graph> {
             let routers = count("routers", MOST)?;
             (
                 routers,
-                (1..routers).map(|b| [b - 1, b]).chain((routers > 2).then(|| [routers - 1, 0])).collect(),
+                (1..routers)
+                    .map(|b| [b - 1, b])
+                    .chain((routers > 2).then(|| [routers - 1, 0]))
+                    .collect(),
             )
         }
-        "mesh" => count("routers", MOST_PAIRED).map(|routers| (routers, pairs(routers).collect()))?,
+        "mesh" => {
+            count("routers", MOST_PAIRED).map(|routers| (routers, pairs(routers).collect()))?
+        }
         "grid" => {
             let rows = count("rows", MOST)?;
             let columns = count("columns", MOST / u64::from(rows))?;
-            positions.extend((0..rows * columns).map(|n| [f64::from(n % columns), -f64::from(n / columns)]));
-            let across = (0..rows * columns).filter(|n| n % columns > 0).map(|n| [n - 1, n]);
-            (rows * columns, across.chain((columns..rows * columns).map(|n| [n - columns, n])).collect())
+            positions.extend(
+                (0..rows * columns).map(|n| [f64::from(n % columns), -f64::from(n / columns)]),
+            );
+            let across = (0..rows * columns)
+                .filter(|n| n % columns > 0)
+                .map(|n| [n - 1, n]);
+            (
+                rows * columns,
+                across
+                    .chain((columns..rows * columns).map(|n| [n - columns, n]))
+                    .collect(),
+            )
         }
         "scale-free" => {
             let routers = count("routers", MOST)?;
             let most = (limits::LINKS as u64 / u64::from(routers)).min(100);
             (
                 routers,
-                scale_free(routers, table.or("links", 2, |links| links.whole(1..=most))? as u32, &mut rng()),
+                scale_free(
+                    routers,
+                    table.or("links", 2, |links| links.whole(1..=most))? as u32,
+                    &mut rng(),
+                ),
             )
         }
         _ => {
@@ -83,6 +106,9 @@ pub(super) fn read(table: &Section, kind: &str, seed: &Seed) -> Result<Graph> {
         let site: &mut Site = graph.nodes.push_mut(Site::default());
         (site.name, site.position) = (format!("r{}", router + 1), positions.get(router).copied());
     }
-    graph.links = links.into_iter().map(|ends| (ends, Metrics::default())).collect();
+    graph.links = links
+        .into_iter()
+        .map(|ends| (ends, Metrics::default()))
+        .collect();
     Ok(graph)
 }

@@ -16,15 +16,30 @@ const KM_PER_MS: f64 = 200.0;
 /// The graph as a network of routers, with links of 1 ms and weight 1.
 pub(crate) fn network_of(graph: &Graph) -> Network {
     // Shrinking longitudes as the middle latitude does keeps a country's shape.
-    let latitudes = || graph.nodes.iter().filter_map(|site| Some(site.position?[1]));
+    let latitudes = || {
+        graph
+            .nodes
+            .iter()
+            .filter_map(|site| Some(site.position?[1]))
+    };
     let middle = latitudes().sum::<f64>() / latitudes().count().max(1) as f64;
-    let narrowing = if graph.is_geographic { libm::cos(middle.to_radians()) } else { 1.0 };
+    let narrowing = if graph.is_geographic {
+        libm::cos(middle.to_radians())
+    } else {
+        1.0
+    };
     let node = |site: &map::Site| {
         let mut node = Node::new(&site.name, Role::Router);
-        (node.label, node.position) = (site.label.clone(), site.position.map(|[x, y]| [x * narrowing, y]));
+        (node.label, node.position) = (
+            site.label.clone(),
+            site.position.map(|[x, y]| [x * narrowing, y]),
+        );
         node
     };
-    let links = graph.links.iter().map(|&([a, b], _)| Link::new(NodeId(a), NodeId(b), 1.0, 1.0));
+    let links = graph
+        .links
+        .iter()
+        .map(|&([a, b], _)| Link::new(NodeId(a), NodeId(b), 1.0, 1.0));
     Network::new(graph.nodes.iter().map(node).collect(), links.collect())
 }
 
@@ -47,7 +62,10 @@ pub(crate) fn components(network: &Network) -> Vec<Vec<NodeId>> {
 }
 
 fn keep_largest_component(graph: &mut Graph, table: &Section) {
-    let (kept, all) = (components(&network_of(graph)).swap_remove(0), graph.nodes.len());
+    let (kept, all) = (
+        components(&network_of(graph)).swap_remove(0),
+        graph.nodes.len(),
+    );
     if kept.len() == all {
         return;
     }
@@ -57,7 +75,10 @@ fn keep_largest_component(graph: &mut Graph, table: &Section) {
         table.place()
     );
     let renumber = |node| kept.binary_search(&NodeId(node)).ok().map(|at| at as u32);
-    graph.nodes = kept.iter().map(|node| graph.nodes[node.index()].clone()).collect();
+    graph.nodes = kept
+        .iter()
+        .map(|node| graph.nodes[node.index()].clone())
+        .collect();
     graph.links = graph
         .links
         .iter()
@@ -73,18 +94,22 @@ fn add_weights(graph: &mut Graph, field: &Field, inputs: &Inputs) -> Result<()> 
         names.sort();
         names
     };
-    let weights: HashMap<_, _> =
-        other.links.iter().map(|(ends, m)| (names(&other, *ends), m.weight.or(m.delay_ms))).collect();
+    let weights: HashMap<_, _> = other
+        .links
+        .iter()
+        .map(|(ends, m)| (names(&other, *ends), m.weight.or(m.delay_ms)))
+        .collect();
     for index in 0..graph.links.len() {
         let ends = names(graph, graph.links[index].0);
-        graph.links[index].1.weight = Some(weights.get(&ends).copied().flatten().ok_or_else(|| {
-            let error = field.error(format!(
-                "it has no weight for the link {} to {}",
-                quote(&ends[0]),
-                quote(&ends[1])
-            ));
-            error.help("it must list the same links as the map")
-        })?);
+        graph.links[index].1.weight =
+            Some(weights.get(&ends).copied().flatten().ok_or_else(|| {
+                let error = field.error(format!(
+                    "it has no weight for the link {} to {}",
+                    quote(&ends[0]),
+                    quote(&ends[1])
+                ));
+                error.help("it must list the same links as the map")
+            })?);
     }
     Ok(())
 }
@@ -96,7 +121,11 @@ fn completed(
     what: &str,
     value: impl Fn(&Metrics) -> Option<f64>,
 ) -> Option<Vec<f64>> {
-    let known: Vec<_> = graph.links.iter().filter_map(|link| value(&link.1)).collect();
+    let known: Vec<_> = graph
+        .links
+        .iter()
+        .filter_map(|link| value(&link.1))
+        .collect();
     let mean = known.iter().sum::<f64>() / known.len() as f64;
     if (1..graph.links.len()).contains(&known.len()) {
         let lacking = graph.links.len() - known.len();
@@ -105,17 +134,30 @@ fn completed(
             table.place()
         );
     }
-    (!known.is_empty()).then(|| graph.links.iter().map(|link| value(&link.1).unwrap_or(mean)).collect())
+    (!known.is_empty()).then(|| {
+        graph
+            .links
+            .iter()
+            .map(|link| value(&link.1).unwrap_or(mean))
+            .collect()
+    })
 }
 
 fn read_delays(graph: &Graph, table: &Section, is_file: bool) -> Result<Vec<f64>> {
     let from_file = || completed(graph, table, "delay in ms", |link| link.delay_ms);
-    let from_places =
-        || completed(graph, table, "coordinates for a delay in ms", |link| Some(link.length_km? / KM_PER_MS));
+    let from_places = || {
+        completed(graph, table, "coordinates for a delay in ms", |link| {
+            Some(link.length_km? / KM_PER_MS)
+        })
+    };
     let Some(field) = table.get("delay") else {
-        let say = |how| _ = is_file.then(|| log::info!("{}: the map gives no delays; {how}", table.place()));
-        let reckoned =
-            || from_places().inspect(|_| say("they are reckoned from distance, at 200 km a millisecond"));
+        let say = |how| {
+            _ = is_file.then(|| log::info!("{}: the map gives no delays; {how}", table.place()))
+        };
+        let reckoned = || {
+            from_places()
+                .inspect(|_| say("they are reckoned from distance, at 200 km a millisecond"))
+        };
         return Ok(from_file().or_else(reckoned).unwrap_or_else(|| {
             say("every link takes 1 ms");
             vec![1.0; graph.links.len()]
@@ -130,30 +172,47 @@ fn read_delays(graph: &Graph, table: &Section, is_file: bool) -> Result<Vec<f64>
         }
         _ => Some(vec![field.delay_ms()?; graph.links.len()]),
     };
-    delays.ok_or_else(|| field.error("the map does not give this").help("give a constant, such as \"2 ms\""))
+    delays.ok_or_else(|| {
+        field
+            .error("the map does not give this")
+            .help("give a constant, such as \"2 ms\"")
+    })
 }
 
 /// The weights of the links; `None` if each weighs its delay.
 fn read_weights(graph: &Graph, table: &Section) -> Result<Option<Vec<f64>>> {
     let from_file = || completed(graph, table, "weight", |link| link.weight);
-    let Some(field) = table.get("weight") else { return Ok(from_file()) };
+    let Some(field) = table.get("weight") else {
+        return Ok(from_file());
+    };
     match field.choice(&["file", "delay", "hops"])? {
-        "file" => from_file()
-            .map(Some)
-            .ok_or_else(|| field.error("the map gives no weights").help("use \"delay\" or \"hops\"")),
+        "file" => from_file().map(Some).ok_or_else(|| {
+            field
+                .error("the map gives no weights")
+                .help("use \"delay\" or \"hops\"")
+        }),
         "hops" => Ok(Some(vec![1.0; graph.links.len()])),
         _ => Ok(None),
     }
 }
 
 /// The routers chosen for a role, and whether each gets a new node or becomes one.
-fn read_role(table: &Section, key: &'static str, pool: &mut Pool) -> Result<Option<(Vec<NodeId>, bool)>> {
-    let Some(rule) = table.get(key) else { return Ok(None) };
+fn read_role(
+    table: &Section,
+    key: &'static str,
+    pool: &mut Pool,
+) -> Result<Option<(Vec<NodeId>, bool)>> {
+    let Some(rule) = table.get(key) else {
+        return Ok(None);
+    };
     pool.purpose = key;
-    let attach = rule.section().map_or(Ok(true), |rule| rule.or("attach", true, Field::flag))?;
+    let attach = rule
+        .section()
+        .map_or(Ok(true), |rule| rule.or("attach", true, Field::flag))?;
     let chosen = pool.choose(&rule)?;
     if !attach {
-        pool.nodes.retain(|node| chosen.binary_search(node).is_err());
+        pool.nodes
+            .retain(|node| chosen.binary_search(node).is_err());
     }
     Ok(Some((chosen, attach)))
 }
@@ -167,22 +226,41 @@ pub(super) fn build(
 ) -> Result<Sketch> {
     keep_largest_component(&mut graph, table);
     table.read("weights", |path| add_weights(&mut graph, path, inputs))?;
-    let (delays, weights) = (read_delays(&graph, table, is_file)?, read_weights(&graph, table)?);
+    let (delays, weights) = (
+        read_delays(&graph, table, is_file)?,
+        read_weights(&graph, table)?,
+    );
     let bare = network_of(&graph);
     let mut sketch = Sketch::default();
-    bare.nodes().iter().for_each(|node| _ = sketch.add(node.clone()));
+    bare.nodes()
+        .iter()
+        .for_each(|node| _ = sketch.add(node.clone()));
     for (index, link) in bare.links().iter().enumerate() {
         let weight = weights.as_ref().unwrap_or(&delays)[index];
         let link = Link::new(link.ends[0], link.ends[1], delays[index], weight);
-        sketch.links.push(capacity::as_mapped(link, &graph.links[index].1));
+        sketch
+            .links
+            .push(capacity::as_mapped(link, &graph.links[index].1));
     }
 
     let mut pool = Pool::of(&bare, Role::Router, "", seed);
-    let (clients, origins) =
-        (read_role(table, "clients", &mut pool)?, read_role(table, "origins", &mut pool)?);
-    let hub = || highest(pool.nodes.clone(), 1, |node| bare.neighbours(node).len() as f64);
+    let (clients, origins) = (
+        read_role(table, "clients", &mut pool)?,
+        read_role(table, "origins", &mut pool)?,
+    );
+    let hub = || {
+        highest(pool.nodes.clone(), 1, |node| {
+            bare.neighbours(node).len() as f64
+        })
+    };
     let roles = [
-        (Role::Client, clients.unwrap_or_else(|| (pool.nodes.clone(), true)), "c", "client_delay", None),
+        (
+            Role::Client,
+            clients.unwrap_or_else(|| (pool.nodes.clone(), true)),
+            "c",
+            "client_delay",
+            None,
+        ),
         (
             Role::Origin,
             origins.unwrap_or_else(|| (hub(), true)),
@@ -208,15 +286,26 @@ pub(super) fn build(
         let delay = table.read(delay_key, Field::delay_ms)?;
         let weight = weight.map(|weight| weight.number(0.0..=1e9)).transpose()?;
         for link in &mut sketch.links {
-            if link.ends.iter().any(|end| sketch.nodes[end.index()].role == role) {
+            if link
+                .ends
+                .iter()
+                .any(|end| sketch.nodes[end.index()].role == role)
+            {
                 link.delay_ms = delay.unwrap_or(link.delay_ms);
-                link.weight = weight.unwrap_or(if weights.is_some() { link.weight } else { link.delay_ms });
+                link.weight = weight.unwrap_or(if weights.is_some() {
+                    link.weight
+                } else {
+                    link.delay_ms
+                });
             }
         }
     }
     pool.purpose = "caches";
     if let Some(caches) = table.read("caches", |rule| pool.choose(rule))? {
-        let others = pool.nodes.iter().filter(|router| caches.binary_search(router).is_err());
+        let others = pool
+            .nodes
+            .iter()
+            .filter(|router| caches.binary_search(router).is_err());
         others.for_each(|router| sketch.sizes[router.index()] = Some(Capacity::Items(0)));
     }
     Ok(sketch)

@@ -55,15 +55,27 @@ impl Sketch {
         for (role, nodes) in [(Role::Client, &clients), (Role::Origin, &origins)] {
             if nodes.is_empty() {
                 let error = Error::new(format!("the network has no {}", role.name()));
-                return Err(blame(None, error.help("it needs at least one client and one origin")));
+                return Err(blame(
+                    None,
+                    error.help("it needs at least one client and one origin"),
+                ));
             }
         }
         if let Some([client, origin, culprit]) = reach::find_gap(&network, &clients, &origins) {
             let [client, origin] = [client, origin].map(|node| quote(network.name(node)));
-            let error = Error::new(format!("the origin {origin} is unreachable from the client {client}"));
-            return Err(blame(Some(culprit), error.help("join them by links; only routers forward")));
+            let error = Error::new(format!(
+                "the origin {origin} is unreachable from the client {client}"
+            ));
+            return Err(blame(
+                Some(culprit),
+                error.help("join them by links; only routers forward"),
+            ));
         }
-        Ok(Topology { network, sizes: self.sizes, is_random: seed.is_used() })
+        Ok(Topology {
+            network,
+            sizes: self.sizes,
+            is_random: seed.is_used(),
+        })
     }
 }
 
@@ -71,14 +83,29 @@ impl Sketch {
 fn read_scenario(table: &Section, inputs: &Inputs, seed: &Seed) -> Result<Sketch> {
     let name = table.need("name", "name = \"geant\"")?;
     let scenario: &Scenario = name.pick("scenario", &data::scenarios())?;
-    let map = map::read(&inputs.find_map(scenario).map_err(|error| name.blame(error))?)?;
-    let rules = Tree::parse(scenario.rules, Place::named(format!("the scenario {}", scenario.names[0])))?;
+    let map = map::read(
+        &inputs
+            .find_map(scenario)
+            .map_err(|error| name.blame(error))?,
+    )?;
+    let rules = Tree::parse(
+        scenario.rules,
+        Place::named(format!("the scenario {}", scenario.names[0])),
+    )?;
     let merged = table.over(&rules);
-    graph::build(map, &Field::new("topology".into(), &merged).section()?, inputs, seed, true)
+    graph::build(
+        map,
+        &Field::new("topology".into(), &merged).section()?,
+        inputs,
+        seed,
+        true,
+    )
 }
 
 pub(crate) fn read(table: &Section, inputs: &Inputs, seed: u64) -> Result<Topology> {
-    let kind = table.need("kind", "kind = \"tree\"")?.choice(&keys::TOPOLOGY.kinds())?;
+    let kind = table
+        .need("kind", "kind = \"tree\"")?
+        .choice(&keys::TOPOLOGY.kinds())?;
     table.allow(&[&keys::TOPOLOGY.names_for(kind)])?;
     let seed = &Seed::new(seed);
     let mut sketch = match kind {
@@ -86,10 +113,20 @@ pub(crate) fn read(table: &Section, inputs: &Inputs, seed: u64) -> Result<Topolo
         "tables" => tables::read(table, inputs)?,
         "scenario" => read_scenario(table, inputs, seed)?,
         "file" => {
-            let map = map::read(&table.need("path", "path = \"Geant2012.graphml\"")?.path(inputs)?)?;
+            let map = map::read(
+                &table
+                    .need("path", "path = \"Geant2012.graphml\"")?
+                    .path(inputs)?,
+            )?;
             graph::build(map, table, inputs, seed, true)?
         }
-        _ => graph::build(generate::read(table, kind, seed)?, table, inputs, seed, false)?,
+        _ => graph::build(
+            generate::read(table, kind, seed)?,
+            table,
+            inputs,
+            seed,
+            false,
+        )?,
     };
     attributes::read(table, inputs, &mut sketch)?;
     capacity::read(table, &mut sketch)?;

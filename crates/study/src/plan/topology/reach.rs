@@ -19,18 +19,40 @@ fn islands(network: &Network) -> Vec<Option<NodeId>> {
 }
 
 /// A client and an origin with no route between them, and the one of the two that looks to be at fault.
-pub(super) fn find_gap(network: &Network, clients: &[NodeId], origins: &[NodeId]) -> Option<[NodeId; 3]> {
+pub(super) fn find_gap(
+    network: &Network,
+    clients: &[NodeId],
+    origins: &[NodeId],
+) -> Option<[NodeId; 3]> {
     let islands = islands(network);
-    let beside = |node| network.neighbours(node).filter_map(|neighbour| islands[neighbour.index()]);
+    let beside = |node| {
+        network
+            .neighbours(node)
+            .filter_map(|neighbour| islands[neighbour.index()])
+    };
     let touches = |node, island| beside(node).any(|other| other == island);
-    if beside(clients[0]).any(|island| clients.iter().chain(origins).all(|&node| touches(node, island))) {
+    if beside(clients[0]).any(|island| {
+        clients
+            .iter()
+            .chain(origins)
+            .all(|&node| touches(node, island))
+    }) {
         return None;
     }
     origins.iter().find_map(|&origin| {
         let is_cut_off = |&client: &NodeId| {
-            network.link_between(client, origin).is_none() && !beside(client).any(|at| touches(origin, at))
+            network.link_between(client, origin).is_none()
+                && !beside(client).any(|at| touches(origin, at))
         };
         let client = clients.iter().copied().find(is_cut_off)?;
-        Some([client, origin, if clients.iter().all(is_cut_off) { origin } else { client }])
+        Some([
+            client,
+            origin,
+            if clients.iter().all(is_cut_off) {
+                origin
+            } else {
+                client
+            },
+        ])
     })
 }

@@ -51,11 +51,17 @@ pub(super) fn read_size(text: &str) -> Result<Capacity> {
 
 /// Only the names and roles: a row's other cells may name nodes further down.
 fn read_nodes(path: &Path) -> Result<Sketch> {
-    let mut table =
-        Table::open(path, vec![Column::required(NAME_HEADINGS), Column::required(&["role", "type"])])?;
+    let mut table = Table::open(
+        path,
+        vec![
+            Column::required(NAME_HEADINGS),
+            Column::required(&["role", "type"]),
+        ],
+    )?;
     let (mut sketch, mut lines) = (Sketch::default(), Vec::new());
     while table.advance()? {
-        limits::check_count(lines.len(), limits::NODES, "nodes").map_err(|error| error.at(&table.place()))?;
+        limits::check_count(lines.len(), limits::NODES, "nodes")
+            .map_err(|error| error.at(&table.place()))?;
         sketch.add(Node::new(table.text(0)?, table.parse(1, read_role)?));
         lines.push(table.lines().number());
     }
@@ -65,24 +71,41 @@ fn read_nodes(path: &Path) -> Result<Sketch> {
 
 fn read_links(path: &Path, names: &Names) -> Result<Vec<Link>> {
     let (mut rows, mut links, mut seen) = (LinkTable::open(path)?, Vec::new(), HashMap::new());
-    while let Some(LinkRow { ends, metrics, table }) = rows.next_row()? {
+    while let Some(LinkRow {
+        ends,
+        metrics,
+        table,
+    }) = rows.next_row()?
+    {
         let here = |error: Error| error.at(&table.place());
         limits::check_count(links.len(), limits::LINKS, "links").map_err(here)?;
-        let (a, b) = (names.find(ends[0]).map_err(here)?, names.find(ends[1]).map_err(here)?);
+        let (a, b) = (
+            names.find(ends[0]).map_err(here)?,
+            names.find(ends[1]).map_err(here)?,
+        );
         if a == b {
-            return Err(here(Error::new("this link joins a node to itself").help("remove it")));
+            return Err(here(
+                Error::new("this link joins a node to itself").help("remove it"),
+            ));
         }
         if metrics.delay_ms.is_none() && links.is_empty() {
-            log::warn!("{}: there is no column `delay_ms`; every link takes 1 ms", table.lines().file());
+            log::warn!(
+                "{}: there is no column `delay_ms`; every link takes 1 ms",
+                table.lines().file()
+            );
         }
         let delay = metrics.delay_ms.unwrap_or(1.0);
         match seen.insert((a.min(b), a.max(b)), (metrics, table.lines().number())) {
-            None => links
-                .push(capacity::as_mapped(Link::new(a, b, delay, metrics.weight.unwrap_or(delay)), &metrics)),
+            None => links.push(capacity::as_mapped(
+                Link::new(a, b, delay, metrics.weight.unwrap_or(delay)),
+                &metrics,
+            )),
             Some((first, _)) if first == metrics => {}
             Some((_, line)) => {
                 let error = Error::new(format!("line {line} gives this link other values"));
-                return Err(here(error.help("a link is the same both ways; list it once")));
+                return Err(here(
+                    error.help("a link is the same both ways; list it once"),
+                ));
             }
         }
     }

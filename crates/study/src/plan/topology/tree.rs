@@ -30,15 +30,28 @@ pub(super) fn read(table: &Section, kind: &str) -> Result<Sketch> {
     let origin_delay = table.or("origin_delay", delay, Field::delay_ms)?;
 
     let id = |index: u64| NodeId(index as u32);
-    let mut nodes: Vec<_> = (1..=routers).map(|n| Node::new(format!("r{n}"), Role::Router)).collect();
-    let mut links: Vec<_> = (1..routers).map(|n| Link::new(id((n - 1) / arity), id(n), delay, 1.0)).collect();
+    let mut nodes: Vec<_> = (1..=routers)
+        .map(|n| Node::new(format!("r{n}"), Role::Router))
+        .collect();
+    let mut links: Vec<_> = (1..routers)
+        .map(|n| Link::new(id((n - 1) / arity), id(n), delay, 1.0))
+        .collect();
     let choices = [("leaves", routers - leaves), ("all", 0)];
-    let first = table.or("clients", routers - leaves, |clients| clients.pick("choice", &choices))?;
-    let clients = (first..routers).map(|leaf| (leaf, format!("c{}", leaf + 1), Role::Client, client_delay));
-    for (router, name, role, delay) in clients.chain([(0, "o1".into(), Role::Origin, origin_delay)]) {
+    let first = table.or("clients", routers - leaves, |clients| {
+        clients.pick("choice", &choices)
+    })?;
+    let clients =
+        (first..routers).map(|leaf| (leaf, format!("c{}", leaf + 1), Role::Client, client_delay));
+    for (router, name, role, delay) in clients.chain([(0, "o1".into(), Role::Origin, origin_delay)])
+    {
         links.push(Link::new(id(router), id(nodes.len() as u64), delay, 1.0));
         nodes.push(Node::new(name, role));
     }
     let sizes = vec![None; nodes.len()];
-    Ok(Sketch { nodes, links, sizes, source: None })
+    Ok(Sketch {
+        nodes,
+        links,
+        sizes,
+        source: None,
+    })
 }

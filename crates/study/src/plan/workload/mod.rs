@@ -22,17 +22,23 @@ pub(super) fn read(
     network: &Network,
     seed: u64,
 ) -> Result<(Workload, Option<Span>, Option<Span>)> {
-    let kind = table.need("kind", "kind = \"zipf\"")?.choice(&keys::WORKLOAD.kinds())?;
+    let kind = table
+        .need("kind", "kind = \"zipf\"")?
+        .choice(&keys::WORKLOAD.kinds())?;
     table.allow(&[&keys::WORKLOAD.names_for(kind)])?;
     let workload = match kind {
         "trace" => Workload::Trace(read_trace(table, inputs, catalogue)?),
         "mixed" => Workload::Synthetic(read_mix(table, network, seed)?),
         _ => Workload::Synthetic(vec![class::read(table, kind, network, seed)?]),
     };
-    let warmup = table.or("warmup", Some(Span::Requests(0)), |warmup| match warmup.value() {
-        Value::Text(word) if word.starts_with(char::is_alphabetic) => warmup.choice(&["auto"]).map(|_| None),
-        Value::Text(_) => Ok(Some(Span::Seconds(warmup.seconds()?))),
-        _ => Ok(Some(Span::Requests(warmup.whole(0..=MOST_REQUESTS)?))),
+    let warmup = table.or("warmup", Some(Span::Requests(0)), |warmup| {
+        match warmup.value() {
+            Value::Text(word) if word.starts_with(char::is_alphabetic) => {
+                warmup.choice(&["auto"]).map(|_| None)
+            }
+            Value::Text(_) => Ok(Some(Span::Seconds(warmup.seconds()?))),
+            _ => Ok(Some(Span::Requests(warmup.whole(0..=MOST_REQUESTS)?))),
+        }
     })?;
     table.not_both("requests", "duration")?;
     let duration = table.read("duration", Field::period)?.map(Span::Seconds);
@@ -56,7 +62,9 @@ fn read_mix(table: &Section, network: &Network, seed: u64) -> Result<Vec<Class>>
         let field = table.need("name", "name = \"video\"")?;
         let name = field.text()?;
         let is_plain = name.starts_with(char::is_alphabetic)
-            && name.chars().all(|c| c.is_alphanumeric() || "-_".contains(c));
+            && name
+                .chars()
+                .all(|c| c.is_alphanumeric() || "-_".contains(c));
         if !is_plain || classes.iter().any(|class| class.name == name) {
             return Err(field
                 .error("this cannot head a column")
@@ -64,19 +72,29 @@ fn read_mix(table: &Section, network: &Network, seed: u64) -> Result<Vec<Class>>
         }
         let kind = table.or("kind", "zipf", |kind| kind.choice(&keys::CLASS.kinds()))?;
         table.allow(&[&keys::CLASS.names_for(kind)])?;
-        classes.push_mut(class::read(&table, kind, network, seed)?).name = name.into();
+        classes
+            .push_mut(class::read(&table, kind, network, seed)?)
+            .name = name.into();
     }
     if !(1..=MOST_CLASSES).contains(&classes.len()) {
-        return Err(list.error(format!("a mix has 1 to {MOST_CLASSES} classes")).help("add or remove some"));
+        return Err(list
+            .error(format!("a mix has 1 to {MOST_CLASSES} classes"))
+            .help("add or remove some"));
     }
     Ok(classes)
 }
 
-fn read_trace(table: &Section, inputs: &Inputs, catalogue: Option<Arc<Catalogue>>) -> Result<Replay> {
+fn read_trace(
+    table: &Section,
+    inputs: &Inputs,
+    catalogue: Option<Arc<Catalogue>>,
+) -> Result<Replay> {
     let mut spec = Spec::new(table.need("path", "path = \"trace.csv\"")?.path(inputs)?);
     spec.format = table.read("format", |format| format.pick("format", &Format::NAMES))?;
     spec.header = table.read("header", Field::flag)?;
-    spec.ticks_per_second = table.or("time_unit", 1.0, |unit| unit.pick("unit", &Spec::TIME_UNITS))?;
+    spec.ticks_per_second = table.or("time_unit", 1.0, |unit| {
+        unit.pick("unit", &Spec::TIME_UNITS)
+    })?;
     spec.slack = table.read("time_slack", Field::seconds)?;
     spec.rate = read_rate(table)?;
     for method in table.items("methods") {
@@ -108,8 +126,13 @@ pub(super) fn share_traces(points: &mut [super::Point]) {
     let mut traces: Vec<(u64, Vec<&mut Replay>)> = Vec::new();
     for point in points {
         let runs = point.replications * point.contenders.len() as u64;
-        let Workload::Trace(replay) = &mut point.scenario.workload else { continue };
-        match traces.iter().position(|trace| trace.1[0].spec == replay.spec) {
+        let Workload::Trace(replay) = &mut point.scenario.workload else {
+            continue;
+        };
+        match traces
+            .iter()
+            .position(|trace| trace.1[0].spec == replay.spec)
+        {
             Some(known) => {
                 traces[known].0 += runs;
                 traces[known].1.push(replay);
@@ -120,6 +143,8 @@ pub(super) fn share_traces(points: &mut [super::Point]) {
     }
     for (_, replays) in traces.into_iter().filter(|trace| trace.0 > 1) {
         let spool = Arc::default();
-        replays.into_iter().for_each(|replay| replay.spool = Some(Arc::clone(&spool)));
+        replays
+            .into_iter()
+            .for_each(|replay| replay.spool = Some(Arc::clone(&spool)));
     }
 }

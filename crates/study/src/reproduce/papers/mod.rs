@@ -32,15 +32,30 @@ pub(super) const SIZE: &str = "cache.size";
 const ALPHA: &str = "workload.alpha";
 const CONTENTS: &str = "workload.contents";
 
-pub(super) const HOPS: Measure =
-    Measure { title: "Mean distance (hops)", unit: " hops", of: |run| run.get("mean_hops") };
-const LATENCY: Measure =
-    Measure { title: "Mean round trip (ms)", unit: " ms", of: |run| run.get("latency_ms") };
-const HIT_RATIO: Measure =
-    Measure { title: "Hit ratio (%)", unit: "%", of: |run| Some(100.0 * run.get("hit_ratio")?) };
+pub(super) const HOPS: Measure = Measure {
+    title: "Mean distance (hops)",
+    unit: " hops",
+    of: |run| run.get("mean_hops"),
+};
+const LATENCY: Measure = Measure {
+    title: "Mean round trip (ms)",
+    unit: " ms",
+    of: |run| run.get("latency_ms"),
+};
+const HIT_RATIO: Measure = Measure {
+    title: "Hit ratio (%)",
+    unit: "%",
+    of: |run| Some(100.0 * run.get("hit_ratio")?),
+};
 
-pub(super) static PAPERS: [Paper; 6] =
-    [cache_filter::PAPER, lica::PAPER, pgbcs::PAPER, pbco::PAPER, cpul::PAPER, side_by_side::PAPER];
+pub(super) static PAPERS: [Paper; 6] = [
+    cache_filter::PAPER,
+    lica::PAPER,
+    pgbcs::PAPER,
+    pbco::PAPER,
+    cpul::PAPER,
+    side_by_side::PAPER,
+];
 
 pub(super) struct Paper {
     pub name: &'static str,

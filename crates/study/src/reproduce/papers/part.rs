@@ -31,19 +31,43 @@ pub(in crate::reproduce) struct Part {
 
 impl Length {
     fn seeds(self) -> usize {
-        if self == Self::Full { FULL_SEEDS } else { QUICK_SEEDS }
+        if self == Self::Full {
+            FULL_SEEDS
+        } else {
+            QUICK_SEEDS
+        }
     }
 }
 
 impl Part {
-    pub fn new(name: impl Into<String>, comment: impl Into<String>, requests: u64, pieces: &[&str]) -> Self {
+    pub fn new(
+        name: impl Into<String>,
+        comment: impl Into<String>,
+        requests: u64,
+        pieces: &[&str],
+    ) -> Self {
         let (name, comment, body) = (name.into(), comment.into(), pieces.join("\n"));
-        Self { name, map: None, requests, comment, top: String::new(), body, sweep: String::new() }
+        Self {
+            name,
+            map: None,
+            requests,
+            comment,
+            top: String::new(),
+            body,
+            sweep: String::new(),
+        }
     }
 
     pub fn text(&self) -> String {
-        let heading = if self.sweep.is_empty() { "" } else { "\n[sweep]\n" };
-        format!("# {}\n{}{}{heading}{}", self.comment, self.top, self.body, self.sweep)
+        let heading = if self.sweep.is_empty() {
+            ""
+        } else {
+            "\n[sweep]\n"
+        };
+        format!(
+            "# {}\n{}{}{heading}{}",
+            self.comment, self.top, self.body, self.sweep
+        )
     }
 
     pub fn needing(self, map: Option<&'static str>) -> Self {
@@ -62,13 +86,19 @@ impl Part {
         let requests = self.requests;
         self.with(&match length {
             Length::Full => format!("requests = {requests}"),
-            Length::Quick => format!("requests = {} # with --full, the paper's {requests}", requests / 5),
+            Length::Quick => format!(
+                "requests = {} # with --full, the paper's {requests}",
+                requests / 5
+            ),
         })
     }
 
     /// Puts it on a named scenario.
     pub fn on(self, map: &'static str) -> Self {
-        self.with(&format!("\n[topology]\nkind = \"scenario\"\nname = \"{map}\"")).needing(Some(map))
+        self.with(&format!(
+            "\n[topology]\nkind = \"scenario\"\nname = \"{map}\""
+        ))
+        .needing(Some(map))
     }
 
     /// Sweeps a key over a list.
@@ -98,11 +128,15 @@ impl Part {
 
     /// Whether its results, if there are any, have fewer requests than the paper's or too few seeds.
     pub fn was_cut_short(&self, evidence: &Evidence) -> bool {
-        let cases = evidence.cases(&self.name).map_or(Vec::new(), |cases| cases.0);
+        let cases = evidence
+            .cases(&self.name)
+            .map_or(Vec::new(), |cases| cases.0);
         cases.iter().any(|case| {
             case.rows.iter().any(|row| {
-                let played: f64 =
-                    [WARMUP_REQUESTS, REQUESTS].iter().filter_map(|metric| row.mean(metric)).sum();
+                let played: f64 = [WARMUP_REQUESTS, REQUESTS]
+                    .iter()
+                    .filter_map(|metric| row.mean(metric))
+                    .sum();
                 played < self.requests as f64 || case.runs(row.scheme()).len() < FULL_SEEDS
             })
         })

@@ -29,8 +29,10 @@ pub(super) const PAPER: Paper = Paper {
 const STUDY: &str = include_str!("../studies/pgbcs.toml");
 const SCHEMES: &str = "scheme = [\n  { name = \"pgbcs\", label = \"PGBCS\" },\n  \
     { name = \"lce\", label = \"LCE\" },\n  { name = \"betw\", label = \"Betw\" },\n";
-const CUMULATIVE: &str = "  { name = \"pgbcs\", counts = \"cumulative\", label = \"PGBCS (cumulative)\" },\n";
-const UNRESERVED: &str = "  { name = \"pgbcs\", reserve = false, label = \"PGBCS (nothing reserved)\" },\n";
+const CUMULATIVE: &str =
+    "  { name = \"pgbcs\", counts = \"cumulative\", label = \"PGBCS (cumulative)\" },\n";
+const UNRESERVED: &str =
+    "  { name = \"pgbcs\", reserve = false, label = \"PGBCS (nothing reserved)\" },\n";
 const SCALE_FREE: &str = "kind = \"scale-free\"\nrouters = 36";
 /// Other stand-ins for the paper's network: the name of the study, what to call it, and its table.
 const OTHER_NETWORKS: [(&str, &str, &str); 2] = [
@@ -39,7 +41,11 @@ const OTHER_NETWORKS: [(&str, &str, &str); 2] = [
         "a scale-free network with the origin on a random router",
         "kind = \"scale-free\"\nrouters = 36\norigins = { count = 1, by = \"random\" }",
     ),
-    ("grid", "a grid of 6 by 6", "kind = \"grid\"\nrows = 6\ncolumns = 6"),
+    (
+        "grid",
+        "a grid of 6 by 6",
+        "kind = \"grid\"\nrows = 6\ncolumns = 6",
+    ),
 ];
 /// 1,000 users, with 1,000 downloads of 10 chunks each.
 const REQUESTS: u64 = 10_000_000;
@@ -52,8 +58,11 @@ const OF_CAPACITY: Measure = Measure {
     unit: "%",
     of: |run| Some(100.0 * run.get("diversity")?),
 };
-const OF_CATALOGUE: Measure =
-    Measure { title: "Diversity (% of the catalogue)", unit: "%", of: share_of_catalogue };
+const OF_CATALOGUE: Measure = Measure {
+    title: "Diversity (% of the catalogue)",
+    unit: "%",
+    of: share_of_catalogue,
+};
 
 fn share_of_catalogue(run: Run) -> Option<f64> {
     let capacity = run.get("stored_items")? / run.get("utilisation")?;
@@ -102,10 +111,19 @@ const SWEEPS: [Sweep; 3] = [
 fn parts(length: Length) -> Vec<Part> {
     let part = |name: &str, comment: String, top: &str, network: &str| {
         let part = Part::new(name, comment, REQUESTS, &[top, STUDY]).shortened_if_quick(length);
-        part.with(&format!("\n[topology]\n{network}")).over_seeds(length).brief()
+        part.with(&format!("\n[topology]\n{network}"))
+            .over_seeds(length)
+            .brief()
     };
     let mut parts = Vec::new();
-    for Sweep { figure, study, key, values, .. } in SWEEPS {
+    for Sweep {
+        figure,
+        study,
+        key,
+        values,
+        ..
+    } in SWEEPS
+    {
         let sweep = part(
             study,
             format!("PGBCS's Figure {figure}."),
@@ -116,11 +134,21 @@ fn parts(length: Length) -> Vec<Part> {
     }
     let top = format!("engine = \"packet\"\n{SCHEMES}{CUMULATIVE}{UNRESERVED}]\n");
     parts.push(
-        part("packets", "PGBCS's default case, with PITs.".into(), &top, SCALE_FREE).over(RATE, "1000"),
+        part(
+            "packets",
+            "PGBCS's default case, with PITs.".into(),
+            &top,
+            SCALE_FREE,
+        )
+        .over(RATE, "1000"),
     );
     for (name, what, network) in OTHER_NETWORKS {
-        let other =
-            part(name, format!("PGBCS's default case, on {what}."), &format!("{SCHEMES}]\n"), network);
+        let other = part(
+            name,
+            format!("PGBCS's default case, on {what}."),
+            &format!("{SCHEMES}]\n"),
+            network,
+        );
         parts.push(other.over(RATE, "300, 1000, 3000"));
     }
     parts
@@ -136,11 +164,26 @@ struct Reading {
 impl Reading {
     fn all(measures: &[(&str, Measure)]) -> Vec<(String, Self)> {
         let mut all = Vec::new();
-        for (counts, pgbcs) in [("cumulative counts", "PGBCS (cumulative)"), ("pending counts", "PGBCS")] {
-            for (rate_name, rate) in [("1,000 downloads a second", 1000.0), ("10 downloads a second", 10.0)] {
+        for (counts, pgbcs) in [
+            ("cumulative counts", "PGBCS (cumulative)"),
+            ("pending counts", "PGBCS"),
+        ] {
+            for (rate_name, rate) in [
+                ("1,000 downloads a second", 1000.0),
+                ("10 downloads a second", 10.0),
+            ] {
                 for &(name, measure) in measures {
-                    let names = [counts, rate_name, name].into_iter().filter(|name| !name.is_empty());
-                    all.push((listed(names), Self { pgbcs, rate, measure }));
+                    let names = [counts, rate_name, name]
+                        .into_iter()
+                        .filter(|name| !name.is_empty());
+                    all.push((
+                        listed(names),
+                        Self {
+                            pgbcs,
+                            rate,
+                            measure,
+                        },
+                    ));
                 }
             }
         }
@@ -177,19 +220,43 @@ fn judge(evidence: &Evidence, found: &mut Findings) {
     });
     for sweep in &SWEEPS {
         let leads = [
-            ('a', Reading::all(&[("", HIT_RATIO)]), Higher, "a higher hit ratio"),
+            (
+                'a',
+                Reading::all(&[("", HIT_RATIO)]),
+                Higher,
+                "a higher hit ratio",
+            ),
             ('b', Reading::all(&[("", HOPS)]), Lower, "fewer hops"),
             // Its two readings divide every scheme's figure by the same number.
-            ('c', Reading::all(&[("", OF_CATALOGUE)]), Higher, "more diversity"),
+            (
+                'c',
+                Reading::all(&[("", OF_CATALOGUE)]),
+                Higher,
+                "more diversity",
+            ),
         ];
         for (letter, readings, better, advantage) in leads {
-            let text = format!("PGBCS has {advantage} than LCE and Betw, whatever {}.", sweep.what);
+            let text = format!(
+                "PGBCS has {advantage} than LCE and Betw, whatever {}.",
+                sweep.what
+            );
             found.under(&readings, claim(sweep, letter, text), |reading| {
-                reading.cases(evidence, sweep)?.always(reading.pgbcs, better, &RIVALS, reading.measure)
+                reading.cases(evidence, sweep)?.always(
+                    reading.pgbcs,
+                    better,
+                    &RIVALS,
+                    reading.measure,
+                )
             });
-            for (rate, detail) in [(1000.0, "1,000 downloads a second"), (10.0, "10 downloads a second")] {
+            for (rate, detail) in [
+                (1000.0, "1,000 downloads a second"),
+                (10.0, "10 downloads a second"),
+            ] {
                 found.plot(&format!("Fig {}{letter}", sweep.figure), detail, || {
-                    evidence.cases(sweep.study)?.at(RATE, rate)?.curves(sweep.key, readings[0].1.measure)
+                    evidence
+                        .cases(sweep.study)?
+                        .at(RATE, rate)?
+                        .curves(sweep.key, readings[0].1.measure)
                 });
             }
         }
@@ -215,17 +282,38 @@ fn judge(evidence: &Evidence, found: &mut Findings) {
 }
 
 fn trends(evidence: &Evidence, found: &mut Findings, sweep: &Sweep) {
-    let diversity = if sweep.key == ALPHA { Lower } else { sweep.hit_ratio };
+    let diversity = if sweep.key == ALPHA {
+        Lower
+    } else {
+        sweep.hit_ratio
+    };
     let panels = [
-        ('a', Reading::all(&[("", HIT_RATIO)]), sweep.hit_ratio, "hit ratio"),
-        ('b', Reading::all(&[("", HOPS)]), sweep.hit_ratio.opposite(), "hop count"),
+        (
+            'a',
+            Reading::all(&[("", HIT_RATIO)]),
+            sweep.hit_ratio,
+            "hit ratio",
+        ),
+        (
+            'b',
+            Reading::all(&[("", HOPS)]),
+            sweep.hit_ratio.opposite(),
+            "hop count",
+        ),
         ('c', Reading::of_diversity(), diversity, "diversity"),
     ];
     for (letter, readings, side, name) in panels {
         let is_lce_level = (sweep.key, letter) == (ALPHA, 'c');
-        let (whose, rivals) =
-            if is_lce_level { ("PGBCS's and Betw's", &RIVALS[1..]) } else { ("Each scheme's", &RIVALS[..]) };
-        let text = format!("{whose} {name} {} as {} grows.", side.choose("falls", "rises"), sweep.what);
+        let (whose, rivals) = if is_lce_level {
+            ("PGBCS's and Betw's", &RIVALS[1..])
+        } else {
+            ("Each scheme's", &RIVALS[..])
+        };
+        let text = format!(
+            "{whose} {name} {} as {} grows.",
+            side.choose("falls", "rises"),
+            sweep.what
+        );
         found.under(&readings, claim(sweep, letter, text), |reading| {
             reading.cases(evidence, sweep)?.trend(
                 sweep.key,
@@ -238,7 +326,8 @@ fn trends(evidence: &Evidence, found: &mut Findings, sweep: &Sweep) {
 }
 
 fn leads_in_all_three(cases: &Cases, pgbcs: &str) -> Option<Finding> {
-    let lead = |side, measure, phrase| Some(cases.always(pgbcs, side, &RIVALS, measure)?.about(phrase));
+    let lead =
+        |side, measure, phrase| Some(cases.always(pgbcs, side, &RIVALS, measure)?.about(phrase));
     let both = lead(Higher, HIT_RATIO, "In hit ratio,")?.and(lead(Lower, HOPS, "In hops,")?);
     Some(both.and(lead(Higher, OF_CATALOGUE, "In diversity,")?))
 }
@@ -260,26 +349,41 @@ fn all_three(evidence: &Evidence, found: &mut Findings) {
             true => "None of those gives all three leads".into(),
             false => format!("PGBCS has all three leads {}", listed(leads)),
         };
-        Some(format!("We also tried pending counts on {networks}, at three rates. {result}."))
+        Some(format!(
+            "We also tried pending counts on {networks}, at three rates. {result}."
+        ))
     };
     let claim = Claim::new(
         "Section 4.2",
         "In the default case, PGBCS leads in hit ratio, hops and diversity at once.",
     );
-    found.under(&Reading::all(&[("", HOPS)]), claim.turning_on(GUESS).explained(elsewhere()), |reading| {
-        leads_in_all_three(&reading.cases(evidence, &SWEEPS[0])?.at(SIZE, 100.0)?, reading.pgbcs)
-    });
+    found.under(
+        &Reading::all(&[("", HOPS)]),
+        claim.turning_on(GUESS).explained(elsewhere()),
+        |reading| {
+            leads_in_all_three(
+                &reading.cases(evidence, &SWEEPS[0])?.at(SIZE, 100.0)?,
+                reading.pgbcs,
+            )
+        },
+    );
 }
 
 fn lce_diversity(evidence: &Evidence, found: &mut Findings) {
     let level = claim(
         &SWEEPS[2],
         'c',
-        "LCE's diversity is almost unchanged from α = 0.5 to 1, which we take to be within 10%.".into(),
+        "LCE's diversity is almost unchanged from α = 0.5 to 1, which we take to be within 10%."
+            .into(),
     );
     found.as_stated(level, || {
         let at = |alpha| {
-            evidence.cases("alphas")?.at(RATE, 1000.0)?.at(ALPHA, alpha)?.only()?.sample("LCE", OF_CATALOGUE)
+            evidence
+                .cases("alphas")?
+                .at(RATE, 1000.0)?
+                .at(ALPHA, alpha)?
+                .only()?
+                .sample("LCE", OF_CATALOGUE)
         };
         let change = at(1.0)?.paired(&at(0.5)?, |last, first| 100.0 * (last / first - 1.0))?;
         Some(Finding {
@@ -301,7 +405,11 @@ fn default_case(evidence: &Evidence, found: &mut Findings) {
         found.key_figure(
             &format!("{name} in the default case, at {in_words} downloads a second"),
             &format!("PGBCS has {published}"),
-            || instant(rate)?.only()?.figures_of(&["PGBCS (cumulative)", "PGBCS", "Betw", "LCE"], measure),
+            || {
+                instant(rate)?
+                    .only()?
+                    .figures_of(&["PGBCS (cumulative)", "PGBCS", "Betw", "LCE"], measure)
+            },
         );
     }
     let mut studies = vec![
@@ -320,10 +428,25 @@ fn default_case(evidence: &Evidence, found: &mut Findings) {
                 let figures = [HIT_RATIO, HOPS, OF_CATALOGUE]
                     .map(|measure| case.mean(scheme, measure).map_or("-".into(), short));
                 let rate = case.value(RATE).map_or("-".into(), |rate| rate.to_string());
-                rows.push([format!("{name}: {scheme}"), rate].into_iter().chain(figures).collect());
+                rows.push(
+                    [format!("{name}: {scheme}"), rate]
+                        .into_iter()
+                        .chain(figures)
+                        .collect(),
+                );
             }
         }
     }
-    let headings = ["run", "downloads/s", "hit %", "hops", "diversity, % of the catalogue"];
-    found.table("The default case, in both engines and on other networks", &headings, rows);
+    let headings = [
+        "run",
+        "downloads/s",
+        "hit %",
+        "hops",
+        "diversity, % of the catalogue",
+    ];
+    found.table(
+        "The default case, in both engines and on other networks",
+        &headings,
+        rows,
+    );
 }

@@ -31,8 +31,19 @@ const LIST: &str = "scheme.cache-filter.list_ratio";
 
 const CF: &str = "Cache-Filter";
 const RARE: &str = "Prob(0.01)";
-const ALL: [&str; 11] =
-    [CF, "LCD", "MCD", "Betw", "ProbCache", "ProbCache+", RARE, "Prob(0.3)", "Prob(0.7)", "PCSL", "LCE"];
+const ALL: [&str; 11] = [
+    CF,
+    "LCD",
+    "MCD",
+    "Betw",
+    "ProbCache",
+    "ProbCache+",
+    RARE,
+    "Prob(0.3)",
+    "Prob(0.7)",
+    "PCSL",
+    "LCE",
+];
 
 const IMPLIED_RATE: &str = "170 requests a second";
 const STATED_RATE: &str = "1,000 requests a second";
@@ -40,7 +51,10 @@ const STATED_RATE: &str = "1,000 requests a second";
 const ATT_READINGS: [(&str, &str); 3] = [
     (IMPLIED_RATE, "att"),
     (STATED_RATE, "att-stated-rate"),
-    ("1,000 requests a second and the file's metrics", "att-file-metrics"),
+    (
+        "1,000 requests a second and the file's metrics",
+        "att-file-metrics",
+    ),
 ];
 
 struct Network {
@@ -55,63 +69,131 @@ struct Network {
     eviction_cut: f64,
 }
 
-const TREE: Network =
-    Network { part: "tree", name: "the tree", half: 'a', readings: &[("", "tree")], eviction_cut: 99.13 };
-const ATT: Network =
-    Network { part: "att", name: "AT&T", half: 'b', readings: &ATT_READINGS, eviction_cut: 98.20 };
+const TREE: Network = Network {
+    part: "tree",
+    name: "the tree",
+    half: 'a',
+    readings: &[("", "tree")],
+    eviction_cut: 99.13,
+};
+const ATT: Network = Network {
+    part: "att",
+    name: "AT&T",
+    half: 'b',
+    readings: &ATT_READINGS,
+    eviction_cut: 98.20,
+};
 
-const SERVER_HITS: Measure =
-    Measure { title: "Server hit ratio (%)", unit: "%", of: |run| Some(100.0 * run.get("origin_ratio")?) };
+const SERVER_HITS: Measure = Measure {
+    title: "Server hit ratio (%)",
+    unit: "%",
+    of: |run| Some(100.0 * run.get("origin_ratio")?),
+};
 const EVICTIONS: Measure = Measure {
     title: "Evictions (1/s)",
     unit: " a second",
     of: |run| {
-        Some(run.get(if run.scheme() == "mcd" { "insertions" } else { "evictions" })? / run.get("seconds")?)
+        Some(
+            run.get(if run.scheme() == "mcd" {
+                "insertions"
+            } else {
+                "evictions"
+            })? / run.get("seconds")?,
+        )
     },
 };
 
 fn parts(length: Length) -> Vec<Part> {
     let on_tree = |name: &str, what: &str, schemes| {
-        let pieces = [schemes, include_str!("../../studies/cache-filter-tree.toml")];
-        Part::new(name, format!("Cache-Filter's {what}, on the tree."), 3_520_000, &pieces).replicated(length)
+        let pieces = [
+            schemes,
+            include_str!("../../studies/cache-filter-tree.toml"),
+        ];
+        Part::new(
+            name,
+            format!("Cache-Filter's {what}, on the tree."),
+            3_520_000,
+            &pieces,
+        )
+        .replicated(length)
     };
     let on_att = |name: &str, what: &str, requests, pieces: &[&str]| {
-        let part = Part::new(name, format!("Cache-Filter's {what}, on AT&T."), requests, pieces);
+        let part = Part::new(
+            name,
+            format!("Cache-Filter's {what}, on AT&T."),
+            requests,
+            pieces,
+        );
         part.over_seeds(length).needing(Some("as7018"))
     };
     let implied = |name, what, schemes| {
-        on_att(name, what, 1_870_000, &[schemes, include_str!("../../studies/cache-filter-att.toml")])
+        on_att(
+            name,
+            what,
+            1_870_000,
+            &[schemes, include_str!("../../studies/cache-filter-att.toml")],
+        )
     };
     let stated = |name, what| {
-        on_att(name, what, 11_000_000, &[SCHEMES, include_str!("../../studies/cache-filter-att-stated.toml")])
+        on_att(
+            name,
+            what,
+            11_000_000,
+            &[
+                SCHEMES,
+                include_str!("../../studies/cache-filter-att-stated.toml"),
+            ],
+        )
     };
     let lists = "0.1, 0.2, 0.4, 0.7, 1, 10";
     vec![
         on_tree("tree", "Table 4 and Figures 5a, 8a and 9a", SCHEMES),
-        on_tree("tree-lists", "Figure 4", ALONE).over(LIST, lists).brief(),
+        on_tree("tree-lists", "Figure 4", ALONE)
+            .over(LIST, lists)
+            .brief(),
         on_tree("tree-sizes", "Figure 6a", SCHEMES)
             .over(SIZE, "10, 20, 30, 40, 50, 60, 70, 80, 90, 100")
             .brief(),
-        on_tree("tree-alphas", "Figure 7a", SCHEMES).over(ALPHA, "0.5, 0.7, 0.9, 1.1, 1.3, 1.5").brief(),
+        on_tree("tree-alphas", "Figure 7a", SCHEMES)
+            .over(ALPHA, "0.5, 0.7, 0.9, 1.1, 1.3, 1.5")
+            .brief(),
         implied("att", "Table 5 and Figures 5b, 8b and 9b", SCHEMES),
         stated("att-stated-rate", "Table 5 at the stated rate").brief(),
-        stated("att-file-metrics", "Table 5 with the file's metrics").with("weight = \"file\"").brief(),
-        implied("att-lists", "Figure 4", ALONE).over(LIST, lists).brief(),
-        implied("att-sizes", "Figure 6b", SCHEMES).over(SIZE, "10, 40, 70, 100").brief(),
-        implied("att-alphas", "Figure 7b", SCHEMES).over(ALPHA, "0.5, 0.8, 1.2, 1.5").brief(),
+        stated("att-file-metrics", "Table 5 with the file's metrics")
+            .with("weight = \"file\"")
+            .brief(),
+        implied("att-lists", "Figure 4", ALONE)
+            .over(LIST, lists)
+            .brief(),
+        implied("att-sizes", "Figure 6b", SCHEMES)
+            .over(SIZE, "10, 40, 70, 100")
+            .brief(),
+        implied("att-alphas", "Figure 7b", SCHEMES)
+            .over(ALPHA, "0.5, 0.8, 1.2, 1.5")
+            .brief(),
     ]
 }
 
 /// How much less Cache-Filter's figure is than LCE's, in %.
 fn saving(case: &Case, measure: Measure) -> Option<Sample> {
-    case.sample(CF, measure)?.paired(&case.sample("LCE", measure)?, |ours, lce| 100.0 * (1.0 - ours / lce))
+    case.sample(CF, measure)?
+        .paired(&case.sample("LCE", measure)?, |ours, lce| {
+            100.0 * (1.0 - ours / lce)
+        })
 }
 
 fn judge(evidence: &Evidence, found: &mut Findings) {
     for (network, published) in [(&TREE, "17.15%"), (&ATT, "17.07%")] {
-        found.key_figure(&format!("Hops saved against LCE, on {}", network.name), published, || {
-            Some(format!("{:.2}%", saving(&evidence.cases(network.part)?.only()?, HOPS)?.mean()))
-        });
+        found.key_figure(
+            &format!("Hops saved against LCE, on {}", network.name),
+            published,
+            || {
+                Some(format!(
+                    "{:.2}%",
+                    saving(&evidence.cases(network.part)?.only()?, HOPS)?.mean()
+                ))
+            },
+        );
     }
     tables::table_4(evidence, found);
     figures::judge(evidence, found, &TREE);

@@ -28,8 +28,10 @@ const TABLE_5: Published = Published {
     list_evictions: 95.06,
 };
 
-const LIST_EVICTIONS: Measure =
-    Measure { of: |run| Some(run.get("list_evictions")? / run.get("seconds")?), ..EVICTIONS };
+const LIST_EVICTIONS: Measure = Measure {
+    of: |run| Some(run.get("list_evictions")? / run.get("seconds")?),
+    ..EVICTIONS
+};
 /// The servers' requests, as a share of the 1,000 a second that the paper states.
 const SERVER_HITS_OF_STATED: Measure = Measure {
     of: |run| Some(100.0 * run.get("origin_hits")? / (1000.0 * run.get("seconds")?)),
@@ -56,22 +58,39 @@ impl Published {
 
     fn evictions(&self, case: &Case) -> Vec<Pair> {
         let ours = case.sample(CF, LIST_EVICTIONS);
-        let lists = Pair { name: "the filter lists".into(), ours, published: self.list_evictions };
-        self.column(2, case, EVICTIONS).into_iter().chain([lists]).collect()
+        let lists = Pair {
+            name: "the filter lists".into(),
+            ours,
+            published: self.list_evictions,
+        };
+        self.column(2, case, EVICTIONS)
+            .into_iter()
+            .chain([lists])
+            .collect()
     }
 
     /// The whole table, with a column of server hit ratios for each of `server_hits`.
     fn rows_beside(&self, case: Option<Case>, server_hits: &[Measure]) -> Vec<Vec<String>> {
         let Some(case) = case else { return Vec::new() };
         let mut columns = vec![self.distances(&case)];
-        columns.extend(server_hits.iter().map(|&measure| self.server_hits(&case, measure)));
+        columns.extend(
+            server_hits
+                .iter()
+                .map(|&measure| self.server_hits(&case, measure)),
+        );
         columns.push(self.evictions(&case));
         let cell = |pair: &Pair| beside(pair.ours.as_ref().map(Sample::mean), pair.published);
         let row = |(index, name): (usize, &str)| {
-            let cells = columns.iter().map(|column| column.get(index).map_or(String::new(), cell));
+            let cells = columns
+                .iter()
+                .map(|column| column.get(index).map_or(String::new(), cell));
             [name.into()].into_iter().chain(cells).collect()
         };
-        ALL.into_iter().chain(["filter lists"]).enumerate().map(row).collect()
+        ALL.into_iter()
+            .chain(["filter lists"])
+            .enumerate()
+            .map(row)
+            .collect()
     }
 }
 
@@ -79,7 +98,10 @@ impl Published {
 pub(super) fn table_4(evidence: &Evidence, found: &mut Findings) {
     let case = || evidence.cases("tree")?.only();
     let claim = |what, within| {
-        Claim::new("Table 4", format!("The {what} on the tree are as in the table, within {within}."))
+        Claim::new(
+            "Table 4",
+            format!("The {what} on the tree are as in the table, within {within}."),
+        )
     };
     found.as_stated(claim("distances", "0.03 hops"), || {
         near(TABLE_4.distances(&case()?), HOPS.unit, |_| 0.03)
@@ -88,7 +110,9 @@ pub(super) fn table_4(evidence: &Evidence, found: &mut Findings) {
         near(TABLE_4.server_hits(&case()?, SERVER_HITS), "%", |_| 1.0)
     });
     found.as_stated(claim("eviction rates", "8%"), || {
-        near(TABLE_4.evictions(&case()?), EVICTIONS.unit, |rate| 0.08 * rate)
+        near(TABLE_4.evictions(&case()?), EVICTIONS.unit, |rate| {
+            0.08 * rate
+        })
     });
     found.table(
         "Table 4, on the tree, with the paper's figures in brackets",
@@ -112,25 +136,44 @@ fn rate_proof() -> Option<String> {
 
 pub(super) fn table_5(evidence: &Evidence, found: &mut Findings) {
     let case = |study: &str| evidence.cases(study)?.only();
-    let claim = |what| Claim::new("Table 5", format!("The {what} on AT&T are as in the table."));
+    let claim = |what| {
+        Claim::new(
+            "Table 5",
+            format!("The {what} on AT&T are as in the table."),
+        )
+    };
     let distances = || count_within(&TABLE_5.distances(&case("att")?), 0.02);
     let evictions = || count_within(&TABLE_5.evictions(&case("att")?), 0.08);
     found.key_figure("Table 5's distances", "3.62 to 4.37 hops", || {
         Some(format!("{} within 2%", distances()?))
     });
     found.key_figure("Table 5's eviction rates", "4.26 to 578 a second", || {
-        Some(format!("{} within 8%, at 170 requests a second", evictions()?))
+        Some(format!(
+            "{} within 8%, at 170 requests a second",
+            evictions()?
+        ))
     });
 
     found.under(&ATT_READINGS, claim("distances"), |study| {
         near(TABLE_5.distances(&case(study)?), HOPS.unit, within_close)
     });
     found.under(&ATT_READINGS, claim("eviction rates"), |study| {
-        near(TABLE_5.evictions(&case(study)?), EVICTIONS.unit, within_close)
+        near(
+            TABLE_5.evictions(&case(study)?),
+            EVICTIONS.unit,
+            within_close,
+        )
     });
-    let rate = Claim::new("Table 5", "At the stated 1,000 requests a second, LCE evicts 578 items a second.");
+    let rate = Claim::new(
+        "Table 5",
+        "At the stated 1,000 requests a second, LCE evicts 578 items a second.",
+    );
     found.as_stated(rate.impossible_because(rate_proof()), || {
-        close([case("att-stated-rate")?.sample("LCE", EVICTIONS)], [578.11], EVICTIONS.unit)
+        close(
+            [case("att-stated-rate")?.sample("LCE", EVICTIONS)],
+            [578.11],
+            EVICTIONS.unit,
+        )
     });
     found.summarise("Table 5's distances and evictions", &[ReproducedUnderAReading, ImpossibleAsStated], || {
         Some(format!(
@@ -141,8 +184,10 @@ pub(super) fn table_5(evidence: &Evidence, found: &mut Findings) {
         ))
     });
 
-    let mut readings =
-        vec![("170 requests a second, as a share of the stated 1,000", ("att", SERVER_HITS_OF_STATED))];
+    let mut readings = vec![(
+        "170 requests a second, as a share of the stated 1,000",
+        ("att", SERVER_HITS_OF_STATED),
+    )];
     readings.extend(ATT_READINGS.map(|(name, study)| (name, (study, SERVER_HITS))));
     let ratios = |measure| {
         let pairs = TABLE_5.server_hits(&case("att")?, measure);
@@ -161,15 +206,32 @@ pub(super) fn table_5(evidence: &Evidence, found: &mut Findings) {
             + " Prob(0.01) is still filling its caches, so it is the most sensitive to the true rate and warm-up. \
                Having 17 of the users make all the requests matches the table less well."
     });
-    found.under(&readings, claim("server hit ratios").explained(note), |&(study, measure)| {
-        near(TABLE_5.server_hits(&case(study)?, measure), "%", within_close)
-    });
+    found.under(
+        &readings,
+        claim("server hit ratios").explained(note),
+        |&(study, measure)| {
+            near(
+                TABLE_5.server_hits(&case(study)?, measure),
+                "%",
+                within_close,
+            )
+        },
+    );
     found.summarise("Table 5's server hit ratios", &[NotReproduced], || {
-        Some(format!("Table 5's server hit ratios do not reproduce. {}", explanation()?))
+        Some(format!(
+            "Table 5's server hit ratios do not reproduce. {}",
+            explanation()?
+        ))
     });
     found.table(
         "Table 5, on AT&T at 170 requests a second, with the paper's figures in brackets",
-        &["scheme", "hops", "server hit %", "server hits, % of 1,000/s", "evictions/s"],
+        &[
+            "scheme",
+            "hops",
+            "server hit %",
+            "server hits, % of 1,000/s",
+            "evictions/s",
+        ],
         TABLE_5.rows_beside(case("att"), &[SERVER_HITS, SERVER_HITS_OF_STATED]),
     );
 }

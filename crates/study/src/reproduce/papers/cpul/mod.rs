@@ -35,20 +35,25 @@ pub(super) const PAPER: Paper = Paper {
 
 const STUDY: &str = include_str!("../../studies/cpul.toml");
 const SCHEMES: &str = include_str!("../../studies/cpul-schemes.toml");
-const PACKET_SCHEMES: &str =
-    "scheme = [{ name = \"lce\", label = \"CCN (packets)\" }, { name = \"mpc\", label = \"MPC (packets)\" }]";
+const PACKET_SCHEMES: &str = "scheme = [{ name = \"lce\", label = \"CCN (packets)\" }, { name = \"mpc\", label = \"MPC (packets)\" }]";
 const RIVALS: [&str; 2] = ["CCN", "MPC"];
 const READINGS: [(&str, &str); 2] = [("covering copies", "CPUL"), ("one copy", "CPUL (one copy)")];
 /// For claims on storage: CPUL's label, and those of CCN and MPC.
 const STORAGE_READINGS: [(&str, (&str, [&str; 2])); 3] = [
-    ("covering copies and rivals that store packets", ("CPUL", ["CCN (packets)", "MPC (packets)"])),
+    (
+        "covering copies and rivals that store packets",
+        ("CPUL", ["CCN (packets)", "MPC (packets)"]),
+    ),
     (READINGS[0].0, (READINGS[0].1, RIVALS)),
     (READINGS[1].0, (READINGS[1].1, RIVALS)),
 ];
 const GUESS: &str = "how MPC works";
 
-const STORED: Measure =
-    Measure { title: "Data stored (MB)", unit: " MB", of: |run| Some(run.get("stored_bytes")? / 1e6) };
+const STORED: Measure = Measure {
+    title: "Data stored (MB)",
+    unit: " MB",
+    of: |run| Some(run.get("stored_bytes")? / 1e6),
+};
 const EQUATION_6: Measure = Measure {
     title: "Share in use × hit ratio",
     unit: "",
@@ -60,7 +65,11 @@ const EQUATION_7: Measure = Measure {
     of: |run| {
         // Where no content fits, nothing is in use and nothing hits.
         let in_use = run.get("utilisation")?;
-        Some(if in_use > 0.0 { run.get("hit_ratio")? / in_use } else { 0.0 })
+        Some(if in_use > 0.0 {
+            run.get("hit_ratio")? / in_use
+        } else {
+            0.0
+        })
     },
 };
 
@@ -75,22 +84,50 @@ struct Sweep {
     side: Side,
 }
 
-const BY_SIZE: Sweep =
-    Sweep { study: "sizes", key: SIZE, first_figure: 4, what: "the cache size", side: Higher };
-const BY_CONTENTS: Sweep =
-    Sweep { study: "contents", key: CONTENTS, first_figure: 9, what: "the number of contents", side: Lower };
+const BY_SIZE: Sweep = Sweep {
+    study: "sizes",
+    key: SIZE,
+    first_figure: 4,
+    what: "the cache size",
+    side: Higher,
+};
+const BY_CONTENTS: Sweep = Sweep {
+    study: "contents",
+    key: CONTENTS,
+    first_figure: 9,
+    what: "the number of contents",
+    side: Lower,
+};
 
 /// These studies are short, so they always run in full.
 fn parts(_: Length) -> Vec<Part> {
-    let sizes = (1..=10).map(|tenths| format!("\"{tenths}0 MB\"")).collect::<Vec<_>>().join(", ");
+    let sizes = (1..=10)
+        .map(|tenths| format!("\"{tenths}0 MB\""))
+        .collect::<Vec<_>>()
+        .join(", ");
     let mut parts = Vec::new();
-    for (Sweep { study, key, first_figure, .. }, values) in
-        [(BY_SIZE, &*sizes), (BY_CONTENTS, "10, 20, 30, 40, 50")]
+    for (
+        Sweep {
+            study,
+            key,
+            first_figure,
+            ..
+        },
+        values,
+    ) in [(BY_SIZE, &*sizes), (BY_CONTENTS, "10, 20, 30, 40, 50")]
     {
         let comment = format!("CPUL's Figures {first_figure} to {}.", first_figure + 4);
         let whole = Part::new(study, comment, 20_000, &[SCHEMES, STUDY]).with("warmup = 10000");
-        let comment = format!("CPUL's Figure {}, with rivals that store packets.", first_figure + 1);
-        let in_packets = Part::new(format!("{study}-packets"), comment, 20_000, &[PACKET_SCHEMES, STUDY]);
+        let comment = format!(
+            "CPUL's Figure {}, with rivals that store packets.",
+            first_figure + 1
+        );
+        let in_packets = Part::new(
+            format!("{study}-packets"),
+            comment,
+            20_000,
+            &[PACKET_SCHEMES, STUDY],
+        );
         let in_packets = in_packets.with("warmup = 20000\nchunks = 10");
         parts.extend([whole, in_packets].map(|part| part.over(key, values).brief()));
     }
@@ -100,7 +137,11 @@ fn parts(_: Length) -> Vec<Part> {
 impl Sweep {
     /// Its cases, with the rivals that store packets.
     fn with_packets(self, evidence: &Evidence) -> Option<Cases<'_>> {
-        Some(evidence.cases(self.study)?.with_schemes_of(evidence.cases(&format!("{}-packets", self.study))))
+        Some(
+            evidence
+                .cases(self.study)?
+                .with_schemes_of(evidence.cases(&format!("{}-packets", self.study))),
+        )
     }
 }
 
@@ -142,7 +183,14 @@ fn judge(evidence: &Evidence, found: &mut Findings) {
         Some("The paper ranks MPC differently against CCN and CPUL in several plots, but we had to guess how MPC works.".into())
     });
     for sweep in [BY_SIZE, BY_CONTENTS] {
-        let plots = [(0, HIT_RATIO), (1, STORED), (2, HOPS), (3, LATENCY), (4, EQUATION_6), (4, EQUATION_7)];
+        let plots = [
+            (0, HIT_RATIO),
+            (1, STORED),
+            (2, HOPS),
+            (3, LATENCY),
+            (4, EQUATION_6),
+            (4, EQUATION_7),
+        ];
         for (offset, measure) in plots {
             found.plot(
                 &format!("Fig {}", sweep.first_figure + offset),

@@ -5,7 +5,13 @@ use super::*;
 
 const HOP_COUNTS: [(&str, Measure); 2] = [
     ("the user's link counted", HOPS),
-    ("the user's link not counted", Measure { of: |run| Some(run.get("mean_hops")? - 1.0), ..HOPS }),
+    (
+        "the user's link not counted",
+        Measure {
+            of: |run| Some(run.get("mean_hops")? - 1.0),
+            ..HOPS
+        },
+    ),
 ];
 
 /// A case for which the paper gives numbers.
@@ -28,23 +34,42 @@ const LARGEST: Point = Point {
     megabytes: 2000,
     phrase: "With caches of 2,000 MB",
 };
-const USUAL: Point =
-    Point { figure: 5, sweep: "alphas", key: ALPHA, value: 0.8, megabytes: 1000, phrase: "At α = 0.8" };
+const USUAL: Point = Point {
+    figure: 5,
+    sweep: "alphas",
+    key: ALPHA,
+    value: 0.8,
+    megabytes: 1000,
+    phrase: "At α = 0.8",
+};
 
 impl Point {
     fn case<'a>(self, evidence: &'a Evidence, reading: &Reading) -> Option<Case<'a>> {
-        reading.cases(evidence, self.sweep)?.at(self.key, self.value)?.only()
+        reading
+            .cases(evidence, self.sweep)?
+            .at(self.key, self.value)?
+            .only()
     }
 
     /// ProbCache's figure with whole downloads, and with the probability that the paper states.
     fn probcache(self, evidence: &Evidence, measure: Measure) -> Option<f64> {
-        evidence.cases(self.sweep)?.at(self.key, self.value)?.only()?.mean("ProbCache", measure)
+        evidence
+            .cases(self.sweep)?
+            .at(self.key, self.value)?
+            .only()?
+            .mean("ProbCache", measure)
     }
 
     /// Says that a proof about ProbCache holds for the cited one too, if that has the lower figure.
     fn cited_probcache(self, evidence: &Evidence, measure: Measure) -> Option<String> {
-        let case = evidence.cases("cited-probcache")?.at(SIZE, self.megabytes as f64)?.only()?;
-        let (cited, stated) = (case.mean("ProbCache", measure)?, self.probcache(evidence, measure)?);
+        let case = evidence
+            .cases("cited-probcache")?
+            .at(SIZE, self.megabytes as f64)?
+            .only()?;
+        let (cited, stated) = (
+            case.mean("ProbCache", measure)?,
+            self.probcache(evidence, measure)?,
+        );
         let (cited_figure, stated_figure, unit) = (short(cited), short(stated), measure.unit);
         (cited < stated).then(|| {
             format!("The ProbCache that the paper cites does better than this one, with {cited_figure}{unit} against {stated_figure}{unit}, so \
@@ -53,13 +78,23 @@ impl Point {
     }
 
     fn claim(self, letter: char, rest: &str) -> Claim {
-        Claim::new(format!("Fig {}{letter}", self.figure), format!("{}, {rest}.", self.phrase))
+        Claim::new(
+            format!("Fig {}{letter}", self.figure),
+            format!("{}, {rest}.", self.phrase),
+        )
     }
 
     /// Combines LICA's figure with a rival's, seed by seed.
-    fn margin(self, evidence: &Evidence, reading: &Reading, rival: &str, combine: Margin) -> Option<Sample> {
+    fn margin(
+        self,
+        evidence: &Evidence,
+        reading: &Reading,
+        rival: &str,
+        combine: Margin,
+    ) -> Option<Sample> {
         let case = self.case(evidence, reading)?;
-        case.sample("LICA", reading.measure)?.paired(&case.sample(rival, reading.measure)?, combine)
+        case.sample("LICA", reading.measure)?
+            .paired(&case.sample(rival, reading.measure)?, combine)
     }
 }
 
@@ -90,7 +125,13 @@ pub(super) fn judge(evidence: &Evidence, found: &mut Findings) {
 
 fn own_figures(evidence: &Evidence, found: &mut Findings) {
     let best = Optimum::with_caches_of(LARGEST.megabytes);
-    let larger = |measure| evidence.cases("larger-caches")?.only()?.mean("LICA", measure).map(short);
+    let larger = |measure| {
+        evidence
+            .cases("larger-caches")?
+            .only()?
+            .mean("LICA", measure)
+            .map(short)
+    };
     let tenfold = || {
         Some(format!(
             "With caches ten times the stated size, LICA takes {} hops with the user's link, and the origin sends {}%, so the paper may \
@@ -100,7 +141,9 @@ fn own_figures(evidence: &Evidence, found: &mut Findings) {
         ))
     };
     let test = |reading: &Reading, published| {
-        let ours = LARGEST.case(evidence, reading)?.sample("LICA", reading.measure);
+        let ours = LARGEST
+            .case(evidence, reading)?
+            .sample("LICA", reading.measure);
         close([ours], [published], reading.measure.unit)
     };
     let proof = (best.hops - 1.0 > 1.89).then(|| {
@@ -111,8 +154,13 @@ fn own_figures(evidence: &Evidence, found: &mut Findings) {
             best.hops - 1.0,
         )
     });
-    let claim = LARGEST.claim('b', "LICA takes 1.89 hops").impossible_because(proof).explained(tenfold());
-    found.under(&Reading::all(&HOP_COUNTS, false), claim, |reading| test(reading, 1.89));
+    let claim = LARGEST
+        .claim('b', "LICA takes 1.89 hops")
+        .impossible_because(proof)
+        .explained(tenfold());
+    found.under(&Reading::all(&HOP_COUNTS, false), claim, |reading| {
+        test(reading, 1.89)
+    });
 
     let of_crossings = best.origin_share / (1.89 + 1.0);
     let proof = (of_crossings > 7.8).then(|| {
@@ -127,7 +175,9 @@ fn own_figures(evidence: &Evidence, found: &mut Findings) {
         .claim('c', "the origin sends 7.8% of the traffic")
         .impossible_because(proof)
         .explained(tenfold());
-    found.under(&Reading::all(&ORIGIN_SHARES, false), claim, |reading| test(reading, 7.8));
+    found.under(&Reading::all(&ORIGIN_SHARES, false), claim, |reading| {
+        test(reading, 7.8)
+    });
     found.summarise("LICA's own figures", &[ReproducedUnderAReading, ImpossibleAsStated], || {
         Some(format!(
             "Its 1.89 hops and its 7.8% from the origin are out of reach with the stated caches and whole downloads, \
@@ -143,7 +193,11 @@ fn own_figures(evidence: &Evidence, found: &mut Findings) {
 fn over_probcache(evidence: &Evidence, found: &mut Findings) {
     let mut judge = |point: Point, claim, measures: &[_], margin, published, unit| {
         found.under(&Reading::all(measures, false), claim, |reading| {
-            close([point.margin(evidence, reading, "ProbCache", margin)], [published], unit)
+            close(
+                [point.margin(evidence, reading, "ProbCache", margin)],
+                [published],
+                unit,
+            )
         });
     };
     let claim = USUAL.claim('a', "LICA's hit ratio is 82.1% higher than ProbCache's");
@@ -160,11 +214,20 @@ fn over_probcache(evidence: &Evidence, found: &mut Findings) {
             ))
         });
         let tenfold = || {
-            let case = evidence.cases("larger-caches")?.at(SIZE, 10.0 * point.megabytes as f64)?.only()?;
+            let case = evidence
+                .cases("larger-caches")?
+                .at(SIZE, 10.0 * point.megabytes as f64)?
+                .only()?;
             let lead = FEWER(case.mean("LICA", HOPS)?, case.mean("ProbCache", HOPS)?);
-            Some(format!("With caches ten times the stated size, LICA's lead is {} hops.", short(lead)))
+            Some(format!(
+                "With caches ten times the stated size, LICA's lead is {} hops.",
+                short(lead)
+            ))
         };
-        let claim = point.claim('b', &format!("LICA takes {published} fewer hops than ProbCache"));
+        let claim = point.claim(
+            'b',
+            &format!("LICA takes {published} fewer hops than ProbCache"),
+        );
         judge(
             point,
             claim.impossible_because(proof).explained(tenfold()),
@@ -177,9 +240,14 @@ fn over_probcache(evidence: &Evidence, found: &mut Findings) {
 
     let proof = || {
         let best = Optimum::with_caches_of(USUAL.megabytes);
-        let by_packets = PERCENT_OF(best.origin_share, USUAL.probcache(evidence, SHARE_OF_PACKETS)?);
-        let by_links =
-            PERCENT_OF(best.origin_share_of_crossings(), USUAL.probcache(evidence, SHARE_OF_CROSSINGS)?);
+        let by_packets = PERCENT_OF(
+            best.origin_share,
+            USUAL.probcache(evidence, SHARE_OF_PACKETS)?,
+        );
+        let by_links = PERCENT_OF(
+            best.origin_share_of_crossings(),
+            USUAL.probcache(evidence, SHARE_OF_CROSSINGS)?,
+        );
         let cited = USUAL.cited_probcache(evidence, SHARE_OF_PACKETS)?;
         (by_packets.min(by_links) > 53.6).then(|| {
             format!(
@@ -188,27 +256,58 @@ fn over_probcache(evidence: &Evidence, found: &mut Findings) {
             )
         })
     };
-    let claim = USUAL.claim('c', "the origin's share under LICA is 53.6% of that under ProbCache");
-    judge(USUAL, claim.impossible_because(proof()), &ORIGIN_SHARES, PERCENT_OF, 53.6, "%");
+    let claim = USUAL.claim(
+        'c',
+        "the origin's share under LICA is 53.6% of that under ProbCache",
+    );
+    judge(
+        USUAL,
+        claim.impossible_because(proof()),
+        &ORIGIN_SHARES,
+        PERCENT_OF,
+        53.6,
+        "%",
+    );
 }
 
 fn over_wave_and_cls(evidence: &Evidence, found: &mut Findings) {
-    let text = "LICA's hit ratio is 37.4, 41.4, 33.5 and 33.2% higher than CLS's at the four cache sizes.";
-    found.under(&Reading::all(&HIT_RATIOS, true), Claim::new("Fig 4a", text).turning_on(GUESS), |reading| {
-        let gain = |value| Point { value, ..LARGEST }.margin(evidence, reading, reading.cls, PERCENT_HIGHER);
-        close([500.0, 1000.0, 1500.0, 2000.0].map(gain), [37.4, 41.4, 33.5, 33.2], "%")
-    });
-    let mut judge =
-        |point: Point, letter, text: &str, measures: &[(&str, Measure)], margin, published: [f64; 2]| {
-            for (rival, published) in ["WAVE", "CLS"].into_iter().zip(published) {
-                let text = text.replace("{figure}", &published.to_string()).replace("{rival}", rival);
-                let claim = point.claim(letter, &text).turning_on(GUESS);
-                found.under(&Reading::all(measures, rival == "CLS"), claim, |reading| {
-                    let rival = if rival == "CLS" { reading.cls } else { rival };
-                    close([point.margin(evidence, reading, rival, margin)], [published], reading.measure.unit)
-                });
-            }
-        };
+    let text =
+        "LICA's hit ratio is 37.4, 41.4, 33.5 and 33.2% higher than CLS's at the four cache sizes.";
+    found.under(
+        &Reading::all(&HIT_RATIOS, true),
+        Claim::new("Fig 4a", text).turning_on(GUESS),
+        |reading| {
+            let gain = |value| {
+                Point { value, ..LARGEST }.margin(evidence, reading, reading.cls, PERCENT_HIGHER)
+            };
+            close(
+                [500.0, 1000.0, 1500.0, 2000.0].map(gain),
+                [37.4, 41.4, 33.5, 33.2],
+                "%",
+            )
+        },
+    );
+    let mut judge = |point: Point,
+                     letter,
+                     text: &str,
+                     measures: &[(&str, Measure)],
+                     margin,
+                     published: [f64; 2]| {
+        for (rival, published) in ["WAVE", "CLS"].into_iter().zip(published) {
+            let text = text
+                .replace("{figure}", &published.to_string())
+                .replace("{rival}", rival);
+            let claim = point.claim(letter, &text).turning_on(GUESS);
+            found.under(&Reading::all(measures, rival == "CLS"), claim, |reading| {
+                let rival = if rival == "CLS" { reading.cls } else { rival };
+                close(
+                    [point.margin(evidence, reading, rival, margin)],
+                    [published],
+                    reading.measure.unit,
+                )
+            });
+        }
+    };
     let fewer_hops = "LICA takes {figure} fewer hops than {rival}";
     judge(LARGEST, 'b', fewer_hops, &ONLY_HOPS, FEWER, [0.74, 0.65]);
     let text = "LICA's hit ratio is {figure}% higher than {rival}'s";

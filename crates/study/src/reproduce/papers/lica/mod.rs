@@ -44,17 +44,25 @@ const PARTIAL_REQUESTS: u64 = 19_980_469;
 const GUESS: &str = "how WAVE and CLS work";
 
 /// The ending of each reading's studies.
-const DOWNLOAD_READINGS: [(&str, &str); 2] = [("whole downloads", ""), ("partial downloads", "-partial")];
-const CLS_READINGS: [(&str, &str); 2] =
-    [("CLS's threshold from the origin", "CLS"), ("CLS's threshold from the user", "CLS (from the user)")];
+const DOWNLOAD_READINGS: [(&str, &str); 2] =
+    [("whole downloads", ""), ("partial downloads", "-partial")];
+const CLS_READINGS: [(&str, &str); 2] = [
+    ("CLS's threshold from the origin", "CLS"),
+    ("CLS's threshold from the user", "CLS (from the user)"),
+];
 
-const MEAN_OF_ROUTERS: Measure =
-    Measure { title: "Mean of the routers' hit ratios (%)", unit: "%", of: mean_of_routers };
+const MEAN_OF_ROUTERS: Measure = Measure {
+    title: "Mean of the routers' hit ratios (%)",
+    unit: "%",
+    of: mean_of_routers,
+};
 /// Every hop ends at a router, which looks the request up, except a last hop to the origin.
 const HITS_PER_LOOKUP: Measure = Measure {
     title: "Hits for each lookup (%)",
     unit: "%",
-    of: |run| Some(100.0 * run.get("cache_hits")? / (run.get("request_hops")? - run.get("origin_hits")?)),
+    of: |run| {
+        Some(100.0 * run.get("cache_hits")? / (run.get("request_hops")? - run.get("origin_hits")?))
+    },
 };
 const SHARE_OF_PACKETS: Measure = Measure {
     title: "Origin's share of the Data (%)",
@@ -67,14 +75,22 @@ const SHARE_OF_CROSSINGS: Measure = Measure {
     of: |run| Some(100.0 * run.get("origin_hits")? / run.get("content_hops")?),
 };
 
-const HIT_RATIOS: [(&str, Measure); 2] =
-    [("the mean of the routers' ratios", MEAN_OF_ROUTERS), ("hits over lookups", HITS_PER_LOOKUP)];
-const ORIGIN_SHARES: [(&str, Measure); 2] =
-    [("each packet counted once", SHARE_OF_PACKETS), ("each link counted", SHARE_OF_CROSSINGS)];
+const HIT_RATIOS: [(&str, Measure); 2] = [
+    ("the mean of the routers' ratios", MEAN_OF_ROUTERS),
+    ("hits over lookups", HITS_PER_LOOKUP),
+];
+const ORIGIN_SHARES: [(&str, Measure); 2] = [
+    ("each packet counted once", SHARE_OF_PACKETS),
+    ("each link counted", SHARE_OF_CROSSINGS),
+];
 const ONLY_HOPS: [(&str, Measure); 1] = [("", HOPS)];
 
 fn mean_of_routers(run: Run) -> Option<f64> {
-    let ratios = run.row()?.nodes.iter().filter_map(|node| find(node, "hit_ratio"));
+    let ratios = run
+        .row()?
+        .nodes
+        .iter()
+        .filter_map(|node| find(node, "hit_ratio"));
     Some(100.0 * Sample::of(ratios.map(|ratio| Some(ratio.mean)))?.mean())
 }
 
@@ -82,23 +98,45 @@ fn parts(length: Length) -> Vec<Part> {
     let (without_wave, with_wave) = (format!("{SCHEMES}]\n"), format!("{SCHEMES}{WAVE}]\n"));
     let wave_alone = format!("scheme = [\n{WAVE}]\n");
     let whole = |name, comment| {
-        Part::new(name, comment, DOWNLOADS, &[&without_wave, STUDY]).shortened_if_quick(Length::Full)
+        Part::new(name, comment, DOWNLOADS, &[&without_wave, STUDY])
+            .shortened_if_quick(Length::Full)
     };
     let sweeps = [
-        (4, "sizes", SIZE, r#""500 MB", "1000 MB", "1500 MB", "2000 MB""#),
+        (
+            4,
+            "sizes",
+            SIZE,
+            r#""500 MB", "1000 MB", "1500 MB", "2000 MB""#,
+        ),
         (5, "alphas", ALPHA, "0.5, 0.6, 0.7, 0.8, 0.9, 1.0"),
     ];
     let mut parts = Vec::new();
     for (number, name, key, values) in sweeps {
         let comment = |what| format!("LICA's Figure {number}: {what}.");
         let chunked = |ending, what, requests, schemes: &str| {
-            let part = Part::new(format!("{name}{ending}"), comment(what), requests, &[schemes, STUDY]);
+            let part = Part::new(
+                format!("{name}{ending}"),
+                comment(what),
+                requests,
+                &[schemes, STUDY],
+            );
             part.shortened_if_quick(length).with("chunks = 10")
         };
         let three = [
             whole(name, comment("whole downloads, with a content as one item")),
-            chunked("-wave", "WAVE, with whole downloads", 10 * DOWNLOADS, &wave_alone),
-            chunked("-partial", "partial downloads", PARTIAL_REQUESTS, &with_wave).with("retention = 0.5"),
+            chunked(
+                "-wave",
+                "WAVE, with whole downloads",
+                10 * DOWNLOADS,
+                &wave_alone,
+            ),
+            chunked(
+                "-partial",
+                "partial downloads",
+                PARTIAL_REQUESTS,
+                &with_wave,
+            )
+            .with("retention = 0.5"),
         ];
         parts.extend(three.map(|part| part.over_seeds(length).over(key, values)));
     }
@@ -111,7 +149,10 @@ fn parts(length: Length) -> Vec<Part> {
         "cited-probcache",
         "ProbCache as in the work that the paper cites, with no fixed probability.",
         DOWNLOADS,
-        &["scheme = [{ name = \"probcache\", label = \"ProbCache\" }]\n", STUDY],
+        &[
+            "scheme = [{ name = \"probcache\", label = \"ProbCache\" }]\n",
+            STUDY,
+        ],
     );
     let cited = cited.shortened_if_quick(Length::Full).over_seeds(length);
     parts.push(cited.over(SIZE, r#""1000 MB", "2000 MB""#).brief());
@@ -130,14 +171,26 @@ struct Reading {
 impl Reading {
     /// Every combination. CLS is read both ways only in a claim that is about it.
     fn all(measures: &[(&str, Measure)], is_about_cls: bool) -> Vec<(String, Self)> {
-        let cls_readings = if is_about_cls { &CLS_READINGS[..] } else { &[("", "CLS")] };
+        let cls_readings = if is_about_cls {
+            &CLS_READINGS[..]
+        } else {
+            &[("", "CLS")]
+        };
         let mut all = Vec::new();
         for (downloads_name, downloads) in DOWNLOAD_READINGS {
             for &(measure_name, measure) in measures {
                 for &(cls_name, cls) in cls_readings {
-                    let names =
-                        [downloads_name, measure_name, cls_name].into_iter().filter(|name| !name.is_empty());
-                    all.push((listed(names), Self { downloads, measure, cls }));
+                    let names = [downloads_name, measure_name, cls_name]
+                        .into_iter()
+                        .filter(|name| !name.is_empty());
+                    all.push((
+                        listed(names),
+                        Self {
+                            downloads,
+                            measure,
+                            cls,
+                        },
+                    ));
                 }
             }
         }
@@ -151,7 +204,11 @@ impl Reading {
 
 /// The cases of a study, with WAVE's runs if it has a study of its own.
 fn cases<'a>(evidence: &'a Evidence, study: &str) -> Option<Cases<'a>> {
-    Some(evidence.cases(study)?.with_schemes_of(evidence.cases(&format!("{study}-wave"))))
+    Some(
+        evidence
+            .cases(study)?
+            .with_schemes_of(evidence.cases(&format!("{study}-wave"))),
+    )
 }
 
 /// One panel of Figures 4 and 5.
@@ -164,8 +221,18 @@ struct Panel {
 }
 
 const PANELS: [Panel; 3] = [
-    Panel { letter: 'a', measures: &HIT_RATIOS, better: Higher, advantage: "a higher hit ratio" },
-    Panel { letter: 'b', measures: &ONLY_HOPS, better: Lower, advantage: "fewer hops" },
+    Panel {
+        letter: 'a',
+        measures: &HIT_RATIOS,
+        better: Higher,
+        advantage: "a higher hit ratio",
+    },
+    Panel {
+        letter: 'b',
+        measures: &ONLY_HOPS,
+        better: Lower,
+        advantage: "fewer hops",
+    },
     Panel {
         letter: 'c',
         measures: &ORIGIN_SHARES,
@@ -173,11 +240,18 @@ const PANELS: [Panel; 3] = [
         advantage: "a lower share from the origin",
     },
 ];
-const SWEEPS: [(u32, &str, &str, &str); 2] = [(4, "sizes", SIZE, "cache size"), (5, "alphas", ALPHA, "α")];
+const SWEEPS: [(u32, &str, &str, &str); 2] =
+    [(4, "sizes", SIZE, "cache size"), (5, "alphas", ALPHA, "α")];
 
 fn leads(evidence: &Evidence, found: &mut Findings, panels: &[&Panel], rival: &'static str) {
     for (number, sweep, _, what) in SWEEPS {
-        for Panel { letter, measures, better, advantage } in panels {
+        for Panel {
+            letter,
+            measures,
+            better,
+            advantage,
+        } in panels
+        {
             let claim = Claim::new(
                 format!("Fig {number}{letter}"),
                 format!("LICA has {advantage} than {rival} at every {what}."),
@@ -185,7 +259,9 @@ fn leads(evidence: &Evidence, found: &mut Findings, panels: &[&Panel], rival: &'
             let claim = claim.turning_on((rival != "ProbCache").then_some(GUESS));
             found.under(&Reading::all(measures, rival == "CLS"), claim, |reading| {
                 let rival = if rival == "CLS" { reading.cls } else { rival };
-                reading.cases(evidence, sweep)?.always("LICA", *better, &[rival], reading.measure)
+                reading
+                    .cases(evidence, sweep)?
+                    .always("LICA", *better, &[rival], reading.measure)
             });
         }
     }
@@ -212,11 +288,26 @@ fn judge(evidence: &Evidence, found: &mut Findings) {
                 .into()
         })
     });
-    for (scheme, published) in [("LICA", "1.89"), ("CLS", "2.54"), ("WAVE", "2.63"), ("ProbCache", "2.98")] {
-        found.key_figure(&format!("{scheme}'s hops with caches of 2,000 MB"), published, || {
-            let hops = cases(evidence, "sizes")?.at(SIZE, 2000.0)?.only()?.mean(scheme, HOPS)?;
-            Some(format!("{hops:.2}, or {:.2} without the user's link", hops - 1.0))
-        });
+    for (scheme, published) in [
+        ("LICA", "1.89"),
+        ("CLS", "2.54"),
+        ("WAVE", "2.63"),
+        ("ProbCache", "2.98"),
+    ] {
+        found.key_figure(
+            &format!("{scheme}'s hops with caches of 2,000 MB"),
+            published,
+            || {
+                let hops = cases(evidence, "sizes")?
+                    .at(SIZE, 2000.0)?
+                    .only()?
+                    .mean(scheme, HOPS)?;
+                Some(format!(
+                    "{hops:.2}, or {:.2} without the user's link",
+                    hops - 1.0
+                ))
+            },
+        );
     }
     margins::judge(evidence, found);
 
@@ -232,9 +323,16 @@ fn judge(evidence: &Evidence, found: &mut Findings) {
     let sizes = cases(evidence, "sizes").map_or(Vec::new(), |cases| cases.0);
     let schemes = ["LICA", "CLS", CLS_READINGS[1].1, "WAVE", "ProbCache"];
     let row = |case: &Case| {
-        let hops =
-            schemes.map(|scheme| case.mean(scheme, HOPS).map_or("-".into(), |hops| format!("{hops:.3}")));
-        Some([format!("{} MB", case.value(SIZE)?)].into_iter().chain(hops).collect())
+        let hops = schemes.map(|scheme| {
+            case.mean(scheme, HOPS)
+                .map_or("-".into(), |hops| format!("{hops:.3}"))
+        });
+        Some(
+            [format!("{} MB", case.value(SIZE)?)]
+                .into_iter()
+                .chain(hops)
+                .collect(),
+        )
     };
     found.table(
         "Hops, with whole downloads",

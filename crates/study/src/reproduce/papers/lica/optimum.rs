@@ -7,7 +7,11 @@
 use hopcache_sim::workload::Zipf;
 
 const LEVELS: u64 = 5;
-const DEMAND: Zipf = Zipf { contents: 10_000, alpha: 0.8, shift: 0.0 };
+const DEMAND: Zipf = Zipf {
+    contents: 10_000,
+    alpha: 0.8,
+    shift: 0.0,
+};
 const CONTENT_MB: u64 = 10;
 
 pub(super) struct Optimum {
@@ -19,9 +23,17 @@ pub(super) struct Optimum {
 
 impl Optimum {
     pub fn with_caches_of(megabytes: u64) -> Self {
-        let weight_of = |contents: u64| (1..=contents).map(|rank| DEMAND.weight(rank as f64)).sum::<f64>();
-        let beyond = |caches| 1.0 - weight_of(caches * megabytes / CONTENT_MB) / weight_of(DEMAND.contents);
-        Self { hops: (0..=LEVELS).map(beyond).sum(), origin_share: 100.0 * beyond(LEVELS) }
+        let weight_of = |contents: u64| {
+            (1..=contents)
+                .map(|rank| DEMAND.weight(rank as f64))
+                .sum::<f64>()
+        };
+        let beyond =
+            |caches| 1.0 - weight_of(caches * megabytes / CONTENT_MB) / weight_of(DEMAND.contents);
+        Self {
+            hops: (0..=LEVELS).map(beyond).sum(),
+            origin_share: 100.0 * beyond(LEVELS),
+        }
     }
 
     /// The least share of the link crossings that are the origin's, in %. A hit crosses at most five links.
@@ -37,12 +49,21 @@ mod tests {
 
     #[test]
     fn the_closed_form_is_the_bound_and_what_the_best_placement_gives() {
-        let text = format!("bound = true\nscheme = ['best-fixed']\n{}requests = 200000", super::super::STUDY);
+        let text = format!(
+            "bound = true\nscheme = ['best-fixed']\n{}requests = 200000",
+            super::super::STUDY
+        );
         let study = Study::parse(&text, "s.toml".as_ref(), &[], &Default::default()).unwrap();
         let results = study.run(&RunOptions::default()).unwrap();
-        let (figure, optimum) =
-            (|column| results.rows()[0].value(column).unwrap(), Optimum::with_caches_of(1000));
-        assert!((figure("bound_hops") - optimum.hops).abs() < 0.005, "{}", figure("bound_hops"));
+        let (figure, optimum) = (
+            |column| results.rows()[0].value(column).unwrap(),
+            Optimum::with_caches_of(1000),
+        );
+        assert!(
+            (figure("bound_hops") - optimum.hops).abs() < 0.005,
+            "{}",
+            figure("bound_hops")
+        );
         assert!((100.0 * figure("origin_ratio") - optimum.origin_share).abs() < 0.5);
     }
 }

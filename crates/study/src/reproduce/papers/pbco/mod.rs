@@ -33,7 +33,8 @@ pub(super) const PAPER: Paper = Paper {
 const STUDY: &str = include_str!("../../studies/pbco.toml");
 /// The end of a list of schemes.
 const RIVAL_SCHEMES: &str = include_str!("../../studies/pbco-rivals.toml");
-const AS_IN_THE_PAPER: &str = "name = \"pbco\", ask = \"all\", count_asks = false, ties = \"recent\"";
+const AS_IN_THE_PAPER: &str =
+    "name = \"pbco\", ask = \"all\", count_asks = false, ties = \"recent\"";
 const BUDGET: &str = "cache.budget";
 
 struct Map {
@@ -43,10 +44,26 @@ struct Map {
 }
 
 const MAPS: [Map; 4] = [
-    Map { scenario: "geant", name: "GEANT", caches: 19 },
-    Map { scenario: "wide", name: "WIDE", caches: 13 },
-    Map { scenario: "as1221", name: "AS1221", caches: 104 },
-    Map { scenario: "as1755", name: "AS1755", caches: 87 },
+    Map {
+        scenario: "geant",
+        name: "GEANT",
+        caches: 19,
+    },
+    Map {
+        scenario: "wide",
+        name: "WIDE",
+        caches: 13,
+    },
+    Map {
+        scenario: "as1221",
+        name: "AS1221",
+        caches: 104,
+    },
+    Map {
+        scenario: "as1755",
+        name: "AS1755",
+        caches: 87,
+    },
 ];
 
 /// One way to read the paper's study.
@@ -59,13 +76,30 @@ struct Reading {
     size: &'static str,
 }
 
-const TOTAL: Reading = Reading { pbco: "PBCO", ending: "", size: BUDGET };
-const SLOWER: Reading = Reading { pbco: "PBCO (120 s)", ..TOTAL };
-const PER_ROUTER: Reading = Reading { pbco: "PBCO", ending: "-per-router", size: SIZE };
+const TOTAL: Reading = Reading {
+    pbco: "PBCO",
+    ending: "",
+    size: BUDGET,
+};
+const SLOWER: Reading = Reading {
+    pbco: "PBCO (120 s)",
+    ..TOTAL
+};
+const PER_ROUTER: Reading = Reading {
+    pbco: "PBCO",
+    ending: "-per-router",
+    size: SIZE,
+};
 const READINGS: [(&str, Reading); 4] = [
     ("a total cache", TOTAL),
     ("a total cache and filters every 120 s", SLOWER),
-    ("a total cache and our default parameters", Reading { pbco: "PBCO (our defaults)", ..TOTAL }),
+    (
+        "a total cache and our default parameters",
+        Reading {
+            pbco: "PBCO (our defaults)",
+            ..TOTAL
+        },
+    ),
     ("that cache for each router", PER_ROUTER),
 ];
 
@@ -78,8 +112,14 @@ impl Reading {
 
 fn parts(length: Length) -> Vec<Part> {
     let mut parts = Vec::new();
-    for Map { scenario, caches, .. } in MAPS {
-        let for_total = format!("{AS_IN_THE_PAPER}, list_ratio = {}, filter_ratio = {caches}", 5 * caches);
+    for Map {
+        scenario, caches, ..
+    } in MAPS
+    {
+        let for_total = format!(
+            "{AS_IN_THE_PAPER}, list_ratio = {}, filter_ratio = {caches}",
+            5 * caches
+        );
         let total = format!(
             "scheme = [\n  {{ {for_total}, label = \"PBCO\" }},\n  {{ {for_total}, period = 120, label = \"PBCO (120 s)\" }},\n  \
              {{ name = \"pbco\", label = \"PBCO (our defaults)\" }},\n{RIVAL_SCHEMES}\n[cache]\nbudget = \"1%\"\n"
@@ -99,7 +139,9 @@ fn parts(length: Length) -> Vec<Part> {
             };
             let sizes = part("sizes", "PBCO's Figures 2 to 4, and its tables.");
             parts.push(sizes.over(reading.size, r#""0.1%", "0.5%", "1%", "2%", "5%""#));
-            parts.push(part("alphas", "PBCO's Figures 5 to 7.").over(ALPHA, "0.6, 0.8, 1.0, 1.2, 1.4"));
+            parts.push(
+                part("alphas", "PBCO's Figures 5 to 7.").over(ALPHA, "0.6, 0.8, 1.0, 1.2, 1.4"),
+            );
         }
     }
     parts

@@ -40,7 +40,14 @@ struct Column {
 
 impl Column {
     const fn new(index: usize, unit: &'static str, of: fn(Run) -> Option<f64>) -> Self {
-        Self { index, measure: Measure { title: "", unit, of } }
+        Self {
+            index,
+            measure: Measure {
+                title: "",
+                unit,
+                of,
+            },
+        }
     }
 
     fn pairs(self, evidence: &Evidence, reading: &Reading) -> Vec<Pair> {
@@ -48,7 +55,9 @@ impl Column {
         for (map, published) in MAPS.chunks(1).zip(PUBLISHED) {
             let cases = reading.cases(evidence, map, "sizes");
             for (size, row) in SIZES.into_iter().zip(published) {
-                let case = cases.as_ref().and_then(|cases| cases.at(reading.size, size)?.only());
+                let case = cases
+                    .as_ref()
+                    .and_then(|cases| cases.at(reading.size, size)?.only());
                 let ours = case.and_then(|case| case.sample(reading.pbco, self.measure));
                 pairs.push(Pair {
                     name: format!("{} at {size}%", map[0].name),
@@ -67,7 +76,11 @@ impl Column {
 
     fn judge(self, evidence: &Evidence, found: &mut Findings, claim: Claim) {
         found.under(&READINGS, claim, |reading| {
-            near(self.pairs(evidence, reading), self.measure.unit, within_close)
+            near(
+                self.pairs(evidence, reading),
+                self.measure.unit,
+                within_close,
+            )
         });
     }
 }
@@ -96,9 +109,15 @@ pub(super) fn judge(evidence: &Evidence, found: &mut Findings) {
     let columns = COLUMNS.map(|column| column.pairs(evidence, &TOTAL));
     let row = |index: usize| {
         let cell = |column: &Vec<Pair>| {
-            Some(beside(Some(column[index].ours.as_ref()?.mean()), column[index].published))
+            Some(beside(
+                Some(column[index].ours.as_ref()?.mean()),
+                column[index].published,
+            ))
         };
-        [Some(columns[0][index].name.clone())].into_iter().chain(columns.iter().map(cell)).collect()
+        [Some(columns[0][index].name.clone())]
+            .into_iter()
+            .chain(columns.iter().map(cell))
+            .collect()
     };
     found.table(
         "Tables I and II, with a total cache and filters every 60 s. The paper's figures are in brackets",
@@ -115,16 +134,47 @@ fn table_1(evidence: &Evidence, found: &mut Findings) {
     });
     found.key_figure("Rescans, as a share of those", "0.029 to 0.43%", || {
         let cases = TOTAL.cases(evidence, &MAPS, "sizes")?;
-        Some(format!("{}%", range(cases.0.iter().map(|case| case.mean(TOTAL.pbco, RESCAN_SHARE)))?))
+        Some(format!(
+            "{}%",
+            range(
+                cases
+                    .0
+                    .iter()
+                    .map(|case| case.mean(TOTAL.pbco, RESCAN_SHARE))
+            )?
+        ))
     });
-    CHANGES.judge(evidence, found, claim("The changes of a count are as in the table."));
-    found.under(&READINGS, claim("Rescans of case 1 grow fewer as caches grow."), |reading| {
-        reading.cases(evidence, &MAPS, "sizes")?.trend(reading.size, &[reading.pbco], Lower, CASE_1.measure)
-    });
-    CASE_1.judge(evidence, found, claim("The rescans of case 1 are as in the table."));
+    CHANGES.judge(
+        evidence,
+        found,
+        claim("The changes of a count are as in the table."),
+    );
+    found.under(
+        &READINGS,
+        claim("Rescans of case 1 grow fewer as caches grow."),
+        |reading| {
+            reading.cases(evidence, &MAPS, "sizes")?.trend(
+                reading.size,
+                &[reading.pbco],
+                Lower,
+                CASE_1.measure,
+            )
+        },
+    );
+    CASE_1.judge(
+        evidence,
+        found,
+        claim("The rescans of case 1 are as in the table."),
+    );
     let with_larger_caches = || {
-        let pairs = CASE_2.pairs(evidence, &TOTAL).into_iter().zip(SIZES.iter().cycle());
-        count_within(&Vec::from_iter(pairs.filter(|pair| *pair.1 >= 1.0).map(|pair| pair.0)), CLOSE)
+        let pairs = CASE_2
+            .pairs(evidence, &TOTAL)
+            .into_iter()
+            .zip(SIZES.iter().cycle());
+        count_within(
+            &Vec::from_iter(pairs.filter(|pair| *pair.1 >= 1.0).map(|pair| pair.0)),
+            CLOSE,
+        )
     };
     let note = with_larger_caches().map(|count| {
         format!(
@@ -132,7 +182,11 @@ fn table_1(evidence: &Evidence, found: &mut Findings) {
              fewer. Another period, another rule for ties, and a rescan that leaves out the new item do not close the gap."
         )
     });
-    CASE_2.judge(evidence, found, claim("The rescans of case 2 are as in the table.").explained(note));
+    CASE_2.judge(
+        evidence,
+        found,
+        claim("The rescans of case 2 are as in the table.").explained(note),
+    );
     found.summarise("Table I", &[ReproducedUnderAReading, TooCloseToCall, NotReproduced], || {
         Some(format!(
             "In Table I, {} count changes are within 2%. The table also counts how often a router rescans its store \
@@ -147,14 +201,18 @@ fn table_1(evidence: &Evidence, found: &mut Findings) {
 
 fn table_2(evidence: &Evidence, found: &mut Findings) {
     let claim = |text: &str| Claim::new("Table II", text);
-    found.under(&READINGS, claim("The filters' share of the load grows with the caches."), |reading| {
-        reading.cases(evidence, &MAPS, "sizes")?.trend(
-            reading.size,
-            &[reading.pbco],
-            Higher,
-            FILTER_SHARE.measure,
-        )
-    });
+    found.under(
+        &READINGS,
+        claim("The filters' share of the load grows with the caches."),
+        |reading| {
+            reading.cases(evidence, &MAPS, "sizes")?.trend(
+                reading.size,
+                &[reading.pbco],
+                Higher,
+                FILTER_SHARE.measure,
+            )
+        },
+    );
     let by_period = |column: Column| {
         Some(format!(
             "With a total cache, our figures are {} times the paper's at 60 s, and {} times at 120 s.",
@@ -163,13 +221,25 @@ fn table_2(evidence: &Evidence, found: &mut Findings) {
         ))
     };
     let failed = claim("The failed asks, 1.3 to 8.5% of all asks, are as in the table.");
-    let guess = "the period between filters, which decides how many asks find that an item has gone";
-    FAILED_ASKS.judge(evidence, found, failed.turning_on(guess).explained(by_period(FAILED_ASKS)));
+    let guess =
+        "the period between filters, which decides how many asks find that an item has gone";
+    FAILED_ASKS.judge(
+        evidence,
+        found,
+        failed.turning_on(guess).explained(by_period(FAILED_ASKS)),
+    );
     let share = claim("The filters' shares of the load, 0.02 to 5.6%, are as in the table.");
     let guess = "the period between filters and the size of a packet, which both scale this share";
-    FILTER_SHARE.judge(evidence, found, share.turning_on(guess).explained(by_period(FILTER_SHARE)));
+    FILTER_SHARE.judge(
+        evidence,
+        found,
+        share.turning_on(guess).explained(by_period(FILTER_SHARE)),
+    );
     found.key_figure("Asks that fail", "1.26 to 8.55%", || {
-        let ours = FAILED_ASKS.pairs(evidence, &TOTAL).into_iter().map(|pair| Some(pair.ours?.mean()));
+        let ours = FAILED_ASKS
+            .pairs(evidence, &TOTAL)
+            .into_iter()
+            .map(|pair| Some(pair.ours?.mean()));
         Some(format!("{}%", range(ours)?))
     });
     found.summarise("Table II", &[Reproduced, TurnsOnOurGuess], || {
