@@ -6,7 +6,7 @@ use sha2::{Digest, Sha256};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-const CRATES: [&str; 5] = ["analysis", "core", "input", "sim", "study"];
+const CRATES: [&str; 5] = ["analysis", "core", "formats", "sim", "study"];
 
 fn files_in(folder: &Path, files: &mut Vec<PathBuf>) -> io::Result<()> {
     for entry in fs::read_dir(folder)? {

@@ -4,7 +4,7 @@ use crate::cluster::Dispatch;
 use crate::errors::{RunError, to_exception};
 use crate::hooks::{Declared, registry_with};
 use crate::messages;
-use hopcache_input::{Error, Result, limits, read_text};
+use hopcache_formats::{Error, Result, limits, read_text};
 use hopcache_study::output::Format;
 use hopcache_study::{Cluster, PlotOptions, Registry, RunOptions, Study};
 use pyo3::prelude::*;

@@ -2,7 +2,7 @@
 
 use super::arguments::{Jobs, Request};
 use crate::terminal::print;
-use hopcache_input::Result;
+use hopcache_formats::Result;
 use hopcache_study::BoundOptions;
 use hopcache_study::Registry;
 use std::path::PathBuf;

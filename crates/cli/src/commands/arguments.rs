@@ -2,7 +2,7 @@
 
 use crate::embed::Host;
 use crate::terminal::{one_of, print, progress_bar, report, stop_on_signals};
-use hopcache_input::{Error, Result};
+use hopcache_formats::{Error, Result};
 use hopcache_study::Registry;
 use hopcache_study::output::{Format, Style};
 use hopcache_study::{Results, RunOptions, Study};
@@ -143,5 +143,5 @@ pub fn study_at(path: &Path, settings: &[String], registry: &Registry) -> Result
         return Err(Error::new("--set changes a study, and this is not one")
             .help("name a .toml file, or leave --set out"));
     }
-    hopcache_input::check_exists(path).map(|()| None)
+    hopcache_formats::check_exists(path).map(|()| None)
 }

@@ -1,6 +1,6 @@
 //! `hopcache plot`.
 
-use hopcache_input::Result;
+use hopcache_formats::Result;
 use hopcache_study::{PlotOptions, Results};
 use std::path::PathBuf;
 

@@ -2,8 +2,8 @@
 
 use super::arguments::study_at;
 use crate::terminal::{Style, one_of, print, progress_bar};
-use hopcache_input::trace::{COLUMNS, Format, Pick, Spec};
-use hopcache_input::{Error, Result, suggest, units};
+use hopcache_formats::trace::{COLUMNS, Format, Pick, Spec};
+use hopcache_formats::{Error, Result, suggest, units};
 use hopcache_study::Registry;
 use hopcache_study::inspect::describe_trace;
 use std::path::PathBuf;

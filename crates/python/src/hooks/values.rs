@@ -2,7 +2,7 @@
 
 use super::tag::Tag;
 use hopcache_core::{NodeId, scheme};
-use hopcache_input::limits;
+use hopcache_formats::limits;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 

@@ -21,7 +21,7 @@ use crate::{Aggregation, Outcome, Overlap, Protocol, Scenario};
 use clients::Clients;
 use flight::{Cargo, Flight};
 use hopcache_core::scheme::Scheme;
-use hopcache_input::{Error, Result};
+use hopcache_formats::{Error, Result};
 use pit::Pit;
 use std::cell::Cell;
 use wires::Wires;

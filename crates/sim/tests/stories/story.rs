@@ -2,7 +2,7 @@
 
 use hopcache_core::param::{Params, Value};
 use hopcache_core::{Capacity, NodeId};
-use hopcache_input::trace::Spec;
+use hopcache_formats::trace::Spec;
 use hopcache_sim::network::{Link, Network, Node, Role};
 use hopcache_sim::workload::{Class, Replay, Sizes, Workload, Zipf};
 use hopcache_sim::{Cache, Job, Outcome, Scenario, SchemeEntry, Span};

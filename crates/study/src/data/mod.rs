@@ -3,7 +3,7 @@
 mod download;
 mod scenarios;
 
-use hopcache_input::{Error, Result};
+use hopcache_formats::{Error, Result};
 use std::path::{Path, PathBuf};
 
 /// The variable that names a folder of maps.

@@ -2,7 +2,7 @@
 
 use super::{Inputs, Node, Section, Value};
 use hopcache_core::Capacity;
-use hopcache_input::{Error, Place, Result, limits, quote, units};
+use hopcache_formats::{Error, Place, Result, limits, quote, units};
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
@@ -141,7 +141,8 @@ impl<'a> Field<'a> {
 
     /// What one of some words stands for. `noun` says what kind of word it is.
     pub fn pick<T: Clone>(&self, noun: &str, options: &[(&str, T)]) -> Result<T> {
-        hopcache_input::pick(noun, self.text()?.trim(), options).map_err(|error| self.blame(error))
+        hopcache_formats::pick(noun, self.text()?.trim(), options)
+            .map_err(|error| self.blame(error))
     }
 
     pub fn choice(&self, words: &[&'static str]) -> Result<&'static str> {

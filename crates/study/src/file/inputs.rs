@@ -1,6 +1,6 @@
 //! Finds the files that a study names, and remembers them.
 
-use hopcache_input::{Result, find_file};
+use hopcache_formats::{Result, find_file};
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};

@@ -3,8 +3,8 @@
 use crate::Study;
 use crate::output::{inert, io_error, write_new_file};
 use hopcache_core::KeyMap;
-use hopcache_input::trace::{Format, ORACLE_RECORD};
-use hopcache_input::{Error, Result};
+use hopcache_formats::trace::{Format, ORACLE_RECORD};
+use hopcache_formats::{Error, Result};
 use hopcache_sim::workload::Request;
 use std::fs::File;
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};

@@ -4,7 +4,7 @@ use super::{Facts, layout, sketch};
 use crate::Study;
 use crate::plan::topology::{components, network_of};
 use crate::report::Drawing;
-use hopcache_input::{Result, map};
+use hopcache_formats::{Result, map};
 use hopcache_sim::network::{Network, Role};
 use serde_json::Value;
 use std::collections::BTreeMap;

@@ -1,7 +1,7 @@
 //! The keys of workloads.
 
 use super::prelude::*;
-use hopcache_input::trace::{Format, Spec};
+use hopcache_formats::trace::{Format, Spec};
 
 const DRAWN: &[&str] = &["zipf", "shot-noise"];
 const BYTES: Shape = Amount("size (bytes)");

@@ -9,7 +9,7 @@ use crate::{Code, Registry};
 use crate::{RunOptions, Study};
 use hopcache_core::scheme::Map;
 use hopcache_core::{Capacity, KeyMap, NodeId};
-use hopcache_input::{Error, Result, quote};
+use hopcache_formats::{Error, Result, quote};
 use hopcache_ndn::stage::{SIZES, Stage, Tally};
 use hopcache_sim::network::Role;
 use hopcache_sim::workload::{Feed, Request};

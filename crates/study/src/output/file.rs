@@ -1,6 +1,6 @@
 //! Writes a file so that it is whole or absent, and replaces none unasked.
 
-use hopcache_input::{Error, Result};
+use hopcache_formats::{Error, Result};
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;

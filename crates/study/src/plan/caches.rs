@@ -7,7 +7,7 @@ use crate::file::{Field, Section, Value};
 use crate::keys;
 use hopcache_core::param::Params;
 use hopcache_core::{Capacity, policy};
-use hopcache_input::{Result, quote, units};
+use hopcache_formats::{Result, quote, units};
 use hopcache_sim::Cache;
 use hopcache_sim::network::Role;
 use hopcache_sim::workload::Workload;

@@ -1,7 +1,7 @@
 //! Whether a study fits in memory, and how many of its runs fit at once.
 
 use super::{Contender, Point, Study};
-use hopcache_input::{Error, Result, quote, units};
+use hopcache_formats::{Error, Result, quote, units};
 use hopcache_sim::{Cache, Footprint};
 use std::sync::OnceLock;
 

@@ -21,7 +21,7 @@ use crate::run::Shared;
 use crate::{Registry, Row};
 pub(crate) use budget::apportion;
 use hopcache_core::Capacity;
-use hopcache_input::{Place, Result, limits, read_text};
+use hopcache_formats::{Place, Result, limits, read_text};
 use hopcache_sim::workload::Catalogue;
 use hopcache_sim::{Engine, Scenario};
 pub(crate) use schemes::Contender;

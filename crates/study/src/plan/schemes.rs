@@ -7,7 +7,7 @@ use crate::output::parameter;
 use hopcache_core::param::{Info, Kind, Param, Params, Value};
 use hopcache_core::policy;
 use hopcache_core::scheme::Need;
-use hopcache_input::{Place, Result, quote};
+use hopcache_formats::{Place, Result, quote};
 use hopcache_sim::network::Network;
 use hopcache_sim::{Placement, Scenario, SchemeEntry};
 use serde_json::Value as Json;

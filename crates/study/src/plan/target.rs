@@ -2,7 +2,7 @@
 
 use crate::file::{Field, Section};
 use crate::keys;
-use hopcache_input::{Result, units};
+use hopcache_formats::{Result, units};
 
 /// What is not given is met by anything.
 #[derive(Clone, Copy, Default)]

@@ -5,7 +5,7 @@ use super::chart::{Chart, Datum, Kind, Series};
 use crate::course::Step;
 use crate::output::shown;
 use crate::{Estimate, Results, Row};
-use hopcache_input::units;
+use hopcache_formats::units;
 use serde_json::Value as Json;
 
 /// What a swept key is called on an axis, with the unit of its bare numbers.

@@ -1,7 +1,7 @@
 //! A drawing that can be saved as SVG, PNG and PDF. Only this file knows the library.
 
 use super::fonts;
-use hopcache_input::{Error, Result, printable};
+use hopcache_formats::{Error, Result, printable};
 use kuva::backend::{pdf::PageSize, pdf::PdfBackend, raster::RasterBackend, svg::SvgBackend};
 pub(super) use kuva::render::render::TextAnchor as Anchor;
 use kuva::render::render::{PathData, Primitive, Scene};

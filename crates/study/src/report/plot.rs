@@ -8,7 +8,7 @@ use super::picture::{Ending, Picture};
 use crate::output::{describe, shown, write_new_file};
 use crate::statistics::Quantiles;
 use crate::{Estimate, Results, Row, metrics};
-use hopcache_input::{Error, Result, pick, quote, suggest, units};
+use hopcache_formats::{Error, Result, pick, quote, suggest, units};
 use serde_json::Value as Json;
 use std::io::Write;
 use std::path::Path;

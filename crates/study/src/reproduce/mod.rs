@@ -16,7 +16,7 @@ use crate::output::write_new_file;
 use crate::{Results, RunOptions, Study, data, folder};
 use evidence::Evidence;
 use findings::Findings;
-use hopcache_input::{Error, Result, limits, pick, read_text};
+use hopcache_formats::{Error, Result, limits, pick, read_text};
 pub use papers::Length;
 use papers::{PAPERS, Paper};
 use std::io::Write;

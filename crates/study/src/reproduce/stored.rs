@@ -9,7 +9,7 @@ use crate::output::Style;
 use crate::output::{FORMAT_VERSION, write_file};
 use crate::report::{PAGE, PLOTS, slug};
 use crate::{Results, folder};
-use hopcache_input::{Error, Place, Result, limits, pick, quote, read_text};
+use hopcache_formats::{Error, Place, Result, limits, pick, quote, read_text};
 use serde::Deserialize;
 use serde_json::{Value as Json, json};
 use std::fs::File;

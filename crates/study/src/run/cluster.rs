@@ -5,7 +5,7 @@ use super::{RunId, RunOptions, Runner, run_ids};
 use crate::figures::Measured;
 use crate::folder::{Manifest, Stamp};
 use crate::{Registry, Row, Study};
-use hopcache_input::{Error, Result};
+use hopcache_formats::{Error, Result};
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 

@@ -2,8 +2,8 @@
 
 use super::Sketch;
 use crate::file::{Field, Section};
-use hopcache_input::map::Metrics;
-use hopcache_input::{Result, limits};
+use hopcache_formats::map::Metrics;
+use hopcache_formats::{Result, limits};
 use hopcache_sim::network::{Link, Role};
 
 /// The link, with what a map or a table says of it.

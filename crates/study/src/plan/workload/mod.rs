@@ -4,8 +4,8 @@ mod class;
 
 use crate::file::{Field, Inputs, Section, Value};
 use crate::keys;
-use hopcache_input::Result;
-use hopcache_input::trace::{COLUMNS, Format, Pick, Spec};
+use hopcache_formats::Result;
+use hopcache_formats::trace::{COLUMNS, Format, Pick, Spec};
 use hopcache_sim::Span;
 use hopcache_sim::network::Network;
 use hopcache_sim::workload::{Catalogue, Class, Replay, Workload};

@@ -1,7 +1,7 @@
 //! Random graphs, written in each format and read back.
 
 use crate::{assert_refused, damage, damaged, read_as, seeded};
-use hopcache_input::map::{self, Graph};
+use hopcache_formats::map::{self, Graph};
 use proptest::prelude::*;
 use std::collections::BTreeMap;
 

@@ -2,7 +2,7 @@
 
 use crate::traces::read;
 use crate::{assert_refused, read_as};
-use hopcache_input::{Lines, map};
+use hopcache_formats::{Lines, map};
 use std::io::Write;
 
 #[test]

@@ -1,8 +1,8 @@
 //! Random requests, written in each format and read back.
 
 use crate::{assert_refused, damage, damaged, read_as, seeded};
-use hopcache_input::table::{Column, Table};
-use hopcache_input::trace::{Format, Pick, Record, Spec, Trace, key_of};
+use hopcache_formats::table::{Column, Table};
+use hopcache_formats::trace::{Format, Pick, Record, Spec, Trace, key_of};
 use proptest::prelude::*;
 
 /// Seconds past the minute, in order; an id; a size; and a client.
