@@ -3,7 +3,7 @@
 use crate::commands::Arguments;
 use crate::terminal::report;
 use clap::Parser;
-use hopcache_formats::{Error, Result};
+use hopcache_diagnostics::{Error, Result};
 use hopcache_study::{Cluster, Registry};
 use std::ffi::OsString;
 use std::path::PathBuf;

@@ -36,7 +36,7 @@ pub mod embed;
 mod journal;
 mod terminal;
 
-use hopcache_formats::Result;
+use hopcache_diagnostics::Result;
 use hopcache_study::{Code, Registry};
 use std::process::ExitCode;
 

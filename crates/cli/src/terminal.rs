@@ -1,7 +1,7 @@
 //! Standard output, errors, warnings and the progress bar.
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use hopcache_formats::{Error, Result, printable};
+use hopcache_diagnostics::{Error, Result, printable};
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 use std::collections::BTreeSet;
 use std::io::{self, BufWriter, Write};

@@ -1,6 +1,6 @@
 //! How much input is accepted. Past a limit, a file is refused at once.
 
-use crate::{Error, Result};
+use hopcache_diagnostics::{Error, Result};
 
 /// Bytes in a study.
 pub const STUDY_BYTES: u64 = 4 << 20;

@@ -1,6 +1,7 @@
 //! Opens a file as a stream of bytes, unpacking gzip and zstd.
 
-use crate::{Error, Place, Result, limits};
+use crate::limits;
+use hopcache_diagnostics::{Error, Place, Result};
 use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::{Path, PathBuf};
@@ -121,8 +122,11 @@ fn cannot_open(path: &Path, fault: &io::Error) -> Error {
         .collect();
     names.sort();
     let wanted = path.file_name().unwrap_or_default().to_string_lossy();
-    match crate::closest(&wanted, names.iter().map(String::as_str)) {
-        Some(name) => error.help(format!("did you mean {}?", crate::quote(name))),
+    match hopcache_diagnostics::closest(&wanted, names.iter().map(String::as_str)) {
+        Some(name) => error.help(format!(
+            "did you mean {}?",
+            hopcache_diagnostics::quote(name)
+        )),
         None => error.help("check the path; one in a study is relative to the study's folder"),
     }
 }

@@ -1,8 +1,9 @@
 //! Text in any common encoding, with any line ends, as lines of UTF-8.
 
+use crate::limits;
 use crate::open::{Bytes, open, peek, read_fault};
-use crate::{Error, Place, Result, limits};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use hopcache_diagnostics::{Error, Place, Result};
 use std::io::Read;
 use std::path::Path;
 use unicode_normalization::UnicodeNormalization;

@@ -1,7 +1,8 @@
 //! Numbers, sizes, spans of time and dates, as people write them.
 
-use crate::{Error, Result, limits, quote};
+use crate::limits;
 use chrono::{DateTime, NaiveDate, NaiveDateTime};
+use hopcache_diagnostics::{Error, Result, quote};
 
 /// The greatest whole number: small enough that a few can be added.
 const MOST: u64 = 1_000_000_000_000_000_000;

@@ -3,7 +3,7 @@
 use crate::errors::{in_python, to_exception};
 use crate::hooks::{Declared, registry_with};
 use crate::messages::{Message, capture};
-use hopcache_formats::{Error, Result};
+use hopcache_diagnostics::{Error, Result};
 use hopcache_study::{Cluster, Finished, Parcel, RunId, RunOptions};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;

@@ -4,7 +4,7 @@ use crate::cluster::Dispatch;
 use crate::errors::in_python;
 use crate::hooks::plug_in;
 use hopcache::embed;
-use hopcache_formats::Result;
+use hopcache_diagnostics::Result;
 use hopcache_study::{Cluster, Registry};
 use pyo3::prelude::*;
 use std::ffi::OsString;

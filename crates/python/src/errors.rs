@@ -1,6 +1,6 @@
 //! Errors as exceptions, and back.
 
-use hopcache_formats::Error;
+use hopcache_diagnostics::Error;
 use pyo3::prelude::*;
 
 pyo3::import_exception!(hopcache._errors, InputError);

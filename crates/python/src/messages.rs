@@ -1,6 +1,6 @@
 //! Warnings and notes, kept until Python asks for them, so that no run waits for the interpreter.
 
-use hopcache_formats::printable;
+use hopcache_diagnostics::printable;
 use log::Level;
 use pyo3::prelude::*;
 use std::cell::RefCell;

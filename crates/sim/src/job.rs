@@ -4,7 +4,7 @@ use crate::{Outcome, Scenario, play};
 use hopcache_core::param::Params;
 use hopcache_core::scheme::{Profile, Scheme};
 use hopcache_core::{Key, NodeId, schemes};
-use hopcache_formats::{Place, Result};
+use hopcache_diagnostics::{Place, Result};
 use std::sync::Arc;
 
 /// One row of a [`Placement`].

@@ -9,7 +9,7 @@ use hopcache_core::driver::Run;
 use hopcache_core::mix;
 use hopcache_core::policy::Foresight;
 use hopcache_core::scheme::{Map, Profile, Scheme};
-use hopcache_formats::{Error, Result, quote};
+use hopcache_diagnostics::{Error, Result, quote};
 
 /// An automatic warm-up ends when it reaches this many times the measured part, or
 /// [`LONGEST_WARMUP`] requests if that is more.

@@ -7,7 +7,7 @@ use crate::results::some_of;
 use hopcache_core::Capacity;
 use hopcache_core::driver::Activity;
 use hopcache_core::scheme::Need;
-use hopcache_formats::quote;
+use hopcache_diagnostics::quote;
 use hopcache_sim::workload::{Popularity, Workload};
 use hopcache_sim::{Outcome, Part, Scenario, SchemeEntry};
 use serde::{Deserialize, Serialize};

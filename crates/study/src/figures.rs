@@ -3,7 +3,7 @@
 use crate::caveats::Caveat;
 use crate::course::Step;
 use crate::metrics::{self, Kind, Metric};
-use hopcache_formats::{Error, Result, quote};
+use hopcache_diagnostics::{Error, Result, quote};
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
 

@@ -5,7 +5,7 @@ use crate::figures::{Figure, Figures, Measured, quotient};
 use crate::metrics::{self as m, link, node};
 use hopcache_core::driver::Activity;
 use hopcache_core::{Capacity, NodeId};
-use hopcache_formats::{Error, Result, quote};
+use hopcache_diagnostics::{Error, Result, quote};
 use hopcache_sim::network::Role;
 use hopcache_sim::{Congestion, Outcome, Overlap, Scenario, SchemeEntry, Service, Traffic};
 use std::ops::Range;

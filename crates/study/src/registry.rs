@@ -4,7 +4,7 @@ use hopcache_core::param::Info;
 use hopcache_core::policy;
 use hopcache_core::scheme::Scheme;
 use hopcache_core::schemes::Compiled;
-use hopcache_formats::{Error, Result, quote};
+use hopcache_diagnostics::{Error, Result, quote};
 use hopcache_sim::{Job, Outcome, SchemeEntry};
 
 /// What tells one version of an added scheme or policy from another, so that a folder never

@@ -3,7 +3,7 @@
 use super::{costs, tail};
 use crate::law;
 use hopcache_core::{Capacity, Item, Key, KeyMap, NodeId};
-use hopcache_formats::{Error, Result};
+use hopcache_diagnostics::{Error, Result};
 use hopcache_sim::network::Role;
 use hopcache_sim::workload::{CLASS_KEYS, Class, Feed, Popularity, Request, Workload};
 use hopcache_sim::{Scenario, Span};

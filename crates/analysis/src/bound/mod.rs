@@ -16,7 +16,7 @@ use costs::Costs;
 pub use demand::Demand;
 use hopcache_core::scheme::Map;
 use hopcache_core::{Item, NodeId};
-use hopcache_formats::Result;
+use hopcache_diagnostics::Result;
 use hopcache_sim::{Scenario, map_of};
 use problem::Problem;
 

@@ -6,7 +6,7 @@ use super::ladders::{Ladder, Ladders};
 use super::{Costs, Routing};
 use hopcache_core::NodeId;
 use hopcache_core::scheme::Map;
-use hopcache_formats::{Error, Result};
+use hopcache_diagnostics::{Error, Result};
 
 /// The most pairs of a group and a cache that could serve it. Each takes about 40 bytes.
 const MOST_PAIRS: usize = 50_000_000;

@@ -2,7 +2,7 @@
 
 use crate::law;
 use hopcache_core::{Capacity, NodeId};
-use hopcache_formats::Result;
+use hopcache_diagnostics::Result;
 use hopcache_sim::Scenario;
 use hopcache_sim::network::Role;
 use hopcache_sim::workload::{CLASS_KEYS, Class, Feed};

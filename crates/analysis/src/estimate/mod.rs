@@ -12,7 +12,7 @@ use bands::Band;
 use cache::{Answer, Keeps, Stream};
 use hopcache_core::scheme::Map;
 use hopcache_core::{KeyMap, NodeId};
-use hopcache_formats::{Error, Result, quote};
+use hopcache_diagnostics::{Error, Result, quote};
 use hopcache_sim::workload::Workload;
 use hopcache_sim::{Scenario, map_of};
 

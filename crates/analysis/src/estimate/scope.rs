@@ -3,7 +3,7 @@
 use super::bands::Band;
 use crate::law;
 use hopcache_core::Capacity;
-use hopcache_formats::{Error, Result};
+use hopcache_diagnostics::{Error, Result};
 use hopcache_sim::workload::Class;
 use hopcache_sim::{Aggregation, Engine, Scenario};
 

@@ -2,9 +2,8 @@
 
 use super::arguments::{Jobs, Request};
 use crate::terminal::print;
-use hopcache_formats::Result;
-use hopcache_study::BoundOptions;
-use hopcache_study::Registry;
+use hopcache_diagnostics::Result;
+use hopcache_study::{BoundOptions, Registry};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]

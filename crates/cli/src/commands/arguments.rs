@@ -2,10 +2,9 @@
 
 use crate::embed::Host;
 use crate::terminal::{one_of, print, progress_bar, report, stop_on_signals};
-use hopcache_formats::{Error, Result};
-use hopcache_study::Registry;
+use hopcache_diagnostics::{Error, Result};
 use hopcache_study::output::{Format, Style};
-use hopcache_study::{Results, RunOptions, Study};
+use hopcache_study::{Registry, Results, RunOptions, Study};
 use std::path::{Path, PathBuf};
 
 pub const FORMATS: &[(&str, Format)] = &[

@@ -1,7 +1,7 @@
 //! `hopcache data`.
 
 use crate::terminal::print;
-use hopcache_formats::{Result, pick};
+use hopcache_diagnostics::{Result, pick};
 use hopcache_study::data::{self, Scenario};
 
 #[derive(clap::Args)]

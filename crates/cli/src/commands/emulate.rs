@@ -3,7 +3,7 @@
 use super::arguments::Request;
 use crate::embed::Host;
 use crate::terminal::{print, progress_bar, stop_on_signals};
-use hopcache_formats::{Error, Result};
+use hopcache_diagnostics::{Error, Result};
 use hopcache_study::Registry;
 use hopcache_study::live::Emulation;
 use std::sync::atomic::Ordering;

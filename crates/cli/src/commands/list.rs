@@ -2,7 +2,7 @@
 
 use super::arguments::STYLES;
 use crate::terminal::{one_of, print};
-use hopcache_formats::Result;
+use hopcache_diagnostics::Result;
 use hopcache_study::Registry;
 use hopcache_study::catalogue::{self, Topic};
 use hopcache_study::output::Style;

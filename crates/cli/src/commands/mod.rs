@@ -19,7 +19,7 @@ mod trace;
 use crate::embed::Host;
 use crate::terminal::{self, print};
 use clap::{CommandFactory, Parser, Subcommand};
-use hopcache_formats::Result;
+use hopcache_diagnostics::Result;
 use hopcache_study::{Registry, catalogue};
 use std::path::PathBuf;
 
@@ -82,7 +82,7 @@ impl Arguments {
         match self.command {
             #[cfg(unix)]
             Command::Router(_) if !self.plugin.is_empty() => {
-                let error = hopcache_formats::Error::new("the router runs no Python");
+                let error = hopcache_diagnostics::Error::new("the router runs no Python");
                 return Err(error.help("leave --plugin out, or write the scheme or policy in Rust"));
             }
             #[cfg(unix)]

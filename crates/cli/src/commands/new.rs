@@ -1,7 +1,7 @@
 //! `hopcache new`.
 
 use crate::terminal::print;
-use hopcache_formats::Result;
+use hopcache_diagnostics::Result;
 use hopcache_study::catalogue::STARTER;
 use hopcache_study::output::write_new_file;
 use std::io::Write;

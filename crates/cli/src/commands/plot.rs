@@ -1,6 +1,6 @@
 //! `hopcache plot`.
 
-use hopcache_formats::Result;
+use hopcache_diagnostics::Result;
 use hopcache_study::{PlotOptions, Results};
 use std::path::PathBuf;
 

@@ -2,7 +2,7 @@
 
 use super::arguments::{FORMATS, Rows, point_to_report};
 use crate::terminal::{one_of, print};
-use hopcache_formats::{Error, Result};
+use hopcache_diagnostics::{Error, Result};
 use hopcache_study::output::{Format, Style};
 use hopcache_study::reproduce;
 use std::path::PathBuf;

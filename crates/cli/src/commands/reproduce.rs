@@ -3,7 +3,7 @@
 use super::arguments::{Running, STYLES, end_with, point_to_report};
 use crate::embed::Host;
 use crate::terminal::{one_of, print};
-use hopcache_formats::Result;
+use hopcache_diagnostics::Result;
 use hopcache_study::Registry;
 use hopcache_study::output::Style;
 use hopcache_study::reproduce::{Length, Reproduction};

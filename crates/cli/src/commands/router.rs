@@ -2,7 +2,7 @@
 
 use crate::journal::{self, Layout};
 use crate::terminal::{one_of, stop_on_signals};
-use hopcache_formats::Result;
+use hopcache_diagnostics::Result;
 use hopcache_study::Registry;
 use hopcache_study::live::RouterFile;
 use log::LevelFilter;

@@ -3,7 +3,7 @@
 use super::arguments::{FORMATS, Request, Rows, Running, end_with};
 use crate::embed::Host;
 use crate::terminal::one_of;
-use hopcache_formats::Result;
+use hopcache_diagnostics::Result;
 use hopcache_study::output::Format;
 use hopcache_study::{Registry, Shard};
 use std::path::PathBuf;

@@ -2,7 +2,7 @@
 
 use super::arguments::study_at;
 use crate::terminal::print;
-use hopcache_formats::Result;
+use hopcache_diagnostics::Result;
 use hopcache_study::Registry;
 use hopcache_study::inspect::NetworkView;
 use hopcache_study::output::write_new_file;

@@ -2,8 +2,9 @@
 
 use super::arguments::study_at;
 use crate::terminal::{Style, one_of, print, progress_bar};
+use hopcache_diagnostics::{Error, Result, suggest};
 use hopcache_formats::trace::{COLUMNS, Format, Pick, Spec};
-use hopcache_formats::{Error, Result, suggest, units};
+use hopcache_formats::units;
 use hopcache_study::Registry;
 use hopcache_study::inspect::describe_trace;
 use std::path::PathBuf;

@@ -2,7 +2,8 @@
 
 use super::Metrics;
 use super::draft::{Draft, bandwidth, delay, malformed, position};
-use crate::{Error, Result, units};
+use crate::units;
+use hopcache_diagnostics::{Error, Result};
 
 pub(super) fn read(_: &str, draft: &mut Draft) -> Result<()> {
     /// Each section's heading, with the rows promised and the rows found.

@@ -1,7 +1,8 @@
 //! A graph as a reader finds it, and the checks that every format shares.
 
 use super::{Graph, Metrics, Site};
-use crate::{Error, Place, Result, limits, quote, suggest, units};
+use crate::{limits, units};
+use hopcache_diagnostics::{Error, Place, Result, quote, suggest};
 use std::collections::HashMap;
 use std::path::Path;
 

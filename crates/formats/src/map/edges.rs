@@ -3,7 +3,8 @@
 use super::Metrics;
 use super::draft::{self, Draft};
 use crate::table::{Column, Table, has_header};
-use crate::{Error, Result, limits, units};
+use crate::{limits, units};
+use hopcache_diagnostics::{Error, Result};
 use std::collections::HashSet;
 use std::path::Path;
 

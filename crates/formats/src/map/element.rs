@@ -2,7 +2,8 @@
 
 use super::Metrics;
 use super::draft::{Draft, bandwidth, delay, is_on_earth, loss, position, queue, weight};
-use crate::{Error, Result, limits, units};
+use crate::{limits, units};
+use hopcache_diagnostics::{Error, Result};
 
 /// A name with a text and children. An XML attribute is a child like any other.
 #[derive(Clone, Default)]

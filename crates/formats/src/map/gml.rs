@@ -2,7 +2,7 @@
 
 use super::draft::Draft;
 use super::element::{Element, LineCounter, Nest, add_graph};
-use crate::{Error, Result, quote};
+use hopcache_diagnostics::{Error, Result, quote};
 
 /// Takes the next token off `rest`: a bracket, a word, or a text with its quotes.
 fn token<'a>(rest: &mut &'a str) -> Option<&'a str> {

@@ -2,7 +2,7 @@
 
 use super::draft::Draft;
 use super::element::{Element, add_graph};
-use crate::{Error, Result};
+use hopcache_diagnostics::{Error, Result};
 use std::collections::HashMap;
 
 /// Names each `data` child after its key, and adds the keys' defaults after them.

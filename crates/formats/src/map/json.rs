@@ -2,7 +2,7 @@
 
 use super::draft::Draft;
 use super::element::{Element, LineCounter, add_graph};
-use crate::{Error, Result};
+use hopcache_diagnostics::{Error, Result};
 use serde_json::value::RawValue;
 use serde_json::{Map, Value};
 use std::collections::HashMap;

@@ -2,7 +2,8 @@
 
 use super::Metrics;
 use super::draft::{Draft, bandwidth, delay, loss, malformed, queue};
-use crate::{Result, units};
+use crate::units;
+use hopcache_diagnostics::Result;
 
 /// A delay must have its unit: Mini-NDN would not take a bare number for milliseconds.
 fn delay_with_unit(text: &str) -> Result<f64> {

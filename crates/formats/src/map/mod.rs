@@ -14,9 +14,10 @@ mod rocketfuel;
 mod sndlib;
 mod xml;
 
-use crate::{Place, Result, limits, read_text};
+use crate::{limits, read_text};
 use draft::Draft;
 pub use edges::{LinkRow, LinkTable};
+use hopcache_diagnostics::{Place, Result};
 use std::path::Path;
 
 /// A node of a map.

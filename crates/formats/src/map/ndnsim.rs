@@ -3,7 +3,8 @@
 
 use super::Metrics;
 use super::draft::{Draft, bandwidth, delay, loss, malformed, position, queue, weight};
-use crate::{Result, units};
+use crate::units;
+use hopcache_diagnostics::Result;
 
 const LINK: &str = "a b 10Mbps 1 10ms 20";
 

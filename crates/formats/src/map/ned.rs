@@ -3,7 +3,8 @@
 
 use super::Metrics;
 use super::draft::{Draft, bandwidth, delay, malformed};
-use crate::{Error, Result, limits, units};
+use crate::{limits, units};
+use hopcache_diagnostics::{Error, Result};
 
 const LINK: &str = "node[1].face++ <--> { delay = 2ms; } <--> node[0].face++;";
 

@@ -3,7 +3,7 @@
 
 use super::Metrics;
 use super::draft::{Draft, malformed};
-use crate::Result;
+use hopcache_diagnostics::Result;
 
 const ROUTER: &str = "16 @Frankfurt,+Germany + bb (2) -> <214> <341> =name r0";
 

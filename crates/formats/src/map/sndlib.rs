@@ -3,7 +3,7 @@
 use super::Metrics;
 use super::draft::{Draft, is_on_earth, malformed, position};
 use super::element::{Element, add_graph};
-use crate::Result;
+use hopcache_diagnostics::Result;
 
 /// The native format calls all coordinates longitudes and latitudes, though many are not.
 pub(super) fn read_native(_: &str, draft: &mut Draft) -> Result<()> {

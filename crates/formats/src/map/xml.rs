@@ -3,7 +3,7 @@
 use super::draft::Draft;
 use super::element::{Element, LineCounter, Nest};
 use super::{graphml, sndlib};
-use crate::{Error, Result, quote};
+use hopcache_diagnostics::{Error, Result, quote};
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion, escape};
 

@@ -3,7 +3,7 @@
 //! The `csv` crate reads an unclosed quote to the end of the file without complaint, and loses
 //! count of lines after empty ones. Errors here must name the line.
 
-use crate::{Error, Result};
+use hopcache_diagnostics::{Error, Result};
 
 /// One row's fields, unquoted and trimmed.
 #[derive(Default)]

@@ -1,7 +1,8 @@
 //! Finds a table's header, its delimiter and its columns.
 
 use super::fields::Fields;
-use crate::{Error, Lines, Result, closest, limits, quote};
+use crate::{Lines, limits};
+use hopcache_diagnostics::{Error, Result, closest, quote};
 
 const DELIMITERS: [char; 5] = [',', ';', '\t', '|', ' '];
 
@@ -237,7 +238,11 @@ fn missing(column: &Column, headings: &[String]) -> Error {
 }
 
 /// Refuses a wanted heading that stands twice, and warns of one that looks misspelt.
-fn check_headings(header: &Candidate, columns: &[Column], place: &crate::Place) -> Result<()> {
+fn check_headings(
+    header: &Candidate,
+    columns: &[Column],
+    place: &hopcache_diagnostics::Place,
+) -> Result<()> {
     let unused = || {
         let headings = header.headings.iter().enumerate();
         headings

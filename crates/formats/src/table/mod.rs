@@ -6,11 +6,12 @@
 mod fields;
 mod header;
 
-use crate::{Error, Lines, Place, Result, limits, quote, units};
+use crate::{Lines, limits, units};
 use fields::Fields;
 pub use header::Column;
 use header::Layout;
 pub(crate) use header::has_header;
+use hopcache_diagnostics::{Error, Place, Result, quote};
 use std::cell::Cell;
 use std::path::Path;
 

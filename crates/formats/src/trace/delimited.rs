@@ -2,7 +2,8 @@
 
 use super::{Entry, Pick, Spec};
 use crate::table::{Column, Table};
-use crate::{Error, Result, limits, quote, units};
+use crate::{limits, units};
+use hopcache_diagnostics::{Error, Result, quote};
 
 /// What a trace's columns may hold, each with the headings that it goes by.
 pub const COLUMNS: [&[&str]; 4] = [

@@ -2,7 +2,8 @@
 
 use super::{Spec, delimited};
 use crate::table::has_header;
-use crate::{Lines, Result, limits};
+use crate::{Lines, limits};
+use hopcache_diagnostics::Result;
 use std::path::Path;
 
 /// How a trace is written.

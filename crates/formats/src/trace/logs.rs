@@ -1,7 +1,8 @@
 //! Traces with one request on each line: server logs, and plain lists of ids.
 
 use super::{Entry, Format, content_size};
-use crate::{Error, Result, units};
+use crate::units;
+use hopcache_diagnostics::{Error, Result};
 
 impl Format {
     /// Reads a line that is not empty.

@@ -8,9 +8,10 @@ mod oracle;
 mod spool;
 
 use crate::table::Table;
-use crate::{Lines, Place, Result, limits};
+use crate::{Lines, limits};
 pub use delimited::{COLUMNS, content_id, content_size};
 pub use format::Format;
+use hopcache_diagnostics::{Place, Result};
 use names::Clients;
 pub use names::key_of;
 use oracle::Oracle;

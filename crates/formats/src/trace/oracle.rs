@@ -5,7 +5,7 @@
 
 use super::Record;
 use crate::open::{Bytes, read_fault};
-use crate::{Error, Place, Result};
+use hopcache_diagnostics::{Error, Place, Result};
 use std::io::Read;
 
 /// The bytes in a record of an oracleGeneral trace.

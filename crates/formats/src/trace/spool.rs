@@ -5,7 +5,7 @@
 //! just where it would have alone.
 
 use super::{Format, Record, Spec, Trace};
-use crate::{Place, Result};
+use hopcache_diagnostics::{Place, Result};
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom, Write};
 use std::sync::Mutex;

@@ -21,7 +21,7 @@ fn seeded() -> Config {
 fn read_as<T>(
     name: &str,
     bytes: impl AsRef<[u8]>,
-    read: impl FnOnce(&Path) -> hopcache_formats::Result<T>,
+    read: impl FnOnce(&Path) -> hopcache_diagnostics::Result<T>,
 ) -> Result<T, String> {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join(name);

@@ -11,7 +11,7 @@ mod values;
 
 use hopcache_core::param::{Info, Param, Params, Value};
 use hopcache_core::scheme::{Need, Profile};
-use hopcache_formats::{Result, pick};
+use hopcache_diagnostics::{Result, pick};
 use hopcache_sim::SchemeEntry;
 use hopcache_study::{Code, Registry};
 pub use map::Map;

@@ -5,7 +5,7 @@ use super::scheme::{CLASS, Note, Scripted, require};
 use super::session::{node, outside_hook};
 use super::values::{Item, Site, Step, checked_size};
 use hopcache_core::scheme::{self, Need};
-use hopcache_formats::{quote, suggest};
+use hopcache_diagnostics::{quote, suggest};
 use hopcache_sim::network::Role;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;

@@ -6,7 +6,7 @@
 
 use crate::errors::with_traceback;
 use hopcache_core::NodeId;
-use hopcache_formats::{Error, Result, quote};
+use hopcache_diagnostics::{Error, Result, quote};
 use hopcache_sim::network::Role;
 use hopcache_sim::{Job, Outcome, SchemeEntry};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};

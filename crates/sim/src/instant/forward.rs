@@ -6,7 +6,7 @@ use crate::network::Hop;
 use crate::workload::Request;
 use hopcache_core::NodeId;
 use hopcache_core::scheme::{Packet, Scheme, Step};
-use hopcache_formats::{Error, Result};
+use hopcache_diagnostics::{Error, Result};
 
 /// Calls a hook at a node that runs the scheme, and carries out what the hook asks for.
 /// It is `None` at any other node.

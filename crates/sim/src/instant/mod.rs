@@ -12,7 +12,7 @@ use crate::{Outcome, Scenario};
 use flows::{Ending, Flows};
 use hopcache_core::NodeId;
 use hopcache_core::scheme::{Map, Need, Scheme};
-use hopcache_formats::Result;
+use hopcache_diagnostics::Result;
 use lone::Lone;
 
 /// Caches of more items than this, all together, are taken not to stay in the processor's nearer

@@ -5,7 +5,7 @@ use crate::atlas::Atlas;
 use crate::failures::Epoch;
 use hopcache_core::NodeId;
 use hopcache_core::scheme::Scheme;
-use hopcache_formats::{Error, Result};
+use hopcache_diagnostics::{Error, Result};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 

@@ -12,7 +12,7 @@ use agenda::Agenda;
 use hopcache_core::driver::{Context, Run, Station};
 use hopcache_core::scheme::{Map, Need, Profile, Router, Scheme};
 use hopcache_core::{Item, NodeId};
-use hopcache_formats::{Result, quote};
+use hopcache_diagnostics::{Result, quote};
 
 pub(crate) struct Net<'a, S: Scheme> {
     pub profile: Profile,

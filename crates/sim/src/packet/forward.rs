@@ -10,7 +10,7 @@ use crate::outcome::Source;
 use crate::{Aggregation, HEADER_BYTES};
 use hopcache_core::NodeId;
 use hopcache_core::scheme::{Need, Scheme, Step};
-use hopcache_formats::{Error, Result};
+use hopcache_diagnostics::{Error, Result};
 
 type Boxed<S> = Box<Flight<<S as Scheme>::Tag>>;
 

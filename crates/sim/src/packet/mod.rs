@@ -21,7 +21,7 @@ use crate::{Aggregation, Outcome, Overlap, Protocol, Scenario};
 use clients::Clients;
 use flight::{Cargo, Flight};
 use hopcache_core::scheme::Scheme;
-use hopcache_formats::{Error, Result};
+use hopcache_diagnostics::{Error, Result};
 use pit::Pit;
 use std::cell::Cell;
 use wires::Wires;

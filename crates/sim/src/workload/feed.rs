@@ -3,7 +3,7 @@
 use super::{Request, Source, Workload};
 use crate::{Scenario, Span};
 use hopcache_core::{Item, Key, NodeId};
-use hopcache_formats::{Error, Place, Result};
+use hopcache_diagnostics::{Error, Place, Result};
 
 /// Requests between reports of progress.
 const REPORT_EVERY: u64 = 1 << 16;

@@ -13,7 +13,7 @@ pub use class::{CLASS_KEYS, Class, Drift, Interests, Member, Popularity, Sizes};
 pub use feed::Feed;
 use hopcache_core::scheme::Packet;
 use hopcache_core::{Item, Key, NodeId, mix, scale};
-use hopcache_formats::Result;
+use hopcache_diagnostics::Result;
 pub use replay::{Catalogue, Replay};
 pub use sampler::Zipf;
 

@@ -3,8 +3,8 @@
 use super::{DEFAULT_SIZE, Origins, Request, Source};
 use crate::network::{Network, Role};
 use hopcache_core::{Item, Key, KeyMap, NodeId, Rng};
+use hopcache_diagnostics::{Error, Result, quote, suggest};
 use hopcache_formats::trace::{Playback, Record, Spec, Spool, Trace};
-use hopcache_formats::{Error, Result, quote, suggest};
 use std::sync::Arc;
 
 /// The mean size of a trace's items is taken over this many of its first requests.

@@ -6,7 +6,7 @@ use super::sampler::Alias;
 use super::{BATCH, CLASS_KEYS, Class, Member, Origins, Popularity, Request, Source, spread};
 use crate::network::{Network, Role};
 use hopcache_core::{Item, Key, NodeId, Rng, mix};
-use hopcache_formats::Result;
+use hopcache_diagnostics::Result;
 use std::collections::VecDeque;
 
 pub(super) fn open<'a>(classes: &'a [Class], network: &Network, seed: u64) -> Box<dyn Source + 'a> {

@@ -7,7 +7,7 @@ use crate::output::{NO_BOUND, Sheet, Shown, inert, io_error, write_new_file};
 use crate::run::{MEASURES, ROUTINGS, caveats_of};
 use crate::{RunOptions, Study};
 use hopcache_analysis::Optimum;
-use hopcache_formats::{Error, Result, pick};
+use hopcache_diagnostics::{Error, Result, pick};
 use hopcache_sim::network::Network;
 use std::io::{self, Write};
 use std::path::Path;

@@ -7,7 +7,7 @@ use crate::output::{Sheet, Shown, number};
 use crate::plan::{Contender, Point};
 use crate::{RunOptions, Study};
 use hopcache_analysis::{Admission, Estimated, estimate};
-use hopcache_formats::{Error, Result, quote};
+use hopcache_diagnostics::{Error, Result, quote};
 
 const SHOWN: &[Shown] = &[
     Shown::words("scheme", "scheme"),

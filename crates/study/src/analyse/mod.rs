@@ -10,7 +10,7 @@ use crate::output::{Line, number, setting};
 use crate::plan::Point;
 use crate::{RunOptions, Study};
 pub use bound::BoundOptions;
-use hopcache_formats::Result;
+use hopcache_diagnostics::Result;
 use rayon::prelude::*;
 use serde_json::Value as Json;
 use std::collections::HashSet;

@@ -9,7 +9,7 @@ use crate::plan::{Attained, Contender, Point, Target, apportion};
 use crate::{RunOptions, Study};
 use hopcache_core::Capacity;
 use hopcache_core::scheme::Need;
-use hopcache_formats::{Error, Result};
+use hopcache_diagnostics::{Error, Result};
 use hopcache_sim::Span;
 use std::cell::Cell;
 

@@ -2,7 +2,7 @@
 
 use super::Scenario;
 use crate::output::write_new_file;
-use hopcache_formats::{Error, Result};
+use hopcache_diagnostics::{Error, Result};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;

@@ -3,7 +3,7 @@
 mod download;
 mod scenarios;
 
-use hopcache_formats::{Error, Result};
+use hopcache_diagnostics::{Error, Result};
 use std::path::{Path, PathBuf};
 
 /// The variable that names a folder of maps.

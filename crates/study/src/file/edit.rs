@@ -1,7 +1,7 @@
 //! Changes to a study by dotted key: `--set`, and the points of a sweep.
 
 use super::{Entry, Node, Origin, Value};
-use hopcache_formats::{Place, Result, quote, suggest};
+use hopcache_diagnostics::{Place, Result, quote, suggest};
 use toml::de::DeValue;
 
 /// The most points in a sweep.

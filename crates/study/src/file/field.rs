@@ -2,7 +2,8 @@
 
 use super::{Inputs, Node, Section, Value};
 use hopcache_core::Capacity;
-use hopcache_formats::{Error, Place, Result, limits, quote, units};
+use hopcache_diagnostics::{Error, Place, Result, quote};
+use hopcache_formats::{limits, units};
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
@@ -141,7 +142,7 @@ impl<'a> Field<'a> {
 
     /// What one of some words stands for. `noun` says what kind of word it is.
     pub fn pick<T: Clone>(&self, noun: &str, options: &[(&str, T)]) -> Result<T> {
-        hopcache_formats::pick(noun, self.text()?.trim(), options)
+        hopcache_diagnostics::pick(noun, self.text()?.trim(), options)
             .map_err(|error| self.blame(error))
     }
 

@@ -1,6 +1,7 @@
 //! Finds the files that a study names, and remembers them.
 
-use hopcache_formats::{Result, find_file};
+use hopcache_diagnostics::Result;
+use hopcache_formats::find_file;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};

@@ -8,7 +8,8 @@ mod section;
 
 pub(crate) use edit::{Sweep, apply_set};
 pub(crate) use field::Field;
-use hopcache_formats::{Error, Place, Result, quote, units};
+use hopcache_diagnostics::{Error, Place, Result, quote};
+use hopcache_formats::units;
 pub(crate) use inputs::Inputs;
 pub(crate) use resolved::{Resolved, params_table, rename_paths};
 pub(crate) use section::Section;

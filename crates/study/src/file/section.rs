@@ -1,7 +1,7 @@
 //! A table of a study, read by key.
 
 use super::{Document, Entry, Field, Node, Origin, Value};
-use hopcache_formats::{Error, Place, Result, quote, suggest};
+use hopcache_diagnostics::{Error, Place, Result, quote, suggest};
 
 /// Keys match in any case.
 #[derive(Clone)]
@@ -43,7 +43,7 @@ impl<'a> Section<'a> {
                     .find(|home| home.1.contains(&&**key))
                     .map(|home| home.0);
                 let help = match home.filter(|home| *home != self.name) {
-                    _ if hopcache_formats::closest(key, known.iter().copied()).is_some() => {
+                    _ if hopcache_diagnostics::closest(key, known.iter().copied()).is_some() => {
                         suggest(key, known)
                     }
                     Some("") => {
@@ -131,8 +131,10 @@ impl<'a> Section<'a> {
     /// A key that must be there. `example` is a line that would do.
     pub fn need(&self, key: &str, example: &str) -> Result<Field<'a>> {
         self.get(key).ok_or_else(|| {
-            let slip =
-                hopcache_formats::closest(key, self.entries.iter().map(|entry| entry.key.as_str()));
+            let slip = hopcache_diagnostics::closest(
+                key,
+                self.entries.iter().map(|entry| entry.key.as_str()),
+            );
             match self
                 .entries
                 .iter()

@@ -4,7 +4,7 @@ use super::{CSV, INPUTS, JSON, LEDGER, MANIFEST, RESOLVED, RUNS, failed, files_i
 use crate::file::rename_paths;
 use crate::output::write_file;
 use crate::report::{PAGE, PLOTS};
-use hopcache_formats::Result;
+use hopcache_diagnostics::Result;
 use std::fs;
 use std::path::{Path, PathBuf};
 use toml::{Table, Value};

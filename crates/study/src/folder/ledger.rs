@@ -4,7 +4,7 @@ use crate::output::write_file;
 use crate::results::{Row, group_failures};
 use crate::run::RunId;
 use hopcache_core::NodeId;
-use hopcache_formats::{Error, Result};
+use hopcache_diagnostics::{Error, Result};
 use hopcache_sim::network::{Link, Network, Node, Role};
 use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;

@@ -3,7 +3,8 @@
 use super::{RESOLVED, Stamp};
 use crate::output::FORMAT_VERSION;
 use crate::{Code, Shard, Study};
-use hopcache_formats::{Error, Place, Result, limits, quote, read_text};
+use hopcache_diagnostics::{Error, Place, Result, quote};
+use hopcache_formats::{limits, read_text};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use std::collections::BTreeSet;

@@ -12,7 +12,7 @@ use crate::output::{Format, write_file};
 use crate::run::RunId;
 use crate::{Results, report};
 pub(crate) use earlier::{move_into, new_earlier};
-use hopcache_formats::{Error, Result};
+use hopcache_diagnostics::{Error, Result};
 use ledger::LEDGER;
 pub(crate) use ledger::Ledger;
 pub(crate) use manifest::{Manifest, digest, this_build};

@@ -4,8 +4,8 @@ use super::Facts;
 use crate::Study;
 use crate::output::number;
 use hopcache_core::{Key, KeyMap};
+use hopcache_diagnostics::{Error, Result};
 use hopcache_formats::trace::{Spec, Trace};
-use hopcache_formats::{Error, Result};
 use hopcache_sim::workload::{Feed, Request};
 use std::collections::BTreeSet;
 

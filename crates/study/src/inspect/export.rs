@@ -3,8 +3,8 @@
 use crate::Study;
 use crate::output::{inert, io_error, write_new_file};
 use hopcache_core::KeyMap;
+use hopcache_diagnostics::{Error, Result};
 use hopcache_formats::trace::{Format, ORACLE_RECORD};
-use hopcache_formats::{Error, Result};
 use hopcache_sim::workload::Request;
 use std::fs::File;
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};

@@ -1,7 +1,7 @@
 //! Live figures beside simulated ones.
 
 use crate::output::{Format, number, write_csv, write_json, write_table};
-use hopcache_formats::printable;
+use hopcache_diagnostics::printable;
 use hopcache_sim::network::{Network, Role};
 use serde_json::{Map, Value as Json, json};
 use std::io::{self, Write};

@@ -8,7 +8,8 @@ use crate::plan::{caches, schemes, topology};
 use hopcache_core::param::{Params, Value};
 use hopcache_core::scheme::Need;
 use hopcache_core::{Capacity, mix};
-use hopcache_formats::{Error, Place, Result, limits, quote, read_text};
+use hopcache_diagnostics::{Error, Place, Result, quote};
+use hopcache_formats::{limits, read_text};
 use hopcache_ndn::wire::{MOST_PACKET_BYTES, is_free_header};
 use hopcache_ndn::{Config, Limits, Survey};
 use hopcache_sim::network::{Network, Role};
@@ -80,7 +81,7 @@ fn read_scheme(file: &Section, registry: &Registry) -> Result<Config> {
         .map(|entry| (entry.info.name, *entry))
         .collect();
     let (name, table) = match &file.items("scheme")[..] {
-        [] => return hopcache_formats::pick("scheme", "lce", &known).map(Config::new),
+        [] => return hopcache_diagnostics::pick("scheme", "lce", &known).map(Config::new),
         [one] => match one.section() {
             Ok(table) => (table.need("name", "name = \"lce\"")?, Some(table)),
             Err(_) => (one.clone(), None),

@@ -1,7 +1,7 @@
 //! The part of a router's file that says whom it talks to.
 
 use crate::file::{Field, Section, Value};
-use hopcache_formats::{Result, quote, suggest};
+use hopcache_diagnostics::{Result, quote, suggest};
 use hopcache_ndn::wire::NameBuf;
 use hopcache_ndn::{Address, Config, Neighbour, Route, Via};
 use std::net::{IpAddr, Ipv4Addr};

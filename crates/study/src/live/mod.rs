@@ -10,7 +10,7 @@ pub use comparison::Comparison;
 pub use emulate::Emulation;
 pub use file::RouterFile;
 use hopcache_core::policy;
-use hopcache_formats::{Error, Result, quote};
+use hopcache_diagnostics::{Error, Result, quote};
 use hopcache_ndn::SchemeEntry;
 
 fn check_scheme(scheme: &SchemeEntry) -> Result<()> {

@@ -1,6 +1,6 @@
 //! Writes a file so that it is whole or absent, and replaces none unasked.
 
-use hopcache_formats::{Error, Result};
+use hopcache_diagnostics::{Error, Result};
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;

@@ -223,7 +223,10 @@ impl<'a> Ranking<'a> {
     pub fn table(&self, part: Range<usize>) -> (Vec<&'static str>, Vec<Vec<String>>) {
         let line = |(rank, row, figures): &(usize, &Row, Vec<String>)| {
             [
-                &[rank.to_string(), hopcache_formats::printable(&row.label)],
+                &[
+                    rank.to_string(),
+                    hopcache_diagnostics::printable(&row.label),
+                ],
                 &figures[part.clone()],
             ]
             .concat()

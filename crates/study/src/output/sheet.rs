@@ -3,7 +3,7 @@
 use super::{FORMAT_VERSION, Format, describe, inert, io_error, shown};
 use crate::metrics::Metric;
 use comfy_table::{CellAlignment, Table, presets};
-use hopcache_formats::printable;
+use hopcache_diagnostics::printable;
 use serde_json::{Map, Value as Json, json};
 use std::io::{self, Write};
 

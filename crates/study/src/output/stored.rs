@@ -4,7 +4,8 @@ use super::FORMAT_VERSION;
 use crate::results::{Cell, Column};
 use crate::{Estimate, Results, Row};
 use hopcache_core::NodeId;
-use hopcache_formats::{Error, Place, Result, quote, read_text};
+use hopcache_diagnostics::{Error, Place, Result, quote};
+use hopcache_formats::read_text;
 use hopcache_sim::network::{Link, Network, Node, Role};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
@@ -84,7 +85,7 @@ impl Object {
 fn read_network(nodes: &mut [Object], directions: &mut [Object]) -> Result<Network> {
     let node = |object: &mut Object| {
         let roles = Role::ALL.map(|role| (role.name(), role));
-        let role = hopcache_formats::pick("role", &object.take::<String>("role")?, &roles)?;
+        let role = hopcache_diagnostics::pick("role", &object.take::<String>("role")?, &roles)?;
         let mut node = Node::new(object.take::<String>("node")?, role);
         (node.label, node.position) = (object.take("label")?, object.take("position")?);
         Ok(node)

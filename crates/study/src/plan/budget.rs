@@ -5,7 +5,7 @@ use super::rule::{at_random, highest};
 use crate::file::Section;
 use crate::keys;
 use hopcache_core::{Capacity, NodeId};
-use hopcache_formats::Result;
+use hopcache_diagnostics::Result;
 use hopcache_sim::network::{Network, Role};
 
 /// Whole shares in proportion to the weights, which add up to `total`. What rounding down leaves

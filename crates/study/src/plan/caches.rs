@@ -2,12 +2,12 @@
 
 use super::rule::{Pool, Seed};
 use super::{Topology, budget};
-use crate::Registry;
 use crate::file::{Field, Section, Value};
-use crate::keys;
+use crate::{Registry, keys};
 use hopcache_core::param::Params;
 use hopcache_core::{Capacity, policy};
-use hopcache_formats::{Result, quote, units};
+use hopcache_diagnostics::{Result, quote};
+use hopcache_formats::units;
 use hopcache_sim::Cache;
 use hopcache_sim::network::Role;
 use hopcache_sim::workload::Workload;

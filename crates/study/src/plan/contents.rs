@@ -2,8 +2,9 @@
 
 use super::lookup::Names;
 use hopcache_core::{Key, NodeId};
+use hopcache_diagnostics::{Place, Result};
 use hopcache_formats::table::{Column, Table};
-use hopcache_formats::{Place, Result, trace};
+use hopcache_formats::trace;
 use hopcache_sim::network::{Network, Role};
 use hopcache_sim::workload::Catalogue;
 use hopcache_sim::{PlacedCopy, Placement};

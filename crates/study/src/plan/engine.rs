@@ -3,7 +3,7 @@
 use super::Point;
 use crate::file::{Field, Section, Value};
 use crate::keys;
-use hopcache_formats::Result;
+use hopcache_diagnostics::Result;
 use hopcache_sim::{Aggregation, Engine, Protocol};
 
 fn read_aggregation(field: &Field) -> Result<Aggregation> {

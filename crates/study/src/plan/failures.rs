@@ -4,7 +4,7 @@ use super::lookup::Names;
 use super::rule::node_name;
 use crate::file::{Field, Section};
 use crate::keys;
-use hopcache_formats::{Result, quote, suggest};
+use hopcache_diagnostics::{Result, quote, suggest};
 use hopcache_sim::network::Network;
 use hopcache_sim::{Failures, Outage, Part};
 

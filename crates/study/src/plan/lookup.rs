@@ -1,7 +1,7 @@
 //! Finds nodes by name.
 
 use hopcache_core::NodeId;
-use hopcache_formats::{Error, Result, quote, suggest};
+use hopcache_diagnostics::{Error, Result, quote, suggest};
 use hopcache_sim::network::{Node, Role};
 use std::collections::BTreeMap;
 

@@ -1,7 +1,7 @@
 //! The k-median problem: the sites that bring a set of nodes nearest to one of them.
 
 use hopcache_core::NodeId;
-use hopcache_formats::{Error, Result};
+use hopcache_diagnostics::{Error, Result};
 use hopcache_sim::network::Network;
 
 /// The most candidates times nodes, since every candidate needs its routes.

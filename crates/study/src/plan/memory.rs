@@ -1,7 +1,8 @@
 //! Whether a study fits in memory, and how many of its runs fit at once.
 
 use super::{Contender, Point, Study};
-use hopcache_formats::{Error, Result, quote, units};
+use hopcache_diagnostics::{Error, Result, quote};
+use hopcache_formats::units;
 use hopcache_sim::{Cache, Footprint};
 use std::sync::OnceLock;
 

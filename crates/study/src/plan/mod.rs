@@ -16,12 +16,12 @@ mod watch;
 mod workload;
 
 use crate::file::{Field, Inputs, Node, Resolved, Section, Sweep, Value, apply_set};
-use crate::keys;
 use crate::run::Shared;
-use crate::{Registry, Row};
+use crate::{Registry, Row, keys};
 pub(crate) use budget::apportion;
 use hopcache_core::Capacity;
-use hopcache_formats::{Place, Result, limits, read_text};
+use hopcache_diagnostics::{Place, Result};
+use hopcache_formats::{limits, read_text};
 use hopcache_sim::workload::Catalogue;
 use hopcache_sim::{Engine, Scenario};
 pub(crate) use schemes::Contender;

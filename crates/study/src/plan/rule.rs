@@ -3,7 +3,7 @@
 use crate::file::{Field, Section, Value};
 use crate::keys;
 use hopcache_core::{NodeId, mix};
-use hopcache_formats::{Result, quote, suggest};
+use hopcache_diagnostics::{Result, quote, suggest};
 use hopcache_sim::network::{Network, Role};
 use std::cell::Cell;
 use std::collections::{BTreeSet, HashMap};

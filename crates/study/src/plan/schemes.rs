@@ -1,13 +1,12 @@
 //! The `[[scheme]]` tables, and the parameters of schemes and policies.
 
-use crate::Registry;
 use crate::file::{Field, Inputs, Section};
-use crate::keys;
 use crate::output::parameter;
+use crate::{Registry, keys};
 use hopcache_core::param::{Info, Kind, Param, Params, Value};
 use hopcache_core::policy;
 use hopcache_core::scheme::Need;
-use hopcache_formats::{Place, Result, quote};
+use hopcache_diagnostics::{Place, Result, quote};
 use hopcache_sim::network::Network;
 use hopcache_sim::{Placement, Scenario, SchemeEntry};
 use serde_json::Value as Json;

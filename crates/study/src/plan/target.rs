@@ -2,7 +2,8 @@
 
 use crate::file::{Field, Section};
 use crate::keys;
-use hopcache_formats::{Result, units};
+use hopcache_diagnostics::Result;
+use hopcache_formats::units;
 
 /// What is not given is met by anything.
 #[derive(Clone, Copy, Default)]

@@ -4,7 +4,7 @@
 //! policy's tables grow, or how many requests wait at an overloaded link.
 
 use super::memory::{Limits, VARIABLE, in_words};
-use hopcache_formats::{Error, Result};
+use hopcache_diagnostics::{Error, Result};
 use std::cell::RefCell;
 use std::time::{Duration, Instant};
 use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};

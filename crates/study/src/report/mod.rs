@@ -14,7 +14,7 @@ mod sections;
 use crate::Results;
 use crate::folder::{self, JSON, MANIFEST, Manifest};
 pub(crate) use chart::Chart;
-use hopcache_formats::{Error, Result};
+use hopcache_diagnostics::{Error, Result};
 pub(crate) use network::Drawing;
 pub(crate) use page::{PAGE, PLOTS, Page, remove_plots, slug};
 pub use plot::{Plot, PlotOptions};

@@ -2,7 +2,7 @@
 
 use super::picture::{Ending, Picture, legal};
 use crate::output::write_file;
-use hopcache_formats::{Error, Result};
+use hopcache_diagnostics::{Error, Result};
 use rayon::prelude::*;
 use std::fmt::Write;
 use std::path::Path;

@@ -1,8 +1,10 @@
 //! A drawing that can be saved as SVG, PNG and PDF. Only this file knows the library.
 
 use super::fonts;
-use hopcache_formats::{Error, Result, printable};
-use kuva::backend::{pdf::PageSize, pdf::PdfBackend, raster::RasterBackend, svg::SvgBackend};
+use hopcache_diagnostics::{Error, Result, printable};
+use kuva::backend::pdf::{PageSize, PdfBackend};
+use kuva::backend::raster::RasterBackend;
+use kuva::backend::svg::SvgBackend;
 pub(super) use kuva::render::render::TextAnchor as Anchor;
 use kuva::render::render::{PathData, Primitive, Scene};
 use std::collections::BTreeSet;

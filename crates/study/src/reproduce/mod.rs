@@ -11,12 +11,12 @@ mod text;
 mod verdict;
 mod wording;
 
-use crate::Registry;
 use crate::output::write_new_file;
-use crate::{Results, RunOptions, Study, data, folder};
+use crate::{Registry, Results, RunOptions, Study, data, folder};
 use evidence::Evidence;
 use findings::Findings;
-use hopcache_formats::{Error, Result, limits, pick, read_text};
+use hopcache_diagnostics::{Error, Result, pick};
+use hopcache_formats::{limits, read_text};
 pub use papers::Length;
 use papers::{PAPERS, Paper};
 use std::io::Write;

@@ -6,7 +6,7 @@ use super::wording::listed;
 use super::{Judged, Verdicts};
 use crate::output::Style;
 use comfy_table::{CellAlignment, presets};
-use hopcache_formats::printable;
+use hopcache_diagnostics::printable;
 use std::io::{self, Write};
 
 pub(super) const TITLE: &str = "The papers, reproduced";

@@ -6,7 +6,7 @@ use crate::figures::Measured;
 use crate::metrics::{self, Kind};
 use crate::run::RunId;
 use crate::{Estimate, caveats, standings};
-use hopcache_formats::{Error, Result};
+use hopcache_diagnostics::{Error, Result};
 use rayon::iter::Either;
 use rayon::prelude::*;
 pub use row::Row;

@@ -5,7 +5,7 @@ use super::{RunId, RunOptions, Runner, run_ids};
 use crate::figures::Measured;
 use crate::folder::{Manifest, Stamp};
 use crate::{Registry, Row, Study};
-use hopcache_formats::{Error, Result};
+use hopcache_diagnostics::{Error, Result};
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 

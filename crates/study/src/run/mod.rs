@@ -12,7 +12,7 @@ use crate::folder::{Folder, Manifest};
 use crate::plan::{Point, Study};
 use crate::results::{Results, Row};
 pub use cluster::{Cluster, Finished, Parcel, Worker};
-use hopcache_formats::{Error, Result};
+use hopcache_diagnostics::{Error, Result};
 pub(crate) use one::Shared;
 pub(crate) use optimum::{MEASURES, ROUTINGS, caveats_of};
 pub use shard::{Shard, merge};

@@ -11,7 +11,7 @@ use crate::plan::{Contender, MemoryWatch, Point};
 use hopcache_analysis::Optimum;
 use hopcache_core::mix;
 use hopcache_core::scheme::Need;
-use hopcache_formats::{Error, Result};
+use hopcache_diagnostics::{Error, Result};
 use hopcache_sim::{Job, Outcome, Placement, Scenario};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;

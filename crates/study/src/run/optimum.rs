@@ -8,7 +8,7 @@ use crate::metrics::{self as m, Metric};
 use crate::plan::{Contender, Point};
 use hopcache_analysis::{Demand, Measure, Optimum, Routing};
 use hopcache_core::scheme::Need;
-use hopcache_formats::{Place, Result};
+use hopcache_diagnostics::{Place, Result};
 use hopcache_sim::{Cache, Engine, PlacedCopy, Placement};
 use std::sync::Arc;
 

@@ -4,7 +4,7 @@ use super::{RunId, RunOptions, Runner, run_ids};
 use crate::folder::{Folder, Ledger, MANIFEST, Manifest, RESOLVED};
 use crate::results::some_of;
 use crate::{Results, Study};
-use hopcache_formats::{Error, Result};
+use hopcache_diagnostics::{Error, Result};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;

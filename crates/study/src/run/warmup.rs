@@ -3,7 +3,7 @@
 
 use super::RunOptions;
 use crate::plan::{Contender, Point};
-use hopcache_formats::Result;
+use hopcache_diagnostics::Result;
 use hopcache_sim::Span;
 
 /// How long one scheme takes to settle by itself.

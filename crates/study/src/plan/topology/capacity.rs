@@ -2,8 +2,9 @@
 
 use super::Sketch;
 use crate::file::{Field, Section};
+use hopcache_diagnostics::Result;
+use hopcache_formats::limits;
 use hopcache_formats::map::Metrics;
-use hopcache_formats::{Result, limits};
 use hopcache_sim::network::{Link, Role};
 
 /// The link, with what a map or a table says of it.

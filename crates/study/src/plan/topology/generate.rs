@@ -3,8 +3,9 @@
 use crate::file::Section;
 use crate::plan::rule::Seed;
 use hopcache_core::{Rng, mix};
+use hopcache_diagnostics::Result;
+use hopcache_formats::limits;
 use hopcache_formats::map::{Graph, Metrics, Site};
-use hopcache_formats::{Result, limits};
 
 const MOST: u64 = limits::NODES as u64 / 2;
 /// Mesh and Waxman look at every pair.

@@ -5,8 +5,8 @@ use super::{Sketch, capacity};
 use crate::file::{Field, Inputs, Section, Value};
 use crate::plan::rule::{Pool, Seed, highest};
 use hopcache_core::{Capacity, NodeId};
+use hopcache_diagnostics::{Result, quote};
 use hopcache_formats::map::{self, Graph, Metrics};
-use hopcache_formats::{Result, quote};
 use hopcache_sim::network::{Link, Network, Node, Role};
 use std::collections::{HashMap, HashSet};
 

@@ -14,7 +14,8 @@ use crate::file::{Field, Inputs, Node as Tree, Section};
 use crate::keys;
 pub(crate) use graph::{components, network_of};
 use hopcache_core::{Capacity, NodeId};
-use hopcache_formats::{Error, Place, Result, map, quote};
+use hopcache_diagnostics::{Error, Place, Result, quote};
+use hopcache_formats::map;
 use hopcache_sim::network::{Link, Network, Node, Role};
 use std::sync::Arc;
 

@@ -3,7 +3,8 @@
 use super::Sketch;
 use crate::file::{Field, Section};
 use hopcache_core::NodeId;
-use hopcache_formats::{Result, limits};
+use hopcache_diagnostics::Result;
+use hopcache_formats::limits;
 use hopcache_sim::network::{Link, Node, Role};
 
 /// Routers are `r1` at the root, and so on level by level. A client has its router's number.

@@ -3,7 +3,7 @@
 use super::read_rate;
 use crate::file::{Field, Section};
 use crate::plan::rule::{Pool, Seed};
-use hopcache_formats::Result;
+use hopcache_diagnostics::Result;
 use hopcache_sim::network::{Network, Role};
 use hopcache_sim::workload::{
     CLASS_KEYS, Class, DEFAULT_SIZE, Drift, Interests, Member, Popularity, Sizes, Zipf,

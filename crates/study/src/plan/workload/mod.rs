@@ -4,7 +4,7 @@ mod class;
 
 use crate::file::{Field, Inputs, Section, Value};
 use crate::keys;
-use hopcache_formats::Result;
+use hopcache_diagnostics::Result;
 use hopcache_formats::trace::{COLUMNS, Format, Pick, Spec};
 use hopcache_sim::Span;
 use hopcache_sim::network::Network;
