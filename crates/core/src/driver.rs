@@ -1,65 +1,77 @@
-//! The driver's side of a router: it owns the state, calls hooks and carries out their actions.
+//! The interface between a scheme and the driver (a simulator or the live router) that runs it.
+//!
+//! The driver keeps a [`CachingRouter`] for each router that runs the scheme, and one
+//! [`HookContext`]. To call a hook, it sets the time in the context and takes the hook's first two
+//! arguments from [`CachingRouter::hook_arguments`]. Afterwards it carries out the [`Action`]s that
+//! the hook has queued in the context.
 
 use crate::param::Params;
-use crate::policy::{self, Foresight, Order};
+use crate::policy::{self, EvictionOrder, LookupLogs};
 use crate::scheme::{Map, Need, Router, Scheme, Setup, Site};
-pub use crate::store::Activity;
 use crate::store::Store;
+pub use crate::store::StoreActivity;
 use crate::{Capacity, Item, Key, NodeId, Rng, mix};
 use std::collections::VecDeque;
 
-/// Something that a hook asked the driver to carry.
+/// A transmission that a hook has requested, and that the driver carries out after the hook
+/// returns.
 #[derive(Debug)]
 pub enum Action<M> {
     /// See [`Router::send`].
     Send {
-        /// Where it ends.
+        /// The destination.
         to: NodeId,
-        /// What it says.
+        /// The message to deliver.
         message: M,
     },
     /// See [`Router::send_upstream`].
     SendUpstream {
-        /// Where it is heading.
+        /// The origin toward which the message travels.
         origin: NodeId,
-        /// What it says.
+        /// The message to deliver.
         message: M,
     },
     /// See [`Router::fetch`].
     Fetch(Item),
 }
 
-/// What passes between a driver and the hooks that it calls.
-pub struct Context<M> {
-    /// The time, in seconds.
+/// The inputs and outputs of hooks that are not specific to one router. `M` is the scheme's message
+/// type.
+pub struct HookContext<M> {
+    /// The current time, in seconds.
     pub now: f64,
-    /// What hooks have asked for, and at which router, oldest first.
+    /// The actions that hooks have queued, oldest first, each with the router that queued it.
     pub actions: VecDeque<(NodeId, Action<M>)>,
-    /// See [`returns_direct`](Self::returns_direct).
+    /// Whether a hook has called [`Router::return_direct`] for the current request. Read it through
+    /// [`returns_direct`](Self::returns_direct).
     pub direct: bool,
-    /// The routers that want a copy of that answer.
+    /// The routers that have asked [`Router::return_direct`] for a copy of the current request's
+    /// Data.
     pub copies: Vec<NodeId>,
-    /// The scheme's own counters.
+    /// The values of [`Scheme::COUNTERS`], summed over the routers that share this context.
     pub counters: Vec<u64>,
+    /// A buffer that [`Router::store_then`] reuses, to avoid an allocation for each call.
     pub(crate) victims: Vec<Item>,
 }
 
-impl<M> Context<M> {
-    /// Whether a hook of `S` has asked for something. For most schemes the compiler can tell.
+impl<M> HookContext<M> {
+    /// Returns whether any action is queued. For a scheme that can neither send nor fetch, this is
+    /// `false` at compile time, which removes the driver's code for actions.
     #[inline(always)]
     pub fn has_actions<S: Scheme<Message = M>>(&self) -> bool {
-        // An option takes no room only if what it may hold cannot exist.
+        // `Option<M>` has size zero only if `M` has no values, as with `NoMessage`.
         let may_act = const { size_of::<Option<M>>() > 0 || Need::Prefetch.declared_by::<S>() };
         may_act && !self.actions.is_empty()
     }
 
-    /// Whether the request in hand is to be answered by the direct route.
+    /// Returns whether the current request's Data takes the direct route to the client. This is
+    /// `false` at compile time unless `S` declares [`Need::DirectReturn`].
     #[inline(always)]
     pub fn returns_direct<S: Scheme<Message = M>>(&self) -> bool {
         (const { Need::DirectReturn.declared_by::<S>() }) && self.direct
     }
 
-    /// A context at time zero, for a scheme with so many counters.
+    /// Creates a context at time zero, for a scheme that has `counters` counters.
     pub fn new(counters: usize) -> Self {
         Self {
             now: 0.0,
@@ -72,53 +84,56 @@ impl<M> Context<M> {
     }
 }
 
-/// One router's cache, as it is configured.
+/// The configuration of one router's cache.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Cache {
-    /// Its size; zero for no cache.
+pub struct CacheConfig {
+    /// The size of the cache. It is zero for a router that has no cache.
     pub capacity: Capacity,
-    /// What it evicts.
-    pub policy: policy::Choice,
-    /// How many seconds after it entered an item expires.
+    /// The eviction policy.
+    pub policy: policy::PolicyConfig,
+    /// The time to live: the seconds from an item's insertion to its expiry. With `None`, items
+    /// never expire.
     pub ttl: Option<f64>,
 }
 
-impl Default for Cache {
+impl Default for CacheConfig {
     fn default() -> Self {
         Self {
             capacity: Capacity::Items(0),
-            policy: policy::Choice::default(),
+            policy: policy::PolicyConfig::default(),
             ttl: None,
         }
     }
 }
 
-/// What all the routers of one run share.
+/// What all the routers of one run are created from.
 #[derive(Clone, Copy)]
-pub struct Run<'a> {
+pub struct RunSetup<'a> {
     /// The scheme's parameters.
     pub params: &'a Params,
-    /// The network.
+    /// The topology and its routes.
     pub map: &'a dyn Map,
-    /// A router's random numbers follow from this and its id alone.
+    /// The run's seed. A router's random numbers depend only on this seed and the router's id.
     pub seed: u64,
-    /// For policies that look ahead.
-    pub foresight: &'a Foresight,
+    /// The recorded lookups of each store, for policies that need to know future requests.
+    pub lookup_logs: &'a LookupLogs,
 }
 
-/// The part of a router that is the same under every scheme.
-pub struct Node {
+/// The state of a router that does not depend on the scheme: its stores, its random numbers and its
+/// configuration.
+pub struct RouterState {
+    /// The main store.
     pub(crate) store: Store,
-    /// See [`Scheme::local_share`].
+    /// The second store, if [`Scheme::local_share`] sets capacity aside for one.
     pub(crate) local: Option<Box<Store>>,
     pub(crate) rng: Rng,
     pub(crate) site: Site,
-    /// See [`Router::pending`].
+    /// The value of [`Router::pending`], which the driver keeps up to date.
     pub pending: u32,
 }
 
-impl Node {
+impl RouterState {
     fn stores(&self) -> impl Iterator<Item = &Store> {
         std::iter::once(&self.store).chain(self.local.as_deref())
     }
@@ -127,43 +142,47 @@ impl Node {
         std::iter::once(&mut self.store).chain(self.local.as_deref_mut())
     }
 
-    /// Whether it holds `key`.
+    /// Returns whether either store holds `key`.
     #[inline(always)]
     pub fn holds(&self, key: Key) -> bool {
         self.store.holds(key) || self.local.as_ref().is_some_and(|local| local.holds(key))
     }
 
-    /// The items that it holds.
+    /// Returns the items in both stores.
     pub fn items(&self) -> impl Iterator<Item = Item> + '_ {
         self.stores().flat_map(Store::items)
     }
 
-    /// Stores an item if that takes no eviction, and returns whether it is held.
+    /// Stores an item if it fits without an eviction. Returns whether the item is held afterwards.
     pub fn preload(&mut self, item: Item, now: f64) -> bool {
         self.store.holds(item.key)
             || (self.store.has_room(item) && self.store.insert(item, now, |_| {}))
     }
 
-    /// Has it note each item that leaves, for a driver that keeps the items' bytes.
-    pub fn note_departures(&mut self) {
-        self.stores_mut().for_each(Store::note_departures);
+    /// Starts to record the key of each item that leaves a store. The live router needs the keys to
+    /// free the items' payloads.
+    pub fn record_departures(&mut self) {
+        for store in self.stores_mut() {
+            store.record_departures();
+        }
     }
 
-    /// One of the items so noted. It may have been stored again since.
+    /// Takes one recorded departure. The item may have been stored again since it left.
     #[inline]
     pub fn pop_departure(&mut self) -> Option<Key> {
         self.stores_mut().find_map(Store::pop_departure)
     }
 
-    /// The earliest time after `now` at which an item could expire.
+    /// Returns the earliest time, in seconds, at which an item could expire, counting items that
+    /// have yet to be stored. Returns `None` if items never expire.
     pub fn next_expiry(&self, now: f64) -> Option<f64> {
         self.stores()
             .filter_map(|store| store.next_expiry(now))
             .reduce(f64::min)
     }
 
-    /// How many items it holds.
-    pub fn stored(&self) -> usize {
+    /// Returns the number of items in both stores.
+    pub fn item_count(&self) -> usize {
         self.stores().map(Store::len).sum()
     }
 
@@ -172,98 +191,130 @@ impl Node {
         self.stores().any(Store::policy_has_overflowed)
     }
 
-    /// What it has done since its activity was last taken.
-    pub fn activity(&self) -> Activity {
+    /// Returns the stores' counters since the last [`take_activity`](Self::take_activity).
+    pub fn activity(&self) -> StoreActivity {
         self.stores().map(Store::activity).sum()
     }
 
-    /// What it has done since the last call.
-    pub fn take_activity(&mut self) -> Activity {
+    /// Returns the stores' counters, and resets them to zero.
+    pub fn take_activity(&mut self) -> StoreActivity {
         self.stores_mut().map(Store::take_activity).sum()
     }
 }
 
+/// The index of a router's main store. The index selects the store's seed and its lookup log.
+const MAIN_STORE: u8 = 0;
+/// The index of the store that [`Scheme::local_share`] sets aside.
+const LOCAL_STORE: u8 = 1;
+
 /// A router that runs the scheme `S`.
-pub struct Station<S> {
+pub struct CachingRouter<S> {
     /// The scheme's state at this router.
     pub scheme: S,
-    /// The rest.
-    pub node: Node,
+    /// The state that every router has, whatever its scheme.
+    pub state: RouterState,
 }
 
-impl<S: Scheme> Station<S> {
-    /// Starts the scheme at `site`, with an empty cache.
-    pub fn new(site: Site, cache: &Cache, run: Run) -> Self {
+impl<S: Scheme> CachingRouter<S> {
+    /// Creates the scheme's state for the router at `site`, and an empty cache.
+    pub fn new(site: Site, cache: &CacheConfig, run: RunSetup) -> Self {
         let scheme = S::new(&Setup::new(run.params, &site, run.map));
         let seed = mix(run.seed, site.id.0.into());
-        let store = |part: u8, capacity: Capacity| {
+
+        let mean_item_size = site.capacity.amount() / site.slots.max(1);
+        let new_store = |store_index: u8, capacity: Capacity| {
             let setup = policy::Setup {
                 params: &cache.policy.params,
                 capacity,
-                slots: capacity.slots(site.capacity.amount() / site.slots.max(1)),
-                seed: mix(seed, part.into()),
-                tape: &|| run.foresight.tape(site.id, part),
+                slots: capacity.slots(mean_item_size),
+                seed: mix(seed, store_index.into()),
+                lookup_log: &|| run.lookup_logs.for_store(site.id, store_index),
             };
             let order = match cache.policy.entry.order {
-                Order::Policy(build) if capacity.amount() > 0 => Order::Policy(build(&setup)),
-                Order::Arrival => Order::Arrival,
-                _ => Order::Recency,
+                EvictionOrder::Policy(build) if capacity.amount() > 0 => {
+                    EvictionOrder::Policy(build(&setup))
+                }
+                EvictionOrder::Fifo => EvictionOrder::Fifo,
+                // A store of capacity zero never evicts, so no policy is built for it.
+                EvictionOrder::Lru | EvictionOrder::Policy(_) => EvictionOrder::Lru,
             };
             Store::new(capacity, order, cache.ttl)
         };
-        let local = site.capacity.part(scheme.local_share());
-        let node = Node {
-            store: store(
-                0,
-                local.with_amount(site.capacity.amount() - local.amount()),
-            ),
-            local: (local.amount() > 0).then(|| Box::new(store(1, local))),
+
+        let local_capacity = site.capacity.part(scheme.local_share());
+        let main_capacity = site
+            .capacity
+            .with_amount(site.capacity.amount() - local_capacity.amount());
+        let state = RouterState {
+            store: new_store(MAIN_STORE, main_capacity),
+            local: (local_capacity.amount() > 0)
+                .then(|| Box::new(new_store(LOCAL_STORE, local_capacity))),
             rng: Rng::new(seed),
             site,
             pending: 0,
         };
-        Self { scheme, node }
+        Self { scheme, state }
     }
 
-    /// Starts to bring what a request for `key` will read into the processor's cache.
+    /// Prefetches into the CPU cache the memory that a request for `key` will read.
     #[inline(always)]
-    pub fn expect(&self, key: Key) {
-        self.node.store.expect(key);
-        self.scheme.expect(key);
+    pub fn prefetch(&self, key: Key) {
+        self.state.store.prefetch(key);
+        self.scheme.prefetch(key);
     }
 
-    /// The two arguments that every hook starts with.
+    /// Returns the two arguments that every hook starts with: the scheme's state, and its view of
+    /// the router.
     #[inline(always)]
-    pub fn enter<'a>(
+    pub fn hook_arguments<'a>(
         &'a mut self,
-        context: &'a mut Context<S::Message>,
+        context: &'a mut HookContext<S::Message>,
         map: &'a dyn Map,
     ) -> (&'a mut S, Router<'a, S>) {
-        let node = &mut self.node;
-        (&mut self.scheme, Router { node, context, map })
+        let state = &mut self.state;
+        (
+            &mut self.scheme,
+            Router {
+                state,
+                context,
+                map,
+            },
+        )
     }
 
-    /// Drops one item, and tells the scheme.
-    pub fn lose(&mut self, key: Key, context: &mut Context<S::Message>, map: &dyn Map) {
-        let lost = self.node.stores_mut().find_map(|store| store.lose(key));
+    /// Drops the item `key` if it is held, and calls [`Scheme::on_lost`] for it.
+    pub fn lose(&mut self, key: Key, context: &mut HookContext<S::Message>, map: &dyn Map) {
+        let lost = self.state.stores_mut().find_map(|store| store.lose(key));
         if let Some(item) = lost {
-            let (scheme, mut router) = self.enter(context, map);
+            let (scheme, mut router) = self.hook_arguments(context, map);
             scheme.on_lost(&mut router, item);
         }
     }
 
-    /// Drops the items whose time is up, or all of them, and tells the scheme of each.
-    pub fn expire(&mut self, everything: bool, context: &mut Context<S::Message>, map: &dyn Map) {
+    /// Drops the items whose time to live has run out, and calls [`Scheme::on_lost`] for each.
+    pub fn expire(&mut self, context: &mut HookContext<S::Message>, map: &dyn Map) {
         let now = context.now;
+        self.lose_each(|store| store.pop_expired(now), context, map);
+    }
+
+    /// Empties the cache, as when the router fails, and calls [`Scheme::on_lost`] for each item.
+    pub fn lose_all(&mut self, context: &mut HookContext<S::Message>, map: &dyn Map) {
+        self.lose_each(Store::lose_oldest, context, map);
+    }
+
+    /// Takes items out of the stores with `pop` until it returns `None`, and calls
+    /// [`Scheme::on_lost`] for each.
+    fn lose_each(
+        &mut self,
+        pop: impl Fn(&mut Store) -> Option<Item>,
+        context: &mut HookContext<S::Message>,
+        map: &dyn Map,
+    ) {
         loop {
-            let Some(item) = self
-                .node
-                .stores_mut()
-                .find_map(|store| store.expire(now, everything))
-            else {
+            let Some(item) = self.state.stores_mut().find_map(&pop) else {
                 return;
             };
-            let (scheme, mut router) = self.enter(context, map);
+            let (scheme, mut router) = self.hook_arguments(context, map);
             scheme.on_lost(&mut router, item);
         }
     }

@@ -1,51 +1,54 @@
-//! The names of things: nodes, items and amounts of storage.
+//! The basic value types: node identifiers, items and cache capacities.
 
-/// A node's position in the topology's list of nodes, which is also "node order".
+/// Identifies a client, a router or an origin by its index in the topology's list of nodes.
+///
+/// "Node order" means the order of these indices.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct NodeId(pub u32);
 
 impl NodeId {
-    /// The id as an index into a table with one entry for each node.
+    /// Returns the identifier as an index into a table that has one entry for each node.
     #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
 }
 
-/// An item's name. It is the same at every router.
+/// The 64-bit identifier of an item, which stands for the item's name. It is the same at every
+/// router.
 pub type Key = u64;
 
-/// What a cache stores: a whole content, or one chunk of one.
+/// The unit of caching: a whole content, or one chunk of a content.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Item {
-    /// Its name.
+    /// The item's identifier.
     pub key: Key,
-    /// Its size in bytes.
+    /// The item's size in bytes.
     pub size: u64,
-    /// The node that always has it.
+    /// The node that holds the item permanently (in NDN, its producer).
     pub origin: NodeId,
 }
 
 impl Item {
-    /// An item of `size` bytes.
+    /// Describes an item of `size` bytes.
     #[inline]
     pub fn new(key: Key, size: u64, origin: NodeId) -> Self {
         Self { key, size, origin }
     }
 }
 
-/// How much a store can hold.
+/// The size of a store, in items or in bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Capacity {
-    /// This many items, whatever their sizes.
+    /// The store holds this many items, whatever their sizes.
     Items(u64),
-    /// Items whose sizes add up to this many bytes.
+    /// The sizes of the stored items add up to at most this many bytes.
     Bytes(u64),
 }
 
 impl Capacity {
-    /// The number of items or bytes.
+    /// Returns the number of items or bytes, without its unit.
     #[inline]
     pub fn amount(self) -> u64 {
         match self {
@@ -53,7 +56,7 @@ impl Capacity {
         }
     }
 
-    /// Another amount in the same unit.
+    /// Returns a capacity of `amount` in the same unit.
     pub fn with_amount(self, amount: u64) -> Self {
         match self {
             Self::Items(_) => Self::Items(amount),
@@ -61,17 +64,20 @@ impl Capacity {
         }
     }
 
-    /// A share of it, rounded down. 0.29 of 100 is 29, though the product of the floats is less.
+    /// Returns this capacity multiplied by `share`, rounded down.
+    ///
+    /// Floating-point error does not lose a unit: 0.29 of 100 is 29, although `0.29 * 100.0` is
+    /// slightly less than 29.
     pub fn part(self, share: f64) -> Self {
-        match share {
-            1.0 => self,
-            _ => {
-                self.with_amount((self.amount() as f64 * share * (1.0 + 2.0 * f64::EPSILON)) as u64)
-            }
+        if share == 1.0 {
+            return self;
         }
+        let rounding_allowance = 1.0 + 2.0 * f64::EPSILON;
+        self.with_amount((self.amount() as f64 * share * rounding_allowance) as u64)
     }
 
-    /// How much of the amount an item of `size` bytes takes. It is never zero.
+    /// Returns how much of the capacity an item of `size` bytes occupies: 1 if the unit is items,
+    /// and otherwise `size`. The cost is at least 1, even for an empty item.
     #[inline]
     pub fn cost(self, size: u64) -> u64 {
         match self {
@@ -80,7 +86,8 @@ impl Capacity {
         }
     }
 
-    /// How many items of `size` bytes fit; at least one, unless the amount is zero.
+    /// Returns how many items of `size` bytes fit. The result is at least 1, unless the capacity is
+    /// 0.
     pub fn slots(self, size: u64) -> u64 {
         (self.amount() / self.cost(size)).max(self.amount().min(1))
     }

@@ -1,23 +1,27 @@
-//! The catalogue entry of a scheme or policy, and its checked parameters.
+//! The description of a scheme or policy ([`Info`]), and the declarations ([`Param`]) and values
+//! ([`Params`]) of its parameters.
 
 use std::fmt;
 
-/// What `hopcache list` and the reader of studies know about a scheme or policy.
+/// The name, help text and parameters of a scheme or policy.
+///
+/// `hopcache list` prints these, and study files are checked against them.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Info {
-    /// The name in a study.
+    /// The name by which a study selects the scheme or policy. It consists of letters, digits, `-`
+    /// and `_`, and starts with a letter or digit.
     pub name: &'static str,
-    /// The idea, in a sentence.
+    /// What the scheme or policy does, in a sentence or two.
     pub summary: &'static str,
-    /// Where it was published; empty if nowhere in particular.
+    /// The publication that describes it, without a final full stop. Empty if there is none.
     pub citation: &'static str,
-    /// Its parameters.
+    /// The parameters that a study may set.
     pub params: &'static [Param],
 }
 
 impl Info {
-    /// An entry with no citation and no parameters.
+    /// Describes a scheme or policy that has no citation and no parameters.
     pub const fn new(name: &'static str, summary: &'static str) -> Self {
         Self {
             name,
@@ -27,28 +31,28 @@ impl Info {
         }
     }
 
-    /// Adds the citation.
+    /// Sets the citation.
     pub const fn cite(mut self, citation: &'static str) -> Self {
         self.citation = citation;
         self
     }
 
-    /// Adds the parameters.
+    /// Sets the parameters.
     pub const fn params(mut self, params: &'static [Param]) -> Self {
         self.params = params;
         self
     }
 }
 
-/// The values that a parameter takes. Ranges include both ends.
+/// The type and the allowed values of a parameter. Ranges include both ends.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Kind {
-    /// A number in this range.
+    /// A real number between a minimum and a maximum.
     Number(f64, f64),
-    /// A whole number in this range.
+    /// An integer between a minimum and a maximum.
     Whole(u64, u64),
-    /// A time above zero, in seconds.
+    /// A duration above zero, in seconds.
     Seconds,
     /// True or false.
     Flag,
@@ -81,32 +85,36 @@ impl fmt::Display for Value {
     }
 }
 
-/// One parameter.
+/// The declaration of one parameter of a scheme or policy.
+///
+/// A study that gives a value of the wrong type or outside the range is refused, so the scheme or
+/// policy need not check the values in its [`Params`].
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Param {
-    /// The key in a study.
+    /// The parameter's key in a study. The keys `name`, `label` and `path` are reserved.
     pub name: &'static str,
-    /// What it means.
+    /// The explanation that `hopcache list` prints.
     pub help: &'static str,
-    /// What it may be.
+    /// The type and the allowed values.
     pub kind: Kind,
-    /// What it is when the study is silent.
+    /// The value that is used if the study gives none.
     pub default: Value,
-    /// What the other parameters must be for this one to have any effect.
+    /// The condition on the other parameters under which this one has an effect.
     #[doc(hidden)]
     pub condition: Option<Condition>,
-    /// Whether it has an effect only where Interests wait in a PIT, and so none in the instant engine.
+    /// Whether the parameter matters only when Interests wait in a PIT, which they never do in the
+    /// instant simulator.
     #[doc(hidden)]
     pub needs_pit: bool,
 }
 
-/// A test of a scheme's parameters.
+/// A condition on the values of a scheme's parameters.
 #[derive(Clone, Copy, Debug)]
 pub struct Condition {
-    /// What passes it, as a study would say it.
+    /// The condition as it is worded in a warning, such as `counts = "cumulative"`.
     pub text: &'static str,
-    /// The test.
+    /// Evaluates the condition.
     pub is_met: fn(&Params) -> bool,
 }
 
@@ -122,55 +130,66 @@ impl Param {
         }
     }
 
-    /// A number from `min` to `max`.
+    /// Declares a real number from `min` to `max`, both included. Read it with [`Params::number`].
     pub const fn number(name: &'static str, default: f64, min: f64, max: f64) -> Self {
         Self::new(name, Kind::Number(min, max), Value::Number(default))
     }
 
-    /// A number from 0 to 1.
+    /// Declares a fraction or probability, from 0 to 1. Read it with [`Params::number`].
     pub const fn share(name: &'static str, default: f64) -> Self {
         Self::number(name, default, 0.0, 1.0)
     }
 
-    /// A whole number from `min` to `max`.
+    /// Declares an integer from `min` to `max`, both included. Read it with [`Params::whole`].
     pub const fn whole(name: &'static str, default: u64, min: u64, max: u64) -> Self {
         Self::new(name, Kind::Whole(min, max), Value::Whole(default))
     }
 
-    /// A time above zero.
+    /// Declares a duration above zero. The default, and the value that [`Params::number`] returns,
+    /// are in seconds.
     pub const fn seconds(name: &'static str, default: f64) -> Self {
         Self::new(name, Kind::Seconds, Value::Number(default))
     }
 
-    /// True or false.
+    /// Declares a Boolean. Read it with [`Params::flag`].
     pub const fn flag(name: &'static str, default: bool) -> Self {
         Self::new(name, Kind::Flag, Value::Flag(default))
     }
 
-    /// One of some words; the first is the default.
+    /// Declares a choice among `words`, of which the first is the default. Read it with
+    /// [`Params::choice`].
+    ///
+    /// # Panics
+    /// Panics if `words` is empty. In a constant, that is a compile error.
     pub const fn choice(name: &'static str, words: &'static [&'static str]) -> Self {
         Self::new(name, Kind::Choice(words), Value::Choice(words[0]))
     }
 
-    /// The bound on a table that a simulation may leave to grow, but a live router may not.
+    /// Declares `table_size`, the maximum number of entries in a table that grows with the number
+    /// of distinct items requested. Read it with [`Params::whole`].
+    ///
+    /// The default, 2³¹, leaves the table in effect unbounded in a simulation. A live router needs
+    /// a real bound.
     pub const fn table_size(help: &'static str) -> Self {
         Self::whole("table_size", 1 << 31, 1, 1 << 31).help(help)
     }
 
-    /// Adds the meaning.
+    /// Sets the explanation that `hopcache list` prints.
     pub const fn help(mut self, help: &'static str) -> Self {
         self.help = help;
         self
     }
 
-    /// Has a study warn if it changes this parameter where that has no effect.
+    /// Declares that the parameter has an effect only if `is_met`. A study that changes it
+    /// otherwise gets a warning that quotes `text`.
     #[doc(hidden)]
     pub const fn only_with(mut self, text: &'static str, is_met: fn(&Params) -> bool) -> Self {
         self.condition = Some(Condition { text, is_met });
         self
     }
 
-    /// Has a study warn if it changes this parameter and never uses the packet engine.
+    /// Declares that the parameter has an effect only with a PIT. A study that changes it and never
+    /// uses the packet simulator gets a warning.
     #[doc(hidden)]
     pub const fn only_with_pit(mut self) -> Self {
         self.needs_pit = true;
@@ -178,16 +197,18 @@ impl Param {
     }
 }
 
-/// A value for every parameter of one scheme or policy.
+/// The checked values of all the parameters of one scheme or policy.
+///
+/// The getters search by name, so read each value once, when the scheme or policy is created.
 ///
 /// # Panics
-/// The getters panic on a name or kind that the entry does not declare. That is a fault in the
-/// scheme, never in a study.
+/// A getter panics if the [`Info`] declares no parameter of that name, or declares it with another
+/// type. That is a bug in the scheme or policy; no study can cause it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Params(Vec<(&'static str, Value)>);
 
 impl Params {
-    /// The defaults of `info`.
+    /// Returns the default value of every parameter of `info`.
     #[doc(hidden)]
     pub fn defaults(info: &Info) -> Self {
         Self(info.params.iter().map(|p| (p.name, p.default)).collect())
@@ -197,47 +218,54 @@ impl Params {
     #[doc(hidden)]
     pub fn set(&mut self, name: &str, value: Value) {
         let position = self.position(name);
-        self.0[position].1 = value;
+        let (_, current) = &mut self.0[position];
+        *current = value;
     }
 
-    /// Every name and value, in the order of the entry.
+    /// Returns every name and value, in the order of declaration.
     #[doc(hidden)]
     pub fn iter(&self) -> impl Iterator<Item = (&'static str, Value)> + '_ {
         self.0.iter().copied()
     }
 
     fn position(&self, name: &str) -> usize {
-        let position = self.0.iter().position(|entry| entry.0 == name);
+        let position = self.0.iter().position(|&(declared, _)| declared == name);
         position.unwrap_or_else(|| panic!("parameter `{name}` is not declared"))
     }
 
-    /// A number, or a time in seconds.
+    fn value(&self, name: &str) -> Value {
+        let (_, value) = self.0[self.position(name)];
+        value
+    }
+
+    /// Returns a parameter that was declared with [`Param::number`], [`Param::share`] or
+    /// [`Param::seconds`]. A duration is in seconds.
     pub fn number(&self, name: &str) -> f64 {
-        match self.0[self.position(name)].1 {
+        match self.value(name) {
             Value::Number(value) => value,
             _ => panic!("parameter `{name}` is not a number"),
         }
     }
 
-    /// A whole number.
+    /// Returns a parameter that was declared with [`Param::whole`] or [`Param::table_size`].
     pub fn whole(&self, name: &str) -> u64 {
-        match self.0[self.position(name)].1 {
+        match self.value(name) {
             Value::Whole(value) => value,
             _ => panic!("parameter `{name}` is not a whole number"),
         }
     }
 
-    /// True or false.
+    /// Returns a parameter that was declared with [`Param::flag`].
     pub fn flag(&self, name: &str) -> bool {
-        match self.0[self.position(name)].1 {
+        match self.value(name) {
             Value::Flag(value) => value,
             _ => panic!("parameter `{name}` is not a flag"),
         }
     }
 
-    /// The chosen word.
+    /// Returns the selected word of a parameter that was declared with [`Param::choice`].
     pub fn choice(&self, name: &str) -> &'static str {
-        match self.0[self.position(name)].1 {
+        match self.value(name) {
             Value::Choice(value) => value,
             _ => panic!("parameter `{name}` is not a choice"),
         }

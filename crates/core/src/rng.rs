@@ -1,9 +1,13 @@
-//! Seeded randomness that is the same on every machine.
+//! Seeded random numbers and hashes that are the same on every machine.
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng as _, SeedableRng};
 
-/// Scrambles two numbers into one. Seeds and Bloom filters rest on it, so it never changes.
+/// Hashes two numbers into one.
+///
+/// This is the output function of SplitMix64 (Steele, Lea and Flood, "Fast splittable pseudorandom
+/// number generators", 2014), applied to a linear combination of `a` and `b`. Seeds and the Bloom
+/// filters on the wire depend on it, so it must never change.
 #[inline]
 pub fn mix(a: u64, b: u64) -> u64 {
     let mut x = a
@@ -14,7 +18,8 @@ pub fn mix(a: u64, b: u64) -> u64 {
     x ^ (x >> 31)
 }
 
-/// The next of a cheap series of numbers below `bound`, for the places of a name in a filter.
+/// Returns a number in `0..bound`, and advances `state` by one step of a linear congruential
+/// generator. Bloom filters use it to derive several positions from one hash of a key.
 #[inline]
 pub(crate) fn draw_below(state: &mut u64, bound: u64) -> u64 {
     let drawn = scale(*state, bound);
@@ -22,18 +27,24 @@ pub(crate) fn draw_below(state: &mut u64, bound: u64) -> u64 {
     drawn
 }
 
-/// Maps 64 random bits to a number below `bound`.
+/// Maps 64 random bits to `0..bound` without a division, as ⌊`bits` × `bound` / 2⁶⁴⌋.
+///
+/// See Lemire, "Fast random integer generation in an interval", 2019. His rejection step is left
+/// out, which changes each probability by less than 2⁻⁶⁴.
 #[inline]
 pub fn scale(bits: u64, bound: u64) -> u64 {
     ((u128::from(bits) * u128::from(bound)) >> 64) as u64
 }
 
-/// A stream of random numbers (xoshiro256++).
+/// A seeded stream of random numbers that is the same on every machine.
+///
+/// The generator is xoshiro256++ (Blackman and Vigna, "Scrambled linear pseudorandom number
+/// generators", 2021). It is not suitable for cryptography.
 #[derive(Clone, Debug)]
 pub struct Rng(Xoshiro256PlusPlus);
 
 impl Rng {
-    /// The stream that `seed` names.
+    /// Starts a stream. Equal seeds give equal streams.
     #[inline]
     pub fn new(seed: u64) -> Self {
         let mut bytes = [0; 32];
@@ -43,25 +54,27 @@ impl Rng {
         Self(Xoshiro256PlusPlus::from_seed(bytes))
     }
 
-    /// 64 random bits.
+    /// Draws 64 random bits.
     #[inline]
     pub fn bits(&mut self) -> u64 {
         self.0.next_u64()
     }
 
-    /// A number from 0 up to, but not including, 1.
+    /// Draws a number uniformly from 0 up to, but not including, 1.
     #[inline]
     pub fn unit(&mut self) -> f64 {
+        // An `f64` holds 53 significant bits.
         (self.bits() >> 11) as f64 / (1u64 << 53) as f64
     }
 
-    /// True with the given probability.
+    /// Returns `true` with the given probability. It always draws one number, even if the
+    /// probability is 0 or 1.
     #[inline]
     pub fn chance(&mut self, probability: f64) -> bool {
         self.unit() < probability
     }
 
-    /// A whole number below `bound`.
+    /// Draws an integer uniformly from `0..bound`. Returns 0 if `bound` is 0.
     #[inline]
     pub fn below(&mut self, bound: u64) -> u64 {
         scale(self.bits(), bound)

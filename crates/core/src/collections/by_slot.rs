@@ -1,13 +1,15 @@
-//! A value for each slot.
+//! An array that is indexed by slot, and grows on demand.
 
 use super::Slot;
 use std::ops::{Index, IndexMut};
 
+/// One value for each slot. A slot must be given a value with [`set`](Self::set) before it is
+/// indexed.
 #[derive(Clone, Default)]
 pub(crate) struct BySlot<T>(Vec<T>);
 
 impl<T: Clone + Default> BySlot<T> {
-    /// Gives a slot its value, perhaps for the first time.
+    /// Sets the value of a slot, and grows the array if the slot is new.
     #[inline]
     pub fn set(&mut self, slot: Slot, value: T) {
         if slot as usize >= self.0.len() {

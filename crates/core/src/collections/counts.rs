@@ -1,71 +1,76 @@
-//! Request counts by name, bounded by halving them all.
+//! A table of request counts that stays within a size limit by halving all its counts.
 
 use super::KeyMap;
 use crate::Key;
 
-/// Packed, so that an entry takes 12 bytes and not 16. These tables outgrow the processor's caches.
+/// A key with 4-byte alignment, so that an entry takes 12 bytes instead of 16. Size matters because
+/// these tables outgrow the CPU cache.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 #[repr(Rust, packed(4))]
-struct Name(Key);
+struct PackedKey(Key);
 
-pub(crate) struct Counts {
-    counts: KeyMap<Name, u32>,
-    limit: usize,
+/// The number of requests for each item, for at most `max_keys` items.
+pub(crate) struct RequestCounts {
+    counts: KeyMap<PackedKey, u32>,
+    max_keys: usize,
     has_overflowed: bool,
 }
 
-impl Counts {
-    /// The mean memory of a count, in a hash table that doubles as it fills.
-    pub const BYTES_EACH: u64 = 20;
+impl RequestCounts {
+    /// The mean memory of one entry, in a hash table that doubles as it fills.
+    pub const BYTES_PER_KEY: u64 = 20;
 
-    pub fn new(limit: usize) -> Self {
+    pub fn new(max_keys: usize) -> Self {
         Self {
             counts: KeyMap::default(),
-            limit,
+            max_keys,
             has_overflowed: false,
         }
     }
 
-    /// Whether the counts must be halved before `key` is counted.
+    /// Returns whether `key` is new and the table is full, so that the counts must be halved before
+    /// `key` is counted. If so, the overflow is recorded.
     #[inline(always)]
     pub fn overflows_with(&mut self, key: Key) -> bool {
-        if self.counts.len() < self.limit || self.counts.contains_key(&Name(key)) {
+        if self.counts.len() < self.max_keys || self.counts.contains_key(&PackedKey(key)) {
             return false;
         }
         self.has_overflowed = true;
         true
     }
 
-    /// Whether a name has ever found the table full.
+    /// Returns whether a new key has ever found the table full.
     pub fn has_overflowed(&self) -> bool {
         self.has_overflowed
     }
 
-    /// Adds one to a name's count.
+    /// Adds one to the count of `key`, without checking the size limit, and returns the count.
     #[inline(always)]
-    pub fn raise(&mut self, key: Key) -> &mut u32 {
-        let count = self.counts.entry(Name(key)).or_insert(0);
+    pub fn increment(&mut self, key: Key) -> &mut u32 {
+        let count = self.counts.entry(PackedKey(key)).or_insert(0);
         *count = count.saturating_add(1);
         count
     }
 
-    /// As [`raise`](Self::raise), after halving the counts as often as it takes to make room.
+    /// Halves the counts until there is room for `key`, and then increments its count.
     #[inline(always)]
-    pub fn raise_within_limit(&mut self, key: Key) -> &mut u32 {
+    pub fn increment_within_limit(&mut self, key: Key) -> &mut u32 {
         while self.overflows_with(key) {
             self.halve();
         }
-        self.raise(key)
+        self.increment(key)
     }
 
-    /// A name's count; 0 if it has none.
+    /// Returns the count of `key`, which is 0 if the key is not in the table.
     #[inline]
     pub fn get(&self, key: Key) -> u32 {
-        self.counts.get(&Name(key)).copied().unwrap_or(0)
+        self.counts.get(&PackedKey(key)).copied().unwrap_or(0)
     }
 
-    /// Halves every count, rounding down, and forgets the zeros. The requests that built the
-    /// counts pay for it: it takes away at least half of their sum.
+    /// Halves every count, rounding down, and removes the keys whose count becomes zero.
+    ///
+    /// The amortised cost for each request is constant, because a call removes at least half of the
+    /// sum of the counts.
     #[cold]
     pub fn halve(&mut self) {
         self.counts.retain(|_, count| {

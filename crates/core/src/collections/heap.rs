@@ -1,113 +1,137 @@
-//! A binary min-heap of slots whose priorities can change.
+//! A binary min-heap of slots, in which any slot can be removed or given a new priority.
 
 use super::{BySlot, Slot};
 use std::cmp::Ordering;
 
-/// A float that can be a priority. It is never NaN.
+/// An `f64` with a total order, for use as a priority. It must not be NaN.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Real(pub f64);
+pub(crate) struct OrderedF64(pub f64);
 
-impl Eq for Real {}
+impl Eq for OrderedF64 {}
 
-impl Ord for Real {
+impl Ord for OrderedF64 {
     #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
         self.0.total_cmp(&other.0)
     }
 }
 
-impl PartialOrd for Real {
+impl PartialOrd for OrderedF64 {
     #[inline]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
+/// A slot and its priority.
+#[derive(Clone, Copy)]
+pub(crate) struct HeapEntry<P> {
+    pub priority: P,
+    pub slot: Slot,
+}
+
+/// A min-heap of slots with priorities of type `P`. Insertion, update and removal take O(log n)
+/// time.
 #[derive(Clone, Default)]
 pub(crate) struct Heap<P> {
-    entries: Vec<(P, Slot)>,
+    /// The children of the entry at position `i` are at `2i + 1` and `2i + 2`.
+    entries: Vec<HeapEntry<P>>,
+    /// The position of each slot in `entries`.
     positions: BySlot<u32>,
 }
 
 impl<P: Copy + Ord> Heap<P> {
+    /// Returns the entry with the lowest priority.
     #[inline]
-    pub fn least(&self) -> Option<(P, Slot)> {
+    pub fn peek_min(&self) -> Option<HeapEntry<P>> {
         self.entries.first().copied()
     }
 
     #[inline]
     pub fn priority(&self, slot: Slot) -> P {
-        self.entries[self.positions[slot] as usize].0
+        self.entries[self.positions[slot] as usize].priority
     }
 
     pub fn len(&self) -> usize {
         self.entries.len()
     }
 
+    /// Returns all the priorities, in no particular order.
     pub fn priorities(&self) -> impl Iterator<Item = P> + '_ {
-        self.entries.iter().map(|entry| entry.0)
+        self.entries.iter().map(|entry| entry.priority)
     }
 
     pub fn insert(&mut self, slot: Slot, priority: P) {
         self.positions.set(slot, 0);
-        self.entries.push((priority, slot));
-        self.settle(self.entries.len() - 1, (priority, slot));
+        self.entries.push(HeapEntry { priority, slot });
+        self.sift(self.entries.len() - 1, HeapEntry { priority, slot });
     }
 
     #[inline]
     pub fn update(&mut self, slot: Slot, priority: P) {
-        self.settle(self.positions[slot] as usize, (priority, slot));
+        self.sift(self.positions[slot] as usize, HeapEntry { priority, slot });
     }
 
+    /// Removes a slot that is in the heap, and returns its priority.
     pub fn remove(&mut self, slot: Slot) -> P {
         let position = self.positions[slot] as usize;
-        let (priority, _) = self.entries.swap_remove(position);
+        let priority = self.entries.swap_remove(position).priority;
         if let Some(&moved) = self.entries.get(position) {
-            self.settle(position, moved);
+            self.sift(position, moved);
         }
         priority
     }
 
-    /// Removes the least.
+    /// Removes the slot with the lowest priority.
     pub fn pop(&mut self) -> Option<Slot> {
-        self.least()
-            .map(|(_, slot)| slot)
-            .inspect(|&slot| _ = self.remove(slot))
+        let slot = self.peek_min()?.slot;
+        self.remove(slot);
+        Some(slot)
     }
 
-    /// Changes every priority by a function that keeps their order.
+    /// Applies `change` to every priority. The function must preserve the order of priorities.
     pub fn rescale(&mut self, change: impl Fn(P) -> P) {
         for entry in &mut self.entries {
-            entry.0 = change(entry.0);
+            entry.priority = change(entry.priority);
         }
     }
 
-    /// How many priorities lie below `bound`, counting no further than `limit`.
+    /// Counts the priorities below `bound`, and stops counting at `limit`.
     pub fn count_below(&self, bound: P, limit: usize) -> usize {
         self.count_from(0, bound, limit)
     }
 
+    /// Does the same as [`count_below`](Self::count_below), in the subtree at `position`.
     fn count_from(&self, position: usize, bound: P, limit: usize) -> usize {
-        if limit == 0 || self.entries.get(position).is_none_or(|e| e.0 >= bound) {
+        if limit == 0
+            || self
+                .entries
+                .get(position)
+                .is_none_or(|e| e.priority >= bound)
+        {
             return 0;
         }
         let found = 1 + self.count_from(2 * position + 1, bound, limit - 1);
         found + self.count_from(2 * position + 2, bound, limit - found)
     }
 
-    /// Puts `entry` where it belongs, starting from a hole at `position`.
-    fn settle(&mut self, mut position: usize, entry: (P, Slot)) {
-        while position > 0 && entry.0 < self.entries[(position - 1) / 2].0 {
+    /// Moves a hole at `position` up or down until `entry` belongs there, and fills it with
+    /// `entry`.
+    fn sift(&mut self, mut position: usize, entry: HeapEntry<P>) {
+        while position > 0 && entry.priority < self.entries[(position - 1) / 2].priority {
             self.put(position, self.entries[(position - 1) / 2]);
             position = (position - 1) / 2;
         }
         loop {
             let mut child = 2 * position + 1;
             if child + 1 < self.entries.len() {
-                child += usize::from(self.entries[child + 1].0 < self.entries[child].0);
+                child +=
+                    usize::from(self.entries[child + 1].priority < self.entries[child].priority);
             }
             match self.entries.get(child) {
-                Some(&lower) if lower.0 < entry.0 => self.put(position, lower),
+                Some(&smaller_child) if smaller_child.priority < entry.priority => {
+                    self.put(position, smaller_child)
+                }
                 _ => break,
             }
             position = child;
@@ -115,10 +139,11 @@ impl<P: Copy + Ord> Heap<P> {
         self.put(position, entry);
     }
 
+    /// Writes `entry` at `position`, and records that position for its slot.
     #[inline]
-    fn put(&mut self, position: usize, entry: (P, Slot)) {
+    fn put(&mut self, position: usize, entry: HeapEntry<P>) {
         self.entries[position] = entry;
-        self.positions[entry.1] = position as u32;
+        self.positions[entry.slot] = position as u32;
     }
 }
 
@@ -130,7 +155,8 @@ mod tests {
 
     #[test]
     fn agrees_with_a_scan() {
-        let (mut heap, mut model) = (Heap::default(), BTreeMap::new());
+        let mut heap = Heap::default();
+        let mut model = BTreeMap::new();
         let mut rng = Rng::new(2);
         for _ in 0..20_000 {
             let (slot, priority) = (1 + rng.below(60) as Slot, rng.below(100));
@@ -142,7 +168,10 @@ mod tests {
                     assert_eq!(heap.remove(slot), old);
                 }
             }
-            assert_eq!(heap.least().map(|e| e.0), model.values().min().copied());
+            assert_eq!(
+                heap.peek_min().map(|e| e.priority),
+                model.values().min().copied()
+            );
             let below = model.values().filter(|&&p| p < 20).count();
             assert_eq!(heap.count_below(20, 6), below.min(6));
         }

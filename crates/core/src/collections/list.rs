@@ -1,21 +1,27 @@
-//! A doubly linked list of slots, held in one array.
+//! A doubly linked list of slots, whose links are held in one array.
 
 use super::{BySlot, Slot};
 
+/// The slot that joins the two ends of the list into a ring, so that no operation has a special
+/// case for an end. No item ever has this slot.
+const SENTINEL: Slot = 0;
+
+/// A slot's neighbours: `newer` is toward the front, and `older` is toward the back.
 #[derive(Clone, Copy, Default)]
 struct Link {
     newer: Slot,
     older: Slot,
 }
 
-/// The front is the new end. Slot 0 closes the ring, so no operation has a special case.
+/// A list of slots, with the newest at the front and the oldest at the back. Every operation takes
+/// constant time.
 #[derive(Clone)]
 pub(crate) struct List(BySlot<Link>);
 
 impl Default for List {
     fn default() -> Self {
         let mut links = BySlot::default();
-        links.set(0, Link::default());
+        links.set(SENTINEL, Link::default());
         Self(links)
     }
 }
@@ -23,16 +29,16 @@ impl Default for List {
 impl List {
     #[inline]
     pub fn back(&self) -> Option<Slot> {
-        self.newer(0)
+        self.newer(SENTINEL)
     }
 
-    /// The slot next to `slot`, toward the front.
+    /// Returns the neighbour of `slot` toward the front, or `None` if `slot` is at the front.
     #[inline]
     pub fn newer(&self, slot: Slot) -> Option<Slot> {
-        Some(self.0[slot].newer).filter(|&newer| newer != 0)
+        Some(self.0[slot].newer).filter(|&newer| newer != SENTINEL)
     }
 
-    /// Puts `slot` just behind `newer`.
+    /// Inserts `slot` next to `newer`, on the side toward the back.
     #[inline]
     pub fn insert_behind(&mut self, newer: Slot, slot: Slot) {
         let older = std::mem::replace(&mut self.0[newer].older, slot);
@@ -42,12 +48,12 @@ impl List {
 
     #[inline]
     pub fn push_front(&mut self, slot: Slot) {
-        self.insert_behind(0, slot);
+        self.insert_behind(SENTINEL, slot);
     }
 
     #[inline]
     pub fn push_back(&mut self, slot: Slot) {
-        self.insert_behind(self.0[0].newer, slot);
+        self.insert_behind(self.0[SENTINEL].newer, slot);
     }
 
     #[inline]
@@ -59,7 +65,9 @@ impl List {
 
     #[inline]
     pub fn pop_back(&mut self) -> Option<Slot> {
-        self.back().inspect(|&slot| self.remove(slot))
+        let slot = self.back()?;
+        self.remove(slot);
+        Some(slot)
     }
 
     pub fn move_to_back(&mut self, slot: Slot) {

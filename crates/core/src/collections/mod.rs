@@ -1,31 +1,35 @@
-//! The tables that stores, policies and schemes share.
+//! The data structures that stores, policies and schemes share.
 
 mod bloom;
 mod by_slot;
 mod counts;
 mod heap;
+mod key_heap;
 mod list;
-mod ranking;
-mod recent;
-mod slots;
+mod lru_list;
+mod slot_table;
 
-pub(crate) use bloom::Bloom;
+pub(crate) use bloom::BloomFilter;
 pub(crate) use by_slot::BySlot;
-pub(crate) use counts::Counts;
-pub(crate) use heap::{Heap, Real};
+pub(crate) use counts::RequestCounts;
+pub(crate) use heap::{Heap, OrderedF64};
+pub(crate) use key_heap::KeyHeap;
 pub(crate) use list::List;
-pub(crate) use ranking::Ranking;
-pub(crate) use recent::Recent;
-pub use slots::Slot;
-pub(crate) use slots::Slots;
+pub(crate) use lru_list::LruList;
+pub use slot_table::Slot;
+pub(crate) use slot_table::SlotTable;
 
-/// A fast hash map. Its order of iteration must never reach a result.
+/// The number of entries at which estimates of memory stop growing, so that they cannot overflow.
+pub(crate) const MAX_ESTIMATED_ENTRIES: u64 = 1 << 40;
+
+/// A hash map with a fast, fixed hash function. No result may depend on its iteration order.
 pub type KeyMap<K, V> = std::collections::HashMap<K, V, foldhash::fast::FixedState>;
 
-/// Starts to bring an element into the processor's cache, where the processor can be asked to.
+/// Prefetches `elements[index]` into the CPU cache. It does nothing if the index is out of range,
+/// or on a processor other than x86-64.
 #[inline(always)]
-pub(crate) fn prefetch<T>(all: &[T], index: usize) {
-    if let Some(_element) = all.get(index) {
+pub(crate) fn prefetch<T>(elements: &[T], index: usize) {
+    if let Some(_element) = elements.get(index) {
         #[cfg(target_arch = "x86_64")]
         safe_arch::prefetch_t0(_element);
     }

@@ -1,16 +1,24 @@
-//! CLIMB: one list, in which a hit is one step up.
+//! CLIMB, also known as the transposition rule: the items form one list, and each hit moves an item
+//! up by one position.
+//!
+//! See Aven, Coffman and Kogan, *Stochastic Analysis of Computer Storage*, 1987.
+//!
+//! New items enter at the bottom, which is also where victims leave. That holds even while the
+//! store is still filling.
 
 use super::prelude::*;
 use crate::collections::List;
 
-pub(super) const ENTRY: Entry = Entry::new(
+pub(super) const ENTRY: PolicyEntry = PolicyEntry::new(
     Info::new(
         "climb",
-        "A hit swaps an item with the one above; new items enter, and victims leave, at the bottom.",
+        "CLIMB keeps the items in a list, and moves an item up one position on each hit. New \
+         items enter at the bottom, and the bottom item is evicted.",
     ),
     &|_| Box::new(Climb::default()),
 );
 
+/// The top of the order is the front of the list.
 #[derive(Default)]
 struct Climb(List);
 
@@ -31,7 +39,7 @@ impl Policy for Climb {
     }
 
     fn swap(&mut self, key: Key) -> Option<Slot> {
-        super::plain_swap(self, key)
+        super::swap_by_evicting(self, key)
     }
 
     fn remove(&mut self, slot: Slot) {

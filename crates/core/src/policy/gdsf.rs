@@ -1,37 +1,71 @@
-//! Greedy-Dual-Size-Frequency.
+//! Greedy-Dual-Size-Frequency (GDSF): evicts the item with the fewest requests for its size, with
+//! ageing.
+//!
+//! Cherkasova, "Improving WWW proxies performance with Greedy-Dual-Size-Frequency caching policy",
+//! 1998.
+//!
+//! On each request, an item's priority becomes `L + requests / size`, where `L` is the priority of
+//! the last victim. `L` grows over time, so items that are no longer requested fall behind. This is
+//! the variant in which every miss has the same penalty, which aims at the hit ratio. A new item
+//! competes with the stored ones, and may be the victim. Ties evict the item requested longest ago.
 
 use super::prelude::*;
-use crate::collections::{BySlot, Heap, Real};
+use crate::collections::{BySlot, Heap, OrderedF64};
 
-pub(super) const ENTRY: Entry = Entry::new(
-    Info::new("gdsf", "Evicts the item with the fewest hits for its size; each eviction ages the rest.").cite(
-        "Cherkasova, Improving WWW proxies performance with Greedy-Dual-Size-Frequency caching policy, 1998",
+pub(super) const ENTRY: PolicyEntry = PolicyEntry::new(
+    Info::new(
+        "gdsf",
+        "Greedy-Dual-Size-Frequency (GDSF) evicts the item with the fewest requests for its size. \
+         Each eviction ages the remaining items, so that old popularity fades.",
+    )
+    .cite(
+        "Cherkasova, Improving WWW proxies performance with Greedy-Dual-Size-Frequency caching \
+         policy, 1998",
     ),
     &|_| Box::new(Gdsf::default()),
 );
 
+/// The order of eviction: the lowest value first, and then the earliest request.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct GdsfPriority {
+    value: OrderedF64,
+    last_request: u64,
+}
+
+/// The inputs of an item's priority.
+#[derive(Clone, Copy, Default)]
+struct Usage {
+    /// The requests since the item was stored, including the one that brought it.
+    requests: u64,
+    cost: u64,
+}
+
+/// The priorities of one store's items.
 #[derive(Default)]
 struct Gdsf {
-    /// Each item's priority, and when it was last requested.
-    heap: Heap<(Real, u64)>,
-    /// Each item's requests and cost.
-    uses: BySlot<(u64, u64)>,
-    /// The priority of the last victim.
-    floor: f64,
+    heap: Heap<GdsfPriority>,
+    usage: BySlot<Usage>,
+    /// The priority value of the last victim: `L`.
+    inflation: f64,
+    /// A logical clock that advances on each hit and each insertion.
     clock: u64,
 }
 
 impl Gdsf {
-    fn priority(&mut self, slot: Slot) -> (Real, u64) {
-        let (requests, cost) = self.uses[slot];
+    /// Advances the clock, and returns the priority of an item that has just been requested.
+    fn priority(&mut self, slot: Slot) -> GdsfPriority {
+        let Usage { requests, cost } = self.usage[slot];
         self.clock += 1;
-        (Real(self.floor + requests as f64 / cost as f64), self.clock)
+        GdsfPriority {
+            value: OrderedF64(self.inflation + requests as f64 / cost as f64),
+            last_request: self.clock,
+        }
     }
 }
 
 impl Policy for Gdsf {
     fn hit(&mut self, slot: Slot, _: Key) {
-        self.uses[slot].0 += 1;
+        self.usage[slot].requests += 1;
         let priority = self.priority(slot);
         self.heap.update(slot, priority);
     }
@@ -41,13 +75,14 @@ impl Policy for Gdsf {
     }
 
     fn insert(&mut self, slot: Slot, _: Key, cost: u64) {
-        self.uses.set(slot, (1, cost));
+        self.usage.set(slot, Usage { requests: 1, cost });
         let priority = self.priority(slot);
         self.heap.insert(slot, priority);
     }
 
     fn evict(&mut self) -> Option<Slot> {
-        self.floor = self.heap.least()?.0.0.0;
+        let OrderedF64(lowest) = self.heap.peek_min()?.priority.value;
+        self.inflation = lowest;
         self.heap.pop()
     }
 

@@ -1,4 +1,7 @@
-//! Eviction policies. The store owns the items; a policy only orders their slots.
+//! Eviction policies: the [`Policy`] trait, and the built-in policies.
+//!
+//! The store owns the items. A policy only keeps an order among their slots, and chooses victims.
+//! To add a built-in policy, write one file in this folder and list it in [`ALL`].
 
 mod arc;
 mod belady;
@@ -18,11 +21,11 @@ mod w_tinylfu;
 pub use crate::collections::Slot;
 use crate::param::{Info, Param, Params};
 use crate::{Capacity, Key};
-pub use belady::Foresight;
-pub(crate) use belady::Tape;
+pub(crate) use belady::LookupLog;
+pub use belady::LookupLogs;
 
-/// Every policy, in the order of `hopcache list`.
-pub const ALL: &[Entry] = &[
+/// Every built-in policy, in the order of `hopcache list`.
+pub const ALL: &[PolicyEntry] = &[
     LRU,
     FIFO,
     random::ENTRY,
@@ -40,33 +43,42 @@ pub const ALL: &[Entry] = &[
     belady::ENTRY,
 ];
 
-// LRU and FIFO have no code of their own: a store's table keeps either order itself.
-const LRU: Entry = Entry::with_order(
-    Info::new("lru", "Evicts the item used longest ago."),
-    Order::Recency,
+// LRU and FIFO do not implement `Policy`. The store's table keeps either order itself, which is
+// faster.
+const LRU: PolicyEntry = PolicyEntry::with_order(
+    Info::new(
+        "lru",
+        "Least Recently Used (LRU) evicts the item whose last use was longest ago.",
+    ),
+    EvictionOrder::Lru,
 );
-const FIFO: Entry = Entry::with_order(
-    Info::new("fifo", "Evicts the item stored longest ago."),
-    Order::Arrival,
+const FIFO: PolicyEntry = PolicyEntry::with_order(
+    Info::new(
+        "fifo",
+        "First In, First Out (FIFO) evicts the item that was stored longest ago.",
+    ),
+    EvictionOrder::Fifo,
 );
 
-/// The parameter of a policy that can go either way on [`Admission::Compete`].
-const BYPASS: Param =
-    Param::flag("bypass", false).help("whether the newcomer may itself be the victim");
+/// The parameter that chooses between [`Admission::Compete`] and [`Admission::MakeRoom`].
+const BYPASS: Param = Param::flag("bypass", false)
+    .help("If true, a new item is not stored when it would itself be the first to be evicted.");
 
-/// How a policy takes a new item.
+/// A policy's answer when a new item is offered to the store: see [`Policy::admit`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Admission {
-    /// Victims go until it fits, and then it enters.
+    /// Evict until the new item fits, and then insert it.
     MakeRoom,
-    /// It enters, and then victims go until the rest fits. It may be one of them.
+    /// Insert the new item first, and then evict until the contents fit. The new item may itself be
+    /// chosen as a victim, and then counts as neither an insertion nor an eviction.
     Compete,
-    /// It does not enter.
+    /// Do not store the new item, and evict nothing.
     Refuse,
 }
 
 impl Admission {
+    /// Returns the admission that the parameter [`BYPASS`] selects.
     fn with_bypass(params: &Params) -> Self {
         if params.flag(BYPASS.name) {
             Self::Compete
@@ -76,111 +88,153 @@ impl Admission {
     }
 }
 
-/// Decides what leaves a store. Costs are in the unit of the store's capacity.
+/// An eviction policy, which chooses the items that leave a full store.
+///
+/// Each store has its own policy value. The store owns the items, and refers to each by its
+/// [`Slot`]. An item's *cost* is the capacity that it occupies: 1 if the capacity is in items, and
+/// otherwise its size in bytes.
+///
+/// # The order of calls
+///
+/// A lookup calls [`hit`](Self::hit) or [`miss`](Self::miss). When the scheme stores an item that
+/// is not held and is no larger than the store, the store calls:
+///
+/// 1. [`swap`](Self::swap), if the store qualifies for that fast path. If it returns a slot, the
+///    insertion is complete.
+/// 2. [`admit`](Self::admit).
+/// 3. [`evict`](Self::evict), until the item fits.
+/// 4. [`insert`](Self::insert). With [`Admission::Compete`], this comes before step 3.
+/// 5. [`surplus`](Self::surplus), until it returns `None`.
+///
+/// An item that leaves for any other reason is reported through [`remove`](Self::remove). Storing
+/// an item that is already held calls nothing.
 pub trait Policy: Send {
-    /// A lookup found the item in `slot`.
+    /// Called when a lookup finds `key`, which is held in `slot`.
     fn hit(&mut self, slot: Slot, key: Key);
 
-    /// A lookup did not find `key`.
+    /// Called when a lookup does not find `key`. The scheme may or may not store the item later.
     fn miss(&mut self, _key: Key) {}
 
-    /// An item that is not held is offered. This comes before any eviction for it.
+    /// Called when an item that is not held is offered to the store, before any eviction for it.
+    /// Returns whether and how the item enters.
     fn admit(&mut self, _key: Key, _cost: u64) -> Admission {
         Admission::MakeRoom
     }
 
-    /// `slot` now holds that item.
+    /// Called when the item last offered to [`admit`](Self::admit) is placed in `slot`.
     fn insert(&mut self, slot: Slot, key: Key, cost: u64);
 
-    /// Chooses a victim and forgets it. `None` only when nothing is held.
+    /// Chooses a victim, removes it from the policy's own structures, and returns its slot.
+    /// [`remove`](Self::remove) is not called for the victim.
+    ///
+    /// The slot must be one that the policy currently tracks. Return `None` only if it tracks none:
+    /// the store panics if it needs room and gets no victim.
     fn evict(&mut self) -> Option<Slot>;
 
-    /// A short cut for a full store that counts items: admits `key` into the slot of one victim,
-    /// and returns that slot. `None`, with nothing changed, to go the long way.
+    /// An optional fast path that does the work of [`admit`](Self::admit), [`evict`](Self::evict)
+    /// and [`insert`](Self::insert) in one call: it chooses a victim, records `key` in the victim's
+    /// slot, and returns that slot. To take the ordinary path, return `None` and change nothing.
+    ///
+    /// A simulator calls it only for a full store whose capacity is in items and whose items do not
+    /// expire. Both paths must choose the same victim.
     fn swap(&mut self, _key: Key) -> Option<Slot> {
         None
     }
 
-    /// After an insertion, a victim of a limit of the policy's own, though the store has room.
+    /// Called repeatedly after an insertion, until it returns `None`. Returns a further victim,
+    /// which the policy must forget as in [`evict`](Self::evict), and which must not be the new
+    /// item.
+    ///
+    /// This is for a policy with limits of its own, such as segments of fixed size, that can be
+    /// exceeded while the store still has room.
     fn surplus(&mut self) -> Option<Slot> {
         None
     }
 
-    /// Forgets an item that leaves without the policy having chosen it.
+    /// Called when an item leaves that the policy did not choose: the scheme removed it, it
+    /// expired, or the router failed. The policy must forget the slot.
     fn remove(&mut self, slot: Slot);
 
-    /// Makes a newly stored item the next victim, if the policy has such a place.
+    /// Called when the scheme wants a newly stored item to be the next victim. A policy that has no
+    /// such position ignores the call, which is the default.
     fn demote(&mut self, _slot: Slot) {}
 
-    /// Whether a built-in policy has had to forget names to keep to its `table_size`.
+    /// Returns whether a built-in policy has had to forget items to stay within its `table_size`.
     #[doc(hidden)]
     fn has_overflowed(&self) -> bool {
         false
     }
 }
 
-/// [`Policy::swap`] for a policy that always makes room first, and never has a surplus.
+/// Implements [`Policy::swap`] for a policy that always answers [`Admission::MakeRoom`] and never
+/// has a surplus. It replaces several dynamic calls by one.
 #[inline(always)]
-fn plain_swap(policy: &mut impl Policy, key: Key) -> Option<Slot> {
+fn swap_by_evicting(policy: &mut impl Policy, key: Key) -> Option<Slot> {
     policy.admit(key, 1);
-    policy.evict().inspect(|&slot| policy.insert(slot, key, 1))
+    let slot = policy.evict()?;
+    policy.insert(slot, key, 1);
+    Some(slot)
 }
 
-/// What a policy knows when it is made.
+/// What a policy knows when it is created for one store.
 #[non_exhaustive]
 pub struct Setup<'a> {
-    /// Its parameters.
+    /// The values of the parameters that the policy's [`Info`] declares.
     pub params: &'a Params,
-    /// The store's capacity.
+    /// The store's capacity, which is above zero.
     pub capacity: Capacity,
-    /// About how many items the store holds when full.
+    /// The number of items in the full store. For a capacity in bytes, this is an estimate from the
+    /// mean item size.
     pub slots: u64,
-    /// The seed of any random choice.
+    /// The seed for the policy's random choices, to be passed to [`Rng::new`](crate::Rng::new). It
+    /// differs from store to store.
     pub seed: u64,
-    pub(crate) tape: &'a dyn Fn() -> Tape,
+    /// Returns the store's lookup log. Calling it makes the driver simulate the run twice.
+    pub(crate) lookup_log: &'a dyn Fn() -> LookupLog,
 }
 
 impl Setup<'_> {
-    /// The share of the capacity that a parameter names, rounded down.
-    fn share(&self, param: &str) -> u64 {
+    /// Returns the capacity multiplied by the parameter `param`, rounded down.
+    fn capacity_share(&self, param: &str) -> u64 {
         self.capacity.part(self.params.number(param)).amount()
     }
 }
 
-/// Makes a policy for one store.
-pub type Build = &'static (dyn Fn(&Setup) -> Box<dyn Policy> + Sync);
+/// A function that creates a policy for one store.
+pub type PolicyBuilder = &'static (dyn Fn(&Setup) -> Box<dyn Policy> + Sync);
 
-/// A policy in the catalogue.
+/// A policy in the registry: its description, and how to create it.
 #[derive(Clone, Copy)]
-pub struct Entry {
-    /// Its name and parameters.
+pub struct PolicyEntry {
+    /// The policy's name, help text and parameters.
     pub info: Info,
-    /// Whether it needs no knowledge of the requests to come.
+    /// Whether the policy works without knowledge of future requests.
     pub is_online: bool,
-    pub(crate) order: Order<Build>,
+    pub(crate) order: EvictionOrder<PolicyBuilder>,
 }
 
-impl std::fmt::Debug for Entry {
+impl std::fmt::Debug for PolicyEntry {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str(self.info.name)
     }
 }
 
-/// What decides a store's victims.
+/// What chooses a store's victims. `P` is a [`PolicyBuilder`] in the registry, and a boxed
+/// [`Policy`] in a store.
 #[derive(Clone, Copy)]
-pub(crate) enum Order<P> {
-    Recency,
-    Arrival,
+pub(crate) enum EvictionOrder<P> {
+    Lru,
+    Fifo,
     Policy(P),
 }
 
-impl Entry {
-    /// An entry whose policy `build` makes.
-    pub const fn new(info: Info, build: Build) -> Self {
-        Self::with_order(info, Order::Policy(build))
+impl PolicyEntry {
+    /// Describes an online policy that `build` creates.
+    pub const fn new(info: Info, build: PolicyBuilder) -> Self {
+        Self::with_order(info, EvictionOrder::Policy(build))
     }
 
-    const fn with_order(info: Info, order: Order<Build>) -> Self {
+    const fn with_order(info: Info, order: EvictionOrder<PolicyBuilder>) -> Self {
         Self {
             info,
             is_online: true,
@@ -189,16 +243,16 @@ impl Entry {
     }
 }
 
-/// A policy and its parameters.
+/// A policy together with the values of its parameters. The default is LRU.
 #[derive(Clone, Debug)]
-pub struct Choice {
+pub struct PolicyConfig {
     /// The policy.
-    pub entry: Entry,
-    /// Its parameters.
+    pub entry: PolicyEntry,
+    /// The values of the policy's parameters.
     pub params: Params,
 }
 
-impl Default for Choice {
+impl Default for PolicyConfig {
     fn default() -> Self {
         Self {
             entry: LRU,
@@ -207,9 +261,9 @@ impl Default for Choice {
     }
 }
 
-/// What every policy's file uses.
+/// The imports that every policy's file needs.
 mod prelude {
-    pub(super) use super::{Admission, Entry, Policy, Slot};
+    pub(super) use super::{Admission, Policy, PolicyEntry, Slot};
     pub use crate::Key;
     pub use crate::param::{Info, Param};
 }

@@ -1,17 +1,25 @@
-//! Least frequently used, counting every lookup for ever. Its memory follows the names looked up,
-//! unless it is given a `table_size`.
+//! Perfect LFU (Least Frequently Used): counts every lookup of every item, whether or not the item
+//! is stored, and keeps the items with the highest counts.
+//!
+//! The name is from Breslau, Cao, Fan, Phillips and Shenker, "Web caching and Zipf-like
+//! distributions: evidence and implications", 1999.
+//!
+//! A new item competes with the stored ones, and may be the victim. Memory grows with the number of
+//! distinct items looked up, unless `table_size` bounds it.
 
 use super::prelude::*;
 use crate::KeyMap;
 use crate::collections::Heap;
 
-pub(super) const ENTRY: Entry = Entry::new(
+pub(super) const ENTRY: PolicyEntry = PolicyEntry::new(
     Info::new(
         "perfect-lfu",
-        "Keeps the items looked up most often, misses included.",
+        "Perfect LFU keeps the items that have been requested most often. It also counts requests \
+         for items that are not stored.",
     )
     .params(&[Param::table_size(
-        "the most names counted besides those held; when full, they are forgotten",
+        "The maximum number of items that are counted but not stored. When it is reached, their \
+         counts are forgotten.",
     )]),
     &|setup| {
         Box::new(PerfectLfu {
@@ -21,43 +29,60 @@ pub(super) const ENTRY: Entry = Entry::new(
     },
 );
 
-/// A name's lookups, and its place in the order of first sight. Among equals the earliest leaves.
-type Standing = (u64, usize);
+/// The order of eviction: the fewest lookups first, and then the item that was first seen earliest.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Frequency {
+    lookups: u64,
+    /// The clock when the item was first counted. No two items have the same value.
+    first_seen: usize,
+}
 
+/// The counts of all the items that one store has been asked for.
 #[derive(Default)]
 struct PerfectLfu {
-    standings: KeyMap<Key, Standing>,
-    heap: Heap<Standing>,
-    seen: usize,
+    /// The counts of all items, stored or not.
+    frequencies: KeyMap<Key, Frequency>,
+    /// The stored items.
+    heap: Heap<Frequency>,
+    /// A logical clock that advances on each lookup and each insertion.
+    clock: usize,
     table_size: usize,
     has_overflowed: bool,
 }
 
 impl PerfectLfu {
-    fn add(&mut self, key: Key, lookups: u64) -> Standing {
-        if self.standings.len() >= self.table_size + self.heap.len()
-            && !self.standings.contains_key(&key)
-        {
-            self.has_overflowed = true;
-            let held: KeyMap<_, _> = self
-                .heap
-                .priorities()
-                .map(|standing| (standing.1, ()))
-                .collect();
-            self.standings
-                .retain(|_, standing| held.contains_key(&standing.1));
+    /// Adds `lookups` to the count of `key`, and returns the result.
+    fn add_lookups(&mut self, key: Key, lookups: u64) -> Frequency {
+        let is_full = self.frequencies.len() >= self.table_size + self.heap.len();
+        if is_full && !self.frequencies.contains_key(&key) {
+            self.forget_items_not_stored();
         }
-        self.seen += 1;
-        let standing = self.standings.entry(key).or_insert((0, self.seen));
-        standing.0 += lookups;
-        *standing
+        self.clock += 1;
+        let frequency = self.frequencies.entry(key).or_insert(Frequency {
+            lookups: 0,
+            first_seen: self.clock,
+        });
+        frequency.lookups += lookups;
+        *frequency
+    }
+
+    fn forget_items_not_stored(&mut self) {
+        self.has_overflowed = true;
+        // The heap does not know keys, so `first_seen` identifies the stored items.
+        let stored: KeyMap<_, _> = self
+            .heap
+            .priorities()
+            .map(|frequency| (frequency.first_seen, ()))
+            .collect();
+        self.frequencies
+            .retain(|_, frequency| stored.contains_key(&frequency.first_seen));
     }
 }
 
 impl Policy for PerfectLfu {
     fn hit(&mut self, slot: Slot, key: Key) {
-        let standing = self.add(key, 1);
-        self.heap.update(slot, standing);
+        let frequency = self.add_lookups(key, 1);
+        self.heap.update(slot, frequency);
     }
 
     fn has_overflowed(&self) -> bool {
@@ -65,7 +90,7 @@ impl Policy for PerfectLfu {
     }
 
     fn miss(&mut self, key: Key) {
-        self.add(key, 1);
+        self.add_lookups(key, 1);
     }
 
     fn admit(&mut self, _: Key, _: u64) -> Admission {
@@ -73,8 +98,8 @@ impl Policy for PerfectLfu {
     }
 
     fn insert(&mut self, slot: Slot, key: Key, _: u64) {
-        let standing = self.add(key, 0);
-        self.heap.insert(slot, standing);
+        let frequency = self.add_lookups(key, 0);
+        self.heap.insert(slot, frequency);
     }
 
     fn evict(&mut self) -> Option<Slot> {

@@ -1,23 +1,27 @@
-//! The parts of policies that move items between queues, and remember names that have left.
+//! Building blocks for policies that move items between several queues, and that remember the keys
+//! of evicted items.
 
 use super::Slot;
 use crate::Key;
-use crate::collections::{BySlot, List, Slots};
+use crate::collections::{BySlot, List, SlotTable};
 
+/// What [`Queues`] records about one item.
 #[derive(Clone, Copy, Default)]
-pub struct Member {
+pub struct QueuedItem {
     pub key: Key,
     pub cost: u64,
+    /// The index of the queue that contains the item.
     pub queue: u8,
-    /// The policy's own.
+    /// A small counter for the policy's own use. It is reset whenever the item enters a queue.
     pub hits: u8,
 }
 
-/// `N` queues, numbered from 0. Each slot is in one, and each knows the cost of its items.
+/// `N` queues of slots, numbered from 0. Each stored item is in exactly one of them.
 pub struct Queues<const N: usize> {
     lists: [List; N],
+    /// The total cost of the items in each queue.
     pub costs: [u64; N],
-    pub members: BySlot<Member>,
+    pub items: BySlot<QueuedItem>,
 }
 
 impl<const N: usize> Default for Queues<N> {
@@ -25,7 +29,7 @@ impl<const N: usize> Default for Queues<N> {
         Self {
             lists: std::array::from_fn(|_| List::default()),
             costs: [0; N],
-            members: BySlot::default(),
+            items: BySlot::default(),
         }
     }
 }
@@ -33,7 +37,7 @@ impl<const N: usize> Default for Queues<N> {
 impl<const N: usize> Queues<N> {
     #[inline]
     pub fn queue_of(&self, slot: Slot) -> usize {
-        self.members[slot].queue.into()
+        self.items[slot].queue.into()
     }
 
     #[inline]
@@ -41,17 +45,18 @@ impl<const N: usize> Queues<N> {
         self.lists[queue].back()
     }
 
-    /// The oldest of a queue whose items cost more than `limit`.
+    /// Returns the oldest item of `queue`, if the queue's total cost is above `limit`.
     #[inline]
     pub fn excess(&self, queue: usize, limit: u64) -> Option<Slot> {
         self.oldest(queue).filter(|_| self.costs[queue] > limit)
     }
 
+    /// Adds a new item as the newest of `queue`.
     #[inline]
     pub fn push(&mut self, queue: usize, slot: Slot, key: Key, cost: u64) {
-        self.members.set(
+        self.items.set(
             slot,
-            Member {
+            QueuedItem {
                 key,
                 cost,
                 queue: queue as u8,
@@ -62,67 +67,76 @@ impl<const N: usize> Queues<N> {
         self.costs[queue] += cost;
     }
 
-    /// Returns the slot again.
+    /// Removes an item from its queue. Returns `slot`, for a caller that returns it as the victim.
     #[inline]
     pub fn remove(&mut self, slot: Slot) -> Slot {
         let queue = self.queue_of(slot);
         self.lists[queue].remove(slot);
-        self.costs[queue] -= self.members[slot].cost;
+        self.costs[queue] -= self.items[slot].cost;
         slot
     }
 
-    /// Makes an item the newest of a queue, and clears its hits.
+    /// Makes an item the newest of `queue`, and resets its hits.
     #[inline]
     pub fn requeue(&mut self, slot: Slot, queue: usize) {
-        let Member { key, cost, .. } = self.members[slot];
+        let QueuedItem { key, cost, .. } = self.items[slot];
         self.remove(slot);
         self.push(queue, slot, key, cost);
     }
 
-    /// Segmented LRU's hit: the item is protected, and what that pushes out is on probation again.
-    pub fn protect(&mut self, slot: Slot, [probation, protected]: [usize; 2], limit: u64) {
+    /// Handles a hit in a segmented LRU. The item becomes the newest of the queue `protected`.
+    /// While that queue's cost is above `limit`, its oldest item moves back to the queue
+    /// `probation`.
+    pub fn protect(&mut self, slot: Slot, probation: usize, protected: usize, limit: u64) {
         self.requeue(slot, protected);
         while let Some(excess) = self.excess(protected, limit) {
             self.requeue(excess, probation);
         }
     }
 
+    /// Makes an item the oldest of the queue that it is in.
     pub fn demote(&mut self, slot: Slot) {
         self.lists[self.queue_of(slot)].move_to_back(slot);
     }
 }
 
-/// The names of evicted items, oldest first.
+/// The keys and costs of recently evicted items, in the order of eviction.
 #[derive(Default)]
-pub struct Ghosts {
-    names: Slots<u64>,
+pub struct GhostList {
+    costs_by_key: SlotTable<u64>,
+    /// The total cost of the remembered items.
     pub cost: u64,
 }
 
-impl Ghosts {
-    /// Remembers an item, and forgets the oldest beyond `limit`.
+impl GhostList {
+    /// Remembers an evicted item, and forgets the oldest items until the total cost is at most
+    /// `limit`. An item that alone costs more than `limit` is not remembered.
     #[inline]
-    pub fn add(&mut self, member: Member, limit: u64) {
-        if member.cost <= limit {
-            self.trim(limit - member.cost);
-            self.names.insert(member.key, member.cost);
-            self.cost += member.cost;
+    pub fn add(&mut self, item: QueuedItem, limit: u64) {
+        if item.cost <= limit {
+            self.trim(limit - item.cost);
+            self.costs_by_key.insert(item.key, item.cost);
+            self.cost += item.cost;
         }
     }
 
+    /// Forgets the oldest items until the total cost is at most `limit`.
     #[inline]
     pub fn trim(&mut self, limit: u64) {
-        while let Some(oldest) = self.names.oldest().filter(|_| self.cost > limit) {
-            self.cost -= self.names.remove(oldest).1;
+        while let Some(oldest) = self.costs_by_key.oldest().filter(|_| self.cost > limit) {
+            let (_, cost) = self.costs_by_key.remove(oldest);
+            self.cost -= cost;
         }
     }
 
-    /// Forgets a name, and returns whether it was remembered.
+    /// Forgets `key`, and returns whether it was remembered.
     #[inline]
     pub fn take(&mut self, key: Key) -> bool {
-        self.names
-            .find(key)
-            .map(|slot| self.cost -= self.names.remove(slot).1)
-            .is_some()
+        let Some(slot) = self.costs_by_key.find(key) else {
+            return false;
+        };
+        let (_, cost) = self.costs_by_key.remove(slot);
+        self.cost -= cost;
+        true
     }
 }

@@ -1,11 +1,14 @@
-//! Random eviction.
+//! Random eviction: every stored item is equally likely to be the victim, whatever its size.
 
 use super::prelude::*;
 use crate::Rng;
 use crate::collections::BySlot;
 
-pub(super) const ENTRY: Entry = Entry::new(
-    Info::new("random", "Evicts any item, with equal chance."),
+pub(super) const ENTRY: PolicyEntry = PolicyEntry::new(
+    Info::new(
+        "random",
+        "Random eviction chooses the victim uniformly among the stored items.",
+    ),
     &|setup| {
         Box::new(Random {
             held: Vec::new(),
@@ -15,8 +18,11 @@ pub(super) const ENTRY: Entry = Entry::new(
     },
 );
 
+/// An array of one store's slots, from which a victim is drawn in constant time.
 struct Random {
+    /// The slots of the stored items, in no particular order.
     held: Vec<Slot>,
+    /// The index of each slot in `held`.
     positions: BySlot<u32>,
     rng: Rng,
 }
@@ -30,15 +36,14 @@ impl Policy for Random {
     }
 
     fn evict(&mut self) -> Option<Slot> {
-        let victim = *self
-            .held
-            .get(self.rng.below(self.held.len() as u64) as usize)?;
+        let position = self.rng.below(self.held.len() as u64) as usize;
+        let victim = *self.held.get(position)?;
         self.remove(victim);
         Some(victim)
     }
 
     fn swap(&mut self, key: Key) -> Option<Slot> {
-        super::plain_swap(self, key)
+        super::swap_by_evicting(self, key)
     }
 
     fn remove(&mut self, slot: Slot) {

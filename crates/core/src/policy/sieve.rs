@@ -1,22 +1,30 @@
-//! SIEVE: as CLOCK, but survivors stay where they are.
+//! SIEVE: a hand sweeps a FIFO queue from old items to new ones, and evicts the first item that has
+//! had no hit since the hand last passed it.
+//!
+//! Zhang, Yang, Yue, Vigfusson and Rashmi, "SIEVE is simpler than LRU", 2024, Algorithm 1.
+//!
+//! Unlike in CLOCK, an item that survives keeps its position in the queue.
 
 use super::prelude::*;
 use crate::collections::{BySlot, List};
 
-pub(super) const ENTRY: Entry = Entry::new(
+pub(super) const ENTRY: PolicyEntry = PolicyEntry::new(
     Info::new(
         "sieve",
-        "A hand moves from old items to new, and evicts the first with no hit since it last passed.",
+        "SIEVE sweeps a pointer from old items to new ones, and evicts the first item that has \
+         had no hit since the pointer last passed it.",
     )
     .cite("Zhang, Yang, Yue, Vigfusson and Rashmi, SIEVE is simpler than LRU, 2024"),
     &|_| Box::new(Sieve::default()),
 );
 
+/// The queue of one store, with the newest item at the front.
 #[derive(Default)]
 struct Sieve {
     list: List,
+    /// Whether each item has had a hit since it was stored or the hand last passed it.
     visited: BySlot<bool>,
-    /// `None` for the oldest.
+    /// The next item to examine. `None` means that the sweep starts again at the oldest item.
     hand: Option<Slot>,
 }
 
@@ -36,7 +44,8 @@ impl Policy for Sieve {
         loop {
             let slot = self.hand.or_else(|| self.list.back())?;
             self.hand = self.list.newer(slot);
-            if !std::mem::take(&mut self.visited[slot]) {
+            let was_visited = std::mem::take(&mut self.visited[slot]);
+            if !was_visited {
                 self.list.remove(slot);
                 return Some(slot);
             }
@@ -44,7 +53,7 @@ impl Policy for Sieve {
     }
 
     fn swap(&mut self, key: Key) -> Option<Slot> {
-        super::plain_swap(self, key)
+        super::swap_by_evicting(self, key)
     }
 
     fn remove(&mut self, slot: Slot) {

@@ -1,37 +1,66 @@
-//! 2Q, in its full version. As in libCacheSim, the LRU list never exceeds its share.
+//! 2Q: new items pass through a FIFO queue, and enter the main LRU list only if they are requested
+//! again soon after leaving that queue.
+//!
+//! Johnson and Shasha, "2Q: a low overhead high performance buffer management replacement
+//! algorithm", 1994.
+//!
+//! This is the paper's "full version". As in libCacheSim, the LRU list never exceeds its share of
+//! the cache.
 
 use super::prelude::*;
-use super::queues::{Ghosts, Queues};
+use super::queues::{GhostList, Queues};
 
-pub(super) const ENTRY: Entry = Entry::new(
-    Info::new("2q", "New items pass through a queue, and enter the LRU list only if asked for after leaving it.")
-        .cite("Johnson and Shasha, 2Q: a low overhead high performance buffer management replacement algorithm, 1994")
-        .params(&[
-            Param::number("queue", 0.25, 0.0, 0.99).help("the queue's share of the cache, Kin"),
-            Param::number("ghost", 0.5, 0.0, 1e3).help("the names remembered, as a multiple of the cache, Kout"),
-        ]),
+pub(super) const ENTRY: PolicyEntry = PolicyEntry::new(
+    Info::new(
+        "2q",
+        "2Q (two queues) puts new items in a FIFO queue. An item enters the main LRU list only if \
+         it is requested again soon after its eviction from that queue.",
+    )
+    .cite(
+        "Johnson and Shasha, 2Q: a low overhead high performance buffer management replacement \
+         algorithm, 1994",
+    )
+    .params(&[
+        Param::number("queue", 0.25, 0.0, 0.99)
+            .help("The fraction of the cache that the FIFO queue takes (Kin in the paper)."),
+        Param::number("ghost", 0.5, 0.0, 1e3).help(
+            "How many items evicted from the queue are remembered by name, as a multiple of the \
+             cache size (Kout in the paper).",
+        ),
+    ]),
     &|setup| {
-        let queue = setup.share("queue");
+        let queue = setup.capacity_share("queue");
         let limits = [queue, setup.capacity.amount() - queue];
-        Box::new(TwoQ { limits, ghost_limit: setup.share("ghost"), ..TwoQ::default() })
+        Box::new(TwoQ {
+            limits,
+            ghost_limit: setup.capacity_share("ghost"),
+            ..TwoQ::default()
+        })
     },
 );
 
-/// A1in in the paper.
+/// The FIFO queue of new items: A1in in the paper.
 const NEW: usize = 0;
-/// Am.
+/// The main LRU list: Am in the paper.
 const HOT: usize = 1;
 
+/// The three lists of one store.
 #[derive(Default)]
 struct TwoQ {
     queues: Queues<2>,
-    ghosts: Ghosts,
+    /// The keys of the items evicted from the FIFO queue: A1out in the paper.
+    ghosts: GhostList,
+    /// The share of the capacity that each queue has.
     limits: [u64; 2],
+    /// The maximum total cost of the items that A1out remembers.
     ghost_limit: u64,
+    /// The queue for the item that is being admitted.
     destination: usize,
 }
 
 impl Policy for TwoQ {
+    /// A hit in the FIFO queue changes nothing, because requests that close together are taken to
+    /// be correlated.
     fn hit(&mut self, slot: Slot, _: Key) {
         if self.queues.queue_of(slot) == HOT {
             self.queues.requeue(slot, HOT);
@@ -58,16 +87,15 @@ impl Policy for TwoQ {
             .or(queues.oldest(HOT))
             .or(queues.oldest(NEW))?;
         if queues.queue_of(victim) == NEW {
-            self.ghosts.add(queues.members[victim], self.ghost_limit);
+            self.ghosts.add(queues.items[victim], self.ghost_limit);
         }
         Some(queues.remove(victim))
     }
 
+    /// Keeps the LRU list within its share.
     fn surplus(&mut self) -> Option<Slot> {
-        Some(
-            self.queues
-                .remove(self.queues.excess(HOT, self.limits[HOT])?),
-        )
+        let victim = self.queues.excess(HOT, self.limits[HOT])?;
+        Some(self.queues.remove(victim))
     }
 
     fn remove(&mut self, slot: Slot) {

@@ -1,42 +1,53 @@
-//! Knowledge of the whole network, for schemes that declare [`Need::Map`](super::Need::Map).
+//! The view of the whole network, for schemes that declare [`Need::Map`](super::Need::Map).
 
 use super::Site;
 use crate::NodeId;
 
-/// The topology and its routes. It says nothing of what the caches hold.
+/// The network's topology and routes. It says nothing about what the caches hold.
 ///
-/// It is for schemes to call. Only the drivers implement it, and it may gain methods.
+/// A scheme gets it from [`Setup::map`](super::Setup::map) or [`Router::map`](super::Router::map).
+/// A *route* is the path of least total link weight between two nodes. Only the drivers implement
+/// this trait, and it may gain methods.
+///
+/// # Panics
+/// A method may panic if it is given a node or a cluster that is not in the network.
 pub trait Map {
-    /// The routers that have a cache, in node order.
+    /// Returns the routers that have a cache, in node order.
     fn caches(&self) -> &[NodeId];
 
-    /// What is known at a node.
+    /// Returns the cache size and the neighbours of `node`.
     fn site(&self, node: NodeId) -> &Site;
 
-    /// The next node on the route from `from` to `to`, if they differ and a route exists.
+    /// Returns the node after `from` on the route to `to`. Returns `None` if the two are the same
+    /// or there is no route.
     fn next_hop(&self, from: NodeId, to: NodeId) -> Option<NodeId>;
 
-    /// The links on that route; `u32::MAX` if there is none.
+    /// Returns the number of links on the route from `from` to `to`, or `u32::MAX` if there is no
+    /// route.
     fn hops(&self, from: NodeId, to: NodeId) -> u32;
 
-    /// The weight of that route, for comparing with others; `u64::MAX` if there is none.
+    /// Returns the total weight of the route from `from` to `to`, or `u64::MAX` if there is no
+    /// route. The unit is unspecified, so use the result only to compare routes.
     fn distance(&self, from: NodeId, to: NodeId) -> u64;
 
-    /// The most links between any two nodes, ignoring weights.
+    /// Returns the greatest number of links between any two nodes, on paths with the fewest links.
     fn diameter(&self) -> u32;
 
-    /// How many fewest-hop paths between pairs of other nodes pass through `node`.
+    /// Returns the betweenness centrality of `node`: how many fewest-hop paths between pairs of
+    /// other nodes pass through it. Link weights are ignored.
     fn betweenness(&self, node: NodeId) -> f64;
 
-    /// The cache that the topology assigns to a client.
+    /// Returns the cache that the topology assigns to `client` (its `partition_cache`), if there is
+    /// one.
     fn assigned_cache(&self, client: NodeId) -> Option<NodeId>;
 
-    /// The cluster that a node is in, counted from 0.
+    /// Returns the number of the cluster that contains `node`, counted from 0.
     fn cluster(&self, node: NodeId) -> u32;
 
-    /// The caches of a cluster, in node order.
+    /// Returns the caches of a cluster, in node order.
     fn cluster_caches(&self, cluster: u32) -> &[NodeId];
 
-    /// The next cluster on the shortest sequence of linked clusters, if the two differ.
+    /// Returns the cluster after `from` on the shortest sequence of linked clusters that leads to
+    /// `to`. Returns `None` if the two are the same.
     fn next_cluster(&self, from: u32, to: u32) -> Option<u32>;
 }

@@ -1,10 +1,7 @@
-//! The trait that a caching scheme implements, and all that a scheme may see and do.
-//!
-//! A scheme is written as what one router does. The driver makes one value of it for each cache,
-//! forwards packets, and calls the hooks. Clients and origins run no scheme: a request starts
-//! with the default tag, and an origin's Data carries the tag that the request brought.
+//! The [`Scheme`] trait, and the types through which a scheme sees and controls its router.
 
 mod map;
+mod need;
 mod packet;
 mod profile;
 mod router;
@@ -15,84 +12,148 @@ use crate::param::{Info, Params};
 pub use crate::store::Store;
 use crate::{Item, Key, NodeId};
 pub use map::Map;
+pub use need::Need;
 pub use packet::{Message, NoMessage, Packet, Step};
 pub use profile::Profile;
 pub use router::Router;
 pub use site::{Neighbour, Setup, Site};
 pub use wire::{Reader, Wire, Writer};
 
-/// What one router does about caching. Every hook has a default that caches nothing.
+/// A caching scheme, written as what a single router does.
+///
+/// A *driver* (one of the two simulators, or the live router) creates one value of the scheme for
+/// each router that has a cache. The driver forwards packets and counts the results. The scheme
+/// only makes decisions, in *hooks*: the methods whose names begin with `on_`. With the default
+/// hooks, a router serves what it holds and stores nothing.
+///
+/// The terms are those of Named Data Networking (NDN). A request is an Interest, and the reply is
+/// Data. The Pending Interest Table (PIT) is where a request waits for Data that an earlier request
+/// is already fetching. *Upstream* means toward the item's origin, and *downstream* toward the
+/// client.
+///
+/// # The life of a request
+///
+/// 1. The request leaves its client with the default [`Tag`](Self::Tag). Clients and origins run no
+///    scheme.
+/// 2. Each router on the way upstream calls [`on_request`](Self::on_request), which returns a
+///    [`Step`]. After [`Step::Ask`], the neighbour calls [`on_ask`](Self::on_ask). If the neighbour
+///    does not serve, the router that asked calls [`on_refusal`](Self::on_refusal).
+/// 3. The router that serves the request calls [`on_serve`](Self::on_serve). If none does, the
+///    origin answers. Either way, the Data starts with the tag that the request ended with.
+/// 4. Each router on the way back calls [`on_data`](Self::on_data), which is where most schemes
+///    store the item.
+/// 5. If other requests have waited in a router's PIT, each gets a copy of the Data, with the tag
+///    that [`join`](Self::join) returns. Requests never wait in the instant simulator, where each
+///    one ends before the next begins.
+///
+/// The other hooks report events that are not part of a request: [`on_message`](Self::on_message),
+/// [`on_fetched`](Self::on_fetched), [`on_lost`](Self::on_lost) and [`on_tick`](Self::on_tick).
+///
+/// # What a hook may do
+///
+/// Any hook may use its [`Router`] to read and change the store, send messages and add to counters.
+/// Changes to the store take effect at once. Messages and fetches leave after the hook returns, so
+/// one hook never runs inside another. Anything beyond the knowledge of a single router must be
+/// declared in [`NEEDS`](Self::NEEDS).
+///
+/// For results to be reproducible, take the time from [`Router::now`] and random numbers from
+/// [`Router::rng`], and let no decision depend on the iteration order of a hash table.
 pub trait Scheme: Sized + Send + 'static {
-    /// Its name, citation and parameters.
+    /// The scheme's name, help text, citation and parameters.
     const INFO: Info;
-    /// What it needs beyond one router's knowledge.
+    /// What the scheme needs beyond the knowledge of a single router.
     const NEEDS: &'static [Need] = &[];
-    /// Whether routers with no cache run it too.
+    /// Whether routers that have no cache run the scheme too. By default they only forward. Set
+    /// this if the scheme must act at a request's first router, or see every link of a path.
     const AT_EVERY_ROUTER: bool = false;
-    /// What the tag adds to each request and each Data packet, in bytes.
+    /// The size of the tag in bytes. The simulators count it as control traffic for each request
+    /// and each Data packet on each link.
     const TAG_BYTES: u64 = 0;
-    /// The names of what it counts with [`Router::count`].
+    /// The names of the scheme's own counters, which [`Router::count`] addresses by index. Each
+    /// counter is summed over all routers and becomes a column of the results.
     const COUNTERS: &'static [&'static str] = &[];
-    /// Ratios to report, each as its name, a counter, and a counter or result column below.
+    /// Further columns of the results, each given as `[name, numerator, denominator]`. The
+    /// numerator and the denominator name one of the [`COUNTERS`](Self::COUNTERS) or a standard
+    /// column; any other name makes the run fail.
     const RATIOS: &'static [[&'static str; 3]] = &[];
 
-    /// Whether it steers requests to caches, though none of its needs implies it. Routes to them take memory.
+    /// Whether the scheme uses [`Step::Toward`] although none of its needs implies that. The
+    /// estimate of a run's memory then includes the routes to every cache.
     #[doc(hidden)]
     const STEERS: bool = false;
 
-    /// What rides on a request, and then on its Data.
+    /// The scheme's own header field, which travels on a request and then on its Data. Use `()` for
+    /// none. The [`wire!`](crate::wire) macro implements [`Wire`] for a struct or an enum.
     type Tag: Copy + Default + Send + Wire;
-    /// What routers send each other; [`NoMessage`] if nothing.
+    /// The control messages that routers send each other. Use [`NoMessage`] for none.
     type Message: Message;
 
-    /// The state of one router, before any packet.
+    /// Creates the scheme's state for one router. It is called before any hook, while the store is
+    /// empty.
     fn new(setup: &Setup<Self>) -> Self;
 
-    /// Whether a request may be served off its route to the origin. That decides which bound holds.
+    /// Returns whether, with these parameters, a request may be served by a cache that is not on
+    /// its route to the origin. The answer selects the bound on optimal performance that the scheme
+    /// is compared with.
     fn leaves_path(_params: &Params) -> bool {
         false
     }
 
-    /// About how many bytes its tables take at a cache of `slots` items that has seen so many `names`.
+    /// Estimates the memory, in bytes, of the scheme's tables at a cache of `slots` items that has
+    /// seen `names` distinct items.
     #[doc(hidden)]
     fn table_bytes(_params: &Params, _slots: u64, _names: u64) -> u64 {
         0
     }
 
-    /// Seconds between calls of [`on_tick`](Self::on_tick), if it wants them.
+    /// Returns the seconds between calls of [`on_tick`](Self::on_tick), or `None` for no calls. The
+    /// period must be above zero, constant, and the same at every router.
     fn period(&self) -> Option<f64> {
         None
     }
 
-    /// The share of the cache to set aside as a second, independent store.
+    /// Returns the fraction of the capacity, from 0 to 1, to set aside as a second, independent
+    /// store. It is read once, after [`new`](Self::new). [`Router::lookup_local`] and
+    /// [`Router::store_local`] use that store.
     fn local_share(&self) -> f64 {
         0.0
     }
 
-    /// Whether its Data always retraces the request. Only then can one request wait for another's.
+    /// Returns whether Data always follows its request's path in reverse. A request can wait in the
+    /// PIT for another's Data only if it does, so a scheme that calls [`Router::return_direct`]
+    /// must return `false`.
     fn retraces(&self) -> bool {
         true
     }
 
-    /// Whether a built-in scheme has had to forget names to keep to its `table_size`.
+    /// Returns whether a built-in scheme has had to forget items to stay within its `table_size`.
     #[doc(hidden)]
     fn has_overflowed(&self) -> bool {
         false
     }
 
-    /// Whether the directory lists a copy here although it is lost, so that a request comes and brings it back.
+    /// Returns whether this router has lost its copy of `key` and wants it back. The directory of
+    /// copies then still lists the copy, so that a request comes here and its Data restores the
+    /// item.
     #[doc(hidden)]
     #[inline(always)]
-    fn awaits(&self, _key: Key) -> bool {
+    fn awaits_refill(&self, _key: Key) -> bool {
         false
     }
 
-    /// A request for `key` may come soon. A built-in scheme prefetches what it will read.
+    /// Announces that a request for `key` may arrive soon, so that a built-in scheme can prefetch
+    /// its table entries into the CPU cache. It must not affect any result.
     #[doc(hidden)]
     #[inline(always)]
-    fn expect(&self, _key: Key) {}
+    fn prefetch(&self, _key: Key) {}
 
-    /// A request arrives. One that is not served here may then wait for the Data of another.
+    /// Called when a request arrives, before the PIT is consulted. Returns what to do with the
+    /// request.
+    ///
+    /// The default serves the request if [`Router::lookup`] finds the item, and forwards it
+    /// otherwise. A request that is forwarded may instead wait in the PIT, and then no router
+    /// further upstream sees it. A request that is lost or times out brings no Data, so do not rely
+    /// on a matching call of [`on_data`](Self::on_data).
     #[inline(always)]
     fn on_request(&mut self, router: &mut Router<Self>, request: &mut Packet<Self::Tag>) -> Step {
         if router.lookup(request.item.key) {
@@ -102,12 +163,19 @@ pub trait Scheme: Sized + Send + 'static {
         }
     }
 
-    /// A neighbour took [`Step::Ask`]. Returns whether this router serves.
+    /// Called, in place of [`on_request`](Self::on_request), at the neighbour that a [`Step::Ask`]
+    /// names. Returns whether this router serves the request, which it may do only if it holds the
+    /// item.
+    ///
+    /// The default serves if [`Router::lookup`] finds the item.
     fn on_ask(&mut self, router: &mut Router<Self>, request: &mut Packet<Self::Tag>) -> bool {
         router.lookup(request.item.key)
     }
 
-    /// The neighbour that this router asked did not serve.
+    /// Called at the router that returned [`Step::Ask`], if the neighbour did not serve the request
+    /// or the link to it is down. Returns the next step, which may ask another neighbour.
+    ///
+    /// The default forwards the request.
     fn on_refusal(
         &mut self,
         _router: &mut Router<Self>,
@@ -117,116 +185,54 @@ pub trait Scheme: Sized + Send + 'static {
         Step::Forward
     }
 
-    /// This router serves the request; its Data leaves after the call.
+    /// Called at the router that serves a request, after [`on_request`](Self::on_request) or
+    /// [`on_ask`](Self::on_ask) has decided to serve and before the Data leaves.
+    ///
+    /// The Data carries the tag as this hook leaves it. The hook may remove the item from the
+    /// store; the Data is sent all the same.
     #[inline(always)]
     fn on_serve(&mut self, _router: &mut Router<Self>, _request: &mut Packet<Self::Tag>) {}
 
-    /// Data arrives from another node.
+    /// Called when Data arrives from another node, before the Data is passed downstream. It is not
+    /// called at the router that served the request.
+    ///
+    /// It is called once for each Data packet, however many requests are waiting for it (see
+    /// [`Packet::aggregated`]). Call [`Router::store`] here to cache the item. Routers further
+    /// downstream see any change to the tag.
     #[inline(always)]
     fn on_data(&mut self, _router: &mut Router<Self>, _data: &mut Packet<Self::Tag>) {}
 
-    /// The tag of the Data for a request that waited here, from the tag that the request `brought`
-    /// and the `data`'s tag after [`on_data`](Self::on_data). By default this router stands in for
-    /// an origin, so what the caches below chose for themselves holds.
+    /// Returns the tag of the Data that is sent to a request that waited in this router's PIT.
+    /// `brought` is the tag of that request, and `data` is the tag of the Data after
+    /// [`on_data`](Self::on_data).
+    ///
+    /// The default returns `brought`, as an origin would, so that the choices that downstream
+    /// caches wrote into the request still hold. Return `data` if the tag describes what has
+    /// happened to the Data upstream.
     fn join(brought: Self::Tag, _data: Self::Tag) -> Self::Tag {
         brought
     }
 
-    /// A message arrives from the router `from`.
+    /// Called when a message arrives that the router `from` sent with [`Router::send`] or
+    /// [`Router::send_upstream`]. Outside the instant simulator messages can be delayed, and any
+    /// driver can lose one to a failure.
     fn on_message(&mut self, _router: &mut Router<Self>, _from: NodeId, _message: Self::Message) {}
 
-    /// An item that this router asked for with [`Router::fetch`] arrives.
+    /// Called when an item arrives that this router requested with [`Router::fetch`]. The default
+    /// stores the item.
     fn on_fetched(&mut self, router: &mut Router<Self>, item: Item) {
         router.store(item);
     }
 
-    /// An item has left the store unasked: its time ran out, or the router failed.
+    /// Called after an item has left the store because its time to live ran out or the router
+    /// failed. A live router whose capacity is in bytes also calls it when a stored item arrives
+    /// again with another size.
+    ///
+    /// It is not called for evictions, which [`Router::store_then`] reports, nor for items that the
+    /// scheme removes itself.
     fn on_lost(&mut self, _router: &mut Router<Self>, _item: Item) {}
 
-    /// A multiple of the period has come. It fires before any request at or after that time.
+    /// Called at each multiple of the [`period`](Self::period), before any request at or after that
+    /// time.
     fn on_tick(&mut self, _router: &mut Router<Self>) {}
-}
-
-/// Something that a lone router lacks. A scheme that uses the map, the directory, a fetch or a
-/// direct return without declaring it does not compile, and a driver that cannot supply a need refuses
-/// the scheme by name.
-///
-/// ```
-/// # use hopcache_core::{param::Info, scheme::*};
-/// struct Central(f64);
-///
-/// impl Scheme for Central {
-///     const INFO: Info = Info::new("central", "Knows its own betweenness.");
-///     const NEEDS: &'static [Need] = &[Need::Map];
-///     type Tag = ();
-///     type Message = NoMessage;
-///
-///     fn new(setup: &Setup<Self>) -> Self {
-///         Self(setup.map().betweenness(setup.site.id))
-///     }
-/// }
-/// # std::hint::black_box(Central::new as fn(&Setup<Central>) -> Central);
-/// ```
-///
-/// The same without its `NEEDS`:
-///
-/// ```compile_fail
-/// # use hopcache_core::{param::Info, scheme::*};
-/// struct Central(f64);
-///
-/// impl Scheme for Central {
-///     const INFO: Info = Info::new("central", "Knows its own betweenness.");
-///     type Tag = ();
-///     type Message = NoMessage;
-///
-///     fn new(setup: &Setup<Self>) -> Self {
-///         Self(setup.map().betweenness(setup.site.id))
-///     }
-/// }
-/// # std::hint::black_box(Central::new as fn(&Setup<Central>) -> Central);
-/// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Need {
-    /// The whole topology: see [`Map`].
-    Map,
-    /// Where every copy is, at every moment: see [`Router::nearest_copy`].
-    Directory,
-    /// Data that does not retrace its request: see [`Router::return_direct`].
-    DirectReturn,
-    /// One router that hears from all the others.
-    Controller,
-    /// Nodes that are grouped: see [`Map::cluster`].
-    Clusters,
-    /// Caches that are filled before the first request.
-    Placement,
-    /// Items that no client has asked for: see [`Router::fetch`].
-    Prefetch,
-    /// A [`Placement`](Self::Placement) that is worked out from the demand, for the least of what the
-    /// parameter `measure` names.
-    Demand,
-}
-
-impl Need {
-    /// The need, in words.
-    pub fn describe(self) -> &'static str {
-        match self {
-            Self::Map => "a map of the network",
-            Self::Directory => "a directory of all copies",
-            Self::DirectReturn => "Data that leaves the request's path",
-            Self::Controller => "a controller",
-            Self::Clusters => "clusters",
-            Self::Placement => "a table of what each cache holds",
-            Self::Demand => "the demand, known beforehand",
-            Self::Prefetch => "fetches of its own",
-        }
-    }
-
-    pub(crate) const fn declared_by<S: Scheme>(self) -> bool {
-        let mut index = 0;
-        while index < S::NEEDS.len() && S::NEEDS[index] as u8 != self as u8 {
-            index += 1;
-        }
-        index < S::NEEDS.len()
-    }
 }

@@ -1,36 +1,42 @@
-//! What travels: requests, Data and control messages.
+//! Requests, Data and control messages, and a router's decision about a request.
 
 use super::{Reader, Wire, Writer};
 use crate::{Item, Key, NodeId};
 
-/// A request (an Interest) on its way up, or its Data on the way back.
+/// A request (an Interest) on its way upstream, or its Data on the way back. `T` is the scheme's
+/// [`Tag`](super::Scheme::Tag).
 ///
-/// The driver sets every field but the tag.
+/// A hook may change the tag. The driver sets all the other fields, and a hook must leave them as
+/// they are.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Packet<T> {
-    /// The scheme's own.
+    /// The scheme's own header field. It starts as the default value, and passes from the request
+    /// to its Data.
     pub tag: T,
-    /// What is asked for.
+    /// The requested item.
     pub item: Item,
-    /// The name of the content that the item is a chunk of.
+    /// The key of the content of which the item is a chunk. All chunks of a content share it.
     pub content: Key,
-    /// Which chunk it is, from 0.
+    /// The item's position among the chunks of its content, counted from 0.
     pub chunk: u32,
-    /// The links that the request has crossed, the client's own included.
+    /// The number of links that the request has crossed. The client's own link counts, so this is 1
+    /// at the first router.
     pub hops: u32,
-    /// The neighbour that the packet came from.
+    /// The neighbour from which the packet has just arrived.
     pub from: NodeId,
-    /// For a request, the neighbour that [`Step::Forward`] would send it to.
+    /// For a request, the neighbour to which [`Step::Forward`] would send it.
     pub next: NodeId,
-    /// For a request, whether it is only passing on its way to a node that a scheme chose.
+    /// For a request, whether it is in transit to another router that [`Step::Toward`] or
+    /// [`Step::Nearest`] selected. It is `false` again at that router.
     pub passing: bool,
-    /// For Data, how many requests were waiting for it at this router.
+    /// For Data, the number of requests that were waiting for it in this router's PIT, the first
+    /// one included. It is always 1 in the instant simulator.
     pub aggregated: u32,
 }
 
 impl<T: Default> Packet<T> {
-    /// A request as it leaves `client`.
+    /// Creates a request as it leaves `client`.
     #[doc(hidden)]
     #[inline]
     pub fn new(item: Item, content: Key, chunk: u32, client: NodeId) -> Self {
@@ -49,7 +55,7 @@ impl<T: Default> Packet<T> {
 }
 
 impl<T> Packet<T> {
-    /// The same packet with another kind of tag.
+    /// Returns the same packet with a tag of another type.
     #[doc(hidden)]
     #[inline]
     pub fn with_tag<U>(self, tag: U) -> Packet<U> {
@@ -78,36 +84,48 @@ impl<T> Packet<T> {
     }
 }
 
-/// What a router does with a request.
+/// A router's decision about a request, which [`on_request`](super::Scheme::on_request) and
+/// [`on_refusal`](super::Scheme::on_refusal) return.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Step {
-    /// Answer from the store, which must hold the item.
+    /// Answer the request from this router's store, which must hold the item.
     Serve,
-    /// Send it on: to the node it is being steered to, or else toward the origin.
+    /// Send the request to the next hop: toward the router to which it is being steered if there is
+    /// one, and otherwise toward the origin.
     Forward,
-    /// Steer it to another router. From there it heads for the origin again.
+    /// Steer the request along the route to the given router. The routers on the way still see it,
+    /// with [`Packet::passing`] set. From the given router it heads for the origin again.
+    ///
+    /// If the given router is this one or is unreachable, the request is simply forwarded.
     Toward(NodeId),
-    /// Ask one neighbour. If that one does not serve, the request comes back.
+    /// Offer the request to one neighbour, which calls [`on_ask`](super::Scheme::on_ask). If the
+    /// neighbour does not serve it, this router calls [`on_refusal`](super::Scheme::on_refusal).
+    ///
+    /// A simulation fails with an error if the given node is not a neighbour.
     Ask(NodeId),
-    /// Made by [`Router::nearest_copy`](super::Router::nearest_copy).
+    /// Steer the request to the nearest copy. Only
+    /// [`Router::nearest_copy`](super::Router::nearest_copy) can create this step.
     #[non_exhaustive]
     Nearest,
 }
 
-/// A control message. Its bytes, and a packet header, count on every link that it crosses.
+/// A control message between routers. On every link that it crosses, its bytes and a packet header
+/// count as control traffic.
 pub trait Message: Send + Wire {
-    /// Its size beyond the header and one name. An item that it carries counts in full.
+    /// Returns the size in bytes that the simulators charge, beyond the packet header and one name.
+    /// Include the whole size of an item that the message [`carries`](Self::carries).
     fn bytes(&self) -> u64;
 
-    /// The item that travels with it, for the receiver to store. The sender must hold it, or have
-    /// held or received it in the same hook.
+    /// Returns the item whose payload travels with the message, so that the receiver can store it.
+    /// The sender must hold the item, or have held or received it during the same hook.
     fn carries(&self) -> Option<Item> {
         None
     }
 }
 
-/// The message type of a scheme that sends none.
+/// The [`Message`](super::Scheme::Message) type of a scheme that sends no messages. It has no
+/// values.
 #[derive(Clone, Copy, Debug)]
 pub enum NoMessage {}
 

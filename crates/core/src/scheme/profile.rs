@@ -1,10 +1,12 @@
-//! What a scheme declares, as a value.
+//! A scheme's static declarations, as a run-time value.
 
 use super::{Need, Scheme};
 use crate::param::{Info, Params};
 
-/// The constants of a [`Scheme`]. Drivers read them here, so that one type can stand for many
-/// schemes that are written in another language.
+/// The constants and static functions of a [`Scheme`].
+///
+/// Drivers read them from here and not from the trait, because a single Rust type stands for all
+/// the schemes that are written in Python, and each of those has its own declarations.
 #[derive(Clone, Copy, Debug)]
 pub struct Profile {
     /// See [`Scheme::INFO`].
@@ -28,7 +30,7 @@ pub struct Profile {
 }
 
 impl Profile {
-    /// What `S` declares.
+    /// Collects the declarations of `S`.
     pub fn of<S: Scheme>() -> Self {
         Self {
             info: S::INFO,

@@ -1,79 +1,98 @@
-//! The router as a scheme's hooks see it.
+//! The view of a router that a scheme's hooks are given.
 
 use super::{Map, Need, Scheme, Site, Step, Store};
-use crate::driver::{Action, Context, Node};
+use crate::driver::{Action, HookContext, RouterState};
 use crate::{Item, Key, NodeId, Rng};
 
-/// One router's store, clock, random numbers and links, for the length of one hook.
+/// A hook's access to its router: the Content Store, the clock, random numbers and the links.
+///
+/// The methods that change the store take effect at once. Messages and fetches are queued, and
+/// leave after the hook returns.
 pub struct Router<'a, S: Scheme> {
-    pub(crate) node: &'a mut Node,
-    pub(crate) context: &'a mut Context<S::Message>,
+    pub(crate) state: &'a mut RouterState,
+    pub(crate) context: &'a mut HookContext<S::Message>,
     pub(crate) map: &'a dyn Map,
 }
 
 impl<'a, S: Scheme> Router<'a, S> {
-    /// This router's name.
+    /// Returns this router's identifier.
     #[inline]
     pub fn id(&self) -> NodeId {
-        self.node.site.id
+        self.state.site.id
     }
 
-    /// This router's cache size and neighbours.
+    /// Returns this router's configuration: its cache size and its neighbours.
     #[inline]
     pub fn site(&self) -> &Site {
-        &self.node.site
+        &self.state.site
     }
 
-    /// The time, in seconds.
+    /// Returns the current time, in seconds. It does not advance during a hook.
     #[inline]
     pub fn now(&self) -> f64 {
         self.context.now
     }
 
-    /// This router's own random numbers.
+    /// Returns this router's own stream of random numbers, which depends only on the run's seed and
+    /// the router's identifier.
     #[inline]
     pub fn rng(&mut self) -> &mut Rng {
-        &mut self.node.rng
+        &mut self.state.rng
     }
 
-    /// How many other requests this router has forwarded and not yet seen answered.
+    /// Returns how many other requests this router has forwarded and not yet seen answered. It is
+    /// always 0 in the instant simulator.
     #[inline]
     pub fn pending(&self) -> u32 {
-        self.node.pending
+        self.state.pending
     }
 
-    /// The store, to look at.
+    /// Returns a read-only view of the main store.
     #[inline]
     pub fn cache(&self) -> &Store {
-        &self.node.store
+        &self.state.store
     }
 
-    /// Whether the item is here, in the store or in the part that [`Scheme::local_share`] sets aside.
-    /// The policy does not learn of the question.
+    /// Returns whether the item is in the main store or in the one that [`Scheme::local_share`]
+    /// sets aside. Unlike [`lookup`](Self::lookup), this has no effect on the eviction policy or on
+    /// any counter.
     #[inline]
     pub fn holds(&self, key: Key) -> bool {
-        self.node.holds(key)
+        self.state.holds(key)
     }
 
-    /// Looks a request up, so that the policy learns of it. Returns whether the item is held.
+    /// Looks up a requested item in the main store, and returns whether it is held.
+    ///
+    /// The lookup is counted, and the eviction policy is told of the hit or the miss, so call this
+    /// at most once for each request. To test for an item without those effects, use
+    /// [`holds`](Self::holds).
     #[inline(always)]
     pub fn lookup(&mut self, key: Key) -> bool {
-        self.node.store.lookup(key)
+        self.state.store.lookup(key)
     }
 
-    /// Stores an item, evicting as the policy says. Storing one already held refreshes LRU order.
-    /// Returns whether the item is now held.
+    /// Inserts an item into the main store, and evicts as many items as it needs room for. Returns
+    /// whether the item is held afterwards.
+    ///
+    /// The result is `false` if the item is larger than the store, or if the eviction policy
+    /// rejects it. Storing an item that is already held makes it the most recently used under LRU,
+    /// and does nothing under any other policy. It does not renew the item's time to live.
+    ///
+    /// A live router can store only an item whose bytes it has: that of the Data, the message or
+    /// the fetch that the hook was called for.
     #[inline(always)]
     pub fn store(&mut self, item: Item) -> bool {
-        self.node.store.insert(item, self.context.now, |_| {})
+        self.state.store.insert(item, self.context.now, |_| {})
     }
 
-    /// As [`store`](Self::store), and then hands each victim to `evicted`, oldest first.
+    /// Does the same as [`store`](Self::store), and then calls `evicted` for each victim, in the
+    /// order of eviction. The insertion is complete by then, so `evicted` may use the router
+    /// freely.
     #[inline]
     pub fn store_then(&mut self, item: Item, mut evicted: impl FnMut(&mut Self, Item)) -> bool {
         let mut victims = std::mem::take(&mut self.context.victims);
         let held = self
-            .node
+            .state
             .store
             .insert(item, self.context.now, |victim| victims.push(victim));
         for victim in victims.drain(..) {
@@ -83,81 +102,98 @@ impl<'a, S: Scheme> Router<'a, S> {
         held
     }
 
-    /// As [`lookup`](Self::lookup), in the part that [`Scheme::local_share`] sets aside.
+    /// Does the same as [`lookup`](Self::lookup), in the store that [`Scheme::local_share`] sets
+    /// aside. Returns `false` if there is no such store.
     #[inline]
     pub fn lookup_local(&mut self, key: Key) -> bool {
-        self.node
+        self.state
             .local
             .as_mut()
             .is_some_and(|local| local.lookup(key))
     }
 
-    /// As [`store`](Self::store), in the part that [`Scheme::local_share`] sets aside.
+    /// Does the same as [`store`](Self::store), in the store that [`Scheme::local_share`] sets
+    /// aside. Returns `false` if there is no such store.
     #[inline]
     pub fn store_local(&mut self, item: Item) -> bool {
-        self.node
+        self.state
             .local
             .as_mut()
             .is_some_and(|local| local.insert(item, self.context.now, |_| {}))
     }
 
-    /// Makes an item that was just stored the next victim, if the policy has such a place.
+    /// Moves an item that was just stored to the position from which the policy evicts first. It
+    /// does nothing if the item is not held, or if the policy has no such position (as with
+    /// `random` and `lfu`).
     pub fn demote(&mut self, key: Key) {
-        self.node.store.demote(key);
+        self.state.store.demote(key);
     }
 
-    /// Drops an item. It does not count as an eviction.
+    /// Removes an item from the main store, and returns it if it was held. The results count a
+    /// removal, and not an eviction.
     #[inline]
     pub fn remove(&mut self, key: Key) -> Option<Item> {
-        self.node.store.remove(key, false)
+        self.state.store.remove(key)
     }
 
-    /// Drops an item to make room, for a scheme that chooses its own victims.
+    /// Removes an item from the main store, and returns it if it was held. The results count an
+    /// eviction. This is for a scheme that chooses its own victims to make room.
     #[inline]
     pub fn evict(&mut self, key: Key) -> Option<Item> {
-        self.node.store.remove(key, true)
+        self.state.store.evict(key)
     }
 
-    /// Sends a message to the node `to`. A node that does not run the scheme ignores it.
+    /// Sends a message to the node `to`, where it arrives in [`Scheme::on_message`]. Routers on the
+    /// way only forward it, and a destination that does not run the scheme ignores it.
     #[inline]
     pub fn send(&mut self, to: NodeId, message: S::Message) {
-        self.act(Action::Send { to, message });
+        self.queue_action(Action::Send { to, message });
     }
 
-    /// Sends a message to the next router on the way to `origin` that runs the scheme.
-    /// If there is none, the origin ignores it.
+    /// Sends a message along the route to `origin`, as far as the next router that runs the scheme.
+    /// There it arrives in [`Scheme::on_message`]. If there is no such router, the message travels
+    /// to the origin and is discarded.
     #[inline]
     pub fn send_upstream(&mut self, origin: NodeId, message: S::Message) {
-        self.act(Action::SendUpstream { origin, message });
+        self.queue_action(Action::SendUpstream { origin, message });
     }
 
-    /// Fetches an item from its origin for no client, as control traffic.
-    /// It arrives in [`Scheme::on_fetched`]. The scheme must declare [`Need::Prefetch`].
+    /// Fetches an item from its origin, although no client has requested it. The bytes count as
+    /// control traffic, and the item arrives in [`Scheme::on_fetched`].
+    ///
+    /// A call compiles only if the scheme declares [`Need::Prefetch`].
     pub fn fetch(&mut self, item: Item) {
         const { assert!(Need::Prefetch.declared_by::<S>(), "declare Need::Prefetch") };
-        self.act(Action::Fetch(item));
+        self.queue_action(Action::Fetch(item));
     }
 
     #[inline]
-    fn act(&mut self, action: Action<S::Message>) {
-        self.context.actions.push_back((self.node.site.id, action));
+    fn queue_action(&mut self, action: Action<S::Message>) {
+        self.context.actions.push_back((self.state.site.id, action));
     }
 
-    /// Adds to the counter at `index` in [`Scheme::COUNTERS`].
+    /// Adds `amount` to the counter whose name is at `index` in [`Scheme::COUNTERS`].
+    ///
+    /// # Panics
+    /// Panics if `index` is out of range.
     #[inline]
     pub fn count(&mut self, index: usize, amount: u64) {
         self.context.counters[index] += amount;
     }
 
-    /// The whole network. The scheme must declare [`Need::Map`].
+    /// Returns the topology and its routes.
+    ///
+    /// A call compiles only if the scheme declares [`Need::Map`].
     #[inline]
     pub fn map(&self) -> &'a dyn Map {
         const { assert!(Need::Map.declared_by::<S>(), "declare Need::Map") };
         self.map
     }
 
-    /// Steers a request to the nearest other cache that holds its item, unless the origin is
-    /// at least as near. The scheme must declare [`Need::Directory`].
+    /// Returns the step that steers a request to the nearest other cache that holds its item,
+    /// unless the origin is at least as near. It has an effect only when the hook returns it.
+    ///
+    /// A call compiles only if the scheme declares [`Need::Directory`].
     #[inline]
     pub fn nearest_copy(&self) -> Step {
         const {
@@ -169,9 +205,12 @@ impl<'a, S: Scheme> Router<'a, S> {
         Step::Nearest
     }
 
-    /// Has this request's Data take the route between its server and the client, and with
-    /// `copy_here` also branch off to this router. The scheme must declare
-    /// [`Need::DirectReturn`].
+    /// Makes the current request's Data take the shortest route from its server to the client,
+    /// instead of retracing the request. With `copy_here`, a copy of the Data also branches off to
+    /// this router.
+    ///
+    /// Call it while handling the request, and have [`Scheme::retraces`] return `false`. A call
+    /// compiles only if the scheme declares [`Need::DirectReturn`].
     #[inline]
     pub fn return_direct(&mut self, copy_here: bool) {
         const {
@@ -182,7 +221,7 @@ impl<'a, S: Scheme> Router<'a, S> {
         };
         self.context.direct = true;
         if copy_here {
-            self.context.copies.push(self.node.site.id);
+            self.context.copies.push(self.state.site.id);
         }
     }
 }

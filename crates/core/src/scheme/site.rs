@@ -5,20 +5,20 @@ use crate::param::Params;
 use crate::{Capacity, NodeId};
 use std::marker::PhantomData;
 
-/// A node at the other end of a link.
+/// The node at the other end of one of a router's links.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Neighbour {
-    /// Its name.
+    /// The neighbour's identifier.
     pub id: NodeId,
-    /// Whether it is a router with a cache.
+    /// Whether the neighbour is a router with a cache.
     pub has_cache: bool,
-    /// The link's delay, one way.
+    /// The link's configured one-way delay, in milliseconds. It does not include queueing.
     pub delay_ms: f64,
 }
 
 impl Neighbour {
-    /// A neighbour, with or without a cache.
+    /// Describes a neighbour whose link has a one-way delay of `delay_ms` milliseconds.
     #[doc(hidden)]
     pub fn new(id: NodeId, has_cache: bool, delay_ms: f64) -> Self {
         Self {
@@ -29,24 +29,25 @@ impl Neighbour {
     }
 }
 
-/// One router's name, cache and links.
+/// The configuration of one router: its identifier, its cache size and its links.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Site {
-    /// Its name.
+    /// The router's identifier.
     pub id: NodeId,
-    /// The size of its cache.
+    /// The size of the router's cache. It is zero for a router that has no cache.
     pub capacity: Capacity,
-    /// The capacity in items. For a capacity in bytes, it is reckoned from the mean item size.
+    /// The capacity in items. For a capacity in bytes, this is an estimate from the mean item size.
     pub slots: u64,
-    /// Its neighbours, clients and origins included, in node order.
+    /// The router's neighbours in node order, including clients and origins.
     pub neighbours: Vec<Neighbour>,
-    /// The delay to a node that is not among those. Only a live router meets one.
+    /// The one-way delay, in milliseconds, that is assumed for a node that is not among the
+    /// `neighbours`. Only a live router meets such nodes.
     pub other_delay_ms: f64,
 }
 
 impl Site {
-    /// A site whose items have a mean size of `mean_size` bytes.
+    /// Describes a router whose items have a mean size of `mean_size` bytes.
     #[doc(hidden)]
     pub fn new(id: NodeId, capacity: Capacity, mean_size: u64, neighbours: Vec<Neighbour>) -> Self {
         Self {
@@ -58,7 +59,8 @@ impl Site {
         }
     }
 
-    /// The one-way delay of the link to a node.
+    /// Returns the one-way delay of the link to the node `to`, in milliseconds. For a node that is
+    /// not a neighbour, returns [`other_delay_ms`](Self::other_delay_ms).
     #[inline]
     pub fn delay_ms(&self, to: NodeId) -> f64 {
         let position = self
@@ -69,22 +71,23 @@ impl Site {
         })
     }
 
-    /// The neighbours that have a cache, in node order.
+    /// Returns the neighbours that have a cache, in node order.
     pub fn neighbouring_caches(&self) -> impl Iterator<Item = NodeId> + '_ {
         self.neighbours.iter().filter(|n| n.has_cache).map(|n| n.id)
     }
 
-    /// The length of a list of names that is `ratio` times the cache: rounded, and at least one.
+    /// Returns `ratio` × [`slots`](Self::slots), rounded to the nearest integer and at least 1. Use
+    /// it to size a table in proportion to the cache.
     pub fn list_length(&self, ratio: f64) -> usize {
         ((self.slots as f64 * ratio).round() as usize).max(1)
     }
 }
 
-/// What a scheme knows when its state for one router is made.
+/// The argument of [`Scheme::new`]: what a scheme knows when its state for one router is created.
 pub struct Setup<'a, S> {
-    /// The scheme's parameters.
+    /// The values of the parameters that [`Scheme::INFO`] declares.
     pub params: &'a Params,
-    /// This router.
+    /// The configuration of this router.
     pub site: &'a Site,
     map: &'a dyn Map,
     scheme: PhantomData<S>,
@@ -100,7 +103,9 @@ impl<'a, S: Scheme> Setup<'a, S> {
         }
     }
 
-    /// The whole network. The scheme must declare [`Need::Map`].
+    /// Returns the topology and its routes.
+    ///
+    /// A call compiles only if the scheme declares [`Need::Map`].
     pub fn map(&self) -> &'a dyn Map {
         const { assert!(Need::Map.declared_by::<S>(), "declare Need::Map") };
         self.map

@@ -1,54 +1,64 @@
-//! The bytes of tags and messages, for the live router.
+//! The encoding of tags and control messages, which live routers send each other. The simulators
+//! pass them as Rust values.
 
 use crate::{Item, NodeId};
 
-/// A value that can cross a real link.
+/// A value that can be encoded as bytes and sent over a real link.
+///
+/// Tags and messages must implement it, usually through the [`wire!`](crate::wire) macro. The
+/// encoding is not self-describing: [`take`](Self::take) must read exactly what [`put`](Self::put)
+/// wrote, in the same order.
 pub trait Wire: Sized {
-    /// Appends it.
+    /// Appends the value's encoding to `out`.
     fn put(&self, out: &mut Writer);
 
-    /// Reads it back. The bytes are another machine's: refuse any value that a hook cannot take.
+    /// Decodes a value from the front of `input`. Returns `None` if the input is too short or
+    /// invalid.
+    ///
+    /// The bytes come from another machine. This method must not panic on any input, and should
+    /// reject every value that would make a hook panic or run for long.
     fn take(input: &mut Reader) -> Option<Self>;
 }
 
-/// What values are written to.
+/// The output of [`Wire::put`].
 #[derive(Default)]
 #[non_exhaustive]
 pub struct Writer {
-    /// All but the items.
+    /// The encoding of everything except [`Item`]s.
     pub bytes: Vec<u8>,
-    /// The items, which a driver names in its own way. Only a message may have any.
+    /// The items, in the order of writing. The driver encodes them itself, as NDN names. A message
+    /// may contain items, but a tag may not.
     pub items: Vec<Item>,
 }
 
-/// What is left of a [`Writer`]'s contents.
+/// The input of [`Wire::take`]: the part of a [`Writer`]'s contents that has not been read yet.
 pub struct Reader<'a> {
     bytes: &'a [u8],
     items: &'a [Item],
 }
 
 impl<'a> Reader<'a> {
-    /// Starts at the beginning.
+    /// Starts to read from the beginning of `bytes` and `items`.
     #[doc(hidden)]
     #[inline]
     pub fn new(bytes: &'a [u8], items: &'a [Item]) -> Self {
         Self { bytes, items }
     }
 
-    /// The next bytes, as they are.
+    /// Consumes the next `count` bytes. Returns `None` if fewer remain.
     #[inline]
     pub fn bytes(&mut self, count: usize) -> Option<&'a [u8]> {
         self.bytes.split_off(..count)
     }
 
-    /// The bytes not yet read.
+    /// Returns the bytes that have not been read.
     #[doc(hidden)]
     #[inline]
     pub fn rest(self) -> &'a [u8] {
         self.bytes
     }
 
-    /// A value that must be the last.
+    /// Decodes the last value. Returns `None` if any bytes or items are left over.
     #[doc(hidden)]
     #[inline]
     pub fn finish<T: Wire>(mut self) -> Option<T> {
@@ -56,8 +66,11 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// Implements [`Wire`] for a struct or an enum, from a list of its fields. A struct may add a test
-/// that a value from the wire must pass.
+/// Implements [`Wire`] for a struct or an enum, from a list of its fields.
+///
+/// The fields are encoded in the order listed, and each must implement [`Wire`]. For a struct, an
+/// optional `if` clause gives a condition that a decoded value must meet. For an enum, each variant
+/// is given a one-byte code.
 ///
 /// ```
 /// # use hopcache_core::{NodeId, wire};
@@ -72,6 +85,9 @@ macro_rules! wire {
     (struct $name:ident $fields:tt $(if $test:expr)?) => {
         $crate::wire!(@struct $name $fields $fields $($test)?);
     };
+
+    // The `@struct` rules are internal. They get the fields twice: as a pattern that builds or
+    // destructures the struct, and as a list of names to iterate over.
     (@struct $name:ident $fields:tt ($($field:ident),*) $($test:expr)?) => {
         $crate::wire!(@struct $name $fields { $($field),* } $($test)?);
     };
@@ -120,21 +136,24 @@ macro_rules! wire {
     };
 }
 
-/// Seven bits in each byte, lowest first. The top bit says that more follow.
+/// Unsigned LEB128: seven bits in each byte, the lowest first. The top bit of a byte is set if more
+/// bytes follow.
 impl Wire for u64 {
     #[inline]
     fn put(&self, out: &mut Writer) {
-        let mut left = *self;
-        while left >= 0x80 {
-            out.bytes.push(left as u8 | 0x80);
-            left >>= 7;
+        let mut remaining = *self;
+        while remaining >= 0x80 {
+            out.bytes.push(remaining as u8 | 0x80);
+            remaining >>= 7;
         }
-        out.bytes.push(left as u8);
+        out.bytes.push(remaining as u8);
     }
 
     #[inline]
     fn take(input: &mut Reader) -> Option<Self> {
         let mut value = 0u128;
+
+        // A `u64` takes at most ten bytes.
         for shift in (0..70).step_by(7) {
             let byte = input.bytes(1)?[0];
             value |= u128::from(byte & 0x7f) << shift;
@@ -146,7 +165,8 @@ impl Wire for u64 {
     }
 }
 
-/// At most 2^31, so that a hook may count on from it.
+/// Encoded as a `u64`. Decoding rejects values above 2³¹, so that a hook can increment a received
+/// counter without overflow.
 impl Wire for u32 {
     #[inline]
     fn put(&self, out: &mut Writer) {
@@ -161,6 +181,7 @@ impl Wire for u32 {
     }
 }
 
+/// Encoded as a `u64`.
 impl Wire for NodeId {
     fn put(&self, out: &mut Writer) {
         u64::from(self.0).put(out);
@@ -171,17 +192,19 @@ impl Wire for NodeId {
     }
 }
 
-/// Never NaN.
+/// Eight bytes, big-endian. Decoding rejects NaN, but accepts infinities.
 impl Wire for f64 {
     fn put(&self, out: &mut Writer) {
         out.bytes.extend(self.to_be_bytes());
     }
 
     fn take(input: &mut Reader) -> Option<Self> {
-        Some(Self::from_be_bytes(input.bytes(8)?.try_into().ok()?)).filter(|value| !value.is_nan())
+        let value = Self::from_be_bytes(input.bytes(8)?.try_into().ok()?);
+        (!value.is_nan()).then_some(value)
     }
 }
 
+/// One byte, 0 or 1.
 impl Wire for bool {
     #[inline]
     fn put(&self, out: &mut Writer) {
@@ -190,10 +213,11 @@ impl Wire for bool {
 
     #[inline]
     fn take(input: &mut Reader) -> Option<Self> {
-        input
-            .bytes(1)
-            .filter(|byte| byte[0] < 2)
-            .map(|byte| byte[0] == 1)
+        match input.bytes(1)? {
+            [0] => Some(false),
+            [1] => Some(true),
+            _ => None,
+        }
     }
 }
 
@@ -205,6 +229,7 @@ impl Wire for () {
     }
 }
 
+/// Goes into [`Writer::items`], and is allowed only in a message.
 impl Wire for Item {
     fn put(&self, out: &mut Writer) {
         out.items.push(*self);
@@ -215,10 +240,13 @@ impl Wire for Item {
     }
 }
 
+/// A `bool`, followed by the value if there is one.
 impl<T: Wire> Wire for Option<T> {
     fn put(&self, out: &mut Writer) {
         self.is_some().put(out);
-        self.iter().for_each(|value| value.put(out));
+        if let Some(value) = self {
+            value.put(out);
+        }
     }
 
     fn take(input: &mut Reader) -> Option<Self> {
@@ -241,17 +269,20 @@ impl<A: Wire, B: Wire> Wire for (A, B) {
     }
 }
 
+/// The length as a `u64`, followed by the elements.
 impl<T: Wire> Wire for Vec<T> {
     fn put(&self, out: &mut Writer) {
         (self.len() as u64).put(out);
-        self.iter().for_each(|value| value.put(out));
+        for value in self {
+            value.put(out);
+        }
     }
 
     fn take(input: &mut Reader) -> Option<Self> {
-        let most = (input.bytes.len() + input.items.len()) as u64;
-        (0..u64::take(input).filter(|&count| count <= most)?)
-            .map(|_| T::take(input))
-            .collect()
+        // A forged length must not cause more work than the input could justify.
+        let max_length = (input.bytes.len() + input.items.len()) as u64;
+        let length = u64::take(input).filter(|&length| length <= max_length)?;
+        (0..length).map(|_| T::take(input)).collect()
     }
 }
 
@@ -270,7 +301,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn values_come_back_and_no_shorter_bytes_do() {
+    fn values_round_trip_and_truncated_input_is_rejected() {
         type Value = Vec<(Option<NodeId>, (f64, (Item, u64)))>;
         let item = Item::new(7, 9, NodeId(1));
         let value: Value = vec![
@@ -289,7 +320,7 @@ mod tests {
     }
 
     #[test]
-    fn values_that_would_harm_a_hook_are_refused() {
+    fn oversized_counters_nan_and_forged_lengths_are_rejected() {
         assert_eq!(
             Reader::new(&[0xff, 0xff, 0xff, 0xff, 0x0f], &[]).finish::<u32>(),
             None

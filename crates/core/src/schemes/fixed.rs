@@ -1,34 +1,45 @@
-//! A fixed placement: the caches are filled before the first request, and never take another item.
+//! A fixed placement: the driver fills the caches before the first request, and they never store
+//! any other item.
 //!
-//! A copy that expires, or that a failure wipes, is stored again when its Data next passes. Requests that
-//! go to the nearest copy still go to the lost one, and from there to the origin.
+//! A copy that expires or is lost in a failure is stored again when its Data next passes. With
+//! `routing = "nearest"`, requests are still steered to the cache that lost the copy, and go on
+//! from there to the origin.
 
 use super::prelude::*;
-use crate::{Key, KeyMap};
+use crate::KeyMap;
 
-/// With `BEST` the placement is worked out, and otherwise it is read from a table.
-pub struct Fixed<const BEST: bool> {
-    nearest: bool,
-    /// The items of this cache's placement that it has lost.
+/// The scheme `fixed`.
+pub type Fixed = FixedPlacement<false>;
+/// The scheme `best-fixed`.
+pub type BestFixed = FixedPlacement<true>;
+
+/// The state of a fixed placement at one router. With `BEST`, the placement is computed from the
+/// demand. Otherwise it is read from a table.
+pub struct FixedPlacement<const BEST: bool> {
+    routes_to_nearest: bool,
+    /// The items of this cache's placement that the cache has lost.
     missing: KeyMap<Key, ()>,
 }
 
-const ROUTING: Param = Param::choice("routing", &["on-path", "nearest"])
-    .help("whether requests may leave the path for a copy");
-const MEASURE: Param =
-    Param::choice("measure", &["latency", "hops"]).help("what the placement makes least");
+const ROUTING: Param = Param::choice("routing", &["on-path", "nearest"]).help(
+    "A request can use only the copies on its path to the origin, or it can go to the nearest \
+     copy anywhere.",
+);
+const MEASURE: Param = Param::choice("measure", &["latency", "hops"])
+    .help("The placement minimises the mean of this quantity.");
 
-impl<const BEST: bool> Scheme for Fixed<BEST> {
+impl<const BEST: bool> Scheme for FixedPlacement<BEST> {
     const INFO: Info = if BEST {
         Info::new(
             "best-fixed",
-            "The caches hold the best placement that is found for the demand, and never change.",
+            "The caches are filled in advance with the best placement that can be found for the \
+             known demand, and never change.",
         )
         .params(&[ROUTING, MEASURE])
     } else {
         Info::new(
             "fixed",
-            "The caches hold what the table at `path` lists, and never change.",
+            "The caches are filled in advance from the table at `path`, and never change.",
         )
         .params(&[ROUTING])
     };
@@ -43,7 +54,7 @@ impl<const BEST: bool> Scheme for Fixed<BEST> {
 
     fn new(setup: &Setup<Self>) -> Self {
         Self {
-            nearest: Self::leaves_path(setup.params),
+            routes_to_nearest: Self::leaves_path(setup.params),
             missing: KeyMap::default(),
         }
     }
@@ -52,28 +63,31 @@ impl<const BEST: bool> Scheme for Fixed<BEST> {
         params.choice("routing") == "nearest"
     }
 
+    /// Serves a hit. With `routing = "nearest"`, a miss at the first router is steered to the
+    /// nearest copy.
     #[inline(always)]
     fn on_request(&mut self, router: &mut Router<Self>, request: &mut Packet<()>) -> Step {
         if router.lookup(request.item.key) {
             Step::Serve
-        } else if self.nearest && request.hops == 1 {
+        } else if self.routes_to_nearest && request.hops == 1 {
             router.nearest_copy()
         } else {
             Step::Forward
         }
     }
 
+    /// Restores a lost copy.
     #[inline(always)]
     fn on_data(&mut self, router: &mut Router<Self>, data: &mut Packet<()>) {
-        // An item that has grown must not push another one of the placement out.
-        if self.awaits(data.item.key) && router.cache().has_room(data.item) {
+        // An item that has grown must not evict another item of the placement.
+        if self.awaits_refill(data.item.key) && router.cache().has_room(data.item) {
             self.missing.remove(&data.item.key);
             router.store(data.item);
         }
     }
 
     #[inline(always)]
-    fn awaits(&self, key: Key) -> bool {
+    fn awaits_refill(&self, key: Key) -> bool {
         !self.missing.is_empty() && self.missing.contains_key(&key)
     }
 

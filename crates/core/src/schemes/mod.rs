@@ -1,4 +1,11 @@
-//! The built-in schemes. Each is one file and one line of [`all`].
+//! The built-in caching schemes.
+//!
+//! To add one, write a file in this folder and list the scheme in [`all`]. `lcd.rs` is a short
+//! model.
+//!
+//! In these files, the *server* is the node that answers a request: a cache, or else the origin. A
+//! cache is *below* or *downstream of* another if it is nearer the client, and a request's *first
+//! cache* is the one nearest the client.
 
 mod betw;
 mod cache_filter;
@@ -27,14 +34,15 @@ mod wave;
 
 use crate::scheme::Scheme;
 
-/// A driver, specialised for one scheme.
-pub trait Compiled {
-    /// The driver for the scheme `S`.
+/// A value that can be made from any scheme type, such as a driver's entry in its registry of
+/// schemes. It lets [`all`] list the schemes once for every driver.
+pub trait FromScheme {
+    /// Makes the value for the scheme `S`.
     fn of<S: Scheme>() -> Self;
 }
 
-/// Every built-in scheme, in the order of `hopcache list`.
-pub fn all<C: Compiled>() -> Vec<C> {
+/// Returns a value for every built-in scheme, in the order of `hopcache list`.
+pub fn all<C: FromScheme>() -> Vec<C> {
     vec![
         C::of::<gain::Gain>(),
         C::of::<cache_filter::CacheFilter>(),
@@ -50,8 +58,8 @@ pub fn all<C: Compiled>() -> Vec<C> {
         C::of::<prob::Prob>(),
         C::of::<random_one::RandomOne>(),
         C::of::<betw::Betw>(),
-        C::of::<probcache::ProbCache<false>>(),
-        C::of::<probcache::ProbCache<true>>(),
+        C::of::<probcache::ProbCache>(),
+        C::of::<probcache::ProbCachePlus>(),
         C::of::<pcsl::Pcsl>(),
         C::of::<two_lru::TwoLru>(),
         C::of::<mpc::Mpc>(),
@@ -60,35 +68,39 @@ pub fn all<C: Compiled>() -> Vec<C> {
         C::of::<nrr::Nrr>(),
         C::of::<partition::Partition>(),
         C::of::<hash::Hash>(),
-        C::of::<hash::Split<false>>(),
-        C::of::<hash::Split<true>>(),
-        C::of::<hash::Clustered>(),
-        C::of::<fixed::Fixed<false>>(),
-        C::of::<fixed::Fixed<true>>(),
+        C::of::<hash::HashEdge>(),
+        C::of::<hash::HashOnPath>(),
+        C::of::<hash::ClusteredHash>(),
+        C::of::<fixed::Fixed>(),
+        C::of::<fixed::BestFixed>(),
     ]
 }
 
-/// What every scheme's file uses.
+/// The imports and helpers that the schemes' files share.
 mod prelude {
     pub use crate::param::{Info, Param, Params};
     pub use crate::scheme::{Message, Need, NoMessage, Packet, Router, Scheme, Setup, Step};
     pub use crate::{Item, Key, NodeId, wire};
 
-    /// How many of so many `names` the list at a cache of `slots` items holds.
-    pub fn listed(params: &Params, slots: u64, names: u64) -> u64 {
+    /// Estimates the entries of a list that the parameter `list_ratio` sizes, at a cache of `slots`
+    /// items that has seen `names` distinct items.
+    pub fn list_entries(params: &Params, slots: u64, names: u64) -> u64 {
         ((slots as f64 * params.number("list_ratio")) as u64).min(names)
     }
 
-    /// The `list_ratio` parameter of a scheme that keeps a list of names.
+    /// Declares `list_ratio`: the length of a scheme's list of keys, as a multiple of the cache
+    /// size.
     pub const fn list_ratio(default: f64) -> Param {
         Param::number("list_ratio", default, 0.0, 1e6)
     }
 
-    /// The bound on a scheme's table of request counts.
-    pub const TABLE_SIZE: Param =
-        Param::table_size("the most names counted at one cache; when full, all counts are halved");
+    /// The parameter that bounds a scheme's table of request counts.
+    pub const TABLE_SIZE: Param = Param::table_size(
+        "The maximum number of items whose requests one cache counts. When it is reached, all \
+         counts are halved.",
+    );
 
-    /// The paper that names LCE, LCD, MCD and Prob.
-    pub const LAOUTARIS: &str = "Laoutaris, Syntila and Stavrakakis, \
-        Meta algorithms for hierarchical Web caches, 2004";
+    /// The citation of the paper that defines LCE, LCD, MCD and Prob.
+    pub const LAOUTARIS: &str = "Laoutaris, Syntila and Stavrakakis, Meta algorithms for \
+        hierarchical Web caches, 2004";
 }

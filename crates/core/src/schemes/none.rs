@@ -1,11 +1,15 @@
-//! No caching: the origin answers everything.
+//! No caching: the origin answers every request. This is the baseline for the savings of other
+//! schemes.
 
 use super::prelude::*;
 
 pub struct NoCaching;
 
 impl Scheme for NoCaching {
-    const INFO: Info = Info::new("none", "Caches nothing.");
+    const INFO: Info = Info::new(
+        "none",
+        "No router caches anything, so the origin answers every request.",
+    );
     type Tag = ();
     type Message = NoMessage;
 
@@ -13,6 +17,7 @@ impl Scheme for NoCaching {
         Self
     }
 
+    /// Forwards without a lookup, so that no miss is counted.
     #[inline(always)]
     fn on_request(&mut self, _: &mut Router<Self>, _: &mut Packet<()>) -> Step {
         Step::Forward

@@ -1,30 +1,38 @@
-//! Partitioning: each client has one cache, and all its requests go by way of it.
+//! Partitioning: each client is assigned one cache, and all its requests go by way of that cache.
+//! No other cache is searched or stores.
+//!
+//! A client's cache is the one that the topology assigns to it, or else the nearest.
 
 use super::prelude::*;
 use crate::KeyMap;
 
+/// The state of the scheme at one router.
 pub struct Partition {
-    /// The cache of each client that this router has heard from.
+    /// The cache of each client whose first router this is. `None` means that the network has no
+    /// cache.
     assigned: KeyMap<NodeId, Option<NodeId>>,
 }
 
+/// The cache that a request uses.
 #[derive(Clone, Copy, Default)]
-pub struct Tag {
-    routed: bool,
+pub struct PartitionTag {
+    /// Whether the request's first router has chosen `cache`.
+    is_routed: bool,
     cache: Option<NodeId>,
 }
-wire!(struct Tag { routed, cache });
+wire!(struct PartitionTag { is_routed, cache });
 
 impl Scheme for Partition {
     const INFO: Info = Info::new(
         "partition",
-        "Each client uses one cache: the one assigned to it, or the nearest.",
+        "Partitioning sends all of a client's requests through one cache: the one that the \
+         topology assigns to the client, or else the nearest.",
     );
     const NEEDS: &'static [Need] = &[Need::Map];
     const STEERS: bool = true;
     const AT_EVERY_ROUTER: bool = true;
     const TAG_BYTES: u64 = 4;
-    type Tag = Tag;
+    type Tag = PartitionTag;
     type Message = NoMessage;
 
     fn new(_: &Setup<Self>) -> Self {
@@ -37,10 +45,18 @@ impl Scheme for Partition {
         true
     }
 
+    /// Steers the request from its first router to the client's cache, and looks it up only there.
     #[inline(always)]
-    fn on_request(&mut self, router: &mut Router<Self>, request: &mut Packet<Tag>) -> Step {
-        let (tag, client, here) = (&mut request.tag, request.from, router.id());
-        if !std::mem::replace(&mut tag.routed, true) {
+    fn on_request(
+        &mut self,
+        router: &mut Router<Self>,
+        request: &mut Packet<PartitionTag>,
+    ) -> Step {
+        let client = request.from;
+        let here = router.id();
+        let tag = &mut request.tag;
+        if !tag.is_routed {
+            tag.is_routed = true;
             let map = router.map();
             let nearest = || {
                 map.caches()
@@ -64,7 +80,7 @@ impl Scheme for Partition {
     }
 
     #[inline(always)]
-    fn on_data(&mut self, router: &mut Router<Self>, data: &mut Packet<Tag>) {
+    fn on_data(&mut self, router: &mut Router<Self>, data: &mut Packet<PartitionTag>) {
         if data.tag.cache == Some(router.id()) {
             router.store(data.item);
         }

@@ -1,18 +1,24 @@
-//! Caching with a fixed probability.
+//! Prob(p): each cache on the way back stores the item with a fixed probability, independently of
+//! the others.
+//!
+//! Laoutaris, Syntila and Stavrakakis, "Meta algorithms for hierarchical Web caches", 2004.
 
 use super::prelude::*;
 
+/// The state of Prob(p) at one cache.
 pub struct Prob {
+    /// The probability of storing an item.
     p: f64,
 }
 
 impl Scheme for Prob {
     const INFO: Info = Info::new(
         "prob",
-        "Each cache on the way back stores with probability p.",
+        "Probabilistic caching stores the item in each cache on the way back with a fixed \
+         probability.",
     )
     .cite(LAOUTARIS)
-    .params(&[Param::share("p", 0.1).help("the chance that a cache stores")]);
+    .params(&[Param::share("p", 0.1).help("The probability that a cache stores the item.")]);
     type Tag = ();
     type Message = NoMessage;
 

@@ -1,16 +1,17 @@
-//! One cache on the way back stores, and each is as likely as any other.
+//! Random choice: exactly one cache below the server stores the item, and each is equally likely.
 
 use super::prelude::*;
 
+/// The scheme needs no state besides its tag.
 pub struct RandomOne;
 
 impl Scheme for RandomOne {
     const INFO: Info = Info::new(
         "random-one",
-        "One cache below the server, chosen at random, stores.",
+        "One cache on the way back, chosen uniformly at random, stores the item.",
     );
     const TAG_BYTES: u64 = 1;
-    /// The caches left to choose from; none once one has stored.
+    /// The number of caches that may still be chosen. It is 0 once one has been.
     type Tag = u32;
     type Message = NoMessage;
 
@@ -18,6 +19,7 @@ impl Scheme for RandomOne {
         Self
     }
 
+    /// Counts the caches that miss.
     #[inline(always)]
     fn on_request(&mut self, router: &mut Router<Self>, request: &mut Packet<u32>) -> Step {
         if router.lookup(request.item.key) {
@@ -27,12 +29,15 @@ impl Scheme for RandomOne {
         Step::Forward
     }
 
+    /// With `n` candidates left, stores with probability `1 / n`, which makes the choice uniform.
     #[inline(always)]
     fn on_data(&mut self, router: &mut Router<Self>, data: &mut Packet<u32>) {
-        if data.tag > 0 && router.rng().below(data.tag.into()) == 0 {
+        let candidates = data.tag;
+        if candidates > 0 && router.rng().below(candidates.into()) == 0 {
             router.store(data.item);
             data.tag = 0;
+        } else {
+            data.tag = candidates.saturating_sub(1);
         }
-        data.tag = data.tag.saturating_sub(1);
     }
 }

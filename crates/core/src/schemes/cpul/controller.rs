@@ -1,22 +1,34 @@
-//! CPUL's controller: it adds up the caches' reports, and places afresh once it has them all.
+//! CPUL's controller, which adds up the caches' reports and computes a new placement once it has
+//! them all.
 
-use super::placement::{Demand, Placer};
-use super::plan::Plan;
+use super::placement::{ContentDemand, Placer};
+use super::plan::PlacementPlan;
 use crate::param::Params;
 use crate::scheme::Map;
-use crate::{Item, Key, KeyMap, NodeId};
+use crate::{Item, Key, KeyMap, NodeId, wire};
+use std::cmp::Reverse;
 
-/// A decayed count below this is forgotten.
-const FORGOTTEN: f64 = 1e-3;
+/// A count that decays below this value is forgotten.
+const MIN_COUNT: f64 = 1e-3;
 
+/// One line of a cache's report: how many requests for `item` it has seen in the period.
+pub struct ReportEntry {
+    pub item: Item,
+    pub count: u64,
+}
+wire!(struct ReportEntry { item, count });
+
+/// The controller's state. A *round* collects one report from every cache.
 pub struct Controller {
-    demand: KeyMap<Key, Demand>,
+    /// The requests for each content, summed over all rounds so far.
+    demand: KeyMap<Key, ContentDemand>,
     placer: Placer,
     /// Whether each cache has reported in this round, in the order of [`Map::caches`].
     has_reported: Vec<bool>,
+    /// The number of caches that have reported in this round.
     reports: usize,
     table_size: usize,
-    /// Whether it has had to forget names to keep to `table_size`.
+    /// Whether the controller has had to forget contents to stay within `table_size`.
     pub has_overflowed: bool,
     decay: f64,
 }
@@ -34,60 +46,79 @@ impl Controller {
         }
     }
 
-    /// Algorithm 1, line 1, and Equation 1: takes a report, and returns a plan once every cache has
-    /// reported. If a report was lost, the round ends when the next one begins.
-    pub fn hear(&mut self, from: NodeId, entries: &[(Item, u64)], map: &dyn Map) -> Option<Plan> {
+    /// Algorithm 1, line 1, and Equation 1: adds a cache's report to the demand. Returns a new plan
+    /// if a round has ended.
+    ///
+    /// A round normally ends when every cache has reported. If a report was lost, the round ends
+    /// when some cache reports for a second time.
+    pub fn receive_report(
+        &mut self,
+        from: NodeId,
+        entries: &[ReportEntry],
+        map: &dyn Map,
+    ) -> Option<PlacementPlan> {
         let position = map.caches().binary_search(&from).ok()?;
-        let overdue = self.has_reported[position].then(|| self.place(map));
+        let mut plan = None;
+        if self.has_reported[position] {
+            plan = Some(self.place(map));
+        }
+
         self.has_reported[position] = true;
         self.reports += 1;
-        for &(item, count) in entries {
+        for &ReportEntry { item, count } in entries {
             let demand = self
                 .demand
                 .entry(item.key)
-                .or_insert_with(|| Demand::new(item));
+                .or_insert_with(|| ContentDemand::new(item));
             demand.add(position, count as f64);
         }
-        overdue.or_else(|| (self.reports == self.has_reported.len()).then(|| self.place(map)))
+
+        if plan.is_none() && self.reports == self.has_reported.len() {
+            plan = Some(self.place(map));
+        }
+        plan
     }
 
-    /// Algorithm 2, line 1: lists the contents, most requested first, and places them in that order.
-    fn place(&mut self, map: &dyn Map) -> Plan {
+    /// Algorithm 2, line 1: ends the round, and places the contents from the most requested to the
+    /// least. Ties go to the lower key.
+    fn place(&mut self, map: &dyn Map) -> PlacementPlan {
         self.reports = 0;
         self.has_reported.fill(false);
-        // The bits of a positive float sort as the float does.
-        let mut order: Vec<_> = self
+
+        // The sort keys are copied, so that comparisons do not follow pointers. The bits of a
+        // positive float sort in the same order as the float.
+        let mut ranked: Vec<_> = self
             .demand
             .values()
-            .map(|d| (!d.total.to_bits(), d.item.key, d))
+            .map(|demand| (Reverse(demand.total.to_bits()), demand.item.key, demand))
             .collect();
-        order.sort_unstable_by_key(|entry| (entry.0, entry.1));
-        let surplus: Vec<_> = order
-            .drain(self.table_size.min(order.len())..)
-            .map(|entry| entry.1)
+        ranked.sort_unstable_by_key(|&(total, key, _)| (total, key));
+        let surplus: Vec<_> = ranked
+            .drain(self.table_size.min(ranked.len())..)
+            .map(|(_, key, _)| key)
             .collect();
-        let plan = self
-            .placer
-            .place(order.into_iter().map(|entry| entry.2), map);
+        let contents = ranked.into_iter().map(|(_, _, demand)| demand);
+        let plan = self.placer.place(contents, map);
+
         self.has_overflowed |= !surplus.is_empty();
         for key in surplus {
             self.demand.remove(&key);
         }
-        self.age();
+        self.decay_counts();
         plan
     }
 
-    fn age(&mut self) {
+    /// Multiplies every count by `decay`, and forgets those that become negligible.
+    fn decay_counts(&mut self) {
         if self.decay < 1.0 {
             self.demand.retain(|_, demand| {
                 demand.total *= self.decay;
+                for requester in &mut demand.requesters {
+                    requester.count *= self.decay;
+                }
                 demand
                     .requesters
-                    .iter_mut()
-                    .for_each(|requester| requester.count *= self.decay);
-                demand
-                    .requesters
-                    .retain(|requester| requester.count >= FORGOTTEN);
+                    .retain(|requester| requester.count >= MIN_COUNT);
                 !demand.requesters.is_empty()
             });
         }

@@ -1,21 +1,25 @@
-//! CPUL: a controller places contents by their popularity and by where they are requested.
+//! Content Popularity and User Location (CPUL): a controller places contents according to how often
+//! and where they are requested.
 //!
-//! Wu, Cho, Wang and Tseng, 2019, <https://doi.org/10.1186/s13673-019-0206-5>.
+//! Wu, Cho, Wang and Tseng, "Intelligent data cache based on content popularity and user location
+//! for content centric networks", 2019, <https://doi.org/10.1186/s13673-019-0206-5>.
 //!
-//! Every period, each cache reports the requests for which it was the first cache. The controller
-//! places the contents afresh, and sends every cache the plan. A cache drops what the plan no longer
-//! gives it, and fetches the rest from the origins. Nothing is stored on the way back.
+//! In every period, each cache reports the requests for which it was the first cache. The
+//! controller computes a new placement, and sends it to every cache. A cache evicts the items that
+//! are no longer placed on it, and fetches the new ones from their origins. Nothing is stored on
+//! the way back.
 //!
-//! Where we depart from the paper, or choose for it:
-//! - Equation 5 defines the benefit by hit rates that exist only after the placement. We count the
-//!   requests at a cache and its neighbours, which gives the example of Figures 2 and 3.
-//! - The paper places once, and does not say who does. Here the cache of highest betweenness does, in
-//!   every `period`.
-//! - The text supports two readings of Algorithm 2, which `copies` chooses between.
-//! - The paper gives no forwarding rule. In its example a copy serves "its neighbor routers", which is
-//!   `reach = "neighbours"`. `reach = "anywhere"` is not in the paper.
-//! - Lines 7 to 9 of Algorithm 1 make room for the most requested content. We place that content first,
-//!   so there is nothing to displace.
+//! Departures from the paper, and choices that it leaves open:
+//! - Equation 5 defines a cache's benefit by hit rates that are known only after the placement. We
+//!   count the requests at the cache and its neighbours instead, which reproduces the example in
+//!   Figures 2 and 3.
+//! - The paper computes one placement, and does not say where. Here the cache with the highest
+//!   betweenness computes one in every `period`.
+//! - The text supports two readings of Algorithm 2, and `copies` chooses between them.
+//! - The paper gives no forwarding rule. In its example a copy serves "its neighbor routers", which
+//!   is `reach = "neighbours"`. The paper has nothing like `reach = "anywhere"`.
+//! - Lines 7 to 9 of Algorithm 1 make room for the most requested content. We place that content
+//!   first, so it never has to displace another.
 
 mod controller;
 mod placement;
@@ -23,49 +27,75 @@ mod plan;
 
 use super::prelude::*;
 use crate::KeyMap;
-use controller::Controller;
-use plan::Plan;
+use controller::{Controller, ReportEntry};
+use plan::PlacementPlan;
 use std::sync::Arc;
 
+/// The size of one entry of a report: a name, a size and a count.
+const REPORT_ENTRY_BYTES: u64 = 16;
+/// The size of one copy in a plan: a name and a node.
+const PLAN_ENTRY_BYTES: u64 = 12;
+
+/// The state of CPUL at one cache.
 pub struct Cpul {
-    /// Requests since the last report.
-    seen: KeyMap<Key, (Item, u64)>,
+    /// The requests since the last report for which this was the first cache.
+    requests: KeyMap<Key, ReportEntry>,
     table_size: usize,
     has_overflowed: bool,
-    plan: Arc<Plan>,
+    /// The latest placement.
+    plan: Arc<PlacementPlan>,
+    /// The time between reports, in seconds.
     period: f64,
     reaches_anywhere: bool,
+    /// The cache that acts as the controller.
     controller_at: NodeId,
+    /// Present only at that cache.
     controller: Option<Box<Controller>>,
 }
 
-pub enum Control {
-    Report(Vec<(Item, u64)>),
-    Plan(Arc<Plan>),
+/// The messages between the caches and the controller.
+pub enum CpulMessage {
+    /// A cache's request counts for one period.
+    Report(Vec<ReportEntry>),
+    /// The controller's new placement.
+    Plan(Arc<PlacementPlan>),
 }
-wire!(enum Control { 0 => Report(entries), 1 => Plan(plan) });
+wire!(enum CpulMessage { 0 => Report(entries), 1 => Plan(plan) });
 
-impl Message for Control {
+impl Message for CpulMessage {
     fn bytes(&self) -> u64 {
         match self {
-            // A name, a size and a count.
-            Self::Report(entries) => 16 * entries.len() as u64,
-            // A name and a node.
-            Self::Plan(plan) => 12 * plan.copies() as u64,
+            Self::Report(entries) => REPORT_ENTRY_BYTES * entries.len() as u64,
+            Self::Plan(plan) => PLAN_ENTRY_BYTES * plan.copies() as u64,
         }
     }
 }
 
 impl Cpul {
-    fn announce(router: &mut Router<Self>, plan: Option<Plan>) {
-        if let Some(plan) = plan.map(Arc::new) {
-            for &cache in router.map().caches() {
-                router.send(cache, Control::Plan(plan.clone()));
-            }
+    /// Counts a request for the next report, unless its item is new and the table is full.
+    #[inline(always)]
+    fn count_request(&mut self, item: Item) {
+        if self.requests.len() < self.table_size || self.requests.contains_key(&item.key) {
+            let entry = self
+                .requests
+                .entry(item.key)
+                .or_insert(ReportEntry { item, count: 0 });
+            entry.count += 1;
+        } else {
+            self.has_overflowed = true;
         }
     }
 
-    fn follow(&mut self, router: &mut Router<Self>, plan: Arc<Plan>) {
+    /// Sends a plan to every cache, including the controller's own.
+    fn broadcast_plan(router: &mut Router<Self>, plan: PlacementPlan) {
+        let plan = Arc::new(plan);
+        for &cache in router.map().caches() {
+            router.send(cache, CpulMessage::Plan(plan.clone()));
+        }
+    }
+
+    /// Evicts the items that the plan does not place here, and fetches those that are missing.
+    fn apply_plan(&mut self, router: &mut Router<Self>, plan: Arc<PlacementPlan>) {
         let here = router.id();
         let held = router.cache().items().map(|item| item.key);
         let dropped: Vec<_> = held
@@ -82,11 +112,16 @@ impl Cpul {
         self.plan = plan;
     }
 
-    /// The nearest planned copy at a neighbour, unless one on the route to the origin is at least as near.
-    /// A request that is simply forwarded meets that one. A live router's map does not show where a prefix
-    /// leads, so it knows only the next hop of the route.
+    /// Returns the nearest neighbour on which the item is placed. Returns `None` if there is none,
+    /// or if a copy on the route to the origin is at least as near, because plain forwarding
+    /// reaches that copy.
+    ///
+    /// A live router's map does not show where a name prefix leads, so such a router knows only the
+    /// next hop of the route.
     fn neighbouring_copy(&self, router: &Router<Self>, request: &Packet<bool>) -> Option<NodeId> {
-        let (map, here, item) = (router.map(), router.id(), request.item);
+        let map = router.map();
+        let here = router.id();
+        let item = request.item;
         let holders = self.plan.holders(item.key);
         let neighbours = router
             .site()
@@ -95,15 +130,15 @@ impl Cpul {
         let nearest = neighbours
             .min_by_key(|&holder| (map.distance(here, holder), holder != request.next, holder))?;
         let distance = map.distance(here, nearest);
-        let upstream = |&at: &NodeId| map.next_hop(at, item.origin);
+        let upstream = |&node: &NodeId| map.next_hop(node, item.origin);
         let to_origin = map.distance(here, item.origin);
         let is_met_on_route = std::iter::successors(upstream(&here), upstream)
-            .take_while(|&at| to_origin - map.distance(at, item.origin) <= distance)
-            .any(|at| holders.contains(&at));
+            .take_while(|&node| to_origin - map.distance(node, item.origin) <= distance)
+            .any(|node| holders.contains(&node));
         (!is_met_on_route).then_some(nearest)
     }
 
-    /// The nearest planned copy at another cache, even past the origin.
+    /// Returns the nearest other cache on which the item is placed, even if the origin is nearer.
     fn nearest_copy(&self, router: &Router<Self>, item: Item) -> Option<NodeId> {
         let others = self
             .plan
@@ -118,37 +153,56 @@ impl Cpul {
 impl Scheme for Cpul {
     const INFO: Info = Info::new(
         "cpul",
-        "A controller places copies each period, at or beside the routers that request them.",
+        "Content Popularity and User Location (CPUL) has a central controller collect request \
+         counts. In each period, it places copies at or next to the routers where they are \
+         requested.",
     )
     .cite(
-        "Wu, Cho, Wang and Tseng, Intelligent data cache based on content popularity \
-         and user location for content centric networks, 2019, doi:10.1186/s13673-019-0206-5",
+        "Wu, Cho, Wang and Tseng, Intelligent data cache based on content popularity and user \
+         location for content centric networks, 2019, doi:10.1186/s13673-019-0206-5",
     )
     .params(&[
-        Param::seconds("period", 60.0).help("the time between placements"),
-        Param::whole("popular", 1, 0, u32::MAX as u64)
-            .help("how many contents go on every cache that saw them requested"),
-        Param::share("decay", 1.0).help("what each period multiplies counts by; 1 never ages them"),
-        Param::choice("fallback", &["next-best", "requesters"])
-            .help("where a content goes if its best cache lacks room"),
-        Param::choice("copies", &["cover", "one"]).help(
-            "how many copies any other content gets: until every requester or its neighbour has one, or one",
+        Param::seconds("period", 60.0).help("The time from one placement to the next."),
+        Param::whole("popular", 1, 0, u32::MAX as u64).help(
+            "How many of the most requested contents are placed on every cache that saw requests \
+             for them.",
         ),
-        Param::choice("reach", &["neighbours", "anywhere"])
-            .help("which copies a request may use: those on its route or beside its first cache, or all"),
-        Param::table_size("the most names that a cache reports in a period, and that the controller keeps"),
+        Param::share("decay", 1.0).help(
+            "The factor by which request counts are multiplied in each period. With 1, they never \
+             fade.",
+        ),
+        Param::choice("fallback", &["next-best", "requesters"]).help(
+            "If the best cache for a content is full, the content goes to the next best cache, or \
+             to the caches that saw its requests.",
+        ),
+        Param::choice("copies", &["cover", "one"]).help(
+            "A content that is not among the `popular` ones gets copies until each cache that saw \
+             its requests has one or is next to one (cover), or it gets a single copy (one).",
+        ),
+        Param::choice("reach", &["neighbours", "anywhere"]).help(
+            "A request can use the copies on its route and next to its first cache (neighbours), \
+             or any copy (anywhere).",
+        ),
+        Param::table_size(
+            "The maximum number of items in one cache's report, and in the controller's table.",
+        ),
     ]);
     const NEEDS: &'static [Need] = &[Need::Map, Need::Controller, Need::Prefetch];
     const TAG_BYTES: u64 = 5;
-    /// Whether the request has met a cache.
+    /// Whether the request has already reached a cache.
     type Tag = bool;
-    type Message = Control;
+    type Message = CpulMessage;
 
     fn new(setup: &Setup<Self>) -> Self {
-        let (map, here) = (setup.map(), setup.site.id);
-        let more_central = |a: NodeId, b: NodeId| match map.betweenness(b) > map.betweenness(a) {
-            true => b,
-            false => a,
+        let map = setup.map();
+        let here = setup.site.id;
+        // Ties go to the first cache in node order, so every router finds the same controller.
+        let more_central = |a: NodeId, b: NodeId| {
+            if map.betweenness(b) > map.betweenness(a) {
+                b
+            } else {
+                a
+            }
         };
         let controller_at = map
             .caches()
@@ -157,7 +211,7 @@ impl Scheme for Cpul {
             .reduce(more_central)
             .unwrap_or(here);
         Self {
-            seen: KeyMap::default(),
+            requests: KeyMap::default(),
             table_size: setup.params.whole("table_size") as usize,
             has_overflowed: false,
             plan: Arc::default(),
@@ -184,16 +238,17 @@ impl Scheme for Cpul {
         Some(self.period)
     }
 
-    /// At a request's first cache: counts it for Algorithm 1, line 1, and steers it to a copy as in Figure 3.
+    /// At a request's first cache, counts the request for line 1 of Algorithm 1, and steers a miss
+    /// to a copy as in Figure 3.
     #[inline(always)]
     fn on_request(&mut self, router: &mut Router<Self>, request: &mut Packet<bool>) -> Step {
         let item = request.item;
-        let is_first = !std::mem::replace(&mut request.tag, true);
-        if is_first && (self.seen.len() < self.table_size || self.seen.contains_key(&item.key)) {
-            self.seen.entry(item.key).or_insert((item, 0)).1 += 1;
-        } else if is_first {
-            self.has_overflowed = true;
+        let is_first = !request.tag;
+        request.tag = true;
+        if is_first {
+            self.count_request(item);
         }
+
         if request.passing {
             return Step::Forward;
         }
@@ -203,28 +258,32 @@ impl Scheme for Cpul {
         if !is_first {
             return Step::Forward;
         }
-        let holder = match self.reaches_anywhere {
-            true => self.nearest_copy(router, item),
-            false => self.neighbouring_copy(router, request),
+        let holder = if self.reaches_anywhere {
+            self.nearest_copy(router, item)
+        } else {
+            self.neighbouring_copy(router, request)
         };
         holder.map_or(Step::Forward, Step::Toward)
     }
 
-    /// Ends the "period of time to collect users' requests" that comes before Algorithms 1 and 2.
+    /// Reports to the controller. This ends the "period of time to collect users' requests" that
+    /// precedes Algorithms 1 and 2.
     fn on_tick(&mut self, router: &mut Router<Self>) {
-        let report = self.seen.drain().map(|(_, entry)| entry).collect();
-        router.send(self.controller_at, Control::Report(report));
+        let report = self.requests.drain().map(|(_, entry)| entry).collect();
+        router.send(self.controller_at, CpulMessage::Report(report));
     }
 
-    /// At the controller, a report may start Algorithms 1 and 2. At any cache, a plan is their output.
-    fn on_message(&mut self, router: &mut Router<Self>, from: NodeId, message: Control) {
+    /// The controller runs Algorithms 1 and 2 when a report completes a round. Every cache applies
+    /// the resulting plan.
+    fn on_message(&mut self, router: &mut Router<Self>, from: NodeId, message: CpulMessage) {
         match (message, &mut self.controller) {
-            (Control::Plan(plan), _) => self.follow(router, plan),
-            (Control::Report(entries), Some(controller)) => {
-                let plan = controller.hear(from, &entries, router.map());
-                Self::announce(router, plan);
+            (CpulMessage::Plan(plan), _) => self.apply_plan(router, plan),
+            (CpulMessage::Report(entries), Some(controller)) => {
+                if let Some(plan) = controller.receive_report(from, &entries, router.map()) {
+                    Self::broadcast_plan(router, plan);
+                }
             }
-            (Control::Report(_), None) => {}
+            (CpulMessage::Report(_), None) => {}
         }
     }
 }

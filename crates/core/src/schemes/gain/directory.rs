@@ -1,116 +1,138 @@
-//! What the neighbouring caches hold, as far as their digests have told.
+//! The digests that Gain caches exchange, and a cache's record of what its neighbours have
+//! advertised.
 
-use super::table::{Print, Table};
+use super::table::{Fingerprint, FingerprintTable};
 use crate::scheme::{Message, Reader, Site, Wire, Writer};
 use crate::{NodeId, mix};
 use std::sync::Arc;
 
-/// The room for each neighbour's items, as a multiple of this cache's; and the least.
-const ROOM: u64 = 4;
-const LEAST_ROOM: u64 = 128;
+/// The room in the directory for each neighbour's items, as a multiple of this cache's size.
+const LISTINGS_PER_SLOT: u64 = 4;
+/// The minimum room for each neighbour's items.
+const MIN_LISTINGS: u64 = 128;
 
-/// Fingerprints of items that the sender holds; or, made by [`gone`], that it has dropped.
+/// The size of one entry of a digest.
+pub const ENTRY_BYTES: usize = size_of::<u32>();
+
+/// A list of changes to the sender's store. An entry whose low bit is set is the fingerprint of an
+/// item that the sender holds. An entry whose low bit is clear is a [`removal_entry`].
 #[derive(Clone)]
 pub struct Digest(pub Arc<[u32]>);
 
-pub fn gone(print: Print) -> u32 {
-    print & !1
+/// Returns the digest entry which says that the sender has dropped an item: its fingerprint with
+/// the low bit cleared.
+pub fn removal_entry(fingerprint: Fingerprint) -> u32 {
+    fingerprint & !1
 }
 
 impl Digest {
-    pub fn dropped(&self) -> impl Iterator<Item = Print> {
+    /// Returns the fingerprints of the items that the sender has dropped.
+    pub fn removed(&self) -> impl Iterator<Item = Fingerprint> {
         self.0
             .iter()
-            .filter(|&&entry| entry == gone(entry))
+            .filter(|&&entry| entry == removal_entry(entry))
             .map(|entry| entry | 1)
     }
 }
 
+/// A digest is encoded as the number of entries, followed by each entry in big-endian order.
 impl Wire for Digest {
     fn put(&self, out: &mut Writer) {
         (self.0.len() as u64).put(out);
-        self.0
-            .iter()
-            .for_each(|entry| out.bytes.extend(entry.to_be_bytes()));
+        for entry in self.0.iter() {
+            out.bytes.extend(entry.to_be_bytes());
+        }
     }
 
     fn take(input: &mut Reader) -> Option<Self> {
-        let length = (u32::take(input)? as usize).checked_mul(4)?;
+        let length = (u32::take(input)? as usize).checked_mul(ENTRY_BYTES)?;
+        let (entries, _) = input.bytes(length)?.as_chunks();
         Some(Self(
-            input
-                .bytes(length)?
-                .as_chunks()
-                .0
-                .iter()
-                .copied()
-                .map(u32::from_be_bytes)
-                .collect(),
+            entries.iter().copied().map(u32::from_be_bytes).collect(),
         ))
     }
 }
 
 impl Message for Digest {
     fn bytes(&self) -> u64 {
-        4 * self.0.len() as u64
+        (ENTRY_BYTES * self.0.len()) as u64
     }
 }
 
+/// A neighbouring cache, and the one-way delay of the link to it.
 #[derive(Clone, Copy, Default)]
 pub struct Peer {
     pub id: NodeId,
     pub delay_ms: f32,
 }
 
-pub struct Directory {
-    /// In node order.
+/// Which neighbours hold which items, as far as their digests have shown. It may be incomplete or
+/// out of date.
+pub struct NeighbourDirectory {
+    /// The neighbouring caches, in node order.
     pub peers: Vec<Peer>,
-    listings: Table<Peer>,
+    /// One record for each pair of an item and a neighbour that has advertised it.
+    listings: FingerprintTable<Peer>,
 }
 
-impl Directory {
+/// Returns the priority of an existing listing when a listing for `incoming` needs its place. The
+/// lowest priority is replaced.
+///
+/// Listings of the same item rank below 2¹⁶, with the farthest neighbour lowest. All others get a
+/// pseudo-random priority above that, so that a listing which a lost digest has left behind is
+/// replaced eventually.
+#[inline(always)]
+fn listing_priority(listed: Fingerprint, peer: &Peer, incoming: Fingerprint) -> u32 {
+    if listed == incoming {
+        u16::MAX.saturating_sub(peer.delay_ms as u16).into()
+    } else {
+        mix(listed.into(), incoming.into()) as u32 | 1 << 16
+    }
+}
+
+impl NeighbourDirectory {
     pub fn new(site: &Site) -> Self {
         let peer = |id| Peer {
             id,
             delay_ms: site.delay_ms(id) as f32,
         };
         let peers: Vec<_> = site.neighbouring_caches().map(peer).collect();
-        let room = site
+        let max_listings = site
             .slots
-            .saturating_mul(ROOM)
-            .max(LEAST_ROOM)
+            .saturating_mul(LISTINGS_PER_SLOT)
+            .max(MIN_LISTINGS)
             .saturating_mul(peers.len() as u64);
         Self {
             peers,
-            listings: Table::new(room),
+            listings: FingerprintTable::new(max_listings),
         }
     }
 
     #[inline(always)]
-    pub fn expect(&self, print: Print) {
-        self.listings.expect(print);
+    pub fn prefetch(&self, fingerprint: Fingerprint) {
+        self.listings.prefetch(fingerprint);
     }
 
-    /// A few of the peers that list an item.
+    /// Returns the neighbours that list an item. The table keeps at most four for one item.
     #[inline(always)]
-    pub fn holders(&self, print: Print) -> impl Iterator<Item = Peer> {
-        self.listings.all(print)
+    pub fn holders(&self, fingerprint: Fingerprint) -> impl Iterator<Item = Peer> {
+        self.listings.get_all(fingerprint)
     }
 
-    /// A listing that finds no room replaces the farthest of the same item, or else one at random.
-    /// So those that a lost digest has left behind go in the end.
-    pub fn learn(&mut self, from: NodeId, entries: &[u32]) {
-        let Ok(place) = self.peers.binary_search_by_key(&from, |peer| peer.id) else {
+    /// Applies the entries of a digest from the neighbour `from`. A digest from any other node is
+    /// ignored.
+    pub fn apply_entries(&mut self, from: NodeId, entries: &[u32]) {
+        let Ok(index) = self.peers.binary_search_by_key(&from, |peer| peer.id) else {
             return;
         };
         for &entry in entries {
-            let print = entry | 1;
-            if entry == gone(print) {
-                self.listings.remove(print, |listed| listed.id == from);
-            } else if self.listings.all(print).all(|listed| listed.id != from) {
+            let fingerprint = entry | 1;
+            if entry == removal_entry(fingerprint) {
+                self.listings.remove(fingerprint, |peer| peer.id == from);
+            } else if self.holders(fingerprint).all(|peer| peer.id != from) {
                 self.listings
-                    .insert(print, self.peers[place], |old, listed| match old == print {
-                        true => u16::MAX.saturating_sub(listed.delay_ms as u16).into(),
-                        false => mix(old.into(), print.into()) as u32 | 1 << 16,
+                    .insert(fingerprint, self.peers[index], |listed, peer| {
+                        listing_priority(listed, peer, fingerprint)
                     });
             }
         }

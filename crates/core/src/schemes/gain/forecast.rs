@@ -1,96 +1,110 @@
-//! Rates, corrected by how such rates have turned out at this router.
+//! Corrects estimated request rates by how accurate such estimates have been at this router.
 //!
-//! Items fall into classes by how often they have been asked for, how long ago, and whether another cache
-//! had them. For each class the requests that came are set against those that the rates expected. So where
-//! contents are short-lived, a router learns that a newcomer is worth much and a silent item nothing.
+//! Items are grouped into classes by their number of requests, the time since their latest request,
+//! and whether another cache served them. Each class compares the requests that arrived with those
+//! that its items' estimators predicted, and its rates are multiplied by
+//!
+//! ```text
+//! correction = (observed + PRIOR_REQUESTS) / (predicted + PRIOR_REQUESTS)
+//! ```
+//!
+//! Where contents are short-lived, for example, a router learns that a new item gets more requests
+//! than its history suggests, and a silent item almost none.
 
-use super::pace::Pace;
+use super::rate::RateEstimator;
 
-/// Counts and silences are told apart by powers of two.
-const COUNTS: usize = 5;
-const SILENCES: usize = 16;
-const CLASSES: usize = 2 * COUNTS * SILENCES;
-/// A class starts as if this many requests had come as expected.
-const PRIOR: f32 = 5.0;
-/// Its sums are halved when they add up to more.
-const MEMORY: f32 = 2000.0;
-/// See [`Pace::rate`]; as a multiple of the cache's size.
-const DOUBT: f32 = 6.0;
-/// The ticks between two revisions of the corrections.
-const REVISION: u32 = 512;
+/// The number of buckets for an item's count of gaps. Their bounds are powers of two.
+const COUNT_BUCKETS: usize = 5;
+/// The number of buckets for the time since an item's latest request, also by powers of two.
+const SILENCE_BUCKETS: usize = 16;
+const CLASSES: usize = 2 * COUNT_BUCKETS * SILENCE_BUCKETS;
+/// Each class starts as if this many requests had arrived exactly as predicted.
+const PRIOR_REQUESTS: f32 = 5.0;
+/// A class's two sums are halved when they add up to more than this, so that old evidence fades.
+const MAX_CLASS_REQUESTS: f32 = 2000.0;
+/// The `prior_ticks` of [`RateEstimator::rate`], as a multiple of the cache's size in items.
+const PRIOR_TICKS_PER_SLOT: f32 = 6.0;
+/// The ticks between two updates of the corrections.
+const REVISION_INTERVAL: u32 = 512;
 
+/// The observed and the predicted requests of one class, and the correction that was last computed
+/// from them.
 #[derive(Clone, Copy)]
-struct Record {
-    came: f32,
-    expected: f32,
+struct ClassStats {
+    observed: f32,
+    predicted: f32,
     correction: f32,
 }
 
-pub struct Forecast {
-    /// The requests that this router has seen. It wraps.
+/// The router's clock, and the corrections for all classes.
+pub struct RateForecast {
+    /// The current tick: the number of requests that this router has seen, modulo 2³².
     pub now: u32,
-    doubt: f32,
-    /// One over the silence that ends the first class.
-    per_unit: f32,
-    records: [Record; CLASSES],
+    prior_ticks: f32,
+    /// The inverse of the silence at which the first bucket ends, which is half the cache's size.
+    silence_scale: f32,
+    classes: [ClassStats; CLASSES],
 }
 
-impl Forecast {
+impl RateForecast {
+    /// Creates the forecast for a cache of `slots` items.
     pub fn new(slots: u64) -> Self {
         let slots = slots.max(1) as f32;
-        let records = [Record {
-            came: 0.0,
-            expected: 0.0,
+        let classes = [ClassStats {
+            observed: 0.0,
+            predicted: 0.0,
             correction: 1.0,
         }; _];
         Self {
             now: 0,
-            doubt: DOUBT * slots,
-            per_unit: 2.0 / slots,
-            records,
+            prior_ticks: PRIOR_TICKS_PER_SLOT * slots,
+            silence_scale: 2.0 / slots,
+            classes,
         }
     }
 
+    /// Returns the index of the class that an item is in at present.
     #[inline(always)]
-    fn class(&self, pace: &Pace) -> usize {
-        let bits = |number: u32| (u32::BITS - number.leading_zeros()) as usize;
-        let silence = bits((pace.silence(self.now) * self.per_unit) as u32);
-        let count = bits(pace.gaps.into()).min(COUNTS - 1);
-        (2 * count + usize::from(pace.was_cached)) * SILENCES + silence.min(SILENCES - 1)
+    fn class(&self, estimator: &RateEstimator) -> usize {
+        let bit_length = |number: u32| (u32::BITS - number.leading_zeros()) as usize;
+        let silence = bit_length((estimator.silence(self.now) * self.silence_scale) as u32);
+        let count = bit_length(estimator.gaps.into()).min(COUNT_BUCKETS - 1);
+        (2 * count + usize::from(estimator.was_cached)) * SILENCE_BUCKETS
+            + silence.min(SILENCE_BUCKETS - 1)
     }
 
-    /// The chance that the next request is for this item.
+    /// Returns the item's corrected rate: the probability that the next request is for this item.
     #[inline(always)]
-    pub fn rate(&self, pace: &Pace) -> f32 {
-        pace.rate(self.now, self.doubt) * self.records[self.class(pace)].correction
+    pub fn rate(&self, estimator: &RateEstimator) -> f32 {
+        estimator.rate(self.now, self.prior_ticks) * self.classes[self.class(estimator)].correction
     }
 
-    /// A request for a known item has come.
+    /// Records a request for a known item, in its class and in its estimator.
     #[inline(always)]
-    pub fn count(&mut self, pace: &mut Pace) {
-        self.records[self.class(pace)].came += 1.0;
-        pace.count(self.now);
+    pub fn count(&mut self, estimator: &mut RateEstimator) {
+        self.classes[self.class(estimator)].observed += 1.0;
+        estimator.count(self.now);
     }
 
-    /// An item has been drawn that stands for `weight` ticks of one item's waiting.
+    /// Adds to a sampled item's class the requests that its estimator predicts in `weight` ticks.
     #[inline(always)]
-    pub fn expect(&mut self, pace: &Pace, weight: f32) {
-        self.records[self.class(pace)].expected += weight * pace.rate(self.now, self.doubt);
+    pub fn add_predicted(&mut self, estimator: &RateEstimator, weight: f32) {
+        self.classes[self.class(estimator)].predicted +=
+            weight * estimator.rate(self.now, self.prior_ticks);
     }
 
+    /// Advances the clock, and updates the corrections if that is due.
     #[inline(always)]
     pub fn tick(&mut self) {
         self.now = self.now.wrapping_add(1);
-        if self.now.is_multiple_of(REVISION) {
-            for Record {
-                came,
-                expected,
-                correction,
-            } in &mut self.records
-            {
-                *correction = (*came + PRIOR) / (*expected + PRIOR);
-                let kept = if *came + *expected > MEMORY { 0.5 } else { 1.0 };
-                (*came, *expected) = (*came * kept, *expected * kept);
+        if self.now.is_multiple_of(REVISION_INTERVAL) {
+            for class in &mut self.classes {
+                class.correction =
+                    (class.observed + PRIOR_REQUESTS) / (class.predicted + PRIOR_REQUESTS);
+                let is_full = class.observed + class.predicted > MAX_CLASS_REQUESTS;
+                let kept = if is_full { 0.5 } else { 1.0 };
+                class.observed *= kept;
+                class.predicted *= kept;
             }
         }
     }

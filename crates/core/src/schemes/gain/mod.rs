@@ -1,112 +1,176 @@
-//! Gain: a cache holds the copies that save the most delay for their room, and asks neighbours that
-//! have told it of theirs. `docs/gain.md` gives the reasons for the design.
+//! Gain, this project's own scheme: a cache keeps the copies that save the most delay for the space
+//! that they take, and asks a neighbour that has advertised a copy.
+//!
+//! The *value* of a copy is
+//!
+//! ```text
+//! value = request rate × delay saved by a hit / cost
+//! ```
+//!
+//! where the cost is the capacity that the copy occupies. The delay saved is the delay to wherever
+//! the item would otherwise come from, which may be a neighbour. An item is admitted if it fits, or
+//! if its value is [`ADMISSION_MARGIN`] times that of each of its victims. The scheme chooses those
+//! victims itself, whatever the store's policy.
+//!
+//! Time is measured in *ticks*: one tick is one request at this router. No constant therefore
+//! depends on the traffic's rate.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | [`rate`] | Estimates one item's request rate |
+//! | [`forecast`] | Corrects those estimates by how accurate they have been |
+//! | [`residents`] | Tracks the stored items, and finds victims |
+//! | [`advertiser`] | Decides when to send the neighbours a digest of the store |
+//! | [`directory`] | Tracks what the neighbours' digests have listed |
+//! | [`table`] | The bounded hash table for candidates and for the directory |
+//!
+//! `docs/gain.md` gives the reasons for the design.
 
+mod advertiser;
 mod directory;
 mod forecast;
-mod herald;
-mod pace;
-mod shelf;
+mod rate;
+mod residents;
 mod table;
 
 use super::prelude::*;
 use crate::{KeyMap, mix, scale};
-use directory::{Digest, Directory, gone};
-use forecast::Forecast;
-use herald::Herald;
-use pace::Pace;
-use shelf::{Held, Shelf};
-use table::{Print, Table, print_of};
+use advertiser::DigestAdvertiser;
+use directory::{Digest, NeighbourDirectory, removal_entry};
+use forecast::RateForecast;
+use rate::RateEstimator;
+use residents::{Resident, ResidentSet};
+use table::{Fingerprint, FingerprintTable, fingerprint_of};
 
-/// However small the cache, this many other items are remembered.
-const LEAST_REMEMBERED: usize = 1024;
-/// About what a held item takes on the shelf, and in the neighbours' directories.
-const HELD_BYTES: u64 = 200;
-/// A newcomer must be worth this many times its victim.
-const MARGIN: f32 = 1.25;
-/// How much of an item's delay is what its own Data took. The rest is the usual one for its origin.
-const OWN_DELAY: f32 = 0.67;
-/// How far each Data moves that usual delay.
-const SMOOTHING: f32 = 1.0 / 16.0;
-/// Added to each delay, so that rates decide where links take no time.
-const LEAST_DELAY_MS: f32 = 0.001;
-/// Once in this many requests, a few items are drawn for the forecast, and a few are weighed.
-const DRAW_EVERY: u32 = 16;
+/// The minimum size of the table of candidates, however small the cache is.
+const MIN_CANDIDATES: usize = 1024;
+/// The approximate memory of a stored item, in the resident set and in the neighbours' directories.
+const BYTES_PER_RESIDENT: u64 = 200;
+/// The factor by which a new item's value must exceed that of each of its victims.
+const ADMISSION_MARGIN: f32 = 1.25;
+/// The weight of an item's own measured delay in the estimate of its delay. The mean delay for its
+/// origin has the remaining weight.
+const OWN_DELAY_WEIGHT: f32 = 0.67;
+/// The weight of each new measurement in the moving average of an origin's delay.
+const DELAY_SMOOTHING: f32 = 1.0 / 16.0;
+/// Added to every delay, so that request rates still decide where links have no delay.
+const MIN_DELAY_MS: f32 = 0.001;
+/// The ticks between two samples of items, for the forecast and for the lowest stored value.
+const SAMPLE_INTERVAL: u32 = 16;
 
+/// The delay at which a tag saturates, in microseconds: about 268 seconds.
+const MAX_DELAY_MICROS: u32 = 1 << 28;
+
+/// What Data tells each router about where it has come from.
 #[derive(Clone, Copy, Default)]
-pub struct Tag {
-    /// The delay of the links that the Data has crossed.
-    micros: u32,
-    /// Whether a cache served it.
-    is_cached: bool,
-    /// Whether the Data answers an ask, and has yet to reach the router that asked.
-    is_asked: bool,
+pub struct GainTag {
+    /// The total delay of the links that the Data has crossed, in microseconds.
+    delay_micros: u32,
+    /// Whether a cache served the Data, and not the origin.
+    is_from_cache: bool,
+    /// Whether a neighbour served the Data in reply to an ask, and the Data has yet to reach the
+    /// router that asked.
+    answers_ask: bool,
 }
-wire!(struct Tag { micros, is_cached, is_asked });
+wire!(struct GainTag { delay_micros, is_from_cache, answers_ask });
 
+/// The state of Gain at one router.
 pub struct Gain {
-    forecast: Forecast,
-    shelf: Shelf,
-    /// Items that have been asked for and are not held.
-    others: Table<Pace>,
-    /// For each origin, the mean delay of the Data that has come from its side.
-    usual_ms: KeyMap<NodeId, f32>,
-    directory: Directory,
-    herald: Herald,
+    forecast: RateForecast,
+    residents: ResidentSet,
+    /// The rate estimators of items that have been requested and are not stored.
+    candidates: FingerprintTable<RateEstimator>,
+    /// For each origin, the moving average of the delay of its items' Data, from whichever node
+    /// served them. Replies to asks are left out.
+    mean_delay_ms: KeyMap<NodeId, f32>,
+    directory: NeighbourDirectory,
+    advertiser: DigestAdvertiser,
 }
 
+// The indices of the counters in `Scheme::COUNTERS`.
 const ASKS: usize = 0;
 const FAILED_ASKS: usize = 1;
 
-/// The delay that a copy saves, for each request to this router and each unit of room.
+/// Converts a cost by way of `i64`, for which x86-64 has an instruction that it lacks for `u64`.
 #[inline(always)]
-fn value(held: &Held, forecast: &Forecast, directory: &Directory) -> f32 {
-    let nearest = directory
-        .holders(print_of(held.key))
-        .fold(held.delay_ms, |least, peer| least.min(peer.delay_ms));
-    forecast.rate(&held.pace) * (nearest + LEAST_DELAY_MS) / held.room as i64 as f32
+fn cost_as_f32(cost: u64) -> f32 {
+    cost as i64 as f32
+}
+
+/// Returns the value of a copy: the milliseconds that it saves for each tick and each unit of
+/// capacity.
+#[inline(always)]
+fn value(resident: &Resident, forecast: &RateForecast, directory: &NeighbourDirectory) -> f32 {
+    let delay_ms = directory
+        .holders(fingerprint_of(resident.key))
+        .fold(resident.delay_ms, |min, peer| min.min(peer.delay_ms));
+    forecast.rate(&resident.estimator) * (delay_ms + MIN_DELAY_MS) / cost_as_f32(resident.cost)
 }
 
 impl Gain {
+    /// Advances the clock by one request, and takes the periodic samples.
     #[inline(always)]
     fn tick(&mut self) {
         self.forecast.tick();
-        let (now, ticks) = (self.forecast.now, DRAW_EVERY as f32);
-        if now.is_multiple_of(DRAW_EVERY) {
-            let (paces, parts) = self.others.part(now / DRAW_EVERY);
-            paces.for_each(|pace| self.forecast.expect(pace, ticks * parts as f32));
-            if let held @ 1.. = self.shelf.len() {
-                let drawn = self
-                    .shelf
-                    .at(scale(mix(now.into(), 0), held as u64) as usize);
-                self.forecast.expect(&drawn.pace, ticks * held as f32);
-            }
-            self.shelf
-                .survey(|held| value(held, &self.forecast, &self.directory));
+        let now = self.forecast.now;
+        if !now.is_multiple_of(SAMPLE_INTERVAL) {
+            return;
         }
+
+        // The forecast needs the requests that all the estimators predict, and gets them from a
+        // sample: one set of the candidates, and one resident. Each sampled item stands for all the
+        // ticks since the last sample, and for the items that were not sampled.
+        let ticks = SAMPLE_INTERVAL as f32;
+        let set_count = self.candidates.set_count();
+        for estimator in self.candidates.records_in_set(now / SAMPLE_INTERVAL) {
+            self.forecast
+                .add_predicted(estimator, ticks * set_count as f32);
+        }
+        let resident_count = self.residents.len();
+        if resident_count > 0 {
+            let index = scale(mix(now.into(), 0), resident_count as u64) as usize;
+            let estimator = &self.residents.at(index).estimator;
+            self.forecast
+                .add_predicted(estimator, ticks * resident_count as f32);
+        }
+
+        self.residents
+            .sample_min_value(|resident| value(resident, &self.forecast, &self.directory));
     }
 
+    /// Adds an item to the candidates, if necessary in place of one that is less worth remembering.
     #[inline(always)]
-    fn remember(&mut self, print: Print, pace: Pace) {
-        self.others
-            .insert(print, pace, |_, old| old.promise(self.forecast.now));
+    fn add_candidate(&mut self, fingerprint: Fingerprint, estimator: RateEstimator) {
+        self.candidates.insert(fingerprint, estimator, |_, old| {
+            old.retention_priority(self.forecast.now)
+        });
     }
 
-    /// Asks the nearest neighbour that lists the item, if it is nearer than the item is likely to be.
+    /// Asks the nearest neighbour that lists the item, if that neighbour is nearer than the mean
+    /// delay for the item's origin. The next hop is never asked, because forwarding reaches it
+    /// anyway.
     #[inline(always)]
-    fn search(&self, router: &mut Router<Self>, request: &Packet<Tag>, print: Print) -> Step {
+    fn search(
+        &self,
+        router: &mut Router<Self>,
+        request: &Packet<GainTag>,
+        fingerprint: Fingerprint,
+    ) -> Step {
         let holders = self
             .directory
-            .holders(print)
+            .holders(fingerprint)
             .filter(|peer| peer.id != request.from);
+
+        // The bits of non-negative floats sort as the floats do. The next hop wins a tie.
         let nearest = holders.min_by_key(|peer| (peer.delay_ms.to_bits(), peer.id != request.next));
-        let usual_ms = || {
-            self.usual_ms
+        let mean_delay_ms = || {
+            self.mean_delay_ms
                 .get(&request.item.origin)
                 .copied()
                 .unwrap_or(0.0)
         };
         match nearest {
-            Some(peer) if peer.id != request.next && peer.delay_ms < usual_ms() => {
+            Some(peer) if peer.id != request.next && peer.delay_ms < mean_delay_ms() => {
                 router.count(ASKS, 1);
                 Step::Ask(peer.id)
             }
@@ -114,63 +178,76 @@ impl Gain {
         }
     }
 
-    /// How far away the Data's item would be next time, but for the neighbours.
+    /// Updates the mean delay for the Data's origin, and returns the delay that the next miss on
+    /// this item would cost if no neighbour had a copy.
     #[inline(always)]
-    fn delay_ms(&mut self, data: &mut Packet<Tag>) -> f32 {
-        let own = data.tag.micros as f32 * 1e-3;
-        let usual = self.usual_ms.entry(data.item.origin).or_insert(own);
-        if std::mem::take(&mut data.tag.is_asked) {
-            return *usual;
+    fn estimate_delay_ms(&mut self, data: &mut Packet<GainTag>) -> f32 {
+        let measured = data.tag.delay_micros as f32 * 1e-3;
+        let mean = self
+            .mean_delay_ms
+            .entry(data.item.origin)
+            .or_insert(measured);
+        if data.tag.answers_ask {
+            // The delay from a neighbour says nothing about the delay without that neighbour.
+            data.tag.answers_ask = false;
+            return *mean;
         }
-        *usual += SMOOTHING * (own - *usual);
-        *usual + OWN_DELAY * (own - *usual)
+        *mean += DELAY_SMOOTHING * (measured - *mean);
+        *mean + OWN_DELAY_WEIGHT * (measured - *mean)
     }
 
-    /// Most items could not enter even if no neighbour had them, and this is all the work that they take.
+    /// Returns whether an item's value is too low for admission even if no neighbour has a copy.
+    /// This cheap test rejects most items before the directory is consulted.
     #[inline(always)]
-    fn is_hopeless(&self, pace: &Pace, delay_ms: f32, room: u64) -> bool {
-        self.forecast.rate(pace) * (delay_ms + LEAST_DELAY_MS)
-            <= MARGIN * self.shelf.floor() * room as i64 as f32
+    fn is_below_min_value(&self, estimator: &RateEstimator, delay_ms: f32, cost: u64) -> bool {
+        self.forecast.rate(estimator) * (delay_ms + MIN_DELAY_MS)
+            <= ADMISSION_MARGIN * self.residents.min_value() * cost_as_f32(cost)
     }
 
-    /// Stores an item if it fits, or beats all that must go for it.
+    /// Stores an item if it fits in free space, or if it is worth enough more than all its victims.
     #[inline(never)]
-    fn consider(&mut self, router: &mut Router<Self>, item: Item, held: Held) {
-        let (cache, weigh) = (router.cache(), |held: &Held| {
-            value(held, &self.forecast, &self.directory)
-        });
-        let victims = if cache.has_room(item) {
-            Some(Vec::new())
-        } else {
-            let bar = weigh(&held) / MARGIN;
-            let may_enter = cache.could_hold(item) && bar > self.shelf.floor();
-            may_enter
-                .then(|| self.shelf.victims(held.room - cache.free(), bar, weigh))
-                .flatten()
-        };
-        let Some(victims) = victims.filter(|_| !cache.holds(item.key)) else {
-            return;
-        };
-        for victim in victims {
-            router
-                .evict(victim)
-                .inspect(|&victim| self.on_lost(router, victim));
+    fn try_admit(&mut self, router: &mut Router<Self>, item: Item, resident: Resident) {
+        let cache = router.cache();
+        let value_of = |resident: &Resident| value(resident, &self.forecast, &self.directory);
+        let mut victims = Vec::new();
+        if !cache.has_room(item) {
+            let value_limit = value_of(&resident) / ADMISSION_MARGIN;
+            let may_enter = cache.could_hold(item) && value_limit > self.residents.min_value();
+            if !may_enter {
+                return;
+            }
+            let needed = resident.cost - cache.free();
+            match self.residents.choose_victims(needed, value_limit, value_of) {
+                Some(chosen) => victims = chosen,
+                None => return,
+            }
         }
-        // A policy with segments of its own may still refuse it, or push others out.
+        if cache.holds(item.key) {
+            return;
+        }
+
+        for key in victims {
+            if let Some(victim) = router.evict(key) {
+                self.on_lost(router, victim);
+            }
+        }
+
+        // A policy with segments of its own may still refuse the item, or evict others.
         if router.store_then(item, |router, victim| self.on_lost(router, victim)) {
-            self.others.remove(print_of(item.key), |_| true);
-            self.shelf.insert(held);
-            self.herald.entered(item.key);
+            self.candidates.remove(fingerprint_of(item.key), |_| true);
+            self.residents.insert(resident);
+            self.advertiser.on_inserted(item.key);
         }
     }
 
+    /// Credits the advertiser for the Data of `sent`, and sends a digest if the credit now pays for
+    /// one.
     #[inline(always)]
-    fn announce(&mut self, router: &mut Router<Self>, sent: Item) {
-        if let Some(digest) = self.herald.earn(sent.size, &mut self.shelf) {
-            self.directory
-                .peers
-                .iter()
-                .for_each(|peer| router.send(peer.id, digest.clone()));
+    fn advertise(&mut self, router: &mut Router<Self>, sent: Item) {
+        if let Some(digest) = self.advertiser.on_data_sent(sent.size, &mut self.residents) {
+            for peer in &self.directory.peers {
+                router.send(peer.id, digest.clone());
+            }
         }
     }
 }
@@ -178,40 +255,48 @@ impl Gain {
 impl Scheme for Gain {
     const INFO: Info = Info::new(
         "gain",
-        "Holds what saves the most delay for its room, and asks neighbours whose digests list the item.",
+        "Gain, hopcache's own scheme, keeps the items that save the most delay for the space that \
+         they take. Neighbours send each other digests of their contents, and ask each other on a \
+         miss.",
     )
     .params(&[
-        list_ratio(16.0)
-            .help("the other names that are remembered, as a multiple of the cache; at least 1024"),
-        Param::share("digest_share", 0.008)
-            .help("the most bytes of digests for each byte of Data; 0 never asks"),
+        list_ratio(16.0).help(
+            "How many items that are not stored have their request rates tracked, as a multiple \
+             of the cache size. At least 1024 are tracked.",
+        ),
+        Param::share("digest_share", 0.008).help(
+            "The maximum traffic of digests, as a fraction of the bytes of Data sent. With 0, no \
+             digests are sent and no neighbour is asked.",
+        ),
     ]);
     const AT_EVERY_ROUTER: bool = true;
     const TAG_BYTES: u64 = 4;
     const COUNTERS: &'static [&'static str] = &["asks", "failed_asks"];
     const RATIOS: &'static [[&'static str; 3]] = &[["failed_ask_ratio", "failed_asks", "asks"]];
-    type Tag = Tag;
+    type Tag = GainTag;
     type Message = Digest;
 
     fn new(Setup { params, site, .. }: &Setup<Self>) -> Self {
-        let directory = Directory::new(site);
+        let directory = NeighbourDirectory::new(site);
         Self {
-            forecast: Forecast::new(site.slots),
-            shelf: Shelf::default(),
-            others: Table::new(
+            forecast: RateForecast::new(site.slots),
+            residents: ResidentSet::default(),
+            candidates: FingerprintTable::new(
                 site.list_length(params.number("list_ratio"))
-                    .max(LEAST_REMEMBERED) as u64,
+                    .max(MIN_CANDIDATES) as u64,
             ),
-            usual_ms: KeyMap::default(),
-            herald: Herald::new(params.number("digest_share"), directory.peers.len()),
+            mean_delay_ms: KeyMap::default(),
+            advertiser: DigestAdvertiser::new(params.number("digest_share"), directory.peers.len()),
             directory,
         }
     }
 
     fn table_bytes(params: &Params, slots: u64, names: u64) -> u64 {
-        // The table doubles when it is a quarter full.
-        listed(params, slots, names.saturating_mul(4)) * Table::<Pace>::BYTES_EACH
-            + slots.min(names) * HELD_BYTES
+        // The table of candidates doubles when it is a quarter full, so it has up to four records
+        // for each item seen.
+        list_entries(params, slots, names.saturating_mul(4))
+            * FingerprintTable::<RateEstimator>::BYTES_PER_RECORD
+            + slots.min(names) * BYTES_PER_RESIDENT
     }
 
     fn leaves_path(params: &Params) -> bool {
@@ -219,108 +304,126 @@ impl Scheme for Gain {
     }
 
     #[inline(always)]
-    fn expect(&self, key: Key) {
-        self.others.expect(print_of(key));
-        self.directory.expect(print_of(key));
+    fn prefetch(&self, key: Key) {
+        self.candidates.prefetch(fingerprint_of(key));
+        self.directory.prefetch(fingerprint_of(key));
     }
 
+    /// Serves a hit. On a miss, counts the request for the candidate, and may ask a neighbour.
     #[inline(always)]
-    fn on_request(&mut self, router: &mut Router<Self>, request: &mut Packet<Tag>) -> Step {
+    fn on_request(&mut self, router: &mut Router<Self>, request: &mut Packet<GainTag>) -> Step {
         if router.site().slots == 0 {
             return Step::Forward;
         }
-        let print = print_of(request.item.key);
+        let fingerprint = fingerprint_of(request.item.key);
         self.tick();
         if router.lookup(request.item.key) {
             return Step::Serve;
         }
-        let step = self.search(router, request, print);
-        match self.others.first(print) {
-            Some(pace) => self.forecast.count(pace),
-            None => self.remember(print, Pace::first(self.forecast.now)),
+        let step = self.search(router, request, fingerprint);
+        match self.candidates.get_mut(fingerprint) {
+            Some(estimator) => self.forecast.count(estimator),
+            None => self.add_candidate(fingerprint, RateEstimator::new(self.forecast.now)),
         }
         step
     }
 
-    fn on_ask(&mut self, router: &mut Router<Self>, request: &mut Packet<Tag>) -> bool {
+    /// Serves the item if it is stored. An ask that fails is not a lookup, and is not counted for
+    /// the item.
+    fn on_ask(&mut self, router: &mut Router<Self>, request: &mut Packet<GainTag>) -> bool {
         self.tick();
-        request.tag.is_asked =
+        request.tag.answers_ask =
             router.cache().holds(request.item.key) && router.lookup(request.item.key);
-        request.tag.is_asked
+        request.tag.answers_ask
     }
 
+    /// Removes the neighbour's outdated listing, and searches again.
     fn on_refusal(
         &mut self,
         router: &mut Router<Self>,
-        request: &mut Packet<Tag>,
-        by: NodeId,
+        request: &mut Packet<GainTag>,
+        refused_by: NodeId,
     ) -> Step {
-        let print = print_of(request.item.key);
+        let fingerprint = fingerprint_of(request.item.key);
         router.count(FAILED_ASKS, 1);
-        self.directory.learn(by, &[gone(print)]);
-        self.search(router, request, print)
+        self.directory
+            .apply_entries(refused_by, &[removal_entry(fingerprint)]);
+        self.search(router, request, fingerprint)
     }
 
+    /// Counts the hit for the stored item.
     #[inline(always)]
-    fn on_serve(&mut self, router: &mut Router<Self>, request: &mut Packet<Tag>) {
-        request.tag.is_cached = true;
-        if let Some(held) = self.shelf.get_mut(request.item.key) {
-            self.forecast.count(&mut held.pace);
+    fn on_serve(&mut self, router: &mut Router<Self>, request: &mut Packet<GainTag>) {
+        request.tag.is_from_cache = true;
+        if let Some(resident) = self.residents.get_mut(request.item.key) {
+            self.forecast.count(&mut resident.estimator);
         }
-        self.announce(router, request.item);
+        self.advertise(router, request.item);
     }
 
+    /// Adds the last link's delay to the tag, and considers the item for admission.
     #[inline(always)]
-    fn on_data(&mut self, router: &mut Router<Self>, data: &mut Packet<Tag>) {
-        let link = (router.site().delay_ms(data.from) * 1e3 + 0.5) as u32;
-        data.tag.micros = data.tag.micros.saturating_add(link).min(1 << 28);
-        if router.site().slots > 0 {
-            let delay_ms = self.delay_ms(data);
-            let mut unknown = Pace::first(self.forecast.now);
-            let pace = self
-                .others
-                .first(print_of(data.item.key))
-                .unwrap_or(&mut unknown);
-            pace.was_cached = data.tag.is_cached;
-            let (pace, item, cache) = (*pace, data.item, router.cache());
-            let room = cache.capacity().cost(item.size);
-            if cache.has_room(item) || !self.is_hopeless(&pace, delay_ms, room) {
-                self.consider(
-                    router,
-                    item,
-                    Held {
-                        key: item.key,
-                        pace,
-                        delay_ms,
-                        room,
-                        is_told: false,
-                    },
-                );
-            }
-            self.announce(router, data.item);
+    fn on_data(&mut self, router: &mut Router<Self>, data: &mut Packet<GainTag>) {
+        let link_micros = (router.site().delay_ms(data.from) * 1e3 + 0.5) as u32;
+        data.tag.delay_micros = data
+            .tag
+            .delay_micros
+            .saturating_add(link_micros)
+            .min(MAX_DELAY_MICROS);
+        if router.site().slots == 0 {
+            return;
         }
+
+        let item = data.item;
+        let delay_ms = self.estimate_delay_ms(data);
+        // The candidate may have been displaced since the request passed.
+        let mut fallback = RateEstimator::new(self.forecast.now);
+        let candidate = self
+            .candidates
+            .get_mut(fingerprint_of(item.key))
+            .unwrap_or(&mut fallback);
+        candidate.was_cached = data.tag.is_from_cache;
+        let estimator = *candidate;
+
+        let cache = router.cache();
+        let cost = cache.capacity().cost(item.size);
+        if cache.has_room(item) || !self.is_below_min_value(&estimator, delay_ms, cost) {
+            let resident = Resident {
+                key: item.key,
+                estimator,
+                delay_ms,
+                cost,
+                is_advertised: false,
+            };
+            self.try_admit(router, item, resident);
+        }
+        self.advertise(router, item);
     }
 
-    fn join(_: Tag, data: Tag) -> Tag {
+    /// The caches on the path of a request that waited learn how far the Data has travelled.
+    fn join(_: GainTag, data: GainTag) -> GainTag {
         data
     }
 
-    /// An item that a neighbour drops counts as asked for: its requests will now come here.
+    /// Applies a neighbour's digest. An item that the neighbour has dropped counts as one request
+    /// here, because its requests will now come to this cache.
     fn on_message(&mut self, _: &mut Router<Self>, from: NodeId, digest: Digest) {
-        self.directory.learn(from, &digest.0);
-        for print in digest.dropped() {
-            match self.others.first(print) {
-                Some(pace) => pace.count(self.forecast.now),
-                None => self.remember(print, Pace::first(self.forecast.now)),
+        self.directory.apply_entries(from, &digest.0);
+        for fingerprint in digest.removed() {
+            match self.candidates.get_mut(fingerprint) {
+                Some(estimator) => estimator.count(self.forecast.now),
+                None => self.add_candidate(fingerprint, RateEstimator::new(self.forecast.now)),
             }
         }
     }
 
+    /// Turns an item that has left the store back into a candidate. The scheme also calls this for
+    /// its own victims.
     fn on_lost(&mut self, _: &mut Router<Self>, item: Item) {
-        if let Some(held) = self.shelf.remove(item.key) {
-            self.remember(print_of(item.key), held.pace);
-            if held.is_told {
-                self.herald.left(item.key);
+        if let Some(resident) = self.residents.remove(item.key) {
+            self.add_candidate(fingerprint_of(item.key), resident.estimator);
+            if resident.is_advertised {
+                self.advertiser.on_removed(item.key);
             }
         }
     }

@@ -1,43 +1,51 @@
-//! A bounded table of small records, which may forget one to make room for another.
+//! A bounded, set-associative hash table from fingerprints to small records.
+//!
+//! As in a CPU cache, a fingerprint maps to one *set* of [`WAYS`] records, and an insertion into a
+//! full set replaces one of them. Every operation reads a single cache line.
 
 use crate::collections::prefetch;
 use crate::{Key, scale};
 use wide::u32x4;
 
-/// How many records share a place.
+/// The number of records in a set.
 const WAYS: usize = 4;
 
-/// An item's fingerprint: 31 bits of a hash of its name, and a low bit that is set.
-pub type Print = u32;
+/// A short hash of an item's key: 31 bits of hash, and a low bit that is always set.
+pub type Fingerprint = u32;
 
+/// Returns the fingerprint of `key`. Routers exchange fingerprints, so this function must never
+/// change.
 #[inline(always)]
-pub fn print_of(key: Key) -> Print {
+pub fn fingerprint_of(key: Key) -> Fingerprint {
     let scramble = |bits: u64| (bits ^ bits >> 32).wrapping_mul(0xD6E8_FEB8_6659_FD93);
-    (scramble(scramble(key)) >> 32) as Print | 1
+    (scramble(scramble(key)) >> 32) as Fingerprint | 1
 }
 
-const EMPTY: Print = 0;
+/// Marks an unused way. Its low bit is clear, so it is not the fingerprint of any item.
+const EMPTY: Fingerprint = 0;
 
-/// One line of the processor's cache.
+/// The records that share one line of the CPU cache.
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(64))]
 struct Set<V> {
-    prints: [Print; WAYS],
+    fingerprints: [Fingerprint; WAYS],
     values: [V; WAYS],
 }
 
 impl<V> Set<V> {
-    /// A bit for each way that has this fingerprint. Most searches fail, and this takes them no branch.
+    /// Returns a mask with one bit for each way that has this fingerprint. It uses one SIMD
+    /// comparison and no branch.
     #[inline(always)]
-    fn matches(&self, print: Print) -> u32 {
-        u32x4::from(self.prints)
-            .simd_eq(u32x4::splat(print))
+    fn matches(&self, fingerprint: Fingerprint) -> u32 {
+        u32x4::from(self.fingerprints)
+            .simd_eq(u32x4::splat(fingerprint))
             .to_bitmask()
     }
 }
 
+/// Returns the ways whose bits are set in a mask, lowest first.
 #[inline(always)]
-fn ways(mut bits: u32) -> impl Iterator<Item = usize> {
+fn ways_in(mut bits: u32) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let way = (bits != 0).then(|| bits.trailing_zeros() as usize % WAYS);
         bits &= bits.wrapping_sub(1);
@@ -45,95 +53,124 @@ fn ways(mut bits: u32) -> impl Iterator<Item = usize> {
     })
 }
 
-pub struct Table<V> {
+/// A table that may hold several records for one fingerprint, and that drops a record when a set is
+/// full.
+pub struct FingerprintTable<V> {
     sets: Vec<Set<V>>,
+    /// The number of records.
     len: usize,
-    most_sets: usize,
+    /// The number of sets at which the table stops doubling.
+    max_sets: usize,
 }
 
-impl<V: Copy + Default> Table<V> {
-    pub const BYTES_EACH: u64 = (size_of::<Set<V>>() / WAYS) as u64;
+impl<V: Copy + Default> FingerprintTable<V> {
+    pub const BYTES_PER_RECORD: u64 = (size_of::<Set<V>>() / WAYS) as u64;
 
-    /// It starts small, and doubles until it has room for `most` records.
-    pub fn new(most: u64) -> Self {
-        let most_sets = most.div_ceil(WAYS as u64).clamp(1, 1 << 28) as usize;
-        let doublings = most_sets.ilog2().saturating_sub(4);
+    /// Creates a small table, which doubles as it fills until it has room for `max_records`
+    /// records.
+    pub fn new(max_records: u64) -> Self {
+        let max_sets = max_records.div_ceil(WAYS as u64).clamp(1, 1 << 28) as usize;
+
+        // The table starts with at most 32 sets, at a size whose doublings end at or just above
+        // `max_sets`.
+        let doublings = max_sets.ilog2().saturating_sub(4);
         Self {
-            sets: vec![Default::default(); most_sets.div_ceil(1 << doublings)],
+            sets: vec![Default::default(); max_sets.div_ceil(1 << doublings)],
             len: 0,
-            most_sets,
+            max_sets,
         }
     }
 
     #[inline(always)]
-    fn place(&self, print: Print) -> usize {
-        scale(u64::from(print) << 32, self.sets.len() as u64) as usize
+    fn set_index(&self, fingerprint: Fingerprint) -> usize {
+        scale(u64::from(fingerprint) << 32, self.sets.len() as u64) as usize
     }
 
     #[inline(always)]
-    pub fn expect(&self, print: Print) {
-        prefetch(&self.sets, self.place(print));
+    pub fn prefetch(&self, fingerprint: Fingerprint) {
+        prefetch(&self.sets, self.set_index(fingerprint));
     }
 
+    /// Returns every record that has this fingerprint.
     #[inline(always)]
-    pub fn all(&self, print: Print) -> impl Iterator<Item = V> {
-        let set = &self.sets[self.place(print)];
-        ways(set.matches(print)).map(|way| set.values[way])
+    pub fn get_all(&self, fingerprint: Fingerprint) -> impl Iterator<Item = V> {
+        let set = &self.sets[self.set_index(fingerprint)];
+        ways_in(set.matches(fingerprint)).map(|way| set.values[way])
     }
 
+    /// Returns the first record that has this fingerprint.
     #[inline(always)]
-    pub fn first(&mut self, print: Print) -> Option<&mut V> {
-        let place = self.place(print);
-        let set = &mut self.sets[place];
-        ways(set.matches(print))
+    pub fn get_mut(&mut self, fingerprint: Fingerprint) -> Option<&mut V> {
+        let set_index = self.set_index(fingerprint);
+        let set = &mut self.sets[set_index];
+        ways_in(set.matches(fingerprint))
             .next()
             .map(|way| &mut set.values[way])
     }
 
-    /// A part of the records, which is another at each `turn`; and how many such parts there are.
     #[inline(always)]
-    pub fn part(&self, turn: u32) -> (impl Iterator<Item = &V>, usize) {
-        let set = &self.sets[(turn % self.sets.len() as u32) as usize];
-        (
-            ways(set.matches(EMPTY) ^ ((1 << WAYS) - 1)).map(|way| &set.values[way]),
-            self.sets.len(),
-        )
+    pub fn set_count(&self) -> usize {
+        self.sets.len()
     }
 
-    /// Adds a record, if need be in the place of the one with the least `worth`.
+    /// Returns the records of the set number `turn`, modulo the number of sets. Successive turns
+    /// therefore sample the whole table.
     #[inline(always)]
-    pub fn insert(&mut self, print: Print, value: V, worth: impl Fn(Print, &V) -> u32) {
-        if self.len > self.sets.len() && self.sets.len() < self.most_sets {
+    pub fn records_in_set(&self, turn: u32) -> impl Iterator<Item = &V> {
+        let set = &self.sets[(turn % self.sets.len() as u32) as usize];
+        let occupied = set.matches(EMPTY) ^ ((1 << WAYS) - 1);
+        ways_in(occupied).map(|way| &set.values[way])
+    }
+
+    /// Adds a record. If its set is full, it replaces the record with the lowest `priority`.
+    #[inline(always)]
+    pub fn insert(
+        &mut self,
+        fingerprint: Fingerprint,
+        value: V,
+        priority: impl Fn(Fingerprint, &V) -> u32,
+    ) {
+        if self.len > self.sets.len() && self.sets.len() < self.max_sets {
             self.double();
         }
-        let place = self.place(print);
-        let set = &mut self.sets[place];
-        let rank =
-            |way: usize| u64::from(worth(set.prints[way], &set.values[way])) << 8 | way as u64;
-        let empty = ways(set.matches(EMPTY)).next();
+        let set_index = self.set_index(fingerprint);
+        let set = &mut self.sets[set_index];
+
+        // The way is packed below the priority, so that one branch-free minimum finds both.
+        let rank = |way: usize| {
+            u64::from(priority(set.fingerprints[way], &set.values[way])) << 8 | way as u64
+        };
+        let empty = ways_in(set.matches(EMPTY)).next();
         let way =
             empty.unwrap_or_else(|| (0..WAYS).map(rank).fold(u64::MAX, u64::min) as usize % WAYS);
         self.len += usize::from(empty.is_some());
-        (set.prints[way], set.values[way]) = (print, value);
+        set.fingerprints[way] = fingerprint;
+        set.values[way] = value;
     }
 
-    pub fn remove(&mut self, print: Print, is_it: impl Fn(&V) -> bool) {
-        let place = self.place(print);
-        let set = &mut self.sets[place];
-        if let Some(way) = ways(set.matches(print)).find(|&way| is_it(&set.values[way])) {
-            (set.prints[way], self.len) = (EMPTY, self.len - 1);
+    /// Removes the first record that has this fingerprint and satisfies `is_target`.
+    pub fn remove(&mut self, fingerprint: Fingerprint, is_target: impl Fn(&V) -> bool) {
+        let set_index = self.set_index(fingerprint);
+        let set = &mut self.sets[set_index];
+        if let Some(way) =
+            ways_in(set.matches(fingerprint)).find(|&way| is_target(&set.values[way]))
+        {
+            set.fingerprints[way] = EMPTY;
+            self.len -= 1;
         }
     }
 
-    /// Each set splits in two, so no record is lost.
+    /// Doubles the number of sets. Each set splits into two, and each record keeps its way, so none
+    /// is lost.
     #[cold]
     fn double(&mut self) {
         let larger = vec![Set::default(); 2 * self.sets.len()];
         for old in std::mem::replace(&mut self.sets, larger) {
-            for way in (0..WAYS).filter(|&way| old.prints[way] != EMPTY) {
-                let place = self.place(old.prints[way]);
-                let set = &mut self.sets[place];
-                (set.prints[way], set.values[way]) = (old.prints[way], old.values[way]);
+            for way in (0..WAYS).filter(|&way| old.fingerprints[way] != EMPTY) {
+                let set_index = self.set_index(old.fingerprints[way]);
+                let set = &mut self.sets[set_index];
+                set.fingerprints[way] = old.fingerprints[way];
+                set.values[way] = old.values[way];
             }
         }
     }
@@ -144,14 +181,16 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_flood_of_names_neither_grows_it_nor_pushes_out_what_is_worth_more() {
-        let mut table = Table::new(1000);
+    fn stays_bounded_and_keeps_the_records_of_highest_priority() {
+        let mut table = FingerprintTable::new(1000);
         for key in 0..100_000 {
-            table.insert(print_of(key), key < 10, |_, &is_dear| is_dear.into());
+            table.insert(fingerprint_of(key), key < 10, |_, &is_valuable| {
+                is_valuable.into()
+            });
         }
         assert!((1000..1100).contains(&table.len) && table.len == WAYS * table.sets.len());
-        assert!((0..10).all(|key| table.all(print_of(key)).eq([true])));
-        table.remove(print_of(3), |_| true);
-        assert!(table.first(print_of(3)).is_none());
+        assert!((0..10).all(|key| table.get_all(fingerprint_of(key)).eq([true])));
+        table.remove(fingerprint_of(3), |_| true);
+        assert!(table.get_mut(fingerprint_of(3)).is_none());
     }
 }

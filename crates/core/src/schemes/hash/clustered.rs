@@ -1,32 +1,41 @@
-//! Hash routing within clusters: an item has an authoritative cache in each.
+//! Hash routing within clusters: an item has an authoritative cache in each cluster.
 //!
-//! A request visits the one in its client's cluster and, if `between` is `lce`, the one in each
-//! further cluster on the shortest sequence to the origin's. Those that missed store. In the
-//! asymmetric mode, any authoritative cache that the Data passes stores, visited or not.
+//! Sourlas, Psaras, Saino and Pavlou, "Efficient hash-routing and domain clustering techniques for
+//! information-centric networks", 2016.
+//!
+//! A request visits the authoritative cache in its client's cluster. With `between = "lce"`, it
+//! then visits the one in each further cluster on the shortest sequence of clusters to the origin.
+//! A cluster that has no cache is passed over. The caches that missed store the item. In the
+//! asymmetric mode, any authoritative cache that the Data passes stores it, whether the request
+//! visited that cache or not.
 
 use super::*;
 use crate::scheme::Map;
 
-pub struct Clustered {
-    way_back: Return,
+/// The state of `hash-cluster` at one router.
+pub struct ClusteredHash {
+    return_mode: ReturnMode,
+    /// Whether a request visits every cluster on its way, and not only its client's.
     visits_all: bool,
+    /// This router's cluster.
     cluster: u32,
 }
 
+/// The progress of a request through the clusters.
 #[derive(Clone, Copy, Default)]
-pub struct Tour {
-    /// The client's cluster.
-    first: Option<u32>,
-    /// The cache to visit next.
-    next: Option<NodeId>,
-    /// The last cluster whose cache missed.
-    missed: Option<u32>,
+pub struct ClusterTag {
+    /// The client's cluster, which the first router fills in.
+    client_cluster: Option<u32>,
+    /// The authoritative cache to visit next, or `None` if none is left.
+    next_cache: Option<NodeId>,
+    /// The last cluster whose authoritative cache has missed.
+    last_missed_cluster: Option<u32>,
 }
-wire!(struct Tour { first, next, missed });
+wire!(struct ClusterTag { client_cluster, next_cache, last_missed_cluster });
 
-impl Clustered {
-    /// The clusters that a request may visit, from `start` on.
-    fn sequence<'a>(
+impl ClusteredHash {
+    /// Returns the clusters that a request for `item` may visit, from `start` onward.
+    fn clusters_to_visit<'a>(
         &self,
         map: &'a dyn Map,
         start: u32,
@@ -40,32 +49,47 @@ impl Clustered {
         std::iter::successors(Some(start), move |&cluster| map.next_cluster(cluster, end))
     }
 
-    fn has_missed(&self, map: &dyn Map, tour: Tour, item: Item) -> bool {
-        tour.first.zip(tour.missed).is_some_and(|(first, last)| {
-            let mut clusters = self.sequence(map, first, item);
-            clusters.find(|&cluster| cluster == self.cluster || cluster == last)
-                == Some(self.cluster)
-        })
+    /// Returns whether the request missed in this router's cluster: whether this cluster comes no
+    /// later in the request's sequence than the last one that missed.
+    fn has_missed(&self, map: &dyn Map, tag: ClusterTag, item: Item) -> bool {
+        let (Some(client_cluster), Some(last_missed)) =
+            (tag.client_cluster, tag.last_missed_cluster)
+        else {
+            return false;
+        };
+        let reached_first = self
+            .clusters_to_visit(map, client_cluster, item)
+            .find(|&cluster| cluster == self.cluster || cluster == last_missed);
+        reached_first == Some(self.cluster)
     }
 }
 
-impl Scheme for Clustered {
-    const INFO: Info = Info::new("hash-cluster", "As hash, with one cache for each item in each cluster.")
-        .cite("Sourlas, Psaras, Saino and Pavlou, Efficient hash-routing and domain clustering techniques for information-centric networks, 2016")
-        .params(&[
-            mode(MODES),
-            Param::choice("between", &["lce", "edge"])
-                .help("whether a request visits each cluster on its way, or only its client's"),
-        ]);
+impl Scheme for ClusteredHash {
+    const INFO: Info = Info::new(
+        "hash-cluster",
+        "This is hash routing within clusters of routers: each item is assigned to one cache in \
+         every cluster.",
+    )
+    .cite(
+        "Sourlas, Psaras, Saino and Pavlou, Efficient hash-routing and domain clustering \
+         techniques for information-centric networks, 2016",
+    )
+    .params(&[
+        mode_param(MODES),
+        Param::choice("between", &["lce", "edge"]).help(
+            "A request visits the item's cache in every cluster on its way (lce), or only in the \
+             client's cluster (edge).",
+        ),
+    ]);
     const NEEDS: &'static [Need] = &[Need::Map, Need::DirectReturn, Need::Clusters];
     const AT_EVERY_ROUTER: bool = true;
     const TAG_BYTES: u64 = 8;
-    type Tag = Tour;
+    type Tag = ClusterTag;
     type Message = NoMessage;
 
     fn new(setup: &Setup<Self>) -> Self {
         Self {
-            way_back: Return::named(setup.params.choice("mode")),
+            return_mode: ReturnMode::from_word(setup.params.choice("mode")),
             visits_all: setup.params.choice("between") == "lce",
             cluster: setup.map().cluster(setup.site.id),
         }
@@ -76,41 +100,51 @@ impl Scheme for Clustered {
     }
 
     fn retraces(&self) -> bool {
-        self.way_back == Return::Symmetric
+        self.return_mode == ReturnMode::Symmetric
     }
 
+    /// Steers the request from one authoritative cache to the next, and looks it up at each.
     #[inline(always)]
-    fn on_request(&mut self, router: &mut Router<Self>, request: &mut Packet<Tour>) -> Step {
-        let (item, tour, map) = (request.item, &mut request.tag, router.map());
+    fn on_request(&mut self, router: &mut Router<Self>, request: &mut Packet<ClusterTag>) -> Step {
+        let item = request.item;
+        let map = router.map();
+        let tag = &mut request.tag;
         let cache_in = |cluster| authority(item.key, map.cluster_caches(cluster));
-        if tour.first.is_none() {
-            let first = *tour.first.insert(map.cluster(request.from));
-            tour.next = self.sequence(map, first, item).find_map(cache_in);
+        if tag.client_cluster.is_none() {
+            let client_cluster = map.cluster(request.from);
+            tag.client_cluster = Some(client_cluster);
+            tag.next_cache = self
+                .clusters_to_visit(map, client_cluster, item)
+                .find_map(cache_in);
         }
-        if tour.next == Some(router.id()) {
+        if tag.next_cache == Some(router.id()) {
             if router.lookup(item.key) {
                 return Step::Serve;
             }
-            self.way_back.arrange(router);
-            tour.missed = Some(self.cluster);
-            tour.next = self
-                .sequence(map, self.cluster, item)
+            self.return_mode.apply(router);
+            tag.last_missed_cluster = Some(self.cluster);
+            tag.next_cache = self
+                .clusters_to_visit(map, self.cluster, item)
                 .skip(1)
                 .find_map(cache_in);
         }
-        tour.next
-            .filter(|_| !request.passing)
-            .map_or(Step::Forward, Step::Toward)
+
+        // A request that is in transit is already being steered to the next cache.
+        match tag.next_cache {
+            Some(cache) if !request.passing => Step::Toward(cache),
+            _ => Step::Forward,
+        }
     }
 
+    /// Stores the item if this is its authoritative cache in a cluster that should keep it.
     #[inline(always)]
-    fn on_data(&mut self, router: &mut Router<Self>, data: &mut Packet<Tour>) {
+    fn on_data(&mut self, router: &mut Router<Self>, data: &mut Packet<ClusterTag>) {
         let map = router.map();
         if authority(data.item.key, map.cluster_caches(self.cluster)) != Some(router.id()) {
             return;
         }
-        let stores = match self.way_back {
-            Return::Asymmetric => self.visits_all || data.tag.next.is_none(),
+        let stores = match self.return_mode {
+            ReturnMode::Asymmetric => self.visits_all || data.tag.next_cache.is_none(),
             _ => self.has_missed(map, data.tag, data.item),
         };
         if stores {

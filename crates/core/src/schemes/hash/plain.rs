@@ -1,50 +1,67 @@
-//! Hash routing in which only the authoritative cache takes part. The two hybrid modes choose the
-//! return for each request, by the length of the branch.
+//! Hash routing in which only the authoritative cache stores: the five schemes of Saino, Psaras and
+//! Pavlou.
+//!
+//! Three of them always use the same [`ReturnMode`]. The two hybrids choose one for each request,
+//! by the length of the branch that a multicast would need.
 
 use super::*;
 use crate::scheme::Map;
 
-pub struct Hash(Mode);
+/// The state of hash routing at one router.
+pub struct Hash(ReturnRule);
 
+/// How the [`ReturnMode`] of a request is chosen.
 #[derive(Clone, Copy)]
-enum Mode {
-    Always(Return),
-    /// Multicast if the branch has fewer hops than this, and else asymmetric.
+enum ReturnRule {
+    Always(ReturnMode),
+    /// The asymmetric-multicast hybrid: multicast if the branch has fewer hops than this, and
+    /// otherwise asymmetric.
     ShortBranch(f64),
-    /// Symmetric unless multicast crosses fewer links.
+    /// The symmetric-multicast hybrid: multicast if that crosses fewer links, and otherwise
+    /// symmetric.
     FewerLinks,
 }
 
-/// The links from `cache` to the route between `entry` and `origin`.
-fn branch_hops(map: &dyn Map, mut cache: NodeId, mut entry: NodeId, origin: NodeId) -> f64 {
+/// Returns the length of the multicast branch: the hops from `cache` to the node at which its route
+/// to `origin` meets the route from `first_router`.
+fn branch_hops(map: &dyn Map, mut cache: NodeId, mut first_router: NodeId, origin: NodeId) -> f64 {
     let mut hops = 0;
-    while cache != entry {
-        let cache_is_further = map.hops(cache, origin) > map.hops(entry, origin);
-        let further = if cache_is_further {
+
+    // Whichever node is further from the origin advances, until the two meet.
+    while cache != first_router {
+        let cache_is_further = map.hops(cache, origin) > map.hops(first_router, origin);
+        let further_node = if cache_is_further {
             &mut cache
         } else {
-            &mut entry
+            &mut first_router
         };
-        *further = map.next_hop(*further, origin).unwrap_or(origin);
+        *further_node = map.next_hop(*further_node, origin).unwrap_or(origin);
         hops += u32::from(cache_is_further);
     }
     hops.into()
 }
 
-impl Mode {
-    fn choose(self, map: &dyn Map, cache: NodeId, entry: NodeId, origin: NodeId) -> Return {
-        let branch = || branch_hops(map, cache, entry, origin);
+impl ReturnRule {
+    fn choose(
+        self,
+        map: &dyn Map,
+        cache: NodeId,
+        first_router: NodeId,
+        origin: NodeId,
+    ) -> ReturnMode {
+        let branch = || branch_hops(map, cache, first_router, origin);
         let hops = |from, to| f64::from(map.hops(from, to));
         match self {
-            Self::Always(way) => way,
-            Self::ShortBranch(limit) if branch() < limit => Return::Multicast,
-            Self::ShortBranch(_) => Return::Asymmetric,
+            Self::Always(return_mode) => return_mode,
+            Self::ShortBranch(limit) if branch() < limit => ReturnMode::Multicast,
+            Self::ShortBranch(_) => ReturnMode::Asymmetric,
             Self::FewerLinks
-                if hops(entry, origin) + branch() < hops(entry, cache) + hops(cache, origin) =>
+                if hops(first_router, origin) + branch()
+                    < hops(first_router, cache) + hops(cache, origin) =>
             {
-                Return::Multicast
+                ReturnMode::Multicast
             }
-            Self::FewerLinks => Return::Symmetric,
+            Self::FewerLinks => ReturnMode::Symmetric,
         }
     }
 }
@@ -52,34 +69,42 @@ impl Mode {
 impl Scheme for Hash {
     const INFO: Info = Info::new(
         "hash",
-        "Each item has one cache, found by hashing its name.",
+        "Hash routing assigns each item to one cache by hashing its name. Requests go to that \
+         cache first, and no other cache stores the item.",
     )
     .cite(CITATION)
     .params(&[
-        mode(&[
+        mode_param(&[
             "symmetric",
             "asymmetric",
             "multicast",
             "hybrid-am",
             "hybrid-sm",
-        ]),
+        ])
+        .help(
+            "After a miss, Data retraces the request (symmetric), takes the shortest path to the \
+             client (asymmetric), or also sends the item's cache a copy (multicast). For each \
+             request, hybrid-am chooses between the last two, and hybrid-sm takes symmetric or \
+             multicast, whichever crosses fewer links.",
+        ),
         Param::share("max_stretch", 0.2).help(
-            "hybrid-am sends a copy if the branch is shorter than this share of the diameter",
+            "Under hybrid-am, the copy is sent only if its extra hops are fewer than this \
+             fraction of the network's diameter.",
         ),
     ]);
     const NEEDS: &'static [Need] = NEEDS;
     const AT_EVERY_ROUTER: bool = true;
     const TAG_BYTES: u64 = 8;
-    type Tag = Tag;
+    type Tag = HashTag;
     type Message = NoMessage;
 
     fn new(setup: &Setup<Self>) -> Self {
         Self(match setup.params.choice("mode") {
-            "hybrid-am" => Mode::ShortBranch(
+            "hybrid-am" => ReturnRule::ShortBranch(
                 setup.params.number("max_stretch") * f64::from(setup.map().diameter()),
             ),
-            "hybrid-sm" => Mode::FewerLinks,
-            word => Mode::Always(Return::named(word)),
+            "hybrid-sm" => ReturnRule::FewerLinks,
+            word => ReturnRule::Always(ReturnMode::from_word(word)),
         })
     }
 
@@ -88,26 +113,30 @@ impl Scheme for Hash {
     }
 
     fn retraces(&self) -> bool {
-        matches!(self.0, Mode::Always(Return::Symmetric))
+        matches!(self.0, ReturnRule::Always(ReturnMode::Symmetric))
     }
 
+    /// Steers the request to the authoritative cache, and looks it up only there.
     #[inline(always)]
-    fn on_request(&mut self, router: &mut Router<Self>, request: &mut Packet<Tag>) -> Step {
-        let (item, tag, here) = (request.item, &mut request.tag, router.id());
+    fn on_request(&mut self, router: &mut Router<Self>, request: &mut Packet<HashTag>) -> Step {
+        let item = request.item;
+        let here = router.id();
+        let tag = &mut request.tag;
         let step = tag.route(router, item.key);
         if tag.authority == Some(here) {
             if router.lookup(item.key) {
                 return Step::Serve;
             }
-            self.0
-                .choose(router.map(), here, tag.entry.unwrap_or(here), item.origin)
-                .arrange(router);
+            let first_router = tag.first_router.unwrap_or(here);
+            let return_mode = self.0.choose(router.map(), here, first_router, item.origin);
+            return_mode.apply(router);
         }
         step
     }
 
+    /// Stores the item at its authoritative cache.
     #[inline(always)]
-    fn on_data(&mut self, router: &mut Router<Self>, data: &mut Packet<Tag>) {
+    fn on_data(&mut self, router: &mut Router<Self>, data: &mut Packet<HashTag>) {
         if data.tag.authority == Some(router.id()) {
             router.store(data.item);
         }

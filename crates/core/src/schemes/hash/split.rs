@@ -1,41 +1,52 @@
-//! Hash routing with local caches. Each cache has a hashed part, for the items that it is
-//! authoritative for, and a local part for others. Either only a request's first router uses its
-//! local part, or every router that the request or the Data passes.
+//! Hash routing with local caches. Each cache is split into two independent stores: a *hashed*
+//! store for the items for which the cache is authoritative, and a *local* store for other items.
+//!
+//! In `hash-edge`, only a request's first router uses its local store. In `hash-on-path`, every
+//! router that the request or its Data passes does.
 
 use super::*;
 
-pub struct Split<const ON_PATH: bool> {
-    way_back: Return,
+/// The scheme `hash-edge`.
+pub type HashEdge = SplitHash<false>;
+/// The scheme `hash-on-path`.
+pub type HashOnPath = SplitHash<true>;
+
+/// The state of `hash-edge`, or with `ON_PATH` of `hash-on-path`, at one router.
+pub struct SplitHash<const ON_PATH: bool> {
+    return_mode: ReturnMode,
     local_share: f64,
 }
 
 const PARAMS: &[Param] = &[
-    mode(MODES),
-    Param::share("local_share", 0.25).help("the local part's share of each cache"),
+    mode_param(MODES),
+    Param::share("local_share", 0.25)
+        .help("The fraction of each cache that is set aside for local copies."),
 ];
 
-impl<const ON_PATH: bool> Scheme for Split<ON_PATH> {
+impl<const ON_PATH: bool> Scheme for SplitHash<ON_PATH> {
     const INFO: Info = if ON_PATH {
         Info::new(
             "hash-on-path",
-            "As hash, and every cache that is passed keeps a local copy.",
+            "This is hash routing in which every cache on the way also keeps a local copy, in a \
+             separate part of its store.",
         )
     } else {
         Info::new(
             "hash-edge",
-            "As hash, and the client's first router keeps a local copy.",
+            "This is hash routing in which the client's first router also keeps a local copy, in \
+             a separate part of its store.",
         )
     }
     .params(PARAMS);
     const NEEDS: &'static [Need] = NEEDS;
     const AT_EVERY_ROUTER: bool = true;
     const TAG_BYTES: u64 = 8;
-    type Tag = Tag;
+    type Tag = HashTag;
     type Message = NoMessage;
 
     fn new(Setup { params, .. }: &Setup<Self>) -> Self {
         Self {
-            way_back: Return::named(params.choice("mode")),
+            return_mode: ReturnMode::from_word(params.choice("mode")),
             local_share: params.number("local_share"),
         }
     }
@@ -49,29 +60,34 @@ impl<const ON_PATH: bool> Scheme for Split<ON_PATH> {
     }
 
     fn retraces(&self) -> bool {
-        self.way_back == Return::Symmetric
+        self.return_mode == ReturnMode::Symmetric
     }
 
+    /// Looks the request up in the hashed store at the authoritative cache, and in the local store
+    /// elsewhere.
     #[inline(always)]
-    fn on_request(&mut self, router: &mut Router<Self>, request: &mut Packet<Tag>) -> Step {
-        let (key, is_first) = (request.item.key, request.tag.entry.is_none());
+    fn on_request(&mut self, router: &mut Router<Self>, request: &mut Packet<HashTag>) -> Step {
+        let key = request.item.key;
+        let is_first = request.tag.first_router.is_none();
         let step = request.tag.route(router, key);
         if request.tag.authority == Some(router.id()) {
             if router.lookup(key) {
                 return Step::Serve;
             }
-            self.way_back.arrange(router);
+            self.return_mode.apply(router);
         } else if (ON_PATH || is_first) && router.lookup_local(key) {
             return Step::Serve;
         }
         step
     }
 
+    /// Stores the item in the hashed store at the authoritative cache, and in the local store
+    /// elsewhere.
     #[inline(always)]
-    fn on_data(&mut self, router: &mut Router<Self>, data: &mut Packet<Tag>) {
+    fn on_data(&mut self, router: &mut Router<Self>, data: &mut Packet<HashTag>) {
         if data.tag.authority == Some(router.id()) {
             router.store(data.item);
-        } else if ON_PATH || data.tag.entry == Some(router.id()) {
+        } else if ON_PATH || data.tag.first_router == Some(router.id()) {
             router.store_local(data.item);
         }
     }

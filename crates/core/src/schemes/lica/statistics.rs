@@ -1,31 +1,36 @@
-//! LICA's Interest Statistic Table: request counts, and a chunk's rank in constant time.
+//! LICA's Interest Statistic Table: request counts, from which a chunk's rank is found in constant
+//! time.
 
 use crate::Key;
-use crate::collections::Counts;
+use crate::collections::RequestCounts;
 
-pub struct Statistics {
-    counts: Counts,
+/// The request counts at one cache, and their cumulative histogram.
+pub struct InterestStatistics {
+    counts: RequestCounts,
     /// `above[n]` is the number of chunks whose count exceeds `n`.
     above: Vec<u32>,
+    /// The count at which all counts are halved: R_T in the paper.
     count_limit: u32,
 }
 
-impl Statistics {
+impl InterestStatistics {
+    /// Creates a table for at most `size_limit` chunks.
     pub fn new(count_limit: u32, size_limit: usize) -> Self {
         Self {
-            counts: Counts::new(size_limit),
+            counts: RequestCounts::new(size_limit),
             above: vec![0],
             count_limit,
         }
     }
 
-    /// Counts a request and returns its chunk's rank, from 1. Among equals it ranks first.
+    /// Counts a request, and returns its chunk's rank: one more than the number of chunks with a
+    /// higher count.
     #[inline]
     pub fn count_and_rank(&mut self, key: Key) -> u32 {
         while self.counts.overflows_with(key) {
             self.halve();
         }
-        let count = *self.counts.raise(key) as usize;
+        let count = *self.counts.increment(key) as usize;
         if count == self.above.len() {
             self.above.push(0);
         }
@@ -44,7 +49,8 @@ impl Statistics {
     #[cold]
     fn halve(&mut self) {
         self.counts.halve();
-        // A halved count exceeds n if the whole one exceeded 2n + 1.
+
+        // A halved count exceeds n exactly if the original count exceeded 2n + 1.
         self.above = self.above.iter().copied().skip(1).step_by(2).collect();
         self.above.push(0);
     }
@@ -58,7 +64,7 @@ mod tests {
     #[test]
     fn ranks_agree_with_counting_and_the_table_stays_bounded() {
         for (count_limit, size_limit) in [(9, 1000), (1000, 12)] {
-            let mut table = Statistics::new(count_limit, size_limit);
+            let mut table = InterestStatistics::new(count_limit, size_limit);
             let mut model = [0u32; 40];
             let mut rng = Rng::new(3);
             for _ in 0..20_000 {

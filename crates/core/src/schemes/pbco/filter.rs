@@ -1,62 +1,74 @@
-//! What a PBCO cache tells its neighbours that it holds: a Bloom filter, or the exact set of names.
+//! The summary of its store that a PBCO cache sends to its neighbours.
 
 use crate::Key;
-use crate::collections::{Bloom, Slots};
+use crate::collections::{BloomFilter, SlotTable};
 use crate::scheme::{Message, Reader, Wire, Writer};
 use crate::wire;
 use std::sync::Arc;
 
+/// The keys that a cache held when it made the summary. All its neighbours share one allocation.
 #[derive(Clone)]
-pub struct Filter(Arc<Names>);
-wire!(struct Filter(names));
+pub struct ContentSummary(Arc<KeySet>);
+wire!(struct ContentSummary(keys));
 
-enum Names {
-    Bloom(Bloom),
-    Exact(Slots<()>),
+/// A Bloom filter, or the exact keys if the false-positive rate is 0.
+enum KeySet {
+    BloomFilter(BloomFilter),
+    Exact(SlotTable<()>),
 }
-wire!(enum Names { 0 => Bloom(bloom), 1 => Exact(keys) });
+wire!(enum KeySet { 0 => BloomFilter(bloom), 1 => Exact(keys) });
 
-impl Wire for Slots<()> {
+/// A set of keys is encoded as a list. Decoding rejects a list that has a duplicate.
+impl Wire for SlotTable<()> {
     fn put(&self, out: &mut Writer) {
-        Vec::from_iter(self.slots().map(|slot| self.get(slot).0)).put(out);
+        let keys: Vec<Key> = self.slots().map(|slot| self.key(slot)).collect();
+        keys.put(out);
     }
 
     fn take(input: &mut Reader) -> Option<Self> {
         let mut keys = Self::default();
         for key in Vec::<Key>::take(input)? {
-            keys.find(key).is_none().then(|| keys.insert(key, ()))?;
+            if keys.find(key).is_some() {
+                return None;
+            }
+            keys.insert(key, ());
         }
         Some(keys)
     }
 }
 
-impl Filter {
+impl ContentSummary {
+    /// Lists `keys`, which must be distinct, with no false positives.
     pub fn exact(keys: impl Iterator<Item = Key>) -> Self {
-        let mut exact = Slots::default();
-        keys.for_each(|key| _ = exact.insert(key, ()));
-        Self(Arc::new(Names::Exact(exact)))
+        let mut exact = SlotTable::default();
+        for key in keys {
+            exact.insert(key, ());
+        }
+        Self(Arc::new(KeySet::Exact(exact)))
     }
 
-    /// `bloom` is empty, and of the size wanted.
-    pub fn bloom(mut bloom: Bloom, keys: impl Iterator<Item = Key>) -> Self {
-        keys.for_each(|key| bloom.insert(key));
-        Self(Arc::new(Names::Bloom(bloom)))
+    /// Lists `keys` in `bloom`, which must be an empty filter of the desired size.
+    pub fn bloom(mut bloom: BloomFilter, keys: impl Iterator<Item = Key>) -> Self {
+        for key in keys {
+            bloom.insert(key);
+        }
+        Self(Arc::new(KeySet::BloomFilter(bloom)))
     }
 
     #[inline(always)]
-    pub fn lists(&self, key: Key) -> bool {
+    pub fn contains(&self, key: Key) -> bool {
         match &*self.0 {
-            Names::Bloom(bloom) => bloom.lists(key),
-            Names::Exact(keys) => keys.find(key).is_some(),
+            KeySet::BloomFilter(bloom) => bloom.contains(key),
+            KeySet::Exact(keys) => keys.find(key).is_some(),
         }
     }
 }
 
-impl Message for Filter {
+impl Message for ContentSummary {
     fn bytes(&self) -> u64 {
         match &*self.0 {
-            Names::Bloom(bloom) => bloom.bytes(),
-            Names::Exact(keys) => 8 * keys.len() as u64,
+            KeySet::BloomFilter(bloom) => bloom.bytes(),
+            KeySet::Exact(keys) => (size_of::<Key>() * keys.len()) as u64,
         }
     }
 }

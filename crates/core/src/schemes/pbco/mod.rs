@@ -1,52 +1,68 @@
-//! PBCO: neighbours share what they hold, and each item is stored at the first cache where it is
-//! more popular than something held.
+//! PBCO, or popularity-based neighbourhood collaborative caching: neighbouring caches tell each
+//! other what they hold, and an item is stored at the first cache where it is more popular than
+//! some stored item.
 //!
-//! Zhu, Wang, Wang and Qi, "Popularity-based Neighborhood Collaborative Caching for Information-Centric
-//! Networks". Our copy of the paper gives no DOI.
+//! Zhu, Wang, Wang and Qi, "Popularity-based Neighborhood Collaborative Caching for
+//! Information-Centric Networks". Our copy of the paper gives no DOI.
 //!
-//! Each cache counts requests, for held items and in a bounded index of others. Every period it
-//! sends its neighbours a Bloom filter of its store. A request that misses asks the neighbours
-//! whose filters list it, and a cache does not store what a neighbour lists.
+//! Each cache counts requests, both for its stored items and, in a bounded index, for others. In
+//! every period it sends its neighbours a Bloom filter of its store. A request that misses asks the
+//! neighbours whose filters contain the item, and a cache does not store an item that a neighbour's
+//! filter contains.
 //!
-//! Where we depart from the paper, or choose for it:
-//! - The paper gives no `period`, and never ages counts. `decay` is ours.
-//! - By default a cache does not ask the previous hop, which has just missed, or the next, which the
-//!   request reaches anyway. Algorithm 3 leaves out no neighbour, which is `ask = "all"`.
-//! - By default a neighbour counts an ask that it serves as a request. Table I shows that in the authors'
-//!   simulation it does not, which is `count_asks = false`.
-//! - The paper rescans the store to find MinContent, the item with the least count. A heap finds it here,
-//!   and the rescans that the paper would make are counted. The paper does not say which of equal counts is
-//!   MinContent; `ties` chooses, and changes nothing but those counters.
+//! Departures from the paper, and choices that it leaves open:
+//! - The paper gives no `period`, and never ages counts. The parameter `decay` is ours.
+//! - By default a cache asks neither the previous hop, which has just missed, nor the next hop,
+//!   which the request reaches anyway. Algorithm 3 asks every neighbour, which is `ask = "all"`.
+//! - By default a neighbour counts an ask that it serves as a request. Table I shows that the
+//!   authors' simulation does not, which is `count_asks = false`.
+//! - The paper rescans the store to find MinContent, the item with the lowest count. Here a heap
+//!   finds that item, and the rescans that the paper would make are only counted. The paper does
+//!   not say which of several items with equal counts is MinContent. `ties` chooses, and affects
+//!   only the counters of rescans.
 
 mod filter;
-mod held;
+mod stored_counts;
 
 use super::prelude::*;
-use crate::collections::{Bloom, Recent};
+use crate::collections::{BloomFilter, LruList};
 use crate::mix;
-use filter::Filter;
-use held::HeldCounts;
+use filter::ContentSummary;
+use stored_counts::StoredCounts;
 
+/// The state of PBCO at one cache.
 pub struct Pbco {
-    held: HeldCounts,
-    /// The Popularity Index Store: the counts of items that are not held.
-    index: Recent<u64>,
-    /// The neighbouring caches in node order, each with its last filter.
-    filters: Vec<(NodeId, Option<Filter>)>,
+    stored_counts: StoredCounts,
+    /// The paper's Popularity Index Store: the request counts of items that are not stored.
+    index: LruList<u64>,
+    /// The neighbouring caches, in node order.
+    neighbours: Vec<NeighbourCache>,
     false_positive_rate: f64,
     filter_ratio: f64,
     asks_all: bool,
     counts_asks: bool,
+    /// The time between summaries, in seconds.
     period: f64,
     decay: f64,
 }
 
-/// The cache chosen to store the item.
-type Tag = Option<NodeId>;
+/// A neighbouring cache, and the latest summary of its store that has arrived.
+struct NeighbourCache {
+    id: NodeId,
+    summary: Option<ContentSummary>,
+}
 
-/// About what a held item's count takes, with its place in the heap.
-const HELD_BYTES: u64 = 50;
+/// The cache that will store the item, once one has been chosen.
+type ChosenCache = Option<NodeId>;
 
+/// The approximate memory of a stored item's count, including its entry in the heap.
+const BYTES_PER_STORED_ITEM: u64 = 50;
+
+/// A cache of up to this many items sizes its Bloom filter for its whole capacity. A larger one
+/// that is far from full sizes the filter for twice its contents, or for this many if that is more.
+const FULL_SIZE_FILTER_ITEMS: u64 = 1 << 16;
+
+// The indices of the counters in `Scheme::COUNTERS`.
 const COUNT_CHANGES: usize = 0;
 const RESCANS_LEAST_COUNTED: usize = 1;
 const RESCANS_LEAST_EVICTED: usize = 2;
@@ -56,79 +72,118 @@ const FAILED_ASKS: usize = 5;
 const FILTER_BYTES: usize = 6;
 
 impl Pbco {
-    /// Algorithm 1, lines 3 to 9. The rescan of line 8 is Table I's case 1.
+    /// Algorithm 1, lines 3 to 9: counts a request for a stored item. The rescan in line 8 is case
+    /// 1 of Table I.
     #[inline(always)]
     fn count_hit(&mut self, router: &mut Router<Self>, key: Key) {
         router.count(COUNT_CHANGES, 1);
-        router.count(RESCANS_LEAST_COUNTED, self.held.is_min_content(key).into());
-        self.held.raise(key);
+        router.count(
+            RESCANS_LEAST_COUNTED,
+            self.stored_counts.is_min_content(key).into(),
+        );
+        self.stored_counts.increment(key);
     }
 
-    /// Algorithm 3, lines 5 and 9 to 13. Asks the next neighbour from `start` on that lists the item.
-    /// With none left, decides by the item's `count` whether this cache is the one to store it.
+    /// Algorithm 3, lines 5 and 9 to 13. Asks the next neighbour, from index `start` onward, whose
+    /// summary contains the item. If none is left, uses the item's request `count` to decide
+    /// whether this cache should store it.
     #[inline(always)]
     fn search(
         &self,
         router: &mut Router<Self>,
-        request: &mut Packet<Tag>,
+        request: &mut Packet<ChosenCache>,
         start: usize,
         count: u64,
     ) -> Step {
         let item = request.item;
-        for (neighbour, filter) in &self.filters[start..] {
-            if let Some(filter) = filter
-                && (self.asks_all || (*neighbour != request.from && *neighbour != request.next))
+        for neighbour in &self.neighbours[start..] {
+            if let Some(summary) = &neighbour.summary
+                && (self.asks_all || (neighbour.id != request.from && neighbour.id != request.next))
             {
                 router.count(FILTER_CHECKS, 1);
-                if filter.lists(item.key) {
+                if summary.contains(item.key) {
                     router.count(ASKS, 1);
-                    return Step::Ask(*neighbour);
+                    return Step::Ask(neighbour.id);
                 }
             }
         }
+
         if request.tag.is_none() && router.cache().could_hold(item) {
-            let beats_least = self.held.least_count().is_some_and(|least| count > least);
-            if beats_least || router.cache().has_room(item) {
+            let beats_min = self
+                .stored_counts
+                .min_count()
+                .is_some_and(|min| count > min);
+            if beats_min || router.cache().has_room(item) {
                 request.tag = Some(router.id());
             }
         }
         Step::Forward
     }
 
-    fn filter(&self, router: &Router<Self>) -> Filter {
+    /// Builds the summary of this cache's current contents.
+    fn summarise_store(&self, router: &Router<Self>) -> ContentSummary {
         let keys = router.cache().items().map(|item| item.key);
         if self.false_positive_rate == 0.0 {
-            return Filter::exact(keys);
+            return ContentSummary::exact(keys);
         }
-        // A fresh salt each time, or one unlucky name would be shut out for good.
+
+        // With a constant salt, a key that is a false positive would stay one, and the neighbours
+        // would never store its item.
         let salt = mix(router.id().0.into(), router.now().to_bits());
-        // Sized for a full cache, unless that is vast and far from full.
-        let held = self.held.len() as u64;
-        let room = router.site().slots.clamp(held, (2 * held).max(1 << 16));
-        let sized_for = (room as f64 * self.filter_ratio) as u64;
-        Filter::bloom(Bloom::new(sized_for, self.false_positive_rate, salt), keys)
+        let stored = self.stored_counts.len() as u64;
+        let max_items = (2 * stored).max(FULL_SIZE_FILTER_ITEMS);
+        let items = router.site().slots.clamp(stored, max_items);
+        let sized_for = (items as f64 * self.filter_ratio) as u64;
+        ContentSummary::bloom(
+            BloomFilter::new(sized_for, self.false_positive_rate, salt),
+            keys,
+        )
     }
 }
 
 impl Scheme for Pbco {
     const INFO: Info = Info::new(
         "pbco",
-        "Asks neighbours whose Bloom filters list the item, and stores where it beats the least count.",
+        "Popularity-based neighbourhood collaborative caching (PBCO) has neighbours exchange \
+         Bloom filters of their contents, and ask each other on a miss. An item is stored in the \
+         first cache where it has more requests than some stored item, unless a neighbour has it.",
     )
-    .cite("Zhu, Wang, Wang and Qi, Popularity-based neighborhood collaborative caching for information-centric networks")
+    .cite(
+        "Zhu, Wang, Wang and Qi, Popularity-based neighborhood collaborative caching for \
+         information-centric networks",
+    )
     .params(&[
-        list_ratio(5.0).help("the popularity index's length, as a multiple of the cache"),
-        Param::share("false_positive_rate", 0.05).help("of the Bloom filters; 0 sends exact sets"),
-        Param::seconds("period", 60.0).help("the time between filters"),
-        Param::share("decay", 1.0).help("what each period multiplies counts by; 1 never ages them"),
+        list_ratio(5.0).help(
+            "How many items that are not stored have their requests counted, as a multiple of the \
+             cache size.",
+        ),
+        Param::share("false_positive_rate", 0.05).help(
+            "The false-positive rate of the Bloom filters. With 0, exact lists of names are sent.",
+        ),
+        Param::seconds("period", 60.0)
+            .help("The interval at which each cache sends its filter to its neighbours."),
+        Param::share("decay", 1.0).help(
+            "The factor by which request counts are multiplied in each period. With 1, they never \
+             fade.",
+        ),
         Param::number("filter_ratio", 1.0, 1.0, 1000.0)
-            .help("the items that a filter is sized for, as a multiple of the cache; a larger filter errs less")
-            .only_with("a false_positive_rate above 0", |params| params.number("false_positive_rate") > 0.0),
-        Param::choice("ask", &["off-path", "all"])
-            .help("which neighbours a miss may ask: all but the previous and the next hop, or all"),
-        Param::flag("count_asks", true).help("whether a neighbour counts an ask that it serves as a request"),
-        Param::choice("ties", &["any", "recent"])
-            .help("which of equal least counts the rescan counters follow: any, or the most recently used"),
+            .help(
+                "How many items a filter is sized for, as a multiple of the cache size. A larger \
+                 filter gives fewer false positives.",
+            )
+            .only_with("a false_positive_rate above 0", |params| {
+                params.number("false_positive_rate") > 0.0
+            }),
+        Param::choice("ask", &["off-path", "all"]).help(
+            "A cache that misses may ask every neighbour except the previous and the next hop \
+             (off-path), or every neighbour (all).",
+        ),
+        Param::flag("count_asks", true)
+            .help("If true, a cache that serves a neighbour's query counts it as a request."),
+        Param::choice("ties", &["any", "recent"]).help(
+            "Among the items with the lowest count, the counters of rescans follow any one (any) \
+             or the most recently used (recent). No other result changes.",
+        ),
     ]);
     const TAG_BYTES: u64 = 4;
     const COUNTERS: &'static [&'static str] = &[
@@ -145,14 +200,17 @@ impl Scheme for Pbco {
         ["failed_check_ratio", "failed_asks", "filter_checks"],
         ["filter_share", "filter_bytes", "link_bytes"],
     ];
-    type Tag = Tag;
-    type Message = Filter;
+    type Tag = ChosenCache;
+    type Message = ContentSummary;
 
     fn new(Setup { params, site, .. }: &Setup<Self>) -> Self {
         Self {
-            held: HeldCounts::new(params.choice("ties") == "recent"),
-            index: Recent::new(site.list_length(params.number("list_ratio"))),
-            filters: site.neighbouring_caches().map(|id| (id, None)).collect(),
+            stored_counts: StoredCounts::new(params.choice("ties") == "recent"),
+            index: LruList::new(site.list_length(params.number("list_ratio"))),
+            neighbours: site
+                .neighbouring_caches()
+                .map(|id| NeighbourCache { id, summary: None })
+                .collect(),
             false_positive_rate: params.number("false_positive_rate"),
             filter_ratio: params.number("filter_ratio"),
             asks_all: params.choice("ask") == "all",
@@ -164,8 +222,9 @@ impl Scheme for Pbco {
 
     fn table_bytes(params: &Params, slots: u64, names: u64) -> u64 {
         // A filter takes about a byte for each item that it is sized for.
-        let each_held = HELD_BYTES + params.number("filter_ratio") as u64;
-        Recent::<u64>::bytes_for(listed(params, slots, names)) + slots.min(names) * each_held
+        let bytes_per_item = BYTES_PER_STORED_ITEM + params.number("filter_ratio") as u64;
+        LruList::<u64>::bytes_for(list_entries(params, slots, names))
+            + slots.min(names) * bytes_per_item
     }
 
     fn leaves_path(_: &Params) -> bool {
@@ -177,13 +236,14 @@ impl Scheme for Pbco {
     }
 
     #[inline(always)]
-    fn expect(&self, key: Key) {
-        self.index.expect(key);
+    fn prefetch(&self, key: Key) {
+        self.index.prefetch(key);
     }
 
-    /// Counts the request, by Algorithm 1, and then serves it or looks further, by Algorithm 3.
+    /// Counts the request by Algorithm 1, and then serves it or searches the neighbours by
+    /// Algorithm 3.
     #[inline(always)]
-    fn on_request(&mut self, router: &mut Router<Self>, request: &mut Packet<Tag>) -> Step {
+    fn on_request(&mut self, router: &mut Router<Self>, request: &mut Packet<ChosenCache>) -> Step {
         if router.lookup(request.item.key) {
             self.count_hit(router, request.item.key);
             return Step::Serve;
@@ -196,85 +256,91 @@ impl Scheme for Pbco {
     }
 
     /// Algorithm 3, lines 6 and 7, at the neighbour. An ask that fails is not counted as a request.
-    fn on_ask(&mut self, router: &mut Router<Self>, request: &mut Packet<Tag>) -> bool {
+    fn on_ask(&mut self, router: &mut Router<Self>, request: &mut Packet<ChosenCache>) -> bool {
         let key = request.item.key;
         let serves = router.cache().holds(key) && router.lookup(key);
         if serves && self.counts_asks {
             self.count_hit(router, key);
         } else if serves {
-            self.held.touch(key);
+            self.stored_counts.touch(key);
         }
         serves
     }
 
-    /// Goes on with Algorithm 3, line 5, after one of Table II's false positives.
+    /// Resumes line 5 of Algorithm 3 at the next neighbour, after one of the false positives that
+    /// Table II counts.
     fn on_refusal(
         &mut self,
         router: &mut Router<Self>,
-        request: &mut Packet<Tag>,
-        by: NodeId,
+        request: &mut Packet<ChosenCache>,
+        refused_by: NodeId,
     ) -> Step {
         router.count(FAILED_ASKS, 1);
         let next = self
-            .filters
-            .partition_point(|(neighbour, _)| *neighbour <= by);
+            .neighbours
+            .partition_point(|neighbour| neighbour.id <= refused_by);
         let count = self.index.peek(request.item.key).map_or(0, |count| *count);
         self.search(router, request, next, count)
     }
 
-    /// Algorithm 4, and then Algorithm 2, whose rescan is Table I's case 2.
+    /// Algorithm 4: the chosen cache stores the item, unless a neighbour has it. Then Algorithm 2
+    /// moves the counts between the store and the index; its rescan is case 2 of Table I.
     #[inline(always)]
-    fn on_data(&mut self, router: &mut Router<Self>, data: &mut Packet<Tag>) {
+    fn on_data(&mut self, router: &mut Router<Self>, data: &mut Packet<ChosenCache>) {
         let key = data.item.key;
-        let mut filters = self
-            .filters
-            .iter()
-            .filter_map(|(_, filter)| filter.as_ref());
-        if data.tag != Some(router.id())
-            || router.cache().holds(key)
-            || filters.any(|f| f.lists(key))
-        {
+        if data.tag != Some(router.id()) || router.cache().holds(key) {
             return;
         }
+        let mut summaries = self
+            .neighbours
+            .iter()
+            .filter_map(|neighbour| neighbour.summary.as_ref());
+        if summaries.any(|summary| summary.contains(key)) {
+            return;
+        }
+
         let count = self.index.remove(key).unwrap_or(1);
         let stored = router.store_then(data.item, |router, victim| {
             router.count(
                 RESCANS_LEAST_EVICTED,
-                self.held.is_min_content(victim.key).into(),
+                self.stored_counts.is_min_content(victim.key).into(),
             );
             self.on_lost(router, victim);
         });
         if stored {
-            self.held.insert(key, count);
+            self.stored_counts.insert(key, count);
         } else {
             *self.index.touch(key) = count;
         }
     }
 
-    /// Keeps a neighbour's latest filter: section III-B2.
-    fn on_message(&mut self, _: &mut Router<Self>, from: NodeId, filter: Filter) {
-        if let Ok(position) = self.filters.binary_search_by_key(&from, |entry| entry.0) {
-            self.filters[position].1 = Some(filter);
+    /// Section III-B2: keeps a neighbour's latest summary.
+    fn on_message(&mut self, _: &mut Router<Self>, from: NodeId, summary: ContentSummary) {
+        if let Ok(position) = self
+            .neighbours
+            .binary_search_by_key(&from, |neighbour| neighbour.id)
+        {
+            self.neighbours[position].summary = Some(summary);
         }
     }
 
-    /// Sends this cache's filter to its neighbours: section III-B2.
+    /// Section III-B2: sends this cache's summary to its neighbours. It also ages the counts.
     fn on_tick(&mut self, router: &mut Router<Self>) {
-        let filter = self.filter(router);
-        for &(neighbour, _) in &self.filters {
-            router.count(FILTER_BYTES, filter.bytes());
-            router.send(neighbour, filter.clone());
+        let summary = self.summarise_store(router);
+        for neighbour in &self.neighbours {
+            router.count(FILTER_BYTES, summary.bytes());
+            router.send(neighbour.id, summary.clone());
         }
         if self.decay < 1.0 {
             let age = |count| (count as f64 * self.decay) as u64;
-            self.held.age(age);
-            self.index.change_all(age);
+            self.stored_counts.age(age);
+            self.index.update_all(age);
         }
     }
 
     /// Algorithm 2, line 4: the count of an item that leaves the store moves to the index.
     fn on_lost(&mut self, _: &mut Router<Self>, item: Item) {
-        if let Some(count) = self.held.remove(item.key) {
+        if let Some(count) = self.stored_counts.remove(item.key) {
             *self.index.touch(item.key) = count;
         }
     }

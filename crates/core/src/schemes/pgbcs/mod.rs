@@ -1,83 +1,111 @@
-//! PGBCS: a chunk has a value that hits raise and time lowers, and one cache on each path takes it.
+//! Popularity and Gain Based Caching Scheme (PGBCS): each stored chunk has a value that hits raise
+//! and time lowers, and one cache on each path is chosen to store a new chunk.
 //!
-//! Fan, Wu, Zhang and Zheng, 2017, <https://doi.org/10.19101/IJACR.2017.730015>.
+//! Fan, Wu, Zhang and Zheng, "Popularity and gain based caching scheme for information-centric
+//! networks", 2017, <https://doi.org/10.19101/IJACR.2017.730015>.
 //!
-//! That cache is the one nearest the client with free space or an idle chunk, or else the one with the
-//! greatest gain, M = 1 / (mean value × usage × relative distance). The scheme evicts by value, whatever
-//! the store's policy. The paper numbers no equations, so the hooks name its sections.
+//! A chunk is *idle* if its value is below a threshold, and a cache is *spare* if it has free space
+//! or an idle chunk. The chosen cache is the spare one nearest the client. If none is spare, it is
+//! the one with the greatest gain, M = 1 / (mean value × usage × relative distance). The scheme
+//! evicts by value, whatever the store's policy. The paper numbers no equations, so the hooks cite
+//! its sections.
 //!
-//! Where we depart from the paper, or choose for it:
+//! Departures from the paper, and choices that it leaves open:
 //! - The paper gives no initial value w_0 and no idle threshold.
-//! - m_i(o), "the requested times of o in v_i", is either the requests waiting in the PIT or all that
-//!   the router has seen. `counts` chooses.
-//! - Section 3.2.1 calls C_i − S_i the free space, but also has pending Interests occupy it. `reserve`
-//!   chooses whether they count against it.
-//! - The gain is compared only where there is no free space, so the usage is 1. The path's length is the
-//!   same for every cache. We leave both out.
-//! - The Interest carries the best cache so far, and not a tuple for every cache. The choice is the same.
-//! - Hot values overflow any float, so all are kept as base-2 logarithms, and shifted by the decay since
-//!   time zero. Time then leaves them, and their order, alone.
+//! - m_i(o), "the requested times of o in v_i", can mean the requests waiting in the PIT or all the
+//!   requests that the router has seen. `counts` chooses.
+//! - Section 3.2.1 calls C_i − S_i the free space, but also has pending Interests occupy it.
+//!   `reserve` chooses whether they count against it.
+//! - Gains are compared only among caches with no free space, so the usage is always 1. The length
+//!   of the path is the same for every cache. We leave both factors out.
+//! - The Interest carries only the best cache so far, instead of a tuple for every cache. The same
+//!   cache is chosen.
+//!
+//! # The representation of values
+//!
+//! The value of a popular chunk would overflow any float, so every value is a base-2 logarithm. A
+//! cache also records each value *undecayed*, which means that all the decay since time zero is
+//! added back. Recorded values then do not change with time, and need no periodic update. Values in
+//! tags are current ones.
 
 #[cfg(test)]
 mod tests;
 mod values;
 
 use super::prelude::*;
-use crate::collections::Counts;
-use values::Values;
+use crate::collections::RequestCounts;
+use values::ChunkValues;
 
+/// The state of PGBCS at one cache.
 pub struct Pgbcs {
-    values: Values,
-    /// The requests for each chunk that have reached this cache, if `counts` is cumulative.
-    counts: Option<Counts>,
-    reserves: bool,
-    growth: f64,
-    decay_per_second: f64,
-    initial: f64,
-    threshold: f64,
+    /// The undecayed value of each stored chunk.
+    values: ChunkValues,
+    /// The number of requests for each chunk that have reached this cache. It is present only with
+    /// `counts = "cumulative"`.
+    counts: Option<RequestCounts>,
+    /// Whether each pending Interest reserves one free or idle slot.
+    reserves_for_pending: bool,
+    /// What a hit adds to a value: log₂ of the parameter `growth`.
+    log_growth: f64,
+    /// What each second subtracts from a value: −log₂(`decay`) / `tau`.
+    log_decay_per_second: f64,
+    /// The value of a chunk that comes from the origin.
+    log_initial: f64,
+    /// The value below which a chunk is idle.
+    log_threshold: f64,
 }
 
+/// The magnitude from which a received value is rejected, so that sums of values stay finite.
+const LOG_VALUE_LIMIT: f64 = 1e18;
+
+/// The fields that PGBCS adds to Interests and Data.
 #[derive(Clone, Copy, Default)]
-pub struct Tag {
-    choice: Choice,
-    /// The chunk's value at the cache that served; none from the origin.
+pub struct PgbcsTag {
+    choice: ChosenCache,
+    /// On Data, the chunk's current value. It is `None` as Data leaves the origin.
     value: Option<f64>,
 }
-wire!(struct Tag { choice, value } if value.is_none_or(|value| value.abs() < 1e18));
+wire!(struct PgbcsTag { choice, value } if value.is_none_or(|value| value.abs() < LOG_VALUE_LIMIT));
 
+/// The cache that will store the chunk, among those that the request has passed.
 #[derive(Clone, Copy, Default)]
-enum Choice {
+enum ChosenCache {
+    /// No cache so far could hold the chunk.
     #[default]
-    Open,
+    Undecided,
+    /// The first spare cache. This choice is final.
     Spare(NodeId),
-    /// The best so far, and the logarithm of 1 / its gain.
-    Gain(NodeId, f64),
+    /// The cache with the greatest gain so far, and log₂ of the inverse of that gain.
+    BestGain(NodeId, f64),
 }
-wire!(enum Choice { 0 => Open, 1 => Spare(cache), 2 => Gain(cache, loss) });
+wire!(enum ChosenCache { 0 => Undecided, 1 => Spare(cache), 2 => BestGain(cache, score) });
 
 impl Pgbcs {
-    /// What turns a value at this moment into a kept one.
+    /// Returns the decay since time zero: the difference between an undecayed value and the current
+    /// one.
     #[inline]
-    fn shift(&self, router: &Router<Self>) -> f64 {
-        router.now() * self.decay_per_second
+    fn decay_offset(&self, router: &Router<Self>) -> f64 {
+        router.now() * self.log_decay_per_second
     }
 
-    /// Whether f_i > 0 (section 3.2.1): there is room or an idle chunk, beyond what pending Interests reserve.
+    /// Returns whether f_i > 0 (section 3.2.1): whether this cache has free space or an idle chunk,
+    /// beyond what its pending Interests reserve.
     #[inline]
     fn is_spare(&self, router: &Router<Self>, item: Item) -> bool {
         let cache = router.cache();
-        let free = match cache.has_room(item) {
-            true => cache.free() / cache.capacity().cost(item.size),
-            false => 0,
+        let free = if cache.has_room(item) {
+            cache.free() / cache.capacity().cost(item.size)
+        } else {
+            0
         };
-        let reserved = if self.reserves {
+        let reserved = if self.reserves_for_pending {
             u64::from(router.pending())
         } else {
             0
         };
-        let wanted = (reserved + 1).saturating_sub(free) as usize;
-        let idle_below = self.threshold + self.shift(router);
-        self.values.has_below(idle_below, wanted)
+        let idle_needed = (reserved + 1).saturating_sub(free) as usize;
+        let idle_below = self.log_threshold + self.decay_offset(router);
+        self.values.has_at_least_below(idle_below, idle_needed)
     }
 }
 
@@ -88,70 +116,91 @@ fn is_cumulative(params: &Params) -> bool {
 impl Scheme for Pgbcs {
     const INFO: Info = Info::new(
         "pgbcs",
-        "Values chunks by decaying hits, and stores at the nearest spare cache or the best gain.",
+        "The Popularity and Gain Based Caching Scheme (PGBCS) gives each chunk a value that hits \
+         raise and time lowers. A chunk is stored in the cache nearest the client that has free \
+         space or an idle chunk, or else where the mean value times the distance is lowest.",
     )
     .cite(
-        "Fan, Wu, Zhang and Zheng, Popularity and gain based caching scheme for information-centric \
-         networks, 2017, doi:10.19101/IJACR.2017.730015",
+        "Fan, Wu, Zhang and Zheng, Popularity and gain based caching scheme for \
+         information-centric networks, 2017, doi:10.19101/IJACR.2017.730015",
     )
     .params(&[
-        Param::number("growth", 2.0, 1.0, 1e6).help("what a hit multiplies a value by"),
-        Param::number("decay", 0.5, 1e-6, 1.0).help("what each tau multiplies a value by"),
-        Param::seconds("tau", 1.0).help("the time of one decay"),
-        Param::number("initial", 1.0, 1e-9, 1e9).help("the value of a chunk from the origin"),
-        Param::number("threshold", 0.5, 0.0, 1e9).help("the value below which a chunk is idle"),
-        Param::choice("counts", &["pending", "cumulative"])
-            .help("the requests that raise an arriving chunk's value: those in the PIT, or all that the cache has seen"),
-        Param::flag("reserve", true).help("whether pending Interests count against a cache's free space").only_with_pit(),
+        Param::number("growth", 2.0, 1.0, 1e6)
+            .help("The factor by which a hit multiplies a chunk's value."),
+        Param::number("decay", 0.5, 1e-6, 1.0)
+            .help("The factor by which every value is multiplied in each interval of `tau`."),
+        Param::seconds("tau", 1.0)
+            .help("The interval over which values fall by the factor `decay`."),
+        Param::number("initial", 1.0, 1e-9, 1e9)
+            .help("The value of a chunk when it leaves the origin."),
+        Param::number("threshold", 0.5, 0.0, 1e9)
+            .help("A chunk whose value is below this threshold is idle, and may be replaced."),
+        Param::choice("counts", &["pending", "cumulative"]).help(
+            "An arriving chunk's value grows with the requests that are waiting for it (pending), \
+             or with all that the cache has seen for it (cumulative).",
+        ),
+        Param::flag("reserve", true)
+            .help(
+                "If true, each request that is waiting for Data reserves one free or idle slot of \
+                 the cache.",
+            )
+            .only_with_pit(),
         TABLE_SIZE.only_with("counts = \"cumulative\"", is_cumulative),
     ]);
     const TAG_BYTES: u64 = 9;
-    type Tag = Tag;
+    type Tag = PgbcsTag;
     type Message = NoMessage;
 
     fn new(Setup { params, .. }: &Setup<Self>) -> Self {
         let log = |name| libm::log2(params.number(name));
         Self {
-            values: Values::default(),
-            counts: is_cumulative(params).then(|| Counts::new(params.whole("table_size") as usize)),
-            reserves: params.flag("reserve"),
-            growth: log("growth"),
-            decay_per_second: -log("decay") / params.number("tau"),
-            initial: log("initial"),
-            threshold: log("threshold"),
+            values: ChunkValues::default(),
+            counts: is_cumulative(params)
+                .then(|| RequestCounts::new(params.whole("table_size") as usize)),
+            reserves_for_pending: params.flag("reserve"),
+            log_growth: log("growth"),
+            log_decay_per_second: -log("decay") / params.number("tau"),
+            log_initial: log("initial"),
+            log_threshold: log("threshold"),
         }
     }
 
     fn has_overflowed(&self) -> bool {
-        self.counts.as_ref().is_some_and(Counts::has_overflowed)
+        self.counts
+            .as_ref()
+            .is_some_and(RequestCounts::has_overflowed)
     }
 
     fn table_bytes(params: &Params, _: u64, names: u64) -> u64 {
-        u64::from(is_cumulative(params))
-            * params.whole("table_size").min(names)
-            * Counts::BYTES_EACH
+        if is_cumulative(params) {
+            params.whole("table_size").min(names) * RequestCounts::BYTES_PER_KEY
+        } else {
+            0
+        }
     }
 
-    /// Table 2, lines 2 to 10: chooses the nearest cache with free space, or else the greatest gain M(v_i) of
-    /// section 3.2.1.
+    /// Table 2, lines 2 to 10: chooses the spare cache nearest the client, or else the cache with
+    /// the greatest gain M(v_i) of section 3.2.1.
     #[inline(always)]
-    fn on_request(&mut self, router: &mut Router<Self>, request: &mut Packet<Tag>) -> Step {
+    fn on_request(&mut self, router: &mut Router<Self>, request: &mut Packet<PgbcsTag>) -> Step {
         if let Some(counts) = &mut self.counts {
-            counts.raise_within_limit(request.item.key);
+            counts.increment_within_limit(request.item.key);
         }
         if router.lookup(request.item.key) {
             return Step::Serve;
         }
+
         let choice = &mut request.tag.choice;
-        if matches!(choice, Choice::Spare(_)) || !router.cache().could_hold(request.item) {
+        if matches!(choice, ChosenCache::Spare(_)) || !router.cache().could_hold(request.item) {
             return Step::Forward;
         }
         if self.is_spare(router, request.item) {
-            *choice = Choice::Spare(router.id());
+            *choice = ChosenCache::Spare(router.id());
         } else {
-            let loss = self.values.mean_times(request.hops) - self.shift(router);
-            if !matches!(*choice, Choice::Gain(_, best) if best <= loss) {
-                *choice = Choice::Gain(router.id(), loss);
+            let log_inverse_gain =
+                self.values.log_mean_times(request.hops) - self.decay_offset(router);
+            if !matches!(*choice, ChosenCache::BestGain(_, best) if best <= log_inverse_gain) {
+                *choice = ChosenCache::BestGain(router.id(), log_inverse_gain);
             }
         }
         Step::Forward
@@ -159,52 +208,61 @@ impl Scheme for Pgbcs {
 
     /// The growth rule of section 3.2.2, W(o) = w_i(o) × a. The Data carries the new value.
     #[inline(always)]
-    fn on_serve(&mut self, router: &mut Router<Self>, request: &mut Packet<Tag>) {
-        let kept = self.values.raise(request.item.key, self.growth);
-        request.tag.value = kept.map(|kept| kept - self.shift(router));
+    fn on_serve(&mut self, router: &mut Router<Self>, request: &mut Packet<PgbcsTag>) {
+        let undecayed = self.values.raise(request.item.key, self.log_growth);
+        request.tag.value = undecayed.map(|undecayed| undecayed - self.decay_offset(router));
     }
 
-    /// Multiplies the value by a^(m_i(o) − 1), as in section 3.2.2. At the chosen cache, it then replaces
-    /// the least valuable chunk: Table 2, lines 5 to 7 and 11 to 14.
+    /// Multiplies the value by a^(m_i(o) − 1), as in section 3.2.2. At the chosen cache, the chunk
+    /// then replaces the least valuable ones: Table 2, lines 5 to 7 and 11 to 14.
     #[inline(always)]
-    fn on_data(&mut self, router: &mut Router<Self>, data: &mut Packet<Tag>) {
-        let value = data.tag.value.get_or_insert(self.initial);
+    fn on_data(&mut self, router: &mut Router<Self>, data: &mut Packet<PgbcsTag>) {
+        let value = data.tag.value.get_or_insert(self.log_initial);
         let requests = self
             .counts
             .as_ref()
             .map_or(data.aggregated, |counts| counts.get(data.item.key).max(1));
-        *value += self.growth * f64::from(requests - 1);
-        let kept = *value + self.shift(router);
-        let takes = match data.tag.choice {
-            Choice::Spare(chosen) => chosen == router.id(),
-            Choice::Gain(chosen, _) => {
-                chosen == router.id() && self.values.lowest().is_none_or(|low| kept >= low.1)
+        *value += self.log_growth * f64::from(requests - 1);
+        let undecayed = *value + self.decay_offset(router);
+
+        let should_store = match data.tag.choice {
+            ChosenCache::Spare(chosen) => chosen == router.id(),
+            ChosenCache::BestGain(chosen, _) => {
+                chosen == router.id()
+                    && self
+                        .values
+                        .lowest()
+                        .is_none_or(|(_, lowest)| undecayed >= lowest)
             }
-            Choice::Open => false,
+            ChosenCache::Undecided => false,
         };
-        if !takes || router.cache().holds(data.item.key) {
+        if !should_store || router.cache().holds(data.item.key) {
             return;
         }
+
         while !router.cache().has_room(data.item)
             && let Some((victim, _)) = self.values.lowest()
         {
             self.values.remove(victim);
             router.evict(victim);
         }
+
+        // The chunk fits, but a policy with segments of its own may still evict others.
         if router.store_then(data.item, |_, victim| self.values.remove(victim.key)) {
-            self.values.insert(data.item.key, kept);
+            self.values.insert(data.item.key, undecayed);
         }
     }
 
-    /// An Interest that waited in the PIT keeps its own choice of cache. The paper does not say.
-    fn join(brought: Tag, data: Tag) -> Tag {
-        Tag {
+    /// An Interest that waited in the PIT keeps its own choice of cache, and gets the Data's value.
+    /// The paper does not cover this case.
+    fn join(brought: PgbcsTag, data: PgbcsTag) -> PgbcsTag {
+        PgbcsTag {
             value: data.value,
             ..brought
         }
     }
 
-    /// The paper has no expiry or failures. A chunk that is gone has no value.
+    /// Forgets the value of a lost chunk. The paper has neither expiry nor failures.
     fn on_lost(&mut self, _: &mut Router<Self>, item: Item) {
         self.values.remove(item.key);
     }

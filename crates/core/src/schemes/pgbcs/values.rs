@@ -1,75 +1,117 @@
-//! The values of one cache's chunks, as base-2 logarithms: their lowest and their mean.
+//! The values of the chunks in one PGBCS cache, with their minimum and their mean. Every value is a
+//! base-2 logarithm.
 
 use crate::Key;
-use crate::collections::{Ranking, Real};
+use crate::collections::{KeyHeap, OrderedF64};
 
+/// If a removal leaves less than this fraction of the sum, the sum is recomputed.
+const CANCELLATION_LIMIT: f64 = 1e-6;
+
+/// The order of eviction: the lowest value first, and then the earliest arrival.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct ChunkPriority {
+    value: OrderedF64,
+    arrival: u64,
+}
+
+impl ChunkPriority {
+    #[inline]
+    fn new(value: f64, arrival: u64) -> Self {
+        Self {
+            value: OrderedF64(value),
+            arrival,
+        }
+    }
+
+    #[inline]
+    fn value(self) -> f64 {
+        self.value.0
+    }
+}
+
+/// The value of each stored chunk, and a running sum of the values.
 #[derive(Default)]
-pub struct Values {
-    /// Each chunk's value, and its place in the order of arrival.
-    ranking: Ranking<(Real, u64)>,
+pub struct ChunkValues {
+    by_value: KeyHeap<ChunkPriority>,
+    /// The number of chunks inserted so far.
     arrivals: u64,
-    /// The values add up to `sum` × 2^`scale`.
+    /// The sum of 2^value over all chunks is `sum` × 2^`scale`. Keeping the exponent apart prevents
+    /// overflow, as in the usual log-sum-exp method.
     sum: f64,
     scale: f64,
 }
 
-impl Values {
+impl ChunkValues {
+    /// Returns the chunk with the lowest value, and that value.
     #[inline]
     pub fn lowest(&self) -> Option<(Key, f64)> {
-        self.ranking.least().map(|(key, (value, _))| (key, value.0))
+        let (key, priority) = self.by_value.peek_min()?;
+        Some((key, priority.value()))
     }
 
-    /// Whether at least `count` values lie below `bound`.
+    /// Returns whether at least `count` values are below `bound`.
     #[inline]
-    pub fn has_below(&self, bound: f64, count: usize) -> bool {
+    pub fn has_at_least_below(&self, bound: f64, count: usize) -> bool {
         match count {
             1 => self.lowest().is_some_and(|(_, value)| value < bound),
-            _ => self.ranking.heap.count_below((Real(bound), 0), count) == count,
+            _ => {
+                self.by_value
+                    .heap
+                    .count_below(ChunkPriority::new(bound, 0), count)
+                    == count
+            }
         }
     }
 
-    /// The logarithm of the mean value times `factor`.
+    /// Returns log₂(`factor` × the mean of 2^value).
     #[inline]
-    pub fn mean_times(&self, factor: u32) -> f64 {
-        let count = self.ranking.len().max(1) as f64;
+    pub fn log_mean_times(&self, factor: u32) -> f64 {
+        let count = self.by_value.len().max(1) as f64;
         self.scale + libm::log2(self.sum * f64::from(factor) / count)
     }
 
     pub fn insert(&mut self, key: Key, value: f64) {
         self.arrivals += 1;
-        self.ranking.insert(key, (Real(value), self.arrivals));
-        self.add(value, 1.0);
+        self.by_value
+            .insert(key, ChunkPriority::new(value, self.arrivals));
+        self.add_to_sum(value, 1.0);
     }
 
-    /// Adds `growth` to a value, and returns the result.
+    /// Adds `growth` to the value of `key`. Returns the new value, or `None` if the chunk is not
+    /// stored.
     #[inline]
     pub fn raise(&mut self, key: Key, growth: f64) -> Option<f64> {
-        let raise = |(value, arrival): (Real, u64)| (Real(value.0 + growth), arrival);
-        let value = self.ranking.update(key, raise)?.0.0 + growth;
-        self.add(value, 1.0 - libm::exp2(-growth));
+        let raise = |old: ChunkPriority| ChunkPriority::new(old.value() + growth, old.arrival);
+        let value = self.by_value.update(key, raise)?.value() + growth;
+        // The sum grows by 2^value − 2^(value − growth).
+        self.add_to_sum(value, 1.0 - libm::exp2(-growth));
         Some(value)
     }
 
     pub fn remove(&mut self, key: Key) {
-        let Some((value, _)) = self.ranking.remove(key) else {
+        let Some(removed) = self.by_value.remove(key) else {
             return;
         };
         let before = self.sum;
-        self.sum -= libm::exp2(value.0 - self.scale);
-        // If this value was nearly all of the sum, what is left is rounding error. The lowest
-        // value never is, unless it was the only one.
-        if self.sum <= before * 1e-6 {
+        self.sum -= libm::exp2(removed.value() - self.scale);
+
+        // If the removed value was nearly all of the sum, the remainder is mostly rounding error.
+        // That never happens when the lowest value is evicted, unless it was the only one.
+        if self.sum <= before * CANCELLATION_LIMIT {
             self.sum = 0.0;
-            let values: Vec<_> = self.ranking.heap.priorities().collect();
-            values.iter().for_each(|(value, _)| self.add(value.0, 1.0));
+            let remaining: Vec<_> = self.by_value.heap.priorities().collect();
+            for priority in remaining {
+                self.add_to_sum(priority.value(), 1.0);
+            }
         }
     }
 
     /// Adds `share` × 2^`value` to the sum.
     #[inline]
-    fn add(&mut self, value: f64, share: f64) {
+    fn add_to_sum(&mut self, value: f64, share: f64) {
         if self.sum == 0.0 {
-            (self.sum, self.scale) = (share, value);
+            self.sum = share;
+            self.scale = value;
         } else if value > self.scale {
             self.sum = self.sum * libm::exp2(self.scale - value) + share;
             self.scale = value;
@@ -85,27 +127,27 @@ mod tests {
 
     #[test]
     fn the_mean_survives_values_beyond_any_float() {
-        let mut values = Values::default();
+        let mut values = ChunkValues::default();
         values.insert(1, 1.0);
         values.insert(2, 1.0);
         values.insert(3, 3.0);
-        assert!((values.mean_times(2) - 3.0).abs() < 1e-12);
+        assert!((values.log_mean_times(2) - 3.0).abs() < 1e-12);
         for _ in 0..5000 {
             values.raise(2, 1.0);
         }
-        assert!((values.mean_times(3) - 5001.0).abs() < 1e-9);
+        assert!((values.log_mean_times(3) - 5001.0).abs() < 1e-9);
         values.remove(2);
-        assert!((values.mean_times(1) - 5f64.log2()).abs() < 1e-12);
+        assert!((values.log_mean_times(1) - 5f64.log2()).abs() < 1e-12);
     }
 
     #[test]
     fn equal_values_leave_oldest_first() {
-        let mut values = Values::default();
-        [7, 3, 5]
-            .into_iter()
-            .for_each(|key| values.insert(key, 0.0));
+        let mut values = ChunkValues::default();
+        for key in [7, 3, 5] {
+            values.insert(key, 0.0);
+        }
         assert_eq!(values.lowest(), Some((7, 0.0)));
-        assert!(values.has_below(0.5, 3) && !values.has_below(0.5, 4));
-        assert!(!values.has_below(0.0, 1));
+        assert!(values.has_at_least_below(0.5, 3) && !values.has_at_least_below(0.5, 4));
+        assert!(!values.has_at_least_below(0.0, 1));
     }
 }

@@ -1,35 +1,40 @@
-//! The entries of a table of any size. They take little memory, and are fetched ahead of need.
+//! The layout of a table of any size: a compact array of entries, and a separate hash index. Such a
+//! table may not fit in the CPU cache, so it supports prefetching.
 
-use super::index::{Index, Place};
-use super::{Entries, Links, Slot};
+use super::index::{HashIndex, IndexPosition};
+use super::{Links, Slot, Storage};
 use crate::Key;
 use crate::collections::prefetch;
 
-/// Packed, so that an entry has no padding.
+/// A key with 4-byte alignment, so that an entry has no padding.
 #[derive(Clone, Copy, Default)]
 #[repr(Rust, packed(4))]
-struct Name(Key);
+struct PackedKey(Key);
 
+/// An entry, whose links to other slots take four bytes each.
 #[derive(Clone, Default)]
-struct Entry<V> {
-    name: Name,
+struct LargeEntry<V> {
+    key: PackedKey,
     links: Links,
-    place: Place,
+    /// Where the index lists this entry, kept so that removal need not search for it.
+    position: IndexPosition,
     value: V,
 }
 
+/// The entries of a large table, and their index.
 #[derive(Clone)]
-pub(super) struct Large<V> {
-    index: Index,
-    entries: Vec<Entry<V>>,
+pub(super) struct LargeStorage<V> {
+    index: HashIndex,
+    /// Indexed by slot. The entry at index 0 is never used.
+    entries: Vec<LargeEntry<V>>,
 }
 
-impl<V: Copy + Default> Large<V> {
-    /// A copy of a table whose slots below `end` are all in use.
-    pub fn copy_of(other: &impl Entries<V>, end: Slot) -> Self {
+impl<V: Copy + Default> LargeStorage<V> {
+    /// Copies a table in which the slots from 1 up to, but not including, `end` are all in use.
+    pub fn copy_of(other: &impl Storage<V>, end: Slot) -> Self {
         let mut large = Self {
-            index: Index::with_room(0),
-            entries: vec![Entry::default()],
+            index: HashIndex::with_room(0),
+            entries: vec![LargeEntry::default()],
         };
         for slot in 1..end {
             let (key, value) = other.get(slot);
@@ -41,45 +46,46 @@ impl<V: Copy + Default> Large<V> {
     }
 
     pub fn bytes_for(entries: usize) -> usize {
-        entries * size_of::<Entry<V>>() + Index::bytes_for(entries)
+        entries * size_of::<LargeEntry<V>>() + HashIndex::bytes_for(entries)
     }
 
-    /// Adds a slot to a table whose others are all in use.
+    /// Appends a vacant slot, and rebuilds the index at a larger size if necessary. All the other
+    /// slots must be in use.
     pub fn push(&mut self) {
         if !self.index.has_room(self.entries.len()) {
-            self.index = Index::with_room(self.entries.len());
+            self.index = HashIndex::with_room(self.entries.len());
             for (entry, slot) in self.entries.iter_mut().zip(0..).skip(1) {
-                entry.place = self.index.insert(entry.name.0, slot);
+                entry.position = self.index.insert(entry.key.0, slot);
             }
         }
-        self.entries.push(Entry::default());
+        self.entries.push(LargeEntry::default());
     }
 }
 
-impl<V: Copy + Default> Entries<V> for Large<V> {
+impl<V: Copy + Default> Storage<V> for LargeStorage<V> {
     #[inline(always)]
     fn find(&self, key: Key) -> Option<Slot> {
         let entries = self.entries.as_slice();
         self.index
-            .find(key, move |slot| entries[slot as usize].name.0 == key)
+            .find(key, move |slot| entries[slot as usize].key.0 == key)
     }
 
     #[inline(always)]
-    fn expect(&self, key: Key) {
+    fn prefetch(&self, key: Key) {
         self.index.prefetch(key);
     }
 
     #[inline(always)]
-    fn expect_to_clear(&self, slot: Slot) {
+    fn prefetch_for_clear(&self, slot: Slot) {
         let entry = &self.entries[slot as usize];
-        self.index.prefetch_place(entry.place);
+        self.index.prefetch_position(entry.position);
         prefetch(&self.entries, entry.links.newer as usize);
     }
 
     #[inline(always)]
     fn get(&self, slot: Slot) -> (Key, V) {
         let entry = &self.entries[slot as usize];
-        (entry.name.0, entry.value)
+        (entry.key.0, entry.value)
     }
 
     #[inline(always)]
@@ -90,13 +96,15 @@ impl<V: Copy + Default> Entries<V> for Large<V> {
     #[inline(always)]
     fn fill(&mut self, slot: Slot, key: Key, value: V) {
         let entry = &mut self.entries[slot as usize];
-        (entry.name, entry.value, entry.place) = (Name(key), value, self.index.insert(key, slot));
+        entry.position = self.index.insert(key, slot);
+        entry.key = PackedKey(key);
+        entry.value = value;
     }
 
     #[inline(always)]
     fn clear(&mut self, slot: Slot) {
         let entry = &self.entries[slot as usize];
-        self.index.remove(entry.name.0, slot, entry.place);
+        self.index.remove(entry.key.0, slot, entry.position);
     }
 
     #[inline(always)]

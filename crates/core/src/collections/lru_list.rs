@@ -1,0 +1,84 @@
+//! A bounded list of keys that drops the least recently used one when it is full.
+
+use super::{MAX_ESTIMATED_ENTRIES, SlotTable};
+use crate::Key;
+
+/// At most `max_keys` keys in order of use, each with a value. Schemes use it to remember items
+/// that they do not store.
+#[derive(Clone)]
+pub(crate) struct LruList<V = ()> {
+    table: SlotTable<V>,
+    max_keys: usize,
+}
+
+impl<V: Copy + Default> LruList<V> {
+    /// Creates a list with room for `max_keys` keys, and for at least one.
+    pub fn new(max_keys: usize) -> Self {
+        Self {
+            table: SlotTable::default(),
+            max_keys: max_keys.max(1),
+        }
+    }
+
+    /// Estimates the memory, in bytes, of a list that holds `keys` keys.
+    pub fn bytes_for(keys: u64) -> u64 {
+        SlotTable::<V>::bytes_for(keys.min(MAX_ESTIMATED_ENTRIES) as usize) as u64
+    }
+
+    #[inline(always)]
+    pub fn is_full(&self) -> bool {
+        self.table.len() >= self.max_keys
+    }
+
+    /// Prefetches into the CPU cache the memory that a search for `key` will read.
+    #[inline(always)]
+    pub fn prefetch(&self, key: Key) {
+        self.table.prefetch(key);
+    }
+
+    /// Returns the value of `key`, without changing the order.
+    #[inline(always)]
+    pub fn peek(&mut self, key: Key) -> Option<&mut V> {
+        self.table.find(key).map(|slot| self.table.value_mut(slot))
+    }
+
+    /// Makes `key` the most recently used, and returns its value. A key that is absent is inserted
+    /// with the default value.
+    #[inline(always)]
+    pub fn touch(&mut self, key: Key) -> &mut V {
+        match self.table.find(key) {
+            Some(slot) => {
+                self.table.make_newest(slot);
+                self.table.value_mut(slot)
+            }
+            None => self.insert_new(key),
+        }
+    }
+
+    /// Inserts a key that is absent as the most recently used, with the default value.
+    #[inline(always)]
+    pub fn insert_new(&mut self, key: Key) -> &mut V {
+        let slot = if self.is_full() {
+            let (slot, _dropped_key) = self.table.replace_oldest(key, V::default());
+            slot
+        } else {
+            self.table.insert(key, V::default())
+        };
+        self.table.value_mut(slot)
+    }
+
+    #[inline]
+    pub fn remove(&mut self, key: Key) -> Option<V> {
+        let slot = self.table.find(key)?;
+        let (_, value) = self.table.remove(slot);
+        Some(value)
+    }
+
+    /// Applies `change` to every value.
+    pub fn update_all(&mut self, change: impl Fn(V) -> V) {
+        for slot in self.table.slots().collect::<Vec<_>>() {
+            let value = self.table.value_mut(slot);
+            *value = change(*value);
+        }
+    }
+}
