@@ -88,7 +88,8 @@ impl<M> HookContext<M> {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct CacheConfig {
-    /// The size of the cache. It is zero for a router that has no cache.
+    /// The size of the cache, which is zero for a router that has no cache. The driver copies it
+    /// into the router's [`Site`], from which [`CachingRouter::new`] reads it.
     pub capacity: Capacity,
     /// The eviction policy.
     pub policy: policy::PolicyConfig,

@@ -33,8 +33,8 @@ pub trait Map {
     /// Returns the greatest number of links between any two nodes, on paths with the fewest links.
     fn diameter(&self) -> u32;
 
-    /// Returns the betweenness centrality of `node`: how many fewest-hop paths between pairs of
-    /// other nodes pass through it. Link weights are ignored.
+    /// Returns the betweenness centrality of `node`: the sum, over all pairs of other nodes, of the
+    /// fraction of their fewest-hop paths that pass through `node`. Link weights are ignored.
     fn betweenness(&self, node: NodeId) -> f64;
 
     /// Returns the cache that the topology assigns to `client` (its `partition_cache`), if there is

@@ -66,8 +66,9 @@ pub trait Scheme: Sized + Send + 'static {
     /// Whether routers that have no cache run the scheme too. By default they only forward. Set
     /// this if the scheme must act at a request's first router, or see every link of a path.
     const AT_EVERY_ROUTER: bool = false;
-    /// The size of the tag in bytes. The simulators count it as control traffic for each request
-    /// and each Data packet on each link.
+    /// The size of the tag in bytes. The simulators add it to every request and Data packet on
+    /// every link, and report the total in the column `tag_bytes`. It need not match the size of
+    /// the tag's [`Wire`] encoding.
     const TAG_BYTES: u64 = 0;
     /// The names of the scheme's own counters, which [`Router::count`] addresses by index. Each
     /// counter is summed over all routers and becomes a column of the results.

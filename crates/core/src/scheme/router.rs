@@ -40,8 +40,9 @@ impl<'a, S: Scheme> Router<'a, S> {
         &mut self.state.rng
     }
 
-    /// Returns how many other requests this router has forwarded and not yet seen answered. It is
-    /// always 0 in the instant simulator.
+    /// Returns how many other requests this router has forwarded and not yet seen answered: the
+    /// number of entries in its Pending Interest Table (PIT). It is always 0 in the instant
+    /// simulator.
     #[inline]
     pub fn pending(&self) -> u32 {
         self.state.pending
