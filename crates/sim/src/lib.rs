@@ -1,31 +1,28 @@
-//! Networks, workloads, and the two simulators that play one on the other.
+//! Simulates a network of caches under a stream of requests.
 //!
-//! A driver forwards and counts. It knows no scheme by name.
+//! Each module uses only those before it in this list:
+//!
+//! 1. [`topology`]: the graph, its routes, graph generators, and failures.
+//! 2. [`workload`]: requests, drawn from a model or replayed from a trace.
+//! 3. `scenario`: a [`Scenario`] joins a topology, its caches and a workload.
+//! 4. `counters`: the [`RunCounts`] that a run returns.
+//! 5. `engine`: the instant simulator and the packet simulator, which [`SchemeEntry::run`] starts.
+//!
+//! A caching scheme decides what to store. A simulator forwards and counts, and knows no scheme by
+//! name.
 
-mod atlas;
-mod failures;
-mod footprint;
-mod instant;
-mod job;
-mod latencies;
-mod net;
-pub mod network;
-mod outcome;
-mod packet;
-mod play;
+mod counters;
+mod engine;
 mod scenario;
-mod timeline;
+pub mod topology;
 pub mod workload;
 
-pub use atlas::map_of;
-pub use failures::{Failures, Outage, Part};
-pub use footprint::Footprint;
-pub use hopcache_core::driver::Cache;
-pub use job::{Job, PlacedCopy, Placement, SchemeEntry};
-pub use latencies::Latencies;
-pub use outcome::{
-    CacheOutcome, Congestion, HEADER_BYTES, Limits, Outcome, Overlap, Service, Traffic,
+pub use counters::{
+    CacheSummary, HEADER_BYTES, LatencyHistogram, LimitsReached, LinkStats, PacketStats, RunCounts,
+    ServiceCounts, Snapshot, Timeline, Traffic,
 };
-pub use play::scheme_seed;
-pub use scenario::{Aggregation, Engine, Protocol, Scenario, Span};
-pub use timeline::{Tally, Timeline};
+pub use engine::{Job, MemoryEstimate, PlacedCopy, Placement, SchemeEntry, scheme_seed};
+pub use hopcache_core::driver::Cache;
+pub use scenario::{Aggregation, Engine, Protocol, Scenario};
+pub use topology::{FailedElement, Failures, Outage, topology_view};
+pub use workload::Span;

@@ -1,41 +1,34 @@
 //! Everything about a run except its scheme and its seed.
 
-use crate::network::Network;
-use crate::workload::{Class, DEFAULT_SIZE, Popularity, Workload};
-use crate::{Cache, Failures};
+use crate::topology::{Failures, Network};
+use crate::workload::{DEFAULT_SIZE, Popularity, RequestStream, Span, TrafficClass, Workload};
+use hopcache_core::driver::Cache;
+use hopcache_diagnostics::Result;
 use std::sync::Arc;
 
-/// A part of a run.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Span {
-    /// This many requests.
-    Requests(u64),
-    /// The requests of this many seconds.
-    Seconds(f64),
-}
-
-/// What becomes of an Interest that finds a PIT entry for its name.
+/// What a router does with an Interest whose name is already in its Pending Interest Table (PIT).
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Aggregation {
-    /// It is forwarded, and gets its own Data.
+    /// The router forwards the Interest, which gets its own Data.
     Off,
-    /// It waits, unless its sender has asked before.
+    /// The Interest waits for the pending Data, unless it is a retransmission from the same face.
     Strict,
-    /// It waits only while NFD's best-route strategy would suppress it. Clients have a PIT too.
+    /// The Interest waits only while the best-route strategy of NFD, the NDN Forwarding Daemon,
+    /// would suppress it. Clients have a PIT too.
     Nfd,
 }
 
-/// How clients and routers deal with time in the packet driver.
+/// The timers and the forwarding rules of the packet engine.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Protocol {
-    /// Seconds that a PIT entry lasts after its latest request.
+    /// The Interest lifetime: the seconds that a PIT entry lasts after its latest Interest.
     pub lifetime: f64,
     /// Seconds that a client waits for Data.
     pub timeout: f64,
-    /// How many times it then asks again.
+    /// How many times a client retransmits an Interest before it gives up.
     pub retries: u32,
-    /// When a request waits for the Data of another.
+    /// When an Interest waits for the Data of another.
     pub aggregation: Aggregation,
     /// Whether a scheme's messages and fetches take no time and no room in a queue.
     pub instant_control: bool,
@@ -53,38 +46,43 @@ impl Default for Protocol {
     }
 }
 
-/// Which driver plays the requests.
+/// Which simulator runs a scenario.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Engine {
     /// Each request ends before the next begins.
     Instant,
-    /// Packets take time, and meet.
+    /// Packets take time to cross links, so requests overlap.
     Packet(Protocol),
 }
 
-/// A network with caches, and the requests to play on it.
+/// A network with caches, and the requests to simulate on it.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Scenario {
     /// The topology. Every client can reach every origin.
     pub network: Arc<Network>,
-    /// One for each node; those of clients and origins are empty.
+    /// One cache for each node. Those of clients and origins have no capacity.
     pub caches: Vec<Cache>,
     /// The requests.
     pub workload: Workload,
-    /// The mean size of an item, which turns a capacity in bytes into a number of items.
+    /// The mean size of an item in bytes, which converts a capacity in bytes to a number of items.
     pub mean_size: u64,
-    /// What is played before measuring starts; if `None`, as much as the caches need to settle.
+    /// The requests before measuring starts. If `None`, the warm-up lasts until the caches settle.
     pub warmup: Option<Span>,
-    /// What is measured; if `None`, the rest of a trace.
+    /// The requests that are measured. If `None`, they are the rest of a trace.
     pub measured: Option<Span>,
     /// What fails, and when.
     pub failures: Arc<Failures>,
-    /// The driver.
+    /// The simulator.
     pub engine: Engine,
 }
 
 impl Scenario {
+    /// The requests that `seed` gives, from the start of the warm-up.
+    pub fn request_stream(&self, seed: u64) -> Result<RequestStream<'_>> {
+        RequestStream::new(&self.workload, &self.network, seed)
+    }
+
     /// About how many requests a span has, if that is known beforehand.
     pub fn requests_in(&self, span: Option<Span>) -> Option<f64> {
         match span? {
@@ -93,9 +91,9 @@ impl Scenario {
         }
     }
 
-    /// Whether the demand and the network stay as they are, so that figures should come to rest.
+    /// Whether the demand and the network never change, so that the caches reach a steady state.
     pub fn is_steady(&self) -> bool {
-        let is_steady = |class: &Class| match &class.popularity {
+        let is_steady = |class: &TrafficClass| match &class.popularity {
             Popularity::Ranked(_, drift) => drift.change_at.is_empty(),
             Popularity::Restricted(..) => true,
             Popularity::ShotNoise(..) => false,
@@ -106,9 +104,11 @@ impl Scenario {
 
     /// Whether something happens at a given time: a failure, or a change of popularity.
     pub fn has_events(&self) -> bool {
-        let changes = |class: &Class| matches!(&class.popularity, Popularity::Ranked(_, drift) if !drift.change_at.is_empty());
-        !self.failures.is_empty()
-            || matches!(&self.workload, Workload::Synthetic(classes) if classes.iter().any(changes))
+        let changes = |class: &TrafficClass| match &class.popularity {
+            Popularity::Ranked(_, drift) => !drift.change_at.is_empty(),
+            Popularity::Restricted(..) | Popularity::ShotNoise(..) => false,
+        };
+        !self.failures.is_empty() || self.workload.synthetic_classes().iter().any(changes)
     }
 
     /// A scenario that measures the whole workload, which must then be a trace.

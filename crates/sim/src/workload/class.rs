@@ -1,31 +1,32 @@
-//! The description of one kind of synthetic demand.
+//! A traffic class: the description of one kind of synthetic demand.
 
-use super::Zipf;
+use super::zipf::Zipf;
 use hopcache_core::NodeId;
 
-/// The names of one class's items lie within a span of this many; the next class's follow.
+/// How many keys are reserved for each class. The items of class `n`, counted from 0, have keys
+/// from `n × CLASS_KEYS + 1`.
 pub const CLASS_KEYS: u64 = 1_000_000_000_000_000;
 
-/// The sizes of contents in bytes: each has its own, uniform between these two.
+/// The range of content sizes in bytes. Each content has its own size, uniform in this range.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Sizes {
-    /// The least.
+pub struct SizeRange {
+    /// The minimum size.
     pub min: u64,
-    /// The greatest.
+    /// The maximum size.
     pub max: u64,
 }
 
-/// How many contents each client asks for: each has its own number, uniform between these two.
-/// These are a client's tastes, and have nothing to do with Interest packets.
+/// How many different contents a client asks for: a study's `interests` key, which has nothing to
+/// do with Interest packets. Each client has its own number, uniform in this range.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Interests {
-    /// The fewest.
+pub struct ContentsPerClient {
+    /// The minimum number.
     pub min: u64,
-    /// The most, which the catalogue must have.
+    /// The maximum number, which must not exceed the size of the catalogue.
     pub max: u64,
 }
 
-impl Interests {
+impl ContentsPerClient {
     /// The memory for one content of one client.
     pub(crate) const BYTES_EACH: f64 = 16.0;
 }
@@ -34,27 +35,28 @@ impl Interests {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Drift {
-    /// The times at which the ranking changes, in order.
+    /// The times at which the ranking changes, in seconds and in order.
     pub change_at: Vec<f64>,
     /// How many contents rise from the bottom to the top at each change. The rest slide down.
     pub change_by: u64,
-    /// The share of requests that follow their region's own ranking.
+    /// The client's region, from 0. See [`Drift::regional`].
     pub regional: f64,
 }
 
-/// Which contents are chosen.
+/// How viewers choose contents.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Popularity {
-    /// A fixed catalogue. Until it drifts, a content's name is its rank.
+    /// A fixed catalogue with independent requests. Until the ranking drifts, contents are numbered
+    /// in order of rank.
     Ranked(Zipf, Drift),
-    /// Contents are born as a Poisson process, and each is requested at a steady rate for this
-    /// many seconds. On average as many are alive as the law has ranks, and each takes the weight
-    /// of a rank drawn at random.
+    /// The shot-noise model. Contents are born as a Poisson process, and each is requested at a
+    /// steady rate for a lifetime of this many seconds. On average as many contents are alive as
+    /// the Zipf distribution has ranks, and each takes the weight of a rank drawn at random.
     ShotNoise(Zipf, f64),
-    /// A fixed catalogue, of which each client asks for only a few contents. Those are drawn with equal
-    /// chances, and keep the weights of their ranks.
-    Restricted(Zipf, Interests),
+    /// A fixed catalogue, of which each client asks for only a few contents. A client's contents
+    /// are drawn uniformly, and keep the weights of their ranks.
+    Restricted(Zipf, ContentsPerClient),
 }
 
 impl From<Zipf> for Popularity {
@@ -65,10 +67,10 @@ impl From<Zipf> for Popularity {
 
 /// A client that makes some of a class's requests.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Member {
+pub struct AudienceMember {
     /// The client.
     pub client: NodeId,
-    /// Its share of the requests, against the other members' weights.
+    /// The client's share of the requests, relative to the other members' weights.
     pub weight: f64,
     /// Its region, from 0.
     pub region: u32,
@@ -77,34 +79,33 @@ pub struct Member {
 /// Viewers who arrive at random, choose a content, and ask for its chunks in order.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Class {
-    /// What its figures are reported under, in a mix.
+pub struct TrafficClass {
+    /// The name under which the class's results are reported, if there are several classes.
     pub name: String,
-    /// Which contents are chosen.
+    /// How viewers choose contents.
     pub popularity: Popularity,
-    /// Viewers a second, over all clients.
+    /// New viewers per second, over all clients.
     pub rate: f64,
-    /// Who the viewers are; if empty, all clients alike.
-    pub audience: Vec<Member>,
+    /// The clients at which viewers arrive. If it is empty, all clients have equal shares.
+    pub audience: Vec<AudienceMember>,
     /// The sizes of whole contents.
-    pub sizes: Sizes,
-    /// The chunks of equal size in a content.
+    pub sizes: SizeRange,
+    /// The number of chunks in a content, which are of equal size.
     pub chunks: u32,
-    /// The chance that a viewer goes on to the next chunk.
+    /// The probability that a viewer goes on to the next chunk.
     pub retention: f64,
     /// Seconds between a viewer's requests.
     pub chunk_interval: f64,
 }
 
-impl Class {
-    /// One viewer a second, for whole contents.
-    pub fn new(popularity: Popularity, sizes: Sizes) -> Self {
-        let (name, audience) = (String::new(), Vec::new());
+impl TrafficClass {
+    /// A class with one viewer per second, and one chunk per content.
+    pub fn new(popularity: Popularity, sizes: SizeRange) -> Self {
         Self {
-            name,
+            name: String::new(),
             popularity,
             rate: 1.0,
-            audience,
+            audience: Vec::new(),
             sizes,
             chunks: 1,
             retention: 1.0,
@@ -112,7 +113,7 @@ impl Class {
         }
     }
 
-    /// How many items there are at one time.
+    /// How many items, that is chunks, exist at one time.
     pub(super) fn items(&self) -> u64 {
         let (Popularity::Ranked(zipf, _)
         | Popularity::ShotNoise(zipf, _)
@@ -120,6 +121,7 @@ impl Class {
         zipf.contents * u64::from(self.chunks)
     }
 
+    /// The mean size of a chunk, in bytes.
     pub(super) fn mean_size(&self) -> f64 {
         self.sizes
             .min
@@ -127,7 +129,8 @@ impl Class {
             .div_ceil(self.chunks.into()) as f64
     }
 
-    /// The mean number of requests a second.
+    /// The mean number of requests per second:
+    /// `rate × (1 + retention + … + retention^(chunks − 1))`.
     pub(crate) fn request_rate(&self) -> f64 {
         let chunks = f64::from(self.chunks);
         if self.retention == 1.0 {

@@ -2,89 +2,40 @@
 
 mod arrivals;
 mod class;
-mod feed;
-mod interests;
-mod replay;
+mod origins;
+mod request;
+mod restricted;
 mod sampler;
+mod stream;
 mod synthetic;
+mod trace;
+mod zipf;
 
-use crate::network::{Network, Role};
-pub use class::{CLASS_KEYS, Class, Drift, Interests, Member, Popularity, Sizes};
-pub use feed::Feed;
-use hopcache_core::scheme::Packet;
-use hopcache_core::{Item, Key, NodeId, mix, scale};
+pub use class::{
+    AudienceMember, CLASS_KEYS, ContentsPerClient, Drift, Popularity, SizeRange, TrafficClass,
+};
+pub(crate) use request::BATCH_SIZE;
+pub use request::{DEFAULT_SIZE, Request};
+pub use stream::{RequestStream, Span};
+pub use trace::{Catalogue, TraceWorkload};
+pub use zipf::Zipf;
+
+use crate::topology::Network;
 use hopcache_diagnostics::Result;
-pub use replay::{Catalogue, Replay};
-pub use sampler::Zipf;
+use request::RequestSource;
 
-/// The size of an item when nothing gives one.
-pub const DEFAULT_SIZE: u64 = 1024;
-
-/// How many requests a source makes at a time: few enough to stay in the processor's first cache.
-pub(crate) const BATCH: usize = 256;
-
-/// A client's request for one item.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Request {
-    /// Seconds.
-    pub time: f64,
-    /// What is asked for. The chunks of a content have consecutive names.
-    pub item: Item,
-    /// Who asks.
-    pub client: NodeId,
-    /// Which chunk of its content the item is, from 0.
-    pub chunk: u32,
-    /// Which class of the workload it belongs to.
-    pub class: u32,
-}
-
-impl Request {
-    #[inline(always)]
-    pub(crate) fn bytes(&self) -> f64 {
-        // Sizes are far below 2^63, and a signed number converts in one instruction.
-        self.item.size as i64 as f64
-    }
-
-    /// The packet that leaves the client.
-    #[inline(always)]
-    pub(crate) fn packet<T: Default>(&self) -> Packet<T> {
-        Packet::new(
-            self.item,
-            self.item.key - u64::from(self.chunk),
-            self.chunk,
-            self.client,
-        )
-    }
-}
-
-/// A description of requests.
+/// A description of the requests, from which a seed gives an actual stream.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Workload {
     /// One class or more, drawn at random.
-    Synthetic(Vec<Class>),
+    Synthetic(Vec<TrafficClass>),
     /// Read from a file.
-    Trace(Replay),
-}
-
-/// Requests in order of time.
-pub(crate) trait Source {
-    /// Adds the next few requests to an empty batch; none only at the end.
-    fn fill(&mut self, batch: &mut Vec<Request>) -> Result<()>;
-
-    /// The item with this name, as far as that is known before it is requested.
-    /// `None` if it never can be.
-    fn item(&self, key: Key) -> Option<Item>;
-
-    /// See [`Feed::interests_of`].
-    fn interests_of(&self, _class: u32, _client: NodeId) -> Option<Vec<(u64, f64)>> {
-        None
-    }
+    Trace(TraceWorkload),
 }
 
 impl Workload {
-    /// The names of the classes that its requests fall into.
+    /// The names of the traffic classes. A trace has one class, with an empty name.
     pub fn classes(&self) -> Vec<&str> {
         match self {
             Self::Synthetic(classes) => classes.iter().map(|class| class.name.as_str()).collect(),
@@ -92,68 +43,48 @@ impl Workload {
         }
     }
 
+    /// The traffic classes of a synthetic workload; none for a trace.
+    pub fn synthetic_classes(&self) -> &[TrafficClass] {
+        match self {
+            Self::Synthetic(classes) => classes,
+            Self::Trace(_) => &[],
+        }
+    }
+
     /// The requests that `seed` gives on `network`.
-    fn open<'a>(&'a self, network: &'a Network, seed: u64) -> Result<Box<dyn Source + 'a>> {
+    fn open<'a>(&'a self, network: &'a Network, seed: u64) -> Result<Box<dyn RequestSource + 'a>> {
         Ok(match self {
             Self::Synthetic(classes) => synthetic::open(classes, network, seed),
-            Self::Trace(replay) => Box::new(replay::Player::new(replay, network, seed)?),
+            Self::Trace(trace) => Box::new(trace::TraceSource::new(trace, network, seed)?),
         })
     }
 
-    fn sum(&self, of: impl Fn(&Class) -> f64) -> Option<f64> {
+    /// The sum of a quantity over the traffic classes, or `None` for a trace.
+    fn sum_over_classes(&self, quantity: impl Fn(&TrafficClass) -> f64) -> Option<f64> {
         match self {
-            Self::Synthetic(classes) => Some(classes.iter().map(of).sum()),
+            Self::Synthetic(classes) => Some(classes.iter().map(quantity).sum()),
             Self::Trace(_) => None,
         }
     }
 
-    /// The mean number of requests a second, unless it is a trace.
+    /// The mean number of requests per second, or `None` for a trace.
     pub fn request_rate(&self) -> Option<f64> {
-        self.sum(Class::request_rate)
+        self.sum_over_classes(TrafficClass::request_rate)
     }
 
-    /// How many items there are at one time, unless it is a trace.
+    /// How many items exist at one time, or `None` for a trace.
     pub fn items(&self) -> Option<f64> {
-        self.sum(|class| class.items() as f64)
+        self.sum_over_classes(|class| class.items() as f64)
     }
 
-    /// The mean size of a requested item.
+    /// The mean size of a requested item, in bytes.
     pub fn mean_size(&self) -> Result<u64> {
-        if let Self::Trace(replay) = self {
-            return replay.mean_size();
+        if let Self::Trace(trace) = self {
+            return trace.mean_size();
         }
-        let bytes = self.sum(|class| class.request_rate() * class.mean_size());
+        let bytes = self.sum_over_classes(|class| class.request_rate() * class.mean_size());
         Ok(bytes
             .zip(self.request_rate())
             .map_or(DEFAULT_SIZE, |(bytes, rate)| (bytes / rate).round() as u64))
-    }
-}
-
-/// Spreads contents over the origins at random, by their names and the seed alone.
-struct Origins {
-    nodes: Vec<NodeId>,
-    salt: u64,
-}
-
-impl Origins {
-    fn new(network: &Network, seed: u64) -> Self {
-        Self {
-            nodes: network.with_role(Role::Origin),
-            salt: mix(seed, u64::MAX - 1),
-        }
-    }
-
-    #[inline(always)]
-    fn of(&self, content: Key) -> NodeId {
-        self.nodes[spread(self.salt, content, self.nodes.len() as u64) as usize]
-    }
-}
-
-/// A number below `bound` that depends only on `salt` and `key`.
-#[inline]
-fn spread(salt: u64, key: Key, bound: u64) -> u64 {
-    match bound {
-        1 => 0,
-        _ => scale(mix(salt, key), bound),
     }
 }

@@ -1,29 +1,40 @@
-//! Draws from distributions in constant time.
+//! Samplers for the exponential distribution and for any discrete distribution, in constant time.
 //!
 //! The samplers are the project's own, and use `libm`, so that a seed gives the same requests on
 //! every machine and with every version of every dependency.
 
 use hopcache_core::Rng;
-use libm::{exp, expm1, log, log1p, pow};
+use libm::{exp, log};
 
-/// Up to this many ranks a table is kept. Beyond it, memory would follow the catalogue.
-const TABLE_LIMIT: u64 = 1 << 20;
+/// The number of layers in the ziggurat, so that one random byte picks a layer.
+const LAYERS: usize = 256;
 
-/// Marsaglia and Tsang's ziggurat (2000) for the exponential distribution with mean 1.
-pub(super) struct Exponential {
-    /// The widths of 256 layers of equal area under the density, from the base up.
-    widths: [f64; 257],
+/// Draws from the exponential distribution with mean 1, by the method of Marsaglia and Tsang, "The
+/// ziggurat method for generating random variables" (2000).
+///
+/// The density `exp(−x)` is covered by layers of equal area `A`, whose widths satisfy
+///
+/// ```text
+/// exp(−x[i + 1]) = exp(−x[i]) + A / x[i]
+/// ```
+///
+/// A draw takes a random point in a random layer, and accepts it if
+/// it lies under the density.
+pub(super) struct ExponentialSampler {
+    /// The width of each layer from the base up, and then 0.
+    widths: [f64; LAYERS + 1],
 }
 
-impl Exponential {
-    /// Where the base layer gives way to the tail.
+impl ExponentialSampler {
+    /// The `x` at which the base layer gives way to the tail.
     const TAIL: f64 = 7.697_117_470_131_05;
 
     pub fn new() -> Self {
         let area = (Self::TAIL + 1.0) * exp(-Self::TAIL);
-        let mut widths = [0.0; 257];
-        (widths[0], widths[1]) = (Self::TAIL + 1.0, Self::TAIL);
-        for layer in 2..256 {
+        let mut widths = [0.0; LAYERS + 1];
+        widths[0] = Self::TAIL + 1.0;
+        widths[1] = Self::TAIL;
+        for layer in 2..LAYERS {
             widths[layer] = -log(exp(-widths[layer - 1]) + area / widths[layer - 1]);
         }
         Self { widths }
@@ -34,44 +45,78 @@ impl Exponential {
         loop {
             let bits = rng.bits();
             let layer = bits as u8 as usize;
-            let (width, above) = (self.widths[layer], self.widths[layer + 1]);
+            let width = self.widths[layer];
+            let width_above = self.widths[layer + 1];
+            // The top 53 bits give a uniform number in [0, 1).
             let x = (bits >> 11) as f64 / (1u64 << 53) as f64 * width;
-            if x < above {
+            if x < width_above {
                 return x;
             }
+
+            // The point is in the tail, or in the part of its layer that the density cuts through.
             std::hint::cold_path();
             let unit = rng.unit();
             if layer == 0 {
                 return Self::TAIL - log(1.0 - unit);
             }
-            if exp(-width) + unit * (exp(-above) - exp(-width)) < exp(-x) {
+            if exp(-width) + unit * (exp(-width_above) - exp(-width)) < exp(-x) {
                 return x;
             }
         }
     }
 }
 
-/// Walker's alias table.
-#[derive(Debug)]
-pub(super) struct Alias {
-    /// For each index: below which 32-bit draw it is kept, and what is taken otherwise.
-    cells: Vec<(u32, u32)>,
+/// One of the equally likely cells of an [`AliasTable`].
+#[derive(Clone, Copy, Debug)]
+struct AliasCell {
+    /// The cell's own index is taken if a random 32-bit number is below this.
+    threshold: u32,
+    /// The index that is taken otherwise.
+    alias: u32,
 }
 
-impl Alias {
-    /// The weights are not negative, and not all zero.
+/// Draws an index with probability proportional to its weight.
+///
+/// The method is from Walker, "An efficient method for generating discrete random variables with
+/// general distributions" (1977), and the construction from Vose, "A linear algorithm for
+/// generating random numbers with a given distribution" (1991). With `n` cells, where cell `j`
+/// keeps its own index with probability `q[j]`:
+///
+/// ```text
+/// P(i) = (q[i] + Σ (1 − q[j]) over the cells j whose alias is i) / n
+/// ```
+#[derive(Debug)]
+pub(super) struct AliasTable {
+    cells: Vec<AliasCell>,
+}
+
+impl AliasTable {
+    /// The weights must not be negative, and must not all be zero.
     pub fn new(mut weights: Vec<f64>) -> Self {
         let scale = weights.len() as f64 / weights.iter().sum::<f64>();
-        weights.iter_mut().for_each(|weight| *weight *= scale);
+        for weight in &mut weights {
+            *weight *= scale;
+        }
+
+        // Each index with less than the mean weight has its cell topped up from one with more.
         let indices = 0..weights.len() as u32;
-        let mut cells: Vec<_> = indices.clone().map(|index| (0, index)).collect();
+        let mut cells: Vec<_> = indices
+            .clone()
+            .map(|index| AliasCell {
+                threshold: 0,
+                alias: index,
+            })
+            .collect();
         let (mut light, mut heavy): (Vec<_>, Vec<_>) =
             indices.partition(|&i| weights[i as usize] < 1.0);
-        while let (Some(short), Some(&tall)) = (light.pop(), heavy.last()) {
-            let share = weights[short as usize];
-            cells[short as usize] = ((share * 4_294_967_296.0) as u32, tall);
-            weights[tall as usize] -= 1.0 - share;
-            if weights[tall as usize] < 1.0 {
+        while let (Some(small), Some(&large)) = (light.pop(), heavy.last()) {
+            let share = weights[small as usize];
+            cells[small as usize] = AliasCell {
+                threshold: (share * (1u64 << 32) as f64) as u32,
+                alias: large,
+            };
+            weights[large as usize] -= 1.0 - share;
+            if weights[large as usize] < 1.0 {
                 light.extend(heavy.pop());
             }
         }
@@ -80,109 +125,12 @@ impl Alias {
 
     #[inline(always)]
     pub fn draw(&self, rng: &mut Rng) -> u32 {
-        let wide = u128::from(rng.bits()) * self.cells.len() as u128;
-        let index = (wide >> 64) as u32;
-        let (keep_below, other) = self.cells[index as usize];
-        std::hint::select_unpredictable(((wide >> 32) as u32) < keep_below, index, other)
-    }
-}
-
-/// Ranks from 1, where rank `k` has weight `(k + shift)^-alpha`.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Zipf {
-    /// How many ranks there are.
-    pub contents: u64,
-    /// The skew; 0 is uniform.
-    pub alpha: f64,
-    /// Mandelbrot's shift, which flattens the head.
-    pub shift: f64,
-}
-
-impl Zipf {
-    /// The position of a rank on a scale where the first has weight 1, so that nothing underflows.
-    fn scaled(&self, rank: f64) -> f64 {
-        (rank + self.shift) / (1.0 + self.shift)
-    }
-
-    /// The weight of a rank, where the first has 1.
-    pub fn weight(&self, rank: f64) -> f64 {
-        pow(self.scaled(rank), -self.alpha)
-    }
-
-    /// The integral of the weight from rank 1.
-    fn area(&self, rank: f64) -> f64 {
-        let (log, power) = (log(self.scaled(rank)), 1.0 - self.alpha);
-        (1.0 + self.shift)
-            * if power == 0.0 {
-                log
-            } else {
-                expm1(power * log) / power
-            }
-    }
-
-    fn rank_at(&self, area: f64) -> f64 {
-        let (area, power) = (area / (1.0 + self.shift), 1.0 - self.alpha);
-        let log = if power == 0.0 {
-            area
-        } else {
-            log1p((power * area).max(-1.0)) / power
-        };
-        exp(log) * (1.0 + self.shift) - self.shift
-    }
-}
-
-pub(super) enum ZipfSampler {
-    Table(Alias),
-    /// Hörmann and Derflinger's rejection-inversion (1996), which needs no table.
-    Inversion {
-        zipf: Zipf,
-        low: f64,
-        high: f64,
-        sure: f64,
-    },
-}
-
-impl ZipfSampler {
-    pub fn new(zipf: Zipf) -> Self {
-        if zipf.contents > TABLE_LIMIT {
-            return Self::inversion(zipf);
-        }
-        Self::Table(Alias::new(
-            (1..=zipf.contents)
-                .map(|rank| zipf.weight(rank as f64))
-                .collect(),
-        ))
-    }
-
-    fn inversion(zipf: Zipf) -> Self {
-        Self::Inversion {
-            zipf,
-            low: zipf.area(1.5) - 1.0,
-            high: zipf.area(zipf.contents as f64 + 0.5),
-            sure: 2.0 - zipf.rank_at(zipf.area(2.5) - zipf.weight(2.0)),
-        }
-    }
-
-    /// A rank, counted from 0.
-    #[inline(always)]
-    pub fn draw(&self, rng: &mut Rng) -> u64 {
-        match *self {
-            Self::Table(ref alias) => alias.draw(rng).into(),
-            Self::Inversion {
-                zipf,
-                low,
-                high,
-                sure,
-            } => loop {
-                let area = low + rng.unit() * (high - low);
-                let exact = zipf.rank_at(area);
-                let rank = ((exact + 0.5) as u64).clamp(1, zipf.contents);
-                let whole = rank as f64;
-                if whole - exact <= sure || area >= zipf.area(whole + 0.5) - zipf.weight(whole) {
-                    return rank - 1;
-                }
-            },
-        }
+        // One multiplication gives both the cell, in the high half, and a uniform fraction.
+        let product = u128::from(rng.bits()) * self.cells.len() as u128;
+        let index = (product >> 64) as u32;
+        let fraction = (product >> 32) as u32;
+        let AliasCell { threshold, alias } = self.cells[index as usize];
+        std::hint::select_unpredictable(fraction < threshold, index, alias)
     }
 }
 
@@ -191,67 +139,18 @@ mod tests {
     use super::*;
 
     #[test]
-    fn both_samplers_follow_the_law() {
-        const DRAWS: usize = 400_000;
-        for (alpha, shift) in [
-            (0.0, 0.0),
-            (0.6, 0.0),
-            (1.0, 0.0),
-            (1.0, 0.7),
-            (0.8, 20.0),
-            (2.0, 3.0),
-        ] {
-            let zipf = Zipf {
-                contents: 50,
-                alpha,
-                shift,
-            };
-            let weights: Vec<_> = (1..=50)
-                .map(|k| (f64::from(k) + shift).powf(-alpha))
-                .collect();
-            let scale = DRAWS as f64 / weights.iter().sum::<f64>();
-            for sampler in [ZipfSampler::new(zipf), ZipfSampler::inversion(zipf)] {
-                let (mut counts, mut rng) = ([0.0; 50], Rng::new(5));
-                (0..DRAWS).for_each(|_| counts[sampler.draw(&mut rng) as usize] += 1.0);
-                let term = |(count, weight): (&f64, &f64)| {
-                    (count - weight * scale).powi(2) / (weight * scale)
-                };
-                let chi_squared: f64 = counts.iter().zip(&weights).map(term).sum();
-                // With 49 degrees of freedom, chance exceeds 95 once in ten thousand.
-                assert!(chi_squared < 95.0, "{zipf:?}: {chi_squared}");
-            }
-        }
-    }
-
-    #[test]
     fn gaps_are_exponential() {
-        let (gaps, mut rng) = (Exponential::new(), Rng::new(4));
+        let gaps = ExponentialSampler::new();
+        let mut rng = Rng::new(4);
         let draws: Vec<_> = (0..2_000_000).map(|_| gaps.draw(&mut rng)).collect();
         for x in [0.01, 0.1, 0.5, 1.0, 2.0, 5.0, 8.0, 10.0] {
-            let (above, share) = (
-                draws.iter().filter(|&&draw| draw > x).count() as f64,
-                f64::exp(-x),
-            );
+            let above = draws.iter().filter(|&&draw| draw > x).count() as f64;
+            let share = f64::exp(-x);
             let deviation = (2e6 * share * (1.0 - share)).sqrt();
             assert!(
                 (above - 2e6 * share).abs() < 4.0 * deviation,
                 "{above} above {x}"
             );
         }
-    }
-
-    #[test]
-    fn a_billion_contents_need_no_table() {
-        let sampler = ZipfSampler::new(Zipf {
-            contents: 1_000_000_000,
-            alpha: 1.0,
-            shift: 0.0,
-        });
-        let mut rng = Rng::new(6);
-        let head = (0..200_000)
-            .filter(|_| sampler.draw(&mut rng) < 1_000_000)
-            .count();
-        // The harmonic numbers of a million and a billion are 14.393 and 21.300.
-        assert!((head as f64 / 200_000.0 - 14.393 / 21.300).abs() < 0.005);
     }
 }

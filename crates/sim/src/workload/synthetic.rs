@@ -1,67 +1,85 @@
-//! Turns classes of viewers into one stream of requests.
+//! Turns traffic classes into one stream of requests.
 
-use super::arrivals::{Arrivals, Ranked, ShotNoise};
-use super::interests::Restricted;
-use super::sampler::Alias;
-use super::{BATCH, CLASS_KEYS, Class, Member, Origins, Popularity, Request, Source, spread};
-use crate::network::{Network, Role};
+use super::arrivals::{Arrival, ArrivalProcess, RankedArrivals, ShotNoiseArrivals};
+use super::class::{AudienceMember, CLASS_KEYS, Popularity, TrafficClass};
+use super::origins::{OriginAssignment, hash_below};
+use super::request::{BATCH_SIZE, Request, RequestSource};
+use super::restricted::RestrictedArrivals;
+use super::sampler::AliasTable;
+use crate::topology::{Network, Role};
 use hopcache_core::{Item, Key, NodeId, Rng, mix};
 use hopcache_diagnostics::Result;
 use std::collections::VecDeque;
 
-pub(super) fn open<'a>(classes: &'a [Class], network: &Network, seed: u64) -> Box<dyn Source + 'a> {
-    let open_class = |(class, index): (&'a Class, u32)| -> Box<dyn Source + 'a> {
-        let mut rng = Rng::new(mix(seed, index.into()));
-        match class.popularity {
-            Popularity::Ranked(zipf, ref drift) => {
-                let regions = class
-                    .audience
-                    .iter()
-                    .map(|member| member.region + 1)
-                    .max()
-                    .unwrap_or(1);
-                let arrivals = Ranked::new(zipf, drift, class.rate, regions);
-                Box::new(Viewers::new(class, index, arrivals, rng, network, seed))
-            }
-            Popularity::ShotNoise(zipf, lifetime) => {
-                let arrivals = ShotNoise::new(zipf, lifetime, class.rate, &mut rng);
-                Box::new(Viewers::new(class, index, arrivals, rng, network, seed))
-            }
-            Popularity::Restricted(zipf, interests) => {
-                let arrivals = Restricted::new(zipf, interests, class.rate, rng.bits());
-                Box::new(Viewers::new(class, index, arrivals, rng, network, seed))
-            }
+/// The endless stream of requests that `seed` gives.
+pub(super) fn open<'a>(
+    classes: &'a [TrafficClass],
+    network: &Network,
+    seed: u64,
+) -> Box<dyn RequestSource + 'a> {
+    if let [class] = classes {
+        return open_class(class, 0, network, seed);
+    }
+    let classes = classes.iter().zip(0..).map(|(class, index)| BufferedClass {
+        source: open_class(class, index, network, seed),
+        upcoming: Vec::new(),
+    });
+    Box::new(MergedClasses(classes.collect()))
+}
+
+/// Each class has its own random numbers, so adding a class does not change the others' requests.
+fn open_class<'a>(
+    class: &'a TrafficClass,
+    index: u32,
+    network: &Network,
+    seed: u64,
+) -> Box<dyn RequestSource + 'a> {
+    let mut rng = Rng::new(mix(seed, index.into()));
+    match class.popularity {
+        Popularity::Ranked(zipf, ref drift) => {
+            let regions = class
+                .audience
+                .iter()
+                .map(|member| member.region + 1)
+                .max()
+                .unwrap_or(1);
+            let arrivals = RankedArrivals::new(zipf, drift, class.rate, regions);
+            Box::new(ClassSource::new(class, index, arrivals, rng, network, seed))
         }
-    };
-    match classes {
-        [class] => open_class((class, 0)),
-        _ => Box::new(Mix(classes
-            .iter()
-            .zip(0..)
-            .map(|class| (open_class(class), Vec::new()))
-            .collect())),
+        Popularity::ShotNoise(zipf, lifetime) => {
+            let arrivals = ShotNoiseArrivals::new(zipf, lifetime, class.rate, &mut rng);
+            Box::new(ClassSource::new(class, index, arrivals, rng, network, seed))
+        }
+        Popularity::Restricted(zipf, per_client) => {
+            let arrivals = RestrictedArrivals::new(zipf, per_client, class.rate, rng.bits());
+            Box::new(ClassSource::new(class, index, arrivals, rng, network, seed))
+        }
     }
 }
 
-struct Viewers<'a, A> {
-    class: &'a Class,
+/// The requests of one traffic class, whose viewers arrive by the process `A`.
+struct ClassSource<'a, A> {
+    class: &'a TrafficClass,
+    /// The class's position in the workload.
     index: u32,
     arrivals: A,
-    audience: Vec<Member>,
-    /// `None` if all members weigh the same.
-    weights: Option<Alias>,
-    origins: Origins,
+    audience: Vec<AudienceMember>,
+    /// Chooses a member of the audience; `None` if all members weigh the same.
+    weights: Option<AliasTable>,
+    origins: OriginAssignment,
+    /// A content's size depends only on this salt and the content's key.
     size_salt: u64,
     rng: Rng,
     /// The first request of the next viewer, once it has been drawn.
-    waiting: Option<Request>,
-    /// The next request of each viewer who is still watching. One interval keeps them in order.
+    newcomer: Option<Request>,
+    /// The next request of each viewer who is still watching. All viewers have the same interval
+    /// between chunks, so the queue stays in order of time.
     watching: VecDeque<Request>,
 }
 
-impl<'a, A: Arrivals> Viewers<'a, A> {
+impl<'a, A: ArrivalProcess> ClassSource<'a, A> {
     fn new(
-        class: &'a Class,
+        class: &'a TrafficClass,
         index: u32,
         arrivals: A,
         rng: Rng,
@@ -71,7 +89,7 @@ impl<'a, A: Arrivals> Viewers<'a, A> {
         let mut audience = class.audience.clone();
         if audience.is_empty() {
             let clients = network.with_role(Role::Client).into_iter();
-            audience.extend(clients.map(|client| Member {
+            audience.extend(clients.map(|client| AudienceMember {
                 client,
                 weight: 1.0,
                 region: 0,
@@ -85,40 +103,38 @@ impl<'a, A: Arrivals> Viewers<'a, A> {
             index,
             arrivals,
             weights: is_uneven
-                .then(|| Alias::new(audience.iter().map(|member| member.weight).collect())),
+                .then(|| AliasTable::new(audience.iter().map(|member| member.weight).collect())),
             audience,
-            origins: Origins::new(network, seed),
+            origins: OriginAssignment::new(network, seed),
             size_salt: mix(seed, u64::MAX - 2),
             rng,
-            waiting: None,
+            newcomer: None,
             watching: VecDeque::new(),
         }
     }
 
-    /// The first chunk of the content with this name.
+    /// The first chunk of a content, given that chunk's key.
     #[inline(always)]
     fn first_chunk(&self, key: Key) -> Item {
-        let Class { sizes, chunks, .. } = *self.class;
-        let size = sizes.min + spread(self.size_salt, key, sizes.max - sizes.min + 1);
-        Item::new(
-            key,
-            if chunks > 1 {
-                size.div_ceil(chunks.into())
-            } else {
-                size
-            },
-            self.origins.of(key),
-        )
+        let TrafficClass { sizes, chunks, .. } = *self.class;
+        let size = sizes.min + hash_below(self.size_salt, key, sizes.max - sizes.min + 1);
+        let chunk_size = if chunks > 1 {
+            size.div_ceil(chunks.into())
+        } else {
+            size
+        };
+        Item::new(key, chunk_size, self.origins.origin_of(key))
     }
 
+    /// Draws a new viewer, and returns that viewer's first request.
     #[inline(always)]
-    fn arrive(&mut self) -> Request {
+    fn next_viewer(&mut self) -> Request {
         let member = match &self.weights {
             None => self.rng.below(self.audience.len() as u64) as usize,
             Some(weights) => weights.draw(&mut self.rng) as usize,
         };
         let member = self.audience[member];
-        let (time, content) = self.arrivals.next(&mut self.rng, member);
+        let Arrival { time, content } = self.arrivals.next(&mut self.rng, member);
         let key = u64::from(self.index) * CLASS_KEYS + 1 + content * u64::from(self.class.chunks);
         Request {
             time,
@@ -129,17 +145,21 @@ impl<'a, A: Arrivals> Viewers<'a, A> {
         }
     }
 
-    /// Draws what [`arrive`](Self::arrive) would, in half the time, if the class is of the plainest kind.
+    /// Fast path: fills a batch with the requests that [`next_viewer`](Self::next_viewer) would
+    /// draw, in half the time. Returns false, and draws nothing, unless popularity is steady and
+    /// all clients weigh the same.
     #[inline(never)]
-    fn fill_steadily(&mut self, batch: &mut Vec<Request>) -> bool {
+    fn fill_steady(&mut self, batch: &mut Vec<Request>) -> bool {
         let first = self.first_chunk(u64::from(self.index) * CLASS_KEYS + 1);
         let (Some(mut arrivals), None) = (self.arrivals.steady(), &self.weights) else {
             return false;
         };
-        let (mut rng, audience, class) = (self.rng.clone(), self.audience.as_slice(), self.index);
-        batch.extend((0..BATCH).map(|_| {
+        let mut rng = self.rng.clone();
+        let audience = self.audience.as_slice();
+        let class = self.index;
+        batch.extend((0..BATCH_SIZE).map(|_| {
             let client = audience[rng.below(audience.len() as u64) as usize].client;
-            let (time, content) = arrivals.next(&mut rng);
+            let Arrival { time, content } = arrivals.next(&mut rng);
             Request {
                 time,
                 item: Item::new(first.key + content, first.size, first.origin),
@@ -149,21 +169,30 @@ impl<'a, A: Arrivals> Viewers<'a, A> {
             }
         }));
         self.rng = rng;
+
+        // The loop above gave every item the size and the origin of the first.
         if self.origins.nodes.len() > 1 || self.class.sizes.min != self.class.sizes.max {
-            batch
-                .iter_mut()
-                .for_each(|request| request.item = self.first_chunk(request.item.key));
+            for request in batch {
+                request.item = self.first_chunk(request.item.key);
+            }
         }
         true
     }
 
+    /// The next request of a class with several chunks per content. It comes from a new viewer or
+    /// from one who is watching, whichever is earlier.
     fn next_chunk(&mut self) -> Request {
-        let newcomer = self.waiting.take().unwrap_or_else(|| self.arrive());
-        let due = self
+        let newcomer = self.newcomer.take().unwrap_or_else(|| self.next_viewer());
+        let request = match self
             .watching
-            .pop_front_if(|request| request.time <= newcomer.time);
-        self.waiting = due.and(Some(newcomer));
-        let request = due.unwrap_or(newcomer);
+            .pop_front_if(|request| request.time <= newcomer.time)
+        {
+            Some(earlier) => {
+                self.newcomer = Some(newcomer);
+                earlier
+            }
+            None => newcomer,
+        };
         if request.chunk + 1 < self.class.chunks && self.rng.chance(self.class.retention) {
             let mut next = request;
             next.time += self.class.chunk_interval;
@@ -175,62 +204,82 @@ impl<'a, A: Arrivals> Viewers<'a, A> {
     }
 }
 
-impl<A: Arrivals> Source for Viewers<'_, A> {
+impl<A: ArrivalProcess> RequestSource for ClassSource<'_, A> {
     fn fill(&mut self, batch: &mut Vec<Request>) -> Result<()> {
         if self.class.chunks > 1 {
-            batch.extend((0..BATCH).map(|_| self.next_chunk()));
-        } else if !self.fill_steadily(batch) {
-            batch.extend((0..BATCH).map(|_| self.arrive()));
+            batch.extend((0..BATCH_SIZE).map(|_| self.next_chunk()));
+        } else if !self.fill_steady(batch) {
+            batch.extend((0..BATCH_SIZE).map(|_| self.next_viewer()));
         }
         Ok(())
     }
 
     fn item(&self, key: Key) -> Option<Item> {
-        let is_endless = matches!(self.class.popularity, Popularity::ShotNoise(..));
+        let items = match self.class.popularity {
+            // New contents are born for ever.
+            Popularity::ShotNoise(..) => CLASS_KEYS,
+            Popularity::Ranked(..) | Popularity::Restricted(..) => self.class.items(),
+        };
         let offset = key.checked_sub(1 + u64::from(self.index) * CLASS_KEYS)?;
         let mut item = self.first_chunk(key - offset % u64::from(self.class.chunks));
         item.key = key;
-        (offset
-            < if is_endless {
-                CLASS_KEYS
-            } else {
-                self.class.items()
-            })
-        .then_some(item)
+        (offset < items).then_some(item)
     }
 
-    fn interests_of(&self, class: u32, client: NodeId) -> Option<Vec<(u64, f64)>> {
-        (class == self.index).then(|| self.arrivals.interests_of(client))?
+    fn contents_of_client(&self, class: u32, client: NodeId) -> Option<Vec<(u64, f64)>> {
+        if class != self.index {
+            return None;
+        }
+        self.arrivals.contents_of_client(client)
     }
 }
 
-/// Several classes merged by time, each with its requests still to come, last first.
-struct Mix<'a>(Vec<(Box<dyn Source + 'a>, Vec<Request>)>);
+/// One class of several, with the requests that it has drawn ahead.
+struct BufferedClass<'a> {
+    source: Box<dyn RequestSource + 'a>,
+    /// The earliest request is last.
+    upcoming: Vec<Request>,
+}
 
-impl Source for Mix<'_> {
+impl BufferedClass<'_> {
+    fn next_time(&self) -> f64 {
+        self.upcoming
+            .last()
+            .map_or(f64::INFINITY, |request| request.time)
+    }
+}
+
+/// Several classes merged in order of time. At a tie the class that is listed first goes first.
+struct MergedClasses<'a>(Vec<BufferedClass<'a>>);
+
+impl RequestSource for MergedClasses<'_> {
     fn fill(&mut self, batch: &mut Vec<Request>) -> Result<()> {
-        for _ in 0..BATCH {
-            for (source, coming) in self.0.iter_mut().filter(|class| class.1.is_empty()) {
-                source.fill(coming)?;
-                coming.reverse();
+        for _ in 0..BATCH_SIZE {
+            for class in &mut self.0 {
+                if class.upcoming.is_empty() {
+                    class.source.fill(&mut class.upcoming)?;
+                    class.upcoming.reverse();
+                }
             }
-            let time =
-                |coming: &Vec<Request>| coming.last().map_or(f64::INFINITY, |request| request.time);
-            let first = self
+            let earliest = self
                 .0
                 .iter_mut()
-                .map(|class| &mut class.1)
-                .min_by(|a, b| time(a).total_cmp(&time(b)));
-            batch.extend(first.and_then(Vec::pop));
+                .min_by(|a, b| a.next_time().total_cmp(&b.next_time()));
+            if let Some(request) = earliest.and_then(|class| class.upcoming.pop()) {
+                batch.push(request);
+            }
         }
         Ok(())
     }
 
     fn item(&self, key: Key) -> Option<Item> {
-        self.0.iter().find_map(|class| class.0.item(key))
+        self.0.iter().find_map(|class| class.source.item(key))
     }
 
-    fn interests_of(&self, class: u32, client: NodeId) -> Option<Vec<(u64, f64)>> {
-        self.0.get(class as usize)?.0.interests_of(class, client)
+    fn contents_of_client(&self, class: u32, client: NodeId) -> Option<Vec<(u64, f64)>> {
+        self.0
+            .get(class as usize)?
+            .source
+            .contents_of_client(class, client)
     }
 }

@@ -1,4 +1,5 @@
-//! Small stories: draw a network, make requests, and see where the copies end up.
+//! Tests of the schemes on small networks. Each test draws a network, makes a few requests, and
+//! checks who served them and where the copies ended up.
 
 mod baselines;
 mod gain;

@@ -1,28 +1,34 @@
-//! A network and a list of requests, told in a few words.
+//! The test fixture: a small network and a growing list of requests, with assertions on the result.
 
 use hopcache_core::param::{Params, Value};
 use hopcache_core::{Capacity, NodeId};
 use hopcache_formats::trace::Spec;
-use hopcache_sim::network::{Link, Network, Node, Role};
-use hopcache_sim::workload::{Class, Replay, Sizes, Workload, Zipf};
-use hopcache_sim::{Cache, Job, Outcome, Scenario, SchemeEntry, Span};
+use hopcache_sim::topology::{Link, Network, Node, Role};
+use hopcache_sim::workload::{SizeRange, TraceWorkload, TrafficClass, Workload, Zipf};
+use hopcache_sim::{Cache, Job, RunCounts, Scenario, SchemeEntry, Span};
 use std::sync::Arc;
 
+/// A scheme on a small network. Each new request replays all earlier ones as the warm-up, so the
+/// counts are those of the last request alone.
 pub struct Story {
     scheme: SchemeEntry,
     params: Params,
     network: Arc<Network>,
     caches: Vec<Cache>,
+    /// The requests so far, as CSV.
     trace: String,
     requests: u64,
+    /// The time of the next request, in seconds.
     time: f64,
     pub seed: u64,
-    outcome: Outcome,
+    /// The counts of the latest run.
+    counts: RunCounts,
 }
 
 impl Story {
-    /// `paths` is like `"u-A-B-o v-B"`. Capitals are routers with `slots` each, `o` is the origin,
-    /// and other names are clients. Links take 1 ms.
+    /// `paths` is like `"u-A-B-o v-B"`. Names with a capital letter are routers, each with a cache
+    /// of `slots` items. `o` is the origin, and other names are clients. Every link has a delay of
+    /// 1 ms.
     pub fn new(scheme: &str, paths: &str, slots: u64) -> Self {
         let mut names: Vec<_> = paths.split([' ', '-']).collect();
         names.sort_unstable();
@@ -43,6 +49,7 @@ impl Story {
             .iter()
             .map(|name| Node::new(*name, role(name)))
             .collect();
+
         let scheme = SchemeEntry::all()
             .into_iter()
             .find(|entry| entry.info.name == scheme)
@@ -56,10 +63,10 @@ impl Story {
             requests: 0,
             time: 0.0,
             seed: 1,
-            outcome: Outcome::default(),
+            counts: RunCounts::default(),
         };
         for name in names.iter().filter(|name| role(name) == Role::Router) {
-            story = story.sized(name, Capacity::Items(slots));
+            story = story.with_capacity(name, Capacity::Items(slots));
         }
         story
     }
@@ -72,60 +79,59 @@ impl Story {
             .unwrap()
     }
 
-    pub fn sized(mut self, router: &str, capacity: Capacity) -> Self {
+    /// Sets one router's capacity.
+    pub fn with_capacity(mut self, router: &str, capacity: Capacity) -> Self {
         let index = self.index(router);
         self.caches[index].capacity = capacity;
         self
     }
 
-    pub fn with(mut self, param: &str, value: Value) -> Self {
+    /// Sets one of the scheme's parameters.
+    pub fn with_param(mut self, param: &str, value: Value) -> Self {
         self.params.set(param, value);
         self
     }
 
-    /// Later requests come at this time. The clock starts at 0, and moves only so.
+    /// Makes later requests come at this time. The clock starts at 0, and nothing else moves it.
     pub fn at(&mut self, time: f64) -> &mut Self {
         self.time = time;
         self
     }
 
-    /// A client asks for these contents in turn. Content `n` has `n` bytes.
-    pub fn ask(&mut self, client: &str, contents: &[u64]) -> &mut Self {
+    /// A client requests these contents in turn. Content `n` has `n` bytes.
+    pub fn request(&mut self, client: &str, contents: &[u64]) -> &mut Self {
         for content in contents {
             self.trace += &format!("{},{client},{content},{content}\n", self.time);
             self.requests += 1;
         }
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, &self.trace).unwrap();
-        let replay = Replay {
+        let trace = TraceWorkload {
             spec: Spec::new(file.path().into()),
             catalogue: None,
-            deal_clients: None,
+            round_robin_clients: None,
             size: None,
             spool: None,
         };
-        self.run(Workload::Trace(replay), self.requests - 1, 1)
+        self.run(Workload::Trace(trace), self.requests - 1, 1)
     }
 
-    /// Starts afresh, and has the only content of seven chunks downloaded so many times.
+    /// Starts with empty caches, and downloads a single content of seven chunks this many times.
     pub fn download(&mut self, times: u64) -> &mut Self {
-        let mut class = Class::new(
-            Zipf {
-                contents: 1,
-                alpha: 1.0,
-                shift: 0.0,
-            }
-            .into(),
-            Sizes { min: 7, max: 7 },
-        );
+        let one_content = Zipf {
+            contents: 1,
+            alpha: 1.0,
+            shift: 0.0,
+        };
+        let mut class = TrafficClass::new(one_content.into(), SizeRange { min: 7, max: 7 });
         class.chunks = 7;
         self.run(Workload::Synthetic(vec![class]), 0, 7 * times)
     }
 
     fn run(&mut self, workload: Workload, warmup: u64, measured: u64) -> &mut Self {
         let mut scenario = Scenario::new(self.network.clone(), self.caches.clone(), workload);
-        (scenario.warmup, scenario.measured) =
-            (Some(Span::Requests(warmup)), Some(Span::Requests(measured)));
+        scenario.warmup = Some(Span::Requests(warmup));
+        scenario.measured = Some(Span::Requests(measured));
         let job = Job {
             scenario: &scenario,
             params: &self.params,
@@ -134,17 +140,17 @@ impl Story {
             is_warmup_only: false,
             progress: &|_| Ok(()),
         };
-        self.outcome = self.scheme.run(&job).unwrap();
+        self.counts = self.scheme.run(&job).unwrap();
         self
     }
 
-    /// The caches that are not empty, like `"A:1,2 B:3"`.
-    pub fn held(&self) -> String {
+    /// The contents of the caches that are not empty, like `"A:1,2 B:3"`.
+    pub fn cache_contents(&self) -> String {
         let caches = self
             .network
             .nodes()
             .iter()
-            .zip(&self.outcome.caches)
+            .zip(&self.counts.caches)
             .filter(|(_, cache)| !cache.items.is_empty());
         let held: Vec<_> = caches
             .map(|(node, cache)| {
@@ -159,36 +165,32 @@ impl Story {
         held.join(" ")
     }
 
+    /// Asserts the contents of the caches, in the form of [`cache_contents`](Self::cache_contents).
     #[track_caller]
     pub fn holds(&mut self, expected: &str) -> &mut Self {
-        assert_eq!(self.held(), expected);
+        assert_eq!(self.cache_contents(), expected);
         self
     }
 
-    /// Who answered the last request, and its round trip.
+    /// Asserts which node answered the last request, and the round-trip time.
     #[track_caller]
     pub fn served_by(&mut self, node: &str, latency_ms: f64) -> &mut Self {
-        let server = self
-            .outcome
-            .hits
-            .iter()
-            .position(|&hits| hits == 1)
-            .unwrap();
+        let server = self.counts.hits.iter().position(|&hits| hits == 1).unwrap();
         assert_eq!(
             (
                 self.network.nodes()[server].name.as_str(),
-                self.outcome.service[0].latency_ms
+                self.counts.service[0].latency_ms
             ),
             (node, latency_ms)
         );
         self
     }
 
-    /// The links that control messages crossed because of the last request.
+    /// Asserts how many links control messages crossed because of the last request.
     #[track_caller]
-    pub fn control(&mut self, expected: u64) -> &mut Self {
+    pub fn control_hops(&mut self, expected: u64) -> &mut Self {
         assert_eq!(
-            self.outcome
+            self.counts
                 .traffic
                 .iter()
                 .map(|link| link.control_messages)
@@ -198,7 +200,7 @@ impl Story {
         self
     }
 
-    /// What the last request added to one of the scheme's counters.
+    /// Asserts what the last request added to one of the scheme's counters.
     #[track_caller]
     pub fn counted(&mut self, counter: &str, expected: u64) -> &mut Self {
         let index = self
@@ -207,7 +209,7 @@ impl Story {
             .iter()
             .position(|name| *name == counter)
             .unwrap();
-        assert_eq!(self.outcome.counters[index], expected, "{counter}");
+        assert_eq!(self.counts.counters[index], expected, "{counter}");
         self
     }
 }

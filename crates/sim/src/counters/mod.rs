@@ -1,0 +1,151 @@
+//! What a run counts after its warm-up. These are raw counts, from which other crates compute
+//! ratios and means.
+
+mod latencies;
+mod links;
+mod service;
+mod timeline;
+
+pub use latencies::LatencyHistogram;
+pub use links::{HEADER_BYTES, LinkStats, Traffic};
+pub use service::ServiceCounts;
+pub(crate) use service::{HopCounts, RoundTrip, ServedBy};
+pub(crate) use timeline::TimelineRecorder;
+pub use timeline::{Snapshot, Timeline};
+
+use hopcache_core::Item;
+use hopcache_core::driver::Activity;
+
+/// What only the packet engine counts.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct PacketStats {
+    /// Delayed hits, for each node.
+    pub delayed_hits: Vec<u64>,
+    /// Two entries for each link, in the order of [`RunCounts::traffic`].
+    pub links: Vec<LinkStats>,
+    /// Interests that a client sent again after a timeout.
+    pub retransmissions: u64,
+    /// How many requests of a trace have the same time as the one before. Pairs that straddle two
+    /// batches are missed, so the count is a little low.
+    pub simultaneous: u64,
+    /// PIT entries that expired before their Data came.
+    pub pit_expirations: u64,
+}
+
+/// What a cache did, and what it holds at the end.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct CacheSummary {
+    /// The cache's lookups, insertions and evictions.
+    pub activity: Activity,
+    /// The items held, in order of name.
+    pub items: Vec<Item>,
+}
+
+/// The limits that a run reached, warm-up included. Each can make the results misleading.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct LimitsReached {
+    /// Whether the scheme forgot names to keep to its `table_size`.
+    pub scheme_overflowed: bool,
+    /// Whether an eviction policy forgot names to keep within its own limit.
+    pub policy_overflowed: bool,
+    /// The scheme's period, if the last request came before the first period ended.
+    pub unreached_period: Option<f64>,
+    /// Whether an automatic warm-up reached its maximum length before the caches had settled.
+    pub warmup_was_truncated: bool,
+}
+
+/// The counts of one run.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct RunCounts {
+    /// Requests measured, for each class of the workload.
+    pub requests: Vec<u64>,
+    /// How those requests were served, for each class.
+    pub service: Vec<ServiceCounts>,
+    /// The length of the measured part.
+    pub seconds: f64,
+    /// When the last request was made, or the last packet arrived, by the workload's clock.
+    pub ended_at: f64,
+    /// For each node, the requests whose client received that node's Data.
+    pub hits: Vec<u64>,
+    /// For each node, the requests that it answered, whether or not the Data arrived. An origin's
+    /// count includes the schemes' own fetches.
+    pub answers: Vec<u64>,
+    /// The bytes of the items in the origins' answers.
+    pub origin_bytes: f64,
+    /// One entry for each node; empty where there is no cache.
+    pub caches: Vec<CacheSummary>,
+    /// Two entries for each link: the direction from its first end, then that from its second.
+    pub traffic: Vec<Traffic>,
+    /// The size of the tag that the scheme adds to each Interest and Data packet.
+    pub tag_bytes: u64,
+    /// The scheme's own counters.
+    pub counters: Vec<u64>,
+    /// The round-trip times of the served requests.
+    pub latencies: LatencyHistogram,
+    /// The counts over time, warm-up included.
+    pub timeline: Timeline,
+    /// `None` in the instant engine.
+    pub packet_stats: Option<PacketStats>,
+    /// The limits that the run reached.
+    pub limits: LimitsReached,
+}
+
+impl RunCounts {
+    pub(crate) fn new(classes: usize, nodes: usize, links: usize) -> Self {
+        Self {
+            requests: vec![0; classes],
+            service: vec![ServiceCounts::default(); classes],
+            hits: vec![0; nodes],
+            answers: vec![0; nodes],
+            traffic: vec![Traffic::default(); 2 * links],
+            ..Self::default()
+        }
+    }
+
+    /// How all classes together were served.
+    pub fn all_service(&self) -> ServiceCounts {
+        let mut all = ServiceCounts::default();
+        for class in &self.service {
+            all.add(class);
+        }
+        all
+    }
+
+    /// Counts an answer that leaves an origin.
+    #[inline(always)]
+    pub(crate) fn add_origin_answer(&mut self, item: Item) {
+        self.answers[item.origin.index()] += 1;
+
+        // A signed integer converts to a float in one instruction, and sizes are far below 2^63.
+        self.origin_bytes += item.size as i64 as f64;
+    }
+
+    /// Counts `times` equal round trips, which carried `bytes` in all.
+    #[inline(always)]
+    pub(crate) fn add_round_trips(
+        &mut self,
+        class: usize,
+        trip: &RoundTrip,
+        served_by: ServedBy,
+        times: u64,
+        bytes: f64,
+    ) {
+        let service = &mut self.service[class];
+        let (count, volume) = match served_by {
+            ServedBy::Cache => (&mut service.cache_hits, &mut service.cache_bytes),
+            ServedBy::Origin => (&mut service.origin_hits, &mut service.origin_bytes),
+            ServedBy::Delayed => (&mut service.delayed_hits, &mut service.delayed_bytes),
+        };
+        *count += times;
+        *volume += bytes;
+        service.request_hops += times * u64::from(trip.hops.up);
+        service.content_hops += times * u64::from(trip.hops.down);
+        service.latency_ms += times as f64 * trip.latency_ms;
+        service.stretch += times as f64 * trip.stretch;
+        self.latencies.add(trip.latency_ms, times);
+    }
+}

@@ -1,0 +1,111 @@
+//! How requests were served: by what, over how many links, and how fast.
+
+use hopcache_core::Item;
+
+/// How a set of requests was served. Bytes are floats, which are exact up to 9 PB.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct ServiceCounts {
+    /// Requests answered by a cache.
+    pub cache_hits: u64,
+    /// Requests answered by an origin.
+    pub origin_hits: u64,
+    /// Requests that waited at a router for the Data of another.
+    pub delayed_hits: u64,
+    /// Requests that were never answered.
+    pub unserved: u64,
+    /// The cache hits of retransmitted Interests on a copy that the request's own lost Data had
+    /// left.
+    pub retransmission_hits: u64,
+    /// Bytes of cache hits.
+    pub cache_bytes: f64,
+    /// Bytes of origin hits.
+    pub origin_bytes: f64,
+    /// Bytes of delayed hits.
+    pub delayed_bytes: f64,
+    /// Bytes of unserved requests.
+    pub unserved_bytes: f64,
+    /// Links from the clients to the nodes that answered, or to the routers where requests waited.
+    pub request_hops: u64,
+    /// Links that Data crossed on its way to the clients.
+    pub content_hops: u64,
+    /// Links that Data crossed on branches to other caches.
+    pub branch_hops: u64,
+    /// The sum of the round-trip times.
+    pub latency_ms: f64,
+    /// The sum of the path stretches. A request's stretch is the number of links in its round trip,
+    /// divided by the number in a round trip to the origin.
+    pub stretch: f64,
+}
+
+impl ServiceCounts {
+    /// Requests answered.
+    pub fn served(&self) -> u64 {
+        self.cache_hits + self.origin_hits + self.delayed_hits
+    }
+
+    /// Bytes asked for.
+    pub fn bytes(&self) -> f64 {
+        self.cache_bytes + self.origin_bytes + self.delayed_bytes + self.unserved_bytes
+    }
+
+    /// Counts a request that is never answered.
+    pub(crate) fn add_unserved(&mut self, item: Item) {
+        self.unserved += 1;
+        self.unserved_bytes += item.size as f64;
+    }
+
+    /// Adds another set of requests.
+    pub fn add(&mut self, other: &Self) {
+        self.cache_hits += other.cache_hits;
+        self.origin_hits += other.origin_hits;
+        self.delayed_hits += other.delayed_hits;
+        self.unserved += other.unserved;
+        self.unserved_bytes += other.unserved_bytes;
+        self.retransmission_hits += other.retransmission_hits;
+        self.delayed_bytes += other.delayed_bytes;
+        self.cache_bytes += other.cache_bytes;
+        self.origin_bytes += other.origin_bytes;
+        self.request_hops += other.request_hops;
+        self.content_hops += other.content_hops;
+        self.branch_hops += other.branch_hops;
+        self.latency_ms += other.latency_ms;
+        self.stretch += other.stretch;
+    }
+}
+
+/// What answered a request.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum ServedBy {
+    Cache,
+    Origin,
+    /// The Data of another request, for which this one waited in a PIT.
+    Delayed,
+}
+
+/// The number of links in each half of a round trip.
+#[derive(Clone, Copy)]
+pub(crate) struct HopCounts {
+    /// The links that the Interest crossed.
+    pub up: u32,
+    /// The links that the Data crossed on its way to the client.
+    pub down: u32,
+}
+
+impl HopCounts {
+    /// For Data that retraces its Interest's path.
+    pub const fn each_way(hops: u32) -> Self {
+        Self {
+            up: hops,
+            down: hops,
+        }
+    }
+}
+
+/// The path of one served request.
+pub(crate) struct RoundTrip {
+    pub hops: HopCounts,
+    pub latency_ms: f64,
+    /// See [`ServiceCounts::stretch`].
+    pub stretch: f64,
+}

@@ -1,0 +1,203 @@
+//! What a client does: it expresses an Interest, retransmits after a timeout, and in the end gives
+//! up.
+//!
+//! A client stands for many users, so each of its requests crosses its link and gets its own Data.
+//! Under NFD's aggregation a client has a PIT instead, as an ndnSIM node has.
+
+use super::PacketSimulator;
+use super::in_flight::{AggregationKey, InFlight, PacketKind, RequestId};
+use super::pending::PendingRequest;
+use super::pit::{InRecord, PitKey};
+use crate::counters::{HopCounts, RoundTrip, ServedBy};
+use crate::scenario::Aggregation;
+use crate::topology::Hop;
+use crate::workload::Request;
+use hopcache_core::NodeId;
+use hopcache_core::scheme::Scheme;
+
+impl<S: Scheme> PacketSimulator<'_, S> {
+    /// A client makes a request of the workload.
+    #[inline(always)]
+    pub(super) fn on_new_request(&mut self, request: &Request) {
+        self.state.counts.requests[request.class as usize] += 1;
+        let id = self
+            .pending
+            .insert(request, self.now, self.now + self.protocol.timeout);
+        if self.protocol.aggregation == Aggregation::Nfd {
+            std::hint::cold_path();
+            let key = (request.client, request.item.key);
+            self.pending
+                .by_client_and_item
+                .entry(key)
+                .or_default()
+                .push(id);
+        }
+        self.express_interest(request, id);
+    }
+
+    /// Sends an Interest for a pending request, for the first time or again.
+    #[inline(always)]
+    fn express_interest(&mut self, request: &Request, id: RequestId) {
+        let origin = request.item.origin;
+        let interest = InFlight {
+            kind: PacketKind::Interest,
+            packet: request.packet(),
+            at: request.client,
+            direction: 0,
+            request_id: id,
+            client: request.client,
+            aggregation_key: AggregationKey {
+                target: origin,
+                leg: 0,
+                exclusive: id.serial,
+            },
+            target: origin,
+            server: origin,
+            served_by: ServedBy::Origin,
+            hops_up: 0,
+            hops_down: 0,
+            direct_route: None,
+        };
+        let interest = match self.spare_packet.take() {
+            Some(mut spare) => {
+                *spare = interest;
+                spare
+            }
+            None => Box::new(interest),
+        };
+
+        let hop = self.state.view.routes_to(origin).next_hops[request.client.index()];
+        match self.protocol.aggregation {
+            Aggregation::Nfd => self.express_through_pit(interest, hop),
+            Aggregation::Strict | Aggregation::Off => self.on_outgoing_interest(interest, hop),
+        }
+    }
+
+    /// Passes an Interest through the client's own PIT. All of a client's requests come from one
+    /// face, so its PIT entries have one in-record.
+    #[inline(never)]
+    fn express_through_pit(&mut self, mut interest: Box<InFlight<S::Tag>>, hop: Hop) {
+        interest.aggregation_key.exclusive = 0;
+        let in_record = InRecord::new(&interest, self.now + self.protocol.lifetime);
+        self.on_content_store_miss(interest, in_record, hop);
+    }
+
+    /// The earliest timeout has come. Its client retransmits, or gives up if it has no retry left.
+    pub(super) fn on_timeout(&mut self) {
+        let Some(slot) = self.pending.requests.first_slot() else {
+            return;
+        };
+        let Some(pending) = self.pending.requests.get_mut(slot) else {
+            return;
+        };
+        let request = pending.request;
+        let id = RequestId {
+            serial: pending.serial,
+            slot,
+        };
+
+        if pending.retries == self.protocol.retries {
+            self.pending.abandon(id, &request);
+            if self.pending.is_measured(id) {
+                self.state.counts.service[request.class as usize].add_unserved(request.item);
+            }
+            return;
+        }
+
+        pending.retries += 1;
+        self.pending
+            .requests
+            .renew(slot, self.now + self.protocol.timeout);
+        if self.pending.is_measured(id) {
+            self.packet_stats.retransmissions += 1;
+        }
+        self.express_interest(&request, id);
+    }
+
+    /// Data reaches a client.
+    #[inline(always)]
+    pub(super) fn on_data_at_client(&mut self, data: &InFlight<S::Tag>) {
+        if self.protocol.aggregation == Aggregation::Nfd {
+            return self.satisfy_client_pit(data);
+        }
+        let hops = HopCounts {
+            up: data.hops_up,
+            down: data.hops_down,
+        };
+        self.complete_request(data.request_id, data.served_by, data.server, hops);
+    }
+
+    /// Serves all of a client's requests for an item with one Data packet. All but the oldest are
+    /// delayed hits at the client.
+    #[inline(never)]
+    fn satisfy_client_pit(&mut self, data: &InFlight<S::Tag>) {
+        if self.pit.remove(&PitKey::of(data)).is_none() {
+            return self.pending.record_lost_data(data);
+        }
+        let key = (data.at, data.packet.item.key);
+        let ids = self
+            .pending
+            .by_client_and_item
+            .remove(&key)
+            .unwrap_or_default();
+        let Some((&oldest, later)) = ids.split_first() else {
+            return;
+        };
+        let hops = HopCounts {
+            up: data.hops_up,
+            down: data.hops_down,
+        };
+        self.complete_request(oldest, data.served_by, data.server, hops);
+        for &id in later {
+            self.complete_request(id, ServedBy::Delayed, data.at, HopCounts::each_way(0));
+        }
+    }
+
+    /// Ends a request's wait, and counts it as served. It does nothing if an earlier Interest of
+    /// the request was answered, or the client has given up.
+    #[inline(always)]
+    fn complete_request(
+        &mut self,
+        id: RequestId,
+        served_by: ServedBy,
+        server: NodeId,
+        hops: HopCounts,
+    ) {
+        if self.pending.find(id).is_none() {
+            return;
+        }
+        let Some(PendingRequest {
+            request,
+            issued_at,
+            lost_data,
+            ..
+        }) = self.pending.requests.remove(id.slot)
+        else {
+            return;
+        };
+        if !self.pending.is_measured(id) {
+            return;
+        }
+
+        let intact_routes = self.state.view.network.routes_to(request.item.origin);
+        let origin_hops = intact_routes.hops[request.client.index()];
+        // Rounding to whole nanoseconds removes the clock's rounding error.
+        let latency_ns = ((self.now - issued_at) * 1e9 + 0.5) as i64;
+        let trip = RoundTrip {
+            hops,
+            latency_ms: latency_ns as f64 / 1e6,
+            stretch: f64::from(hops.up + hops.down) * (0.5 / f64::from(origin_hops)),
+        };
+
+        let counts = &mut self.state.counts;
+        let class = request.class as usize;
+        match served_by {
+            ServedBy::Delayed => self.packet_stats.delayed_hits[server.index()] += 1,
+            ServedBy::Cache | ServedBy::Origin => counts.hits[server.index()] += 1,
+        }
+        if lost_data.contains(hops.up) && served_by == ServedBy::Cache {
+            counts.service[class].retransmission_hits += 1;
+        }
+        counts.add_round_trips(class, &trip, served_by, 1, request.item.size as f64);
+    }
+}

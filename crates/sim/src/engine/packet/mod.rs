@@ -1,0 +1,244 @@
+//! The packet simulator: a discrete-event simulation in which Interests, Data and control packets
+//! take time to cross links, wait in queues, are aggregated in PITs, and can be lost.
+//!
+//! This file has the event loop. `consumer` has what clients do, and `pipelines` what routers do.
+//!
+//! The clock counts seconds from the start of the workload, so that the dates in a trace cost no
+//! precision. Events at the same time happen in this order: the shared timers, PIT expiries,
+//! clients' timeouts, packet arrivals in the order of sending, and new requests.
+
+mod consumer;
+mod control;
+mod direct_return;
+mod event_queue;
+mod in_flight;
+mod links;
+mod pending;
+mod pipelines;
+mod pit;
+mod timeout_list;
+
+use super::simulator::Simulator;
+use super::state::SimState;
+use crate::counters::{PacketStats, RunCounts};
+use crate::scenario::{Aggregation, Protocol, Scenario};
+use crate::workload::{Request, Workload};
+use hopcache_core::scheme::Scheme;
+use hopcache_diagnostics::{Error, Result};
+use in_flight::{InFlight, Payload};
+use links::Links;
+use pending::PendingRequests;
+use pit::Pit;
+use std::cell::Cell;
+
+/// Beyond this many seconds, the steps of an `f64` clock exceed 100 ns.
+const MAX_SECONDS: f64 = 1e9;
+/// The maximum number of pending requests, or of packets on links, however much memory there is.
+const MAX_PENDING: usize = 10_000_000;
+/// After the last request, the number of events between two checks for an interrupt.
+const EVENTS_BETWEEN_CHECKS: u32 = 1 << 16;
+
+/// The links, PITs and clients of a network whose routers run the scheme `S`.
+pub(super) struct PacketSimulator<'a, S: Scheme> {
+    state: SimState<'a, S>,
+    protocol: Protocol,
+    is_trace: bool,
+    /// When the workload begins, on its own clock.
+    start: f64,
+    /// The seconds since `start`.
+    now: f64,
+    /// No timer, PIT expiry or timeout is due before this time, so until then the event loop need
+    /// not look at any of them.
+    quiet_until: f64,
+    links: Links<Payload<S>>,
+    pit: Pit<S::Tag>,
+    pending: PendingRequests,
+    /// The packet that last reached a client. The next request reuses its allocation.
+    spare_packet: Option<Box<InFlight<S::Tag>>>,
+    packet_stats: PacketStats,
+}
+
+impl<'a, S: Scheme> PacketSimulator<'a, S> {
+    pub fn new(
+        state: SimState<'a, S>,
+        mut protocol: Protocol,
+        scenario: &Scenario,
+        start: f64,
+        seed: u64,
+    ) -> Self {
+        // Data that does not retrace its Interest's path would never reach the Interests that wait.
+        let mut routers = state.routers.iter().flatten();
+        if routers.any(|router| !router.scheme.retraces()) {
+            protocol.aggregation = Aggregation::Off;
+        }
+        let rounds_to_nanoseconds = protocol.aggregation == Aggregation::Nfd;
+        Self {
+            protocol,
+            is_trace: matches!(scenario.workload, Workload::Trace(_)),
+            start,
+            now: 0.0,
+            quiet_until: 0.0,
+            links: Links::new(
+                state.view.network,
+                &scenario.failures,
+                rounds_to_nanoseconds,
+                seed,
+            ),
+            pit: Pit::new(protocol.aggregation),
+            pending: PendingRequests::default(),
+            spare_packet: None,
+            packet_stats: PacketStats {
+                delayed_hits: vec![0; state.routers.len()],
+                ..PacketStats::default()
+            },
+            state,
+        }
+    }
+
+    /// Sets this simulator's clock, and the workload's clock that schemes read.
+    #[inline(always)]
+    fn set_clock(&mut self, now: f64) {
+        self.now = now;
+        self.state.context.now = self.start + now;
+    }
+
+    /// Processes the events up to and including the time `limit`, and stops sooner if `is_done`.
+    #[inline(always)]
+    fn run_until(&mut self, limit: f64, is_done: impl Fn(&Self) -> bool) -> Result<()> {
+        while !is_done(self) {
+            let next = self.links.next_arrival();
+            let time = if next < limit { next } else { limit };
+            if time >= self.quiet_until {
+                self.check_timers(time)?;
+            } else if next <= limit {
+                self.deliver_next()?;
+            } else {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Delivers the packet that is the next to arrive.
+    fn deliver_next(&mut self) -> Result<()> {
+        let Some((time, payload)) = self.links.pop_arrival() else {
+            return Ok(());
+        };
+        self.set_clock(time);
+        match payload {
+            Payload::Request(flight) => self.on_incoming_packet(flight)?,
+            Payload::Control(control) => self.on_incoming_control(control),
+        }
+        Ok(())
+    }
+
+    /// Fires the earliest timer, PIT expiry or timeout if it is due by `next`, the time of the next
+    /// packet or request. Otherwise it advances `quiet_until`.
+    #[cold]
+    fn check_timers(&mut self, next: f64) -> Result<()> {
+        let timer = self.state.timers.due - self.start;
+        let expiry = self.pit.next_expiry();
+        let timeout = self.pending.next_timeout();
+        let due = timer.min(expiry).min(timeout);
+        if due.min(next) > MAX_SECONDS {
+            let message =
+                format!("the packet engine's clock is too coarse after {MAX_SECONDS:e} s");
+            return Err(Error::new(message).help("raise the rate, or check the trace's time_unit"));
+        }
+        if due > next {
+            // No PIT expiry or timeout that is set from `next` on can be due sooner than this.
+            let soonest = next + self.protocol.timeout.min(self.protocol.lifetime);
+            self.quiet_until = due.min(soonest.max(next.next_up()));
+            return Ok(());
+        }
+
+        self.set_clock(due.max(self.now));
+        if due == timer {
+            let idle_until = self.start + next.min(timeout);
+            self.state.check_tick_budget(idle_until)?;
+            self.state.fire_next_timer(idle_until);
+            self.send_actions();
+        } else if due == expiry {
+            self.on_pit_expiry();
+        } else {
+            self.on_timeout();
+        }
+        Ok(())
+    }
+}
+
+impl<'a, S: Scheme> Simulator<'a, S> for PacketSimulator<'a, S> {
+    fn state(&self) -> &SimState<'a, S> {
+        &self.state
+    }
+
+    fn simulate(&mut self, batch: &[Request]) -> Result<()> {
+        let is_simultaneous = |pair: &&[Request; 2]| pair[0].time == pair[1].time;
+        if self.is_trace {
+            self.packet_stats.simultaneous +=
+                batch.array_windows().filter(is_simultaneous).count() as u64;
+        }
+
+        for request in batch {
+            let mut time = request.time - self.start;
+            if self.protocol.aggregation == Aggregation::Nfd {
+                time = links::round_to_nanoseconds(time);
+            }
+            self.run_until(time, |_| false)?;
+            self.set_clock(time);
+            self.on_new_request(request);
+        }
+
+        if self.pending.len().max(self.links.in_flight()) > MAX_PENDING {
+            let error = Error::new(format!(
+                "more than {MAX_PENDING} requests or packets are under way, the limit"
+            ));
+            return Err(error.help("lower the rate, or shorten the queues or the timeout"));
+        }
+        Ok(())
+    }
+
+    /// Counting starts when the warm-up's last packet has arrived, or at the first measured request
+    /// if that comes sooner.
+    fn start_measuring(&mut self, first_time: f64) -> Result<()> {
+        self.run_until(first_time - self.start, |simulator| {
+            simulator.links.in_flight() == 0
+        })?;
+        self.state.reset_counts();
+        self.links.take_counts();
+        self.pending.start_measuring();
+        self.packet_stats = PacketStats {
+            delayed_hits: vec![0; self.state.routers.len()],
+            ..PacketStats::default()
+        };
+        Ok(())
+    }
+
+    fn finish(mut self, check_interrupt: &dyn Fn() -> Result<()>) -> Result<RunCounts> {
+        // Clients may still retransmit, so timers run until every request is answered or given up.
+        while self.pending.len() > 0 {
+            let events = Cell::new(0);
+            let is_done = |simulator: &Self| {
+                let processed = events.get();
+                events.set(processed + 1);
+                simulator.pending.len() == 0 || processed >= EVENTS_BETWEEN_CHECKS
+            };
+            self.run_until(f64::INFINITY, is_done)?;
+            check_interrupt()?;
+        }
+
+        // No client waits for what is left on the links, but it still counts as traffic.
+        while self.links.in_flight() > 0 {
+            self.deliver_next()?;
+        }
+
+        let packet_stats = PacketStats {
+            links: self.links.take_counts(),
+            ..self.packet_stats
+        };
+        Ok(RunCounts {
+            packet_stats: Some(packet_stats),
+            ..self.state.finish()
+        })
+    }
+}

@@ -1,0 +1,163 @@
+//! The Interest pipelines: from an incoming Interest to a Content Store hit or an outgoing Interest.
+
+use super::BoxedPacket;
+use crate::counters::ServedBy;
+use crate::engine::packet::PacketSimulator;
+use crate::engine::packet::in_flight::AggregationKey;
+use crate::engine::packet::links::SendFailure;
+use crate::engine::packet::pit::{InRecord, PitInsertion, PitKey};
+use crate::scenario::Aggregation;
+use crate::topology::Hop;
+use hopcache_core::scheme::{Scheme, Step};
+use hopcache_diagnostics::{Error, Result};
+
+impl<S: Scheme> PacketSimulator<'_, S> {
+    /// An origin answers the Interest. A router asks its scheme what to do.
+    #[inline(always)]
+    pub(super) fn on_incoming_interest(&mut self, mut interest: BoxedPacket<S>) -> Result<()> {
+        let at = interest.at;
+        let origin = interest.packet.item.origin;
+        let in_record = InRecord::new(&interest, self.now + self.protocol.lifetime);
+        if at == interest.target {
+            if at == origin {
+                self.on_interest_at_origin(interest, &in_record);
+                return Ok(());
+            }
+            // The Interest has reached the node that it was steered to.
+            interest.target = origin;
+            interest.packet.passing = false;
+        }
+
+        let hop = self.state.view.routes_to(interest.target).next_hops[at.index()];
+        interest.packet.next = hop.next;
+        let step = hook!(self, at, on_request(&mut interest.packet)).unwrap_or(Step::Forward);
+        self.record_direct_return(&mut interest);
+        match step {
+            Step::Forward => self.on_content_store_miss(interest, in_record, hop),
+            step => return self.apply_step(interest, in_record, step),
+        }
+        Ok(())
+    }
+
+    /// Carries out the scheme's decision for an Interest: to ask a neighbour, serve, steer or
+    /// forward.
+    pub(super) fn apply_step(
+        &mut self,
+        mut interest: BoxedPacket<S>,
+        in_record: InRecord<S::Tag>,
+        mut step: Step,
+    ) -> Result<()> {
+        let at = interest.at;
+        let item = interest.packet.item;
+        while let Step::Ask(neighbour) = step {
+            if let Some(hop) = self.state.live_link(at, neighbour) {
+                self.on_outgoing_ask(interest, in_record, hop);
+                return Ok(());
+            }
+            if self
+                .state
+                .view
+                .network
+                .link_between(at, neighbour)
+                .is_none()
+            {
+                return Err(Error::failure(
+                    "the scheme asks a node that is not its neighbour",
+                ));
+            }
+            // A link that is down counts as an immediate refusal.
+            step = hook!(self, at, on_refusal(&mut interest.packet, neighbour))
+                .unwrap_or(Step::Forward);
+        }
+
+        let new_target = match step {
+            Step::Serve => {
+                self.on_content_store_hit(interest, &in_record);
+                return Ok(());
+            }
+            Step::Toward(node) => node,
+            Step::Nearest { .. } => self.state.nearest_copy(at, item),
+            _ => interest.target,
+        };
+        if new_target != at
+            && new_target != interest.target
+            && self.state.view.routes_to(new_target).reaches(at)
+        {
+            // While control messages are on their way, routers can disagree and steer an Interest
+            // in circles. Such an Interest is dropped, as NDN's HopLimit would drop it.
+            if interest.packet.hops as usize > self.state.hop_limit() {
+                return Ok(());
+            }
+            interest.target = new_target;
+            interest.packet.passing = new_target != item.origin;
+            interest.aggregation_key.leg += u32::from(interest.packet.hops > 1);
+        }
+
+        let hop = self.state.view.routes_to(interest.target).next_hops[at.index()];
+        self.on_content_store_miss(interest, in_record, hop);
+        Ok(())
+    }
+
+    /// Records the Interest in the PIT, and forwards it unless it can wait for another's Data. An
+    /// Interest with no route is dropped.
+    #[inline(always)]
+    pub(in crate::engine::packet) fn on_content_store_miss(
+        &mut self,
+        mut interest: BoxedPacket<S>,
+        in_record: InRecord<S::Tag>,
+        hop: Hop,
+    ) {
+        let exclusive = if self.protocol.aggregation == Aggregation::Off {
+            interest.request_id.serial
+        } else {
+            0
+        };
+        interest.aggregation_key = AggregationKey {
+            target: interest.target,
+            exclusive,
+            ..interest.aggregation_key
+        };
+        if hop.direction == Hop::BLOCKED {
+            return;
+        }
+        if self.insert_pit_entry(PitKey::of(&interest), in_record) != PitInsertion::Aggregated {
+            self.on_outgoing_interest(interest, hop);
+        }
+    }
+
+    /// Answers the Interest from this router's cache.
+    #[inline(always)]
+    pub(super) fn on_content_store_hit(
+        &mut self,
+        mut interest: BoxedPacket<S>,
+        in_record: &InRecord<S::Tag>,
+    ) {
+        hook!(self, interest.at, on_serve(&mut interest.packet));
+        self.record_direct_return(&mut interest);
+        self.state.counts.answers[interest.at.index()] += 1;
+        self.reply_with_data(interest, ServedBy::Cache, in_record);
+    }
+
+    /// Answers the Interest at the item's origin.
+    #[inline]
+    fn on_interest_at_origin(&mut self, interest: BoxedPacket<S>, in_record: &InRecord<S::Tag>) {
+        self.state.counts.add_origin_answer(interest.packet.item);
+        self.reply_with_data(interest, ServedBy::Origin, in_record);
+    }
+
+    /// Sends an Interest over one link, or drops it if it has no route.
+    #[inline(always)]
+    pub(in crate::engine::packet) fn on_outgoing_interest(
+        &mut self,
+        mut interest: BoxedPacket<S>,
+        hop: Hop,
+    ) {
+        interest.packet.hops += 1;
+        if hop.direction == Hop::BLOCKED {
+            return;
+        }
+        if self.send(interest, hop, 0) != Err(SendFailure::NotSent) {
+            self.state.counts.traffic[hop.direction as usize].requests += 1;
+        }
+    }
+}

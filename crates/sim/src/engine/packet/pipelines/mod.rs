@@ -1,0 +1,133 @@
+//! The forwarding pipelines: what a router or an origin does with each kind of packet.
+//!
+//! The steps are named after those of NFD, the NDN Forwarding Daemon:
+//!
+//! ```text
+//! incoming Interest ─┬─► Content Store hit ──► outgoing Data
+//!                    ├─► Content Store miss ─► outgoing Interest, unless the PIT aggregates it
+//!                    └─► outgoing ask
+//! incoming ask ──────┬─► Content Store hit
+//!                    └─► outgoing refusal
+//! incoming refusal ────► the same three choices as for an incoming Interest
+//! incoming Data ─────┬─► outgoing Data, for each in-record
+//!                    └─► unsolicited Data
+//! ```
+//!
+//! Unlike in NFD, it is the scheme's hook that looks in the Content Store, and that chooses among
+//! the branches by returning a `Step`. An Interest enters the PIT only after a miss.
+
+use super::PacketSimulator;
+use super::in_flight::{InFlight, PacketKind, Payload};
+use super::links::SendFailure;
+use super::pit::{InRecord, PitEntry, PitInsertion, PitKey};
+use crate::counters::HEADER_BYTES;
+use crate::topology::Hop;
+use hopcache_core::NodeId;
+use hopcache_core::scheme::Scheme;
+use hopcache_diagnostics::Result;
+
+/// A request's packet, with the tag of the scheme `S`.
+type BoxedPacket<S> = Box<InFlight<<S as Scheme>::Tag>>;
+
+/// Calls one of the scheme's hooks at a node, and sends the control packets that the hook asks for.
+/// The value is the hook's result, or `None` if the node does not run the scheme.
+macro_rules! hook {
+    ($simulator:ident, $at:expr, $hook:ident($($argument:expr),*)) => {{
+        let result = match $simulator.state.enter($at) {
+            Some((scheme, mut router)) => Some(scheme.$hook(&mut router, $($argument),*)),
+            None => None,
+        };
+        if $simulator.state.context.has_actions::<S>() {
+            $simulator.send_actions();
+        }
+        result
+    }};
+}
+
+// These come after the macro, so that they can use it.
+mod ask;
+mod data;
+mod interest;
+
+impl<S: Scheme> PacketSimulator<'_, S> {
+    /// A packet has reached the end of a link.
+    #[inline(always)]
+    pub(super) fn on_incoming_packet(&mut self, flight: BoxedPacket<S>) -> Result<()> {
+        match flight.kind {
+            PacketKind::Interest => return self.on_incoming_interest(flight),
+            PacketKind::Refusal => return self.on_incoming_refusal(flight),
+            PacketKind::Ask => self.on_incoming_ask(flight),
+            PacketKind::Data => self.on_incoming_data(flight),
+        }
+        Ok(())
+    }
+
+    /// Hands a packet to a link. `content_bytes` is its size without the header and the tag.
+    #[inline(always)]
+    fn send(
+        &mut self,
+        mut flight: BoxedPacket<S>,
+        hop: Hop,
+        content_bytes: u64,
+    ) -> Result<(), SendFailure> {
+        flight.packet.from = flight.at;
+        flight.at = hop.next;
+        flight.direction = hop.direction;
+        let is_up = self.state.view.routes.is_up(hop.direction);
+        let bytes = HEADER_BYTES + self.state.profile.tag_bytes + content_bytes;
+        let payload = Payload::Request(flight);
+        match self
+            .links
+            .send(hop.direction, is_up, self.now, bytes, payload)
+        {
+            Ok(()) => Ok(()),
+            Err((failure, payload)) => {
+                self.on_dropped_packet(payload);
+                Err(failure)
+            }
+        }
+    }
+
+    /// A link will not deliver this packet.
+    #[cold]
+    fn on_dropped_packet(&mut self, payload: Payload<S>) {
+        if let Payload::Request(mut data) = payload
+            && data.kind == PacketKind::Data
+        {
+            // The Data did not cross this link.
+            data.hops_down -= 1;
+            self.pending.record_lost_data(&data);
+        }
+    }
+
+    #[inline(always)]
+    fn insert_pit_entry(&mut self, key: PitKey, in_record: InRecord<S::Tag>) -> PitInsertion {
+        let insertion = self.pit.insert(key, in_record, self.now);
+        if let Some(caching_router) = &mut self.state.routers[key.at.index()] {
+            caching_router.node.pending += u32::from(insertion == PitInsertion::NewEntry);
+        }
+        insertion
+    }
+
+    #[inline(always)]
+    fn remove_pit_entry(&mut self, key: &PitKey) -> Option<PitEntry<S::Tag>> {
+        let entry = self.pit.remove(key)?;
+        self.decrement_pit_size(key.at);
+        Some(entry)
+    }
+
+    /// The earliest PIT entry has expired with no Data.
+    pub(super) fn on_pit_expiry(&mut self) {
+        if let Some(at) = self.pit.expire_next() {
+            self.packet_stats.pit_expirations += 1;
+            self.decrement_pit_size(at);
+        }
+    }
+
+    #[inline(always)]
+    fn decrement_pit_size(&mut self, at: NodeId) {
+        if let Some(caching_router) = &mut self.state.routers[at.index()] {
+            caching_router.node.pending -= 1;
+        }
+    }
+}

@@ -1,0 +1,232 @@
+//! One run in either simulator: the warm-up, and then the measured part.
+
+use super::instant::InstantSimulator;
+use super::job::Job;
+use super::packet::PacketSimulator;
+use super::simulator::Simulator;
+use super::state::{EpochView, SimState};
+use crate::counters::{RunCounts, Snapshot, Timeline, TimelineRecorder};
+use crate::scenario::{Engine, Scenario};
+use crate::topology::TopologyView;
+use crate::workload::{Request, RequestStream, Span};
+use hopcache_core::driver::Run;
+use hopcache_core::mix;
+use hopcache_core::policy::Foresight;
+use hopcache_core::scheme::{Profile, Scheme};
+use hopcache_diagnostics::{Error, Result, quote};
+
+/// An automatic warm-up ends when it reaches this many times the measured part, or
+/// [`MAX_WARMUP_REQUESTS`] if that is more.
+const MAX_WARMUP_RATIO: f64 = 10.0;
+const MAX_WARMUP_REQUESTS: f64 = 1e7;
+/// In the packet engine an automatic warm-up lasts at least this many round trips, since caches
+/// learn nothing until Data returns.
+const MIN_WARMUP_ROUND_TRIPS: f64 = 32.0;
+/// For a scheme with a period, an automatic warm-up lasts at least this many periods.
+const MIN_WARMUP_PERIODS: f64 = 4.0;
+/// The first round of an automatic warm-up has one request for each slot of the caches, up to this
+/// many requests.
+const MAX_FIRST_ROUND_SLOTS: f64 = 1e5;
+/// The first round also has at least this many requests.
+const MIN_FIRST_ROUND: f64 = 500.0;
+/// The measured part is at most this many times as long as the first round.
+const MAX_MEASURED_TO_FIRST_ROUND: f64 = 40.0;
+
+/// The seed of the routers' random numbers, in a job with this seed.
+pub fn scheme_seed(seed: u64) -> u64 {
+    mix(seed, u64::MAX)
+}
+
+/// Simulates a job with the scheme `S`.
+///
+/// Belady's policy needs to know the future. If a cache uses it, a first pass records the requests
+/// that each cache sees, and a second pass uses that record.
+pub(super) fn run_job<S: Scheme>(profile: &Profile, job: &Job) -> Result<RunCounts> {
+    let foresight = Foresight::default();
+    let counts = run_once::<S>(profile, job, &foresight)?;
+    if !foresight.wants_replay() {
+        return Ok(counts);
+    }
+
+    if job.scenario.warmup.is_none() {
+        let error = Error::new(
+            "belady must know its requests beforehand, so the warm-up cannot be automatic",
+        );
+        return Err(error.help("give `warmup` as a number of requests, or a time"));
+    }
+    let counts = run_once::<S>(profile, job, &foresight)?;
+    let Some(node) = foresight.surprised() else {
+        return Ok(counts);
+    };
+    let node = quote(job.scenario.network.name(node));
+    let message =
+        format!("belady has no meaning here: what {node} is asked depends on what caches evict");
+    Err(Error::new(message)
+        .help("use it with one cache, or with the scheme edge, partition or hash"))
+}
+
+/// Builds the routers and the simulator, and makes one pass over the requests.
+fn run_once<S: Scheme>(profile: &Profile, job: &Job, foresight: &Foresight) -> Result<RunCounts> {
+    let scenario = job.scenario;
+    let view = TopologyView::new(&scenario.network, &scenario.caches, scenario.mean_size);
+    let epochs: Vec<_> = scenario
+        .failures
+        .epochs
+        .iter()
+        .map(|epoch| EpochView {
+            epoch,
+            view: view.rerouted(epoch.routes.as_ref()),
+        })
+        .collect();
+    let stream = scenario.request_stream(job.seed)?;
+
+    let run = Run {
+        params: job.params,
+        map: &view,
+        seed: scheme_seed(job.seed),
+        foresight,
+    };
+    let mut state = SimState::<S>::new(*profile, scenario, run, &view, &epochs, stream.now());
+    if let Some(placement) = job.placement {
+        state.preload(placement, &stream)?;
+    }
+
+    match scenario.engine {
+        Engine::Instant => warm_up_and_measure(InstantSimulator::new(state, scenario), stream, job),
+        Engine::Packet(protocol) => {
+            let simulator = PacketSimulator::new(state, protocol, scenario, stream.now(), job.seed);
+            warm_up_and_measure(simulator, stream, job)
+        }
+    }
+}
+
+fn warm_up_and_measure<'a, S: Scheme>(
+    mut simulator: impl Simulator<'a, S>,
+    mut stream: RequestStream,
+    job: &Job,
+) -> Result<RunCounts> {
+    let scenario = job.scenario;
+    let period = simulator.state().timers.period;
+    let first_tick = simulator.state().timers.next_tick();
+
+    let initial = simulator.state().snapshot(stream.now());
+    let mut recorder = TimelineRecorder::new(initial, scenario.requests_in(scenario.warmup));
+    let mut warmup_was_truncated = false;
+    if scenario.warmup.is_some() {
+        stream.consume(scenario.warmup, job.progress, |batch| {
+            simulate_and_record(&mut simulator, &mut recorder, batch)
+        })?;
+    } else {
+        warmup_was_truncated =
+            !warm_up_until_settled(&mut simulator, &mut recorder, &mut stream, job)?;
+    }
+    let warmup = recorder.finish(simulator.state().snapshot(stream.now()));
+
+    let initial = Snapshot {
+        time: stream.now(),
+        stored: warmup[warmup.len() - 1].stored,
+        ..Snapshot::default()
+    };
+    let mut recorder = TimelineRecorder::new(initial, scenario.requests_in(scenario.measured));
+    let span = if job.is_warmup_only {
+        Some(Span::Requests(1))
+    } else {
+        scenario.measured
+    };
+    let mut is_measuring = false;
+    let seconds = stream.consume(span, job.progress, |batch| {
+        if !is_measuring && let Some(first) = batch.first() {
+            is_measuring = true;
+            simulator.start_measuring(first.time)?;
+        }
+        simulate_and_record(&mut simulator, &mut recorder, batch)
+    })?;
+    if !is_measuring {
+        return Err(stream.empty_measurement_error());
+    }
+    let measured = recorder.finish(simulator.state().snapshot(stream.now()));
+
+    let mut counts = simulator.finish(&|| (job.progress)(0))?;
+    counts.seconds = seconds;
+    counts.timeline = Timeline { warmup, measured };
+    counts.limits.warmup_was_truncated = warmup_was_truncated;
+    counts.limits.unreached_period =
+        (period.is_finite() && first_tick > stream.now()).then_some(period);
+    Ok(counts)
+}
+
+/// Simulates a batch, and pauses for each snapshot that falls within it.
+fn simulate_and_record<'a, S: Scheme>(
+    simulator: &mut impl Simulator<'a, S>,
+    recorder: &mut TimelineRecorder,
+    mut batch: &[Request],
+) -> Result<()> {
+    while !batch.is_empty() {
+        let (step, rest) = batch.split_at(recorder.requests_until_snapshot().min(batch.len()));
+        simulator.simulate(step)?;
+        recorder.advance(step.len(), || {
+            simulator.state().snapshot(step[step.len() - 1].time)
+        });
+        batch = rest;
+    }
+    Ok(())
+}
+
+/// The automatic warm-up. Each round doubles its length, until its second half is like the quarter
+/// before that half. Returns false if it reaches its maximum length before the caches settle.
+fn warm_up_until_settled<'a, S: Scheme>(
+    simulator: &mut impl Simulator<'a, S>,
+    recorder: &mut TimelineRecorder,
+    stream: &mut RequestStream,
+    job: &Job,
+) -> Result<bool> {
+    let scenario = job.scenario;
+    let start = stream.now();
+    let measured = scenario.requests_in(scenario.measured).unwrap_or(0.0);
+    let max_requests = (MAX_WARMUP_RATIO * measured).max(MAX_WARMUP_REQUESTS);
+    let min_seconds = min_warmup_seconds(scenario, simulator.state().timers.period);
+    let slots = simulator.state().view.total_slots() as f64;
+    let mut round_requests = slots
+        .min(MAX_FIRST_ROUND_SLOTS)
+        .max(measured / MAX_MEASURED_TO_FIRST_ROUND)
+        .max(MIN_FIRST_ROUND) as u64;
+
+    let mut round_ends = Vec::new();
+    loop {
+        stream.consume_at_most(round_requests, job.progress, |batch| {
+            simulate_and_record(simulator, recorder, batch)
+        })?;
+        if !stream.has_more()? {
+            let error = Error::new("the trace ends before the caches have settled");
+            return Err(error.help("give `warmup` as a number of requests, or a time"));
+        }
+        let so_far = simulator.state().snapshot(stream.now());
+        round_ends.push(so_far);
+
+        let is_steady = match &round_ends[..] {
+            [.., quarter, half, whole] => whole.since(half).is_similar_to(&half.since(quarter)),
+            _ => false,
+        };
+        let has_settled = is_steady && stream.now() - start >= min_seconds;
+        if has_settled || so_far.requests as f64 >= max_requests {
+            return Ok(has_settled);
+        }
+        round_requests = so_far.requests;
+    }
+}
+
+/// The shortest automatic warm-up. `period` is the scheme's, and is infinite if the scheme has
+/// none.
+fn min_warmup_seconds(scenario: &Scenario, period: f64) -> f64 {
+    let round_trips = match scenario.engine {
+        Engine::Instant => 0.0,
+        Engine::Packet(_) => {
+            MIN_WARMUP_ROUND_TRIPS * scenario.network.longest_round_trip_ms() / 1e3
+        }
+    };
+    if period.is_finite() {
+        round_trips.max(MIN_WARMUP_PERIODS * period)
+    } else {
+        round_trips
+    }
+}

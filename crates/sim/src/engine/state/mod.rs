@@ -1,0 +1,223 @@
+//! The state that both simulators share: the routers with their schemes, the current routes, the
+//! timers and the counts.
+
+mod control;
+mod timers;
+
+pub(super) use timers::EpochView;
+
+use super::job::Placement;
+use crate::counters::{CacheSummary, RunCounts, Snapshot};
+use crate::scenario::Scenario;
+use crate::topology::{Hop, Role, TopologyView};
+use crate::workload::RequestStream;
+use hopcache_core::driver::{Context, Run, Station};
+use hopcache_core::scheme::{Map, Need, Profile, Router, Scheme};
+use hopcache_core::{Item, NodeId};
+use hopcache_diagnostics::{Result, quote};
+use timers::Timers;
+
+/// A steered request may make this many hops for each node of the network. One that makes more is
+/// taken to be going in circles.
+const MAX_HOPS_PER_NODE: usize = 16;
+
+/// A network of routers that run the scheme `S`.
+pub(super) struct SimState<'a, S: Scheme> {
+    /// What the scheme declares about itself.
+    pub profile: Profile,
+    /// The topology with the routes that are in force now.
+    pub view: &'a TopologyView<'a>,
+    /// The topology while nothing is down.
+    intact: &'a TopologyView<'a>,
+    /// Indexed by node; `None` where the scheme does not run.
+    pub routers: Vec<Option<Station<S>>>,
+    /// What hooks read and write apart from their own router: the time, the scheme's counters, and
+    /// the actions that wait to be carried out.
+    pub context: Context<S::Message>,
+    pub counts: RunCounts,
+    pub timers: Timers<'a>,
+}
+
+impl<'a, S: Scheme> SimState<'a, S> {
+    /// `start` is when the workload begins, on its own clock.
+    pub fn new(
+        profile: Profile,
+        scenario: &Scenario,
+        run: Run,
+        view: &'a TopologyView<'a>,
+        epochs: &'a [EpochView<'a>],
+        start: f64,
+    ) -> Self {
+        let network = view.network;
+        let build_router = |id: NodeId| {
+            let site = view.site(id);
+            let runs_scheme =
+                site.slots > 0 || (profile.at_every_router && network.role(id) == Role::Router);
+            let mut cache = scenario.caches[id.index()].clone();
+            if profile.needs.contains(&Need::Placement) {
+                // Some policies would refuse items that the placement lists.
+                cache.policy = Default::default();
+            }
+            runs_scheme.then(|| Station::<S>::new(site.clone(), &cache, run))
+        };
+        let routers: Vec<_> = network.ids().map(build_router).collect();
+
+        let period = routers
+            .iter()
+            .flatten()
+            .find_map(|router| router.scheme.period());
+        let expiring: Vec<_> = network
+            .ids()
+            .filter(|id| scenario.caches[id.index()].ttl.is_some())
+            .collect();
+        let classes = scenario.workload.classes().len();
+        Self {
+            profile,
+            view,
+            intact: view,
+            routers,
+            context: Context::new(profile.counters.len()),
+            counts: RunCounts::new(classes, network.nodes().len(), network.links().len()),
+            timers: Timers::new(start, epochs, period, &expiring),
+        }
+    }
+
+    /// Puts the placement's copies in the caches.
+    pub fn preload(&mut self, placement: &Placement, stream: &RequestStream) -> Result<()> {
+        for copy in &placement.copies {
+            let place = || placement.file.line(copy.line, "");
+            let mut item = stream.item(copy.key).ok_or_else(|| {
+                let help =
+                    "use the ids of the table of origins; those of a Zipf workload count from 1";
+                place().error("the workload has no such content").help(help)
+            })?;
+            item.size = copy.size.unwrap_or(item.size);
+            let caching_router = self.routers[copy.node.index()].as_mut();
+            let is_stored =
+                caching_router.is_some_and(|router| router.node.preload(item, stream.now()));
+            if !is_stored {
+                let node = quote(self.view.network.name(copy.node));
+                let error = place().error(format!("{node} has no room for this content"));
+                return Err(error.help("list fewer contents there, or enlarge its cache"));
+            }
+        }
+        Ok(())
+    }
+
+    /// The scheme at a node, and the router that its hooks are given. It is `None` at a node that
+    /// does not run the scheme.
+    #[inline(always)]
+    pub fn enter(&mut self, at: NodeId) -> Option<(&mut S, Router<'_, S>)> {
+        let caching_router = self.routers[at.index()].as_mut()?;
+        Some(caching_router.enter(&mut self.context, self.view))
+    }
+
+    /// Whether a node's Content Store holds the item.
+    #[inline(always)]
+    pub fn holds(&self, node: NodeId, item: Item) -> bool {
+        let caching_router = self.routers[node.index()].as_ref();
+        caching_router.is_some_and(|router| router.node.holds(item.key))
+    }
+
+    /// The hop between two nodes, unless no link joins them or the link is down.
+    pub fn live_link(&self, from: NodeId, to: NodeId) -> Option<Hop> {
+        let direction = self.view.network.direction(from, to)?;
+        self.view.routes.is_up(direction).then_some(Hop {
+            next: to,
+            direction,
+        })
+    }
+
+    /// The number of hops beyond which a request is no longer steered.
+    #[inline]
+    pub fn hop_limit(&self) -> usize {
+        MAX_HOPS_PER_NODE * self.routers.len()
+    }
+
+    /// The nearest other cache that holds the item or is about to get it. If none is nearer than
+    /// the item's origin, it is the origin.
+    pub fn nearest_copy(&self, at: NodeId, item: Item) -> NodeId {
+        let origin_distance = self.view.routes_to(item.origin).distance[at.index()];
+        let has_copy =
+            |router: &Station<S>| router.node.holds(item.key) || router.scheme.awaits(item.key);
+        self.view
+            .caches_around(at)
+            .iter()
+            .take_while(|other| other.distance < origin_distance)
+            .find(|other| {
+                self.routers[other.cache.index()]
+                    .as_ref()
+                    .is_some_and(has_copy)
+            })
+            .map_or(item.origin, |other| other.cache)
+    }
+
+    /// The counts so far.
+    pub fn snapshot(&self, time: f64) -> Snapshot {
+        let service = self.counts.all_service();
+        let routers = || self.routers.iter().flatten();
+        Snapshot {
+            time,
+            requests: self.counts.requests.iter().sum(),
+            served: service.served(),
+            cache_hits: service.cache_hits,
+            origin_hits: service.origin_hits,
+            hops: service.request_hops,
+            latency_ms: service.latency_ms,
+            evictions: routers()
+                .map(|router| router.node.activity().evictions)
+                .sum(),
+            stored: routers().map(|router| router.node.stored() as u64).sum(),
+        }
+    }
+
+    /// Sets all counts to zero, at the end of the warm-up.
+    pub fn reset_counts(&mut self) {
+        let classes = self.counts.requests.len();
+        let network = self.view.network;
+        self.counts = RunCounts::new(classes, network.nodes().len(), network.links().len());
+        self.context.counters.fill(0);
+        for caching_router in self.routers.iter_mut().flatten() {
+            caching_router.node.take_activity();
+        }
+    }
+
+    /// Adds the final state of the caches to the counts, and returns the counts.
+    pub fn finish(mut self) -> RunCounts {
+        let summarise = |caching_router: Option<Station<S>>| {
+            caching_router.map_or_else(CacheSummary::default, |Station { node, .. }| {
+                let mut items: Vec<_> = node.items().collect();
+                items.sort_unstable_by_key(|item| item.key);
+                CacheSummary {
+                    activity: node.activity(),
+                    items,
+                }
+            })
+        };
+
+        for caching_router in self.routers.iter().flatten() {
+            self.counts.limits.scheme_overflowed |= caching_router.scheme.has_overflowed();
+            self.counts.limits.policy_overflowed |= caching_router.node.policy_has_overflowed();
+        }
+        self.counts.caches = std::mem::take(&mut self.routers)
+            .into_iter()
+            .map(summarise)
+            .collect();
+        self.counts.ended_at = self.context.now;
+
+        // The cost of a directory is counted on the routes of the intact network.
+        self.view = self.intact;
+
+        // A placement is known to every router beforehand, so it needs no announcements.
+        if self.profile.needs.contains(&Need::Directory)
+            && !self.profile.needs.contains(&Need::Placement)
+        {
+            self.count_directory_updates();
+        }
+        RunCounts {
+            tag_bytes: self.profile.tag_bytes,
+            counters: self.context.counters,
+            ..self.counts
+        }
+    }
+}
