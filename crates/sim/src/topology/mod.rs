@@ -3,6 +3,7 @@
 mod centrality;
 mod clusters;
 mod failures;
+pub mod generators;
 mod graph;
 mod network;
 mod routing;
