@@ -1,99 +1,121 @@
-//! The placement problem, with the network reduced to ladders.
+//! The placement problem in the form that the solvers use. The network appears only as each
+//! client's list of candidate caches, and a cache is known by its index in [`Problem::caches`].
 
-use super::demand::{Demand, Wanted};
-use super::groups::{self, Group};
-use super::ladders::{Ladder, Ladders};
-use super::{Costs, Routing};
+use super::candidates::{CandidateFinder, CandidateList};
+use super::costs::{LinkCosts, Routing};
+use super::demand::{Demand, ItemDemand};
+use super::groups::{self, Group, Membership};
+use crate::popularity::ClientShare;
 use hopcache_core::NodeId;
 use hopcache_core::scheme::Map;
 use hopcache_diagnostics::{Error, Result};
 
-/// The most pairs of a group and a cache that could serve it. Each takes about 40 bytes.
-const MOST_PAIRS: usize = 50_000_000;
+/// The maximum number of pairs of a group and a cache that could serve it, together with pairs of a
+/// group and a client. Each pair takes about 40 bytes.
+const MAX_PAIRS: usize = 50_000_000;
 
-pub(super) struct Cache {
+/// A node that has a cache.
+pub(super) struct CacheSite {
     pub node: NodeId,
-    pub room: u64,
+    /// In items or in bytes.
+    pub capacity: u64,
 }
 
-/// Who asks for the items of one pattern.
+/// One client of a pattern.
+pub(super) struct Requester {
+    pub candidates: CandidateList,
+    /// The client's share of the pattern's requests.
+    pub share: f64,
+}
+
+/// The clients that request the items of one pattern.
 pub(super) struct Audience {
-    /// Each client's ladder, and its share of the requests.
-    pub clients: Vec<(Ladder, f64)>,
-    /// The caches on any of those ladders, in order.
-    pub reach: Vec<u32>,
+    pub clients: Vec<Requester>,
+    /// The caches that are a candidate for any of those clients, sorted.
+    pub caches: Vec<u32>,
 }
 
+/// The items, the caches, and who could be served where.
 pub(super) struct Problem<'a> {
-    pub wanted: &'a [Wanted],
-    pub caches: Vec<Cache>,
-    /// By pattern.
+    /// In order of falling density.
+    pub items: &'a [ItemDemand],
+    pub caches: Vec<CacheSite>,
+    /// Indexed by pattern.
     pub audiences: Vec<Audience>,
     pub groups: Vec<Group>,
-    /// For each item, the two groups that it lies between, and its share in the first.
-    pub memberships: Vec<([u32; 2], f64)>,
+    /// Indexed by item.
+    pub memberships: Vec<Membership>,
 }
 
 impl<'a> Problem<'a> {
-    pub fn new(demand: &'a Demand, map: &dyn Map, routing: Routing, costs: Costs) -> Result<Self> {
-        let (groups, memberships) = groups::of(demand, map.caches().len());
-        let mut group_counts = vec![0; demand.patterns.len()];
-        groups
-            .iter()
-            .for_each(|group| group_counts[group.pattern] += 1);
-        let (known, around) = Default::default();
-        let mut ladders = Ladders {
-            map,
-            routing,
-            costs,
-            known,
-            around,
-        };
-        let (mut audiences, mut pairs, mut is_reached) =
-            (Vec::new(), 0, vec![false; map.caches().len()]);
-        for (pattern, count) in demand.patterns.iter().zip(group_counts) {
-            let clients: Vec<_> = pattern
-                .clients
-                .iter()
-                .map(|&(client, share)| {
-                    (
-                        ladders.between(client, pattern.origin, pattern.least_size),
-                        share,
-                    )
-                })
-                .collect();
-            let caches = clients
-                .iter()
-                .flat_map(|client| client.0.rungs())
-                .map(|rung| rung.cache);
-            let mut reach: Vec<_> = caches
-                .filter(|&cache| !std::mem::replace(&mut is_reached[cache], true))
-                .map(|cache| cache as u32)
-                .collect();
-            reach
-                .iter()
-                .for_each(|&cache| is_reached[cache as usize] = false);
-            reach.sort_unstable();
-            pairs += count * (reach.len() + clients.len());
-            if pairs > MOST_PAIRS {
+    /// Fails if solving the problem would take too much memory.
+    pub fn new(
+        demand: &'a Demand,
+        map: &dyn Map,
+        routing: Routing,
+        costs: LinkCosts,
+    ) -> Result<Self> {
+        let (groups, memberships) = groups::group_items(demand, map.caches().len());
+        let mut groups_per_pattern = vec![0; demand.patterns.len()];
+        for group in &groups {
+            groups_per_pattern[group.pattern] += 1;
+        }
+
+        let mut finder = CandidateFinder::new(map, routing, costs);
+        let mut is_seen = vec![false; map.caches().len()];
+        let mut audiences = Vec::new();
+        let mut pairs = 0;
+        for (pattern, group_count) in demand.patterns.iter().zip(groups_per_pattern) {
+            let requester = |&ClientShare { client, share }| Requester {
+                candidates: finder.find(client, pattern.origin, pattern.min_size),
+                share,
+            };
+            let clients: Vec<_> = pattern.clients.iter().map(requester).collect();
+            let caches = candidate_caches(&clients, &mut is_seen);
+            pairs += group_count * (caches.len() + clients.len());
+            if pairs > MAX_PAIRS {
                 let error = Error::new("the network and its demand are too large for a bound");
                 return Err(
                     error.help("use fewer caches or origins; with a trace, measure fewer requests")
                 );
             }
-            audiences.push(Audience { clients, reach });
+            audiences.push(Audience { clients, caches });
         }
-        let cache = |&node: &NodeId| Cache {
+
+        let cache_site = |&node: &NodeId| CacheSite {
             node,
-            room: map.site(node).capacity.amount(),
+            capacity: map.site(node).capacity.amount(),
         };
-        let caches = map.caches().iter().map(cache).collect();
         Ok(Self {
-            wanted: &demand.wanted,
-            caches,
+            items: &demand.items,
+            caches: map.caches().iter().map(cache_site).collect(),
             audiences,
             groups,
             memberships,
         })
     }
+
+    pub fn total_capacity(&self) -> f64 {
+        self.caches.iter().map(|cache| cache.capacity as f64).sum()
+    }
+}
+
+/// The caches that are a candidate for any of the clients, sorted. `is_seen` is scratch space with
+/// an entry for each cache, all false before and after.
+fn candidate_caches(clients: &[Requester], is_seen: &mut [bool]) -> Vec<u32> {
+    let mut caches = Vec::new();
+    for candidate in clients
+        .iter()
+        .flat_map(|client| client.candidates.as_slice())
+    {
+        if !is_seen[candidate.cache] {
+            is_seen[candidate.cache] = true;
+            caches.push(candidate.cache as u32);
+        }
+    }
+    for &cache in &caches {
+        is_seen[cache as usize] = false;
+    }
+    caches.sort_unstable();
+    caches
 }

@@ -1,162 +1,221 @@
-//! From the fractional placement to a whole one, an item at a time.
+//! Turns the fractional placement into a placement of whole items, one item at a time, densest
+//! first.
 //!
-//! An item starts at the caches that have fallen behind their fractions. Copies are then added,
-//! dropped and moved while that lowers its cost with the price of its room. A cache that is ahead
-//! of its fractions asks more, and one that is behind asks less.
+//! With a price on each cache's space, choosing one item's copies is an uncapacitated facility
+//! location problem, in which `S` is the set of caches that hold the item:
+//!
+//! ```text
+//! minimise  Σ share(u) × cost(u, nearest of S and the origin)  +  Σ price(v)
+//!           over the clients u                                    over the caches v in S
+//! ```
+//!
+//! It is solved by adding, dropping and swapping copies while that lowers the cost: the local
+//! search analysed by Arya et al., "Local search heuristics for k-median and facility location
+//! problems" (2004).
+//!
+//! The prices are those of the relaxation, with a feedback rule that is this project's own. A
+//! cache's deficit is the space that the fractional placement gave to the items so far, less the
+//! space that they really got. With the deficit and the capacity both measured in copies of the
+//! current item:
+//!
+//! ```text
+//! price(v) = relaxed price(v) / density × exp(−FEEDBACK × deficit(v) / √capacity(v))
+//! ```
+//!
+//! The result has no guarantee of its own. Its distance from the bound shows how good it is.
 
-use super::problem::{Audience, Problem};
-use super::relaxation::Relaxed;
+use super::problem::{Audience, Problem, Requester};
+use super::relaxation::Relaxation;
 
-/// How strongly a cache's price answers its being behind, by the square root of its size.
+/// How strongly a cache's deficit lowers its price.
 const FEEDBACK: f64 = 0.3;
+/// The feedback changes the logarithm of a price by at most this much.
+const MAX_LOG_ADJUSTMENT: f64 = 9.0;
+/// An item whose fractions add up to less than this gets no copy.
+const MIN_TOTAL_FRACTION: f64 = 1e-3;
+/// The search starts with no copy at a cache that holds at most this fraction of the item.
+const ROUND_DOWN_BELOW: f64 = 0.05;
+/// It starts with a copy at a cache that holds more than this fraction. Between the two limits, the
+/// cache's deficit is added to the fraction before rounding.
+const ROUND_UP_ABOVE: f64 = 0.95;
+/// A move must gain this share of the item's cost with no caches, so that rounding errors cannot
+/// make the search go in circles.
+const MIN_RELATIVE_GAIN: f64 = 1e-9;
 
-/// The caches that hold each item.
-pub(super) fn round(problem: &Problem, relaxed: &Relaxed) -> Vec<Vec<u32>> {
-    let count = problem.caches.len();
-    let (mut owed, mut free) = (
-        vec![0.0; count],
-        Vec::from_iter(problem.caches.iter().map(|cache| cache.room)),
-    );
-    let mut search = Search {
-        holds: vec![false; count],
-        prices: vec![0.0; count],
-        ..Search::default()
-    };
-    let place = |(wanted, &([upper, lower], share)): (&super::demand::Wanted, &([u32; 2], f64))| {
-        let (audience, room) = (&problem.audiences[wanted.pattern], wanted.room as f64);
-        let parts = || {
-            relaxed
-                .held(upper)
-                .zip(relaxed.held(lower))
-                .map(|(a, b)| share * a + (1.0 - share) * b)
+/// Returns, for each item, the sorted list of the caches that hold it.
+pub(super) fn round(problem: &Problem, relaxation: &Relaxation) -> Vec<Vec<u32>> {
+    let mut deficits = vec![0.0; problem.caches.len()];
+    let mut free: Vec<_> = problem.caches.iter().map(|cache| cache.capacity).collect();
+    let mut search = LocalSearch::new(problem.caches.len());
+    let mut placement = Vec::with_capacity(problem.items.len());
+    for (item, membership) in problem.items.iter().zip(&problem.memberships) {
+        let audience = &problem.audiences[item.pattern];
+        let space = item.space as f64;
+        let fractions = || {
+            let share = membership.upper_share;
+            relaxation
+                .fractions(membership.upper)
+                .zip(relaxation.fractions(membership.lower))
+                .map(move |(upper, lower)| share * upper + (1.0 - share) * lower)
         };
-        if wanted.is_lump || parts().sum::<f64>() < 1e-3 {
-            return Vec::new();
+        if item.is_aggregate || fractions().sum::<f64>() < MIN_TOTAL_FRACTION {
+            placement.push(Vec::new());
+            continue;
         }
-        for (part, cache) in parts().zip(audience.reach.iter().map(|&cache| cache as usize)) {
-            owed[cache] += part * room;
-            let fits = wanted.room <= free[cache];
-            let (behind, slots) = (
-                owed[cache] / room - part,
-                problem.caches[cache].room as f64 / room,
-            );
-            let price = relaxed.prices[cache] / wanted.density()
-                * libm::exp((-FEEDBACK * behind / slots.sqrt()).clamp(-9.0, 9.0));
+
+        for (fraction, &cache) in fractions().zip(&audience.caches) {
+            let cache = cache as usize;
+            deficits[cache] += fraction * space;
+            let deficit_in_copies = deficits[cache] / space - fraction;
+            let capacity_in_copies = problem.caches[cache].capacity as f64 / space;
+            let log_adjustment = (-FEEDBACK * deficit_in_copies / capacity_in_copies.sqrt())
+                .clamp(-MAX_LOG_ADJUSTMENT, MAX_LOG_ADJUSTMENT);
+            let price = relaxation.prices[cache] / item.density() * libm::exp(log_adjustment);
+            let rounds_up = fraction > ROUND_DOWN_BELOW
+                && (fraction > ROUND_UP_ABOVE || deficit_in_copies + fraction > 0.5);
+            let fits = item.space <= free[cache];
             search.prices[cache] = if fits { price } else { f64::INFINITY };
-            search.holds[cache] = fits && part > 0.05 && (part > 0.95 || behind + part > 0.5);
+            search.holds[cache] = fits && rounds_up;
         }
+
         let holders = search.run(audience);
         for &cache in &holders {
-            owed[cache as usize] -= room;
-            free[cache as usize] -= wanted.room;
+            deficits[cache as usize] -= space;
+            free[cache as usize] -= item.space;
         }
-        holders
-    };
-    problem
-        .wanted
-        .iter()
-        .zip(&problem.memberships)
-        .map(place)
-        .collect()
+        placement.push(holders);
+    }
+    placement
 }
 
-/// A local search over one item's copies. All its tables are by cache.
-#[derive(Default)]
-struct Search {
+/// One change to an item's copies.
+enum Move {
+    Add(usize),
+    Drop(usize),
+    Swap { from: usize, to: usize },
+}
+
+/// A local search over one item's copies. Its tables are indexed by cache, and its costs are per
+/// request for the item.
+///
+/// One pass over the clients gives the gain of every possible move, as in Resende and Werneck, "A
+/// fast swap-based local search procedure for location problems" (2007):
+///
+/// ```text
+/// profit(v)          = marginal_values[v] − prices[v]
+/// gain of an add     = profit(to)
+/// gain of a drop     = −profit(from)
+/// gain of a swap     = profit(to) − profit(from) + swap_corrections[from][to]
+/// ```
+struct LocalSearch {
     holds: Vec<bool>,
-    /// For each request.
     prices: Vec<f64>,
-    /// What a new copy would save, or what the loss of a held one would cost.
-    margins: Vec<f64>,
-    /// For each held copy, how much of that loss a new copy at each cache would make good.
-    amends: Vec<Vec<f64>>,
+    /// What a new copy would save, or what the loss of an existing copy would cost.
+    marginal_values: Vec<f64>,
+    /// For each existing copy in order, how much of its loss a new copy at each cache would
+    /// recover.
+    swap_corrections: Vec<Vec<f64>>,
 }
 
-impl Search {
+impl LocalSearch {
+    fn new(caches: usize) -> Self {
+        Self {
+            holds: vec![false; caches],
+            prices: vec![0.0; caches],
+            marginal_values: vec![0.0; caches],
+            swap_corrections: Vec::new(),
+        }
+    }
+
+    /// Makes the best move until none gains, and returns the caches that then hold a copy.
     fn run(&mut self, audience: &Audience) -> Vec<u32> {
         loop {
             let holders: Vec<_> = audience
-                .reach
+                .caches
                 .iter()
                 .copied()
                 .filter(|&cache| self.holds[cache as usize])
                 .collect();
-            self.weigh(audience, &holders);
-            let Some(moves) = self.best_move(audience, &holders) else {
-                return holders;
-            };
-            moves
-                .into_iter()
-                .flatten()
-                .for_each(|cache| self.holds[cache] ^= true);
-        }
-    }
-
-    fn weigh(&mut self, audience: &Audience, holders: &[u32]) {
-        self.amends
-            .resize(self.amends.len().max(holders.len()), Vec::new());
-        for table in self.amends[..holders.len()]
-            .iter_mut()
-            .chain([&mut self.margins])
-        {
-            table.resize(self.holds.len(), 0.0);
-            audience
-                .reach
-                .iter()
-                .for_each(|&cache| table[cache as usize] = 0.0);
-        }
-        for (ladder, share) in &audience.clients {
-            let (best, second) = ladder.best_two(&self.holds);
-            let cost = best.map_or(ladder.top, |rung| rung.cost);
-            ladder
-                .below(cost)
-                .for_each(|rung| self.margins[rung.cache] += share * (cost - rung.cost));
-            if let Some(best) = best {
-                self.margins[best.cache] += share * (second - cost);
-                let amends = &mut self.amends
-                    [holders.partition_point(|&cache| (cache as usize) < best.cache)];
-                ladder
-                    .below(second)
-                    .for_each(|rung| amends[rung.cache] += share * (second - rung.cost.max(cost)));
+            self.fill_tables(audience, &holders);
+            match self.best_move(audience, &holders) {
+                None => return holders,
+                Some(Move::Add(cache)) => self.holds[cache] = true,
+                Some(Move::Drop(cache)) => self.holds[cache] = false,
+                Some(Move::Swap { from, to }) => {
+                    self.holds[from] = false;
+                    self.holds[to] = true;
+                }
             }
         }
     }
 
-    /// The copy to drop and the copy to add, if some such change gains.
-    fn best_move(&self, audience: &Audience, holders: &[u32]) -> Option<[Option<usize>; 2]> {
-        let least = 1e-9
-            * audience
-                .clients
-                .iter()
-                .map(|(ladder, share)| share * ladder.top)
-                .sum::<f64>();
-        let (mut best, mut gain) = (None, least);
-        let mut consider = |offer: f64, change| {
-            if offer > gain {
-                (best, gain) = (Some(change), offer);
+    /// Computes `marginal_values` and `swap_corrections` for the caches of the audience.
+    fn fill_tables(&mut self, audience: &Audience, holders: &[u32]) {
+        if self.swap_corrections.len() < holders.len() {
+            self.swap_corrections
+                .resize(holders.len(), vec![0.0; self.holds.len()]);
+        }
+        let tables = self.swap_corrections[..holders.len()]
+            .iter_mut()
+            .chain([&mut self.marginal_values]);
+        for table in tables {
+            for &cache in &audience.caches {
+                table[cache as usize] = 0.0;
+            }
+        }
+
+        for Requester { candidates, share } in &audience.clients {
+            let (best, fallback_cost) = candidates.best_and_fallback(&self.holds);
+            let cost = best.map_or(candidates.origin_cost, |best| best.cost);
+            for candidate in candidates.cheaper_than(cost) {
+                self.marginal_values[candidate.cache] += share * (cost - candidate.cost);
+            }
+            if let Some(best) = best {
+                self.marginal_values[best.cache] += share * (fallback_cost - cost);
+                let position = holders.partition_point(|&cache| (cache as usize) < best.cache);
+                let corrections = &mut self.swap_corrections[position];
+                for candidate in candidates.cheaper_than(fallback_cost) {
+                    corrections[candidate.cache] +=
+                        share * (fallback_cost - candidate.cost.max(cost));
+                }
+            }
+        }
+    }
+
+    /// The move that gains most, if any gains. At a tie the first that is tried wins.
+    fn best_move(&self, audience: &Audience, holders: &[u32]) -> Option<Move> {
+        let uncached_cost: f64 = audience
+            .clients
+            .iter()
+            .map(|client| client.share * client.candidates.origin_cost)
+            .sum();
+        let mut best_gain = MIN_RELATIVE_GAIN * uncached_cost;
+        let mut best = None;
+        let mut consider = |gain: f64, change| {
+            if gain > best_gain {
+                best_gain = gain;
+                best = Some(change);
             }
         };
-        let profit = |cache: usize| self.margins[cache] - self.prices[cache];
-        let others = || {
+        let profit = |cache: usize| self.marginal_values[cache] - self.prices[cache];
+        let without_copy = || {
             audience
-                .reach
+                .caches
                 .iter()
                 .map(|&cache| cache as usize)
                 .filter(|&cache| !self.holds[cache])
         };
-        others().for_each(|new| consider(profit(new), [None, Some(new)]));
-        for (old, amends) in holders
-            .iter()
-            .map(|&cache| cache as usize)
-            .zip(&self.amends)
-        {
-            consider(-profit(old), [Some(old), None]);
-            others().for_each(|new| {
-                consider(
-                    profit(new) - profit(old) + amends[new],
-                    [Some(old), Some(new)],
-                )
-            });
+
+        for to in without_copy() {
+            consider(profit(to), Move::Add(to));
+        }
+        for (&from, corrections) in holders.iter().zip(&self.swap_corrections) {
+            let from = from as usize;
+            consider(-profit(from), Move::Drop(from));
+            for to in without_copy() {
+                let gain = profit(to) - profit(from) + corrections[to];
+                consider(gain, Move::Swap { from, to });
+            }
         }
         best
     }

@@ -1,156 +1,303 @@
-//! One item at one cache.
+//! The model of one item at one cache: its hit probability, and the stream of its misses.
 //!
-//! A cache's misses are no Poisson stream: after one that is stored, none comes until the item has
-//! left. Taking them for one would much overrate the caches above.
+//! Che's approximation is carried over to other policies, and to requests with any independent
+//! gaps, after Martina, Garetto and Leonardi, "A unified approach to the performance analysis of
+//! caching systems" (2014).
+//!
+//! The model of the misses is this project's own. They are not a Poisson stream: after a miss whose
+//! item is stored, there is none until the item has been evicted. Ignoring that pause would greatly
+//! overestimate the hits of the caches upstream.
 
-use super::Admission;
 use libm::expm1;
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Keeps {
-    AfterUse,
-    AfterEntry,
-    /// For an exponential time after entry.
-    AtRandom,
+/// A pause takes up at most this share of the mean gap that it begins.
+const MAX_PAUSE_SHARE: f64 = 0.95;
+/// Misses are dropped if they are a smaller share of the item's requests than this.
+const MIN_MISS_RATIO: f64 = 1e-12;
+/// Misses are also dropped if their rate is below this.
+const MIN_MISS_RATE: f64 = 1e-100;
+/// Stands in for the logarithm of a probability of zero, so that logarithms can be subtracted.
+const MIN_LOG_PROBABILITY: f64 = -100.0;
+
+/// Which of the items that pass a cache it stores.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Admission {
+    /// Each item, with this probability. Leave Copy Everywhere has probability 1.
+    Probability(f64),
+    /// Leave Copy Down: the items that the next cache upstream, or the origin, has served.
+    CopyDown,
+    /// 2-LRU: the items whose names are on an LRU list of this many times the cache's size.
+    NameList(f64),
 }
 
-/// Requests with independent gaps. A gap is exponential, or else a pause and then exponential.
+/// The eviction policies that have a model.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Eviction {
+    /// An item stays for the characteristic time after its last use.
+    Lru,
+    /// An item stays for the characteristic time after its insertion.
+    Fifo,
+    /// An item stays for an exponential time after its insertion, with that mean.
+    Random,
+}
+
+/// A cache's two characteristic times.
 #[derive(Clone, Copy)]
-pub(super) struct Stream {
+pub(super) struct Retention {
+    /// How long the store keeps an item.
+    pub item: f64,
+    /// How long the list of 2-LRU keeps a name.
+    pub name: f64,
+}
+
+/// Requests for one item, with independent gaps. A gap is either exponential, or a fixed pause
+/// followed by an exponential time.
+#[derive(Clone, Copy)]
+pub(super) struct RenewalStream {
+    /// The mean rate of requests.
     pub rate: f64,
-    short_rate: f64,
-    /// The share of gaps that begin with the pause.
-    paused: f64,
+    /// The rate of the exponential in a gap that has no pause.
+    unpaused_rate: f64,
+    /// The share of the gaps that begin with the pause.
+    paused_share: f64,
     pause: f64,
     rate_after_pause: f64,
 }
 
-impl Stream {
+/// The probability that a stream has had a request within some time, seen from two kinds of moment.
+#[derive(Clone, Copy)]
+struct Recency {
+    /// Seen by one of the stream's own requests.
+    at_own_request: f64,
+    /// Seen at a random moment, as another stream's request sees it.
+    at_random_time: f64,
+}
+
+impl RenewalStream {
     pub fn poisson(rate: f64) -> Self {
         Self {
             rate,
-            short_rate: rate,
-            paused: 0.0,
+            unpaused_rate: rate,
+            paused_share: 0.0,
             pause: 0.0,
             rate_after_pause: rate,
         }
     }
 
-    /// The chance that it has had a request within `time`: before one of its own, and before any moment.
-    fn is_within(&self, time: f64) -> [f64; 2] {
-        let short = -expm1(-self.short_rate * time) * (1.0 - self.paused);
-        let long = -expm1(-self.rate_after_pause * (time - self.pause).max(0.0)) * self.paused;
-        let covered = short / self.short_rate
-            + self.paused * self.pause.min(time)
-            + long / self.rate_after_pause;
-        [short + long, (self.rate * covered).min(1.0)]
+    /// The probabilities of a request within the last `time`. If `F` is the distribution of the
+    /// gaps:
+    ///
+    /// ```text
+    /// at_own_request = F(time)
+    /// at_random_time = rate × ∫ (1 − F(t)) dt,  from 0 to time
+    /// ```
+    fn recency(&self, time: f64) -> Recency {
+        let unpaused = -expm1(-self.unpaused_rate * time) * (1.0 - self.paused_share);
+        let paused =
+            -expm1(-self.rate_after_pause * (time - self.pause).max(0.0)) * self.paused_share;
+        let integral = unpaused / self.unpaused_rate
+            + self.paused_share * self.pause.min(time)
+            + paused / self.rate_after_pause;
+        Recency {
+            at_own_request: unpaused + paused,
+            at_random_time: (self.rate * integral).min(1.0),
+        }
     }
 }
 
-pub(super) struct Answer {
-    /// For each stream, the chance of a hit.
-    pub hits: Vec<f64>,
-    /// The share of the time that the item is held, and that its name is listed.
-    pub held: [f64; 2],
-    pub misses: Option<Stream>,
+/// One of the streams that reach a cache.
+#[derive(Clone, Copy)]
+pub(super) struct Inflow {
+    /// The route node where the stream began: a client, or the cache whose misses it is.
+    pub from: usize,
+    pub stream: RenewalStream,
 }
 
-/// The chance that any stream has had a request within `time`: before one of each, and before any moment.
-fn are_within(streams: &[(usize, Stream)], time: f64) -> (Vec<f64>, f64) {
-    // As logarithms of the chance of none, which keeps the smallest chances.
-    let none = |chance: f64| libm::log1p(-chance.min(1.0)).max(-100.0);
-    let each: Vec<_> = streams
+pub(super) fn total_rate(inflows: &[Inflow]) -> f64 {
+    inflows.iter().map(|inflow| inflow.stream.rate).sum()
+}
+
+/// The probability that any of several independent streams has had a request within some time.
+struct MergedRecency {
+    /// Seen by a request of each stream.
+    by_stream: Vec<f64>,
+    /// Seen at a random moment.
+    at_random_time: f64,
+}
+
+/// Merges the streams' [`Recency`]. A request of stream `s` finds no recent request only if its own
+/// stream has had none, and neither has any other stream `j`:
+///
+/// ```text
+/// by_stream[s] = 1 − (1 − at_own_request[s]) × Π (1 − at_random_time[j])
+/// ```
+fn merged_recency(inflows: &[Inflow], time: f64) -> MergedRecency {
+    // The products are taken as sums of logarithms, which keeps the smallest probabilities
+    // accurate.
+    let log_complement =
+        |probability: f64| libm::log1p(-probability.min(1.0)).max(MIN_LOG_PROBABILITY);
+    let logs = |inflow: &Inflow| {
+        let recency = inflow.stream.recency(time);
+        (
+            log_complement(recency.at_own_request),
+            log_complement(recency.at_random_time),
+        )
+    };
+    let (logs_at_own, logs_at_random): (Vec<_>, Vec<_>) = inflows.iter().map(logs).unzip();
+    let log_none: f64 = logs_at_random.iter().sum();
+    let by_stream = logs_at_own
         .iter()
-        .map(|stream| stream.1.is_within(time).map(none))
+        .zip(&logs_at_random)
+        .map(|(own, random)| -expm1((log_none - random).min(0.0) + own))
         .collect();
-    let all: f64 = each.iter().map(|stream| stream[1]).sum();
-    (
-        each.iter()
-            .map(|[own, any]| -expm1((all - any).min(0.0) + own))
-            .collect(),
-        -expm1(all),
-    )
+    MergedRecency {
+        by_stream,
+        at_random_time: -expm1(log_none),
+    }
 }
 
-/// `times` are for how long the cache keeps an item, and a name.
-pub(super) fn answer(
-    streams: &[(usize, Stream)],
-    keeps: Keeps,
-    admits: Admission,
-    times: [f64; 2],
-) -> Answer {
-    let rate: f64 = streams.iter().map(|stream| stream.1.rate).sum();
-    let mean = |chances: &[f64]| {
-        streams
+/// What a cache does with the requests for one item.
+pub(super) struct Response {
+    /// The hit probability of each inflow.
+    pub hits: Vec<f64>,
+    /// The share of the time that the item is in the store.
+    pub stored_share: f64,
+    /// The share of the time that the item's name is on the list of 2-LRU.
+    pub listed_share: f64,
+    /// The requests that go on upstream; `None` if they are negligible.
+    pub misses: Option<RenewalStream>,
+}
+
+/// Computes the response to `inflows`, whose total rate is `λ`.
+///
+/// Let `a` be the probability that a request comes within the characteristic time `T` of the one
+/// before, and `k` the probability that the item is in the store just after a request. Under LRU
+/// the hit probability is `a k`, where
+///
+/// ```text
+/// k = q / (1 − a + a q)          if an item is admitted with probability q
+/// k = b / (b + 1 − max(a, b))    under 2-LRU, where b is to the list what a is to the store
+/// ```
+///
+/// Under FIFO and random eviction, with `n` hits for each miss:
+///
+/// ```text
+/// hit = n / (1 + n)              n = q λ T × a / (1 − exp(−λ T))
+/// ```
+///
+/// The last factor is 1 for Poisson requests, and corrects for other gaps.
+pub(super) fn respond(
+    inflows: &[Inflow],
+    eviction: Eviction,
+    admission: Admission,
+    retention: Retention,
+) -> Response {
+    let rate = total_rate(inflows);
+    let mean_over_requests = |probabilities: &[f64]| {
+        let weighted = inflows
             .iter()
-            .zip(chances)
-            .map(|(stream, chance)| stream.1.rate * chance)
-            .sum::<f64>()
-            / rate
+            .zip(probabilities)
+            .map(|(inflow, probability)| inflow.stream.rate * probability);
+        weighted.sum::<f64>() / rate
     };
-    let (mut hits, within) = are_within(streams, times[0]);
-    let (again, mut listed) = (mean(&hits), 0.0);
-    let chance = if let Admission::Chance(chance) = admits {
-        chance
+    let in_store = merged_recency(inflows, retention.item);
+    let repeat_probability = mean_over_requests(&in_store.by_stream);
+    let admit_probability = match admission {
+        Admission::Probability(probability) => probability,
+        _ => 1.0,
+    };
+
+    let mut listed_share = 0.0;
+    let stored_after_request = if let Admission::NameList(_) = admission {
+        let on_list = merged_recency(inflows, retention.name);
+        let listed = mean_over_requests(&on_list.by_stream);
+        listed_share = on_list.at_random_time;
+        listed / (listed + (1.0 - repeat_probability.max(listed)))
     } else {
-        1.0
+        admit_probability / (1.0 - repeat_probability + repeat_probability * admit_probability)
     };
-    // The chance that the item is held just after a request.
-    let kept = match admits {
-        Admission::Listed(_) => {
-            let (each, any) = are_within(streams, times[1]);
-            let lately = mean(&each);
-            listed = any;
-            lately / (lately + (1.0 - again.max(lately)))
-        }
-        _ => chance / (1.0 - again + again * chance),
+    let stored_after_request = if stored_after_request.is_nan() {
+        0.0
+    } else {
+        stored_after_request.min(1.0)
     };
-    let kept = if kept.is_nan() { 0.0 } else { kept.min(1.0) };
-    hits.iter_mut().for_each(|hit| *hit *= kept);
-    let (mut hit, mut held) = (mean(&hits), within * kept);
-    let mut stored = ((kept - hit) / (1.0 - hit)).clamp(0.0, 1.0);
-    if keeps != Keeps::AfterUse {
-        // The requests during one stay are those of a Poisson stream that is as likely to have any.
-        let served = (rate * times[0] * again / -expm1(-rate * times[0])).max(0.0) * chance;
-        let (before, share) = (hit, served / (1.0 + served));
-        (hit, stored, held) = (
-            share,
-            chance,
-            (rate * chance * times[0] / (1.0 + served)).min(1.0),
-        );
-        hits.iter_mut().for_each(|each| {
-            *each = if before > 0.0 {
-                (*each * share / before).min(1.0)
+
+    // The values under LRU.
+    let mut hits = in_store.by_stream;
+    for hit in &mut hits {
+        *hit *= stored_after_request;
+    }
+    let mut mean_hit = mean_over_requests(&hits);
+    let mut stored_share = in_store.at_random_time * stored_after_request;
+    let mut stored_after_miss =
+        ((stored_after_request - mean_hit) / (1.0 - mean_hit)).clamp(0.0, 1.0);
+
+    if eviction != Eviction::Lru {
+        let poisson_repeat = -expm1(-rate * retention.item);
+        let hits_per_miss = (rate * retention.item * repeat_probability / poisson_repeat).max(0.0)
+            * admit_probability;
+        let fifo_hit = hits_per_miss / (1.0 + hits_per_miss);
+        stored_after_miss = admit_probability;
+        stored_share = (rate * admit_probability * retention.item / (1.0 + hits_per_miss)).min(1.0);
+        // The streams share the hits in the same proportions as under LRU.
+        for hit in &mut hits {
+            *hit = if mean_hit > 0.0 {
+                (*hit * fifo_hit / mean_hit).min(1.0)
             } else {
                 0.0
-            }
-        });
-        hit = hit.min(mean(&hits));
-    }
-    let misses = rate * (1.0 - hit);
-    let long_gap = (1.0 / misses - (1.0 - stored) / rate) / stored;
-    let stay = times[0].min(0.95 * long_gap);
-    // A random stay is taken for the shorter pause that gives the gap the same variance.
-    let pause = if keeps == Keeps::AtRandom {
-        long_gap - libm::hypot(stay, long_gap - stay)
-    } else {
-        stay
-    };
-    let misses = (misses > 1e-12 * rate && misses > 1e-100).then(|| {
-        match long_gap > 0.0 && long_gap.is_finite() {
-            true => Stream {
-                rate: misses,
-                short_rate: rate,
-                paused: stored,
-                pause,
-                rate_after_pause: 1.0 / (long_gap - pause),
-            },
-            false => Stream::poisson(misses),
+            };
         }
-    });
-    Answer {
+        mean_hit = fifo_hit.min(mean_over_requests(&hits));
+    }
+
+    let misses = miss_stream(rate, mean_hit, stored_after_miss, eviction, retention.item);
+    Response {
         hits,
-        held: [held, listed],
+        stored_share,
+        listed_share,
         misses,
     }
+}
+
+/// The misses among requests of this rate and hit probability.
+///
+/// A miss whose item is not stored is followed by an ordinary gap. One whose item is stored is
+/// followed by a long gap, which begins with a pause while the item stays. The mean of the long
+/// gaps follows from the rate of the misses:
+///
+/// ```text
+/// 1 / miss_rate = (1 − stored_after_miss) / rate + stored_after_miss × long_gap
+/// ```
+fn miss_stream(
+    rate: f64,
+    hit: f64,
+    stored_after_miss: f64,
+    eviction: Eviction,
+    characteristic_time: f64,
+) -> Option<RenewalStream> {
+    let miss_rate = rate * (1.0 - hit);
+    let is_significant = miss_rate > MIN_MISS_RATIO * rate && miss_rate > MIN_MISS_RATE;
+    if !is_significant {
+        return None;
+    }
+    let long_gap = (1.0 / miss_rate - (1.0 - stored_after_miss) / rate) / stored_after_miss;
+    let has_long_gaps = long_gap > 0.0 && long_gap.is_finite();
+    if !has_long_gaps {
+        return Some(RenewalStream::poisson(miss_rate));
+    }
+
+    let stay = characteristic_time.min(MAX_PAUSE_SHARE * long_gap);
+    let pause = match eviction {
+        Eviction::Lru | Eviction::Fifo => stay,
+        // An exponential stay becomes the shorter fixed pause that gives the gap the same variance.
+        Eviction::Random => long_gap - libm::hypot(stay, long_gap - stay),
+    };
+    Some(RenewalStream {
+        rate: miss_rate,
+        unpaused_rate: rate,
+        paused_share: stored_after_miss,
+        pause,
+        rate_after_pause: 1.0 / (long_gap - pause),
+    })
 }

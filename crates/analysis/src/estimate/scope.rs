@@ -1,23 +1,29 @@
-//! The scenarios for which the approximation would be wrong, each refused with its reason.
+//! Refuses, with a reason, the scenarios for which the approximation would be wrong.
 
 use super::bands::Band;
-use crate::law;
-use hopcache_core::Capacity;
-use hopcache_diagnostics::{Error, Result};
-use hopcache_sim::workload::Class;
+use super::cache::{Admission, Eviction};
+use crate::popularity;
+use hopcache_core::{Capacity, NodeId};
+use hopcache_diagnostics::{Error, Result, quote};
+use hopcache_sim::workload::TrafficClass;
 use hopcache_sim::{Aggregation, Engine, Scenario};
 
-/// Where sizes vary, a cache must hold this many of the largest items. With fewer, the estimate
-/// is off by more than one percentage point.
-const FEWEST_ITEMS: u64 = 10;
-/// The greatest share of requests that may be expected to find a PIT entry.
-const MOST_DELAYED: f64 = 0.005;
+/// Where sizes vary, a cache must hold this many of the largest items. With fewer, the estimate is
+/// off by more than one percentage point.
+const MIN_ITEMS: u64 = 10;
+/// The maximum share of the requests that may be expected to find a PIT entry.
+const MAX_DELAYED_SHARE: f64 = 0.005;
 
+/// The advice that goes with most of the errors.
 const SIMULATE: &str = "simulate this study with `hopcache run`";
 
-pub(super) fn check_demand(scenario: &Scenario, classes: &[Class]) -> Result<()> {
+/// The approximation needs the same steady popularity at every client, on a network that never
+/// changes.
+pub(super) fn check_demand(scenario: &Scenario, classes: &[TrafficClass]) -> Result<()> {
     if classes.is_empty()
-        || classes.iter().any(|class| law::steady(class).is_none())
+        || classes
+            .iter()
+            .any(|class| popularity::steady_zipf(class).is_none())
         || !scenario.is_steady()
     {
         let error = Error::new(
@@ -29,12 +35,12 @@ pub(super) fn check_demand(scenario: &Scenario, classes: &[Class]) -> Result<()>
     Ok(())
 }
 
-/// The approximation takes requests to be independent. A viewer's chunks come together, and a run of them that is
-/// long against a cache sweeps it clean.
-pub(super) fn check_chunks(slots: u64, classes: &[Class]) -> Result<()> {
+/// The approximation assumes independent requests. A viewer's chunks come together, and a run of
+/// chunks that is long compared with a cache flushes that cache.
+pub(super) fn check_chunks(slots: u64, classes: &[TrafficClass]) -> Result<()> {
     let longest = classes
         .iter()
-        .map(|class| law::reach_of_chunks(class).sum())
+        .map(|class| popularity::chunk_shares(class).sum())
         .fold(0.0, f64::max);
     if longest > 1.0 && 2.0 * longest > slots as f64 {
         let error = Error::new(format!(
@@ -46,36 +52,67 @@ pub(super) fn check_chunks(slots: u64, classes: &[Class]) -> Result<()> {
     Ok(())
 }
 
-/// How much of a cache the items can fill, in its own unit.
-pub(super) fn usable_room(capacity: Capacity, classes: &[Class]) -> Result<u64> {
+/// The eviction policy of a node's cache, if the approximation has a model of it.
+pub(super) fn eviction_at(
+    scenario: &Scenario,
+    node: NodeId,
+    admission: Admission,
+) -> Result<Eviction> {
+    let cache = &scenario.caches[node.index()];
+    let name = quote(scenario.network.name(node));
+    let refuse = |message: String, help: &str| Err(Error::new(message).help(help));
+    if cache.ttl.is_some() {
+        return refuse(
+            format!("the estimate knows no `ttl`, which {name} has"),
+            "leave it out",
+        );
+    }
+    match (cache.policy.entry.info.name, admission) {
+        ("lru", _) => Ok(Eviction::Lru),
+        (_, Admission::NameList(_)) => refuse(
+            format!("2-lru is estimated only with lru, which {name} lacks"),
+            "use lru",
+        ),
+        ("fifo", _) => Ok(Eviction::Fifo),
+        ("random", _) => Ok(Eviction::Random),
+        (other, _) => refuse(
+            format!("there is no estimate for the policy {other}, which {name} has"),
+            "use lru, fifo or random",
+        ),
+    }
+}
+
+/// How much of a cache the items can fill, in the unit of its capacity.
+pub(super) fn usable_capacity(capacity: Capacity, classes: &[TrafficClass]) -> Result<u64> {
     let Capacity::Bytes(bytes) = capacity else {
         return Ok(capacity.amount());
     };
-    let of_chunk = |class: &Class, size: u64| size.div_ceil(class.chunks.into());
-    let least = classes
+    let chunk_size = |class: &TrafficClass, size: u64| size.div_ceil(class.chunks.into());
+    let min_size = classes
         .iter()
-        .map(|class| of_chunk(class, class.sizes.min))
+        .map(|class| chunk_size(class, class.sizes.min))
         .min()
         .unwrap_or(1);
-    let greatest = classes
+    let max_size = classes
         .iter()
-        .map(|class| of_chunk(class, class.sizes.max))
+        .map(|class| chunk_size(class, class.sizes.max))
         .max()
         .unwrap_or(1);
-    if least == greatest || least > bytes {
-        return Ok(bytes - bytes % least);
+    if min_size == max_size || min_size > bytes {
+        return Ok(bytes - bytes % min_size);
     }
-    if greatest > bytes / FEWEST_ITEMS {
+    if max_size > bytes / MIN_ITEMS {
         let error = Error::new(format!(
-            "the largest item has {greatest} bytes and a cache has {bytes}; where sizes vary, the estimate holds only \
-             for caches of at least {FEWEST_ITEMS} times the largest item"
+            "the largest item has {max_size} bytes and a cache has {bytes}; where sizes vary, the estimate holds only \
+             for caches of at least {MIN_ITEMS} times the largest item"
         ));
         return Err(error.help(format!("{SIMULATE}, or cut the contents into `chunks`")));
     }
     Ok(bytes)
 }
 
-/// The estimate is of the instant engine. It stands for the packet engine only where the two agree.
+/// The approximation models the instant engine. It can stand for the packet engine only where the
+/// two agree: without queues, losses, timeouts or overlapping requests.
 pub(super) fn check_engine(scenario: &Scenario, bands: &[Band]) -> Result<()> {
     let Engine::Packet(protocol) = scenario.engine else {
         return Ok(());
@@ -94,14 +131,19 @@ pub(super) fn check_engine(scenario: &Scenario, bands: &[Band]) -> Result<()> {
     {
         return refuse("the links' bandwidth or loss");
     }
+
     let longest_ms = network.longest_round_trip_ms();
     if protocol.timeout.min(protocol.lifetime) <= longest_ms / 1e3 {
         return refuse("a timeout or a lifetime that is shorter than a round trip");
     }
-    // A request can find a PIT entry only if another for its item was made within one round trip before it.
-    let under_way = scenario.workload.request_rate().unwrap_or(0.0) * longest_ms / 1e3;
-    let overlapping = |band: &Band| band.items * band.rate * -libm::expm1(-under_way * band.rate);
-    if bands.iter().map(overlapping).sum::<f64>() > MOST_DELAYED {
+
+    // A request can find a PIT entry only if another request for the same item was made within one
+    // round trip before it.
+    let requests_per_round_trip =
+        scenario.workload.request_rate().unwrap_or(0.0) * longest_ms / 1e3;
+    let overlapping =
+        |band: &Band| band.items * band.rate * -libm::expm1(-requests_per_round_trip * band.rate);
+    if bands.iter().map(overlapping).sum::<f64>() > MAX_DELAYED_SHARE {
         let aggregates = protocol.aggregation != Aggregation::Off;
         return refuse(if aggregates {
             "Interest aggregation, which is frequent at this rate"
