@@ -1,6 +1,6 @@
 //! How a router is set up. `docs/router.md` says what each setting means.
 
-use crate::wire::{MOST_PACKET_BYTES, NameBuf, TAG_HEADER};
+use crate::wire::{MAX_PACKET_BYTES, NameBuf, TAG_HEADER};
 use crate::{Address, SchemeEntry};
 use hopcache_core::driver::Cache;
 use hopcache_core::param::Params;
@@ -8,47 +8,49 @@ use hopcache_core::scheme::Map;
 use std::hash::{BuildHasher, RandomState};
 use std::net::{IpAddr, SocketAddr};
 
-/// The delay of a link of which nothing is said. With all alike, a scheme counts hops.
+/// The delay of a link that has none configured. When all links have the same delay, a scheme that
+/// compares delays in effect compares hop counts.
 pub(crate) const DEFAULT_DELAY_MS: f64 = 1.0;
 
 /// One router's settings.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Config {
-    /// What its neighbours and the map call it.
+    /// The router's name in its neighbours' configurations and in the topology.
     pub name: String,
-    /// Where it listens.
+    /// The addresses on which it accepts faces.
     pub listen: Vec<Address>,
-    /// Where it serves its metrics.
+    /// The address on which it serves Prometheus metrics over HTTP.
     pub metrics: Option<SocketAddr>,
-    /// Its store.
+    /// The capacity and eviction policy of its Content Store.
     pub cache: Cache,
-    /// What a packet is taken to weigh before it is seen.
+    /// The size in bytes that is assumed for Data that the router has not seen yet.
     pub mean_size: u64,
-    /// Its scheme.
+    /// The caching scheme.
     pub scheme: SchemeEntry,
     /// The scheme's parameters.
     pub params: Params,
-    /// Decides the scheme's random choices.
+    /// The seed of the scheme's random numbers.
     pub seed: u64,
-    /// The hopcache routers next to it.
+    /// The adjacent hopcache routers.
     pub neighbours: Vec<Neighbour>,
     /// Its static routes.
     pub routes: Vec<Route>,
-    /// The delay of a link to anything but a neighbour, one way.
+    /// The one-way delay of a link to any peer that is not a neighbour.
     pub origin_delay_ms: f64,
-    /// The type of the link header that holds tags.
+    /// The TLV type of the NDNLPv2 header that carries the scheme's tags.
     pub tag_header: u64,
-    /// The largest datagram that it sends.
+    /// The size in bytes of the largest UDP datagram to send.
     pub udp_mtu: usize,
-    /// The bounds on its memory.
-    pub limits: Limits,
-    /// Whether an emulation, at the other end of standard input, keeps its scheme's clock.
-    pub is_staged: bool,
+    /// The limits on the sizes of its tables.
+    pub limits: RouterLimits,
+    /// Whether the router is part of an emulation. If so, the [emulation driver](crate::emulation)
+    /// sets the scheme's clock, and sends commands on standard input.
+    pub is_emulated: bool,
 }
 
-/// A number that differs from run to run.
-pub(crate) fn random() -> u64 {
+/// Returns a random number that differs from one process to the next.
+pub(crate) fn random_u64() -> u64 {
     RandomState::new().hash_one(0)
 }
 
@@ -56,42 +58,42 @@ impl Config {
     /// A router with a random name and no cache, which listens nowhere.
     pub fn new(scheme: SchemeEntry) -> Self {
         Self {
-            name: format!("router-{:08x}", random() as u32),
+            name: format!("router-{:08x}", random_u64() as u32),
             listen: Vec::new(),
             metrics: None,
             cache: Cache::default(),
             mean_size: 1024,
             params: Params::defaults(&scheme.info),
             scheme,
-            seed: random(),
+            seed: random_u64(),
             neighbours: Vec::new(),
             routes: Vec::new(),
             origin_delay_ms: DEFAULT_DELAY_MS,
             tag_header: TAG_HEADER,
-            udp_mtu: MOST_PACKET_BYTES,
-            limits: Limits::default(),
-            is_staged: false,
+            udp_mtu: MAX_PACKET_BYTES,
+            limits: RouterLimits::default(),
+            is_emulated: false,
         }
     }
 }
 
-/// A router that may send tags, messages and pushes.
+/// An adjacent hopcache router, which is trusted to send tags, messages and pushed Data.
 #[derive(Clone, Debug)]
 pub struct Neighbour {
-    /// Its own name.
+    /// The name in the neighbour's own configuration.
     pub name: String,
-    /// Where to connect to it, if this router does.
+    /// The neighbour's address, or `None` to wait for the neighbour to connect.
     pub via: Option<Address>,
-    /// The host that it may connect from; otherwise this machine.
+    /// The host from which the neighbour may connect. `None` allows only this machine.
     pub from: Option<IpAddr>,
-    /// The link's delay, one way; otherwise the map's.
+    /// The link's one-way delay. `None` uses the delay in the topology.
     pub delay_ms: Option<f64>,
 }
 
 /// Where a route leads.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Via {
-    /// One of the neighbours, by its position.
+    /// A neighbour, by its index in [`Config::neighbours`].
     Neighbour(usize),
     /// Any forwarder or producer.
     Address(Address),
@@ -100,7 +102,7 @@ pub enum Via {
 /// A static route.
 #[derive(Clone, Debug)]
 pub struct Route {
-    /// The names that take it.
+    /// The name prefix that the route matches.
     pub prefix: NameBuf,
     /// Its next hop.
     pub via: Via,
@@ -108,25 +110,25 @@ pub struct Route {
     pub cost: u64,
 }
 
-/// The bounds on a router's tables. All but the first two are bytes.
+/// The limits on the sizes of a router's tables.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
-pub struct Limits {
-    /// Faces that are not configured.
+pub struct RouterLimits {
+    /// The maximum number of faces, besides those in the configuration.
     pub faces: usize,
-    /// Routes that applications register.
+    /// The maximum number of routes that applications register.
     pub routes: usize,
-    /// Pending Interests.
+    /// Bytes for the Pending Interest Table.
     pub pit: usize,
-    /// Packets that wait to be sent.
+    /// Bytes for packets that wait to be sent.
     pub send_queues: usize,
-    /// Fragments that wait for the rest of their packet.
+    /// Bytes for fragments that wait for the rest of their packet.
     pub reassembly: usize,
-    /// Names that a scheme may want to fetch.
+    /// Bytes for the names of items that a scheme may want to prefetch.
     pub names: usize,
 }
 
-impl Default for Limits {
+impl Default for RouterLimits {
     fn default() -> Self {
         Self {
             faces: 1000,
@@ -139,10 +141,10 @@ impl Default for Limits {
     }
 }
 
-/// The whole network, for a router that is told of it.
-pub struct Survey<'a> {
-    /// Its topology.
+/// The topology of the whole network and its nodes' names, for schemes that need a map.
+pub struct NamedTopology<'a> {
+    /// The topology.
     pub map: &'a dyn Map,
-    /// Each node's name. The router and its neighbours are among them.
+    /// The name of each node, indexed by node id. It includes this router and its neighbours.
     pub names: Vec<&'a str>,
 }

@@ -1,44 +1,48 @@
-//! Where the fuzzer and the property tests put their bytes.
+//! The checks that the fuzzer in `.fuzz` and the property tests run on arbitrary bytes. Each
+//! function panics if an invariant is broken.
 
-use crate::caching::Chart;
-use crate::forwarder::{FaceId, Forwarder};
-use crate::wire::{Data, Frame, Interest, MOST_FRAME_BYTES, NameBuf, TAG_HEADER, tlv};
+use crate::face::{FIRST_FACE_ID, FaceId};
+use crate::fw::Forwarder;
+use crate::scheme::TopologyView;
+use crate::wire::{Data, Frame, Interest, MAX_FRAME_BYTES, NameBuf, TAG_HEADER, tlv};
 use crate::{Address, Config, Neighbour, Route, SchemeEntry, Via};
-use hopcache_core::param::{Kind, Value};
+use hopcache_core::param::{Kind, Params, Value};
 use hopcache_core::{Capacity, policy};
 use std::sync::LazyLock;
 
-/// Decodes a frame. What decodes must come back the same when it is encoded again.
+/// Decodes a frame. If it is valid, checks that it survives re-encoding and forwarding, and that
+/// its name survives conversion to text and back.
 pub fn decoder(bytes: &[u8]) {
     let Ok(frame) = Frame::decode(bytes, TAG_HEADER) else {
         return;
     };
-    let mut again = Vec::new();
-    frame.encode(TAG_HEADER, &mut again);
+    let mut encoded = Vec::new();
+    frame.encode(TAG_HEADER, &mut encoded);
     if Interest::decode(frame.packet).is_ok() || Data::decode(frame.packet).is_ok() {
-        assert_eq!(Frame::decode(&again, TAG_HEADER), Ok(frame));
+        assert_eq!(Frame::decode(&encoded, TAG_HEADER), Ok(frame));
     }
     if let Ok(interest) = Interest::decode(frame.packet) {
         let next = interest.for_next_hop(7);
         let next = Interest::decode(&next).expect("a forwarded Interest is sound");
-        let kept = |of: &Interest| {
+        let preserved = |interest: &Interest| {
             (
-                of.name.to_buf(),
-                of.can_be_prefix,
-                of.must_be_fresh,
-                of.lifetime_ms,
-                of.hints().count(),
+                interest.name.to_buf(),
+                interest.can_be_prefix,
+                interest.must_be_fresh,
+                interest.lifetime_ms,
+                interest.hints().count(),
             )
         };
         assert_eq!(
-            (kept(&next), next.parameters, next.nonce),
-            (kept(&interest), interest.parameters, Some(7))
+            (preserved(&next), next.parameters, next.nonce),
+            (preserved(&interest), interest.parameters, Some(7))
         );
         assert_eq!(
             next.hop_limit,
             interest.hop_limit.map(|limit| limit.saturating_sub(1))
         );
         let text = interest.name.to_string();
+        // The text of a very long name may parse to more than a packet can hold.
         assert!(
             bytes.len() > 8000
                 || NameBuf::parse(&text).is_ok_and(|name| name.as_name().to_string() == text),
@@ -47,12 +51,13 @@ pub fn decoder(bytes: &[u8]) {
     }
 }
 
-/// A router with a store of three, two neighbours and a next hop, none of which is ever dialled.
+/// The configuration of a router with a cache of three items, two neighbours and one other next
+/// hop. The two bytes select its scheme and eviction policy. No socket is ever opened.
 fn config(scheme: u8, policy: u8) -> Config {
     static SCHEMES: LazyLock<Vec<SchemeEntry>> = LazyLock::new(SchemeEntry::all);
     let schemes: Vec<_> = SCHEMES
         .iter()
-        .filter(|scheme| scheme.obstacle().is_none())
+        .filter(|scheme| scheme.unmet_need().is_none())
         .collect();
     let policies: Vec<_> = policy::ALL
         .iter()
@@ -62,9 +67,13 @@ fn config(scheme: u8, policy: u8) -> Config {
     let entry = *policies[usize::from(policy) % policies.len()];
     config.cache.policy = policy::Choice {
         entry,
-        params: hopcache_core::param::Params::defaults(&entry.info),
+        params: Params::defaults(&entry.info),
     };
-    (config.name, config.seed, config.cache.capacity) = ("r".into(), 1, Capacity::Items(3));
+    config.name = "r".into();
+    config.seed = 1;
+    config.cache.capacity = Capacity::Items(3);
+
+    // Short periods let periodic hooks run within a short input.
     for param in config
         .scheme
         .info
@@ -74,11 +83,12 @@ fn config(scheme: u8, policy: u8) -> Config {
     {
         config.params.set(param.name, Value::Number(0.5));
     }
-    let nowhere = |name: &str| Address::Unix(name.into());
+
+    let unix_address = |name: &str| Address::Unix(name.into());
     config.neighbours = ["up", "down"]
         .map(|name| Neighbour {
             name: name.into(),
-            via: Some(nowhere(name)),
+            via: Some(unix_address(name)),
             from: None,
             delay_ms: None,
         })
@@ -90,62 +100,73 @@ fn config(scheme: u8, policy: u8) -> Config {
     };
     config.routes = vec![
         route("/", Via::Neighbour(0)),
-        route("/b", Via::Address(nowhere("next"))),
+        route("/b", Via::Address(unix_address("next"))),
     ];
     config
 }
 
-/// What marks the tags of the scheme that this byte chooses.
+/// The fingerprint that a label needs to be accepted by the scheme that this byte selects.
 pub fn fingerprint(scheme: u8) -> u16 {
     config(scheme, 0).scheme.fingerprint()
 }
 
-/// Gives a whole forwarder frames. Two bytes choose the scheme and the policy. Each frame follows
-/// a byte, whose low three bits choose its face, and whose others let time pass.
+/// Runs a script against a whole forwarder, and returns the number of cache hits.
 ///
-/// All that the router sends must be sound, and its tables must be empty in the end. Returns the hits.
+/// The first two bytes select the scheme and the eviction policy. The rest are frames, each after a
+/// control byte. Its low three bits select one of eight faces, and its high five bits advance time.
+///
+/// Everything that the router sends must be well formed, and no pending state may outlive its
+/// timers.
 pub fn forwarder(bytes: &[u8]) -> u64 {
     let Some((&[scheme, policy], mut rest)) = bytes.split_first_chunk() else {
         return 0;
     };
     let config = config(scheme, policy);
-    let (chart, mut time) = (Chart::new(&config, None), 1.8e9);
-    let mut router = Forwarder::new(&config, &chart, time);
-    (256..259).for_each(|face| router.on_connected(face, String::new()));
-    let (local, remote) = (
-        Address::Unix("app".into()),
-        Address::Udp(([127, 0, 0, 1], 1).into()),
-    );
-    for from in [&local, &local, &local, &remote, &remote] {
-        router.admit(from.clone(), from);
+    let topology = TopologyView::new(&config, None);
+    let mut time = 1.8e9;
+    let mut router = Forwarder::new(&config, &topology, time);
+
+    // The eight faces are the three configured ones, three local applications and two UDP peers.
+    for face in FIRST_FACE_ID..FIRST_FACE_ID + 3 {
+        router.on_connected(face, String::new());
     }
-    while let Some(&step) = rest.split_off_first() {
-        time += f64::from(step >> 3).powi(3) / 1e4;
+    let local = Address::Unix("app".into());
+    let remote = Address::Udp(([127, 0, 0, 1], 1).into());
+    for from in [&local, &local, &local, &remote, &remote] {
+        router.accept(from.clone(), from);
+    }
+
+    while let Some(&control) = rest.split_off_first() {
+        time += f64::from(control >> 3).powi(3) / 1e4;
         router.set_clock(time);
-        let frame =
-            tlv::take(&mut rest).map_or_else(|_| std::mem::take(&mut rest), |frame| frame.wire);
-        router.receive(256 + FaceId::from(step & 7), frame);
+        let frame = match tlv::take(&mut rest) {
+            Ok(frame) => frame.wire,
+            Err(_) => std::mem::take(&mut rest),
+        };
+        router.receive(FIRST_FACE_ID + FaceId::from(control & 7), frame);
         while let Some(id) = router.faces.to_flush.pop() {
             let mut unsent = router.faces.get(id).map_or(&[][..], |face| face.unsent());
             while !unsent.is_empty() {
                 let wire = tlv::take(&mut unsent)
                     .expect("a router sends whole frames")
                     .wire;
-                assert!(wire.len() <= MOST_FRAME_BYTES && Frame::decode(wire, TAG_HEADER).is_ok());
+                assert!(wire.len() <= MAX_FRAME_BYTES && Frame::decode(wire, TAG_HEADER).is_ok());
             }
             router.faces.mark_sent(id, usize::MAX);
         }
-        assert!(router.bodies.len() <= router.caching.node().map_or(0, |node| node.stored()));
+        assert!(router.cs.len() <= router.scheme.node().map_or(0, |node| node.stored()));
     }
+
+    // Let every lifetime pass, several times over, since an expiry may forward an Interest again.
     for _ in 0..5 {
         time += 3601.0;
         router.set_clock(time);
     }
-    let pending = if config.scheme.needs.is_empty() {
-        router.pit.len() + router.pit.pool.used
-    } else {
-        0
-    };
-    assert_eq!((pending, router.reassembly.pool.used), (0, 0));
-    router.counts.hits
+    // A scheme with needs may keep prefetching for ever.
+    if config.scheme.needs.is_empty() {
+        assert_eq!(router.pit.len(), 0);
+        assert_eq!(router.pit.budget.used, 0);
+    }
+    assert_eq!(router.reassembler.budget.used, 0);
+    router.counters.hits
 }

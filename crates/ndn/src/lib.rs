@@ -1,22 +1,40 @@
-//! The live driver: an NDN forwarder whose caching is a scheme of `hopcache-core`.
+//! The live router: a Named Data Networking (NDN) forwarder whose caching decisions are made by a
+//! scheme from `hopcache-core`.
 //!
-//! `forwarder` takes bytes and the time, and fills each face's queue. Only `io` has sockets.
+//! The modules use the terms of NFD, the reference NDN forwarder:
+//!
+//! | Module | Holds |
+//! |---|---|
+//! | [`wire`] | Packet encoding and decoding |
+//! | `table` | The Content Store, Pending Interest Table (PIT), Forwarding Information Base (FIB) and Dead Nonce List |
+//! | `fw` | The forwarding pipelines and the best-route strategy |
+//! | `face` | Faces, their send queues, reassembly and sockets |
+//! | `mgmt` | NFD's management protocol |
+//! | `scheme` | The adapter through which the forwarder calls a caching scheme |
+//! | `event_loop` | The single thread that moves bytes between sockets and the forwarder |
+//! | [`emulation`] | A driver that replays a workload through a set of live routers |
+//!
+//! The forwarder does no I/O. It takes frames and the current time, and fills the send queue of
+//! each face, so it can be fuzzed without sockets. Start reading at `fw/mod.rs`.
 
 #![cfg(unix)]
 
-mod address;
-mod caching;
+mod budget;
 mod config;
-mod forwarder;
+mod counters;
+pub mod emulation;
+mod event_loop;
+mod face;
 #[doc(hidden)]
 pub mod fuzz;
-mod io;
-mod manage;
+mod fw;
 mod metrics;
-pub mod stage;
+mod mgmt;
+mod scheme;
+mod table;
 pub mod wire;
 
-pub use address::Address;
-pub use caching::SchemeEntry;
-pub use config::{Config, Limits, Neighbour, Route, Survey, Via};
-pub use io::run;
+pub use config::{Config, NamedTopology, Neighbour, Route, RouterLimits, Via};
+pub use event_loop::run;
+pub use face::Address;
+pub use scheme::SchemeEntry;

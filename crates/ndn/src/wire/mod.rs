@@ -1,45 +1,50 @@
-//! NDN packet format 0.3 and NDNLPv2. What is decoded borrows from the bytes that arrived.
+//! NDN's wire formats: packet format 0.3, and NDNLPv2, the link protocol that wraps packets in
+//! frames. A decoded value borrows from the bytes that it was decoded from.
 
 mod framer;
 mod label;
-mod link;
+mod lp;
+pub(crate) mod message;
 mod name;
 mod packet;
 pub mod tlv;
+mod uri;
 
-pub(crate) use framer::{Framer, Piece};
-pub(crate) use label::{Label, Lane, Purpose};
-pub use link::{Frame, Part, TAG_HEADER, is_free_header};
-pub(crate) use name::{Identity, component};
+pub(crate) use framer::{Framed, Framer};
+pub(crate) use label::{Label, Purpose, Steering};
+pub use lp::{FragmentHeader, Frame, TAG_HEADER, is_free_header};
+pub(crate) use name::{ItemKeys, component};
 pub use name::{Name, NameBuf};
 pub use packet::{Data, Interest};
 
-/// The largest Interest or Data.
-pub const MOST_PACKET_BYTES: usize = 8800;
-/// The largest that is accepted with its link headers.
-pub(crate) const MOST_FRAME_BYTES: usize = MOST_PACKET_BYTES + 400;
+/// The size of the largest Interest or Data packet.
+pub const MAX_PACKET_BYTES: usize = 8800;
+/// The size of the largest frame that is accepted: a packet and its link headers.
+pub(crate) const MAX_FRAME_BYTES: usize = MAX_PACKET_BYTES + 400;
 
-/// Why bytes are not a packet.
+/// A decoding error, with its reason.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Malformed(pub &'static str);
 
-/// A decoded value, or why there is none.
+/// The result of decoding.
 pub type Result<T> = std::result::Result<T, Malformed>;
 
-fn require(holds: bool, otherwise: &'static str) -> Result<()> {
-    if holds {
+fn require(condition: bool, reason: &'static str) -> Result<()> {
+    if condition {
         Ok(())
     } else {
-        Err(Malformed(otherwise))
+        Err(Malformed(reason))
     }
 }
 
-/// The reasons of a Nack, mildest first.
+/// The reason codes of a Nack. A higher code is more severe.
 pub mod nack {
+    /// The Nack gives no reason.
+    pub const UNSPECIFIED: u64 = 0;
     /// A table is full.
     pub const CONGESTION: u64 = 50;
     /// The Interest has looped.
     pub const DUPLICATE: u64 = 100;
-    /// Nothing leads to the name.
+    /// No route matches the name.
     pub const NO_ROUTE: u64 = 150;
 }

@@ -1,51 +1,45 @@
-//! Names, their keys, and their text.
+//! NDN names, and the 64-bit keys by which a scheme knows them.
 
 use super::tlv::{self, Element, Put};
-use super::{Malformed, Result, require};
+use super::{Result, require};
 use hopcache_core::Key;
-use std::fmt;
+
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-/// The types of components.
+/// The TLV types of name components.
 pub(crate) mod component {
     pub const IMPLICIT_DIGEST: u64 = 1;
     pub const PARAMETERS_DIGEST: u64 = 2;
     pub const GENERIC: u64 = 8;
     pub const SEGMENT: u64 = 50;
+    pub const BYTE_OFFSET: u64 = 52;
     pub const VERSION: u64 = 54;
+    pub const TIMESTAMP: u64 = 56;
+    pub const SEQUENCE_NUMBER: u64 = 58;
 }
 use component::*;
 
-/// The components that a URI writes as numbers, and those that it writes in hexadecimal.
-const NUMBERS: [(&str, u64); 5] = [
-    ("seg", SEGMENT),
-    ("off", 52),
-    ("v", VERSION),
-    ("t", 56),
-    ("seq", 58),
-];
-const DIGESTS: [(&str, u64); 2] = [
-    ("sha256digest", IMPLICIT_DIGEST),
-    ("params-sha256", PARAMETERS_DIGEST),
-];
-
-/// The components of a name, as encoded. Their bytes sort in NDN's canonical order.
+/// A borrowed name: its encoded components, without the outer Name header. Comparing these bytes
+/// gives NDN's canonical order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Name<'a>(pub(crate) &'a [u8]);
 
-/// What a scheme knows a name by.
+/// The numbers by which a scheme identifies a name.
 #[derive(Clone, Copy)]
-pub(crate) struct Identity {
+pub(crate) struct ItemKeys {
+    /// The hash of the whole name.
     pub key: Key,
-    /// The key without a final segment number, and that number.
+    /// The hash of the name without its final segment number, which all chunks of a content share.
+    /// It equals `key` if the name does not end with a segment number.
     pub content: Key,
+    /// The final segment number, or 0.
     pub chunk: u32,
 }
 
 impl<'a> Name<'a> {
     pub(crate) const TYPE: u64 = 7;
 
-    /// Checks the value of a Name element.
+    /// Validates the value of a Name element.
     #[inline]
     pub fn decode(value: &'a [u8]) -> Result<Self> {
         let mut rest = value;
@@ -66,43 +60,48 @@ impl<'a> Name<'a> {
         tlv::elements(self.0)
     }
 
-    /// Each prefix with its key, from the empty one to the whole. A key is the same on every machine.
+    /// Each prefix and its key, from the empty prefix to the whole name.
+    ///
+    /// A key is the XXH3 hash of the last component, seeded with the key of the components before
+    /// it. It is the same on every machine.
     #[inline]
     pub(crate) fn prefixes(self) -> impl Iterator<Item = (Key, Self)> {
         let longer = self
             .components()
             .scan((0, 0), move |(key, end), component| {
-                (*key, *end) = (
-                    xxh3_64_with_seed(component.wire, *key),
-                    *end + component.wire.len(),
-                );
+                *key = xxh3_64_with_seed(component.wire, *key);
+                *end += component.wire.len();
                 Some((*key, Self(&self.0[..*end])))
             });
         std::iter::once((0, Self(&[]))).chain(longer)
     }
 
     #[inline]
-    pub(crate) fn identity(self) -> Identity {
-        let mut identity = Identity {
+    pub(crate) fn keys(self) -> ItemKeys {
+        let mut keys = ItemKeys {
             key: 0,
             content: 0,
             chunk: 0,
         };
         for Element { kind, value, wire } in self.components() {
-            let key = xxh3_64_with_seed(wire, identity.key);
-            let segment = (kind == SEGMENT)
-                .then(|| u32::try_from(tlv::number(value).ok()?).ok())
-                .flatten();
-            identity = Identity {
+            let key = xxh3_64_with_seed(wire, keys.key);
+            let segment = match kind {
+                SEGMENT => tlv::number(value)
+                    .ok()
+                    .and_then(|number| u32::try_from(number).ok()),
+                _ => None,
+            };
+            keys = ItemKeys {
                 key,
-                content: segment.map_or(key, |_| identity.key),
+                content: segment.map_or(key, |_| keys.key),
                 chunk: segment.unwrap_or(0),
             };
         }
-        identity
+        keys
     }
 
-    /// The name before a final implicit digest, and the digest.
+    /// If the name ends with an implicit digest, returns the name before the digest, and the
+    /// digest.
     #[inline]
     pub(crate) fn split_digest(self) -> Option<(Self, &'a [u8])> {
         let last = self
@@ -112,62 +111,26 @@ impl<'a> Name<'a> {
         Some((Self(&self.0[..self.0.len() - last.wire.len()]), last.value))
     }
 
-    /// Whether it may reach only this machine.
+    /// Whether the name is under `/localhost`, and so must stay on this machine.
     #[inline]
     pub(crate) fn is_localhost(self) -> bool {
         self.0.starts_with(b"\x08\x09localhost")
     }
 
-    /// Whether it may cross only one link.
+    /// Whether the name is under `/localhop`, and so may cross only one link.
     #[inline]
     pub(crate) fn is_localhop(self) -> bool {
         self.0.starts_with(b"\x08\x08localhop")
     }
 
     #[inline]
-    pub(crate) fn is_scoped(self) -> bool {
+    pub(crate) fn has_local_scope(self) -> bool {
         self.is_localhost() || self.is_localhop()
     }
 
-    /// A copy, to keep or to extend.
+    /// An owned copy.
     pub fn to_buf(self) -> NameBuf {
         NameBuf(self.0.into())
-    }
-}
-
-impl fmt::Display for Name<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for Element { kind, value, .. } in self.components() {
-            let word = |words: &[(&'static str, u64)]| {
-                words.iter().find(|word| word.1 == kind).map(|word| word.0)
-            };
-            if let Some((word, number)) = word(&NUMBERS).zip(tlv::number(value).ok()) {
-                write!(f, "/{word}={number}")?;
-            } else if let Some(word) = word(&DIGESTS) {
-                write!(f, "/{word}=")?;
-                value.iter().try_for_each(|byte| write!(f, "{byte:02x}"))?;
-            } else {
-                if kind == GENERIC {
-                    f.write_str("/")
-                } else {
-                    write!(f, "/{kind}=")
-                }?;
-                for &byte in value {
-                    let is_plain = byte.is_ascii_alphanumeric() || b"-._~".contains(&byte);
-                    if is_plain {
-                        write!(f, "{}", char::from(byte))
-                    } else {
-                        write!(f, "%{byte:02X}")
-                    }?;
-                }
-                f.write_str(if value.iter().all(|&byte| byte == b'.') {
-                    "..."
-                } else {
-                    ""
-                })?;
-            }
-        }
-        f.write_str(if self.0.is_empty() { "/" } else { "" })
     }
 }
 
@@ -175,85 +138,20 @@ impl fmt::Display for Name<'_> {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct NameBuf(Vec<u8>);
 
-fn hex_byte(digits: &[u8]) -> Option<u8> {
-    let [high, low] = <[u8; 2]>::try_from(digits)
-        .ok()?
-        .map(|digit| char::from(digit).to_digit(16));
-    Some((high? * 16 + low?) as u8)
-}
-
-fn unescape(text: &str) -> Result<Vec<u8>> {
-    let (mut rest, mut bytes) = (text.as_bytes(), Vec::new());
-    while let Some(&byte) = rest.split_off_first() {
-        let byte = if byte == b'%' {
-            rest.split_off(..2).and_then(hex_byte)
-        } else {
-            Some(byte)
-        };
-        bytes.push(byte.ok_or(Malformed("% is not followed by two hexadecimal digits"))?);
-    }
-    if bytes.iter().all(|&byte| byte == b'.') {
-        require(bytes.len() >= 3, "a component is empty, or only dots")?;
-        bytes.truncate(bytes.len() - 3);
-    }
-    Ok(bytes)
-}
-
 impl NameBuf {
-    /// Reads a URI such as `/example/a%20b/v=3`.
-    pub fn parse(uri: &str) -> Result<Self> {
-        let path = uri.strip_prefix("ndn:").unwrap_or(uri).strip_prefix('/');
-        let mut name = Self::default();
-        for part in path
-            .ok_or(Malformed("it does not start with /"))?
-            .split_terminator('/')
-        {
-            let (word, text) = part.split_once('=').unwrap_or(("8", part));
-            let kind_in = |words: &[(&str, u64)]| {
-                words
-                    .iter()
-                    .find(|known| known.0 == word)
-                    .map(|known| known.1)
-            };
-            name = if let Some(kind) = kind_in(&NUMBERS) {
-                name.with_number(
-                    kind,
-                    text.parse()
-                        .map_err(|_| Malformed("a number is not a whole one"))?,
-                )
-            } else if let Some(kind) = kind_in(&DIGESTS) {
-                let digest: Option<Vec<_>> = text.as_bytes().chunks(2).map(hex_byte).collect();
-                name.with(
-                    kind,
-                    &digest.ok_or(Malformed("a digest is not hexadecimal"))?,
-                )
-            } else {
-                let kind = word
-                    .parse()
-                    .map_err(|_| Malformed("what is before = is not a type; write = as %3D"))?;
-                name.with(kind, &unescape(text)?)
-            };
-        }
-        require(
-            name.0.len() <= super::MOST_PACKET_BYTES,
-            "it is longer than a packet",
-        )?;
-        Name::decode(&name.0).map(Name::to_buf)
-    }
-
-    /// Adds a component.
+    /// Appends a component.
     pub fn with(mut self, kind: u64, value: &[u8]) -> Self {
         self.0.put(kind, value);
         self
     }
 
-    /// Adds a component that holds a number.
+    /// Appends a component that holds a number.
     pub fn with_number(mut self, kind: u64, number: u64) -> Self {
         self.0.put_number(kind, number);
         self
     }
 
-    /// The name.
+    /// Borrows the name.
     #[inline]
     pub fn as_name(&self) -> Name<'_> {
         Name(&self.0)

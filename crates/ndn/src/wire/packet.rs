@@ -1,4 +1,4 @@
-//! Interests and Data.
+//! Interest and Data packets, in NDN packet format 0.3.
 
 use super::component::{IMPLICIT_DIGEST, PARAMETERS_DIGEST, SEGMENT};
 use super::tlv::{self, Element, Put};
@@ -9,19 +9,24 @@ const CAN_BE_PREFIX: u64 = 33;
 const MUST_BE_FRESH: u64 = 18;
 const FORWARDING_HINT: u64 = 30;
 const NONCE: u64 = 10;
-const LIFETIME: u64 = 12;
+const INTEREST_LIFETIME: u64 = 12;
 const HOP_LIMIT: u64 = 34;
-const PARAMETERS: u64 = 36;
-const INTEREST_SIGNATURE: [u64; 2] = [44, 46];
+const APPLICATION_PARAMETERS: u64 = 36;
+const INTEREST_SIGNATURE_INFO: u64 = 44;
+const INTEREST_SIGNATURE_VALUE: u64 = 46;
+/// The size of a Nonce element: a type, a length and four bytes.
+const NONCE_ELEMENT_BYTES: usize = 6;
 
 const META_INFO: u64 = 20;
 const CONTENT_TYPE: u64 = 24;
-const FRESHNESS: u64 = 25;
-const FINAL_BLOCK: u64 = 26;
+const FRESHNESS_PERIOD: u64 = 25;
+const FINAL_BLOCK_ID: u64 = 26;
 const CONTENT: u64 = 21;
 const SIGNATURE_INFO: u64 = 22;
 const SIGNATURE_TYPE: u64 = 27;
 const SIGNATURE_VALUE: u64 = 23;
+/// The signature type of a plain SHA-256 digest.
+const DIGEST_SHA256: u64 = 0;
 
 /// Where `part` begins in `whole`, of which it is a slice.
 #[inline]
@@ -29,8 +34,9 @@ fn offset(whole: &[u8], part: &[u8]) -> usize {
     part.as_ptr().addr() - whole.as_ptr().addr()
 }
 
+/// Decodes the `name` element, which must be the first in the packet's `value`.
 #[inline]
-fn first_name<'a>(value: &[u8], name: Option<Element<'a>>) -> Result<Name<'a>> {
+fn leading_name<'a>(value: &[u8], name: Option<Element<'a>>) -> Result<Name<'a>> {
     let name = name.filter(|name| offset(value, name.wire) == 0);
     Name::decode(
         name.ok_or(Malformed("a packet does not start with a name"))?
@@ -44,46 +50,50 @@ fn first_name<'a>(value: &[u8], name: Option<Element<'a>>) -> Result<Name<'a>> {
 pub struct Interest<'a> {
     /// The whole packet.
     pub wire: &'a [u8],
-    /// What it asks for.
+    /// The name of the requested Data.
     pub name: Name<'a>,
-    /// Whether a longer name will do.
+    /// CanBePrefix: whether Data with a longer name also matches.
     pub can_be_prefix: bool,
-    /// Whether a stale copy will not do.
+    /// MustBeFresh: whether stale Data must not be returned from a cache.
     pub must_be_fresh: bool,
-    /// What tells it from a repeat of itself.
+    /// A random number that distinguishes a looping Interest from a retransmission.
     pub nonce: Option<u32>,
-    /// How long it waits.
+    /// How long the Interest stays pending.
     pub lifetime_ms: Option<u64>,
-    /// How many more nodes may take it.
+    /// How many more forwarders may accept the Interest.
     pub hop_limit: Option<u8>,
-    /// The application's own.
+    /// ApplicationParameters, which a router does not interpret.
     pub parameters: Option<&'a [u8]>,
+    /// The value of the ForwardingHint element.
     hints: &'a [u8],
-    /// The elements before the nonce's place, and those after it.
-    around_nonce: [&'a [u8]; 2],
-    /// How far from the end the hop limit's byte is.
+    /// The elements before the Nonce, or before the place where a missing Nonce belongs.
+    before_nonce: &'a [u8],
+    /// The elements after that place.
+    after_nonce: &'a [u8],
+    /// The distance of the HopLimit's value from the end of the packet, which adding a Nonce does
+    /// not change.
     hop_limit_from_end: usize,
 }
 
 impl<'a> Interest<'a> {
-    /// The type of its element.
+    /// The packet's TLV type.
     pub const TYPE: u64 = 5;
 
-    /// Checks a packet.
+    /// Decodes and validates a packet.
     #[inline]
     pub fn decode(wire: &'a [u8]) -> Result<Self> {
-        let (value, [info, signature]) = (tlv::only(wire, Self::TYPE)?, INTEREST_SIGNATURE);
+        let value = tlv::only(wire, Self::TYPE)?;
         let kinds = [
             Name::TYPE,
             CAN_BE_PREFIX,
             MUST_BE_FRESH,
             FORWARDING_HINT,
             NONCE,
-            LIFETIME,
+            INTEREST_LIFETIME,
             HOP_LIMIT,
-            PARAMETERS,
-            info,
-            signature,
+            APPLICATION_PARAMETERS,
+            INTEREST_SIGNATURE_INFO,
+            INTEREST_SIGNATURE_VALUE,
         ];
         let found = tlv::fields(value, kinds)?;
         let [
@@ -97,7 +107,8 @@ impl<'a> Interest<'a> {
             parameters,
             ..,
         ] = found;
-        let name = first_name(value, name)?;
+
+        let name = leading_name(value, name)?;
         require(!name.0.is_empty(), "an Interest's name is empty")?;
         for (element, length) in [
             (can_be_prefix, 0),
@@ -110,13 +121,16 @@ impl<'a> Interest<'a> {
                 "a field has the wrong length",
             )?;
         }
+
         let mut rest = hints.map_or(&[][..], |hints| hints.value);
         while !rest.is_empty() {
-            Some(tlv::take(&mut rest)?)
-                .filter(|hint| hint.kind == Name::TYPE)
-                .map(|hint| Name::decode(hint.value))
-                .transpose()?;
+            let hint = tlv::take(&mut rest)?;
+            if hint.kind == Name::TYPE {
+                Name::decode(hint.value)?;
+            }
         }
+
+        // The name must hold exactly one digest of everything from the parameters on.
         if let Some(parameters) = parameters {
             let digest = Sha256::digest(&value[offset(value, parameters.wire)..]);
             let stated = name
@@ -128,8 +142,16 @@ impl<'a> Interest<'a> {
                 "the name lacks the digest of the parameters",
             )?;
         }
-        let end_of = |element: &Element| offset(value, element.wire) + element.wire.len();
-        let after = found[..5].iter().flatten().next_back().map_or(0, end_of);
+
+        // The Nonce belongs after the last of the elements that precede it in the format.
+        let last_up_to_nonce = nonce
+            .or(hints)
+            .or(must_be_fresh)
+            .or(can_be_prefix)
+            .or(found[0]);
+        let nonce_end =
+            last_up_to_nonce.map_or(0, |last| offset(value, last.wire) + last.wire.len());
+        let nonce_start = nonce_end - nonce.map_or(0, |nonce| nonce.wire.len());
         Ok(Self {
             wire,
             name,
@@ -140,44 +162,43 @@ impl<'a> Interest<'a> {
             hop_limit: hop_limit.map(|limit| limit.value[0]),
             parameters: parameters.map(|parameters| parameters.value),
             hints: hints.map_or(&[], |hints| hints.value),
-            around_nonce: [
-                &value[..after - nonce.map_or(0, |nonce| nonce.wire.len())],
-                &value[after..],
-            ],
+            before_nonce: &value[..nonce_start],
+            after_nonce: &value[nonce_end..],
             hop_limit_from_end: hop_limit
                 .map_or(0, |limit| value.len() - offset(value, limit.value)),
         })
     }
 
-    /// An Interest with no more than these.
+    /// Encodes an Interest that has only a name, a nonce and a lifetime.
     pub fn encode(name: Name, nonce: u32, lifetime_ms: u64) -> Vec<u8> {
         let mut wire = Vec::new();
         wire.put_nested(Self::TYPE, |value| {
             value.put(Name::TYPE, name.0);
             value.put(NONCE, &nonce.to_be_bytes());
-            value.put_number(LIFETIME, lifetime_ms);
+            value.put_number(INTEREST_LIFETIME, lifetime_ms);
         });
         wire
     }
 
-    /// The names of its forwarding hint.
+    /// The names in the forwarding hint, which lead toward the producer's part of the network.
     pub fn hints(&self) -> impl Iterator<Item = Name<'a>> + use<'a> {
         tlv::elements(self.hints)
             .filter(|hint| hint.kind == Name::TYPE)
             .map(|hint| Name(hint.value))
     }
 
-    /// The packet with this nonce and one hop less. Unknown elements stay.
+    /// Encodes the Interest for forwarding: with this nonce, and with its HopLimit reduced by one.
+    /// Unknown elements are preserved.
     pub(crate) fn for_next_hop(&self, nonce: u32) -> Vec<u8> {
-        let ([before, after], mut wire) =
-            (self.around_nonce, Vec::with_capacity(self.wire.len() + 8));
-        wire.put_header(Self::TYPE, before.len() + 6 + after.len());
+        let (before, after) = (self.before_nonce, self.after_nonce);
+        let mut wire = Vec::with_capacity(self.wire.len() + 8);
+        wire.put_header(Self::TYPE, before.len() + NONCE_ELEMENT_BYTES + after.len());
         wire.extend(before);
         wire.put(NONCE, &nonce.to_be_bytes());
         wire.extend(after);
         if let Some(limit) = self.hop_limit {
-            let place = wire.len() - self.hop_limit_from_end;
-            wire[place] = limit.saturating_sub(1);
+            let index = wire.len() - self.hop_limit_from_end;
+            wire[index] = limit.saturating_sub(1);
         }
         wire
     }
@@ -198,10 +219,10 @@ pub struct Data<'a> {
 }
 
 impl<'a> Data<'a> {
-    /// The type of its element.
+    /// The packet's TLV type.
     pub const TYPE: u64 = 6;
 
-    /// Checks a packet.
+    /// Decodes and validates a packet.
     #[inline]
     pub fn decode(wire: &'a [u8]) -> Result<Self> {
         let value = tlv::only(wire, Self::TYPE)?;
@@ -218,30 +239,28 @@ impl<'a> Data<'a> {
         let info = info
             .filter(|_| signature.is_some())
             .ok_or(Malformed("Data has no signature"))?;
-        let signature_type = tlv::take(&mut { info.value })?;
+        let mut info_fields = info.value;
+        let signature_type = tlv::take(&mut info_fields)?;
         require(
             signature_type.kind == SIGNATURE_TYPE,
             "a signature has no type",
         )?;
-        // Applications add their own elements to MetaInfo, of any type.
-        let (mut meta, mut freshness_ms) = (meta.map_or(&[][..], |meta| meta.value), None);
+
+        // Applications may add elements of any type to MetaInfo, so none is treated as critical.
+        let mut meta = meta.map_or(&[][..], |meta| meta.value);
+        let mut freshness_ms = None;
         while !meta.is_empty() {
-            match tlv::take(&mut meta)? {
-                Element {
-                    kind: FRESHNESS,
-                    value,
-                    ..
-                } => _ = freshness_ms.get_or_insert(tlv::number(value)?),
-                Element {
-                    kind: CONTENT_TYPE,
-                    value,
-                    ..
-                } => _ = tlv::number(value)?,
-                _ => {}
+            let field = tlv::take(&mut meta)?;
+            if matches!(field.kind, FRESHNESS_PERIOD | CONTENT_TYPE) {
+                let number = tlv::number(field.value)?;
+                if field.kind == FRESHNESS_PERIOD && freshness_ms.is_none() {
+                    freshness_ms = Some(number);
+                }
             }
         }
-        // Such a name would pass for the answer to an Interest that asks by digest.
-        let name = first_name(value, name)?;
+
+        // Data whose name ended with a digest could pose as the answer to an Interest for that digest.
+        let name = leading_name(value, name)?;
         require(
             name.split_digest().is_none(),
             "Data's own name ends with an implicit digest",
@@ -254,7 +273,7 @@ impl<'a> Data<'a> {
         })
     }
 
-    /// Data that is signed with a bare SHA-256 digest.
+    /// Encodes Data that is signed with a plain SHA-256 digest.
     pub fn encode(
         name: Name,
         freshness_ms: u64,
@@ -265,19 +284,21 @@ impl<'a> Data<'a> {
         wire.put_nested(Self::TYPE, |value| {
             value.put(Name::TYPE, name.0);
             value.put_nested(META_INFO, |meta| {
-                meta.put_number(FRESHNESS, freshness_ms);
-                last_segment.inspect(|&last| {
-                    meta.put_nested(FINAL_BLOCK, |id| id.put_number(SEGMENT, last))
-                });
+                meta.put_number(FRESHNESS_PERIOD, freshness_ms);
+                if let Some(last) = last_segment {
+                    meta.put_nested(FINAL_BLOCK_ID, |id| id.put_number(SEGMENT, last));
+                }
             });
             value.put(CONTENT, content);
-            value.put_nested(SIGNATURE_INFO, |info| info.put_number(SIGNATURE_TYPE, 0));
+            value.put_nested(SIGNATURE_INFO, |info| {
+                info.put_number(SIGNATURE_TYPE, DIGEST_SHA256)
+            });
             value.put(SIGNATURE_VALUE, &Sha256::digest(&value));
         });
         wire
     }
 
-    /// Its name, with the implicit digest.
+    /// The name followed by the implicit digest, which is the SHA-256 hash of the whole packet.
     pub fn full_name(&self) -> NameBuf {
         self.name
             .to_buf()

@@ -1,23 +1,28 @@
-//! Type, length and value.
+//! Type-length-value (TLV) encoding, from which all NDN packets are built.
+//!
+//! The type and the length are variable-length numbers. A value below 253 takes one byte. A larger
+//! one takes the byte 253, 254 or 255, followed by 2, 4 or 8 bytes in network order.
 
 use super::{Malformed, Result, require};
 
+/// The error for input that ends inside an element.
 pub(crate) const CUT_OFF: Malformed = Malformed("an element runs past the end");
 
-/// One element.
+/// One decoded TLV element.
 #[derive(Clone, Copy, Debug)]
 pub struct Element<'a> {
     /// Its type.
     pub kind: u64,
     /// Its value.
     pub value: &'a [u8],
-    /// All of it.
+    /// The whole element, including its type and length.
     pub wire: &'a [u8],
 }
 
+/// Removes a variable-length number from the front of `bytes`.
 #[inline]
-fn take_varying(bytes: &mut &[u8]) -> Result<u64> {
-    let (width, least) = match *bytes.split_off_first().ok_or(CUT_OFF)? {
+fn take_var_number(bytes: &mut &[u8]) -> Result<u64> {
+    let (width, min_value) = match *bytes.split_off_first().ok_or(CUT_OFF)? {
         253 => (2, 253),
         254 => (4, 1 << 16),
         255 => (8, 1 << 32),
@@ -25,27 +30,27 @@ fn take_varying(bytes: &mut &[u8]) -> Result<u64> {
     };
     let value = number(bytes.split_off(..width).ok_or(CUT_OFF)?)?;
     require(
-        value >= least,
+        value >= min_value,
         "a type or length is not in its shortest form",
-    )
-    .map(|()| value)
+    )?;
+    Ok(value)
 }
 
-/// Takes a type and a length.
+/// Removes a type and a length from the front of `bytes`.
 #[inline]
 pub(crate) fn take_header(bytes: &mut &[u8]) -> Result<(u64, u64)> {
-    let kind = take_varying(bytes)?;
+    let kind = take_var_number(bytes)?;
     require(
         (1..=u32::MAX.into()).contains(&kind),
         "a type is out of range",
     )?;
-    Ok((kind, take_varying(bytes)?))
+    Ok((kind, take_var_number(bytes)?))
 }
 
-/// Takes the first element.
+/// Removes one element from the front of `bytes`.
 #[inline]
 pub fn take<'a>(bytes: &mut &'a [u8]) -> Result<Element<'a>> {
-    let all = *bytes;
+    let start = *bytes;
     let (kind, length) = take_header(bytes)?;
     let value = usize::try_from(length)
         .ok()
@@ -54,16 +59,17 @@ pub fn take<'a>(bytes: &mut &'a [u8]) -> Result<Element<'a>> {
     Ok(Element {
         kind,
         value,
-        wire: &all[..all.len() - bytes.len()],
+        wire: &start[..start.len() - bytes.len()],
     })
 }
 
-/// The value of the one element that `bytes` must be.
+/// Checks that `bytes` is exactly one element of type `kind`, and returns its value.
 #[inline]
 pub fn only(mut bytes: &[u8], kind: u64) -> Result<&[u8]> {
     let element = take(&mut bytes)?;
     require(element.kind == kind, "an element is of the wrong type")?;
-    require(bytes.is_empty(), "bytes follow the element").map(|()| element.value)
+    require(bytes.is_empty(), "bytes follow the element")?;
+    Ok(element.value)
 }
 
 /// The elements of `bytes`, up to the first that is malformed.
@@ -72,17 +78,24 @@ pub fn elements(mut bytes: &[u8]) -> impl Iterator<Item = Element<'_>> {
     std::iter::from_fn(move || take(&mut bytes).ok())
 }
 
-/// The elements of these types, which come in this order. Any other is skipped, unless it is critical.
+/// Finds the optional elements of the types `kinds`, which must appear in that order.
+///
+/// An unknown or misplaced element is skipped, unless its type is critical. The packet format makes
+/// a type critical if it is at most 31 or is odd.
 #[inline]
 pub(crate) fn fields<const N: usize>(
     mut bytes: &[u8],
     kinds: [u64; N],
 ) -> Result<[Option<Element<'_>>; N]> {
-    let (mut found, mut next) = ([None; N], 0);
+    let mut found = [None; N];
+    let mut next = 0;
     while !bytes.is_empty() {
         let element = take(&mut bytes)?;
         match kinds[next..].iter().position(|&kind| kind == element.kind) {
-            Some(skipped) => (found[next + skipped], next) = (Some(element), next + skipped + 1),
+            Some(skipped) => {
+                found[next + skipped] = Some(element);
+                next += skipped + 1;
+            }
             None => {
                 let is_critical = element.kind <= 31 || element.kind % 2 == 1;
                 require(
@@ -95,7 +108,7 @@ pub(crate) fn fields<const N: usize>(
     Ok(found)
 }
 
-/// A value that is an integer.
+/// Decodes a value as a non-negative integer.
 #[inline]
 pub fn number(value: &[u8]) -> Result<u64> {
     require(
@@ -112,38 +125,39 @@ pub(crate) fn optional_number(element: Option<Element>) -> Result<Option<u64>> {
     element.map(|element| number(element.value)).transpose()
 }
 
-/// The bytes of an element whose value has this length.
+/// The encoded size of an element whose value has `length` bytes.
 #[inline]
 pub(crate) fn size(kind: u64, length: usize) -> usize {
-    let varying = |value| {
+    let var_number_size = |value| {
         if value < 253 {
             1
         } else {
             1 + width(value).max(2)
         }
     };
-    varying(kind) + varying(length as u64) + length
+    var_number_size(kind) + var_number_size(length as u64) + length
 }
 
+/// The fewest of 1, 2, 4 or 8 bytes that hold `value`.
 #[inline]
 fn width(value: u64) -> usize {
     (8 - (value | 1).leading_zeros() as usize / 8).next_power_of_two()
 }
 
-/// Appends elements.
+/// Appends TLV elements to a buffer.
 pub trait Put {
-    /// A type and a length.
+    /// Appends a type and a length. The caller appends the value.
     fn put_header(&mut self, kind: u64, length: usize);
 
-    /// An element.
+    /// Appends an element.
     fn put(&mut self, kind: u64, value: &[u8]);
 
-    /// An element that holds an integer.
+    /// Appends an element that holds an integer.
     fn put_number(&mut self, kind: u64, value: u64) {
         self.put(kind, &value.to_be_bytes()[8 - width(value)..]);
     }
 
-    /// An element whose value `fill` writes.
+    /// Appends an element whose value `fill` writes.
     fn put_nested(&mut self, kind: u64, fill: impl FnOnce(&mut Vec<u8>)) {
         let mut value = Vec::new();
         fill(&mut value);

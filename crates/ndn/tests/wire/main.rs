@@ -1,16 +1,20 @@
-//! The decoder against known packets, and the decoder and the forwarder against damaged ones.
+//! Tests of the packet decoder against known packets.
 //!
-//! `vectors.jsonl` has packets that python-ndn 0.5.2 encoded, and some assembled from the specification.
+//! `vectors.jsonl` holds packets that python-ndn 0.5.2 encoded, and others assembled from the
+//! specification. Each has the fields that a decoder should find, or says that it must be rejected.
 
 mod properties;
 
 use hopcache_ndn::wire::{Data, Frame, Interest, Name, NameBuf, Result, TAG_HEADER};
 use serde_json::{Value, json};
 
+const LP_PACKET: u8 = 100;
+
 fn hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
+/// Each test vector and its packet's bytes.
 fn vectors() -> Vec<(Value, Vec<u8>)> {
     let vector = |line| {
         let vector: Value = serde_json::from_str(line).unwrap();
@@ -30,8 +34,9 @@ fn components(name: Name) -> Value {
         .collect()
 }
 
-fn packet(wire: &[u8]) -> Result<Value> {
-    if wire[0] == 6 {
+/// The fields of an Interest or Data packet, in the layout of `vectors.jsonl`.
+fn describe_packet(wire: &[u8]) -> Result<Value> {
+    if u64::from(wire[0]) == Data::TYPE {
         let data = Data::decode(wire)?;
         let digest = data
             .full_name()
@@ -54,29 +59,33 @@ fn packet(wire: &[u8]) -> Result<Value> {
     }))
 }
 
+/// The fields of a frame, in the layout of `vectors.jsonl`.
 fn describe(wire: &[u8]) -> Result<Value> {
     let frame = Frame::decode(wire, TAG_HEADER)?;
-    if wire[0] != 100 {
-        return packet(wire);
+    if wire[0] != LP_PACKET {
+        return describe_packet(wire);
     }
     let fragment = Some(frame.packet).filter(|packet| !packet.is_empty());
-    Ok(match frame.part {
+    Ok(match frame.fragment {
         Some(part) => json!({
             "sequence": part.sequence, "frag_index": part.index, "frag_count": part.count, "fragment": fragment.map(hex),
         }),
         None => json!({
-            "pit_token": frame.token.map(hex), "nack_reason": frame.nack, "cache_policy": frame.no_cache.then_some(1),
-            "fragment": fragment.map(hex), "inner": fragment.map(packet).transpose()?,
+            "pit_token": frame.pit_token.map(hex), "nack_reason": frame.nack, "cache_policy": frame.no_cache.then_some(1),
+            "fragment": fragment.map(hex), "inner": fragment.map(describe_packet).transpose()?,
         }),
     })
 }
 
-fn assert_within(ours: &Value, expected: &Value, id: &Value) {
-    match ours.as_object() {
-        Some(fields) => fields
-            .iter()
-            .for_each(|(key, value)| assert_within(value, &expected[key], id)),
-        None => assert_eq!(ours, expected, "{id}"),
+/// Checks each decoded field. The vector may have further fields that the decoder does not expose.
+fn assert_fields_match(decoded: &Value, expected: &Value, id: &Value) {
+    match decoded.as_object() {
+        Some(fields) => {
+            for (key, value) in fields {
+                assert_fields_match(value, &expected[key], id);
+            }
+        }
+        None => assert_eq!(decoded, expected, "{id}"),
     }
 }
 
@@ -91,9 +100,9 @@ fn every_vector_is_accepted_with_its_fields_or_rejected() {
             "{}: {found:?}",
             vector["id"]
         );
-        found
-            .iter()
-            .for_each(|ours| assert_within(ours, &vector["fields"], &vector["id"]));
+        if let Ok(decoded) = &found {
+            assert_fields_match(decoded, &vector["fields"], &vector["id"]);
+        }
     }
     assert_eq!(vectors.len(), 36);
 }
@@ -113,11 +122,19 @@ fn what_the_specification_forbids_is_rejected() {
         (b"\x06\x05\x07\x03\x08\x01a", "no signature"),
     ];
     for (wire, why) in cases {
-        let fault = describe(wire).unwrap_err().0;
-        assert!(fault.contains(why), "{fault}");
+        let error = describe(wire).unwrap_err().0;
+        assert!(error.contains(why), "{error}");
     }
-    let posing = NameBuf::parse("/a").unwrap().with(1, &[0; 32]);
-    assert!(Data::decode(&Data::encode(posing.as_name(), 0, None, b"forged")).is_err());
+    let ends_with_digest = NameBuf::parse("/a").unwrap().with(1, &[0; 32]);
+    assert!(
+        Data::decode(&Data::encode(
+            ends_with_digest.as_name(),
+            0,
+            None,
+            b"forged"
+        ))
+        .is_err()
+    );
 }
 
 #[test]

@@ -1,4 +1,5 @@
-//! Seeded random input. The laws themselves are in `hopcache_ndn::fuzz`, which the fuzzer shares.
+//! Property tests of the decoder and the forwarder on seeded random input. The invariants are in
+//! `hopcache_ndn::fuzz`, which the fuzzer uses too.
 
 use crate::vectors;
 use hopcache_core::Rng;
@@ -9,18 +10,18 @@ fn pick<T: Clone>(rng: &mut Rng, from: &[T]) -> T {
     from[rng.below(from.len() as u64) as usize].clone()
 }
 
-fn bytes(rng: &mut Rng, most: u64) -> Vec<u8> {
-    (0..rng.below(most + 1))
+/// Up to `max_len` bytes, biased toward values that decode as small numbers.
+fn random_bytes(rng: &mut Rng, max_len: u64) -> Vec<u8> {
+    (0..rng.below(max_len + 1))
         .map(|_| pick(rng, &[0, 0, 0, 1, 1, 2, 3, 127, 128, 255]))
         .collect()
 }
 
+/// Changes, inserts or cuts off bytes in one to three places.
 fn damaged(rng: &mut Rng, mut wire: Vec<u8>) -> Vec<u8> {
     for _ in 0..=rng.below(3) {
-        let (at, byte) = (
-            rng.below(wire.len() as u64) as usize,
-            pick(rng, &[0, 1, 7, 8, 80, 100, 252, 253, 254, 255]),
-        );
+        let at = rng.below(wire.len() as u64) as usize;
+        let byte = pick(rng, &[0, 1, 7, 8, 80, 100, 252, 253, 254, 255]);
         match rng.below(5) {
             0 => wire[at] = byte,
             1 => wire[at] = wire[at].wrapping_add(1),
@@ -34,21 +35,23 @@ fn damaged(rng: &mut Rng, mut wire: Vec<u8>) -> Vec<u8> {
 
 #[test]
 fn a_damaged_packet_is_rejected_or_survives_forwarding() {
-    let (vectors, rng, mut accepted) = (vectors(), &mut Rng::new(1), 0);
+    let vectors = vectors();
+    let rng = &mut Rng::new(1);
+    let mut accepted = 0;
     for _ in 0..300_000 {
-        let sound = vectors[rng.below(36) as usize].1.clone();
-        let wire = damaged(rng, sound);
+        let (_, valid) = vectors[rng.below(vectors.len() as u64) as usize].clone();
+        let wire = damaged(rng, valid);
         fuzz::decoder(&wire);
         accepted += usize::from(Interest::decode(&wire).is_ok());
     }
     assert!(
         accepted > 5000,
-        "only {accepted} reached the laws of Interests"
+        "only {accepted} reached the checks on Interests"
     );
 }
 
 #[test]
-fn no_part_of_a_packet_is_a_packet() {
+fn every_truncated_packet_is_rejected() {
     for (vector, wire) in vectors() {
         for part in (0..wire.len()).map(|length| &wire[..length]) {
             assert!(
@@ -62,35 +65,41 @@ fn no_part_of_a_packet_is_a_packet() {
 }
 
 #[test]
-fn pieces_fit_the_link_and_add_up_to_the_packet() {
+fn fragments_fit_the_mtu_and_add_up_to_the_packet() {
     let rng = &mut Rng::new(2);
     for _ in 0..2000 {
-        let (packet, label, mtu) = (
-            [&[6][..], &bytes(rng, 8799)].concat(),
-            bytes(rng, 224),
-            500 + rng.below(8301) as usize,
-        );
+        let packet = [&[Data::TYPE as u8][..], &random_bytes(rng, 8799)].concat();
+        let label = random_bytes(rng, 224);
+        let mtu = 500 + rng.below(8301) as usize;
         let frame = Frame {
-            token: Some(&[7; 32]),
+            pit_token: Some(&[7; 32]),
             label: Some(&label),
-            ..Frame::of(&packet)
+            ..Frame::bare(&packet)
         };
-        let (mut out, mut sequence) = (Vec::new(), u64::MAX - 3);
-        frame.encode_in_parts(TAG_HEADER, mtu, &mut sequence, &mut out);
-        assert!(tlv::elements(&out).all(|piece| piece.wire.len() <= mtu));
-        let pieces: Vec<_> = tlv::elements(&out)
-            .map(|piece| Frame::decode(piece.wire, TAG_HEADER).unwrap())
+        let mut out = Vec::new();
+        // The sequence numbers wrap around.
+        let mut sequence = u64::MAX - 3;
+        frame.encode_fragments(TAG_HEADER, mtu, &mut sequence, &mut out);
+        assert!(tlv::elements(&out).all(|fragment| fragment.wire.len() <= mtu));
+        let fragments: Vec<_> = tlv::elements(&out)
+            .map(|fragment| Frame::decode(fragment.wire, TAG_HEADER).unwrap())
             .collect();
         assert_eq!(
-            (pieces[0].token, pieces[0].label),
-            (frame.token, frame.label)
+            (fragments[0].pit_token, fragments[0].label),
+            (frame.pit_token, frame.label)
         );
-        assert!(pieces.iter().flat_map(|piece| piece.packet).eq(&packet));
+        assert!(
+            fragments
+                .iter()
+                .flat_map(|fragment| fragment.packet)
+                .eq(&packet)
+        );
     }
 }
 
-/// Interests, Data, Nacks and messages for a few names, with labels of the right scheme and random tags.
-fn frame(rng: &mut Rng, fingerprint: u16, vectors: &[Vec<u8>]) -> Vec<u8> {
+/// A random Interest, Data, Nack or scheme message for one of a few names. Most have a label with
+/// the given scheme fingerprint and a random tag.
+fn random_frame(rng: &mut Rng, fingerprint: u16, vectors: &[Vec<u8>]) -> Vec<u8> {
     let name = NameBuf::parse(pick(
         rng,
         &[
@@ -105,11 +114,11 @@ fn frame(rng: &mut Rng, fingerprint: u16, vectors: &[Vec<u8>]) -> Vec<u8> {
         ],
     ))
     .unwrap();
-    let (nonce, lifetime) = (rng.below(30) as u32, pick(rng, &[0, 100, 4000, u64::MAX]));
-    let (interest, mut purpose) = (
-        Interest::encode(name.as_name(), nonce, lifetime),
-        pick(rng, &[0, 0, 0, 1, 2, 8, 24]),
-    );
+    let nonce = rng.below(30) as u32;
+    let lifetime = pick(rng, &[0, 100, 4000, u64::MAX]);
+    let interest = Interest::encode(name.as_name(), nonce, lifetime);
+    // The label's first byte: a request, an ask, a prefetch, or a request with a target (and a leg).
+    let mut purpose = pick(rng, &[0, 0, 0, 1, 2, 0x08, 0x18]);
     let data = Data::encode(name.as_name(), pick(rng, &[0, 1000, u64::MAX]), None, b"x");
     let (packet, nack) = match rng.below(20) {
         0..8 => (interest, None),
@@ -117,19 +126,19 @@ fn frame(rng: &mut Rng, fingerprint: u16, vectors: &[Vec<u8>]) -> Vec<u8> {
         14 => (interest, Some(150)),
         15 => return pick(rng, vectors),
         _ => {
-            // From node 1 to the next cache upstream, with one item that is pushed.
-            let named: Vec<_> = name
+            // A message from node 1 to the next cache upstream, which pushes its one item.
+            let name_bytes: Vec<_> = name
                 .as_name()
                 .components()
                 .flat_map(|part| part.wire.to_vec())
                 .collect();
-            let (size, length) = (data.len() as u8, named.len() as u8);
+            let (size, length) = (data.len() as u8, name_bytes.len() as u8);
             let value = [
                 &[1, 0, 1, size, length][..],
-                &named,
+                &name_bytes,
                 &[1, 0, 9, size],
                 &data,
-                &bytes(rng, 2),
+                &random_bytes(rng, 2),
             ]
             .concat();
             purpose = 3;
@@ -140,14 +149,14 @@ fn frame(rng: &mut Rng, fingerprint: u16, vectors: &[Vec<u8>]) -> Vec<u8> {
         &[purpose][..],
         &fingerprint.to_be_bytes(),
         &[pick(rng, &[0, 1, 2, 254, 255])],
-        &bytes(rng, 4),
+        &random_bytes(rng, 4),
     ]
     .concat();
     let mut wire = Vec::new();
     Frame {
         nack,
         label: rng.chance(0.8).then_some(&label),
-        ..Frame::of(&packet)
+        ..Frame::bare(&packet)
     }
     .encode(TAG_HEADER, &mut wire);
     wire
@@ -155,20 +164,21 @@ fn frame(rng: &mut Rng, fingerprint: u16, vectors: &[Vec<u8>]) -> Vec<u8> {
 
 #[test]
 fn no_traffic_breaks_a_forwarder_under_any_scheme_or_policy() {
-    let (rng, vectors): (_, Vec<_>) = (
-        &mut Rng::new(3),
-        vectors().into_iter().map(|vector| vector.1).collect(),
-    );
+    let rng = &mut Rng::new(3);
+    let vectors: Vec<_> = vectors().into_iter().map(|(_, wire)| wire).collect();
+    // If this variable names a folder, the short scripts are saved there to seed the fuzzer.
     let corpus = std::env::var_os("HOPCACHE_FUZZ_CORPUS").map(std::path::PathBuf::from);
     let mut hits = 0;
     for round in 0..3000 {
         let mut script = vec![rng.bits() as u8, rng.bits() as u8];
         let fingerprint = fuzz::fingerprint(script[0]);
-        for _ in 0..if round < 300 { 20 } else { 300 } {
+        let is_short = round < 300;
+        let frame_count = if is_short { 20 } else { 300 };
+        for _ in 0..frame_count {
             script.push(rng.below(8) as u8 | pick(rng, &[0, 0, 0, 0, 0, 8, 40, 96]));
-            script.extend(frame(rng, fingerprint, &vectors));
+            script.extend(random_frame(rng, fingerprint, &vectors));
         }
-        if let Some(folder) = corpus.as_ref().filter(|_| round < 300) {
+        if let Some(folder) = corpus.as_ref().filter(|_| is_short) {
             std::fs::write(folder.join(round.to_string()), &script).unwrap();
         }
         hits += fuzz::forwarder(&script) + fuzz::forwarder(&damaged(rng, script));

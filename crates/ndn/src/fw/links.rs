@@ -1,0 +1,299 @@
+//! Opens and closes faces, and recognises configured neighbours by their greetings.
+
+use super::Forwarder;
+use crate::counters::DropReason;
+use crate::face::{Face, FaceId, Peer};
+use crate::table::fib::{CHILD_INHERIT, FibRoute, ORIGIN_STATIC};
+use crate::wire::{Frame, Purpose, Steering};
+use crate::{Address, Neighbour, Via};
+use hopcache_core::NodeId;
+use hopcache_core::scheme::Map;
+use std::fmt::Display;
+
+/// A face that a UDP peer opened is closed after this much silence.
+const UDP_IDLE_TIMEOUT_MS: u64 = 600_000;
+/// How often a neighbour is greeted over UDP.
+const UDP_GREETING_INTERVAL_MS: u64 = 500;
+
+/// A request from the forwarder to the event loop, which owns the sockets.
+pub(crate) enum SocketCommand {
+    /// Connects the face to the address, and reconnects it whenever the connection fails.
+    Connect(FaceId, Address),
+    Close(FaceId),
+}
+
+impl Forwarder<'_> {
+    /// Creates the faces of the configured neighbours and routes, and adds those routes to the FIB.
+    pub(super) fn add_configured_faces(&mut self) {
+        for neighbour in &self.config.neighbours {
+            let node = self.topology.id_of(&neighbour.name);
+            let face = match &neighbour.via {
+                Some(address) => self.connect(address),
+                None => {
+                    let uri = format!("neighbour://{}", neighbour.name);
+                    self.faces.add(Face::new(uri, false))
+                }
+            };
+            self.mark_configured(face, Peer::Neighbour(node));
+            self.neighbour_faces.push(face);
+            self.face_by_node.insert(node, face);
+        }
+
+        for route in &self.config.routes {
+            let face = match &route.via {
+                Via::Neighbour(index) => self.neighbour_faces[*index],
+                Via::Address(address) => self
+                    .face_connecting_to(address)
+                    .unwrap_or_else(|| self.connect(address)),
+            };
+            self.mark_configured(face, Peer::NextHop);
+            let next_hop = FibRoute {
+                face,
+                origin: ORIGIN_STATIC,
+                cost: route.cost,
+                flags: CHILD_INHERIT,
+                expires_at: None,
+            };
+            self.fib.add(route.prefix.as_name(), next_hop, true);
+        }
+    }
+
+    /// The first call for a face decides its `peer`, so a neighbour stays one when a route uses it.
+    fn mark_configured(&mut self, id: FaceId, peer: Peer) {
+        if let Some(face) = self.faces.get_mut(id).filter(|face| !face.is_configured) {
+            face.peer = peer;
+            face.is_configured = true;
+        }
+    }
+
+    /// Creates a face that this router connects. Such a face is never local, even on loopback,
+    /// because the peer may be a forwarder that leads to other machines.
+    pub fn connect(&mut self, address: &Address) -> FaceId {
+        let mut face = Face::new(address.to_string(), address.is_datagram());
+        face.connects_to = Some(address.clone());
+        let id = self.faces.add(face);
+        self.socket_commands
+            .push(SocketCommand::Connect(id, address.clone()));
+        id
+    }
+
+    pub fn face_connecting_to(&self, address: &Address) -> Option<FaceId> {
+        self.faces
+            .iter()
+            .find(|(_, face)| face.connects_to.as_ref() == Some(address))
+            .map(|(id, _)| id)
+    }
+
+    /// Whether the limit on faces allows one more for a peer at `address`.
+    ///
+    /// Faces that are not local may take only half of the limit. Each neighbour that is configured
+    /// to come from the peer's host raises the limit by one, so that a flood cannot lock it out.
+    pub fn has_room_for_face(&self, is_local: bool, address: &Address) -> bool {
+        let reserved = self
+            .config
+            .neighbours
+            .iter()
+            .filter(|neighbour| neighbour.from == address.remote_host())
+            .count();
+        let limit = self.config.limits.faces + reserved;
+        if self.faces.len() < limit / 2 {
+            return true;
+        }
+
+        let unconfigured = || self.faces.iter().filter(|(_, face)| !face.is_configured);
+        let non_local = unconfigured().filter(|(_, face)| !face.is_local).count();
+        unconfigured().count() < limit && (is_local || non_local < limit.div_ceil(2) + reserved)
+    }
+
+    /// Creates a face for a peer that has reached the listener at `to`, if there is room.
+    pub fn accept(&mut self, from: Address, to: &Address) -> Option<FaceId> {
+        let is_local = !from.is_datagram() && from.remote_host().is_none();
+        if !self.has_room_for_face(is_local, &from) {
+            self.faces.drops.count(DropReason::FacesFull);
+            return None;
+        }
+
+        let mut face = Face::new(from.to_string(), from.is_datagram());
+        face.local_uri = to.to_string();
+        face.accepted_from = Some(from);
+        face.last_received_at = self.now;
+        face.is_local = is_local;
+        face.is_up = true;
+        let id = self.faces.add(face);
+        log::debug!(face = id, uri = self.faces.get(id).map(|face| &*face.uri); "a face has opened");
+        Some(id)
+    }
+
+    /// Called when a connection that this router opened is established.
+    pub fn on_connected(&mut self, id: FaceId, local_uri: String) {
+        let Some(face) = self.faces.get_mut(id) else {
+            return;
+        };
+        face.is_up = true;
+        face.local_uri = local_uri;
+        face.has_warned = false;
+        log::info!(face = id, uri = &*face.uri; "a link is up");
+        self.send_greeting(id);
+        self.resend_pending_interests(id);
+    }
+
+    /// Called when a connection ends or cannot be opened. A face that is configured, or that this
+    /// router connects, goes down and keeps its routes. Any other face is closed.
+    pub fn on_disconnected(&mut self, id: FaceId, why: &dyn Display) {
+        let is_permanent = |face: &&mut Face| face.connects_to.is_some() || face.is_configured;
+        let Some(face) = self.faces.get_mut(id).filter(is_permanent) else {
+            return self.close_face(id, why);
+        };
+        // Failed attempts to reconnect are not logged again.
+        if face.is_up || !face.has_warned {
+            log::warn!(face = id, uri = &*face.uri, why:%; "a link is down");
+        }
+        face.has_warned = true;
+        self.faces.take_down(id);
+    }
+
+    /// Removes a face and its routes. Its PIT records go at the next cleanup.
+    pub fn close_face(&mut self, id: FaceId, why: &dyn Display) {
+        let Some(face) = self.faces.remove(id) else {
+            return;
+        };
+        log::debug!(face = id, uri = &*face.uri, why:%; "a face has closed");
+        self.socket_commands.push(SocketCommand::Close(id));
+        self.fib.remove_all(|route| route.face == id);
+        self.has_closed_faces = true;
+
+        if let Some(neighbour_id) = face.carries
+            && let Some(neighbour) = self.faces.get_mut(neighbour_id)
+            && neighbour.carrier == Some(id)
+        {
+            neighbour.carrier = None;
+            self.on_disconnected(neighbour_id, why);
+        }
+    }
+
+    /// Sends this router's name on a face, if the face leads to a neighbour.
+    fn send_greeting(&mut self, id: FaceId) {
+        if self.faces.get(id).is_some_and(Face::is_neighbour) {
+            let steering = Steering::for_purpose(Purpose::Greeting);
+            let label = self.encode_label(steering, 1, self.config.name.as_bytes());
+            self.faces.send(id, Frame::labelled(&[], label.as_deref()));
+        }
+    }
+
+    /// Accepts the peer of face `id` as the neighbour called `name`, if it connected from the host
+    /// that is configured for that neighbour. The face then carries the neighbour's permanent face.
+    pub(super) fn on_greeting(&mut self, id: FaceId, name: &[u8]) -> Result<(), DropReason> {
+        let Some(face) = self.faces.get_mut(id).filter(|face| !face.is_configured) else {
+            return Ok(());
+        };
+        // The face's own queue must be empty, or two queues would share one socket.
+        let is_sender = |neighbour: &Neighbour| {
+            neighbour.name.as_bytes() == name
+                && face.unsent().is_empty()
+                && face
+                    .accepted_from
+                    .as_ref()
+                    .is_some_and(|from| from.remote_host() == neighbour.from)
+        };
+        let Some(index) = self.config.neighbours.iter().position(is_sender) else {
+            if !face.has_warned {
+                face.has_warned = true;
+                let name = String::from_utf8_lossy(name);
+                log::warn!(face = id, uri = &*face.uri, name = &*name; "a router is refused: no [[neighbour]] has its name and host");
+            }
+            return Err(DropReason::Untrusted);
+        };
+
+        let neighbour_id = self.neighbour_faces[index];
+        let is_datagram = face.is_datagram;
+        let local_uri = face.local_uri.clone();
+        face.carries = Some(neighbour_id);
+        face.is_up = false;
+        self.fib.remove_all(|route| route.face == id);
+        self.close_faces_where("the neighbour has connected again", |other, face| {
+            other != id && face.carries == Some(neighbour_id)
+        });
+
+        // If this router connects to the neighbour too, it keeps sending on its own connection.
+        if let Some(neighbour) = self.faces.get_mut(neighbour_id)
+            && neighbour.connects_to.is_none()
+        {
+            neighbour.carrier = Some(id);
+            neighbour.is_datagram = is_datagram;
+            neighbour.local_uri = local_uri;
+            neighbour.is_up = true;
+            neighbour.has_warned = false;
+            log::info!(face = neighbour_id, uri = &*neighbour.uri; "a link is up");
+            self.resend_pending_interests(neighbour_id);
+        }
+        Ok(())
+    }
+
+    fn close_faces_where(&mut self, why: &str, should_close: impl Fn(FaceId, &Face) -> bool) {
+        let ids: Vec<_> = self
+            .faces
+            .iter()
+            .filter(|&(id, face)| should_close(id, face))
+            .map(|(id, _)| id)
+            .collect();
+        for id in ids {
+            self.close_face(id, &why);
+        }
+    }
+
+    /// Closes the faces of UDP peers that have gone silent, since UDP has no connection to end.
+    pub(super) fn close_idle_faces(&mut self) {
+        let now = self.now;
+        self.close_faces_where("it has been silent", |_, face| {
+            face.is_datagram
+                && face.accepted_from.is_some()
+                && face.last_received_at + UDP_IDLE_TIMEOUT_MS <= now
+        });
+    }
+
+    /// Greets UDP neighbours periodically, because UDP gives no sign that one has restarted.
+    pub(super) fn repeat_udp_greetings(&mut self) {
+        if self.now < self.next_greeting {
+            return;
+        }
+        self.next_greeting = self.now + UDP_GREETING_INTERVAL_MS;
+        for (index, neighbour) in self.config.neighbours.iter().enumerate() {
+            if neighbour.via.as_ref().is_some_and(Address::is_datagram) {
+                self.send_greeting(self.neighbour_faces[index]);
+            }
+        }
+    }
+
+    /// Whether all configured faces are up.
+    pub fn are_links_up(&self) -> bool {
+        self.faces
+            .iter()
+            .all(|(_, face)| face.is_up || !face.is_configured)
+    }
+
+    /// The face of a neighbour, if it is up.
+    pub(super) fn neighbour_face(&self, node: NodeId) -> Option<FaceId> {
+        self.face_by_node
+            .get(&node)
+            .copied()
+            .filter(|&face| self.faces.is_up(face))
+    }
+
+    /// The face to the next hop toward a router, or else the router's own face, if either is up.
+    pub(super) fn face_toward(&self, node: NodeId) -> Option<FaceId> {
+        self.topology
+            .next_hop(self.topology.here, node)
+            .and_then(|next| self.neighbour_face(next))
+            .or_else(|| self.neighbour_face(node))
+    }
+
+    /// The best face toward an origin among those that are up, if it leads to a neighbour.
+    pub(super) fn upstream_neighbour_face(&self, origin: NodeId) -> Option<FaceId> {
+        let routes = self.fib.next_hops_to_origin(origin);
+        let face = routes
+            .iter()
+            .map(|route| route.face)
+            .find(|&face| self.faces.is_up(face))?;
+        self.neighbour_faces.contains(&face).then_some(face)
+    }
+}

@@ -1,0 +1,74 @@
+//! The registry entry through which a router starts a scheme that is chosen at run time.
+
+use super::{DynScheme, SchemeAdapter};
+use crate::Config;
+use hopcache_core::driver::{Context, Run, Station};
+use hopcache_core::policy::Foresight;
+use hopcache_core::scheme::{Map, Need, Profile, Scheme, Site};
+use hopcache_core::schemes;
+
+/// Starts a scheme on one router.
+type Constructor = for<'a> fn(&Config, Site, &'a dyn Map) -> Box<dyn DynScheme + 'a>;
+
+/// A scheme's description, and a constructor that starts the scheme on a live router.
+#[derive(Clone, Copy, Debug)]
+pub struct SchemeEntry {
+    profile: Profile,
+    pub(crate) start: Constructor,
+}
+
+impl SchemeEntry {
+    /// All built-in schemes, including those that cannot run live.
+    pub fn all() -> Vec<Self> {
+        schemes::all()
+    }
+
+    /// The first of the scheme's needs that a live router cannot meet, if there is one.
+    pub fn unmet_need(&self) -> Option<Need> {
+        let is_met = |need: &Need| matches!(need, Need::Map | Need::Controller | Need::Prefetch);
+        self.needs.iter().copied().find(|need| !is_met(need))
+    }
+
+    /// A hash of the scheme's name, which is sent with each tag so that routers ignore the tags of
+    /// other schemes. It is never 0, which on the wire means no scheme.
+    pub(crate) fn fingerprint(&self) -> u16 {
+        (xxhash_rust::xxh3::xxh3_64(self.info.name.as_bytes()) as u16).max(1)
+    }
+}
+
+fn start<'a, S: Scheme>(config: &Config, site: Site, map: &'a dyn Map) -> Box<dyn DynScheme + 'a> {
+    let run = Run {
+        params: &config.params,
+        map,
+        seed: config.seed,
+        foresight: &Foresight::default(),
+    };
+    let mut station =
+        (site.slots > 0 || S::AT_EVERY_ROUTER).then(|| Station::<S>::new(site, &config.cache, run));
+    if let Some(station) = &mut station {
+        // The forwarder must learn of each eviction, to free the packet in the Content Store.
+        station.node.note_departures();
+    }
+    Box::new(SchemeAdapter {
+        station,
+        context: Context::new(S::COUNTERS.len()),
+        map,
+    })
+}
+
+impl schemes::Compiled for SchemeEntry {
+    fn of<S: Scheme>() -> Self {
+        Self {
+            profile: Profile::of::<S>(),
+            start: start::<S>,
+        }
+    }
+}
+
+impl std::ops::Deref for SchemeEntry {
+    type Target = Profile;
+
+    fn deref(&self) -> &Profile {
+        &self.profile
+    }
+}
