@@ -1,8 +1,10 @@
-//! The one layer through which every file of a user's is read.
+//! Readers for the files that users supply: text, tables, request traces and network maps.
 //!
-//! It undoes compression, encodings and line ends, keeps to stated [`limits`], and reports faults
-//! as an [`Error`](hopcache_diagnostics::Error) that names the file, the line and what would work. Warnings go to [`log`].
+//! Every reader accepts compressed files, the common text encodings and any line ending, and
+//! enforces the [`limits`] on size. A problem becomes an [`Error`](hopcache_diagnostics::Error)
+//! that names the file and the line, and says what would work. Warnings go to the [`log`] crate.
 
+mod dates;
 pub mod limits;
 pub mod map;
 mod open;

@@ -1,4 +1,4 @@
-//! How much input is accepted. Past a limit, a file is refused at once.
+//! The upper limits on input. They bound the memory and time that a wrong or damaged file can cost.
 
 use hopcache_diagnostics::{Error, Result};
 
@@ -12,9 +12,9 @@ pub const NESTING: usize = 64;
 pub const LINE_BYTES: usize = 1 << 20;
 /// Lines in one quoted cell of a table.
 pub const CELL_LINES: usize = 100;
-/// Lines of title above a table's header.
+/// Lines above a table's header or a trace's first request.
 pub const TITLE_LINES: usize = 30;
-/// How many times its own size a compressed file may unpack to, beyond [`UNPACK_GRACE`].
+/// A compressed file may expand to this many times its size, plus [`UNPACK_GRACE`].
 pub const UNPACK_RATIO: u64 = 500;
 /// Bytes that any compressed file may unpack to.
 pub const UNPACK_GRACE: u64 = 64 << 20;
@@ -24,14 +24,14 @@ pub const NODES: usize = 2_000_000;
 pub const LINKS: usize = 10_000_000;
 /// Bytes in one content.
 pub const CONTENT_BYTES: u64 = 1 << 50;
-/// Seconds in any time or span.
+/// Seconds in any time or duration.
 pub const SECONDS: f64 = 1e11;
 /// The delay of a link in milliseconds, and its weight.
 pub const LINK_VALUE: f64 = 1e9;
 /// The packets in a link's queue.
 pub const QUEUE: u64 = 1_000_000_000;
 
-/// Refuses one more of `things` when there are `limit` already.
+/// Checks that one more of `things` may be added to the `count` that exist.
 pub fn check_count(count: usize, limit: usize, things: &str) -> Result<()> {
     if count >= limit {
         return Err(
@@ -51,7 +51,7 @@ pub fn link_value(value: f64) -> Result<f64> {
         .help("a delay or weight lies between 0 and 1e9"))
 }
 
-/// Checks a link's bandwidth, in bits a second.
+/// Checks a link's bandwidth, in bits per second.
 pub fn bandwidth(bits: f64) -> Result<f64> {
     if (1.0..=1e18).contains(&bits) {
         return Ok(bits);

@@ -1,16 +1,17 @@
-//! Text in any common encoding, with any line ends, as lines of UTF-8.
+//! Reads text files line by line, converting any common encoding and line ending to UTF-8 lines.
 
 use crate::limits;
-use crate::open::{Bytes, open, peek, read_fault};
+use crate::open::{ByteStream, open, peek, read_error};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use hopcache_diagnostics::{Error, Place, Result};
 use std::io::Read;
 use std::path::Path;
 use unicode_normalization::UnicodeNormalization;
 
-const BLOCK: usize = 1 << 16;
+/// How much is read at a time, and how much is sampled to guess a format or an encoding.
+const BLOCK_BYTES: usize = 1 << 16;
 
-/// A whole text file of at most `limit` bytes, with `\n` after each line.
+/// Reads a whole text file of at most `limit` bytes. Every line of the result ends with `\n`.
 pub fn read_text(path: &Path, limit: u64) -> Result<String> {
     let mut lines = Lines::open(path)?;
     lines.line_limit = limit as usize;
@@ -30,22 +31,27 @@ pub fn read_text(path: &Path, limit: u64) -> Result<String> {
 
 /// A text file, read one line at a time.
 pub struct Lines {
-    bytes: Bytes,
+    bytes: ByteStream,
     file: Place,
     buffer: Vec<u8>,
+    /// Where the unread part of `buffer` begins.
     start: usize,
-    after_return: bool,
+    /// Whether the last line ended with `\r`, so that a `\n` after it is part of the same line
+    /// ending.
+    after_carriage_return: bool,
     line: String,
     number: u64,
+    /// The maximum length of a line, in bytes.
     line_limit: usize,
     is_utf16: bool,
-    /// The guess for lines that are not UTF-8.
-    legacy: Option<&'static Encoding>,
+    /// The encoding of lines that are not valid UTF-8, guessed when the first of them is met.
+    legacy_encoding: Option<&'static Encoding>,
     head: String,
 }
 
-/// UTF-16 by its mark, or by the zero in every other byte of mostly Latin text.
-fn utf16(head: &[u8]) -> Option<&'static Encoding> {
+/// Recognises UTF-16 by its byte-order mark, or by the zero in every other byte of mostly Latin
+/// text.
+fn detect_utf16(head: &[u8]) -> Option<&'static Encoding> {
     let zeros = |first| {
         head.iter()
             .skip(first)
@@ -53,12 +59,13 @@ fn utf16(head: &[u8]) -> Option<&'static Encoding> {
             .filter(|&&byte| byte == 0)
             .count()
     };
-    let (even, odd, most) = (zeros(0), zeros(1), head.len() / 4);
+    let (even, odd) = (zeros(0), zeros(1));
+    let half_of_the_characters = head.len() / 4;
     match head {
         [0xFF, 0xFE, ..] => Some(UTF_16LE),
         [0xFE, 0xFF, ..] => Some(UTF_16BE),
-        _ if odd > most && even <= odd / 16 => Some(UTF_16LE),
-        _ if even > most && odd <= even / 16 => Some(UTF_16BE),
+        _ if odd > half_of_the_characters && even <= odd / 16 => Some(UTF_16LE),
+        _ if even > half_of_the_characters && odd <= even / 16 => Some(UTF_16BE),
         _ => None,
     }
 }
@@ -73,12 +80,12 @@ impl Lines {
                 .error("this file is in UTF-32")
                 .help("save it as UTF-8"));
         }
-        let wide = utf16(&head);
-        if wide.is_some() {
+        let utf16_encoding = detect_utf16(&head);
+        if utf16_encoding.is_some() {
             let mut decoder = encoding_rs_io::DecodeReaderBytesBuilder::new();
-            bytes = Box::new(decoder.encoding(wide).build(bytes));
+            bytes = Box::new(decoder.encoding(utf16_encoding).build(bytes));
         }
-        let (head, bytes) = peek(bytes, BLOCK as u64);
+        let (head, bytes) = peek(bytes, BLOCK_BYTES as u64);
         let head = String::from_utf8_lossy(&head)
             .replace("\r\n", "\n")
             .replace('\r', "\n");
@@ -87,22 +94,22 @@ impl Lines {
             file,
             buffer: Vec::new(),
             start: 0,
-            after_return: false,
+            after_carriage_return: false,
             line: String::new(),
             number: 0,
             line_limit: limits::LINE_BYTES,
-            is_utf16: wide.is_some(),
-            legacy: None,
+            is_utf16: utf16_encoding.is_some(),
+            legacy_encoding: None,
             head: head.replace('\u{FEFF}', ""),
         })
     }
 
-    /// The start of the file, roughly decoded, for telling its format.
+    /// The start of the file, for recognising its format. Bytes that are not UTF-8 are replaced.
     pub(crate) fn head(&self) -> &str {
         &self.head
     }
 
-    /// The current line, without its end.
+    /// The current line, without its line ending.
     #[inline]
     pub fn text(&self) -> &str {
         &self.line
@@ -132,11 +139,13 @@ impl Lines {
             .map_err(|error| error.at(&self.file.line(self.number, "")))
     }
 
+    /// Reads the next line into `self.line`. Returns false at the end of the file.
     fn read_line(&mut self) -> Result<bool> {
+        // The bytes after `start` that are known to hold no line ending.
         let mut searched = 0;
         let length = loop {
-            if self.after_return && self.start < self.buffer.len() {
-                self.after_return = false;
+            if self.after_carriage_return && self.start < self.buffer.len() {
+                self.after_carriage_return = false;
                 self.start += usize::from(self.buffer[self.start] == b'\n');
             }
             let rest = &self.buffer[self.start..];
@@ -153,7 +162,7 @@ impl Lines {
                     return Err(error.help("is this the right file, and is it whole?"));
                 }
                 Some(end) => {
-                    self.after_return = end == b'\r';
+                    self.after_carriage_return = end == b'\r';
                     break searched;
                 }
                 None if self.refill()? => {}
@@ -166,19 +175,22 @@ impl Lines {
         Ok(true)
     }
 
+    /// Discards the bytes that have been consumed, and reads more. Returns false at the end of the
+    /// file.
     fn refill(&mut self) -> Result<bool> {
         self.buffer.drain(..self.start);
         self.start = 0;
         let kept = self.buffer.len();
-        self.buffer.resize(kept + BLOCK, 0);
+        self.buffer.resize(kept + BLOCK_BYTES, 0);
         let count = self
             .bytes
             .read(&mut self.buffer[kept..])
-            .map_err(|f| read_fault(&f))?;
+            .map_err(|cause| read_error(&cause))?;
         self.buffer.truncate(kept + count);
         Ok(count > 0)
     }
 
+    /// Decodes the next `length` bytes of the buffer into `self.line`.
     fn decode(&mut self, length: usize) -> Result<()> {
         let rest = &self.buffer[self.start..];
         match std::str::from_utf8(&rest[..length]) {
@@ -187,11 +199,11 @@ impl Lines {
                 return Err(error.help("save the file again, as UTF-8"));
             }
             Ok(text) if text.is_ascii() => self.line.push_str(text),
-            // Files joined end to end keep their byte-order marks, and some systems write an
-            // accent apart from its letter.
+            // Concatenated files have byte-order marks in the middle. Normalising to NFC makes
+            // names compare equal whether or not their accents were saved as separate characters.
             Ok(text) => self.line.extend(text.trim_start_matches('\u{FEFF}').nfc()),
             Err(_) => {
-                let encoding = *self.legacy.get_or_insert_with(|| {
+                let encoding = *self.legacy_encoding.get_or_insert_with(|| {
                     let encoding = guess_encoding(rest);
                     let place = self.file.line(self.number, "");
                     log::warn!(
@@ -210,6 +222,6 @@ impl Lines {
 
 fn guess_encoding(sample: &[u8]) -> &'static Encoding {
     let mut detector = chardetng::EncodingDetector::new(chardetng::Iso2022JpDetection::Deny);
-    detector.feed(&sample[..sample.len().min(BLOCK)], false);
+    detector.feed(&sample[..sample.len().min(BLOCK_BYTES)], false);
     detector.guess(None, chardetng::Utf8Detection::Deny)
 }

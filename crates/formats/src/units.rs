@@ -1,13 +1,16 @@
-//! Numbers, sizes, spans of time and dates, as people write them.
+//! Parses numbers, sizes, bandwidths, durations and dates as people write them.
+//!
+//! A decimal comma is accepted. Thousands separators are not, and a number such as `1,000` that
+//! could be read either way is an error.
 
+pub use crate::dates::date;
 use crate::limits;
-use chrono::{DateTime, NaiveDate, NaiveDateTime};
 use hopcache_diagnostics::{Error, Result, quote};
 
-/// The greatest whole number: small enough that a few can be added.
-const MOST: u64 = 1_000_000_000_000_000_000;
+/// The largest whole number that is accepted. Several of them can be added without overflow.
+const MAX_WHOLE: u64 = 1_000_000_000_000_000_000;
 
-/// Whether the comma or point in `text` could as well group thousands, as in 1,000.
+/// Whether `mark`, a comma or a point, could be a thousands separator in `text`, as in `1,000`.
 pub fn might_be_grouped(text: &str, mark: char) -> bool {
     let digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
     text.trim_start_matches(['-', '+'])
@@ -21,7 +24,8 @@ pub fn might_be_grouped(text: &str, mark: char) -> bool {
         })
 }
 
-pub(crate) fn ambiguous(text: &str) -> Error {
+/// The error for a number that [`might_be_grouped`].
+pub(crate) fn ambiguous_separator(text: &str) -> Error {
     Error::new(format!(
         "{} could be a decimal or a number of thousands",
         quote(text)
@@ -43,28 +47,28 @@ pub fn decimal(text: &str) -> Result<f64> {
         })
 }
 
-/// As [`decimal`], where nothing says what a comma means: 1,500 is refused.
+/// As [`decimal`], but refuses a comma that could be a thousands separator, as in `1,500`.
 pub fn number(text: &str) -> Result<f64> {
     if might_be_grouped(text, ',') {
-        return Err(ambiguous(text));
+        return Err(ambiguous_separator(text));
     }
     decimal(text)
 }
 
-/// A whole number from zero up, perhaps written as 40.0 or 1e6.
+/// A non-negative whole number, which may be written as `40.0` or `1e6`.
 pub fn whole(text: &str) -> Result<u64> {
-    if let Ok(whole @ ..=MOST) = text.parse() {
+    if let Ok(whole @ ..=MAX_WHOLE) = text.parse() {
         return Ok(whole);
     }
     if might_be_grouped(text, '.') {
-        return Err(ambiguous(text));
+        return Err(ambiguous_separator(text));
     }
     to_whole(number(text)?)
 }
 
-/// The whole number that a float stands for.
+/// Converts a float that is a non-negative whole number.
 pub fn to_whole(number: f64) -> Result<u64> {
-    if number.fract() == 0.0 && (0.0..=MOST as f64).contains(&number) {
+    if number.fract() == 0.0 && (0.0..=MAX_WHOLE as f64).contains(&number) {
         return Ok(number as u64);
     }
     Err(Error::new(format!(
@@ -85,26 +89,38 @@ pub fn has_unit(text: &str) -> bool {
     !number.is_empty() && !unit.is_empty()
 }
 
-fn scaled(text: &str, what: &str, examples: &str, scale: fn(&str) -> Option<f64>) -> Result<f64> {
+/// Parses a non-negative number and its unit. `scale` gives the factor of each known unit. `what`
+/// and `examples` are for the error.
+fn parse_with_unit(
+    text: &str,
+    what: &str,
+    examples: &str,
+    scale: fn(&str) -> Option<f64>,
+) -> Result<f64> {
     let (amount, unit) = split_unit(text);
-    let wrong = || {
+    let invalid = || {
         Error::new(format!("{} is not {what}", quote(text)))
             .help(format!("write it like {examples}"))
     };
-    let scale = scale(unit)
-        .filter(|_| !amount.is_empty())
-        .ok_or_else(wrong)?;
-    Some(number(amount)? * scale)
-        .filter(|value| *value >= 0.0)
-        .ok_or_else(wrong)
+    let factor = match scale(unit) {
+        Some(factor) if !amount.is_empty() => factor,
+        _ => return Err(invalid()),
+    };
+    let value = number(amount)? * factor;
+    if value >= 0.0 {
+        Ok(value)
+    } else {
+        Err(invalid())
+    }
 }
 
-/// The factor of a prefix such as k or Mi, in any case.
-fn prefix(letters: &str) -> Option<f64> {
+/// The factor of a decimal prefix such as `k`, or a binary one such as `Mi`, ignoring case.
+fn prefix_factor(letters: &str) -> Option<f64> {
     let letters = letters.to_lowercase();
-    let (letter, base) = letters
-        .strip_suffix('i')
-        .map_or((&letters[..], 1000u64), |l| (l, 1024));
+    let (letter, base) = match letters.strip_suffix('i') {
+        Some(letter) => (letter, 1024u64),
+        None => (letters.as_str(), 1000),
+    };
     let power = ["", "k", "m", "g", "t", "p"]
         .iter()
         .position(|known| *known == letter)?;
@@ -117,48 +133,38 @@ pub fn bytes(text: &str) -> Result<u64> {
         "byte" | "bytes" => Some(1.0),
         // Mb is megabits to some and megabytes to others.
         _ if unit.ends_with('b') && unit.starts_with(char::is_uppercase) => None,
-        lower => prefix(lower.strip_suffix('b')?),
+        lower => prefix_factor(lower.strip_suffix('b')?),
     };
-    to_whole(
-        scaled(
-            text,
-            "a size in bytes",
-            "\"512 B\", \"100 MB\" or \"4 GiB\"",
-            scale,
-        )?
-        .round(),
-    )
+    let examples = "\"512 B\", \"100 MB\" or \"4 GiB\"";
+    let size = parse_with_unit(text, "a size in bytes", examples, scale)?;
+    to_whole(size.round())
 }
 
-/// A rate such as "10 Mbps", "1 Gbit/s" or "5 MB/s", in bits a second.
+/// A rate such as "10 Mbps", "1 Gbit/s" or "5 MB/s", in bits per second.
 pub fn bandwidth(text: &str) -> Result<f64> {
     let scale = |unit: &str| {
         let amount = unit
             .strip_suffix("/s")
             .or_else(|| unit.strip_suffix("ps"))?;
         match amount.strip_suffix('B') {
-            Some(letters) => Some(8.0 * prefix(letters)?),
-            None => prefix(
+            Some(letters) => Some(8.0 * prefix_factor(letters)?),
+            None => prefix_factor(
                 amount
                     .strip_suffix("bit")
                     .or_else(|| amount.strip_suffix('b'))?,
             ),
         }
     };
-    limits::bandwidth(scaled(
-        text,
-        "a bandwidth",
-        "\"100 Mbps\" or \"10 Gbit/s\"",
-        scale,
-    )?)
+    let examples = "\"100 Mbps\" or \"10 Gbit/s\"";
+    limits::bandwidth(parse_with_unit(text, "a bandwidth", examples, scale)?)
 }
 
-/// A span such as "10 ms" or "1.5 h", in seconds.
+/// A duration such as "10 ms" or "1.5 h", in seconds.
 pub fn seconds(text: &str) -> Result<f64> {
     Ok(milliseconds(text)? / 1e3)
 }
 
-/// A span such as "10 ms" or "1.5 h", in milliseconds.
+/// A duration such as "10 ms" or "1.5 h", in milliseconds.
 pub fn milliseconds(text: &str) -> Result<f64> {
     let scale = |unit: &str| match unit.to_lowercase().as_str() {
         "ns" => Some(1e-6),
@@ -170,66 +176,20 @@ pub fn milliseconds(text: &str) -> Result<f64> {
         "d" | "day" | "days" => Some(86_400e3),
         _ => None,
     };
-    let span = scaled(
+    let duration_ms = parse_with_unit(
         text,
         "a time",
         "\"10 ms\", \"60 s\", \"5 min\" or \"2 h\"",
         scale,
     )?;
-    if span > limits::SECONDS * 1e3 {
+    if duration_ms > limits::SECONDS * 1e3 {
         return Err(Error::new(format!(
             "{} is more than {:e} s, the limit",
             quote(text),
             limits::SECONDS
         )));
     }
-    Ok(span)
-}
-
-/// A date and time, as seconds since 1970. One with no zone is taken as UTC.
-pub fn date(text: &str) -> Result<f64> {
-    const ZONED: [&str; 3] = [
-        "%d/%b/%Y:%H:%M:%S %z",
-        "%Y-%m-%dT%H:%M:%S%.f%#z",
-        "%Y-%m-%d %H:%M:%S%.f%#z",
-    ];
-    const DAYS: [&str; 7] = [
-        "%Y-%m-%d",
-        "%d.%m.%Y",
-        "%Y/%m/%d",
-        "%d %B %Y",
-        "%d-%B-%Y",
-        "%B %d, %Y",
-        "%B %d %Y",
-    ];
-    let zoned = |format| Some(DateTime::parse_from_str(text, format).ok()?.naive_utc());
-    let plain = |format| -> Option<NaiveDateTime> {
-        let (day, rest) = NaiveDate::parse_and_remainder(text, format).ok()?;
-        let clock = rest
-            .trim_end_matches("UTC")
-            .trim_matches(['T', ' '])
-            .replace(',', ".");
-        let time = if clock.is_empty() {
-            Ok(Default::default())
-        } else {
-            clock.parse()
-        };
-        // A year of two digits could be a day.
-        (chrono::Datelike::year(&day) >= 1000).then_some(day.and_time(time.ok()?))
-    };
-    let found = ZONED
-        .into_iter()
-        .find_map(zoned)
-        .or_else(|| DAYS.into_iter().find_map(plain));
-    let moment = found.map(|moment| moment.and_utc()).ok_or_else(|| {
-        let cause = match text.matches('/').count() {
-            2 => "could have the day or the month first",
-            _ => "is neither a number of seconds nor a date",
-        };
-        Error::new(format!("the time {} {cause}", quote(text)))
-            .help("write times as seconds, or like 2024-03-31 17:05:00")
-    })?;
-    Ok(moment.timestamp() as f64 + f64::from(moment.timestamp_subsec_nanos()) / 1e9)
+    Ok(duration_ms)
 }
 
 #[cfg(test)]
@@ -237,7 +197,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn sizes_and_spans_take_their_units() {
+    fn sizes_and_durations_take_their_units() {
         assert_eq!(bytes("100 MB").unwrap(), 100_000_000);
         assert_eq!(bytes("1,5kib").unwrap(), 1536);
         assert_eq!(seconds("5 min").unwrap(), 300.0);
@@ -279,29 +239,6 @@ mod tests {
             "18446744073709551615",
         ] {
             assert!(whole(wrong).is_err(), "{wrong}");
-        }
-    }
-
-    #[test]
-    fn dates_are_read_unless_ambiguous() {
-        for same in [
-            "2001-09-09 01:46:40",
-            "2001-09-09T01:46:40Z",
-            "2001-09-09T03:46:40.000+02:00",
-            "09.09.2001 01:46:40",
-            "9 Sep 2001 01:46:40",
-            "September 9, 2001 01:46:40",
-            "08/Sep/2001:18:46:40 -0700",
-        ] {
-            assert_eq!(date(same).unwrap(), 1e9, "{same}");
-        }
-        for wrong in ["03/04/2001 10:00", "03/04/01"] {
-            assert!(
-                date(wrong)
-                    .unwrap_err()
-                    .to_string()
-                    .contains("day or the month")
-            );
         }
     }
 }

@@ -1,67 +1,86 @@
-//! The output of the BRITE generator. Each section's heading says how many rows follow.
+//! The output of the BRITE topology generator: a section of nodes and a section of edges. The
+//! heading of each section says how many rows follow.
 
-use super::Metrics;
-use super::draft::{Draft, bandwidth, delay, malformed, position};
+use super::LinkAttributes;
+use super::builder::{GraphBuilder, malformed};
+use super::values::{bandwidth, delay, position};
 use crate::units;
 use hopcache_diagnostics::{Error, Result};
 
-pub(super) fn read(_: &str, draft: &mut Draft) -> Result<()> {
-    /// Each section's heading, with the rows promised and the rows found.
-    type Sections = [(&'static str, Option<u64>, u64); 2];
-    let (mut sections, mut current): (Sections, _) =
-        ([("nodes:", None, 0), ("edges:", None, 0)], None);
-    draft.each_line(|draft, line, text| {
-        if let Some(section) = sections
-            .iter()
-            .position(|section| text.to_lowercase().starts_with(section.0))
-        {
-            sections[section].1 = Some(units::whole(
-                text.trim_matches(|c: char| !c.is_ascii_digit()),
-            )?);
-            current = Some(section);
-            return Ok(());
-        }
-        let Some(section) = current else {
-            return Ok(());
-        };
-        sections[section].2 += 1;
-        match (section, &text.split_whitespace().collect::<Vec<_>>()[..]) {
-            (0, [id, x, y, ..]) => draft.node(id, line)?.position = Some(position(x, y)?),
-            (0, _) => return Err(malformed("node", "0 313 828 11 11 111 RT_NODE")),
-            (_, [_, a, b, _, time, megabits, ..]) => {
-                // Maps of autonomous systems have -1 for no delay.
-                let delay_ms = (!time.starts_with("-1")).then(|| delay(time)).transpose()?;
-                let bandwidth = (!megabits.starts_with("-1"))
-                    .then(|| bandwidth(megabits, 1e6))
-                    .transpose()?;
-                draft.link(
-                    [a, b],
-                    Metrics {
-                        delay_ms,
-                        bandwidth,
-                        ..Metrics::default()
-                    },
-                    line,
-                )?;
-            }
-            _ => return Err(malformed("edge", "0 2 0 672.4 2.24 10.0 106 111 E_RT U")),
+struct Section {
+    /// The heading in lower case, without its colon.
+    name: &'static str,
+    read_row: fn(&mut GraphBuilder, &[&str], u64) -> Result<()>,
+    /// The number of rows that the heading declares, once the heading has been read.
+    declared_rows: Option<u64>,
+    rows: u64,
+}
+
+pub(super) fn read(_: &str, builder: &mut GraphBuilder) -> Result<()> {
+    let section = |name, read_row| Section {
+        name,
+        read_row,
+        declared_rows: None,
+        rows: 0,
+    };
+    let mut sections = [section("nodes", read_node), section("edges", read_edge)];
+    let mut current = None;
+
+    builder.for_each_line(|builder, line, text| {
+        let heading = text.split_once(':').map(|(name, _)| name.to_lowercase());
+        let is_named = |section: &Section| heading.as_deref() == Some(section.name);
+        if let Some(index) = sections.iter().position(is_named) {
+            let count = text.trim_matches(|c: char| !c.is_ascii_digit());
+            sections[index].declared_rows = Some(units::whole(count)?);
+            current = Some(index);
+        } else if let Some(index) = current {
+            let words: Vec<_> = text.split_whitespace().collect();
+            sections[index].rows += 1;
+            (sections[index].read_row)(builder, &words, line)?;
         }
         Ok(())
     })?;
-    for (heading, promised, found) in sections {
-        let name = heading.trim_end_matches(':');
-        match promised {
-            None => return Err(draft.cut_off(format_args!("it lists no {name}"))),
-            Some(count) if found < count => {
-                return Err(draft.cut_off(format_args!("it has {found} of its {count} {name}")));
-            }
-            Some(count) if found > count => {
-                let error =
-                    Error::new(format!("the file promises {count} {name}, and has {found}"));
-                return Err(draft.at(1, error.help("correct the count in the section's heading")));
-            }
-            Some(_) => {}
-        }
+
+    for section in &sections {
+        check_row_count(section, builder)?;
     }
     Ok(())
+}
+
+fn read_node(builder: &mut GraphBuilder, words: &[&str], line: u64) -> Result<()> {
+    let [id, x, y, ..] = words else {
+        return Err(malformed("node", "0 313 828 11 11 111 RT_NODE"));
+    };
+    builder.add_node(id, line)?.position = Some(position(x, y)?);
+    Ok(())
+}
+
+fn read_edge(builder: &mut GraphBuilder, words: &[&str], line: u64) -> Result<()> {
+    let [_id, a, b, _length, delay_ms, megabits, ..] = words else {
+        return Err(malformed("edge", "0 2 0 672.4 2.24 10.0 106 111 E_RT U"));
+    };
+    // Maps of autonomous systems have -1 for a value that is not known.
+    let mut attributes = LinkAttributes::default();
+    if !delay_ms.starts_with("-1") {
+        attributes.delay_ms = Some(delay(delay_ms)?);
+    }
+    if !megabits.starts_with("-1") {
+        attributes.bandwidth = Some(bandwidth(megabits, 1e6)?);
+    }
+    builder.add_link([a, b], attributes, line)
+}
+
+fn check_row_count(section: &Section, builder: &GraphBuilder) -> Result<()> {
+    let Section { name, rows, .. } = *section;
+    match section.declared_rows {
+        None => Err(builder.cut_off(format_args!("it lists no {name}"))),
+        Some(count) if rows < count => {
+            Err(builder.cut_off(format_args!("it has {rows} of its {count} {name}")))
+        }
+        Some(count) if rows > count => {
+            let error = Error::new(format!("the file promises {count} {name}, and has {rows}"));
+            Err(builder.error_at(1, error.help("correct the count in the section's heading")))
+        }
+        Some(_) => Ok(()),
+    }
 }

@@ -1,67 +1,94 @@
 //! ndnSIM's annotated topologies: a `router` section and a `link` section. Trailing columns may be
 //! missing.
 
-use super::Metrics;
-use super::draft::{Draft, bandwidth, delay, loss, malformed, position, queue, weight};
+use super::LinkAttributes;
+use super::builder::{GraphBuilder, malformed};
+use super::values::{bandwidth, delay, loss, position, queue, weight};
 use crate::units;
 use hopcache_diagnostics::Result;
 
-const LINK: &str = "a b 10Mbps 1 10ms 20";
+const EXAMPLE_LINK: &str = "a b 10Mbps 1 10ms 20";
 
-/// The rate of an error model that loses whole packets.
-fn loss_rate(model: &str) -> Option<&str> {
-    let is_simple =
-        model.starts_with("ns3::RateErrorModel,") && model.contains("ErrorUnit=ERROR_UNIT_PACKET");
-    model
-        .split(',')
-        .find_map(|part| part.strip_prefix("ErrorRate="))
-        .filter(|_| is_simple)
+#[derive(Clone, Copy, PartialEq)]
+enum Section {
+    Preamble,
+    Routers,
+    Links,
 }
 
-pub(super) fn read(_: &str, draft: &mut Draft) -> Result<()> {
-    let mut section = None;
-    draft.each_line(|draft, line, text| {
-        let words: Vec<_> = text.split_whitespace().take_while(|word| !word.starts_with('#')).collect();
+pub(super) fn read(_: &str, builder: &mut GraphBuilder) -> Result<()> {
+    let mut section = Section::Preamble;
+    builder.for_each_line(|builder, line, text| {
+        let words: Vec<_> = text
+            .split_whitespace()
+            .take_while(|word| !word.starts_with('#'))
+            .collect();
         match (section, &words[..]) {
-            (None, [word]) if word.eq_ignore_ascii_case("router") => section = Some("router"),
-            (Some("router"), [word]) if word.eq_ignore_ascii_case("link") => section = Some("link"),
-            (None, _) => {}
-            (Some("router"), [name, _, y, x, ..]) => draft.node(name, line)?.position = Some(position(x, y)?),
-            (Some("router"), [name, ..]) => _ = draft.node(name, line)?,
-            // ns-3 would take a delay with no unit for seconds.
-            (_, [a, b, rest @ ..]) if rest.get(2).is_none_or(|delay| units::has_unit(delay)) => {
-                let metrics = Metrics {
-                    weight: rest.get(1).map(|text| weight(text)).transpose()?,
-                    delay_ms: rest.get(2).map(|text| delay(text)).transpose()?,
-                    length_km: None,
-                    bandwidth: rest.first().map(|text| bandwidth(text, 1.0)).transpose()?,
-                    // A queue or a loss may also be the name of any ns-3 class.
-                    queue: rest
-                        .get(3)
-                        .filter(|text| !text.starts_with("ns3::"))
-                        .map(|text| queue(text))
-                        .transpose()?,
-                    loss: rest
-                        .get(4)
-                        .and_then(|model| loss_rate(model))
-                        .map(|rate| loss(rate, 1.0))
-                        .transpose()?,
-                };
-                if (rest.len() > 3 && metrics.queue.is_none()) || (rest.len() > 4 && metrics.loss.is_none()) {
-                    log::warn!(
-                        "{}: of ns-3's queues and error models, only a rate of lost packets is read",
-                        draft.path.display()
-                    );
-                }
-                draft.link([a, b], metrics, line)?;
+            (Section::Preamble, [word]) if word.eq_ignore_ascii_case("router") => {
+                section = Section::Routers
             }
-            _ => return Err(malformed("link", LINK)),
+            (Section::Preamble, _) => {}
+            (Section::Routers, [word]) if word.eq_ignore_ascii_case("link") => {
+                section = Section::Links
+            }
+            (Section::Routers, [name, _city, y, x, ..]) => {
+                builder.add_node(name, line)?.position = Some(position(x, y)?)
+            }
+            (Section::Routers, [name, ..]) => {
+                builder.add_node(name, line)?;
+            }
+            _ => read_link(builder, &words, line)?,
         }
         Ok(())
     })?;
-    if section == Some("link") {
-        Ok(())
-    } else {
-        Err(draft.cut_off("there is no `link` section"))
+
+    if section != Section::Links {
+        return Err(builder.cut_off("there is no `link` section"));
     }
+    Ok(())
+}
+
+/// Reads `A B BANDWIDTH WEIGHT DELAY QUEUE LOSS`.
+fn read_link(builder: &mut GraphBuilder, words: &[&str], line: u64) -> Result<()> {
+    let [a, b, rest @ ..] = words else {
+        return Err(malformed("link", EXAMPLE_LINK));
+    };
+    let [rate, metric, link_delay, queue_spec, error_model] =
+        std::array::from_fn(|index| rest.get(index).copied());
+    // ns-3 would read a delay without a unit as seconds, which is unlikely to be what was meant.
+    if link_delay.is_some_and(|text| !units::has_unit(text)) {
+        return Err(malformed("link", EXAMPLE_LINK));
+    }
+
+    // The queue and the loss may each be the name of an ns-3 class with its attributes.
+    let queue_length = queue_spec.filter(|text| !text.starts_with("ns3::"));
+    let error_rate = error_model.and_then(packet_error_rate);
+    let attributes = LinkAttributes {
+        weight: metric.map(weight).transpose()?,
+        delay_ms: link_delay.map(delay).transpose()?,
+        length_km: None,
+        bandwidth: rate.map(|text| bandwidth(text, 1.0)).transpose()?,
+        queue: queue_length.map(queue).transpose()?,
+        loss: error_rate.map(|text| loss(text, 1.0)).transpose()?,
+    };
+    let ignores_queue = queue_spec.is_some() && queue_length.is_none();
+    let ignores_loss = error_model.is_some() && error_rate.is_none();
+    if ignores_queue || ignores_loss {
+        log::warn!(
+            "{}: of ns-3's queues and error models, only a rate of lost packets is read",
+            builder.path.display()
+        );
+    }
+    builder.add_link([a, b], attributes, line)
+}
+
+/// The rate of an ns-3 error model, if the model drops whole packets at a fixed rate.
+fn packet_error_rate(model: &str) -> Option<&str> {
+    if !model.starts_with("ns3::RateErrorModel,") || !model.contains("ErrorUnit=ERROR_UNIT_PACKET")
+    {
+        return None;
+    }
+    model
+        .split(',')
+        .find_map(|part| part.strip_prefix("ErrorRate="))
 }

@@ -1,23 +1,25 @@
-//! ccnSim's plain NED files: a count of nodes and a list of connections. NED is a programming
-//! language, and a file that computes its network is refused.
+//! ccnSim's topologies, in OMNeT++'s NED language: a count of nodes and a list of connections. A
+//! file that computes its network with loops or conditions is refused.
 
-use super::Metrics;
-use super::draft::{Draft, bandwidth, delay, malformed};
+use super::LinkAttributes;
+use super::builder::{GraphBuilder, malformed};
+use super::values::{bandwidth, delay};
 use crate::{limits, units};
 use hopcache_diagnostics::{Error, Result};
 
-const LINK: &str = "node[1].face++ <--> { delay = 2ms; } <--> node[0].face++;";
+const EXAMPLE_CONNECTION: &str = "node[1].face++ <--> { delay = 2ms; } <--> node[0].face++;";
 
 /// The text between `before` and the next `after`.
 fn between<'a>(text: &'a str, before: &str, after: &[char]) -> Option<&'a str> {
     Some(text.split_once(before)?.1.split_once(after)?.0)
 }
 
-fn connect(draft: &mut Draft, statement: &str, line: u64) -> Result<()> {
+/// Reads a connection statement from which all white space has been removed.
+fn read_connection(builder: &mut GraphBuilder, statement: &str, line: u64) -> Result<()> {
     let parts: Vec<_> = statement.split("<-->").collect();
     let ends = [parts[0], parts[parts.len() - 1]].map(|end| between(end, "node[", &[']']));
     let ([Some(a), Some(b)], 2..=3) = (ends, parts.len()) else {
-        return Err(malformed("connection", LINK));
+        return Err(malformed("connection", EXAMPLE_CONNECTION));
     };
     let delay_ms = between(statement, "delay=", &[';', '}'])
         .map(delay)
@@ -25,58 +27,72 @@ fn connect(draft: &mut Draft, statement: &str, line: u64) -> Result<()> {
     if parts.len() == 3 && delay_ms.is_none() {
         log::warn!(
             "{}: a named channel's delay is not read",
-            draft.path.display()
+            builder.path.display()
         );
     }
-    // To OMNeT++, a rate of zero is no limit.
+    // In OMNeT++, a data rate of zero means no limit.
     let rate =
         between(statement, "datarate=", &[';', '}']).filter(|rate| !["0", "0bps"].contains(rate));
     let bandwidth = rate.map(|rate| bandwidth(rate, 1.0)).transpose()?;
-    draft.link(
+    builder.add_link(
         [a, b],
-        Metrics {
+        LinkAttributes {
             delay_ms,
             bandwidth,
-            ..Metrics::default()
+            ..LinkAttributes::default()
         },
         line,
     )
 }
 
-pub(super) fn read(_: &str, draft: &mut Draft) -> Result<()> {
-    let (mut depth, mut in_comment) = (0, false);
-    draft.each_line(|draft, line, text| {
-        let mut code = String::new();
-        let mut rest = text.split("//").next().unwrap_or_default();
-        while let Some((before, after)) = rest.split_once(if in_comment { "*/" } else { "/*" }) {
-            code += if in_comment { "" } else { before };
-            (in_comment, rest) = (!in_comment, after);
+/// Removes the comments from a line. `in_block_comment` carries a `/* */` comment across lines.
+fn strip_comments(line: &str, in_block_comment: &mut bool) -> String {
+    let mut code = String::new();
+    let mut rest = line.split("//").next().unwrap_or_default();
+    loop {
+        let delimiter = if *in_block_comment { "*/" } else { "/*" };
+        let split = rest.split_once(delimiter);
+        if !*in_block_comment {
+            code += split.map_or(rest, |(before, _)| before);
         }
-        code += if in_comment { "" } else { rest };
-        if code
-            .split(|c: char| !c.is_alphanumeric() && c != '_')
-            .any(|word| word == "for" || word == "if")
-        {
+        let Some((_, after)) = split else {
+            return code;
+        };
+        *in_block_comment = !*in_block_comment;
+        rest = after;
+    }
+}
+
+pub(super) fn read(_: &str, builder: &mut GraphBuilder) -> Result<()> {
+    let mut brace_depth = 0;
+    let mut in_block_comment = false;
+    builder.for_each_line(|builder, line, text| {
+        let code = strip_comments(text, &mut in_block_comment);
+        let mut words = code.split(|c: char| !c.is_alphanumeric() && c != '_');
+        if words.any(|word| word == "for" || word == "if") {
             let error = Error::new("this NED file is a program, with a loop or a condition");
             return Err(
                 error.help("list its links one by one, or use a generator such as kind = \"tree\"")
             );
         }
+
         let code: String = code.split_whitespace().collect();
-        depth += code.matches('{').count() as i64 - code.matches('}').count() as i64;
+        brace_depth += code.matches('{').count() as i64 - code.matches('}').count() as i64;
         if let Some(count) = code.trim_start_matches("parameters:").strip_prefix("n=") {
             let count = units::whole(count.split(';').next().unwrap_or_default())? as usize;
             limits::check_count(count, limits::NODES + 1, "nodes")?;
-            (0..count).try_for_each(|node| draft.node(&node.to_string(), line).map(drop))?;
+            for node in 0..count {
+                builder.add_node(&node.to_string(), line)?;
+            }
         }
         if code.contains("<-->") {
-            connect(draft, &code, line)?;
+            read_connection(builder, &code, line)?;
         }
         Ok(())
     })?;
-    if depth == 0 {
-        Ok(())
-    } else {
-        Err(draft.cut_off("a brace never closes"))
+
+    if brace_depth != 0 {
+        return Err(builder.cut_off("a brace never closes"));
     }
+    Ok(())
 }

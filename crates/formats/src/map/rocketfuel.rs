@@ -1,38 +1,37 @@
-//! Rocketfuel's router maps (`.cch`). Routers outside the ISP, which have negative ids and stand in
-//! braces, are left out. Its tables of latencies and weights are edge lists.
+//! Rocketfuel's router-level maps (`.cch`), which list each router with its neighbours.
+//!
+//! Routers outside the ISP have negative ids, and appear as neighbours in braces. They are left
+//! out. Rocketfuel's files of latencies and weights are read by `edge_list.rs`.
 
-use super::Metrics;
-use super::draft::{Draft, malformed};
+use super::LinkAttributes;
+use super::builder::{GraphBuilder, malformed};
 use hopcache_diagnostics::Result;
 
-const ROUTER: &str = "16 @Frankfurt,+Germany + bb (2) -> <214> <341> =name r0";
+const EXAMPLE_ROUTER: &str = "16 @Frankfurt,+Germany + bb (2) -> <214> <341> =name r0";
 
-pub(super) fn read(_: &str, draft: &mut Draft) -> Result<()> {
-    draft.each_line(|draft, line, text| {
+pub(super) fn read(_: &str, builder: &mut GraphBuilder) -> Result<()> {
+    let invalid = || malformed("router", EXAMPLE_ROUTER);
+    builder.for_each_line(|builder, line, text| {
         if text.starts_with('-') {
             return Ok(());
         }
-        let parts = text
-            .split_once("->")
-            .and_then(|(router, rest)| Some((router, rest.split_once('=')?.0)));
-        let (router, neighbours) = parts.ok_or_else(|| malformed("router", ROUTER))?;
+        let (router, rest) = text.split_once("->").ok_or_else(invalid)?;
+        let (neighbours, _) = rest.split_once('=').ok_or_else(invalid)?;
+
         let mut words = router.split_whitespace();
-        let id = words.next().ok_or_else(|| malformed("router", ROUTER))?;
-        draft.node(id, line)?.label = words
-            .find_map(|word| word.strip_prefix('@'))
-            .map(|place| place.replace('+', " "));
+        let id = words.next().ok_or_else(invalid)?;
+        let location = words.find_map(|word| word.strip_prefix('@'));
+        builder.add_node(id, line)?.label = location.map(|location| location.replace('+', " "));
+
         for word in neighbours
             .split_whitespace()
             .filter(|word| !word.starts_with('{'))
         {
             let neighbour = word
                 .strip_prefix('<')
-                .and_then(|word| word.strip_suffix('>'));
-            draft.link(
-                [id, neighbour.ok_or_else(|| malformed("router", ROUTER))?],
-                Metrics::default(),
-                line,
-            )?;
+                .and_then(|word| word.strip_suffix('>'))
+                .ok_or_else(invalid)?;
+            builder.add_link([id, neighbour], LinkAttributes::default(), line)?;
         }
         Ok(())
     })

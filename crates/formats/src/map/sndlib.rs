@@ -1,60 +1,73 @@
-//! SNDlib's networks, native and in XML. Demands and capacities are not used.
+//! Networks from SNDlib, in its native and XML formats. Demands and capacities are not read.
 
-use super::Metrics;
-use super::draft::{Draft, is_on_earth, malformed, position};
-use super::element::{Element, add_graph};
+use super::LinkAttributes;
+use super::attributes::add_graph;
+use super::builder::{GraphBuilder, malformed};
+use super::element::Element;
+use super::values::{is_on_earth, position};
 use hopcache_diagnostics::Result;
 
-/// The native format calls all coordinates longitudes and latitudes, though many are not.
-pub(super) fn read_native(_: &str, draft: &mut Draft) -> Result<()> {
-    let (mut section, mut depth, mut has_links) = (String::new(), 0, false);
-    draft.each_line(|draft, line, text| {
+/// Reads the native format, in which each section is a name and a list in parentheses.
+pub(super) fn read_native(_: &str, builder: &mut GraphBuilder) -> Result<()> {
+    let mut section = String::new();
+    let mut depth = 0;
+    let mut has_links_section = false;
+    builder.for_each_line(|builder, line, text| {
         let text = text.split('#').next().unwrap_or_default();
         let words: Vec<_> = text
             .split(['(', ')', ' ', '\t'])
             .filter(|word| !word.is_empty())
             .collect();
-        let opened = text.matches('(').count() as i64 - text.matches(')').count() as i64;
+        let depth_change = text.matches('(').count() as i64 - text.matches(')').count() as i64;
         match (section.as_str(), &words[..]) {
             (_, []) => {}
             (_, [name, ..]) if depth == 0 => section = name.to_lowercase(),
-            ("nodes", [name]) if opened == 0 => _ = draft.node(name, line)?,
-            ("nodes", [name, x, y]) if opened == 0 => {
-                draft.node(name, line)?.position = Some(position(x, y)?)
+            ("nodes", [name]) if depth_change == 0 => {
+                builder.add_node(name, line)?;
+            }
+            ("nodes", [name, x, y]) if depth_change == 0 => {
+                builder.add_node(name, line)?.position = Some(position(x, y)?)
             }
             ("nodes", _) => return Err(malformed("node", "N1 ( 6.04 50.76 )")),
-            ("links", [_, a, b, ..]) if opened == 0 => {
-                draft.link([a, b], Metrics::default(), line)?
+            ("links", [_, a, b, ..]) if depth_change == 0 => {
+                builder.add_link([a, b], LinkAttributes::default(), line)?
             }
             ("links", _) => return Err(malformed("link", "L1 ( N1 N2 ) 0.00 0.00 0.00 0.00 ( )")),
             _ => {}
         }
-        has_links |= section == "links";
-        depth += opened;
+        has_links_section |= section == "links";
+        depth += depth_change;
         Ok(())
     })?;
-    if depth != 0 || !has_links {
-        return Err(draft.cut_off(if depth != 0 {
-            "a section never closes"
-        } else {
-            "there is no LINKS section"
-        }));
+
+    if depth != 0 {
+        return Err(builder.cut_off("a section never closes"));
     }
-    let mut positions = draft.graph.nodes.iter().map(|node| node.position);
-    draft.graph.is_geographic = positions.all(|position| position.is_some_and(is_on_earth));
+    if !has_links_section {
+        return Err(builder.cut_off("there is no LINKS section"));
+    }
+
+    // The format calls all coordinates longitudes and latitudes, although many are not.
+    let mut positions = builder.graph.nodes.iter().map(|node| node.position);
+    builder.graph.is_geographic = positions.all(|position| position.is_some_and(is_on_earth));
     Ok(())
 }
 
-pub(super) fn read_xml(root: &Element, draft: &mut Draft) -> Result<()> {
-    draft.graph.format = "SNDlib XML";
-    let (mut graph, mut is_geographic) = (Element::default(), false);
+/// Reads the `network` element `root`, by rearranging it into the `node` and `edge` elements that
+/// [`add_graph`] expects.
+pub(super) fn read_xml(root: &Element, builder: &mut GraphBuilder) -> Result<()> {
+    builder.graph.format = "SNDlib XML";
+    let mut graph = Element::default();
+    let mut is_geographic = false;
     for structure in root.all("networkStructure") {
         for nodes in structure.all("nodes") {
             is_geographic = nodes.get(&["coordinatesType"]) == Some("geographical");
             for node in nodes.all("node") {
-                let flat = graph.children.push_mut(node.clone());
-                flat.children
-                    .extend(node.all("coordinates").flat_map(|at| at.children.clone()));
+                let flattened = graph.children.push_mut(node.clone());
+                flattened.children.extend(
+                    node.all("coordinates")
+                        .flat_map(|coordinates| coordinates.children.clone()),
+                );
             }
         }
         let links = structure.all("links").flat_map(|links| links.all("link"));
@@ -63,8 +76,8 @@ pub(super) fn read_xml(root: &Element, draft: &mut Draft) -> Result<()> {
             ..link.clone()
         }));
     }
-    add_graph(&graph, draft)?;
-    let mut positions = draft.graph.nodes.iter().filter_map(|node| node.position);
-    draft.graph.is_geographic = is_geographic && positions.all(is_on_earth);
+    add_graph(&graph, builder)?;
+    let mut positions = builder.graph.nodes.iter().filter_map(|node| node.position);
+    builder.graph.is_geographic = is_geographic && positions.all(is_on_earth);
     Ok(())
 }

@@ -1,23 +1,25 @@
-//! XML, which is GraphML or SNDlib. Entities that a document defines are never expanded.
+//! Parses an XML map, and passes it to the GraphML or SNDlib reader. Entities that a document
+//! defines are never expanded, so a small file cannot grow without bound.
 
-use super::draft::Draft;
-use super::element::{Element, LineCounter, Nest};
+use super::builder::GraphBuilder;
+use super::element::{Element, LineCounter, TreeBuilder};
 use super::{graphml, sndlib};
 use hopcache_diagnostics::{Error, Result, quote};
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion, escape};
 
-fn broken(fault: impl std::fmt::Display) -> Error {
-    Error::new(format!("the XML is broken here: {fault}")).help("is the file cut off?")
+fn syntax_error(cause: impl std::fmt::Display) -> Error {
+    Error::new(format!("the XML is broken here: {cause}")).help("is the file cut off?")
 }
 
-fn element(tag: &BytesStart, line: u64) -> Result<Element> {
+/// The element for a start tag, with its attributes as children. Namespace prefixes are dropped.
+fn to_element(tag: &BytesStart, line: u64) -> Result<Element> {
     let mut element = Element::new(tag.local_name().as_ref(), "", line);
     for attribute in tag.attributes().with_checks(false) {
-        let attribute = attribute.map_err(broken)?;
+        let attribute = attribute.map_err(syntax_error)?;
         let value = attribute
             .normalized_value(XmlVersion::Implicit1_0)
-            .map_err(broken)?;
+            .map_err(syntax_error)?;
         element.children.push(Element::new(
             attribute.key.local_name().as_ref(),
             &value,
@@ -27,48 +29,50 @@ fn element(tag: &BytesStart, line: u64) -> Result<Element> {
     Ok(element)
 }
 
-fn take(event: Event, line: u64, nest: &mut Nest) -> Result<()> {
+fn add_event(event: Event, line: u64, tree: &mut TreeBuilder) -> Result<()> {
     match event {
-        Event::Start(tag) => nest.open(element(&tag, line)?)?,
-        Event::Empty(tag) => nest.innermost().children.push(element(&tag, line)?),
-        Event::End(_) => nest.close()?,
-        Event::Text(text) => nest.innermost().text.push_str(&text),
-        Event::CData(text) => nest.innermost().text.push_str(&text),
+        Event::Start(tag) => tree.open(to_element(&tag, line)?)?,
+        Event::Empty(tag) => tree.innermost().children.push(to_element(&tag, line)?),
+        Event::End(_) => tree.close()?,
+        Event::Text(text) => tree.innermost().text.push_str(&text),
+        Event::CData(text) => tree.innermost().text.push_str(&text),
         Event::GeneralRef(name) => {
-            nest.innermost()
+            tree.innermost()
                 .text
-                .push_str(&escape::unescape(&format!("&{};", &*name)).map_err(broken)?);
+                .push_str(&escape::unescape(&format!("&{};", &*name)).map_err(syntax_error)?);
         }
         _ => {}
     }
     Ok(())
 }
 
-pub(super) fn read(text: &str, draft: &mut Draft) -> Result<()> {
-    let (mut reader, mut lines, mut nest) =
-        (Reader::from_str(text), LineCounter::new(text), Nest::new());
+pub(super) fn read(text: &str, builder: &mut GraphBuilder) -> Result<()> {
+    let mut reader = Reader::from_str(text);
+    let mut lines = LineCounter::new(text);
+    let mut tree = TreeBuilder::default();
     loop {
         let line = lines.line_at(reader.buffer_position() as usize);
         match reader.read_event() {
             Ok(Event::Eof) => break,
             event => event
-                .map_err(broken)
-                .and_then(|event| take(event, line, &mut nest))
-                .map_err(|e| draft.at(line, e))?,
+                .map_err(syntax_error)
+                .and_then(|event| add_event(event, line, &mut tree))
+                .map_err(|error| builder.error_at(line, error))?,
         }
     }
-    let Some(root) = nest.finish(draft)?.children.into_iter().next() else {
-        return Err(draft.cut_off("it has no element"));
+
+    let Some(root) = tree.finish(builder)?.children.into_iter().next() else {
+        return Err(builder.cut_off("it has no element"));
     };
     match root.name.to_lowercase().as_str() {
-        "graphml" => graphml::read(root, draft),
-        "network" => sndlib::read_xml(&root, draft),
+        "graphml" => graphml::read(root, builder),
+        "network" => sndlib::read_xml(&root, builder),
         _ => {
             let error = Error::new(format!(
                 "XML that starts with {} is no map",
                 quote(&root.name)
             ));
-            Err(draft.at(
+            Err(builder.error_at(
                 root.line,
                 error.help("GraphML and SNDlib are read; a web page is not the file that it shows"),
             ))

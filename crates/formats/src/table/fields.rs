@@ -1,14 +1,16 @@
-//! Splits a line of a table into fields.
+//! Splits a row of a table into fields.
 //!
-//! The `csv` crate reads an unclosed quote to the end of the file without complaint, and loses
-//! count of lines after empty ones. Errors here must name the line.
+//! The `csv` crate is not used, because errors here must name their line. That crate reads an
+//! unclosed quote to the end of the file without an error, and miscounts lines after empty ones.
 
 use hopcache_diagnostics::{Error, Result};
 
 /// One row's fields, unquoted and trimmed.
 #[derive(Default)]
 pub(super) struct Fields {
+    /// All fields, concatenated. The allocation is reused from row to row.
     text: String,
+    /// Where each field ends in `text`.
     ends: Vec<usize>,
 }
 
@@ -19,39 +21,41 @@ impl Fields {
 
     #[inline]
     pub fn get(&self, index: usize) -> Option<&str> {
-        let start = index
-            .checked_sub(1)
-            .map_or(Some(&0), |before| self.ends.get(before))?;
-        Some(&self.text[*start..*self.ends.get(index)?])
+        let start = match index {
+            0 => 0,
+            _ => *self.ends.get(index - 1)?,
+        };
+        Some(&self.text[start..*self.ends.get(index)?])
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &str> {
         (0..self.len()).filter_map(|index| self.get(index))
     }
 
+    /// Whether every field is empty.
     pub fn is_blank(&self) -> bool {
         self.text.is_empty()
     }
 
-    /// Returns false if the line ends inside quotes. A space as delimiter stands for any run of
-    /// white space.
+    /// Replaces the fields with those of `line`. Returns false if the line ends inside quotes. The
+    /// delimiter `' '` stands for any run of white space.
     pub fn split(&mut self, line: &str, delimiter: char) -> Result<bool> {
         self.text.clear();
         self.ends.clear();
-        let padding = |c: char| c.is_whitespace() && (c != delimiter || c == ' ');
+        let is_padding = |c: char| c.is_whitespace() && (c != delimiter || c == ' ');
         let ends_field = |c: char| c == delimiter || (delimiter == ' ' && c == '\t');
-        let mut rest = line.trim_end_matches(padding);
+        let mut rest = line.trim_end_matches(is_padding);
         loop {
-            rest = rest.trim_start_matches(padding);
-            let quoted = rest.starts_with('"');
-            if quoted {
+            rest = rest.trim_start_matches(is_padding);
+            let is_quoted = rest.starts_with('"');
+            if is_quoted {
                 let Some(after) = self.unquote(&rest[1..]) else {
                     return Ok(false);
                 };
                 rest = after;
             }
             let (field, after) = rest.split_at(rest.find(ends_field).unwrap_or(rest.len()));
-            if quoted && !field.trim().is_empty() {
+            if is_quoted && !field.trim().is_empty() {
                 let error = Error::new("there is text after a closing quote");
                 return Err(error.help("write a quote inside quotes twice: \"a \"\"b\"\"\""));
             }
@@ -64,7 +68,8 @@ impl Fields {
         }
     }
 
-    /// Takes the text up to the closing quote, and returns what follows it.
+    /// Appends a quoted field's text, in which `""` is one quote. Returns what follows the closing
+    /// quote, or `None` if there is no closing quote.
     fn unquote<'a>(&mut self, mut rest: &'a str) -> Option<&'a str> {
         rest = rest.trim_start();
         loop {

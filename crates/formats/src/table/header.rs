@@ -1,17 +1,20 @@
-//! Finds a table's header, its delimiter and its columns.
+//! Detects a table's header, its delimiter and the positions of its columns.
+//!
+//! Each of the first lines is tried as the header with each delimiter, and the best candidate wins.
 
 use super::fields::Fields;
 use crate::{Lines, limits};
-use hopcache_diagnostics::{Error, Result, closest, quote};
+use hopcache_diagnostics::{Error, Place, Result, closest, quote};
 
+/// The space is last, because it is tried only on a line that has none of the others.
 const DELIMITERS: [char; 5] = [',', ';', '\t', '|', ' '];
 
 /// A column that a reader wants.
 #[derive(Clone, Debug)]
 pub struct Column {
-    /// The headings that it goes by, best first.
+    /// The headings that it may have, in order of preference.
     names: Vec<String>,
-    /// Its place, from 0, if the user gave a number.
+    /// Its position, from 0, if the user chose it by number.
     position: Option<usize>,
     required: bool,
 }
@@ -43,19 +46,25 @@ impl Column {
     }
 
     /// The same column, required.
-    pub(crate) fn insist(self) -> Self {
+    pub(crate) fn into_required(self) -> Self {
         Self {
             required: true,
             ..self
         }
     }
 
+    /// The name to use in messages.
     pub(super) fn name(&self) -> &str {
         self.names.first().map_or("", String::as_str)
     }
 
+    /// The column's position among `headings`, which are normalised.
     fn find(&self, headings: &[String]) -> Option<usize> {
-        let by_name = |name: &String| headings.iter().position(|heading| *heading == plain(name));
+        let by_name = |name: &String| {
+            headings
+                .iter()
+                .position(|heading| *heading == normalise(name))
+        };
         match self.position {
             Some(position) => (position < headings.len()).then_some(position),
             None => self.names.iter().find_map(by_name),
@@ -63,9 +72,9 @@ impl Column {
     }
 }
 
-/// A heading without its case, spaces and punctuation: "Delay (ms)" is `delay_ms`, and
-/// "Loss (%)" is `loss_percent`.
-fn plain(heading: &str) -> String {
+/// A heading without its case, spaces and punctuation, so that "Delay (ms)" matches `delay_ms`, and
+/// "Loss (%)" matches `loss_percent`.
+fn normalise(heading: &str) -> String {
     let heading = heading.trim_start_matches('%').replace('%', "percent");
     heading
         .chars()
@@ -75,31 +84,35 @@ fn plain(heading: &str) -> String {
 }
 
 /// How a table is laid out.
-pub(super) struct Layout {
+pub(super) struct TableLayout {
     pub delimiter: char,
-    /// The lines above the first row.
-    pub skip: usize,
+    /// The number of lines above the first row: any title, and the header.
+    pub lines_before_rows: usize,
     /// The header's fields; none if there is no header.
     pub headings: Vec<String>,
+    /// The number of columns in the file.
     pub width: usize,
-    /// Where each wanted column is.
+    /// The position in the file of each wanted column, if the file has it.
     pub positions: Vec<Option<usize>>,
 }
 
-struct Candidate {
+/// One line, split by one delimiter and read as the header.
+struct HeaderCandidate {
+    /// The line's index, from 0.
     line: usize,
     delimiter: char,
     headings: Vec<String>,
     positions: Vec<Option<usize>>,
 }
 
-impl Candidate {
-    fn found(&self) -> usize {
+impl HeaderCandidate {
+    /// How many of the wanted columns the line has.
+    fn found_count(&self) -> usize {
         self.positions.iter().flatten().count()
     }
 
-    /// The next line, split the same way.
-    fn next<'a>(&self, all: &'a [Self]) -> Option<&'a Self> {
+    /// The candidate for the next line that is not empty, with the same delimiter.
+    fn next_line<'a>(&self, all: &'a [Self]) -> Option<&'a Self> {
         all.iter()
             .find(|other| other.line > self.line && other.delimiter == self.delimiter)
     }
@@ -111,31 +124,38 @@ impl Candidate {
                 .iter()
                 .any(|cell| cell.starts_with(|c: char| c.is_ascii_digit()))
         };
-        !has_number(self) && self.next(all).is_some_and(has_number)
+        !has_number(self) && self.next_line(all).is_some_and(has_number)
     }
 
-    fn missing<'a>(&self, columns: &'a [Column]) -> Option<&'a Column> {
+    /// The first required column that the line lacks.
+    fn first_missing<'a>(&self, columns: &'a [Column]) -> Option<&'a Column> {
         let mut columns = columns.iter().zip(&self.positions);
         columns
             .find(|(column, found)| column.required && found.is_none())
-            .map(|pair| pair.0)
+            .map(|(column, _)| column)
     }
 }
 
 /// Each way to read each of the first lines as the header.
-fn candidates(head: &str, columns: &[Column]) -> Vec<Candidate> {
+fn candidates(head: &str, columns: &[Column]) -> Vec<HeaderCandidate> {
     let mut fields = Fields::default();
     let mut found = Vec::new();
     for (line, text) in head.lines().enumerate().take(limits::TITLE_LINES + 1) {
-        // Spaces separate only where nothing else does: a heading may hold them.
-        let delimited = text.trim().contains(&DELIMITERS[..4]);
-        for delimiter in DELIMITERS.into_iter().filter(|&d| d != ' ' || !delimited) {
+        // A heading may contain spaces, so spaces delimit only where nothing else does.
+        let has_other_delimiter = text.trim().contains(&DELIMITERS[..4]);
+        for delimiter in DELIMITERS
+            .into_iter()
+            .filter(|&delimiter| delimiter != ' ' || !has_other_delimiter)
+        {
             let text = text.trim_start_matches('#');
             if fields.split(text, delimiter).unwrap_or(false) && !fields.is_blank() {
                 let headings: Vec<_> = fields.iter().map(String::from).collect();
-                let plain: Vec<_> = fields.iter().map(plain).collect();
-                let positions = columns.iter().map(|column| column.find(&plain)).collect();
-                found.push(Candidate {
+                let normalised: Vec<_> = fields.iter().map(normalise).collect();
+                let positions = columns
+                    .iter()
+                    .map(|column| column.find(&normalised))
+                    .collect();
+                found.push(HeaderCandidate {
                     line,
                     delimiter,
                     headings,
@@ -147,20 +167,27 @@ fn candidates(head: &str, columns: &[Column]) -> Vec<Candidate> {
     found
 }
 
-/// Of the candidates with most of the wanted columns, the first that is as wide as the next line
-/// when split the same way. A title may use the columns' words, but rarely has the table's shape.
-fn best<'a>(candidates: &'a [Candidate], columns: &[Column]) -> Option<&'a Candidate> {
-    let score = |candidate: &&Candidate| {
-        let next = candidate.next(candidates);
-        let fits = next.is_none_or(|next| next.headings.len() == candidate.headings.len());
-        let splits = candidate.headings.len() > 1 && candidate.delimiter != ' ';
+/// Ranks the candidates by these criteria in turn: has all required columns, has the most wanted
+/// columns, is split by something other than spaces, is as wide as the next line, and comes first.
+///
+/// The width matters because a title may use the columns' words, but rarely has the table's shape.
+fn best_candidate<'a>(
+    candidates: &'a [HeaderCandidate],
+    columns: &[Column],
+) -> Option<&'a HeaderCandidate> {
+    let score = |candidate: &&HeaderCandidate| {
+        let next = candidate.next_line(candidates);
+        let is_as_wide_as_next =
+            next.is_none_or(|next| next.headings.len() == candidate.headings.len());
+        let has_explicit_delimiter = candidate.headings.len() > 1 && candidate.delimiter != ' ';
         (
-            candidate.missing(columns).is_none(),
-            candidate.found(),
-            splits,
-            fits,
+            candidate.first_missing(columns).is_none(),
+            candidate.found_count(),
+            has_explicit_delimiter,
+            is_as_wide_as_next,
         )
     };
+    // `max_by_key` returns the last of equal elements.
     candidates.iter().rev().max_by_key(score)
 }
 
@@ -168,16 +195,21 @@ fn best<'a>(candidates: &'a [Candidate], columns: &[Column]) -> Option<&'a Candi
 pub(crate) fn has_header(head: &str, columns: &[Column]) -> bool {
     candidates(head, columns)
         .iter()
-        .any(|candidate| candidate.missing(columns).is_none())
+        .any(|candidate| candidate.first_missing(columns).is_none())
 }
 
-/// With `header` unknown, the first line is one if it has words where the next has numbers.
-pub(super) fn layout(lines: &Lines, columns: &[Column], header: Option<bool>) -> Result<Layout> {
+/// Finds the layout from the start of the file. With `header` unknown, the chosen line is a header
+/// if it has words where the next line has numbers.
+pub(super) fn detect_layout(
+    lines: &Lines,
+    columns: &[Column],
+    header: Option<bool>,
+) -> Result<TableLayout> {
     let candidates = candidates(lines.head(), columns);
-    let Some(chosen) = best(&candidates, columns) else {
+    let Some(chosen) = best_candidate(&candidates, columns) else {
         let names: Vec<_> = columns
             .iter()
-            .filter(|c| c.required)
+            .filter(|column| column.required)
             .map(Column::name)
             .collect();
         let help = format!(
@@ -186,15 +218,18 @@ pub(super) fn layout(lines: &Lines, columns: &[Column], header: Option<bool>) ->
         );
         return Err(lines.file().error("this table is empty").help(help));
     };
+
     let text = lines.head().lines().nth(chosen.line).unwrap_or_default();
     let place = lines.file().line(chosen.line as u64 + 1, text);
-    if let Some(column) = chosen.missing(columns) {
-        return Err(missing(column, &chosen.headings).at(&place));
+    if let Some(column) = chosen.first_missing(columns) {
+        return Err(missing_column_error(column, &chosen.headings).at(&place));
     }
+    // Excel reads a first line such as `sep=;` as a declaration of the delimiter.
     let is_title = |line: &str| line.contains(char::is_alphanumeric) && !line.starts_with("sep=");
     if lines.head().lines().take(chosen.line).any(is_title) {
         log::warn!("{place}: the table starts here; the lines above are taken as a title");
     }
+
     let header = header.unwrap_or_else(|| {
         let is_header = chosen.has_words_above_numbers(&candidates);
         if is_header {
@@ -207,9 +242,9 @@ pub(super) fn layout(lines: &Lines, columns: &[Column], header: Option<bool>) ->
     if header {
         check_headings(chosen, columns, &place)?;
     }
-    Ok(Layout {
+    Ok(TableLayout {
         delimiter: chosen.delimiter,
-        skip: chosen.line + usize::from(header),
+        lines_before_rows: chosen.line + usize::from(header),
         headings: if header {
             chosen.headings.clone()
         } else {
@@ -220,7 +255,7 @@ pub(super) fn layout(lines: &Lines, columns: &[Column], header: Option<bool>) ->
     })
 }
 
-fn missing(column: &Column, headings: &[String]) -> Error {
+fn missing_column_error(column: &Column, headings: &[String]) -> Error {
     if let Some(position) = column.position {
         return Error::new(format!("there is no column {}", position + 1)).help(format!(
             "this table has {} columns, counted from 1",
@@ -237,22 +272,18 @@ fn missing(column: &Column, headings: &[String]) -> Error {
     }
 }
 
-/// Refuses a wanted heading that stands twice, and warns of one that looks misspelt.
-fn check_headings(
-    header: &Candidate,
-    columns: &[Column],
-    place: &hopcache_diagnostics::Place,
-) -> Result<()> {
+/// Refuses a wanted heading that appears twice, and warns about an unused one that looks misspelt.
+fn check_headings(header: &HeaderCandidate, columns: &[Column], place: &Place) -> Result<()> {
     let unused = || {
         let headings = header.headings.iter().enumerate();
         headings
-            .filter(|(at, _)| !header.positions.contains(&Some(*at)))
-            .map(|(_, h)| h.as_str())
+            .filter(|(index, _)| !header.positions.contains(&Some(*index)))
+            .map(|(_, heading)| heading.as_str())
     };
     for (column, position) in columns.iter().zip(&header.positions) {
         match position.map(|position| &header.headings[position]) {
             Some(heading) if column.position.is_none() => {
-                if unused().any(|other| plain(other) == plain(heading)) {
+                if unused().any(|other| normalise(other) == normalise(heading)) {
                     let error = place.error(format!("two columns are headed {}", quote(heading)));
                     return Err(error.help("remove or rename one"));
                 }

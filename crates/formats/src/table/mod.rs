@@ -1,7 +1,7 @@
-//! Tables in delimited text, as spreadsheets and scripts save them.
+//! Tables in delimited text, such as CSV, as spreadsheets and scripts save them.
 //!
-//! The delimiter is a comma, a semicolon, a tab, a bar or white space. Headings match in any case
-//! and order. Titles above the header, empty rows and other columns are passed over.
+//! The delimiter is a comma, a semicolon, a tab, a vertical bar or white space. Headings match in
+//! any case and order. Titles above the header, empty rows and unwanted columns are skipped.
 
 mod fields;
 mod header;
@@ -9,20 +9,21 @@ mod header;
 use crate::{Lines, limits, units};
 use fields::Fields;
 pub use header::Column;
-use header::Layout;
+use header::TableLayout;
 pub(crate) use header::has_header;
 use hopcache_diagnostics::{Error, Place, Result, quote};
 use std::cell::Cell;
 use std::path::Path;
 
-/// A table, read one row at a time. Columns are named by their index in the list it was opened with.
+/// A table that is read one row at a time. A column is identified by its index in the list that the
+/// table was opened with, whatever its position in the file.
 pub struct Table {
     lines: Lines,
     columns: Vec<Column>,
-    layout: Layout,
+    layout: TableLayout,
     fields: Fields,
-    /// The decimal mark that this table's numbers have used.
-    mark: Cell<Option<char>>,
+    /// The decimal point or comma that earlier numbers in this table have used.
+    decimal_mark: Cell<Option<char>>,
 }
 
 impl Table {
@@ -31,13 +32,14 @@ impl Table {
         Self::new(Lines::open(path)?, columns, Some(true))
     }
 
+    /// Reads a table from `lines`. With `header` unknown, whether there is a header is guessed.
     pub(crate) fn new(
         mut lines: Lines,
         columns: Vec<Column>,
         header: Option<bool>,
     ) -> Result<Self> {
-        let layout = header::layout(&lines, &columns, header)?;
-        for _ in 0..layout.skip {
+        let layout = header::detect_layout(&lines, &columns, header)?;
+        for _ in 0..layout.lines_before_rows {
             lines.advance()?;
         }
         Ok(Self {
@@ -45,7 +47,7 @@ impl Table {
             columns,
             layout,
             fields: Fields::default(),
-            mark: Cell::new(None),
+            decimal_mark: Cell::new(None),
         })
     }
 
@@ -55,7 +57,7 @@ impl Table {
         self.layout.positions[column].is_some()
     }
 
-    /// The lines under the table.
+    /// The file's lines, positioned at the current row.
     pub fn lines(&self) -> &Lines {
         &self.lines
     }
@@ -68,25 +70,29 @@ impl Table {
     /// Moves to the next row that is not empty. Returns false at the end.
     pub fn advance(&mut self) -> Result<bool> {
         while self.lines.advance()? {
-            self.split().map_err(|error| error.at(&self.place()))?;
-            // Files joined end to end repeat their header.
+            self.split_row().map_err(|error| error.at(&self.place()))?;
+            // Concatenated files repeat their header.
             let is_header = self
                 .fields
                 .iter()
                 .eq(self.layout.headings.iter().map(String::as_str));
             if !self.fields.is_blank() && !is_header {
-                return self.check_width().map(|()| true);
+                self.check_width()?;
+                return Ok(true);
             }
         }
         Ok(false)
     }
 
-    fn split(&mut self) -> Result<()> {
+    /// Splits the current line into fields. A quoted cell may continue on further lines.
+    fn split_row(&mut self) -> Result<()> {
         let delimiter = self.layout.delimiter;
         if self.fields.split(self.lines.text(), delimiter)? {
             return Ok(());
         }
-        let (start, mut row) = (self.place(), self.lines.text().to_owned());
+
+        let start = self.place();
+        let mut row = self.lines.text().to_owned();
         for _ in 0..limits::CELL_LINES {
             if row.len() > limits::LINE_BYTES || !self.lines.advance()? {
                 break;
@@ -106,15 +112,17 @@ impl Table {
             .help("close it; is the file cut off?"))
     }
 
+    /// Refuses a row that has values beyond the last column, or that ends before a wanted column.
     fn check_width(&self) -> Result<()> {
-        let (found, width) = (self.fields.len(), self.layout.width);
+        let found = self.fields.len();
+        let width = self.layout.width;
         let last_wanted = self.layout.positions.iter().flatten().max();
-        let help = if self
+        let has_extra_values = self
             .fields
             .iter()
             .skip(width)
-            .any(|extra| !extra.is_empty())
-        {
+            .any(|extra| !extra.is_empty());
+        let help = if has_extra_values {
             "put quotes around a value that holds the delimiter"
         } else if last_wanted.is_some_and(|&last| last >= found) {
             "give every column a value, or an empty field; is the file cut off?"
@@ -136,23 +144,24 @@ impl Table {
     /// A cell that must not be empty.
     #[inline]
     pub fn text(&self, column: usize) -> Result<&str> {
-        self.cell(column)
-            .ok_or_else(|| self.fault(column, Error::new("the cell is empty").help("fill it in")))
+        self.cell(column).ok_or_else(|| {
+            self.cell_error(column, Error::new("the cell is empty").help("fill it in"))
+        })
     }
 
-    /// Puts an error at this row and column.
-    pub fn fault(&self, column: usize, error: Error) -> Error {
+    /// Adds the current row's place and the column's name to an error.
+    pub fn cell_error(&self, column: usize, error: Error) -> Error {
         let name = quote(self.columns[column].name());
         error.about(format_args!("column {name}")).at(&self.place())
     }
 
-    /// A cell that must not be empty, as `parse` reads it.
+    /// Parses a cell that must not be empty.
     #[inline]
     pub fn parse<T>(&self, column: usize, parse: impl FnOnce(&str) -> Result<T>) -> Result<T> {
-        parse(self.text(column)?).map_err(|error| self.fault(column, error))
+        parse(self.text(column)?).map_err(|error| self.cell_error(column, error))
     }
 
-    /// A cell that may be empty or missing, as `parse` reads it.
+    /// Parses a cell that may be empty or missing.
     pub fn optional<T>(
         &self,
         column: usize,
@@ -163,23 +172,26 @@ impl Table {
             .transpose()
     }
 
-    /// Reads a number by this table's conventions. A comma is decimal where semicolons delimit or
-    /// another number has shown it to be; a point is decimal unless another has shown a comma.
+    /// Parses a number with this table's decimal mark.
+    ///
+    /// A number such as `1,500` or `1.500` is accepted only if its mark is known to be decimal. The
+    /// first number with a mark settles that. Until then, a point is decimal, and so is a comma in
+    /// a table delimited by semicolons. A table that uses both marks is refused.
     pub fn number(&self, text: &str) -> Result<f64> {
         let number = units::decimal(text)?;
         let Some(mark) = text.chars().find(|c| matches!(c, '.' | ',')) else {
             return Ok(number);
         };
-        let usual = mark == '.' || self.layout.delimiter == ';';
-        let trusted = self.mark.get().map_or(usual, |known| known == mark);
-        if !trusted && units::might_be_grouped(text, mark) {
-            return Err(units::ambiguous(text));
+        let is_known_decimal = match self.decimal_mark.get() {
+            Some(earlier) => earlier == mark,
+            None => mark == '.' || self.layout.delimiter == ';',
+        };
+        if !is_known_decimal && units::might_be_grouped(text, mark) {
+            return Err(units::ambiguous_separator(text));
         }
-        if self
-            .mark
-            .replace(Some(mark))
-            .is_some_and(|known| known != mark)
-        {
+
+        let earlier = self.decimal_mark.replace(Some(mark));
+        if earlier.is_some_and(|earlier| earlier != mark) {
             let error = Error::new("this table has both decimal points and decimal commas");
             return Err(error.help("use one of them, and no thousands separator"));
         }

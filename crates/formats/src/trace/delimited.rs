@@ -1,11 +1,11 @@
-//! Traces that are tables: CSV, TSV and their kin.
+//! Traces that are tables, such as CSV and TSV files.
 
-use super::{Entry, Pick, Spec};
+use super::{ColumnChoice, ParsedLine, TraceSpec};
 use crate::table::{Column, Table};
 use crate::{limits, units};
 use hopcache_diagnostics::{Error, Result, quote};
 
-/// What a trace's columns may hold, each with the headings that it goes by.
+/// The headings that a trace's content, time, client and size columns may have, in that order.
 pub const COLUMNS: [&[&str]; 4] = [
     &[
         "content",
@@ -41,35 +41,39 @@ pub const COLUMNS: [&[&str]; 4] = [
     ],
     &["size", "bytes", "size_bytes", "object_size", "obj_size"],
 ];
-const CONTENT: usize = 0;
+pub(super) const CONTENT: usize = 0;
 const TIME: usize = 1;
 const CLIENT: usize = 2;
 const SIZE: usize = 3;
 
-pub(super) fn columns(spec: &Spec) -> Vec<Column> {
+/// The columns to look for: those that the user chose, and otherwise those with the usual headings.
+pub(super) fn columns(spec: &TraceSpec) -> Vec<Column> {
     let column = |(index, names): (usize, &[&str])| match &spec.columns[index] {
-        Some(Pick::Named(heading)) => Column::required(&[heading]),
-        Some(Pick::Numbered(number)) => Column::numbered(names[0], number - 1),
+        Some(ColumnChoice::Named(heading)) => Column::required(&[heading]),
+        Some(ColumnChoice::Numbered(number)) => Column::numbered(names[0], number - 1),
         None if index == CONTENT => Column::required(names),
         None if spec.has_header() == Some(true) => Column::optional(names),
+        // Without a header, a column that the user did not choose cannot be found.
         None => Column::optional(&[]),
     };
     COLUMNS.into_iter().enumerate().map(column).collect()
 }
 
-/// A content's id in a table, unless a spreadsheet has destroyed it.
+/// The content id in a table's current row. It is refused if a spreadsheet has rounded it, as in
+/// `1.2E+11`, or replaced it with an error such as `#REF!`.
 #[inline]
 pub fn content_id(table: &Table, column: usize) -> Result<&str> {
     let id = table.text(column)?;
     let is_rounded = id.contains('+')
         && id.starts_with(|c: char| c.is_ascii_digit())
         && units::decimal(id).is_ok();
-    if is_rounded || (id.starts_with('#') && (id == "#N/A" || id.ends_with(['!', '?']))) {
+    let is_error_value = id.starts_with('#') && (id == "#N/A" || id.ends_with(['!', '?']));
+    if is_rounded || is_error_value {
         let error = Error::new(format!(
             "{} is what a spreadsheet makes of an id, and not the id",
             quote(id)
         ));
-        return Err(table.fault(
+        return Err(table.cell_error(
             column,
             error.help("export the table again, with this column as text"),
         ));
@@ -77,7 +81,7 @@ pub fn content_id(table: &Table, column: usize) -> Result<&str> {
     Ok(id)
 }
 
-/// A content's size in a table: bytes, or a number with a unit.
+/// Parses a content's size: a number of bytes, or a number with a unit.
 pub fn content_size(text: &str) -> Result<u64> {
     let size = if units::has_unit(text) {
         units::bytes(text)?
@@ -92,12 +96,16 @@ pub fn content_size(text: &str) -> Result<u64> {
     Ok(size)
 }
 
-pub(super) fn entry(table: &Table, ticks_per_second: f64) -> Result<Entry<'_>> {
-    let time = |text: &str| match text.contains([':', '/']) || units::decimal(text).is_err() {
-        true => units::date(text),
-        false => Ok(table.number(text)? / ticks_per_second),
+/// Parses the table's current row. A time may be a number of ticks or a date.
+pub(super) fn parse_row(table: &Table, ticks_per_second: f64) -> Result<ParsedLine<'_>> {
+    let time = |text: &str| {
+        if text.contains([':', '/']) || units::decimal(text).is_err() {
+            units::date(text)
+        } else {
+            Ok(table.number(text)? / ticks_per_second)
+        }
     };
-    Ok(Entry {
+    Ok(ParsedLine {
         id: content_id(table, CONTENT)?,
         time: table
             .has(TIME)

@@ -1,13 +1,13 @@
 //! Traces with one request on each line: server logs, and plain lists of ids.
 
-use super::{Entry, Format, content_size};
+use super::{ParsedLine, TraceFormat, content_size};
 use crate::units;
 use hopcache_diagnostics::{Error, Result};
 
-impl Format {
-    /// Reads a line that is not empty.
-    pub(super) fn entry(self, line: &str) -> Result<Entry<'_>> {
-        let (entry, example) = match self {
+impl TraceFormat {
+    /// Parses a line that is not empty. The error shows an example of the format.
+    pub(super) fn parse_line(self, line: &str) -> Result<ParsedLine<'_>> {
+        let (parsed, example) = match self {
             Self::Squid => (
                 squid(line),
                 "1157689312.049 5006 10.0.0.1 TCP_MISS/200 19763 GET http://example.org/ - DIRECT/- text/html",
@@ -21,14 +21,14 @@ impl Format {
                 "929840891 1190146243.326 http://example.org/ -",
             ),
             _ => (
-                Some(Entry {
+                Some(ParsedLine {
                     id: line.trim(),
-                    ..Entry::default()
+                    ..ParsedLine::default()
                 }),
                 "",
             ),
         };
-        entry.ok_or_else(|| {
+        parsed.ok_or_else(|| {
             Error::new(format!(
                 "this is not a whole line of a {} trace",
                 self.name()
@@ -38,13 +38,14 @@ impl Format {
     }
 }
 
-fn squid(line: &str) -> Option<Entry<'_>> {
+/// Parses `TIME ELAPSED CLIENT RESULT/STATUS SIZE METHOD URL USER ...`.
+fn squid(line: &str) -> Option<ParsedLine<'_>> {
     let mut words = line.split_whitespace();
     let [time, elapsed, client, result, size, method, url, _user] =
         std::array::from_fn(|_| words.next());
     let is_squid =
         elapsed?.parse::<i64>().is_ok() && result?.contains('/') && words.next().is_some();
-    is_squid.then_some(Entry {
+    is_squid.then_some(ParsedLine {
         id: url?,
         time: Some(units::decimal(time?).ok()?),
         client,
@@ -53,11 +54,13 @@ fn squid(line: &str) -> Option<Entry<'_>> {
     })
 }
 
-/// The combined format, which adds fields at the end, reads the same.
-fn common_log(line: &str) -> Option<Entry<'_>> {
+/// Parses `CLIENT IDENT USER [DATE] "METHOD URL PROTOCOL" STATUS SIZE`. The combined log format
+/// only adds fields at the end, so it parses too.
+fn common_log(line: &str) -> Option<ParsedLine<'_>> {
     let (who, rest) = line.split_once(" [")?;
     let (date, rest) = rest.split_once("] \"")?;
-    // The request ends at the first quote that a status and a size follow.
+    // A URL may contain quotes, so the request ends at the first quote that a status and a size
+    // follow.
     let (request, size) = rest.match_indices("\" ").find_map(|(end, _)| {
         let mut words = rest[end + 2..].split_whitespace();
         let (status, size) = (words.next()?, words.next()?);
@@ -69,7 +72,7 @@ fn common_log(line: &str) -> Option<Entry<'_>> {
         (status == "-" || status.parse::<u16>().is_ok()).then_some((&rest[..end], size))
     })?;
     let (method, target) = request.split_once(' ').unwrap_or(("-", request));
-    Some(Entry {
+    Some(ParsedLine {
         id: target
             .rsplit_once(" HTTP/")
             .map_or(target, |(url, _)| url)
@@ -81,7 +84,8 @@ fn common_log(line: &str) -> Option<Entry<'_>> {
     })
 }
 
-fn wikibench(line: &str) -> Option<Entry<'_>> {
+/// Parses `COUNTER TIME URL FLAG`, where the flag is `save` for an edit and `-` otherwise.
+fn wikibench(line: &str) -> Option<ParsedLine<'_>> {
     let (counter, rest) = line.trim().split_once(char::is_whitespace)?;
     let (time, rest) = rest.trim_start().split_once(char::is_whitespace)?;
     let (url, flag) = rest.rsplit_once(char::is_whitespace)?;
@@ -91,10 +95,10 @@ fn wikibench(line: &str) -> Option<Entry<'_>> {
         "save" => "POST",
         _ => return None,
     };
-    Some(Entry {
+    Some(ParsedLine {
         id: url.trim(),
         time: Some(units::decimal(time).ok()?),
         method: Some(method),
-        ..Entry::default()
+        ..ParsedLine::default()
     })
 }

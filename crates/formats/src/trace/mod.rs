@@ -1,56 +1,62 @@
-//! Request traces, streamed: memory follows the distinct clients, never the length.
+//! Request traces. A trace is streamed, so memory grows with the number of distinct clients and not
+//! with the number of requests.
 
 mod delimited;
 mod format;
+mod ids;
 mod logs;
-mod names;
 mod oracle;
 mod spool;
 
 use crate::table::Table;
 use crate::{Lines, limits};
 pub use delimited::{COLUMNS, content_id, content_size};
-pub use format::Format;
+pub use format::TraceFormat;
 use hopcache_diagnostics::{Place, Result};
-use names::Clients;
-pub use names::key_of;
-use oracle::Oracle;
-pub use oracle::RECORD as ORACLE_RECORD;
-pub use spool::{Playback, Spool};
+use ids::ClientNumbers;
+pub use ids::key_of;
+pub use oracle::ORACLE_RECORD_BYTES;
+use oracle::OracleReader;
+pub use spool::{Spool, SpooledTrace};
+use std::ops::Range;
 use std::path::PathBuf;
 
-/// A column that the user chose.
+/// Spreadsheets store a date as days since 1900. This range covers the years 2000 to 2049.
+const SPREADSHEET_DATES: Range<f64> = 36_526.0..54_789.0;
+
+/// How the user identified a column of a trace.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Pick {
+pub enum ColumnChoice {
     /// By its heading.
     Named(String),
-    /// By its place, from 1.
+    /// By its position, from 1.
     Numbered(usize),
 }
 
-/// A trace's file, and what the user said about it.
+/// A trace's file, and the user's settings for reading it.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Spec {
+pub struct TraceSpec {
     /// The file.
     pub path: PathBuf,
-    /// Its format, if it is not to be recognised.
-    pub format: Option<Format>,
+    /// Its format, or `None` to detect it.
+    pub format: Option<TraceFormat>,
     /// The columns chosen, in the order of [`COLUMNS`].
-    pub columns: [Option<Pick>; 4],
+    pub columns: [Option<ColumnChoice>; 4],
     /// Whether a table has a header. It is guessed only if all columns are chosen by number.
     pub header: Option<bool>,
     /// How many of a table's units of time make a second.
     pub ticks_per_second: f64,
     /// Requests a second, for a trace that has no times.
     pub rate: f64,
-    /// How many seconds a time may lie before the latest so far. It is then taken as that time.
+    /// How many seconds a request's time may be earlier than the latest time so far. Such a request
+    /// is given that latest time. `None` uses the format's default.
     pub slack: Option<f64>,
     /// The HTTP methods to keep from a log; all if empty.
     pub methods: Vec<String>,
 }
 
-impl Spec {
+impl TraceSpec {
     /// The units of a table's times, and how many of each make a second.
     pub const TIME_UNITS: [(&'static str, f64); 5] = [
         ("d", 1.0 / 86_400.0),
@@ -60,7 +66,7 @@ impl Spec {
         ("ns", 1e9),
     ];
 
-    /// A trace about which nothing has been said.
+    /// A trace with the default settings.
     pub fn new(path: PathBuf) -> Self {
         Self {
             path,
@@ -74,80 +80,89 @@ impl Spec {
         }
     }
 
-    /// `None` if it must be guessed.
+    /// Whether a table has a header, or `None` if that must be guessed.
     fn has_header(&self) -> Option<bool> {
-        let mut picks = self.columns.iter().flatten();
-        let by_name = self.columns[0].is_none() || picks.any(|pick| matches!(pick, Pick::Named(_)));
-        self.header.or(by_name.then_some(true))
+        let mut choices = self.columns.iter().flatten();
+        let finds_by_heading = self.columns[delimited::CONTENT].is_none()
+            || choices.any(|choice| matches!(choice, ColumnChoice::Named(_)));
+        self.header.or(finds_by_heading.then_some(true))
     }
 }
 
 /// One request.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Record {
-    /// Seconds. It never falls.
+pub struct TraceRecord {
+    /// The time in seconds. It never decreases from one record to the next.
     pub time: f64,
     /// The content, as [`key_of`] numbers it.
     pub key: u64,
-    /// Its bytes, if the trace says.
+    /// The content's size in bytes, if the trace has sizes.
     pub size: Option<u64>,
-    /// Its client, numbered from 0 in order of first appearance, if the trace says.
+    /// The client, numbered from 0 in order of first appearance, if the trace has clients.
     pub client: Option<u32>,
-    /// Its line, or its record in a binary trace, from 1.
+    /// The number of its line, or of its record in a binary trace, from 1.
     pub line: u64,
 }
 
-/// A request as a line of text gives it.
+/// The fields of one line of a text trace.
 #[derive(Default)]
-struct Entry<'a> {
+struct ParsedLine<'a> {
     id: &'a str,
     time: Option<f64>,
     client: Option<&'a str>,
     size: Option<u64>,
+    /// The HTTP method, in a server log.
     method: Option<&'a str>,
 }
 
-enum Source {
+/// The reader beneath a trace.
+enum TraceSource {
     Table(Table),
+    /// A server log or a list of ids.
     Log(Lines),
-    Oracle(Oracle),
+    OracleReader(OracleReader),
 }
 
 /// An open trace.
 pub struct Trace {
-    source: Source,
-    spec: Spec,
-    format: Format,
+    source: TraceSource,
+    spec: TraceSpec,
+    format: TraceFormat,
     file: Place,
-    clients: Clients,
+    clients: ClientNumbers,
+    /// The records returned so far.
     count: u64,
+    /// The time of the last record returned.
     latest: f64,
+    /// Whether the user has been warned that time runs backwards.
     has_warned: bool,
 }
 
 impl Trace {
     /// Opens a trace.
-    pub fn open(spec: &Spec) -> Result<Self> {
-        let given = spec.format.or_else(|| Format::by_name(&spec.path));
-        let (format, source) = if given == Some(Format::OracleGeneral) {
+    pub fn open(spec: &TraceSpec) -> Result<Self> {
+        let given = spec
+            .format
+            .or_else(|| TraceFormat::from_file_name(&spec.path));
+        let (format, source) = if given == Some(TraceFormat::OracleGeneral) {
             (
-                Format::OracleGeneral,
-                Source::Oracle(Oracle::new(crate::open::open(&spec.path)?)),
+                TraceFormat::OracleGeneral,
+                TraceSource::OracleReader(OracleReader::new(crate::open::open(&spec.path)?)),
             )
         } else {
             let mut lines = Lines::open(&spec.path)?;
-            match given.map_or_else(|| Format::by_content(&lines, spec), Ok)? {
-                Format::Table => {
+            match given.map_or_else(|| TraceFormat::from_content(&lines, spec), Ok)? {
+                TraceFormat::Table => {
                     let table = Table::new(lines, delimited::columns(spec), spec.has_header())?;
-                    (Format::Table, Source::Table(table))
+                    (TraceFormat::Table, TraceSource::Table(table))
                 }
                 format => {
-                    // Told that each line is an id, it takes every line.
-                    if given != Some(Format::Ids) {
+                    // If the user says that every line is an id, then no line is a title.
+                    if given != Some(TraceFormat::Ids) {
                         format.skip_title(&mut lines)?;
                     }
-                    (format, Source::Log(lines))
+                    (format, TraceSource::Log(lines))
                 }
             }
         };
@@ -156,7 +171,7 @@ impl Trace {
             spec: spec.clone(),
             format,
             file: Place::file(&spec.path),
-            clients: Clients::default(),
+            clients: ClientNumbers::default(),
             count: 0,
             latest: f64::NEG_INFINITY,
             has_warned: false,
@@ -164,19 +179,20 @@ impl Trace {
     }
 
     /// The format that it is read as.
-    pub fn format(&self) -> Format {
+    pub fn format(&self) -> TraceFormat {
         self.format
     }
 
-    /// The names of the clients so far, by their numbers.
+    /// The names of the clients seen so far, indexed by their numbers.
     pub fn clients(&self) -> &[Box<str>] {
         &self.clients.names
     }
 
-    /// Where a record is, with the text of its line. It is slow: the file is read again.
-    pub fn place(&self, record: &Record) -> Place {
-        if let Source::Oracle(_) = self.source {
-            return Oracle::place(&self.file, record.line);
+    /// The place of a record, with the text of its line. This reads the file again, so use it only
+    /// for errors and warnings.
+    pub fn place(&self, record: &TraceRecord) -> Place {
+        if let TraceSource::OracleReader(_) = self.source {
+            return OracleReader::place(&self.file, record.line);
         }
         let reread = |mut lines: Lines| {
             while lines.number() < record.line && lines.advance().ok()? {}
@@ -188,13 +204,14 @@ impl Trace {
             .unwrap_or_else(|| self.file.line(record.line, ""))
     }
 
-    /// Replaces `records` with up to `most` more. It is left empty only at the end.
-    pub fn read(&mut self, records: &mut Vec<Record>, most: usize) -> Result<()> {
+    /// Replaces `records` with the next batch of at most `max_records`. An empty batch means the
+    /// end of the trace.
+    pub fn read(&mut self, records: &mut Vec<TraceRecord>, max_records: usize) -> Result<()> {
         records.clear();
-        if let Source::Oracle(oracle) = &mut self.source {
-            oracle.fill(records, most, &self.file)?;
+        if let TraceSource::OracleReader(oracle) = &mut self.source {
+            oracle.fill(records, max_records, &self.file)?;
         } else {
-            while records.len() < most && self.read_line(records)? {}
+            while records.len() < max_records && self.read_line(records)? {}
         }
         self.count += records.len() as u64;
         if self.count == 0 {
@@ -203,11 +220,12 @@ impl Trace {
                 .error("this trace holds no requests")
                 .help("is it the right file?"));
         }
+
         let mut latest = self.latest;
         for record in records {
             if record.time < latest {
                 std::hint::cold_path();
-                self.forgive(record, latest)?;
+                self.check_backward_time(record, latest)?;
                 record.time = latest;
             }
             latest = record.time;
@@ -216,31 +234,38 @@ impl Trace {
         Ok(())
     }
 
-    /// Returns false at the end of the file.
-    fn read_line(&mut self, records: &mut Vec<Record>) -> Result<bool> {
-        let more = match &mut self.source {
-            Source::Table(table) => table.advance()?,
-            Source::Log(lines) => lines.advance()?,
-            Source::Oracle(_) => false,
+    /// Reads one line, and appends its request unless the line is empty or filtered out. Returns
+    /// false at the end of the file.
+    fn read_line(&mut self, records: &mut Vec<TraceRecord>) -> Result<bool> {
+        let has_line = match &mut self.source {
+            TraceSource::Table(table) => table.advance()?,
+            TraceSource::Log(lines) => lines.advance()?,
+            TraceSource::OracleReader(_) => false,
         };
-        let (entry, lines) = match &self.source {
-            Source::Table(table) if more => (
-                delimited::entry(table, self.spec.ticks_per_second)?,
+        let (parsed, lines) = match &self.source {
+            TraceSource::Table(table) if has_line => (
+                delimited::parse_row(table, self.spec.ticks_per_second)?,
                 table.lines(),
             ),
-            Source::Log(lines) if more && !lines.text().trim().is_empty() => {
-                let entry = self.format.entry(lines.text());
-                (entry.map_err(|error| error.at(&lines.place()))?, lines)
+            TraceSource::Log(lines) if has_line && !lines.text().trim().is_empty() => {
+                let parsed = self.format.parse_line(lines.text());
+                (parsed.map_err(|error| error.at(&lines.place()))?, lines)
             }
-            _ => return Ok(more),
+            _ => return Ok(has_line),
         };
+
         let methods = &self.spec.methods;
-        let unwanted = |method: &str| !methods.iter().any(|m| m.eq_ignore_ascii_case(method));
-        if !methods.is_empty() && entry.method.is_some_and(unwanted) {
+        let is_unwanted = |method: &str| {
+            !methods
+                .iter()
+                .any(|wanted| wanted.eq_ignore_ascii_case(method))
+        };
+        if !methods.is_empty() && parsed.method.is_some_and(is_unwanted) {
             return Ok(true);
         }
+
         let position = self.count + records.len() as u64;
-        let time = entry.time.unwrap_or(position as f64 / self.spec.rate);
+        let time = parsed.time.unwrap_or(position as f64 / self.spec.rate);
         if time.abs() > limits::SECONDS {
             let error = lines
                 .place()
@@ -249,10 +274,9 @@ impl Trace {
                 "if the times are not in seconds, set time_unit to \"ms\", \"us\" or \"ns\"",
             ));
         }
-        // A spreadsheet counts days from 1900; these are the years 2000 to 2050.
         if position == 0
-            && self.format == Format::Table
-            && (36_526.0..54_789.0).contains(&time)
+            && self.format == TraceFormat::Table
+            && SPREADSHEET_DATES.contains(&time)
             && time.fract() != 0.0
         {
             log::warn!(
@@ -260,27 +284,30 @@ impl Trace {
                 lines.place()
             );
         }
-        records.push(Record {
+
+        records.push(TraceRecord {
             time,
-            key: key_of(entry.id),
-            size: entry.size,
-            client: entry.client.map(|name| self.clients.number(name)),
+            key: key_of(parsed.id),
+            size: parsed.size,
+            client: parsed.client.map(|name| self.clients.number(name)),
             line: lines.number(),
         });
         Ok(true)
     }
 
-    /// Accepts a time that runs backwards only within the slack.
+    /// Checks a record that is earlier than `latest`. Within the slack it causes one warning, and
+    /// beyond the slack an error.
     #[cold]
-    fn forgive(&mut self, record: &Record, latest: f64) -> Result<()> {
-        let slack = self.spec.slack.unwrap_or(self.format.usual_slack());
+    fn check_backward_time(&mut self, record: &TraceRecord, latest: f64) -> Result<()> {
+        let slack = self.spec.slack.unwrap_or(self.format.default_slack());
         if latest - record.time > slack {
             let message = format!("time runs backwards, from {latest} s to {} s", record.time);
             return Err(self.place(record).error(message).help(
                 "sort the trace by time, or set time_slack to the most that a request may be late",
             ));
         }
-        if !std::mem::replace(&mut self.has_warned, true) {
+        if !self.has_warned {
+            self.has_warned = true;
             let place = self.place(record);
             log::warn!(
                 "{place}: time runs backwards; such requests are played in the order of the file"

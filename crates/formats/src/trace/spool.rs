@@ -1,25 +1,27 @@
-//! A text trace that is parsed once for all the runs that play it.
+//! Parses a text trace once for all the runs that replay it.
 //!
-//! The run that is furthest on parses, and adds its records to a temporary file, from which the others
-//! read. If anything goes wrong there, each run parses for itself, and so meets any fault in the trace
-//! just where it would have alone.
+//! The run that is furthest ahead parses the text, and appends the records to a temporary file, the
+//! spool. The other runs read the spool. If the spool fails or fills up, each run goes on by
+//! parsing the trace itself, so it meets any error in the trace exactly where it would have without
+//! a spool.
 
-use super::{Format, Record, Spec, Trace};
+use super::{Trace, TraceFormat, TraceRecord, TraceSpec};
 use hopcache_diagnostics::{Place, Result};
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom, Write};
 use std::sync::Mutex;
 
 /// How many records are read at a time.
-const BATCH: usize = 256;
+const BATCH_RECORDS: usize = 256;
 
-/// A record is four numbers of 8 bytes and its client's 4.
-const RECORD: usize = 36;
+/// A spooled record is its time, key, size and line in 8 bytes each, and its client in 4. A missing
+/// size or client is stored with all bits set.
+const RECORD_BYTES: usize = 36;
 
-/// The most that a spool's file holds: 119 million requests.
-const MOST_BYTES: u64 = 4 << 30;
+/// The size limit of a spool, which holds 119 million requests.
+const MAX_SPOOL_BYTES: u64 = 4 << 30;
 
-fn encode(record: &Record, bytes: &mut Vec<u8>) {
+fn encode(record: &TraceRecord, bytes: &mut Vec<u8>) {
     for number in [
         record.time.to_bits(),
         record.key,
@@ -31,15 +33,13 @@ fn encode(record: &Record, bytes: &mut Vec<u8>) {
     bytes.extend(record.client.unwrap_or(u32::MAX).to_le_bytes());
 }
 
-fn decode(bytes: &[u8; RECORD]) -> Record {
+fn decode(bytes: &[u8; RECORD_BYTES]) -> TraceRecord {
     let [time, key, size, line] =
         std::array::from_fn(|n| u64::from_le_bytes(bytes.as_chunks().0[n]));
     let client = u32::from_le_bytes(bytes.as_chunks().0[8]);
-    let (size, client) = (
-        (size != u64::MAX).then_some(size),
-        (client != u32::MAX).then_some(client),
-    );
-    Record {
+    let size = (size != u64::MAX).then_some(size);
+    let client = (client != u32::MAX).then_some(client);
+    TraceRecord {
         time: f64::from_bits(time),
         key,
         size,
@@ -48,26 +48,29 @@ fn decode(bytes: &[u8; RECORD]) -> Record {
     }
 }
 
-/// The records of one trace, as far as any run has come.
+/// The parsed records of one trace, as far as any run has read. Runs on several threads may share
+/// it.
 pub struct Spool {
-    most_bytes: u64,
+    max_bytes: u64,
     /// `None` until the first run reads.
-    filling: Mutex<Option<Filling>>,
+    state: Mutex<Option<SpoolState>>,
 }
 
-struct Filling {
+struct SpoolState {
+    /// The shared parser, positioned after the last spooled record.
     trace: Trace,
     file: File,
+    /// The size of the spooled records.
     bytes: u64,
-    /// Whether no more will be added, though the trace may have more.
-    is_stuck: bool,
+    /// Whether parsing or writing has failed, after which the spool never grows.
+    has_failed: bool,
 }
 
 impl Default for Spool {
     fn default() -> Self {
         Self {
-            most_bytes: MOST_BYTES,
-            filling: Mutex::default(),
+            max_bytes: MAX_SPOOL_BYTES,
+            state: Mutex::default(),
         }
     }
 }
@@ -79,103 +82,113 @@ impl std::fmt::Debug for Spool {
 }
 
 impl Spool {
-    /// The batch at which `reader` stands; `None` if the spool cannot give it.
-    fn read(&self, reader: &mut Playback, records: &mut Vec<Record>) -> Option<()> {
-        let mut guard = self.filling.lock().ok()?;
+    /// Replaces `records` with the next batch for `reader`. Returns `None` if the spool cannot
+    /// supply it.
+    fn read(&self, reader: &mut SpooledTrace, records: &mut Vec<TraceRecord>) -> Option<()> {
+        let mut guard = self.state.lock().ok()?;
         if guard.is_none() {
             let file = tempfile::tempfile().ok()?;
-            let trace = Trace::open(&reader.own.spec).ok()?;
-            *guard = Some(Filling {
+            let trace = Trace::open(&reader.private_trace.spec).ok()?;
+            *guard = Some(SpoolState {
                 trace,
                 file,
                 bytes: 0,
-                is_stuck: false,
+                has_failed: false,
             });
         }
-        let (filling, buffer) = (guard.as_mut()?, &mut reader.buffer);
-        let offset = reader.played * RECORD as u64;
-        filling.file.seek(SeekFrom::Start(offset)).ok()?;
-        if offset < filling.bytes {
-            buffer.resize(
-                (filling.bytes - offset).min((BATCH * RECORD) as u64) as usize,
-                0,
-            );
-            filling.file.read_exact(buffer).ok()?;
+        let state = guard.as_mut()?;
+        let buffer = &mut reader.buffer;
+
+        let offset = reader.records_from_spool * RECORD_BYTES as u64;
+        state.file.seek(SeekFrom::Start(offset)).ok()?;
+        if offset < state.bytes {
+            let batch_bytes = (state.bytes - offset).min((BATCH_RECORDS * RECORD_BYTES) as u64);
+            buffer.resize(batch_bytes as usize, 0);
+            state.file.read_exact(buffer).ok()?;
             records.clear();
             records.extend(buffer.as_chunks().0.iter().map(decode));
         } else {
-            if std::mem::replace(&mut filling.is_stuck, true) || filling.bytes >= self.most_bytes {
+            if state.has_failed || state.bytes >= self.max_bytes {
                 return None;
             }
-            filling.trace.read(records, BATCH).ok()?;
+            // Any early return from here on leaves the spool marked as failed.
+            state.has_failed = true;
+            state.trace.read(records, BATCH_RECORDS).ok()?;
             buffer.clear();
-            records.iter().for_each(|record| encode(record, buffer));
-            filling.file.write_all(buffer).ok()?;
-            (filling.bytes, filling.is_stuck) = (offset + buffer.len() as u64, false);
+            for record in records.iter() {
+                encode(record, buffer);
+            }
+            state.file.write_all(buffer).ok()?;
+            state.bytes = offset + buffer.len() as u64;
+            state.has_failed = false;
         }
-        reader
-            .clients
-            .extend_from_slice(&filling.trace.clients()[reader.clients.len()..]);
-        reader.played += records.len() as u64;
+
+        let new_clients = &state.trace.clients()[reader.clients.len()..];
+        reader.clients.extend_from_slice(new_clients);
+        reader.records_from_spool += records.len() as u64;
         Some(())
     }
 }
 
-/// One run's reading of a trace, through a spool if there is one.
-pub struct Playback<'a> {
-    own: Trace,
+/// One run's reader of a trace, which uses a shared [`Spool`] if it is given one.
+pub struct SpooledTrace<'a> {
+    /// This run's own parser, which is read only when there is no spool.
+    private_trace: Trace,
     spool: Option<&'a Spool>,
-    /// What has come from the spool.
-    played: u64,
+    /// How many records the spool has supplied.
+    records_from_spool: u64,
+    /// A copy of the client names in the spool.
     clients: Vec<Box<str>>,
     buffer: Vec<u8>,
 }
 
-impl<'a> Playback<'a> {
-    /// All who share a spool must give the same `spec`.
-    pub fn open(spec: &Spec, spool: Option<&'a Spool>) -> Result<Self> {
-        let own = Trace::open(spec)?;
-        let spool = spool.filter(|_| own.format() != Format::OracleGeneral);
+impl<'a> SpooledTrace<'a> {
+    /// Opens a trace. All readers that share a spool must pass the same `spec`. A binary trace
+    /// needs no parsing, and ignores the spool.
+    pub fn open(spec: &TraceSpec, spool: Option<&'a Spool>) -> Result<Self> {
+        let private_trace = Trace::open(spec)?;
+        let spool = spool.filter(|_| private_trace.format() != TraceFormat::OracleGeneral);
         Ok(Self {
-            own,
+            private_trace,
             spool,
-            played: 0,
+            records_from_spool: 0,
             clients: Vec::new(),
             buffer: Vec::new(),
         })
     }
 
     /// See [`Trace::format`].
-    pub fn format(&self) -> Format {
-        self.own.format()
+    pub fn format(&self) -> TraceFormat {
+        self.private_trace.format()
     }
 
-    /// The names of the clients so far, and perhaps of some to come.
+    /// The names of the clients seen so far. It may include some that only later records use.
     pub fn clients(&self) -> &[Box<str>] {
         if self.spool.is_some() {
             &self.clients
         } else {
-            self.own.clients()
+            self.private_trace.clients()
         }
     }
 
     /// See [`Trace::place`].
-    pub fn place(&self, record: &Record) -> Place {
-        self.own.place(record)
+    pub fn place(&self, record: &TraceRecord) -> Place {
+        self.private_trace.place(record)
     }
 
-    /// Replaces `records` with the next few. It is left empty only at the end.
-    pub fn read(&mut self, records: &mut Vec<Record>) -> Result<()> {
+    /// Replaces `records` with the next batch. An empty batch means the end of the trace.
+    pub fn read(&mut self, records: &mut Vec<TraceRecord>) -> Result<()> {
         if let Some(spool) = self.spool {
             if spool.read(self, records).is_some() {
                 return Ok(());
             }
+            // Continue without the spool, after skipping the records that it supplied.
             self.spool = None;
-            for _ in 0..self.played.div_ceil(BATCH as u64) {
-                self.own.read(records, BATCH)?;
+            for _ in 0..self.records_from_spool.div_ceil(BATCH_RECORDS as u64) {
+                self.private_trace.read(records, BATCH_RECORDS)?;
             }
         }
-        self.own.read(records, BATCH)
+        self.private_trace.read(records, BATCH_RECORDS)
     }
 }
 
@@ -183,20 +196,21 @@ impl<'a> Playback<'a> {
 mod tests {
     use super::*;
 
-    /// Each record with its client's name, and the error that ended them.
-    fn play(
-        spec: &Spec,
+    /// Reads `batches` batches. Returns each record with its client's name, and any error.
+    fn replay(
+        spec: &TraceSpec,
         spool: Option<&Spool>,
         batches: usize,
-    ) -> (Vec<(Record, Box<str>)>, Option<String>) {
-        let (mut playback, mut all) = (Playback::open(spec, spool).unwrap(), Vec::new());
+    ) -> (Vec<(TraceRecord, Box<str>)>, Option<String>) {
+        let mut trace = SpooledTrace::open(spec, spool).unwrap();
+        let mut all = Vec::new();
         for _ in 0..batches {
             let mut records = Vec::new();
-            if let Err(error) = playback.read(&mut records) {
+            if let Err(error) = trace.read(&mut records) {
                 return (all, Some(error.to_string()));
             }
             let name =
-                |record: &Record| playback.clients()[record.client.unwrap() as usize].clone();
+                |record: &TraceRecord| trace.clients()[record.client.unwrap() as usize].clone();
             all.extend(records.iter().map(|record| (*record, name(record))));
         }
         (all, None)
@@ -207,34 +221,32 @@ mod tests {
         let rows: Vec<_> = (0..1000)
             .map(|n| format!("{n}.5,c{},item{},{}\n", n / 90, n % 7, n + 1))
             .collect();
-        for (ending, length) in [("", 1000), ("soon,c0,item0,1\n", 3 * BATCH)] {
+        for (last_row, length) in [("", 1000), ("soon,c0,item0,1\n", 3 * BATCH_RECORDS)] {
             let file = tempfile::Builder::new().suffix(".csv").tempfile().unwrap();
             std::fs::write(
                 &file,
-                format!("time,client,content,size\n{}{ending}", rows.concat()),
+                format!("time,client,content,size\n{}{last_row}", rows.concat()),
             )
             .unwrap();
-            let spec = Spec::new(file.path().into());
-            let whole = play(&spec, None, 6);
-            assert_eq!(
-                (whole.0.len(), whole.1.is_some()),
-                (length, !ending.is_empty())
-            );
-            for most_bytes in [0, 10_000, MOST_BYTES] {
+            let spec = TraceSpec::new(file.path().into());
+            let (records, error) = replay(&spec, None, 6);
+            assert_eq!(records.len(), length);
+            assert_eq!(error.is_some(), !last_row.is_empty());
+            for max_bytes in [0, 10_000, MAX_SPOOL_BYTES] {
                 let spool = Spool {
-                    most_bytes,
+                    max_bytes,
                     ..Spool::default()
                 };
                 for batches in [1, 6, 2, 6] {
                     assert_eq!(
-                        play(&spec, Some(&spool), batches),
-                        play(&spec, None, batches)
+                        replay(&spec, Some(&spool), batches),
+                        replay(&spec, None, batches)
                     );
                 }
-                let spooled = spool.filling.lock().unwrap().as_ref().unwrap().bytes;
+                let spooled = spool.state.lock().unwrap().as_ref().unwrap().bytes;
                 assert_eq!(
-                    spooled == (length * RECORD) as u64,
-                    most_bytes == MOST_BYTES
+                    spooled == (length * RECORD_BYTES) as u64,
+                    max_bytes == MAX_SPOOL_BYTES
                 );
             }
         }

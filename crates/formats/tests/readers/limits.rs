@@ -1,4 +1,4 @@
-//! Input past a limit is refused, and a damaged archive is named with the line that it reached.
+//! Input beyond a limit is refused, and a truncated archive is reported as such.
 
 use crate::traces::read;
 use crate::{assert_refused, read_as};
@@ -39,15 +39,18 @@ fn entities_are_never_expanded() {
 #[test]
 fn a_file_that_unpacks_without_end_is_refused() {
     let line = "a".repeat(100_000) + "\n";
-    let packed = zstd::encode_all(line.repeat(10).as_bytes(), 1)
+    let compressed = zstd::encode_all(line.repeat(10).as_bytes(), 1)
         .unwrap()
         .repeat(1000);
-    let drain = |path: &std::path::Path| {
+    let read_all_lines = |path: &std::path::Path| {
         let mut lines = Lines::open(path)?;
         while lines.advance()? {}
         Ok(())
     };
-    assert_refused(read_as("t.zst", packed, drain), &["500 times its size"]);
+    assert_refused(
+        read_as("t.zst", compressed, read_all_lines),
+        &["500 times its size"],
+    );
 }
 
 #[test]
@@ -57,13 +60,13 @@ fn a_cut_off_archive_is_never_taken_for_a_short_trace() {
         .collect();
     let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     gzip.write_all(text.as_bytes()).unwrap();
-    for packed in [
+    for compressed in [
         gzip.finish().unwrap(),
         zstd::encode_all(text.as_bytes(), 1).unwrap(),
     ] {
-        assert_eq!(read("t", &packed).unwrap().1.len(), 100_000);
-        for kept in [12, 200, packed.len() / 2, packed.len() - 2] {
-            assert_refused(read("t", &packed[..kept]), &["t:", "cut off"]);
+        assert_eq!(read("t", &compressed).unwrap().1.len(), 100_000);
+        for kept in [12, 200, compressed.len() / 2, compressed.len() - 2] {
+            assert_refused(read("t", &compressed[..kept]), &["t:", "cut off"]);
         }
     }
 }

@@ -8,7 +8,8 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use std::path::Path;
 
-fn seeded() -> Config {
+/// A fixed seed, so that the tests are repeatable.
+fn seeded_config() -> Config {
     Config {
         cases: 300,
         rng_seed: RngSeed::Fixed(1),
@@ -17,7 +18,7 @@ fn seeded() -> Config {
     }
 }
 
-/// Reads `bytes` as a file called `name`. An error is returned as it would be shown.
+/// Reads `bytes` as a file called `name`. An error is returned as its text, which must name the file.
 fn read_as<T>(
     name: &str,
     bytes: impl AsRef<[u8]>,
@@ -33,9 +34,17 @@ fn read_as<T>(
     })
 }
 
-/// Places to damage a file, how much to take out at each, and what to put in.
-type Damage = Vec<(prop::sample::Index, usize, Vec<u8>)>;
+/// One change to a file's bytes.
+#[derive(Clone, Debug)]
+struct Edit {
+    position: prop::sample::Index,
+    removed: usize,
+    inserted: Vec<u8>,
+}
 
+type Damage = Vec<Edit>;
+
+/// One to three edits, which often insert text that has a meaning in some format.
 fn damage() -> impl Strategy<Value = Damage> {
     let awkward = [
         "\"", "\n", "[", "]", "<", "/>", "{", "(", ")", ",", ";", " ", "-1", "1e999", "é",
@@ -45,24 +54,33 @@ fn damage() -> impl Strategy<Value = Damage> {
         prop::sample::select(awkward.to_vec()).prop_map(|text| text.as_bytes().to_vec()),
         prop::collection::vec(any::<u8>(), 0..3),
     ];
-    prop::collection::vec((any::<prop::sample::Index>(), 0..6usize, insert), 1..4)
+    let edit = (any::<prop::sample::Index>(), 0..6usize, insert).prop_map(
+        |(position, removed, inserted)| Edit {
+            position,
+            removed,
+            inserted,
+        },
+    );
+    prop::collection::vec(edit, 1..4)
 }
 
 fn damaged(mut bytes: Vec<u8>, damage: Damage) -> Vec<u8> {
-    for (at, length, insert) in damage {
-        let at = at.index(bytes.len() + 1);
-        bytes.splice(at..(at + length).min(bytes.len()), insert);
+    for edit in damage {
+        let start = edit.position.index(bytes.len() + 1);
+        let end = (start + edit.removed).min(bytes.len());
+        bytes.splice(start..end, edit.inserted);
     }
     bytes
 }
 
+/// Checks that reading failed, with an error that contains each of `expected_parts`.
 #[track_caller]
-fn assert_refused<T>(result: Result<T, String>, says: &[&str]) {
+fn assert_refused<T>(result: Result<T, String>, expected_parts: &[&str]) {
     let Err(error) = result else {
-        panic!("accepted, and should say {says:?}")
+        panic!("accepted, and should say {expected_parts:?}")
     };
     assert!(
-        says.iter().all(|part| error.contains(part)),
-        "{says:?} is not in:\n{error}"
+        expected_parts.iter().all(|part| error.contains(part)),
+        "{expected_parts:?} is not in:\n{error}"
     );
 }

@@ -1,18 +1,18 @@
 //! Random graphs, written in each format and read back.
 
-use crate::{assert_refused, damage, damaged, read_as, seeded};
+use crate::{assert_refused, damage, damaged, read_as, seeded_config};
 use hopcache_formats::map::{self, Graph};
 use proptest::prelude::*;
 use std::collections::BTreeMap;
 
-/// Links between nodes 0 to `nodes`, each with a delay. Every node has one.
+/// A connected graph on the nodes `0..nodes`. Each link has a delay in milliseconds.
 #[derive(Clone, Debug)]
-struct Drawn {
+struct RandomGraph {
     nodes: u32,
     links: BTreeMap<(u32, u32), f64>,
 }
 
-fn drawn() -> impl Strategy<Value = Drawn> {
+fn random_graph() -> impl Strategy<Value = RandomGraph> {
     prop::collection::vec((any::<u32>(), any::<u32>(), 1..400u32), 1..12).prop_map(|draws| {
         let mut links = BTreeMap::new();
         for (&(first, second, delay), node) in draws.iter().zip(1..) {
@@ -20,27 +20,27 @@ fn drawn() -> impl Strategy<Value = Drawn> {
                 [first, second].map(|other| ((other % node, node), f64::from(delay) / 4.0)),
             );
         }
-        Drawn {
+        RandomGraph {
             nodes: draws.len() as u32 + 1,
             links,
         }
     })
 }
 
-impl Drawn {
-    /// Fills a template in which `N` stands for the nodes' lines, and `L` for the links'.
+impl RandomGraph {
+    /// The graph as a file in the template's format.
     fn write(
         &self,
-        Writer {
-            whole, node, link, ..
-        }: &Writer,
+        Template {
+            file, node, link, ..
+        }: &Template,
     ) -> String {
         let nodes = (0..self.nodes).map(|id| {
             let later = self
                 .links
                 .keys()
-                .filter(|link| link.0 == id)
-                .map(|link| format!("<{}> ", link.1));
+                .filter(|&&(low, _)| low == id)
+                .map(|(_, high)| format!("<{high}> "));
             node.replace("$a", &id.to_string())
                 .replace("$later", &later.collect::<String>())
         });
@@ -49,42 +49,46 @@ impl Drawn {
                 .replace("$b", &b.to_string())
                 .replace("$d", &delay.to_string())
         });
-        let whole = whole
+        let file = file
             .replace("$nodes", &self.nodes.to_string())
             .replace("$links", &self.links.len().to_string());
-        whole
-            .replace("$N", &nodes.collect::<String>())
+        file.replace("$N", &nodes.collect::<String>())
             .replace("$L", &links.collect::<String>())
             .replace(",\n]", "\n]")
     }
 }
 
-/// A format's name, and templates of the file, a node and a link. `ends` is whether the format
-/// shows that a file is whole.
-struct Writer {
+/// How to write one format.
+struct Template {
+    /// The name that the reader must report.
     format: &'static str,
-    whole: &'static str,
+    /// The whole file. `$N` and `$L` are the nodes' and links' lines, and `$nodes` and `$links`
+    /// their counts.
+    file: &'static str,
+    /// A node. `$a` is its id, and `$later` lists its neighbours with higher ids.
     node: &'static str,
+    /// A link from `$a` to `$b` with the delay `$d`.
     link: &'static str,
-    ends: bool,
+    /// Whether the format lets a reader notice that lines are missing from the end.
+    shows_truncation: bool,
 }
 
-const fn writer(
+const fn template(
     format: &'static str,
-    [whole, node, link]: [&'static str; 3],
-    ends: bool,
-) -> Writer {
-    Writer {
+    [file, node, link]: [&'static str; 3],
+    shows_truncation: bool,
+) -> Template {
+    Template {
         format,
-        whole,
+        file,
         node,
         link,
-        ends,
+        shows_truncation,
     }
 }
 
-const WRITERS: [Writer; 14] = [
-    writer(
+const TEMPLATES: [Template; 14] = [
+    template(
         "GraphML",
         [
             "<?xml version='1.0'?>\n<graphml xmlns='x'><key id='k' attr.name='delay' for='edge'/>\n<graph>\n$L$N</graph></graphml>\n",
@@ -93,7 +97,7 @@ const WRITERS: [Writer; 14] = [
         ],
         true,
     ),
-    writer(
+    template(
         "GML",
         [
             "Creator \"a [b]\"\ngraph\n[\n$N$L]\n",
@@ -102,7 +106,7 @@ const WRITERS: [Writer; 14] = [
         ],
         true,
     ),
-    writer(
+    template(
         "node-link JSON",
         [
             "{\"nodes\": [\n$N],\n\"edges\": [\n$L]}\n",
@@ -111,7 +115,7 @@ const WRITERS: [Writer; 14] = [
         ],
         true,
     ),
-    writer(
+    template(
         "node-link JSON",
         [
             "{\"nodes\": [\n$N],\n\"links\": [\n$L]}\n",
@@ -120,7 +124,7 @@ const WRITERS: [Writer; 14] = [
         ],
         true,
     ),
-    writer(
+    template(
         "SNDlib XML",
         [
             "<network><networkStructure>\n<nodes>\n$N</nodes><links>\n$L</links></networkStructure></network>\n",
@@ -129,7 +133,7 @@ const WRITERS: [Writer; 14] = [
         ],
         true,
     ),
-    writer(
+    template(
         "SNDlib native",
         [
             "?SNDlib native format\nNODES (\n$N)\nLINKS (\n$L)\n",
@@ -138,7 +142,7 @@ const WRITERS: [Writer; 14] = [
         ],
         true,
     ),
-    writer(
+    template(
         "BRITE",
         [
             "Topology: ( $nodes Nodes, $links Edges )\nNodes: ( $nodes )\n$N\nEdges: ( $links )\n$L",
@@ -147,7 +151,7 @@ const WRITERS: [Writer; 14] = [
         ],
         true,
     ),
-    writer(
+    template(
         "ccnSim NED",
         [
             "network n extends base {\nconnections allowunconnected:\n/* for\n later */ n = $nodes; // all\n$L}\n",
@@ -156,7 +160,7 @@ const WRITERS: [Writer; 14] = [
         ],
         true,
     ),
-    writer(
+    template(
         "ndnSIM annotated",
         [
             "# x\nrouter\n$Nlink\n$L",
@@ -165,7 +169,7 @@ const WRITERS: [Writer; 14] = [
         ],
         false,
     ),
-    writer(
+    template(
         "Mini-NDN",
         [
             "[nodes]\n$N[links]\n$L",
@@ -174,7 +178,7 @@ const WRITERS: [Writer; 14] = [
         ],
         false,
     ),
-    writer(
+    template(
         "Rocketfuel cch",
         [
             "$N-7 =outside r1\n",
@@ -183,13 +187,13 @@ const WRITERS: [Writer; 14] = [
         ],
         false,
     ),
-    writer(
+    template(
         "edge list",
         ["# links\n$L", "", "$a $b $d\n$b $a $d\n"],
         false,
     ),
-    writer("edge list", ["$L", "", "$a $b {'delay': $d}\n"], false),
-    writer(
+    template("edge list", ["$L", "", "$a $b {'delay': $d}\n"], false),
+    template(
         "edge list",
         ["Source;Target;Delay (ms)\n$L", "", "$a;$b;$d\n"],
         false,
@@ -201,24 +205,24 @@ fn read(text: impl AsRef<[u8]>) -> Result<Graph, String> {
 }
 
 proptest! {
-    #![proptest_config(seeded())]
+    #![proptest_config(seeded_config())]
 
     #[test]
-    fn each_format_reads_back_what_was_written(drawn in drawn()) {
-        for writer in &WRITERS {
-            let graph = read(drawn.write(writer)).unwrap();
-            prop_assert_eq!((graph.format, graph.nodes.len()), (writer.format, drawn.nodes as usize));
+    fn each_format_reads_back_what_was_written(original in random_graph()) {
+        for template in &TEMPLATES {
+            let graph = read(original.write(template)).unwrap();
+            prop_assert_eq!((graph.format, graph.nodes.len()), (template.format, original.nodes as usize));
             let id = |end: u32| graph.nodes[end as usize].name.parse::<u32>().unwrap();
-            let found: BTreeMap<_, _> = graph.links.iter().map(|&([a, b], metrics)| ((id(a), id(b)), metrics.delay_ms)).collect();
-            let delay = |delay: &f64| writer.link.contains("$d").then_some(*delay);
-            prop_assert_eq!(found, drawn.links.iter().map(|(&ends, d)| (ends, delay(d))).collect());
+            let found: BTreeMap<_, _> = graph.links.iter().map(|&([a, b], attributes)| ((id(a), id(b)), attributes.delay_ms)).collect();
+            let delay = |delay: &f64| template.link.contains("$d").then_some(*delay);
+            prop_assert_eq!(found, original.links.iter().map(|(&ends, d)| (ends, delay(d))).collect());
         }
     }
 
     #[test]
-    fn a_file_cut_at_any_line_is_refused_where_the_format_shows_it(drawn in drawn(), cut: prop::sample::Index) {
-        for writer in WRITERS.iter().filter(|writer| writer.ends) {
-            let text = drawn.write(writer);
+    fn a_file_cut_at_any_line_is_refused_where_the_format_shows_it(original in random_graph(), cut: prop::sample::Index) {
+        for template in TEMPLATES.iter().filter(|template| template.shows_truncation) {
+            let text = original.write(template);
             let lines: Vec<_> = text.lines().collect();
             let kept = lines[..2 + cut.index(lines.len() - 2)].join("\n");
             prop_assert!(read(&kept).is_err(), "{}", kept);
@@ -226,20 +230,20 @@ proptest! {
     }
 
     #[test]
-    fn damage_gives_an_error_or_a_sound_graph(drawn in drawn(), damage in damage()) {
-        for writer in &WRITERS {
-            let Ok(graph) = read(damaged(drawn.write(writer).into(), damage.clone())) else { continue };
-            for ([a, b], metrics) in graph.links {
+    fn damage_gives_an_error_or_a_valid_graph(original in random_graph(), damage in damage()) {
+        for template in &TEMPLATES {
+            let Ok(graph) = read(damaged(original.write(template).into(), damage.clone())) else { continue };
+            for ([a, b], attributes) in graph.links {
                 prop_assert!(a != b && (a.max(b) as usize) < graph.nodes.len());
-                prop_assert!(metrics.delay_ms.is_none_or(|delay| (0.0..=1e9).contains(&delay)));
+                prop_assert!(attributes.delay_ms.is_none_or(|delay| (0.0..=1e9).contains(&delay)));
             }
         }
     }
 }
 
 #[test]
-fn a_fault_is_named_with_its_line() {
-    for (text, says) in [
+fn an_error_names_its_line() {
+    for (text, expected_parts) in [
         (
             "graph [\n node [ id 1 ]\n edge [ source 1 target 2 ]\n]",
             &["map:3:", "`2`", "no such node"][..],
@@ -280,7 +284,7 @@ fn a_fault_is_named_with_its_line() {
         ),
         ("\n# nothing\n", &["empty"]),
     ] {
-        assert_refused(read(text), says);
+        assert_refused(read(text), expected_parts);
     }
     assert_refused(
         read_as("latencies.intra", "a b 1\nb a 1\nb c 2\n", map::read),
@@ -307,7 +311,7 @@ fn an_edge_list_keeps_spaces_and_commas_in_names() {
 }
 
 #[test]
-fn of_parallel_links_the_lightest_stays_and_defaults_and_units_apply() {
+fn the_cheapest_parallel_link_is_kept_and_graphml_defaults_apply() {
     let graph = read("a b 5\nb a 2\na a 1\n").unwrap();
     assert_eq!(
         (graph.links[0].1.delay_ms, graph.repeats, graph.loops),

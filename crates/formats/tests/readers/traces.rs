@@ -1,67 +1,103 @@
 //! Random requests, written in each format and read back.
 
-use crate::{assert_refused, damage, damaged, read_as, seeded};
+use crate::{assert_refused, damage, damaged, read_as, seeded_config};
 use hopcache_formats::table::{Column, Table};
-use hopcache_formats::trace::{Format, Pick, Record, Spec, Trace, key_of};
+use hopcache_formats::trace::{ColumnChoice, Trace, TraceFormat, TraceRecord, TraceSpec, key_of};
 use proptest::prelude::*;
 
-/// Seconds past the minute, in order; an id; a size; and a client.
-type Drawn = Vec<(u32, u32, u32, u8)>;
-
-fn drawn() -> impl Strategy<Value = Drawn> {
-    prop::collection::vec((0..60u32, 0..20u32, 0..5000u32, 0..3u8), 1..30).prop_map(
-        |mut requests| {
-            requests.sort_unstable();
-            requests
-        },
-    )
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Request {
+    /// Seconds after [`START`], below 60.
+    second: u32,
+    id: u32,
+    size: u32,
+    client: u8,
 }
 
-/// Each text format's header and line. 1,000,000,020 s after 1970 is 2001-09-09 01:47:00.
-const WRITERS: [(Format, &str, &str); 7] = [
+/// 2001-09-09 01:47:00 UTC, in seconds since 1970.
+const START: u32 = 1_000_000_020;
+
+/// A request of one byte from client 0.
+fn request(second: u32, id: u32) -> Request {
+    Request {
+        second,
+        id,
+        size: 1,
+        client: 0,
+    }
+}
+
+/// Requests in order of time.
+fn random_requests() -> impl Strategy<Value = Vec<Request>> {
+    let request =
+        (0..60u32, 0..20u32, 0..5000u32, 0..3u8).prop_map(|(second, id, size, client)| Request {
+            second,
+            id,
+            size,
+            client,
+        });
+    prop::collection::vec(request, 1..30).prop_map(|mut requests| {
+        requests.sort_unstable();
+        requests
+    })
+}
+
+/// Each text format, its header and its line. In a line, `$t` is the time since 1970, `$m` the
+/// seconds within the minute, `$i` the id, `$s` the size and `$c` the client.
+const TEMPLATES: [(TraceFormat, &str, &str); 7] = [
     (
-        Format::Table,
+        TraceFormat::Table,
         "time,client,content,size\n",
         "$t,h$c,/a$i,$s\n",
     ),
     (
-        Format::Table,
+        TraceFormat::Table,
         "Bytes\tURL\tOther\tTimestamp\tUser\n",
         "$s\t\"/a$i\"\t\"x\ty\"\t2001-09-09 01:47:$m\th$c\n",
     ),
-    (Format::Ids, "", "/a$i\n"),
+    (TraceFormat::Ids, "", "/a$i\n"),
     (
-        Format::Squid,
+        TraceFormat::Squid,
         "",
         "$t.000    12 h$c TCP_MISS/200 $s GET /a$i - DIRECT/x text/html\n",
     ),
     (
-        Format::CommonLog,
+        TraceFormat::CommonLog,
         "",
         "h$c - jo [09/Sep/2001:03:47:$m +0200] \"GET /a$i HTTP/1.1\" 200 $s\n",
     ),
     (
-        Format::CommonLog,
+        TraceFormat::CommonLog,
         "",
         "h$c - - [09/Sep/2001:01:47:$m +0000] \"GET /a$i\" 200 $s \"-\" \"Agent \\\"x\\\" 1 2\"\n",
     ),
-    (Format::Wikibench, "", "7 $t.0 /a$i -\n"),
+    (TraceFormat::Wikibench, "", "7 $t.0 /a$i -\n"),
 ];
 
-fn write(drawn: &Drawn, header: &str, line: &str) -> String {
-    let lines = drawn.iter().map(|&(second, id, size, client)| {
-        let line = line
-            .replace("$t", &(1_000_000_020 + second).to_string())
-            .replace("$m", &format!("{second:02}"));
-        line.replace("$i", &id.to_string())
-            .replace("$s", &size.to_string())
-            .replace("$c", &client.to_string())
-    });
+fn write(requests: &[Request], header: &str, line: &str) -> String {
+    let lines = requests.iter().map(
+        |&Request {
+             second,
+             id,
+             size,
+             client,
+         }| {
+            let line = line
+                .replace("$t", &(START + second).to_string())
+                .replace("$m", &format!("{second:02}"));
+            line.replace("$i", &id.to_string())
+                .replace("$s", &size.to_string())
+                .replace("$c", &client.to_string())
+        },
+    );
     header.to_owned() + &lines.collect::<String>()
 }
 
-fn write_oracle(drawn: &Drawn) -> Vec<u8> {
-    let record = |&(second, id, size, _): &(u32, u32, u32, u8)| {
+/// An oracleGeneral trace. The ids count down from `u64::MAX`, so that all 64 bits are used.
+fn write_oracle(requests: &[Request]) -> Vec<u8> {
+    let record = |&Request {
+                      second, id, size, ..
+                  }: &Request| {
         [
             &second.to_le_bytes()[..],
             &(u64::MAX - u64::from(id)).to_le_bytes(),
@@ -70,18 +106,21 @@ fn write_oracle(drawn: &Drawn) -> Vec<u8> {
         ]
         .concat()
     };
-    drawn.iter().flat_map(record).collect()
+    requests.iter().flat_map(record).collect()
 }
 
+/// Reads a whole trace in small batches, after `adjust` has changed its settings.
 pub fn read_with(
     name: &str,
     bytes: impl AsRef<[u8]>,
-    adjust: fn(&mut Spec),
-) -> Result<(Trace, Vec<Record>), String> {
+    adjust: fn(&mut TraceSpec),
+) -> Result<(Trace, Vec<TraceRecord>), String> {
     read_as(name, bytes, |path| {
-        let mut spec = Spec::new(path.into());
+        let mut spec = TraceSpec::new(path.into());
         adjust(&mut spec);
-        let (mut trace, mut all, mut batch) = (Trace::open(&spec)?, Vec::new(), Vec::new());
+        let mut trace = Trace::open(&spec)?;
+        let mut all = Vec::new();
+        let mut batch = Vec::new();
         loop {
             trace.read(&mut batch, 7)?;
             if batch.is_empty() {
@@ -92,35 +131,35 @@ pub fn read_with(
     })
 }
 
-pub fn read(name: &str, bytes: impl AsRef<[u8]>) -> Result<(Trace, Vec<Record>), String> {
+pub fn read(name: &str, bytes: impl AsRef<[u8]>) -> Result<(Trace, Vec<TraceRecord>), String> {
     read_with(name, bytes, |_| {})
 }
 
 proptest! {
-    #![proptest_config(seeded())]
+    #![proptest_config(seeded_config())]
 
     #[test]
-    fn each_format_reads_back_what_was_written(drawn in drawn()) {
-        for (format, header, line) in WRITERS {
-            let (trace, records) = read("trace", write(&drawn, header, line)).unwrap();
-            prop_assert_eq!((trace.format(), records.len()), (format, drawn.len()));
-            for (index, (record, &(second, id, size, client))) in records.iter().zip(&drawn).enumerate() {
-                let time = if format == Format::Ids { index as f64 } else { f64::from(1_000_000_020 + second) };
+    fn each_format_reads_back_what_was_written(requests in random_requests()) {
+        for (format, header, line) in TEMPLATES {
+            let (trace, records) = read("trace", write(&requests, header, line)).unwrap();
+            prop_assert_eq!((trace.format(), records.len()), (format, requests.len()));
+            for (index, (record, &Request { second, id, size, client })) in records.iter().zip(&requests).enumerate() {
+                let time = if format == TraceFormat::Ids { index as f64 } else { f64::from(START + second) };
                 prop_assert_eq!((record.time, record.key), (time, key_of(&format!("/a{id}"))));
                 prop_assert_eq!(record.size, line.contains("$s").then_some(size.into()));
                 let name = record.client.map(|number| trace.clients()[number as usize].to_string());
                 prop_assert_eq!(name, line.contains("$c").then(|| format!("h{client}")));
             }
         }
-        let (_, records) = read("t.oracleGeneral", write_oracle(&drawn)).unwrap();
+        let (_, records) = read("t.oracleGeneral", write_oracle(&requests)).unwrap();
         let found: Vec<_> = records.iter().map(|record| (record.time, u64::MAX - record.key, record.size)).collect();
-        prop_assert_eq!(found, drawn.iter().map(|r| (r.0.into(), r.1.into(), Some(r.2.into()))).collect::<Vec<_>>());
+        prop_assert_eq!(found, requests.iter().map(|r| (r.second.into(), r.id.into(), Some(r.size.into()))).collect::<Vec<_>>());
     }
 
     #[test]
-    fn damage_gives_an_error_or_requests_in_order(drawn in drawn(), damage in damage()) {
-        let texts = WRITERS.map(|(_, header, line)| ("trace", write(&drawn, header, line).into_bytes()));
-        for (name, bytes) in texts.into_iter().chain([("t.oracleGeneral", write_oracle(&drawn))]) {
+    fn damage_gives_an_error_or_requests_in_order(requests in random_requests(), damage in damage()) {
+        let texts = TEMPLATES.map(|(_, header, line)| ("trace", write(&requests, header, line).into_bytes()));
+        for (name, bytes) in texts.into_iter().chain([("t.oracleGeneral", write_oracle(&requests))]) {
             let Ok((_, records)) = read(name, damaged(bytes, damage.clone())) else { continue };
             prop_assert!(records.iter().all(|record| record.time.is_finite()));
             prop_assert!(!records.is_empty() && records.is_sorted_by(|a, b| a.time <= b.time));
@@ -157,12 +196,18 @@ fn ids_are_told_apart_and_numbers_stand_for_themselves() {
 
 #[test]
 fn columns_units_slack_and_methods_are_as_the_user_says() {
-    let times = |result: Result<(Trace, Vec<Record>), String>| {
+    let times = |result: Result<(Trace, Vec<TraceRecord>), String>| {
         result.unwrap().1.iter().map(|r| r.time).collect::<Vec<_>>()
     };
-    let by_number = |spec: &mut Spec| {
-        spec.columns = [Some(Pick::Numbered(3)), Some(Pick::Numbered(1)), None, None];
-        (spec.ticks_per_second, spec.slack) = (1e3, Some(0.5));
+    let by_number = |spec: &mut TraceSpec| {
+        spec.columns = [
+            Some(ColumnChoice::Numbered(3)),
+            Some(ColumnChoice::Numbered(1)),
+            None,
+            None,
+        ];
+        spec.ticks_per_second = 1e3;
+        spec.slack = Some(0.5);
     };
     assert_eq!(
         times(read_with("t", "1000 x 5\n3000 y 6\n2600 z 5\n", by_number)),
@@ -177,10 +222,14 @@ fn columns_units_slack_and_methods_are_as_the_user_says() {
         times(read_with("t", log, |spec| spec.methods.push("get".into()))),
         [1.0, 3.0]
     );
+    let in_days = |spec: &mut TraceSpec| {
+        let [("d", days_per_second), ..] = TraceSpec::TIME_UNITS else {
+            panic!("the first unit is the day");
+        };
+        spec.ticks_per_second = days_per_second;
+    };
     assert_eq!(
-        times(read_with("t", "time,id\n45000.5,a\n", |spec| spec
-            .ticks_per_second =
-            Spec::TIME_UNITS[0].1)),
+        times(read_with("t", "time,id\n45000.5,a\n", in_days)),
         [3_888_043_200.0]
     );
     assert_eq!(
@@ -190,8 +239,8 @@ fn columns_units_slack_and_methods_are_as_the_user_says() {
 }
 
 #[test]
-fn a_fault_is_named_with_its_line_or_record() {
-    let oracle = write_oracle(&vec![(5, 1, 1, 0), (6, 1, 1, 0), (4, 1, 1, 0)]);
+fn an_error_names_its_line_or_record() {
+    let oracle = write_oracle(&[request(5, 1), request(6, 1), request(4, 1)]);
     assert_refused(
         read("t.oracleGeneral", &oracle[..40]),
         &["record 2", "16 of its 24 bytes"],
@@ -228,11 +277,14 @@ fn a_fault_is_named_with_its_line_or_record() {
 
 #[test]
 fn a_title_is_no_request() {
-    let drawn = vec![(1, 1, 1, 0), (2, 2, 1, 0), (3, 1, 1, 0)];
-    for (_, header, line) in WRITERS {
+    let requests = [request(1, 1), request(2, 2), request(3, 1)];
+    for (_, header, line) in TEMPLATES {
         let (_, records) = read(
             "t",
-            format!("Requests of May\n#2024\n\n{}", write(&drawn, header, line)),
+            format!(
+                "Requests of May\n#2024\n\n{}",
+                write(&requests, header, line)
+            ),
         )
         .unwrap();
         assert_eq!(
@@ -241,10 +293,11 @@ fn a_title_is_no_request() {
         );
     }
     assert_eq!(
-        read_with("t", "an id\nb\n", |spec| spec.format = Some(Format::Ids))
-            .unwrap()
-            .1
-            .len(),
+        read_with("t", "an id\nb\n", |spec| spec.format =
+            Some(TraceFormat::Ids))
+        .unwrap()
+        .1
+        .len(),
         2
     );
 }
