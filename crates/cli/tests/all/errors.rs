@@ -1,12 +1,15 @@
-//! Bad studies and tables get an error that names the line, the cause and what would work.
+//! A mistake in a study or a table gets an error that names the line, the cause and what would
+//! work.
+//!
+//! Most cases replace some text of a valid input, and list phrases that the error must contain.
 
 use crate::conformance::CASE;
 use crate::support::*;
 use std::path::Path;
 
 #[test]
-fn a_fault_in_a_study_points_at_its_line() {
-    for (right, wrong, says) in [
+fn an_error_in_a_study_points_at_its_line() {
+    for (original, replacement, expected) in [
         (
             "alpha",
             "alhpa",
@@ -106,14 +109,29 @@ fn a_fault_in_a_study_points_at_its_line() {
             &["study.toml:13:", "a list of values"],
         ),
     ] {
-        let error = try_run_in(Path::new(""), &SMALL.replace(right, wrong), &[]).expect_err(wrong);
-        assert_says(&error, says);
+        let error = try_run_in(Path::new(""), &SMALL.replace(original, replacement), &[])
+            .expect_err(replacement);
+        assert_says(&error, expected);
     }
 }
 
 #[test]
-fn a_fault_in_a_setting_names_the_setting() {
-    for (setting, says) in [
+fn the_underline_allows_for_wide_characters() {
+    let study = SMALL.replace("\"lce\"", "{ name = \"prob\", label = \"缓存\", p = 1.5 }");
+    let error = try_run_in(Path::new(""), &study, &[]).unwrap_err();
+    let row_with = |text| error.lines().rfind(|row| row.contains(text)).expect(&error);
+    let (before_value, _) = row_with("缓存").split_once("1.5").unwrap();
+    // Each of the two Chinese characters takes two columns.
+    assert_eq!(
+        row_with("^^^").find('^'),
+        Some(before_value.chars().count() + 2),
+        "{error}"
+    );
+}
+
+#[test]
+fn an_error_in_a_setting_names_the_setting() {
+    for (setting, expected) in [
         ("workload.alhpa=1", "did you mean `alpha`?"),
         ("workload.alpha=high", "not `high`"),
         ("scheme.lcd.p=1", "nothing in this list is called `lcd`"),
@@ -122,10 +140,11 @@ fn a_fault_in_a_setting_names_the_setting() {
         ("..=1", "is not a key"),
     ] {
         let error = try_run_in(Path::new(""), SMALL, &[setting]).expect_err(setting);
-        assert_says(&error, &[&format!("--set {setting}:"), says]);
+        assert_says(&error, &[&format!("--set {setting}:"), expected]);
     }
 }
 
+/// The valid tables of a small study: a client, two routers and an origin in a line.
 pub const FILES: [(&str, &str); 4] = [
     (
         "nodes.csv",
@@ -142,106 +161,123 @@ pub const FILES: [(&str, &str); 4] = [
     ),
 ];
 
+// Indices into `FILES`.
+const NODES: usize = 0;
+const LINKS: usize = 1;
+const CONTENTS: usize = 2;
+const TRACE: usize = 3;
+
 #[test]
-fn a_fault_in_a_table_points_at_its_line() {
-    for (file, right, wrong, says) in [
+fn an_error_in_a_table_points_at_its_line() {
+    for (file, original, replacement, expected) in [
         (
-            0,
+            NODES,
             "r2,router",
             "r2,ruter",
             &["nodes.csv:4:", "did you mean `router`?"][..],
         ),
         (
-            0,
+            NODES,
             "r2,router",
             "r1,router",
             &["nodes.csv:4:", "on line 3 too"],
         ),
         (
-            0,
+            NODES,
             "client,0",
             "client,4",
             &["nodes.csv:2:", "only a router"],
         ),
         (
-            0,
+            NODES,
             "router,2",
             "router,2.000",
             &["nodes.csv:3:", "thousands"],
         ),
         (
-            0,
+            NODES,
             "router,2",
             "router,2 MB",
             &["count items and some count bytes"],
         ),
         (
-            0,
+            NODES,
             "role",
             "rule",
             &["nodes.csv:1:", "no column `role`", "`rule`"],
         ),
-        (0, "o1,origin", "o1,router", &["nodes.csv:", "no origin"]),
         (
-            1,
+            NODES,
+            "o1,origin",
+            "o1,router",
+            &["nodes.csv:", "no origin"],
+        ),
+        (
+            LINKS,
             "r1,r2",
             "r1,r22",
             &["links.csv:3:", "did you mean `r2`?"],
         ),
         (
-            1,
+            LINKS,
             "r2,o1,10.125,1\n",
             "",
             &["nodes.csv:5:", "`o1` is unreachable"],
         ),
-        (1, "2.25", "2,25", &["links.csv:3:", "5 fields"]),
-        (1, "2.25", "-2", &["links.csv:3:", "between 0 and"]),
-        (1, "2.25", "", &["links.csv:3:", "empty"]),
+        (LINKS, "2.25", "2,25", &["links.csv:3:", "5 fields"]),
+        (LINKS, "2.25", "-2", &["links.csv:3:", "between 0 and"]),
+        (LINKS, "2.25", "", &["links.csv:3:", "empty"]),
         (
-            1,
+            LINKS,
             "r2,o1,",
             "r2,r1,3,1\nr2,o1,",
             &["links.csv:4:", "line 3 gives this link"],
         ),
-        (2, "2,o1", "2,r1", &["contents.csv:3:", "no origin `r1`"]),
         (
-            2,
+            CONTENTS,
+            "2,o1",
+            "2,r1",
+            &["contents.csv:3:", "no origin `r1`"],
+        ),
+        (
+            CONTENTS,
             "3,o1\n",
             "",
             &["trace.csv:5:", "c1,3", "is not in the table"],
         ),
         (
-            3,
+            TRACE,
             "2.5,c1",
             "1.0,c1",
             &["trace.csv:4:", "time runs backwards"],
         ),
         (
-            3,
+            TRACE,
             "2.5,c1",
             "2.5,c2",
             &["trace.csv:4:", "`c2` is not a client"],
         ),
         (
-            3,
+            TRACE,
             "2.5,c1",
             "\n\n2.5,\"c1",
             &["trace.csv:6:", "never closes"],
         ),
-        (3, "c1,3\n", "c", &["trace.csv:5:", "cut off"]),
+        (TRACE, "c1,3\n", "c", &["trace.csv:5:", "cut off"]),
         (
-            3,
+            TRACE,
             "3.5",
             "soon",
             &["trace.csv:5:", "neither a number of seconds nor a date"],
         ),
-        (3, "3.5", "1.7e12", &["trace.csv:5:", "time_unit"]),
+        (TRACE, "3.5", "1.7e12", &["trace.csv:5:", "time_unit"]),
     ] {
         let folder = Folder::with(&FILES);
-        folder.write(FILES[file].0, FILES[file].1.replace(right, wrong));
+        let (name, text) = FILES[file];
+        folder.write(name, text.replace(original, replacement));
         assert_says(
-            &try_run_in(folder.path(), CASE, &["workload.warmup=0"]).expect_err(wrong),
-            says,
+            &try_run_in(folder.path(), CASE, &["workload.warmup=0"]).expect_err(replacement),
+            expected,
         );
     }
     let error = try_run_in(Folder::with(&FILES).path(), CASE, &[]).unwrap_err();
@@ -251,7 +287,7 @@ fn a_fault_in_a_table_points_at_its_line() {
 }
 
 #[test]
-fn a_run_of_almost_nothing_but_periods_is_refused() {
+fn a_period_far_shorter_than_the_gap_between_requests_is_refused() {
     let settings = ["scheme=['pbco']", "topology.levels=1", "workload.rate=1e-6"];
     assert_says(
         &try_run_in(Path::new(""), SMALL, &settings).unwrap_err(),
@@ -260,7 +296,7 @@ fn a_run_of_almost_nothing_but_periods_is_refused() {
 }
 
 #[test]
-fn a_parameter_that_has_no_effect_is_warned_of() {
+fn a_parameter_that_has_no_effect_gets_a_warning() {
     let folder = Folder::with(&[("s.toml", SMALL)]);
     let messages = |scheme: &str| {
         folder
@@ -286,7 +322,7 @@ fn a_parameter_that_has_no_effect_is_warned_of() {
 }
 
 #[test]
-fn a_parameter_that_needs_a_pit_is_warned_of_anywhere_in_a_sweep_with_no_packet_engine() {
+fn a_parameter_that_needs_a_pit_gets_a_warning_unless_the_sweep_has_the_packet_engine() {
     let folder = Folder::with(&[("s.toml", SMALL)]);
     let warnings = |engines: &str| {
         let sweeps = [

@@ -1,4 +1,4 @@
-//! `hopcache emulate`: live routers against the simulator.
+//! `hopcache emulate`: live routers must give the same counts as the simulator.
 
 use super::*;
 
@@ -21,6 +21,7 @@ fn case(name: &str) -> Folder {
     )])
 }
 
+/// Runs `hopcache emulate` with these `--set` values, and returns its rows.
 fn emulate(folder: &Folder, settings: &[&str]) -> Vec<Value> {
     let arguments: Vec<_> = ["emulate", "s.toml"]
         .into_iter()
@@ -32,6 +33,7 @@ fn emulate(folder: &Folder, settings: &[&str]) -> Vec<Value> {
         .clone()
 }
 
+/// Checks that the live and simulated counts in a row are identical.
 #[track_caller]
 fn assert_equal(row: &Value) {
     for node in row["nodes"].as_array().unwrap() {
@@ -52,6 +54,7 @@ fn assert_equal(row: &Value) {
     assert_eq!(row["live_cache_hits"] == 0, row["scheme"] == "none");
 }
 
+/// Checks that the live and simulated figures in a row are within 3%.
 #[track_caller]
 fn assert_close(row: &Value) {
     for figure in ["cache_hits", "mean_hops"] {
@@ -69,13 +72,15 @@ fn assert_close(row: &Value) {
 fn check_case(name: &str) {
     let folder = case(name);
     let schemes = "scheme=['lce', 'lcd', { name = 'cache-filter', fill_probability = 0 }, 'lica', 'pgbcs', 'pbco', 'cpul']";
-    let (rows, simulated) = (
-        emulate(&folder, &[schemes]),
-        folder.json(&["run", "s.toml", "--set", schemes]),
-    );
+    let rows = emulate(&folder, &[schemes]);
+    let simulated = folder.json(&["run", "s.toml", "--set", schemes]);
     assert_eq!(rows.len(), 7);
-    rows[..5].iter().for_each(assert_equal);
-    rows[5..].iter().for_each(assert_close);
+    for row in &rows[..5] {
+        assert_equal(row);
+    }
+    for row in &rows[5..] {
+        assert_close(row);
+    }
     for (row, run) in rows.iter().zip(simulated["results"].as_array().unwrap()) {
         assert_eq!(
             (&row["requests"], &row["simulated_cache_hits"]),
@@ -102,13 +107,13 @@ workload = { kind = 'zipf', contents = 40, chunks = 3, size = 3000, alpha = 0.9,
 
 #[test]
 fn every_scheme_runs_live_as_it_is_simulated_or_is_refused_by_name() {
-    let (folder, mut refused) = (
-        Folder::with(&[("s.toml", MESH), ("p.csv", "node,content\n")]),
-        Vec::new(),
-    );
+    let folder = Folder::with(&[("s.toml", MESH), ("p.csv", "node,content\n")]);
+    let mut refused = Vec::new();
     for scheme in hopcache_ndn::SchemeEntry::all() {
         let name = scheme.info.name;
-        // A Bloom filter errs on other names live, CPUL breaks ties by them, and gain's tables are hashed by them.
+        // An item's key differs between the two sides, because live it is the hash of a name. That
+        // changes a Bloom filter's false positives, CPUL's tie-breaking, and collisions in gain's
+        // tables.
         let setting = scheme_setting(
             name,
             match name {
@@ -118,7 +123,7 @@ fn every_scheme_runs_live_as_it_is_simulated_or_is_refused_by_name() {
                 _ => "",
             },
         );
-        match scheme.obstacle() {
+        match scheme.unmet_need() {
             None if ["cpul", "gain"].contains(&name) => {
                 assert_close(&emulate(&folder, &[&setting])[0])
             }
@@ -153,7 +158,7 @@ fn every_scheme_runs_live_as_it_is_simulated_or_is_refused_by_name() {
 }
 
 #[test]
-fn the_other_readings_of_the_papers_run_live_as_they_are_simulated() {
+fn scheme_variants_run_live_as_they_are_simulated() {
     let folder = Folder::with(&[("s.toml", MESH)]);
     let run = |name, parameters| {
         emulate(
@@ -178,7 +183,7 @@ fn the_other_readings_of_the_papers_run_live_as_they_are_simulated() {
 #[test]
 fn every_online_policy_runs_live_as_it_is_simulated() {
     let folder = Folder::with(&[("s.toml", MESH)]);
-    // W-TinyLFU's sketch collides on other names live.
+    // Keys differ between the two sides, so W-TinyLFU's sketch has different collisions.
     let online = hopcache_core::policy::ALL
         .iter()
         .filter(|policy| policy.is_online)
@@ -187,13 +192,13 @@ fn every_online_policy_runs_live_as_it_is_simulated() {
         &folder,
         &[&format!("sweep.cache.policy={:?}", Vec::from_iter(online))],
     );
-    rows.iter().for_each(|row| {
+    for row in &rows {
         if row["cache.policy"] == "w-tinylfu" {
-            assert_close(row)
+            assert_close(row);
         } else {
-            assert_equal(row)
+            assert_equal(row);
         }
-    });
+    }
     assert_eq!(rows.len(), 14);
     assert_says(
         &folder
@@ -211,7 +216,9 @@ fn sizes_in_bytes_and_times_to_live_carry_over() {
         "cache={ size = '10 kB', ttl = 20 }",
         "workload.size=[1500, 9000]",
     ];
-    emulate(&folder, &settings).iter().for_each(assert_close);
+    for row in emulate(&folder, &settings) {
+        assert_close(&row);
+    }
     let ran = folder.hopcache(&[
         "emulate",
         "s.toml",
@@ -251,7 +258,7 @@ fn the_table_and_the_csv_have_both_sides() {
 
 #[test]
 #[cfg(target_os = "linux")]
-fn however_it_is_stopped_it_leaves_no_process_and_no_file() {
+fn a_stopped_emulation_leaves_no_process_and_no_file() {
     for (signal, code) in [("INT", Some(1)), ("KILL", None)] {
         let (folder, scratch) = (Folder::with(&[("s.toml", MESH)]), Folder::with(&[]));
         let mut command = Command::new(env!("CARGO_BIN_EXE_hopcache"));
@@ -265,8 +272,10 @@ fn however_it_is_stopped_it_leaves_no_process_and_no_file() {
                 .spawn()
                 .unwrap(),
         );
-        let (id, mut routers) = (emulation.0.id().to_string(), Vec::new());
-        // After its name, a process's `stat` has its state and then its parent.
+        let id = emulation.0.id().to_string();
+        let mut routers = Vec::new();
+        // The fields of `/proc/PID/stat` after the process's name. The first is its state, and the
+        // second is its parent's id.
         let stat = |path: &PathBuf| {
             Some(Vec::from_iter(
                 std::fs::read_to_string(path)

@@ -1,8 +1,9 @@
-//! Applications that we did not write. `.ci/peers` installs them.
+//! Interoperation with third-party NDN software: python-ndn and NDNts. `.ci/peers` installs them.
 
 use super::*;
 use hopcache_core::Rng;
 
+/// The path of a file that `.ci/peers` installs.
 fn installed(path: &str) -> PathBuf {
     let path = repository().join("target/peers").join(path);
     assert!(
@@ -24,7 +25,8 @@ fn command(folder: &Folder, program: impl AsRef<std::ffi::OsStr>, forwarder: &st
     command
 }
 
-/// `python-v1`, `python-v2` or `ndnts`, which then takes `serve` or `fetch`, a name and a file.
+/// The transfer script for the library `python-v1`, `python-v2` or `ndnts`. The caller adds the
+/// arguments: `serve` or `fetch`, a name and a file.
 fn application(folder: &Folder, library: &str, forwarder: &str) -> Command {
     let scripts = repository().join("crates/cli/tests/peers");
     if let Some(api) = library.strip_prefix("python-") {
@@ -47,6 +49,7 @@ fn application(folder: &Folder, library: &str, forwarder: &str) -> Command {
     command
 }
 
+/// Runs a command that must succeed, and returns its standard output.
 #[track_caller]
 fn output(command: &mut Command) -> String {
     let output = command.output().unwrap();
@@ -59,23 +62,23 @@ fn output(command: &mut Command) -> String {
     out
 }
 
-/// The consumer reaches its router by the `transport`th of Unix, TCP and UDP.
-fn transfer(producer: &str, consumer: &str, transport: usize) {
-    let (folder, rng) = (Folder::with(&[]), &mut Rng::new(1));
+/// Transfers a file through three routers, and then again from their caches. `consumer_uri` selects
+/// the address at which the consumer reaches the edge router.
+fn transfer(producer: &str, consumer: &str, consumer_uri: fn(&Router) -> &str) {
+    let folder = Folder::with(&[]);
+    let rng = &mut Rng::new(1);
     let file: Vec<_> = (0..10_000_000).map(|_| rng.bits() as u8).collect();
     folder.write("file", &file);
-    let [edge, middle, top] = chain(&folder, "scheme = 'lcd'");
+    let [edge, middle, top] = start_chain(&folder, "scheme = 'lcd'");
     let serving = Process(
-        application(&folder, producer, &top.uris[0])
+        application(&folder, producer, &top.unix_uri)
             .args(["serve", "/file", "file"])
             .spawn()
             .unwrap(),
     );
-    assert_eq!(top.logs("a route is registered")["prefix"], "/file");
+    assert_eq!(top.wait_for_log("a route is registered")["prefix"], "/file");
     let fetch = |copy| {
-        output(
-            application(&folder, consumer, &edge.uris[transport]).args(["fetch", "/file", copy]),
-        );
+        output(application(&folder, consumer, consumer_uri(&edge)).args(["fetch", "/file", copy]));
         assert!(std::fs::read(folder.path().join(copy)).unwrap() == file);
     };
     fetch("first");
@@ -94,37 +97,37 @@ fn transfer(producer: &str, consumer: &str, transport: usize) {
 #[test]
 #[ignore = "needs python-ndn"]
 fn python_ndns_first_api_serves_its_second() {
-    transfer("python-v1", "python-v2", 0);
+    transfer("python-v1", "python-v2", |edge| &edge.unix_uri);
 }
 
 #[test]
 #[ignore = "needs python-ndn and NDNts"]
 fn python_ndns_second_api_serves_ndnts() {
-    transfer("python-v2", "ndnts", 2);
+    transfer("python-v2", "ndnts", |edge| &edge.udp_uri);
 }
 
 #[test]
 #[ignore = "needs python-ndn and NDNts"]
 fn ndnts_serves_python_ndns_first_api() {
-    transfer("ndnts", "python-v1", 1);
+    transfer("ndnts", "python-v1", |edge| &edge.tcp_uri);
 }
 
 #[test]
 #[ignore = "needs python-ndn, NDNts and Prometheus's parser"]
-fn other_peoples_tools_manage_it_and_read_its_status() {
-    let Lone {
+fn third_party_tools_manage_a_router_and_read_its_status() {
+    let SingleRouter {
         router,
         folder,
         producer: _producer,
         ..
-    } = Lone::with("");
+    } = SingleRouter::with("");
     let far = Router::start(&folder, "far", "");
     far.producer("/far").serve();
     let nfdc = |arguments: &[&str]| {
-        output(command(&folder, installed("venv/bin/pynfdc"), &router.uris[0]).args(arguments))
+        output(command(&folder, installed("venv/bin/pynfdc"), &router.unix_uri).args(arguments))
     };
-    assert_says(&nfdc(&["nf", &far.uris[1]]), &["200 OK"]);
-    let face = nfdc(&["face", &far.uris[1]]);
+    assert_says(&nfdc(&["nf", &far.tcp_uri]), &["200 OK"]);
+    let face = nfdc(&["face", &far.tcp_uri]);
     let id = face
         .lines()
         .find_map(|line| line.trim().strip_prefix("Face ID"))
@@ -132,28 +135,26 @@ fn other_peoples_tools_manage_it_and_read_its_status() {
     assert_says(&nfdc(&["nr", "/far", id.trim()]), &["200 OK"]);
     router.app().fetch("/far/a");
     assert_says(&nfdc(&["status"]), &["hopcache 0."]);
-    assert_says(&nfdc(&["face"]), &[&far.uris[1], "unix://"]);
+    assert_says(&nfdc(&["face"]), &[&far.tcp_uri, "unix://"]);
     assert_says(&nfdc(&["route"]), &["/far", "/p"]);
     assert_says(&nfdc(&["strategy"]), &["best-route"]);
 
-    // So many routes take several segments.
+    // This many routes make the dataset span several segments.
     let mut busy = router.app();
-    (0..600).for_each(|n| {
-        assert_eq!(
-            busy.command("localhost", "rib/register", &route(&format!("/busy/{n}"))),
-            200
-        )
-    });
+    for n in 0..600 {
+        let prefix = name_element(&format!("/busy/{n}"));
+        assert_eq!(busy.command("localhost", "rib/register", &prefix), 200);
+    }
     let status: Value = serde_json::from_str(&output(
-        application(&folder, "ndnts", &router.uris[0]).arg("status"),
+        application(&folder, "ndnts", &router.unix_uri).arg("status"),
     ))
     .unwrap();
     assert_eq!(
         status,
-        serde_json::json!({ "routes": 602, "stored": 1, "capacity": 10_000, "remote": [far.uris[1]] })
+        serde_json::json!({ "routes": 602, "stored": 1, "capacity": 10_000, "remote": [far.tcp_uri] })
     );
 
-    folder.write("page", router.page());
+    folder.write("page", router.scrape());
     let parse = "from prometheus_client.parser import text_string_to_metric_families as read\n\
         print(*[(m.name, m.type, m.samples[0].value) for m in read(open('page').read()) if m.samples])";
     let parsed = output(command(&folder, installed("venv/bin/python"), "").args(["-c", parse]));
@@ -169,10 +170,8 @@ fn other_peoples_tools_manage_it_and_read_its_status() {
 #[test]
 #[ignore = "needs python-ndn"]
 fn the_manuals_first_steps_fetch_a_file() {
-    let (folder, manual) = (
-        Folder::with(&[]),
-        std::fs::read_to_string(repository().join("docs/router.md")).unwrap(),
-    );
+    let folder = Folder::with(&[]);
+    let manual = std::fs::read_to_string(repository().join("docs/router.md")).unwrap();
     let blocks = |kind| {
         manual
             .split("```")
@@ -196,12 +195,12 @@ fn the_manuals_first_steps_fetch_a_file() {
         installed("venv/bin").display(),
         std::env::var("PATH").unwrap()
     );
-    let said = output(
+    let stdout = output(
         command(&folder, "bash", "")
             .args(["-c", &script])
             .env("PATH", path),
     );
-    assert_eq!(said.matches("Segment Count: 125").count(), 2, "{said}");
+    assert_eq!(stdout.matches("Segment Count: 125").count(), 2, "{stdout}");
     assert_eq!(
         std::fs::read(folder.path().join("again")).unwrap().len(),
         1_000_000

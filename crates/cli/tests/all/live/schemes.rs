@@ -1,22 +1,24 @@
-//! Schemes on routers that were set up as an operator would, with the real clock.
+//! Caching schemes on routers that are configured as an operator would, and run on the real clock.
+//!
+//! Arrays of counts are in the order of the routers, from the edge upward.
 
 use super::*;
 
-fn counts<const N: usize>(routers: &[Router; N], metric: &str) -> [u64; N] {
+fn metric_at_each<const N: usize>(routers: &[Router; N], metric: &str) -> [u64; N] {
     routers.each_ref().map(|router| router.metric(metric))
 }
 
 #[test]
 fn lcd_brings_a_copy_down_one_router_at_a_time() {
     let folder = Folder::with(&[]);
-    let routers = chain(&folder, "scheme = 'lcd'");
+    let routers = start_chain(&folder, "scheme = 'lcd'");
     routers[2].producer("/p").serve();
     let mut consumer = routers[0].app();
-    for held in [[0, 0, 1], [0, 1, 1], [1, 1, 1], [1, 1, 1]] {
+    for cached in [[0, 0, 1], [0, 1, 1], [1, 1, 1], [1, 1, 1]] {
         consumer.fetch("/p/a");
-        assert_eq!(counts(&routers, "cache_entries"), held);
+        assert_eq!(metric_at_each(&routers, "cache_entries"), cached);
     }
-    assert_eq!(counts(&routers, "cache_hits_total"), [1, 1, 1]);
+    assert_eq!(metric_at_each(&routers, "cache_hits_total"), [1, 1, 1]);
 }
 
 #[test]
@@ -32,11 +34,11 @@ fn with_routes_alone_tags_still_come_down() {
         top,
     ];
     routers[1].producer("/p").serve();
-    for held in [[0, 1], [1, 1]] {
+    for cached in [[0, 1], [1, 1]] {
         routers[0].app().fetch("/p/a");
-        assert_eq!(counts(&routers, "cache_entries"), held);
+        assert_eq!(metric_at_each(&routers, "cache_entries"), cached);
     }
-    routers[1].logs("tags are ignored: it is not a [[neighbour]]");
+    routers[1].wait_for_log("tags are ignored: it is not a [[neighbour]]");
 }
 
 #[test]
@@ -45,7 +47,7 @@ fn a_router_of_another_scheme_is_taken_for_an_origin() {
     let top = Router::start(
         &folder,
         "top",
-        &format!("scheme = 'mcd'\n{}", links(None, &["edge"])),
+        &format!("scheme = 'mcd'\n{}", neighbour_config(None, &["edge"])),
     );
     let routers = [
         Router::start(
@@ -53,15 +55,15 @@ fn a_router_of_another_scheme_is_taken_for_an_origin() {
             "edge",
             &format!(
                 "scheme = 'lcd'\n{}",
-                links(Some(("top", "unix://top.sock")), &[])
+                neighbour_config(Some(("top", "unix://top.sock")), &[])
             ),
         ),
         top,
     ];
     routers[1].producer("/p").serve();
     routers[0].app().fetch("/p/a");
-    assert_eq!(counts(&routers, "cache_entries"), [1, 1]);
-    routers[1].logs("it runs another scheme");
+    assert_eq!(metric_at_each(&routers, "cache_entries"), [1, 1]);
+    routers[1].wait_for_log("it runs another scheme");
 }
 
 #[test]
@@ -80,44 +82,48 @@ fn cache_filter_removes_the_copy_above_and_lica_pushes_its_victim_up() {
             [0, 1, 0],
         ),
     ];
-    for (scheme, names, held, received) in cases {
+    for (scheme, names, cached, received) in cases {
         let folder = Folder::with(&[]);
-        let routers = chain(&folder, scheme);
+        let routers = start_chain(&folder, scheme);
         routers[2].producer("/p").serve();
-        names.iter().for_each(|uri| routers[0].app().fetch(uri));
+        for uri in names {
+            routers[0].app().fetch(uri);
+        }
         eventually(scheme, || {
-            counts(&routers, "cache_entries") == held
-                && counts(&routers, "messages_received_total") == received
+            metric_at_each(&routers, "cache_entries") == cached
+                && metric_at_each(&routers, "messages_received_total") == received
         });
     }
 }
 
 #[test]
 fn pbco_asks_the_neighbour_whose_filter_lists_an_item() {
-    // The filters are of several packets, and both neighbours connect to each other.
+    // The cache is large so that each filter needs several fragments. Each sibling connects to the other.
     let folder = Folder::with(&[]);
     let common = "scheme = { name = 'pbco', period = '50 ms' }\ncache.size = 40000\n";
-    let side = |name, other: &str| {
-        let beside = format!("[[neighbour]]\nname = '{other}'\nvia = 'unix://{other}.sock'");
+    let start_sibling = |name, other: &str| {
+        let sibling = format!("[[neighbour]]\nname = '{other}'\nvia = 'unix://{other}.sock'");
         Router::start(
             &folder,
             name,
             &format!(
-                "{common}{}{beside}",
-                links(Some(("top", "unix://top.sock")), &[])
+                "{common}{}{sibling}",
+                neighbour_config(Some(("top", "unix://top.sock")), &[])
             ),
         )
     };
-    let [left, mut right] = [side("left", "right"), side("right", "left")];
+    let [left, mut right] = [
+        start_sibling("left", "right"),
+        start_sibling("right", "left"),
+    ];
     let top = Router::start(
         &folder,
         "top",
-        &format!("{common}{}", links(None, &["left", "right"])),
+        &format!("{common}{}", neighbour_config(None, &["left", "right"])),
     );
     top.producer("/p").serve();
-    ["/p/a", "/p/b"]
-        .into_iter()
-        .for_each(|uri| right.app().fetch(uri));
+    right.app().fetch("/p/a");
+    right.app().fetch("/p/b");
     let sent = right.metric("scheme_events_total{counter=\"filter_bytes\"}");
     eventually("filters go round", || {
         right.metric("scheme_events_total{counter=\"filter_bytes\"}") > sent + 600_000
@@ -144,15 +150,17 @@ fn cpul_has_its_controller_place_and_fetch_copies() {
         ),
     ]);
     let map = "topology = { kind = 'tables', nodes = 'nodes.csv', links = 'links.csv' }";
-    let routers = chain(
+    let routers = start_chain(
         &folder,
         &format!("scheme = {{ name = 'cpul', period = '100 ms' }}\ncache.size = 1\n{map}"),
     );
     routers[2].producer("/p").serve();
     let (mut consumer, names) = (routers[0].app(), ["/p/a", "/p/b", "/p/c"]);
     eventually("each router serves one of the three", || {
-        let before = counts(&routers, "cache_hits_total");
-        names.into_iter().for_each(|uri| consumer.fetch(uri));
-        counts(&routers, "cache_hits_total") == before.map(|hits| hits + 1)
+        let before = metric_at_each(&routers, "cache_hits_total");
+        for uri in names {
+            consumer.fetch(uri);
+        }
+        metric_at_each(&routers, "cache_hits_total") == before.map(|hits| hits + 1)
     });
 }

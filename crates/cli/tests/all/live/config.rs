@@ -1,9 +1,10 @@
-//! A router's file.
+//! A router's configuration file: its errors, the manual's examples, and the socket files that it
+//! names.
 
 use super::*;
 
 #[test]
-fn each_fault_is_named_with_its_line() {
+fn each_error_names_its_line() {
     let cases: [(&str, &[&str]); 17] = [
         (
             "scheme = 'nrr'",
@@ -53,39 +54,42 @@ fn each_fault_is_named_with_its_line() {
         ("tag_header = 957", &["would not ignore", "852 to 956"]),
         ("[limits]\npit = 5000", &["r.toml:2:", "32 MiB"]),
     ];
-    for (text, parts) in cases {
+    for (text, expected) in cases {
         let ran = Folder::with(&[("r.toml", text)]).hopcache(&["router", "--check", "r.toml"]);
         assert_eq!(ran.code, 2, "{text}");
-        assert_says(&ran.err, parts);
+        assert_says(&ran.err, expected);
     }
 }
 
 #[test]
-fn the_manuals_files_are_sound() {
+fn the_manuals_examples_are_valid() {
     let manual = std::fs::read_to_string(repository().join("docs/router.md")).unwrap();
     let files: Vec<_> = manual
         .split("```")
         .filter_map(|block| block.strip_prefix("toml"))
         .collect();
-    files.iter().for_each(|text| {
-        _ = Folder::with(&[("r.toml", text)]).output(&["router", "--check", "r.toml"])
-    });
+    for text in &files {
+        Folder::with(&[("r.toml", text)]).output(&["router", "--check", "r.toml"]);
+    }
     assert!(!files.is_empty());
 }
 
 #[test]
-fn it_takes_over_a_dead_routers_socket_and_no_other_file() {
-    let mut lone = Lone::with("");
-    lone.folder.write("mine", "text");
+fn a_router_replaces_a_dead_routers_socket_and_no_other_file() {
+    let mut single = SingleRouter::with("");
+    single.folder.write("mine", "text");
     for (path, why) in [("r.sock", "in use"), ("mine", "not a socket")] {
-        lone.folder
+        single
+            .folder
             .write("second.toml", format!("listen = 'unix://{path}'"));
-        let ran = lone.folder.hopcache(&["router", "second.toml"]);
+        let ran = single.folder.hopcache(&["router", "second.toml"]);
         assert_eq!(ran.code, 1);
         assert_says(&ran.err, &["cannot listen", path, why]);
     }
-    assert_eq!(lone.folder.read("mine"), "text");
-    lone.router.app().expect_nothing();
-    lone.router.process.signal("KILL");
-    Router::start(&lone.folder, "r", "").app().expect_nothing();
+    assert_eq!(single.folder.read("mine"), "text");
+    single.router.app().expect_nothing();
+    single.router.process.signal("KILL");
+    Router::start(&single.folder, "r", "")
+        .app()
+        .expect_nothing();
 }
