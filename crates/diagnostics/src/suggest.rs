@@ -18,7 +18,8 @@ enum Resemblance {
     Substring(usize),
 }
 
-/// A word in lower case, without punctuation. Its length is limited, to bound the cost of comparing.
+/// A word in lower case, without punctuation. Its length is limited, to bound the cost of
+/// comparing.
 fn normalise(word: &str) -> String {
     word.chars()
         .take(MAX_LINE_CHARS)

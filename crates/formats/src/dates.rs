@@ -20,7 +20,8 @@ const DAY_FORMATS: [&str; 7] = [
     "%B %d %Y",
 ];
 
-/// Parses a date with an optional time, as seconds since 1970. A time without a zone is taken as UTC.
+/// Parses a date with an optional time, as seconds since 1970. A time without a zone is taken as
+/// UTC.
 pub fn date(text: &str) -> Result<f64> {
     let zoned = |format| Some(DateTime::parse_from_str(text, format).ok()?.naive_utc());
     let parsed = ZONED_FORMATS.into_iter().find_map(zoned).or_else(|| {

@@ -1,7 +1,7 @@
 //! Edge lists: a link on each line, as two node names and optionally a number.
 //!
-//! This is the format of Rocketfuel's latency and weight files, and of NetworkX's edge lists. A list
-//! with a header is read as a [`LinkTable`].
+//! This is the format of Rocketfuel's latency and weight files, and of NetworkX's edge lists. A
+//! list with a header is read as a [`LinkTable`].
 
 use super::builder::{GraphBuilder, malformed};
 use super::link_table::{LinkTable, has_link_header};
@@ -113,7 +113,8 @@ fn read_without_header(delimiter: char, builder: &mut GraphBuilder) -> Result<()
         .unwrap_or_default()
         .to_string_lossy()
         .to_lowercase();
-    // Rocketfuel's `.intra` files list every link in both directions, which reveals a truncated file.
+    // Rocketfuel's `.intra` files list every link in both directions, which reveals a truncated
+    // file.
     let lists_both_directions = file_name.contains(".intra");
     let mut unpaired = HashSet::new();
     let mut width = None;

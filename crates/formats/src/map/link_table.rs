@@ -119,8 +119,8 @@ impl LinkTable {
 
 /// Whether the start of a file has the header of a table of links.
 ///
-/// The line `a b` could equally be a link between two nodes called `a` and `b`. It counts as a header
-/// only if a delay or weight heading is on it too.
+/// The line `a b` could equally be a link between two nodes called `a` and `b`. It counts as a
+/// header only if a delay or weight heading is on it too.
 pub(super) fn has_link_header(head: &str) -> bool {
     let mut without_a = columns();
     without_a[END_A] = Column::required(&["from", "source", "src", "node1"]);

@@ -47,7 +47,7 @@ pub struct TraceSpec {
     pub header: Option<bool>,
     /// How many of a table's units of time make a second.
     pub ticks_per_second: f64,
-    /// Requests a second, for a trace that has no times.
+    /// Requests per second, for a trace that has no times.
     pub rate: f64,
     /// How many seconds a request's time may be earlier than the latest time so far. Such a request
     /// is given that latest time. `None` uses the format's default.
@@ -121,7 +121,33 @@ enum TraceSource {
     Table(Table),
     /// A server log or a list of ids.
     Log(Lines),
-    OracleReader(OracleReader),
+    Oracle(OracleReader),
+}
+
+/// Determines a trace's format, and opens its reader at the first request.
+fn open_source(spec: &TraceSpec) -> Result<(TraceFormat, TraceSource)> {
+    let stated = spec
+        .format
+        .or_else(|| TraceFormat::from_file_name(&spec.path));
+    if stated == Some(TraceFormat::OracleGeneral) {
+        let reader = OracleReader::new(crate::open::open(&spec.path)?);
+        return Ok((TraceFormat::OracleGeneral, TraceSource::Oracle(reader)));
+    }
+
+    let mut lines = Lines::open(&spec.path)?;
+    let format = match stated {
+        Some(format) => format,
+        None => TraceFormat::from_content(&lines, spec)?,
+    };
+    if format == TraceFormat::Table {
+        let table = Table::new(lines, delimited::columns(spec), spec.has_header())?;
+        return Ok((format, TraceSource::Table(table)));
+    }
+    // If the user says that every line is an id, then no line is a title.
+    if stated != Some(TraceFormat::Ids) {
+        format.skip_title(&mut lines)?;
+    }
+    Ok((format, TraceSource::Log(lines)))
 }
 
 /// An open trace.
@@ -142,30 +168,7 @@ pub struct Trace {
 impl Trace {
     /// Opens a trace.
     pub fn open(spec: &TraceSpec) -> Result<Self> {
-        let given = spec
-            .format
-            .or_else(|| TraceFormat::from_file_name(&spec.path));
-        let (format, source) = if given == Some(TraceFormat::OracleGeneral) {
-            (
-                TraceFormat::OracleGeneral,
-                TraceSource::OracleReader(OracleReader::new(crate::open::open(&spec.path)?)),
-            )
-        } else {
-            let mut lines = Lines::open(&spec.path)?;
-            match given.map_or_else(|| TraceFormat::from_content(&lines, spec), Ok)? {
-                TraceFormat::Table => {
-                    let table = Table::new(lines, delimited::columns(spec), spec.has_header())?;
-                    (TraceFormat::Table, TraceSource::Table(table))
-                }
-                format => {
-                    // If the user says that every line is an id, then no line is a title.
-                    if given != Some(TraceFormat::Ids) {
-                        format.skip_title(&mut lines)?;
-                    }
-                    (format, TraceSource::Log(lines))
-                }
-            }
-        };
+        let (format, source) = open_source(spec)?;
         Ok(Self {
             source,
             spec: spec.clone(),
@@ -191,24 +194,24 @@ impl Trace {
     /// The place of a record, with the text of its line. This reads the file again, so use it only
     /// for errors and warnings.
     pub fn place(&self, record: &TraceRecord) -> Place {
-        if let TraceSource::OracleReader(_) = self.source {
+        if let TraceSource::Oracle(_) = self.source {
             return OracleReader::place(&self.file, record.line);
         }
-        let reread = |mut lines: Lines| {
-            while lines.number() < record.line && lines.advance().ok()? {}
-            Some(lines.place())
-        };
-        Lines::open(&self.spec.path)
-            .ok()
-            .and_then(reread)
-            .unwrap_or_else(|| self.file.line(record.line, ""))
+        if let Ok(mut lines) = Lines::open(&self.spec.path) {
+            while let Ok(true) = lines.advance() {
+                if lines.number() == record.line {
+                    return lines.place();
+                }
+            }
+        }
+        self.file.line(record.line, "")
     }
 
     /// Replaces `records` with the next batch of at most `max_records`. An empty batch means the
     /// end of the trace.
     pub fn read(&mut self, records: &mut Vec<TraceRecord>, max_records: usize) -> Result<()> {
         records.clear();
-        if let TraceSource::OracleReader(oracle) = &mut self.source {
+        if let TraceSource::Oracle(oracle) = &mut self.source {
             oracle.fill(records, max_records, &self.file)?;
         } else {
             while records.len() < max_records && self.read_line(records)? {}
@@ -240,7 +243,7 @@ impl Trace {
         let has_line = match &mut self.source {
             TraceSource::Table(table) => table.advance()?,
             TraceSource::Log(lines) => lines.advance()?,
-            TraceSource::OracleReader(_) => false,
+            TraceSource::Oracle(_) => false,
         };
         let (parsed, lines) = match &self.source {
             TraceSource::Table(table) if has_line => (

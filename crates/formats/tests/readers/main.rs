@@ -18,7 +18,8 @@ fn seeded_config() -> Config {
     }
 }
 
-/// Reads `bytes` as a file called `name`. An error is returned as its text, which must name the file.
+/// Reads `bytes` as a file called `name`. An error is returned as its text, which must name the
+/// file.
 fn read_as<T>(
     name: &str,
     bytes: impl AsRef<[u8]>,

@@ -77,17 +77,13 @@ impl ControlChannel {
             return Err(io::ErrorKind::UnexpectedEof.into());
         }
         self.received.extend(&buffer[..length]);
+
         let mut values = Vec::new();
-        while let Some(bytes) = self
-            .received
-            .first()
-            .and_then(|&length| self.received.get(1..=length.into()))
+        while let Some((&length, rest)) = self.received.split_first()
+            && let Some(bytes) = rest.get(..length.into())
         {
-            values.push(
-                Reader::new(bytes, &[])
-                    .finish()
-                    .ok_or(io::ErrorKind::InvalidData)?,
-            );
+            let value = Reader::new(bytes, &[]).finish();
+            values.push(value.ok_or(io::ErrorKind::InvalidData)?);
             self.received.drain(..=bytes.len());
         }
         Ok(values)
@@ -151,12 +147,13 @@ impl DriverConnection {
                 evictions,
             }))?;
         }
-        match std::mem::take(&mut forwarder.outstanding_work) {
-            0 => Ok(()),
-            change => self.channel.send(&RouterReport::Work(
-                change.max(0) as u64,
-                change.min(0).unsigned_abs(),
-            )),
+
+        let change = std::mem::take(&mut forwarder.outstanding_work);
+        if change != 0 {
+            let started = change.max(0).unsigned_abs();
+            let ended = change.min(0).unsigned_abs();
+            self.channel.send(&RouterReport::Work(started, ended))?;
         }
+        Ok(())
     }
 }

@@ -54,7 +54,8 @@ struct Applications {
 /// Sends a workload's requests through live routers, one at a time.
 ///
 /// Add the origins and routers, start the router processes, and call
-/// [`connect_clients`](Self::connect_clients). Then call [`request`](Self::request) for each request.
+/// [`connect_clients`](Self::connect_clients). Then call [`request`](Self::request) for each
+/// request.
 pub struct EmulationDriver<'a> {
     poll: Poll,
     events: Events,

@@ -1,4 +1,5 @@
-//! Emulation: replays a workload through real router processes, to check them against the simulator.
+//! Emulation: replays a workload through real router processes, to check them against the
+//! simulator.
 //!
 //! The [`EmulationDriver`] acts as every client and origin, and sets the routers' scheme clocks. It
 //! sends one request at a time, and waits until every message and prefetch that the request caused

@@ -76,7 +76,8 @@ impl EventLoop<'_> {
         Ok(local_uri)
     }
 
-    /// Retries whatever will get no event of its own: blocked faces, listeners and failed connections.
+    /// Retries whatever will get no event of its own: blocked faces, listeners and failed
+    /// connections.
     pub(super) fn retry(&mut self) {
         let now = self.forwarder.now;
         self.next_retry = now + RETRY_INTERVAL_MS;

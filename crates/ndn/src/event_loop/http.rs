@@ -75,7 +75,10 @@ impl Scrape {
 impl MetricsServer {
     pub fn open(address: SocketAddr, registry: &Registry) -> io::Result<Self> {
         let (listener, address) = Listener::open(&Address::Tcp(address), registry, METRICS_TOKEN)?;
-        log::info!(url = address.socket().map(|local| format!("http://{local}/metrics")).as_deref(); "serving metrics");
+        let url = address
+            .socket()
+            .map(|local| format!("http://{local}/metrics"));
+        log::info!(url = url.as_deref(); "serving metrics");
         Ok(Self {
             listener,
             scrapes: VecDeque::new(),

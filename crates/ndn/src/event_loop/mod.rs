@@ -53,7 +53,8 @@ struct EventLoop<'a> {
     next_retry: u64,
 }
 
-/// Runs a router until `stop` is set. It fails only if it cannot listen, or cannot poll its sockets.
+/// Runs a router until `stop` is set. It fails only if it cannot listen, or cannot poll its
+/// sockets.
 pub fn run(config: &Config, topology: Option<NamedTopology>, stop: &AtomicBool) -> io::Result<()> {
     // The wall clock is read once. After that, time advances by the monotonic clock.
     let start_time = SystemTime::UNIX_EPOCH

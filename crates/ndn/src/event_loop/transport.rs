@@ -205,7 +205,8 @@ impl EventLoop<'_> {
                 Ok(count) => self.forwarder.faces.mark_sent(id, count),
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
                 Err(error) if error.kind() == ErrorKind::WouldBlock => {
-                    // A face on a shared UDP socket gets no event when it can write, so it is polled.
+                    // A face on a shared UDP socket gets no event when it can write, so it is
+                    // polled.
                     let delay_ms = if face.is_datagram {
                         1
                     } else {
@@ -215,7 +216,8 @@ impl EventLoop<'_> {
                     self.blocked.insert(id);
                     return;
                 }
-                // The peer has gone. Reading delivers what it had sent, and then ends the connection.
+                // The peer has gone. Reading delivers what it had sent, and then ends the
+                // connection.
                 Err(_) => {
                     self.forwarder.faces.mark_sent(id, usize::MAX);
                     self.readable.insert(carrier as usize);
@@ -283,8 +285,8 @@ fn read_datagrams(
     true
 }
 
-/// Sends the first frame of a queue as one datagram, and returns the bytes consumed. A datagram that
-/// cannot be sent is dropped, as it might have been in the network.
+/// Sends the first frame of a queue as one datagram, and returns the bytes consumed. A datagram
+/// that cannot be sent is dropped, as it might have been in the network.
 fn send_datagram(queue: &[u8], send: impl FnOnce(&[u8]) -> io::Result<usize>) -> io::Result<usize> {
     let frame = tlv::elements(queue)
         .next()

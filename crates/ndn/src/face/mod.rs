@@ -47,7 +47,8 @@ pub(crate) struct Face {
     pub connects_to: Option<Address>,
     /// The peer's address, if the peer opened the connection.
     pub accepted_from: Option<Address>,
-    /// Whether the peer is on this machine, and so may use `/localhost` names and manage the router.
+    /// Whether the peer is on this machine, and so may use `/localhost` names and manage the
+    /// router.
     pub is_local: bool,
     /// Whether the face belongs to a neighbour or a static route in the configuration.
     pub is_configured: bool,
@@ -104,8 +105,8 @@ impl Face {
         &self.send_queue[self.sent_prefix..]
     }
 
-    /// The id by which a scheme knows the peer of face `id`. A peer that is not a neighbour gets one
-    /// of 2^16 ids from 2^31 up, which bounds any state that a scheme keeps for each peer.
+    /// The id by which a scheme knows the peer of face `id`. A peer that is not a neighbour gets
+    /// one of 2^16 ids from 2^31 up, which bounds any state that a scheme keeps for each peer.
     #[inline]
     pub fn node_id(&self, id: FaceId) -> NodeId {
         match self.peer {

@@ -7,6 +7,18 @@ use crate::counters::{DropCounters, DropReason, TrafficCounters};
 use crate::wire::{Frame, Interest, MAX_PACKET_BYTES};
 use hopcache_core::{KeyMap, NodeId};
 
+/// Appends a frame to `queue`, unless its encoding exceeds `mtu`. Returns whether it did.
+#[inline]
+fn encode_if_it_fits(frame: Frame, tag_header: u64, mtu: usize, queue: &mut Vec<u8>) -> bool {
+    let start = queue.len();
+    frame.encode(tag_header, queue);
+    let fits = queue.len() - start <= mtu;
+    if !fits {
+        queue.truncate(start);
+    }
+    fits
+}
+
 /// All faces, and the traffic counters summed over them.
 pub(crate) struct FaceTable {
     faces: KeyMap<FaceId, Face>,
@@ -120,23 +132,18 @@ impl FaceTable {
         } else {
             MAX_PACKET_BYTES
         };
-        frame.encode(self.tag_header, &mut face.send_queue);
-        if face.send_queue.len() - start > mtu {
-            face.send_queue.truncate(start);
+        let is_neighbour = face.is_neighbour();
+        let queue = &mut face.send_queue;
+        if !encode_if_it_fits(frame, self.tag_header, mtu, queue) {
             // Some applications cannot reassemble. If only the label makes the frame too large, the
             // label is dropped, unless the peer is a neighbour.
-            let label = frame
-                .label
-                .filter(|_| face.is_neighbour() || frame.packet.len() > mtu);
-            Frame { label, ..frame }.encode(self.tag_header, &mut face.send_queue);
-            if face.send_queue.len() - start > mtu {
-                face.send_queue.truncate(start);
-                Frame { label, ..frame }.encode_fragments(
-                    self.tag_header,
-                    mtu,
-                    &mut self.sequence,
-                    &mut face.send_queue,
-                );
+            let keeps_label = is_neighbour || frame.packet.len() > mtu;
+            let frame = Frame {
+                label: frame.label.filter(|_| keeps_label),
+                ..frame
+            };
+            if !encode_if_it_fits(frame, self.tag_header, mtu, queue) {
+                frame.encode_fragments(self.tag_header, mtu, &mut self.sequence, queue);
             }
         }
 
@@ -183,8 +190,8 @@ impl FaceTable {
         face.sent_prefix += count;
         // Compacting only after a quarter has been sent keeps the cost per byte constant.
         if 4 * face.sent_prefix >= face.send_queue.len() {
-            face.send_queue
-                .drain(..std::mem::take(&mut face.sent_prefix));
+            face.send_queue.drain(..face.sent_prefix);
+            face.sent_prefix = 0;
             if face.send_queue.capacity() > IDLE_CAPACITY.max(4 * face.send_queue.len()) {
                 face.send_queue.shrink_to_fit();
             }

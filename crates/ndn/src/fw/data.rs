@@ -41,7 +41,8 @@ impl Forwarder<'_> {
                     self.end_prefetch();
                     continue;
                 }
-                // Data returns on the face that it arrived on only if steering sent its Interest back.
+                // Data returns on the face that it arrived on only if steering sent its Interest
+                // back.
                 let may_send = record.face != face
                     || record.was_steered
                     || entry.steering != Steering::default();

@@ -87,7 +87,8 @@ impl Forwarder<'_> {
     /// Whether the limit on faces allows one more for a peer at `address`.
     ///
     /// Faces that are not local may take only half of the limit. Each neighbour that is configured
-    /// to come from the peer's host raises the limit by one, so that a flood cannot lock it out.
+    /// to come from the peer's host raises the limit by one, so that other hosts cannot lock it
+    /// out.
     pub fn has_room_for_face(&self, is_local: bool, address: &Address) -> bool {
         let reserved = self
             .config

@@ -5,7 +5,7 @@
 //! | File | Pipelines |
 //! |---|---|
 //! | `receive.rs` | Decodes a frame, and decides how far to trust its label |
-//! | `interest.rs` | Incoming Interest, Content Store hit, Content Store miss, outgoing Interest, Interest finalize |
+//! | `interest.rs` | Incoming and outgoing Interest, Content Store hit and miss, Interest finalize |
 //! | `data.rs` | Incoming Data, outgoing Data |
 //! | `nack.rs` | Incoming Nack, outgoing Nack |
 //! | `strategy.rs` | Best route: whether and where to forward an Interest |

@@ -1,4 +1,5 @@
-//! The Nack pipelines. A Nack (negative acknowledgement) returns an Interest that cannot be answered.
+//! The Nack pipelines. A Nack (negative acknowledgement) returns an Interest that cannot be
+//! answered.
 
 use super::Forwarder;
 use crate::counters::DropReason;

@@ -72,7 +72,8 @@ impl Forwarder<'_> {
     /// Whether an Interest that joins `entry` should be sent upstream.
     ///
     /// A retransmission is sent once the suppression interval has passed. Another consumer's
-    /// Interest is sent once half the lifetime of the pending one has passed. An ask is sent only once.
+    /// Interest is sent once half the lifetime of the pending one has passed. An ask is sent only
+    /// once.
     fn should_forward(&self, entry: &PitEntry, is_retransmission: bool) -> bool {
         if entry.steering.purpose == Purpose::Ask {
             return entry.out_records.is_empty();
@@ -102,9 +103,9 @@ impl Forwarder<'_> {
 
     /// Chooses the face on which to forward an Interest.
     ///
-    /// Faces that are up come first. Among those, untried faces come in the FIB's order, and then the
-    /// one that was tried longest ago. A face that is down is the last resort, because it may come
-    /// up before the Interest expires.
+    /// Faces that are up come first. Among those, untried faces come in the FIB's order, and then
+    /// the one that was tried longest ago. A face that is down is the last resort, because it may
+    /// come up before the Interest expires.
     fn choose_upstream(
         &self,
         entry: &PitEntry,

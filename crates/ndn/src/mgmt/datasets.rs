@@ -164,7 +164,8 @@ impl Forwarder<'_> {
         }
     }
 
-    /// Appends each prefix with its next hops, including inherited ones. A face is listed only once.
+    /// Appends each prefix with its next hops, including inherited ones. A face is listed only
+    /// once.
     fn put_fib(&self, out: &mut Vec<u8>) {
         const NEXT_HOP_RECORD: u64 = 129;
 

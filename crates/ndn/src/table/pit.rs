@@ -35,7 +35,8 @@ pub(crate) struct InRecord {
 }
 
 impl InRecord {
-    /// The bytes charged to the budget. The Interest counts twice, because the entry copies its name.
+    /// The bytes charged to the budget. The Interest counts twice, because the entry copies its
+    /// name.
     fn cost(&self) -> usize {
         2 * self.interest.len() + IN_RECORD_OVERHEAD
     }

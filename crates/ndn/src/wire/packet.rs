@@ -259,7 +259,8 @@ impl<'a> Data<'a> {
             }
         }
 
-        // Data whose name ended with a digest could pose as the answer to an Interest for that digest.
+        // Data whose name ended with a digest could pose as the answer to an Interest for that
+        // digest.
         let name = leading_name(value, name)?;
         require(
             name.split_digest().is_none(),

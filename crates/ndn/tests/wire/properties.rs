@@ -117,7 +117,8 @@ fn random_frame(rng: &mut Rng, fingerprint: u16, vectors: &[Vec<u8>]) -> Vec<u8>
     let nonce = rng.below(30) as u32;
     let lifetime = pick(rng, &[0, 100, 4000, u64::MAX]);
     let interest = Interest::encode(name.as_name(), nonce, lifetime);
-    // The label's first byte: a request, an ask, a prefetch, or a request with a target (and a leg).
+    // The label's first byte: a request, an ask, a prefetch, or a request with a target (and a
+    // leg).
     let mut purpose = pick(rng, &[0, 0, 0, 1, 2, 0x08, 0x18]);
     let data = Data::encode(name.as_name(), pick(rng, &[0, 1000, u64::MAX]), None, b"x");
     let (packet, nack) = match rng.below(20) {

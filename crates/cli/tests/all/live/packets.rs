@@ -36,7 +36,8 @@ pub const HOP_LIMIT: u64 = 34;
 /// Ten minutes in milliseconds, which is longer than any test.
 const LONG_LIFETIME: [u8; 4] = 600_000u32.to_be_bytes();
 
-/// An Interest with these fields. Unless they say otherwise, it has a new nonce and a long lifetime.
+/// An Interest with these fields. Unless they say otherwise, it has a new nonce and a long
+/// lifetime.
 pub fn interest_for(name: Name, fields: &[Field]) -> Vec<u8> {
     static NEXT_NONCE: AtomicU32 = AtomicU32::new(1);
     let nonce = NEXT_NONCE.fetch_add(1, Ordering::Relaxed).to_be_bytes();

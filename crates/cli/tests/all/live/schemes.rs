@@ -98,7 +98,8 @@ fn cache_filter_removes_the_copy_above_and_lica_pushes_its_victim_up() {
 
 #[test]
 fn pbco_asks_the_neighbour_whose_filter_lists_an_item() {
-    // The cache is large so that each filter needs several fragments. Each sibling connects to the other.
+    // The cache is large so that each filter needs several fragments. Each sibling connects to the
+    // other.
     let folder = Folder::with(&[]);
     let common = "scheme = { name = 'pbco', period = '50 ms' }\ncache.size = 40000\n";
     let start_sibling = |name, other: &str| {
