@@ -1,7 +1,7 @@
 //! Errors for users: each says where the problem is, what it is, and what would work.
 //!
 //! ```text
-//! study.toml:10: [workload] has no key `alhpa`
+//! study.toml:10: `workload` has no key `alhpa`
 //!   10 | alhpa = 0.8
 //!      | ^^^^^
 //!   help: did you mean `alpha`?

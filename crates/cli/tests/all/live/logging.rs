@@ -71,9 +71,8 @@ fn an_unread_log_does_not_stall_the_router_and_every_dropped_line_is_counted() {
 
     // Only a later line can report the drops, so log markers until the reader has seen one.
     let reader = std::thread::spawn(move || {
-        let mut written = 0;
         let mut dropped = 0;
-        for line in log.map(Result::unwrap) {
+        for (written, line) in (0..).zip(log.map(Result::unwrap)) {
             if let Some((_, count)) = line.split_once(" dropped_lines=") {
                 dropped += count.parse::<u64>().unwrap();
             }
@@ -83,7 +82,6 @@ fn an_unread_log_does_not_stall_the_router_and_every_dropped_line_is_counted() {
                 assert_eq!(written + dropped, EVENTS + earlier_markers);
                 return;
             }
-            written += 1;
         }
         panic!("the log ended without a marker");
     });
