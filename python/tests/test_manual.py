@@ -1,9 +1,12 @@
 """Every code block of some pages, run in order as a new user would. They need cargo, git and a package index.
 
-A block that follows a line like "Save this as `name`:" is that file. One with no language is the output of the
-block before it.
+A block that follows a line like "Save this as `name`:" is that file, and one that follows "Add this to the end of
+`name`:" is appended to it. A block with no language is the output of the block before it.
+
+The last tests check the links between the pages.
 """
 
+import json
 import os
 import re
 import shlex
@@ -31,6 +34,9 @@ def follow(page_blocks, environment, in_checkout=lambda script: False):
     for lead, language, text in page_blocks:
         if saved := re.search(r"as `([^`]+)`:$", lead):
             (folder / saved[1]).write_text(text)
+        elif extended := re.search(r"to the end of `([^`]+)`:$", lead):
+            with (folder / extended[1]).open("a") as file:
+                file.write(f"\n{text}")
         elif language == "sh" and in_checkout(text):
             output = shell(text, REPOSITORY, environment)
         elif language == "sh":
@@ -86,6 +92,17 @@ def installed_hopcache():
     return {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
 
 
+def test_the_first_steps():
+    (_, _, install), *steps = blocks("docs/first-steps.md")
+    # The README's test runs this line.
+    assert install.startswith("cargo install") and install in (REPOSITORY / "README.md").read_text()
+    follow(steps, installed_hopcache())
+    results = json.loads(Path("results/results.json").read_text())
+    assert len(results["results"]) == 12 and results["warnings"] == []
+    assert Path("results/report.html").exists() and Path("results/results.csv").exists()
+    assert "Hit ratio" in Path("hit-ratio.svg").read_text()
+
+
 def test_the_page_on_python():
     follow(blocks("docs/python.md"), installed_hopcache())
 
@@ -102,3 +119,51 @@ def test_the_tutorial(home, published):
     environment = {**new_user(home), **published}
     environment["PATH"] = f"{home}/bin{os.pathsep}{installed_hopcache()['PATH']}"
     follow(blocks("docs/tutorial.md"), environment)
+
+
+def prose(page):
+    """A page's text without its code blocks."""
+    return re.sub(r"(?ms)^```.*?^```$", "", page.read_text())
+
+
+def anchors(page):
+    """The anchors that GitHub gives a page's headings. A repeated heading gets the suffix -1, then -2, and so on."""
+    found = set()
+    for heading in re.findall(r"(?m)^#+ (.*)", prose(page)):
+        words = re.sub(r"\[([^]]*)\]\([^)]*\)", r"\1", heading)
+        stem = re.sub(r"[^\w -]", "", words.strip().lower()).replace(" ", "-")
+        anchor, repeats = stem, 0
+        while anchor in found:
+            repeats += 1
+            anchor = f"{stem}-{repeats}"
+        found.add(anchor)
+    return found
+
+
+def relative_links(page):
+    """Each link or image that names no website, as the file that it leads to and its anchor, which may be empty."""
+    without_code = re.sub(r"`[^`\n]*`", "", prose(page))
+    for link in re.findall(r"\]\(([^)\s]+)\)", without_code):
+        if not re.match(r"[a-z]+:", link):
+            path, _, anchor = link.partition("#")
+            yield (page.parent / path).resolve() if path else page, anchor
+
+
+def manual_pages():
+    return sorted((REPOSITORY / "docs").rglob("*.md"))
+
+
+def test_every_relative_link_and_anchor_resolves():
+    broken = [
+        f"{page.relative_to(REPOSITORY)} links to {os.path.relpath(target, REPOSITORY)}#{anchor}".removesuffix("#")
+        for page in [REPOSITORY / "README.md", REPOSITORY / "CONTRIBUTING.md", *manual_pages()]
+        for target, anchor in relative_links(page)
+        if not target.exists() or (anchor and target.suffix == ".md" and anchor not in anchors(target))
+    ]
+    assert not broken, "\n".join(broken)
+
+
+@pytest.mark.parametrize("index", ["README.md", "docs/README.md"])
+def test_the_index_lists_every_page(index):
+    listed = {target for target, _ in relative_links(REPOSITORY / index)}
+    assert set(manual_pages()) - listed - {REPOSITORY / index} == set()
