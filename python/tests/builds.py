@@ -20,7 +20,7 @@ for word in "${{@:2}}"; do [ "$word" = --release ] || words+=("$word"); done
 exec {cargo} "${{words[@]}}"
 """
 
-CRATES = ["analysis", "core", "input", "ndn", "python", "sim", "study"]
+CRATES = [folder.name for folder in (REPOSITORY / "crates").iterdir() if folder.name != "cli"]
 
 
 def shell(script, folder, environment):

@@ -5,7 +5,7 @@
 mod common;
 
 use common::{Options, Timings, example};
-use hopcache_study::{Registry, Study};
+use hopcache_config::{Registry, Study};
 
 /// The large network at a tenth of its size. Each other case makes one thing ten times as large.
 const BASE: [&str; 3] = [
@@ -39,7 +39,12 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let beside_trace = folder.path().join("tree.toml");
     std::fs::copy(&tree, &beside_trace)?;
     let drawn = Study::load(&tree, &options.set, &Registry::default())?;
-    drawn.export_trace(&folder.path().join("trace.csv"), false, &|_| {})?;
+    hopcache_experiment::workload::export_trace(
+        &drawn,
+        &folder.path().join("trace.csv"),
+        false,
+        &|_| {},
+    )?;
 
     let grown = GROWN.map(|(name, change)| (name, example("internet"), with(&[&BASE, change]), 1));
     let sweeps = [

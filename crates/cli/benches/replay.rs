@@ -8,7 +8,7 @@
 mod common;
 
 use common::{Options, Timings};
-use hopcache_study::{Registry, Study};
+use hopcache_config::{Registry, Study};
 
 const ONE_CACHE: &str =
     "scheme = ['lce']\ntopology = { kind = 'line', routers = 1 }\ncache.size = 10000\n";
@@ -29,7 +29,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         &options.set,
         &Registry::default(),
     )?;
-    drawn.export_trace(&trace, false, &|_| {})?;
+    hopcache_experiment::workload::export_trace(&drawn, &trace, false, &|_| {})?;
     std::fs::write(&study, [ONE_CACHE, REPLAYED].concat())?;
     let mut timings = Timings::default();
     for _ in 0..options.rounds {

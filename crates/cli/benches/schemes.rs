@@ -7,8 +7,8 @@
 mod common;
 
 use common::{Options, Timings, example};
+use hopcache_config::Registry;
 use hopcache_core::scheme::Need;
-use hopcache_study::Registry;
 
 /// Each study, with the schemes that the peer runs. The others are held against the first of those.
 const STUDIES: [(&str, &[&str]); 2] = [

@@ -3,8 +3,9 @@
 use crate::commands::Arguments;
 use crate::terminal::report;
 use clap::Parser;
+use hopcache_config::Registry;
 use hopcache_diagnostics::{Error, Result};
-use hopcache_study::{Cluster, Registry};
+use hopcache_experiment::Cluster;
 use std::ffi::OsString;
 use std::path::PathBuf;
 

@@ -30,14 +30,16 @@
 //! What these pages show is the stable Rust interface. The `hopcache-*` crates behind it are not.
 
 mod commands;
+mod download;
 #[doc(hidden)]
 pub mod embed;
+mod reference;
 #[cfg(unix)]
-mod journal;
+mod router_log;
 mod terminal;
 
+use hopcache_config::{Code, Registry};
 use hopcache_diagnostics::Result;
-use hopcache_study::{Code, Registry};
 use std::process::ExitCode;
 
 /// All that a caching scheme is written with.
@@ -96,7 +98,7 @@ impl Program {
         }));
         self.with(|registry| {
             registry.add_policy(
-                hopcache_core::policy::Entry::new(info, build),
+                hopcache_core::policy::PolicyEntry::new(info, build),
                 Code::Program,
             )
         })

@@ -4,7 +4,8 @@ use crate::errors::{in_python, to_exception};
 use crate::hooks::{Declared, registry_with};
 use crate::messages::{Message, capture};
 use hopcache_diagnostics::{Error, Result};
-use hopcache_study::{Cluster, Finished, Parcel, RunId, RunOptions};
+use hopcache_experiment::{Cluster, FinishedRuns, JobBundle, RunOptions};
+use hopcache_results::RunId;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use std::collections::BTreeMap;
@@ -26,15 +27,16 @@ enum Ending {
 impl Cluster for Dispatch {
     fn start(
         &self,
-        parcel: Parcel,
+        parcel: JobBundle,
         runs: &[RunId],
-    ) -> Result<Box<dyn Iterator<Item = Result<Finished>>>> {
-        let Parcel {
+    ) -> Result<Box<dyn Iterator<Item = Result<FinishedRuns>>>> {
+        let JobBundle {
             name,
             text,
             files,
             detail,
         } = parcel;
+        let runs: Vec<(usize, usize)> = runs.iter().map(|&id| id.into()).collect();
         let steps = in_python(|py| {
             self.0
                 .call_method1(py, "start", (name, text, files, detail, runs))
@@ -44,18 +46,20 @@ impl Cluster for Dispatch {
 }
 
 impl Iterator for Steps {
-    type Item = Result<Finished>;
+    type Item = Result<FinishedRuns>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let convert = |(id, ending)| match ending {
-            Ending::Packed(bytes) => (id, Ok(bytes.to_vec())),
-            Ending::Failed(text, is_bad_input) => (id, Err(Error::relayed(&text, is_bad_input))),
+        let convert = |(id, ending): ((usize, usize), Ending)| match ending {
+            Ending::Packed(bytes) => (id.into(), Ok(bytes.to_vec())),
+            Ending::Failed(text, is_bad_input) => {
+                (id.into(), Err(Error::relayed(&text, is_bad_input)))
+            }
         };
         let step = in_python(|py| {
             let step = self.0.bind(py).try_iter()?.next().transpose()?;
             step.map(|step| {
                 Ok(step
-                    .extract::<Vec<(RunId, Ending)>>()?
+                    .extract::<Vec<((usize, usize), Ending)>>()?
                     .into_iter()
                     .map(convert)
                     .collect())
@@ -75,7 +79,7 @@ impl Drop for Steps {
 /// A study on one of Dask's workers.
 #[pyclass(frozen, module = "hopcache._native")]
 pub struct Worker {
-    worker: hopcache_study::Worker,
+    worker: hopcache_experiment::Worker,
     stop: AtomicBool,
 }
 
@@ -93,25 +97,26 @@ impl Worker {
     ) -> PyResult<Self> {
         let (registry, parcel) = (
             registry_with(plugins).map_err(to_exception)?,
-            Parcel {
+            JobBundle {
                 name,
                 text,
                 files,
                 detail,
             },
         );
-        let worker = py.detach(|| capture(|| hopcache_study::Worker::new(parcel, &registry)).0);
+        let worker =
+            py.detach(|| capture(|| hopcache_experiment::Worker::new(parcel, &registry)).0);
         Ok(Self {
             worker: worker.map_err(to_exception)?,
             stop: AtomicBool::new(false),
         })
     }
 
-    fn run(&self, py: Python, id: RunId) -> PyResult<(Vec<u8>, Vec<Message>)> {
+    fn run(&self, py: Python, id: (usize, usize)) -> PyResult<(Vec<u8>, Vec<Message>)> {
         let (packed, messages) = py.detach(|| {
             let mut options = RunOptions::default();
             options.stop = Some(&self.stop);
-            capture(|| self.worker.run(id, &options))
+            capture(|| self.worker.run(id.into(), &options))
         });
         Ok((packed.map_err(to_exception)?, messages))
     }

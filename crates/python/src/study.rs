@@ -4,10 +4,15 @@ use crate::cluster::Dispatch;
 use crate::errors::{RunError, to_exception};
 use crate::hooks::{Declared, registry_with};
 use crate::messages;
+use hopcache_config::{Registry, Study};
 use hopcache_diagnostics::{Error, Result};
+use hopcache_experiment::{Cluster, RunOptions};
+use hopcache_experiment::{Experiment, OutFolder};
 use hopcache_formats::{limits, read_text};
-use hopcache_study::output::Format;
-use hopcache_study::{Cluster, PlotOptions, Registry, RunOptions, Study};
+use hopcache_report::Charts;
+use hopcache_report::PlotOptions;
+use hopcache_report::tables::Format;
+use hopcache_report::tables::write_results;
 use pyo3::prelude::*;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -51,12 +56,17 @@ impl Order {
             .text
             .map_or_else(|| read_text(&self.path, limits::STUDY_BYTES), Ok)?;
         let study = Study::parse_with(&text, &self.path, self.files, &self.settings, registry)?;
+        let study = Experiment::new(study);
         watch.requests.get_or_init(|| study.requests());
         let (mut options, count) = (RunOptions::default(), |more| {
             _ = watch.played.fetch_add(more, Ordering::Relaxed)
         });
         (options.jobs, options.detail, options.cluster) = (self.jobs, true, cluster);
-        (options.out, options.replace) = (self.out.as_deref(), self.force);
+        options.out = self.out.as_deref().map(|path| OutFolder {
+            path,
+            replace: self.force,
+            write_report: hopcache_report::write_report,
+        });
         options.progress = Some(&count);
         options.stop = Some(&watch.stop);
         study.run(&options).map(Results)
@@ -114,7 +124,7 @@ pub fn run(
 #[pyfunction]
 pub fn read(py: Python, folder: PathBuf) -> PyResult<Results> {
     messages::keep();
-    py.detach(|| hopcache_study::Results::in_folder(&folder))
+    py.detach(|| hopcache_results::Results::in_folder(&folder))
         .map(Results)
         .map_err(to_exception)
 }
@@ -131,7 +141,7 @@ pub struct PlotOrder {
 }
 
 #[pyclass(frozen, module = "hopcache._native")]
-pub struct Plot(hopcache_study::Plot);
+pub struct Plot(hopcache_report::Plot);
 
 #[pymethods]
 impl Plot {
@@ -145,12 +155,12 @@ impl Plot {
 }
 
 #[pyclass(frozen, module = "hopcache._native")]
-pub struct Results(hopcache_study::Results);
+pub struct Results(hopcache_results::Results);
 
 impl Results {
     fn write(&self, py: Python, format: Format) -> PyResult<String> {
         let mut text = Vec::new();
-        py.detach(|| self.0.write(format, &mut text))?;
+        py.detach(|| write_results(&self.0, format, &mut text))?;
         Ok(String::from_utf8_lossy(&text).into())
     }
 }
@@ -171,7 +181,10 @@ impl Results {
         (options.x, options.y, options.only) = (wanted.x, wanted.y, wanted.only);
         (options.scales, options.titles, options.size) =
             (wanted.scales, wanted.titles, wanted.size);
-        self.0.plot(&options).map(Plot).map_err(to_exception)
+        Charts { results: &self.0 }
+            .plot(&options)
+            .map(Plot)
+            .map_err(to_exception)
     }
 
     fn table(&self, py: Python) -> PyResult<String> {
@@ -179,7 +192,8 @@ impl Results {
     }
 
     fn page(&self, py: Python, point: Option<usize>) -> PyResult<String> {
-        py.detach(|| self.0.page(point)).map_err(to_exception)
+        py.detach(|| hopcache_report::page_html(&self.0, point))
+            .map_err(to_exception)
     }
 
     /// Each as its text, and whether the input was at fault.

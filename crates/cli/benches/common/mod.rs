@@ -4,7 +4,8 @@
 #![allow(dead_code)]
 
 use clap::Parser;
-use hopcache_study::{Registry, RunOptions, Study};
+use hopcache_config::{Registry, Study};
+use hopcache_experiment::RunOptions;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -92,7 +93,7 @@ fn time_study(path: &Path, settings: &[String], jobs: usize) {
     options.progress = Some(&count);
     let study = Study::load(path, settings, &Registry::default());
     study
-        .and_then(|study| study.run(&options))
+        .and_then(|study| hopcache_experiment::Experiment::new(study).run(&options))
         .unwrap_or_else(|error| panic!("{error}"));
     let seconds = start.elapsed().as_secs_f64();
     let rate = played.load(Ordering::Relaxed) as f64 / seconds;

@@ -2,8 +2,10 @@
 
 use super::arguments::{Jobs, Request};
 use crate::terminal::print;
+use hopcache_config::Registry;
 use hopcache_diagnostics::Result;
-use hopcache_study::{BoundOptions, Registry};
+use hopcache_experiment::BoundOptions;
+use hopcache_report::tables::layouts;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -32,7 +34,7 @@ impl Bound {
         (wanted.routing, wanted.measure) = (self.routing.as_deref(), self.measure.as_deref());
         (wanted.export, wanted.replace) = (self.export.as_deref(), self.force);
         let sheet = study.bounds(&wanted, &self.jobs.options())?;
-        print(|out| sheet.write(self.request.format, out))
+        print(|out| layouts::BOUNDS.write(&sheet, self.request.format, out))
     }
 }
 
@@ -53,7 +55,7 @@ impl Estimate {
         let sheet = self
             .jobs
             .with_progress(None, |options| study.estimates(self.simulate, &options))?;
-        print(|out| sheet.write(self.request.format, out))
+        print(|out| layouts::ESTIMATES.write(&sheet, self.request.format, out))
     }
 }
 
@@ -90,6 +92,6 @@ impl Size {
         let sheet = self
             .jobs
             .with_progress(None, |options| study.sizes(&options))?;
-        print(|out| sheet.write(self.request.format, out))
+        print(|out| layouts::SIZES.write(&sheet, self.request.format, out))
     }
 }

@@ -2,9 +2,13 @@
 
 use crate::embed::Host;
 use crate::terminal::{one_of, print, progress_bar, report, stop_on_signals};
+use hopcache_config::{Registry, Study};
 use hopcache_diagnostics::{Error, Result};
-use hopcache_study::output::{Format, Style};
-use hopcache_study::{Registry, Results, RunOptions, Study};
+use hopcache_experiment::RunOptions;
+use hopcache_experiment::{Experiment, OutFolder};
+use hopcache_report::tables::write_results;
+use hopcache_report::tables::{Format, Style};
+use hopcache_results::Results;
 use std::path::{Path, PathBuf};
 
 pub const FORMATS: &[(&str, Format)] = &[
@@ -33,8 +37,12 @@ pub struct Request {
 }
 
 impl Request {
-    pub fn load(&self, registry: &Registry) -> Result<Study> {
+    pub fn study(&self, registry: &Registry) -> Result<Study> {
         Study::load(&self.study, &self.set, registry)
+    }
+
+    pub fn load(&self, registry: &Registry) -> Result<Experiment> {
+        self.study(registry).map(Experiment::new)
     }
 }
 
@@ -78,6 +86,10 @@ pub struct Running {
 }
 
 impl Running {
+    pub fn out_folder(&self) -> Option<OutFolder<'_>> {
+        Some(out_folder(self.out.as_deref()?, self.force))
+    }
+
     /// As [`Jobs::with_progress`], with the folder and the cluster.
     pub fn with_options<T>(
         &self,
@@ -94,10 +106,19 @@ impl Running {
         let stop = cluster.as_ref().map(|_| stop_on_signals()).transpose()?;
         self.jobs.with_progress(requests, |options| {
             let mut options: RunOptions = options;
-            (options.out, options.replace) = (self.out.as_deref(), self.force);
+            options.out = self.out_folder();
             (options.cluster, options.stop) = (cluster.as_deref(), stop.as_deref());
             run(options)
         })
+    }
+}
+
+/// A folder for results and their report.
+pub fn out_folder(path: &Path, replace: bool) -> OutFolder<'_> {
+    OutFolder {
+        path,
+        replace,
+        write_report: hopcache_report::write_report,
     }
 }
 
@@ -116,7 +137,7 @@ pub struct Rows {
 impl Rows {
     pub fn show(&self, results: &Results, format: Format, folder: Option<&Path>) -> Result<()> {
         let runs = self.per_run.then(|| results.per_run()).transpose()?;
-        print(|out| runs.as_ref().unwrap_or(results).write(format, out))
+        print(|out| write_results(runs.as_ref().unwrap_or(results), format, out))
             .map(|()| point_to_report(folder))
     }
 }

@@ -1,8 +1,10 @@
 //! `hopcache data`.
 
+use crate::download;
 use crate::terminal::print;
+use hopcache_config::maps;
+use hopcache_config::maps::NamedScenario;
 use hopcache_diagnostics::{Result, pick};
-use hopcache_study::data::{self, Scenario};
 
 #[derive(clap::Args)]
 pub struct Data {
@@ -12,16 +14,16 @@ pub struct Data {
     #[arg(long)]
     check: bool,
     /// The site to download from, which serves OWNER/REPOSITORY/COMMIT/PATH
-    #[arg(long, value_name = "URL", default_value = Scenario::SITE)]
+    #[arg(long, value_name = "URL", default_value = download::DEFAULT_SITE)]
     from: String,
 }
 
 impl Data {
-    fn chosen(&self) -> Result<Vec<&'static Scenario>> {
+    fn chosen(&self) -> Result<Vec<&'static NamedScenario>> {
         if self.scenarios.is_empty() || self.scenarios == ["all"] {
-            return Ok(Scenario::ALL.iter().collect());
+            return Ok(NamedScenario::ALL.iter().collect());
         }
-        let known = data::scenarios();
+        let known = maps::by_name();
         self.scenarios
             .iter()
             .map(|name| pick("scenario", name, &known))
@@ -29,7 +31,7 @@ impl Data {
     }
 
     pub fn execute(self) -> Result<()> {
-        let (folder, mut first_missing) = (data::folder()?, None);
+        let (folder, mut first_missing) = (maps::folder()?, None);
         for scenario in self.chosen()? {
             let state = match scenario.locate() {
                 Ok(path) => path.display().to_string(),
@@ -40,7 +42,7 @@ impl Data {
                 }
                 Err(_) => format!(
                     "{} (downloaded)",
-                    scenario.download(&self.from, &folder)?.display()
+                    download::download(scenario, &self.from, &folder)?.display()
                 ),
             };
             print(|out| writeln!(out, "{:<8} {state}", scenario.names[0]))?;

@@ -3,9 +3,9 @@
 use super::arguments::Request;
 use crate::embed::Host;
 use crate::terminal::{print, progress_bar, stop_on_signals};
+use hopcache_config::Registry;
 use hopcache_diagnostics::{Error, Result};
-use hopcache_study::Registry;
-use hopcache_study::live::Emulation;
+use hopcache_emulation::Emulation;
 use std::sync::atomic::Ordering;
 
 /// Beyond this many requests, it says how to play fewer.

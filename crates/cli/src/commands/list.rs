@@ -1,11 +1,11 @@
 //! `hopcache list`.
 
 use super::arguments::STYLES;
+use crate::reference::{self, Topic};
 use crate::terminal::{one_of, print};
+use hopcache_config::Registry;
 use hopcache_diagnostics::Result;
-use hopcache_study::Registry;
-use hopcache_study::catalogue::{self, Topic};
-use hopcache_study::output::Style;
+use hopcache_report::tables::Style;
 
 #[derive(clap::Args)]
 pub struct List {
@@ -19,6 +19,6 @@ pub struct List {
 
 impl List {
     pub fn execute(self, registry: &Registry) -> Result<()> {
-        print(|out| catalogue::write(registry, self.topic, self.format, out))
+        print(|out| reference::write(registry, self.topic, self.format, out))
     }
 }

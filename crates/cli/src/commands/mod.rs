@@ -19,8 +19,8 @@ mod trace;
 use crate::embed::Host;
 use crate::terminal::{self, print};
 use clap::{CommandFactory, Parser, Subcommand};
+use hopcache_config::Registry;
 use hopcache_diagnostics::Result;
-use hopcache_study::{Registry, catalogue};
 use std::path::PathBuf;
 
 /// Tells where content should be cached in a network of caches.
@@ -111,7 +111,9 @@ impl Arguments {
             Command::Topology(command) => command.execute(registry),
             Command::Trace(command) => command.execute(registry),
             Command::Data(command) => command.execute(),
-            Command::Schema => print(|out| writeln!(out, "{:#}", catalogue::schema(registry))),
+            Command::Schema => {
+                print(|out| writeln!(out, "{:#}", hopcache_config::schema(registry)))
+            }
             Command::Completions { shell } => {
                 // The generator panics if its output fails, as a closed pipe does.
                 let mut script = Vec::new();

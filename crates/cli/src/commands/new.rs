@@ -1,9 +1,9 @@
 //! `hopcache new`.
 
 use crate::terminal::print;
+use hopcache_config::STARTER_STUDY;
 use hopcache_diagnostics::Result;
-use hopcache_study::catalogue::STARTER;
-use hopcache_study::output::write_new_file;
+use hopcache_formats::write::write_new_file;
 use std::io::Write;
 use std::path::PathBuf;
 
@@ -20,14 +20,16 @@ pub struct New {
 impl New {
     pub fn execute(self) -> Result<()> {
         if self.file.as_os_str() == "-" {
-            return print(|out| out.write_all(STARTER.as_bytes()));
+            return print(|out| out.write_all(STARTER_STUDY.as_bytes()));
         }
         let file = match self.file {
             folder if folder.is_dir() => folder.join("study.toml"),
             bare if bare.extension().is_none() => bare.with_extension("toml"),
             file => file,
         };
-        write_new_file(&file, self.force, |out| out.write_all(STARTER.as_bytes()))?;
+        write_new_file(&file, self.force, |out| {
+            out.write_all(STARTER_STUDY.as_bytes())
+        })?;
         log::info!("wrote {}; `hopcache run` runs it", file.display());
         Ok(())
     }

@@ -1,7 +1,9 @@
 //! `hopcache plot`.
 
 use hopcache_diagnostics::Result;
-use hopcache_study::{PlotOptions, Results};
+use hopcache_report::Charts;
+use hopcache_report::PlotOptions;
+use hopcache_results::Results;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -50,8 +52,10 @@ impl Plot {
         options.scales = [self.x_scale, self.y_scale];
         options.titles = [self.x_label, self.y_label];
         options.size = [self.width, self.height];
-        Results::in_folder(&self.folder)?
-            .plot(&options)?
-            .save(&self.out, self.force)
+        Charts {
+            results: &Results::in_folder(&self.folder)?,
+        }
+        .plot(&options)?
+        .save(&self.out, self.force)
     }
 }

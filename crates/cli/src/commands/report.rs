@@ -3,8 +3,7 @@
 use super::arguments::{FORMATS, Rows, point_to_report};
 use crate::terminal::{one_of, print};
 use hopcache_diagnostics::{Error, Result};
-use hopcache_study::output::{Format, Style};
-use hopcache_study::reproduce;
+use hopcache_report::tables::{Format, Style};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -23,7 +22,7 @@ pub struct Report {
 
 impl Report {
     pub fn execute(self) -> Result<()> {
-        if reproduce::holds_verdicts(&self.folder) {
+        if hopcache_papers::holds_verdicts(&self.folder) {
             if self.point.is_some() || self.rows.per_run || self.format == Format::Csv {
                 let error = Error::new(
                     "--point, --per-run and --format csv are for one study, and this is a reproduction",
@@ -35,11 +34,11 @@ impl Report {
             } else {
                 Style::Text
             };
-            let verdicts = reproduce::redraw(&self.folder)?;
+            let verdicts = hopcache_papers::redraw(&self.folder)?;
             return print(|out| verdicts.write(style, out))
                 .map(|()| point_to_report(Some(&self.folder)));
         }
-        let results = hopcache_study::redraw(&self.folder, self.point)?;
+        let results = hopcache_report::redraw(&self.folder, self.point)?;
         results
             .failures()
             .iter()

@@ -3,10 +3,10 @@
 use super::arguments::{Running, STYLES, end_with, point_to_report};
 use crate::embed::Host;
 use crate::terminal::{one_of, print};
+use hopcache_config::Registry;
 use hopcache_diagnostics::Result;
-use hopcache_study::Registry;
-use hopcache_study::output::Style;
-use hopcache_study::reproduce::{Length, Reproduction};
+use hopcache_papers::{Length, Reproduction};
+use hopcache_report::tables::Style;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]

@@ -1,11 +1,12 @@
 //! `hopcache run` and `hopcache merge`.
 
-use super::arguments::{FORMATS, Request, Rows, Running, end_with};
+use super::arguments::{FORMATS, Request, Rows, Running, end_with, out_folder};
 use crate::embed::Host;
 use crate::terminal::one_of;
+use hopcache_config::Registry;
 use hopcache_diagnostics::Result;
-use hopcache_study::output::Format;
-use hopcache_study::{Registry, Shard};
+use hopcache_report::tables::Format;
+use hopcache_results::stored::Shard;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -28,7 +29,7 @@ impl Run {
             self.request.format,
             self.running.out.as_deref(),
         );
-        if let Some((shard, out)) = self.shard.zip(out) {
+        if let Some((shard, out)) = self.shard.zip(self.running.out_folder()) {
             let requests = study.requests_in(shard);
             return end_with(&self.running.with_options(host, requests, |options| {
                 study.run_shard(shard, out, &options)
@@ -65,7 +66,7 @@ pub struct Merge {
 
 impl Merge {
     pub fn execute(self) -> Result<()> {
-        let results = hopcache_study::merge(&self.shards, &self.out, self.force)?;
+        let results = hopcache_experiment::merge(&self.shards, out_folder(&self.out, self.force))?;
         self.rows.show(&results, self.format, Some(&self.out))?;
         end_with(results.failures())
     }

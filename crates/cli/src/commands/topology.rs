@@ -2,10 +2,11 @@
 
 use super::arguments::study_at;
 use crate::terminal::print;
+use hopcache_config::Registry;
 use hopcache_diagnostics::Result;
-use hopcache_study::Registry;
-use hopcache_study::inspect::NetworkView;
-use hopcache_study::output::write_new_file;
+use hopcache_formats::write::write_new_file;
+use hopcache_report::NetworkView;
+use hopcache_report::tables::{write_facts_json, write_facts_text};
 use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 
@@ -41,7 +42,7 @@ pub struct Topology {
 impl Topology {
     pub fn execute(self, registry: &Registry) -> Result<()> {
         let view = match study_at(&self.file, &self.set, registry)? {
-            Some(study) => NetworkView::of_study(&study),
+            Some(study) => NetworkView::of_scenario(&study.points[0].scenario),
             None => NetworkView::of_map(&self.file)?,
         };
         if let Some(out) = self.out {
@@ -62,12 +63,12 @@ impl Topology {
             )?;
         }
         print(|out| match self.format {
-            Format::Json => view.facts().write_json(out),
+            Format::Json => write_facts_json(view.facts(), out),
             Format::Svg => view.write_svg(out),
             Format::Text => {
                 view.write_sketch(out)?;
                 writeln!(out)?;
-                view.facts().write_text(out)
+                write_facts_text(view.facts(), out)
             }
         })
     }

@@ -2,11 +2,13 @@
 
 use super::arguments::study_at;
 use crate::terminal::{Style, one_of, print, progress_bar};
+use hopcache_config::Registry;
 use hopcache_diagnostics::{Error, Result, suggest};
-use hopcache_formats::trace::{COLUMNS, Format, Pick, Spec};
+use hopcache_experiment::workload::describe_trace;
+use hopcache_experiment::workload::{describe_workload, export_trace, write_trace};
+use hopcache_formats::trace::{COLUMNS, ColumnChoice, TraceFormat, TraceSpec};
 use hopcache_formats::units;
-use hopcache_study::Registry;
-use hopcache_study::inspect::describe_trace;
+use hopcache_report::tables::{write_facts_json, write_facts_text};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -32,23 +34,23 @@ pub struct Trace {
 #[derive(clap::Args, Default, PartialEq)]
 struct Reading {
     /// Its format [default: by its name and content]
-    #[arg(long, value_name = "FORMAT", value_parser = one_of(&Format::NAMES))]
-    trace_format: Option<Format>,
+    #[arg(long, value_name = "FORMAT", value_parser = one_of(&TraceFormat::NAMES))]
+    trace_format: Option<TraceFormat>,
     /// Choose columns by heading or by number from 1, as in time=1,content=url
     #[arg(long, value_name = "COLUMN=WHERE", value_delimiter = ',', value_parser = column)]
-    columns: Vec<(usize, Pick)>,
+    columns: Vec<(usize, ColumnChoice)>,
     /// Whether the table has a header [default: true, or guessed if all columns are chosen by number]
     #[arg(long, value_name = "BOOL")]
     header: Option<bool>,
     /// The unit of the table's times [default: s]
-    #[arg(long, value_name = "UNIT", value_parser = one_of(&Spec::TIME_UNITS))]
+    #[arg(long, value_name = "UNIT", value_parser = one_of(&TraceSpec::TIME_UNITS))]
     time_unit: Option<f64>,
     /// How far time may run backwards, as in "5 s"
     #[arg(long, value_name = "TIME", value_parser = units::seconds)]
     time_slack: Option<f64>,
 }
 
-fn column(text: &str) -> std::result::Result<(usize, Pick), String> {
+fn column(text: &str) -> std::result::Result<(usize, ColumnChoice), String> {
     let (name, pick) = text.split_once('=').ok_or("write it like content=2")?;
     let names = COLUMNS.map(|names| names[0]);
     let index = names
@@ -57,14 +59,14 @@ fn column(text: &str) -> std::result::Result<(usize, Pick), String> {
         .ok_or_else(|| suggest(name, names))?;
     match pick.parse() {
         Ok(0) => Err("columns are counted from 1".into()),
-        Ok(number) => Ok((index, Pick::Numbered(number))),
-        Err(_) => Ok((index, Pick::Named(pick.into()))),
+        Ok(number) => Ok((index, ColumnChoice::Numbered(number))),
+        Err(_) => Ok((index, ColumnChoice::Named(pick.into()))),
     }
 }
 
 impl Reading {
-    fn spec(self, path: PathBuf) -> Spec {
-        let mut spec = Spec::new(path);
+    fn spec(self, path: PathBuf) -> TraceSpec {
+        let mut spec = TraceSpec::new(path);
         (spec.format, spec.header, spec.slack) = (self.trace_format, self.header, self.time_slack);
         spec.ticks_per_second = self.time_unit.unwrap_or(spec.ticks_per_second);
         self.columns
@@ -85,10 +87,10 @@ impl Trace {
         let advance = |requests| bar.inc(requests);
         let facts = match (study, self.export) {
             (Some(study), Some(path)) if path.as_os_str() == "-" => {
-                return print(|out| study.write_trace(out, &|_| {}));
+                return print(|out| write_trace(&study, out, &|_| {}));
             }
-            (Some(study), Some(path)) => return study.export_trace(&path, self.force, &advance),
-            (Some(study), None) => study.describe_workload(&advance)?,
+            (Some(study), Some(path)) => return export_trace(&study, &path, self.force, &advance),
+            (Some(study), None) => describe_workload(&study, &advance)?,
             (None, None) => describe_trace(&self.reading.spec(self.file), &advance)?,
             (None, Some(_)) => {
                 return Err(
@@ -99,9 +101,9 @@ impl Trace {
         drop(bar);
         print(|out| {
             if self.format == Style::Json {
-                facts.write_json(out)
+                write_facts_json(&facts, out)
             } else {
-                facts.write_text(out)
+                write_facts_text(&facts, out)
             }
         })
     }

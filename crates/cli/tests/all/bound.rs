@@ -2,10 +2,10 @@
 
 use crate::random_case::*;
 use crate::support::*;
+use hopcache_config::Registry;
 use hopcache_core::Rng;
 use hopcache_core::param::Params;
 use hopcache_core::scheme::Need;
-use hopcache_study::Registry;
 use serde_json::Value;
 
 const TINY: &str = "scheme = 'lce'\n[topology]\nkind = 'tables'\nnodes = 'nodes.csv'\nlinks = 'links.csv'\n\

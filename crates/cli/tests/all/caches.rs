@@ -1,7 +1,7 @@
 //! Sizes and policies by node and tier, budgets, time to live, Belady, and fixed placements.
 
 use crate::support::*;
-use hopcache_study::Row;
+use hopcache_results::Row;
 
 fn sizes(row: &Row) -> Vec<f64> {
     (1..=7)

@@ -1,7 +1,7 @@
 //! Exact agreement with Icarus, and with a separate implementation of the five schemes.
 
 use crate::support::*;
-use hopcache_study::Row;
+use hopcache_results::Row;
 use std::path::Path;
 
 pub const CASE: &str = r#"scheme = ["lce"]

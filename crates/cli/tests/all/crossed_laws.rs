@@ -5,8 +5,8 @@
 
 use crate::random_case::*;
 use crate::support::*;
+use hopcache_config::Registry;
 use hopcache_core::{Rng, policy};
-use hopcache_study::Registry;
 use serde_json::Value;
 use std::sync::LazyLock;
 

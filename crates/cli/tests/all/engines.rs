@@ -2,8 +2,8 @@
 
 use crate::random_case::*;
 use crate::support::*;
+use hopcache_config::Registry;
 use hopcache_core::Rng;
-use hopcache_study::Registry;
 use serde_json::Value;
 
 const CASES: u64 = 25;

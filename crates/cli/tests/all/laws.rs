@@ -2,8 +2,8 @@
 
 use crate::random_case::*;
 use crate::support::*;
+use hopcache_config::Registry;
 use hopcache_core::{Rng, policy};
-use hopcache_study::Registry;
 
 const CASES: u64 = 60;
 

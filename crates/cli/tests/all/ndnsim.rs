@@ -1,7 +1,7 @@
 //! The recipe of `docs/ndnsim.md`, against ndnSIM's own results.
 
 use crate::support::*;
-use hopcache_study::Row;
+use hopcache_results::Row;
 use serde_json::Value;
 
 fn recipe() -> String {

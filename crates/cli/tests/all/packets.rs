@@ -1,7 +1,7 @@
 //! The packet engine against closed forms, and step by step.
 
 use crate::support::*;
-use hopcache_study::Row;
+use hopcache_results::Row;
 
 /// A client, one router with no cache, and an origin.
 const LINE: &str = "engine = 'packet'\nscheme = ['none']\ncache.size = 0\ntopology = { kind = 'line', routers = 1 }\n\

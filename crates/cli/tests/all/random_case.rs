@@ -3,8 +3,7 @@
 use crate::support::*;
 use hopcache_core::param::{Info, Kind};
 use hopcache_core::{Rng, policy};
-use hopcache_study::output::Format;
-use hopcache_study::{Results, Row};
+use hopcache_results::{Results, Row};
 
 /// The settings of a scheme and a policy, both with random parameters.
 pub fn random_settings(scheme: &Info, rng: &mut Rng) -> [String; 2] {
@@ -203,7 +202,7 @@ impl Case {
         let results = try_run_in(self.folder.path(), &self.study, &settings)
             .unwrap_or_else(|e| panic!("{e}"));
         let mut json = Vec::new();
-        results.write(Format::Json, &mut json).unwrap();
+        results.write_json(&mut json).unwrap();
         (results.rows()[0].clone(), json)
     }
 }

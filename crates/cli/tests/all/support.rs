@@ -1,7 +1,8 @@
 //! What the tests share.
 
-use hopcache_study::Registry;
-use hopcache_study::{Results, Row, RunOptions, Study};
+use hopcache_config::{Registry, Study};
+use hopcache_experiment::RunOptions;
+use hopcache_results::{Results, Row};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -57,7 +58,7 @@ pub fn try_run_in(folder: &Path, text: &str, settings: &[&str]) -> Result<Result
         &Registry::default(),
     );
     study
-        .and_then(|study| study.run(&options))
+        .and_then(|study| hopcache_experiment::Experiment::new(study).run(&options))
         .map_err(|error| {
             assert!(error.is_bad_input(), "{error}");
             error.to_string()
@@ -78,9 +79,7 @@ pub fn small(settings: &[&str]) -> Row {
 
 pub fn json_of(results: &Results) -> serde_json::Value {
     let mut json = Vec::new();
-    results
-        .write(hopcache_study::output::Format::Json, &mut json)
-        .unwrap();
+    results.write_json(&mut json).unwrap();
     serde_json::from_slice(&json).unwrap()
 }
 

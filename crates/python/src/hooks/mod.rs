@@ -9,11 +9,11 @@ mod session;
 mod tag;
 mod values;
 
+use hopcache_config::{Code, Registry};
 use hopcache_core::param::{Info, Param, Params, Value};
 use hopcache_core::scheme::{Need, Profile};
 use hopcache_diagnostics::{Result, pick};
 use hopcache_sim::SchemeEntry;
-use hopcache_study::{Code, Registry};
 pub use map::Map;
 pub use policy::PolicySetup;
 use pyo3::prelude::*;

@@ -3,7 +3,7 @@
 use super::{bind_hooks, params_dict, session};
 use hopcache::policy::{Admission, Info, Key, Policy, Setup, Slot};
 use hopcache_core::KeyMap;
-use hopcache_core::policy::Entry;
+use hopcache_core::policy::PolicyEntry;
 use pyo3::call::PyCallArgs;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -40,7 +40,7 @@ struct Scripted {
     keys: KeyMap<Slot, Key>,
 }
 
-pub(super) fn entry(info: Info, class: Py<PyAny>, own: Vec<String>) -> Entry {
+pub(super) fn entry(info: Info, class: Py<PyAny>, own: Vec<String>) -> PolicyEntry {
     let build = move |setup: &Setup| -> Box<dyn Policy> {
         let make = |py: Python| {
             let (params, capacity) = (params_dict(py, setup.params)?, setup.capacity.amount());
@@ -60,7 +60,7 @@ pub(super) fn entry(info: Info, class: Py<PyAny>, own: Vec<String>) -> Entry {
             keys: KeyMap::default(),
         })
     };
-    Entry::new(info, Box::leak(Box::new(build)))
+    PolicyEntry::new(info, Box::leak(Box::new(build)))
 }
 
 impl Scripted {

@@ -6,7 +6,7 @@ use super::session::{node, outside_hook};
 use super::values::{Item, Site, Step, checked_size};
 use hopcache_core::scheme::{self, Need};
 use hopcache_diagnostics::{quote, suggest};
-use hopcache_sim::network::Role;
+use hopcache_sim::topology::Role;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use scoped_tls_hkt::scoped_thread_local;

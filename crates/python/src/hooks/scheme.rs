@@ -8,7 +8,7 @@ use hopcache::scheme::{
     Writer,
 };
 use hopcache_core::scheme::Profile;
-use hopcache_sim::network::Role;
+use hopcache_sim::topology::Role;
 use pyo3::exceptions::{PyRuntimeError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;

@@ -7,8 +7,8 @@
 use crate::errors::with_traceback;
 use hopcache_core::NodeId;
 use hopcache_diagnostics::{Error, Result, quote};
-use hopcache_sim::network::Role;
-use hopcache_sim::{Job, Outcome, SchemeEntry};
+use hopcache_sim::topology::Role;
+use hopcache_sim::{Job, RunCounts, SchemeEntry};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use scoped_tls_hkt::scoped_thread_local;
@@ -25,7 +25,7 @@ struct Session<'a> {
 
 scoped_thread_local!(static SESSION: for<'a> &'a Session<'a>);
 
-pub(super) fn run(entry: &SchemeEntry, job: &Job) -> Result<Outcome> {
+pub(super) fn run(entry: &SchemeEntry, job: &Job) -> Result<RunCounts> {
     Python::attach(|py| {
         let fault = OnceCell::new();
         let progress = |requests| {

@@ -1,0 +1,194 @@
+//! The `[cache]` table: each router's cache size, eviction policy and time to live.
+
+use super::budget::{self, BUDGET_KEYS};
+use super::node_rule::{Candidates, NODE_RULE, TrackedSeed};
+use super::params::read_policy;
+use super::topology::Topology;
+use crate::document::{Field, Section};
+use crate::key::prelude::*;
+use crate::registry::Registry;
+use hopcache_core::Capacity;
+use hopcache_diagnostics::{Result, quote};
+use hopcache_formats::units;
+use hopcache_sim::CacheConfig;
+use hopcache_sim::topology::Role;
+use hopcache_sim::workload::Workload;
+
+keys! { CACHE_KEYS:
+    /// The size of each router's cache: a number of items, bytes with a unit as in `"100 MB"`, or a
+    /// percentage of the catalogue as in `"1%"`.
+    SIZE: Contextual = "size", CACHE_SIZE, Optional("the topology's sizes");
+    /// The eviction policy, which decides what a full cache removes.
+    pub(crate) POLICY: Contextual = "policy", Shape::Policy, Defaulted("lru");
+    /// The time to live: an item is removed this long after it entered the cache.
+    pub(crate) TTL: Option<f64> = "ttl", TIME_TO_LIVE, Defaulted("never");
+    /// The total size of all caches, in place of `size`.
+    BUDGET: Contextual = "budget", CACHE_SIZE, Optional("");
+}
+
+keys! { GROUP_LIST_KEYS:
+    /// Groups of routers whose caches differ from the rest.
+    GROUPS: Contextual = "group", Shape::OneOrList(&Shape::Table(&GROUP_TABLE)), Optional("");
+}
+
+pub(super) static CACHE_TABLE: KeyTable = KeyTable {
+    name: "cache",
+    heading: "`[cache]`",
+    groups: &[
+        KeyGroup::always(CACHE_KEYS),
+        KeyGroup::always(BUDGET_KEYS),
+        KeyGroup::always(GROUP_LIST_KEYS),
+    ],
+};
+
+keys! { GROUP_KEYS:
+    /// A name by which `--set` and a sweep can address this group.
+    GROUP_NAME: String = "name", TEXT, Optional("");
+    /// The routers in the group.
+    GROUP_NODES: Contextual = "nodes", NODE_RULE, Required("nodes = { tier = 1 }");
+    /// The size of each of their caches.
+    GROUP_SIZE: Contextual = "size", CACHE_SIZE, Optional("as in `[cache]`");
+    /// Their eviction policy.
+    GROUP_POLICY: Contextual = "policy", Shape::Policy, Optional("as in `[cache]`");
+    /// Their time to live.
+    GROUP_TTL: Option<f64> = "ttl", TIME_TO_LIVE, Optional("as in `[cache]`");
+}
+
+pub(super) static GROUP_TABLE: KeyTable = KeyTable {
+    name: "cache.group",
+    heading: "`[[cache.group]]`",
+    groups: &[KeyGroup::always(GROUP_KEYS)],
+};
+
+const CACHE_SIZE: Shape = Shape::Quantity("size (items)");
+
+/// Seconds, or `None` for "never".
+const TIME_TO_LIVE: Parsed<Option<f64>> = Parsed(TIME, |field| {
+    if field.value().is_word("never") {
+        Ok(None)
+    } else {
+        field.period().map(Some)
+    }
+});
+
+/// The largest cache size, as a multiple of the catalogue.
+const MAX_SHARE_OF_CATALOGUE: f64 = 1000.0;
+
+/// Reads a number of items, bytes, or a percentage of the catalogue's items.
+fn read_size(field: &Field, workload: &Workload) -> Result<Capacity> {
+    let Some(percent) = field.number_before("%")? else {
+        return field.capacity();
+    };
+    let Some(items) = workload.items() else {
+        let error = field.error("a trace's catalogue is not known beforehand");
+        return Err(error.help("`hopcache trace` counts its objects"));
+    };
+    let share = percent / 100.0;
+    if !(0.0..=MAX_SHARE_OF_CATALOGUE).contains(&share) {
+        return Err(field.expected("a share from 0% up"));
+    }
+    if share > 0.0 && items * share < 0.5 {
+        log::warn!(
+            "{}: {} of {items} items rounds to a size of 0",
+            field.place(),
+            field.text()?.trim()
+        );
+    }
+    let size = units::to_whole((items * share).round()).map_err(|error| field.locate(error))?;
+    Ok(Capacity::Items(size))
+}
+
+/// Reads the cache of every node. Those of clients and origins have size 0.
+///
+/// A group's size overrides the topology's, which overrides `size`. A budget replaces the last two.
+pub(super) fn read(
+    table: &Section,
+    registry: &Registry,
+    topology: &Topology,
+    workload: &Workload,
+    seed: u64,
+) -> Result<Vec<CacheConfig>> {
+    table.allow_only(&CACHE_TABLE.names())?;
+    table.not_both(SIZE.name, BUDGET.name)?;
+    let network = &*topology.network;
+    let mut sizes = read_sizes(table, topology, workload, seed)?;
+
+    let seed = TrackedSeed::new(seed);
+    let routers = Candidates::with_role(network, Role::Router, &seed);
+    let policy = read_policy(&POLICY.field(table), registry)?;
+    let ttl = TTL.read(table)?;
+    let mut caches = vec![CacheConfig::default(); network.nodes().len()];
+    for router in &routers.nodes {
+        caches[router.index()].policy = policy.clone();
+        caches[router.index()].ttl = ttl;
+    }
+
+    for group in GROUPS.items(table) {
+        let group = group.section()?;
+        group.allow_only(&GROUP_TABLE.names())?;
+        let size = GROUP_SIZE.read_with(&group, |size| read_size(size, workload))?;
+        let members = routers.choose(&GROUP_NODES.field(&group)?, "group")?;
+        let policy = GROUP_POLICY.read_with(&group, |policy| read_policy(policy, registry))?;
+        let ttl = GROUP_TTL.read(&group)?;
+        for router in members {
+            let cache = &mut caches[router.index()];
+            sizes[router.index()] = size.or(sizes[router.index()]);
+            cache.ttl = ttl.unwrap_or(cache.ttl);
+            if let Some(policy) = &policy {
+                cache.policy = policy.clone();
+            }
+        }
+    }
+
+    for &router in &routers.nodes {
+        let Some(size) = sizes[router.index()] else {
+            let name = quote(network.name(router));
+            let error = table.error(format!("the router {name} has no cache size"));
+            return Err(error.help("add size = 50, or \"100 MB\", under [cache]"));
+        };
+        caches[router.index()].capacity = size;
+    }
+    check_one_unit(table, &caches)?;
+    Ok(caches)
+}
+
+/// The cache size of each node before groups apply, where the study or the topology gives one.
+fn read_sizes(
+    table: &Section,
+    topology: &Topology,
+    workload: &Workload,
+    seed: u64,
+) -> Result<Vec<Option<Capacity>>> {
+    let mut routers = topology.network.with_role(Role::Router);
+    let size = SIZE.read_with(table, |size| read_size(size, workload))?;
+    if let Some(field) = SIZE.given(table)
+        && routers
+            .iter()
+            .all(|router| topology.sizes[router.index()].is_some())
+    {
+        log::warn!(
+            "{}: this size is not used: the topology gives every router its own",
+            field.place()
+        );
+    }
+
+    let Some(budget) = BUDGET.read_with(table, |budget| read_size(budget, workload))? else {
+        budget::refuse_keys(table)?;
+        return Ok(topology.sizes.iter().map(|own| own.or(size)).collect());
+    };
+    // A router to which the topology gives size 0 has no cache, and gets none of the budget.
+    routers.retain(|router| topology.sizes[router.index()].is_none_or(|size| size.amount() > 0));
+    let sizes = budget::spread(table, budget, &topology.network, routers, seed)?;
+    Ok(sizes.into_iter().map(Some).collect())
+}
+
+fn check_one_unit(table: &Section, caches: &[CacheConfig]) -> Result<()> {
+    let sizes = || caches.iter().map(|cache| cache.capacity);
+    if sizes().any(|size| matches!(size, Capacity::Items(1..)))
+        && sizes().any(|size| matches!(size, Capacity::Bytes(1..)))
+    {
+        let error = table.error("some caches count items and some count bytes");
+        return Err(error.help("give every size a unit, or none"));
+    }
+    Ok(())
+}

@@ -1,0 +1,106 @@
+//! The `[target]` table: what `hopcache size` is to reach.
+
+use crate::document::Field;
+use crate::key::prelude::*;
+use hopcache_diagnostics::Result;
+
+keys! { TARGET_KEYS:
+    /// The lowest acceptable hit ratio, as in `0.5` or `"50%"`.
+    HIT_RATIO: f64 = "hit_ratio", Parsed(Shape::Quantity("share"), read_hit_ratio), Optional("");
+    /// The highest acceptable load on the origins, as a share of all requests or in requests a
+    /// second.
+    ORIGIN_LOAD: OriginLoad = "origin_load", Parsed(SHARE_OR_RATE, read_origin_load), Optional("");
+    /// The highest acceptable mean round-trip time.
+    LATENCY: f64 = "latency", DELAY_MS, Optional("");
+}
+
+pub(super) static TARGET_TABLE: KeyTable = KeyTable {
+    name: "target",
+    heading: "`[target]`",
+    groups: &[KeyGroup::always(TARGET_KEYS)],
+};
+
+const SHARE_OR_RATE: Shape = Shape::Quantity("share, or a rate such as \"100/s\"");
+
+#[derive(Clone, Copy)]
+enum OriginLoad {
+    ShareOfRequests(f64),
+    RequestsPerSecond(f64),
+}
+
+/// Limits on some figures of a run. A limit that is not given is always met.
+#[derive(Clone, Copy)]
+pub struct Target {
+    min_hit_ratio: Option<f64>,
+    max_origin_load: Option<OriginLoad>,
+    max_latency_ms: Option<f64>,
+}
+
+/// The figures of a run that a [`Target`] may limit. Each is `None` if the run has no value for it.
+pub struct Attained {
+    /// The share of requests that caches served.
+    pub hit_ratio: Option<f64>,
+    /// The requests that origins answered, as a share of all requests.
+    pub origin_load: Option<f64>,
+    /// The requests that origins answered in a second.
+    pub origin_rate: Option<f64>,
+    /// The mean round-trip time.
+    pub latency_ms: Option<f64>,
+}
+
+impl Target {
+    /// Whether every limit is met. A figure that has no value meets no limit.
+    pub fn is_reached_by(&self, attained: &Attained) -> bool {
+        let is_at_most = |figure: Option<f64>, max| figure.is_some_and(|figure| figure <= max);
+        let meets_hit_ratio = self
+            .min_hit_ratio
+            .is_none_or(|min| attained.hit_ratio.is_some_and(|ratio| ratio >= min));
+        let meets_origin_load = match self.max_origin_load {
+            Some(OriginLoad::ShareOfRequests(max)) => is_at_most(attained.origin_load, max),
+            Some(OriginLoad::RequestsPerSecond(max)) => is_at_most(attained.origin_rate, max),
+            None => true,
+        };
+        let meets_latency = self
+            .max_latency_ms
+            .is_none_or(|max| is_at_most(attained.latency_ms, max));
+        meets_hit_ratio && meets_origin_load && meets_latency
+    }
+}
+
+/// A number from 0 to 1, or a percentage.
+fn read_share(field: &Field, help: &str) -> Result<f64> {
+    let share = match field.number_before("%") {
+        Ok(Some(percent)) => Some(percent / 100.0),
+        Ok(None) => field.number(0.0..=1.0).ok(),
+        Err(_) => None,
+    };
+    share
+        .filter(|share| (0.0..=1.0).contains(share))
+        .ok_or_else(|| field.expected("a share from 0 to 1").help(help))
+}
+
+fn read_hit_ratio(field: &Field) -> Result<f64> {
+    read_share(field, "write it like 0.5 or \"50%\"")
+}
+
+fn read_origin_load(field: &Field) -> Result<OriginLoad> {
+    if let Some(rate @ 0.0..) = field.number_before("/s")? {
+        return Ok(OriginLoad::RequestsPerSecond(rate));
+    }
+    let help = "write it like 0.2 or \"20%\"; or, in requests, like \"100/s\"";
+    read_share(field, help).map(OriginLoad::ShareOfRequests)
+}
+
+pub(super) fn read(field: &Field) -> Result<Target> {
+    let table = field.section()?;
+    table.allow_only(&TARGET_TABLE.names())?;
+    if table.entries().next().is_none() {
+        let error = table.error("this target is empty");
+        return Err(error.help("add hit_ratio, origin_load or latency"));
+    }
+    Ok(Target {
+        max_latency_ms: LATENCY.read(&table)?,
+        max_origin_load: ORIGIN_LOAD.read(&table)?,
+        min_hit_ratio: HIT_RATIO.read(&table)?,
+    })
+}

@@ -1,0 +1,239 @@
+//! The top of a study file, and the order in which its tables are read to make a [`Point`].
+
+use super::caches::{self, CACHE_TABLE, GROUP_TABLE};
+use super::content_tables;
+use super::failures::{self, FAILURE_TABLE};
+use super::node_rule::RULE_TABLE;
+use super::packet::{self, PACKET_TABLE};
+use super::point::Point;
+use super::schemes::{self, SCHEME_TABLE};
+use super::target::{self, TARGET_TABLE, Target};
+use super::topology::{self, LINK_CAPACITY_KEYS, TOPOLOGY_TABLE, Topology};
+use super::workload::{self, CLASS_TABLE, COLUMNS_TABLE, WORKLOAD_TABLE};
+use crate::document::{Field, FileKind, Section};
+use crate::inputs::Inputs;
+use crate::key::prelude::*;
+use crate::registry::Registry;
+use hopcache_core::Capacity;
+use hopcache_diagnostics::Result;
+use hopcache_sim::workload::Catalogue;
+use hopcache_sim::{Engine, Scenario};
+use serde_json::Value as Json;
+use std::collections::HashMap;
+use std::sync::Arc;
+
+keys! { TOP_KEYS:
+    /// The seed from which every random choice is derived.
+    pub(super) STUDY_SEED: u64 = "seed", SEED, Defaulted("1");
+    /// How many times each scheme is run, each time with another seed. With two or more, results
+    /// are means with 95% confidence intervals.
+    pub(super) REPLICATIONS: u64 = "replications", Whole(1, 100_000), Defaulted("1");
+    /// The simulator. In `instant`, each request ends before the next begins. In `packet`, packets
+    /// take time, queue and can be lost.
+    pub(super) ENGINE: EngineKind = "engine", Choice("engine", ENGINES), Defaulted("instant");
+    /// The timers and the Interest aggregation of the packet engine.
+    PACKET: Contextual = "packet", Shape::Table(&PACKET_TABLE), Optional("");
+    /// Whether results may keep the figures of each node and each link.
+    DETAIL: bool = "detail", FLAG, Defaulted("true");
+    /// Whether to add columns that compare each scheme with the best fixed placement.
+    BOUND: bool = "bound", FLAG, Defaulted("false");
+    /// The network.
+    TOPOLOGY: Contextual = "topology", Shape::Table(&TOPOLOGY_TABLE),
+        Required("[topology] with kind = \"tree\" and levels = 4");
+    /// The routers' caches.
+    CACHE: Contextual = "cache", Shape::Table(&CACHE_TABLE), Optional("");
+    /// The requests.
+    WORKLOAD: Contextual = "workload", Shape::Table(&WORKLOAD_TABLE),
+        Required("[workload] with kind = \"zipf\"");
+    /// The caching schemes to compare.
+    pub(super) SCHEME: Contextual = "scheme", Shape::OneOrList(&Shape::Scheme),
+        Required("[[scheme]] with name = \"lce\"");
+    /// Links and nodes that fail during the run.
+    FAILURE: Contextual = "failure", Shape::OneOrList(&Shape::Table(&FAILURE_TABLE)), Optional("");
+    /// The target that `hopcache size` finds the smallest caches for.
+    TARGET: Target = "target", Parsed(Shape::Table(&TARGET_TABLE), target::read), Optional("");
+    /// Dotted keys, each with a list of values. Every combination of the values is run.
+    pub(super) SWEEP: Contextual = "sweep", Shape::Sweep, Optional("");
+}
+
+pub(crate) static STUDY_TABLE: KeyTable = KeyTable {
+    name: "",
+    heading: "The top of the file",
+    groups: &[KeyGroup::always(TOP_KEYS)],
+};
+
+/// Every table of a study, in the order of the reference.
+pub static KEY_TABLES: &[&KeyTable] = &[
+    &STUDY_TABLE,
+    &TOPOLOGY_TABLE,
+    &RULE_TABLE,
+    &FAILURE_TABLE,
+    &CACHE_TABLE,
+    &GROUP_TABLE,
+    &WORKLOAD_TABLE,
+    &CLASS_TABLE,
+    &COLUMNS_TABLE,
+    &SCHEME_TABLE,
+    &PACKET_TABLE,
+    &TARGET_TABLE,
+];
+
+pub(super) static STUDY_FILE: FileKind = FileKind {
+    noun: "a study",
+    has_sweep: true,
+    table_with_key: |key| {
+        let likeliest_first = [
+            &STUDY_TABLE,
+            &CACHE_TABLE,
+            &PACKET_TABLE,
+            &TARGET_TABLE,
+            &WORKLOAD_TABLE,
+            &TOPOLOGY_TABLE,
+        ];
+        KeyTable::find_key(&likeliest_first, key)
+    },
+};
+
+#[derive(Clone, Copy)]
+pub(super) enum EngineKind {
+    Instant,
+    Packet,
+}
+
+const ENGINES: &[(&str, EngineKind)] = &[
+    ("instant", EngineKind::Instant),
+    ("packet", EngineKind::Packet),
+];
+
+/// Tells one topology of a sweep from another.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct TopologyId {
+    /// The text of the `[topology]` table.
+    table: String,
+    /// The study's seed, if anything in the topology is random.
+    seed: Option<u64>,
+}
+
+/// Reads the points of one study. Points that have the same topology share it, so that its map is
+/// read, and its routes are computed, only once.
+pub(super) struct PointReader<'a> {
+    inputs: &'a Inputs,
+    registry: &'a Registry,
+    topologies: HashMap<TopologyId, Arc<Topology>>,
+    /// The tables of `workload.origins`, by topology and path.
+    catalogues: HashMap<(TopologyId, String), Arc<Catalogue>>,
+}
+
+impl<'a> PointReader<'a> {
+    pub fn new(inputs: &'a Inputs, registry: &'a Registry) -> Self {
+        Self {
+            inputs,
+            registry,
+            topologies: HashMap::new(),
+            catalogues: HashMap::new(),
+        }
+    }
+
+    /// Reads a study in which the swept keys have been set to `values`.
+    pub fn read(&mut self, study: &Section, values: Vec<Json>) -> Result<Point> {
+        study.allow_only(&STUDY_TABLE.names())?;
+        let protocol = packet::read(&study.table_or_empty(PACKET.name)?)?;
+        let engine = match ENGINE.read(study)? {
+            EngineKind::Instant => Engine::Instant,
+            EngineKind::Packet => Engine::Packet(protocol),
+        };
+        let detail = DETAIL.read(study)?;
+        let bound = BOUND.read(study)?;
+        let target = TARGET.read(study)?;
+        let seed = STUDY_SEED.read(study)?;
+        let replications = REPLICATIONS.read(study)?;
+
+        let (topology_id, topology) = self.topology(&TOPOLOGY.field(study)?, seed)?;
+        let network = &*topology.network;
+        let schemes = schemes::read(&SCHEME.field(study)?, self.registry, network, self.inputs)?;
+
+        let workload_table = WORKLOAD.field(study)?.section()?;
+        let catalogue = workload::ORIGINS.read_with(&workload_table, |path| {
+            self.catalogue(path, topology_id, &topology)
+        })?;
+        let requests = workload::read(&workload_table, self.inputs, catalogue, network, seed)?;
+
+        let cache_table = study.table_or_empty(CACHE.name)?;
+        let workload = requests.workload;
+        let caches = caches::read(&cache_table, self.registry, &topology, &workload, seed)?;
+        let has_sizes_in_bytes = caches
+            .iter()
+            .any(|cache| matches!(cache.capacity, Capacity::Bytes(1..)));
+
+        let mut scenario = Scenario::new(topology.network.clone(), caches, workload);
+        scenario.warmup = requests.warmup;
+        scenario.measured = requests.measured;
+        scenario.engine = engine;
+        scenario.failures = Arc::new(failures::read(&FAILURE.items(study), network)?);
+        schemes::warn_of_unused_policy(&cache_table, &schemes);
+        if has_sizes_in_bytes {
+            scenario.mean_size = scenario.workload.mean_size()?;
+        }
+
+        Ok(Point {
+            values,
+            seed,
+            replications,
+            detail,
+            bound,
+            target,
+            scenario,
+            schemes,
+        })
+    }
+
+    fn topology(&mut self, field: &Field, seed: u64) -> Result<(TopologyId, Arc<Topology>)> {
+        let id = |is_random: bool| TopologyId {
+            table: field.value().to_string(),
+            seed: is_random.then_some(seed),
+        };
+        // Whether a topology depends on the seed is known only once it has been read.
+        for id in [id(false), id(true)] {
+            if let Some(topology) = self.topologies.get(&id) {
+                return Ok((id, topology.clone()));
+            }
+        }
+        let topology = Arc::new(topology::read(&field.section()?, self.inputs, seed)?);
+        let id = id(topology.is_random);
+        self.topologies.insert(id.clone(), topology.clone());
+        Ok((id, topology))
+    }
+
+    fn catalogue(
+        &mut self,
+        path: &Field,
+        topology_id: TopologyId,
+        topology: &Topology,
+    ) -> Result<Arc<Catalogue>> {
+        let key = (topology_id, path.text()?.to_string());
+        if let Some(catalogue) = self.catalogues.get(&key) {
+            return Ok(catalogue.clone());
+        }
+        let file = self.inputs.find(path)?;
+        let catalogue = Arc::new(content_tables::read_origins(&file, &topology.network)?);
+        self.catalogues.insert(key, catalogue.clone());
+        Ok(catalogue)
+    }
+}
+
+/// Warns of settings that only the packet engine uses, in a study that never runs that engine.
+pub(super) fn warn_of_packet_keys(study: &Section, points: &[Point]) {
+    let link_key = study.table_or_empty(TOPOLOGY.name).ok().and_then(|table| {
+        LINK_CAPACITY_KEYS
+            .iter()
+            .find_map(|key| table.get(key.info().name))
+    });
+    let of_study = link_key.or(PACKET.given(study)).map(|field| field.place());
+    let of_schemes = points
+        .iter()
+        .flat_map(|point| &point.schemes)
+        .flat_map(|scheme| &scheme.packet_only_params);
+    for place in of_study.iter().chain(of_schemes) {
+        log::warn!("{place}: this does nothing in the instant engine; add engine = \"packet\"");
+    }
+}

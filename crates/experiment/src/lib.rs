@@ -1,0 +1,22 @@
+//! Runs a study: on this machine's cores, on a cluster, or in shards, and resumes it from a folder.
+//!
+//! An [`Experiment`] takes a checked study, and returns its results. It also answers the planning
+//! questions of `hopcache bound`, `estimate` and `size`. This crate knows nothing of plots, HTML or
+//! terminals.
+
+mod cluster;
+mod experiment;
+mod folder;
+mod memory;
+mod merge;
+mod options;
+mod planning;
+mod point;
+mod runs;
+pub mod workload;
+
+pub use cluster::{Cluster, FinishedRuns, JobBundle, Worker};
+pub use experiment::Experiment;
+pub use merge::merge;
+pub use options::{OutFolder, RunOptions};
+pub use planning::BoundOptions;

@@ -1,0 +1,110 @@
+//! One run: a scheme at a point, with one replication's seed.
+
+mod memo;
+mod optimum;
+mod warmup;
+
+pub(crate) use optimum::{BoundCase, MEASURES, ROUTINGS, caveats_of};
+
+use crate::memory::{self, MemoryWatch};
+use crate::options::RunOptions;
+use hopcache_analysis::Optimum;
+use hopcache_config::{Point, SchemeConfig};
+use hopcache_core::scheme::Need;
+use hopcache_diagnostics::{Error, Result};
+use hopcache_results::{RunFigures, add_scheme_counters, caveats, measure};
+use hopcache_sim::{Job, Placement, RunCounts, Scenario};
+use memo::Memo;
+use optimum::Baseline;
+use std::cell::RefCell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use warmup::{WarmupCase, WarmupLength};
+
+/// What the runs of one point compute only once.
+#[derive(Default)]
+pub(crate) struct SharedWork {
+    optima: Memo<BoundCase, Result<Arc<Optimum>>>,
+    /// By replication.
+    baselines: Memo<u64, Result<Baseline>>,
+    warmups: Memo<WarmupCase, Result<WarmupLength>>,
+}
+
+/// Makes the runs of one point.
+#[derive(Clone, Copy)]
+pub(crate) struct PointRunner<'a> {
+    pub point: &'a Point,
+    pub shared: &'a SharedWork,
+    pub options: &'a RunOptions<'a>,
+}
+
+/// How much of a scenario is simulated.
+#[derive(PartialEq)]
+enum Extent {
+    WarmupOnly,
+    WholeRun,
+}
+
+impl PointRunner<'_> {
+    /// Runs the scheme at `index` among the point's, and returns its figures.
+    pub fn run(&self, index: usize, replication: u64) -> Result<RunFigures> {
+        let scheme = &self.point.schemes[index];
+        let mut scenario = scheme.scenario(&self.point.scenario);
+        let mut warmup_hit_limit = false;
+        if scenario.warmup.is_none() && self.needs_warmup_in_advance(scheme) {
+            scenario.to_mut().warmup = Some(self.warmup(replication)?);
+            warmup_hit_limit = self.own_warmup(index, replication)?.hit_limit;
+        }
+
+        let best_placement = self.best_placement(scheme, replication)?;
+        let placement = scheme.placement.as_ref().or(best_placement.as_ref());
+        let mut outcome =
+            self.simulate(scheme, &scenario, placement, replication, Extent::WholeRun)?;
+        outcome.limits.warmup_was_truncated |= warmup_hit_limit;
+
+        let detail = self.point.detail && self.options.wants_detail();
+        let mut figures = measure(&scenario, &outcome, detail);
+        figures.caveats = caveats::of_run(&scenario, &scheme.entry, &outcome);
+        self.compare_with_optimum(scheme, replication, &mut figures)?;
+        add_scheme_counters(&mut figures.whole, &scheme.entry, &outcome)?;
+        Ok(figures)
+    }
+
+    /// Whether anything but this run depends on the length of an automatic warm-up. If nothing does,
+    /// the run finds the length as it goes, which saves simulating the warm-up twice.
+    fn needs_warmup_in_advance(&self, scheme: &SchemeConfig) -> bool {
+        self.point.schemes.len() > 1
+            || self.replications_share_warmup()
+            || self.point.bound
+            || scheme.needs(Need::Demand)
+    }
+
+    /// Calls the simulator. It is an error if the scheme panics, or outgrows the memory.
+    fn simulate(
+        &self,
+        scheme: &SchemeConfig,
+        scenario: &Scenario,
+        placement: Option<&Placement>,
+        replication: u64,
+        extent: Extent,
+    ) -> Result<RunCounts> {
+        let estimate = memory::bytes_of_run(self.point, scheme, 1)?;
+        let watch = RefCell::new(MemoryWatch::new(estimate)?);
+        let job = Job {
+            scenario,
+            params: &scheme.params,
+            placement,
+            seed: self.point.seed_of(replication),
+            is_warmup_only: extent == Extent::WarmupOnly,
+            progress: &|requests| {
+                watch.borrow_mut().check(requests)?;
+                self.options.report_progress(requests);
+                self.options.check_not_stopped()
+            },
+        };
+        catch_unwind(AssertUnwindSafe(|| scheme.entry.run(&job))).unwrap_or_else(|_| {
+            let message = "the run broke down; this is a fault in the program";
+            Err(Error::failure(message))
+        })
+    }
+}

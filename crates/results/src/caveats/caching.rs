@@ -1,0 +1,118 @@
+//! Checks of whether the caches and the scheme could do their work.
+
+use super::{Caveat, FinishedRun};
+use crate::text::approximate;
+use hopcache_core::Capacity;
+use hopcache_core::scheme::Need;
+
+fn are_caches_empty(run: &FinishedRun) -> bool {
+    let mut caches = run.outcome.caches.iter();
+    caches.all(|cache| cache.items.is_empty())
+}
+
+pub(super) fn no_room(run: &FinishedRun) -> Option<Caveat> {
+    let sizes = run.scenario.caches.iter().map(|cache| cache.capacity);
+    let largest = sizes.max_by_key(|size| size.amount())?;
+    if largest.amount() == 0 {
+        let text = "no router has a cache, so nothing is stored: give a cache size above 0";
+        return Some(Caveat::new("no-cache", text));
+    }
+    let mean_size = run.scenario.mean_size;
+    match largest {
+        Capacity::Bytes(bytes) if bytes < mean_size => {
+            let text = format!(
+                "the mean item has {mean_size} bytes and the largest cache has {bytes}, so few \
+                 items or none fit: enlarge the caches, or cut the contents into `chunks`"
+            );
+            Some(Caveat::new("large-items", text))
+        }
+        _ => None,
+    }
+}
+
+pub(super) fn short_ttl(run: &FinishedRun) -> Option<Caveat> {
+    let ttls = run.scenario.caches.iter().filter_map(|cache| cache.ttl);
+    let longest_ttl = ttls.reduce(f64::max)?;
+    let insertions = run.activity.insertions;
+    let expirations = run.activity.expirations;
+    let hits = run.outcome.all_service().cache_hits;
+
+    let most_expire_unused = 2 * expirations > insertions && 100 * hits < expirations;
+    let placement_has_expired =
+        run.scheme.needs.contains(&Need::Placement) && insertions == 0 && are_caches_empty(run);
+    let text = format!(
+        "items expire before they are requested again: the `ttl` is {} s, and the caches had \
+         {hits} hits and {expirations} expirations; lengthen the `ttl`, or raise the `rate`",
+        approximate(longest_ttl)
+    );
+    (most_expire_unused || placement_has_expired).then(|| Caveat::new("short-ttl", text))
+}
+
+pub(super) fn long_period(run: &FinishedRun) -> Option<Caveat> {
+    let period = run.outcome.limits.unreached_period?;
+    let text = format!(
+        "the run ends after {} s, before the scheme's first `period` of {} s, so its periodic work \
+         is never done: shorten the `period`, or lengthen the warm-up",
+        approximate(run.duration()),
+        approximate(period)
+    );
+    Some(Caveat::new("long-period", text))
+}
+
+/// The caveat for a run that had no hit, if no other check has explained that.
+pub(super) fn no_hits(run: &FinishedRun) -> Option<Caveat> {
+    if run.outcome.all_service().cache_hits > 0 {
+        return None;
+    }
+    if run.activity.insertions == 0 && are_caches_empty(run) {
+        let text = "no cache stored anything: check the scheme's parameters, and that requests \
+                    pass a cache and reach an origin";
+        return Some(Caveat::new("nothing-stored", text));
+    }
+    let text = "there was no cache hit: no item was requested while a cache on its way held it; \
+                check the caches' size against the catalogue, and the length of the run";
+    Some(Caveat::new("no-hits", text))
+}
+
+pub(super) fn table_overflow(run: &FinishedRun) -> Option<Caveat> {
+    let limits = run.outcome.limits;
+    let owner = if limits.scheme_overflowed {
+        "scheme"
+    } else if limits.policy_overflowed {
+        "policy"
+    } else {
+        return None;
+    };
+    let text = format!(
+        "the {owner}'s table of names overflowed its `table_size`, so names were forgotten: raise \
+         it, or leave it out for no limit"
+    );
+    Some(Caveat::new(&format!("{owner}-table"), text))
+}
+
+pub(super) fn warmup_limit(run: &FinishedRun) -> Option<Caveat> {
+    if !run.outcome.limits.warmup_was_truncated {
+        return None;
+    }
+    let text = format!(
+        "the automatic warm-up stopped at its limit of {} requests, before the caches had settled: \
+         give `warmup` as a larger number",
+        run.outcome.timeline.warmup_requests()
+    );
+    Some(Caveat::new("warmup-limit", text))
+}
+
+/// LRU is the default, so the study need not have asked for it, and it gets no caveat.
+pub(super) fn unused_policy(run: &FinishedRun) -> Option<Caveat> {
+    let policy = run
+        .scenario
+        .caches
+        .iter()
+        .filter(|cache| cache.capacity.amount() > 0)
+        .map(|cache| cache.policy.entry.info.name)
+        .find(|&name| name != "lru")?;
+    let by_scheme = run.activity.scheme_evictions;
+    let scheme_chose_all = by_scheme > 0 && by_scheme == run.activity.evictions;
+    let text = format!("the policy {policy} evicted nothing: the scheme chooses its own victims");
+    scheme_chose_all.then(|| Caveat::new("unused-policy", text))
+}

@@ -1,0 +1,126 @@
+//! From the counts of one run to its figures. The formulas are in `metrics`.
+
+use crate::figures::{Figure, Figures, RunFigures, quotient};
+use crate::metrics::{self, Counts, EVERY_RUN, OF_CLASS, PACKET_ENGINE, link, node};
+use crate::stored::LABEL_KEYS;
+use crate::time_series;
+use hopcache_diagnostics::{Error, Result, quote};
+use hopcache_sim::{RunCounts, Scenario, SchemeEntry};
+
+/// The columns of the first release. This list never changes.
+const FIRST_RELEASE_COLUMNS: &str = "\
+    requests cache_hits origin_hits unserved hit_ratio origin_ratio byte_hit_ratio \
+    origin_bytes mean_hops latency_ms latency_p50_ms latency_p90_ms latency_p95_ms \
+    latency_p99_ms path_stretch request_hops content_hops branch_hops insertions evictions \
+    expirations stored_items stored_bytes utilisation diversity control_messages control_bytes \
+    tag_bytes link_bytes control_share link_load max_link_load seconds warmup_requests settled \
+    delayed_hits delayed_hit_ratio retransmissions pit_expirations queue_drops link_losses \
+    queue_delay_ms link_utilisation max_link_utilisation bound_hops bound_latency_ms \
+    placed_hops placed_latency_ms uncached_hops uncached_latency_ms saving_share_hops \
+    saving_share_latency";
+
+/// The figures of a run, without its scheme's own counters and without caveats. With `detail`, they
+/// include those of each node and link.
+pub fn measure(scenario: &Scenario, outcome: &RunCounts, detail: bool) -> RunFigures {
+    let run = Counts::of_run(scenario, outcome);
+    let mut whole = run.evaluate(EVERY_RUN.metrics);
+    whole.0.extend(run.evaluate(PACKET_ENGINE.metrics).0);
+    for (index, class) in scenario.workload.classes().into_iter().enumerate() {
+        // Only the classes of a mix have names.
+        if !class.is_empty() {
+            for figure in run.of_class(index).evaluate(&OF_CLASS).0 {
+                let name = format!("{class}.{}", figure.name).into();
+                whole.0.push(Figure { name, ..figure });
+            }
+        }
+    }
+
+    let mut nodes = Vec::new();
+    let mut links = Vec::new();
+    if detail {
+        for index in run.nodes.clone() {
+            nodes.push(run.of_node(index).evaluate(node::NODE.metrics));
+        }
+        for index in run.directions.clone() {
+            links.push(run.of_direction(index).evaluate(link::LINK.metrics));
+        }
+    }
+
+    let after_warmup = outcome.timeline.measured.first();
+    let stored_after_warmup = after_warmup.map_or(0, |totals| totals.stored);
+    let stored_at_end: usize = outcome.caches.iter().map(|cache| cache.items.len()).sum();
+    RunFigures {
+        whole,
+        nodes,
+        links,
+        latencies: outcome.latencies.bins().collect(),
+        time_series: time_series::steps(&outcome.timeline),
+        caveats: Vec::new(),
+        stored_items_growth: (stored_at_end as u64).saturating_sub(stored_after_warmup),
+    }
+}
+
+/// Appends a scheme's own counters to the figures of its run, and the ratios that it declares.
+pub fn add_scheme_counters(
+    figures: &mut Figures,
+    scheme: &SchemeEntry,
+    outcome: &RunCounts,
+) -> Result<()> {
+    for (&name, &count) in scheme.counters.iter().zip(&outcome.counters) {
+        let counter = Figure {
+            name: name.into(),
+            is_ratio: false,
+            value: Some(count as f64),
+        };
+        add_scheme_figure(figures, counter)?;
+    }
+
+    for &[name, numerator, denominator] in scheme.ratios {
+        let value_of = |column: &str| match figures.find(column) {
+            Some(figure) => Ok(figure.value),
+            // A column of the packet engine is missing from a run of the instant engine.
+            None if metrics::of_column(column).is_some() => Ok(None),
+            None => Err(Error::new(format!(
+                "the scheme's ratio {} is of no column {}",
+                quote(name),
+                quote(column)
+            ))
+            .help("name its own counters, or columns that `hopcache list columns` shows")),
+        };
+        let value = match (value_of(numerator)?, value_of(denominator)?) {
+            (Some(numerator), Some(denominator)) => quotient(numerator, denominator),
+            _ => None,
+        };
+        let ratio = Figure {
+            name: name.into(),
+            is_ratio: true,
+            value,
+        };
+        add_scheme_figure(figures, ratio)?;
+    }
+    Ok(())
+}
+
+/// Appends a scheme's own figure, unless it could be mistaken for another column.
+///
+/// It replaces a column that was added after the first release. The scheme may be older than that
+/// column, and a scheme that was written against a release must keep working.
+fn add_scheme_figure(figures: &mut Figures, figure: Figure) -> Result<()> {
+    let name = &*figure.name;
+    let is_metric = metrics::of_column(name).is_some_and(|metric| metric.name == name);
+    if is_metric && !FIRST_RELEASE_COLUMNS.split(' ').any(|old| old == name) {
+        log::warn!(
+            "the scheme's counter {} takes the place of the column of that name",
+            quote(name)
+        );
+        figures.0.retain(|known| known.name != name);
+    }
+
+    let is_word = !name.is_empty() && !name.ends_with("_ci95") && !name.contains(' ');
+    if !is_word || LABEL_KEYS.contains(&name) || figures.find(name).is_some() {
+        let error = Error::new(format!("the scheme cannot have a counter {}", quote(name)));
+        return Err(error.help("give it a name of one word that no other column has"));
+    }
+    figures.0.push(figure);
+    Ok(())
+}

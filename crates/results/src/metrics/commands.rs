@@ -1,0 +1,47 @@
+//! The figures of `hopcache size` and `hopcache bound`.
+
+use super::metric::Formula::FromSeveralRuns;
+use super::network::{HIT_RATIO, LATENCY, ORIGIN_RATIO, UNSERVED};
+use super::packet::RETRANSMISSION_HIT_RATIO;
+
+metrics! {
+    SIZE: "`hopcache size`",
+    "The figures are those at the size that was found. If none was found, they are those of caches \
+     that can hold everything.";
+
+    LARGEST_CACHE = Total("cache_size", CacheUnits, "Largest cache",
+        "The size of the largest cache. It is empty if no size was found.", FromSeveralRuns);
+    ALL_CACHES = Total("total_size", CacheUnits, "All caches",
+        "The size of all caches together. It is empty if no size was found.", FromSeveralRuns);
+    HIT_RATIO;
+    ORIGIN_RATIO;
+    ORIGIN_RATE = Mean("origin_rate", PerSecond, "Requests at the origins",
+        "The rate at which origins answer Interests: `origin_requests` / `seconds`.",
+        FromSeveralRuns);
+    LATENCY;
+    UNSERVED;
+    ORIGIN_LOAD = Mean("origin_load", Share, "Origin load",
+        "The Interests that origins answer for each request: `origin_requests` / `requests`.",
+        FromSeveralRuns);
+    RETRANSMISSION_HIT_RATIO;
+}
+
+metrics! {
+    BOUNDS: "`hopcache bound`",
+    "Each row is for one `routing` and one `measure`. The cost of a request is its round-trip time \
+     in ms if the `measure` is `latency`, and its hops if the `measure` is `hops`.";
+
+    UNCACHED = Mean("uncached", Cost, "No caches",
+        "The mean cost of a request with no caches.", FromSeveralRuns);
+    BOUND = Mean("bound", Cost, "Bound",
+        "A lower bound: no fixed placement has a lower mean cost.", FromSeveralRuns);
+    PLACED = Mean("placed", Cost, "Placement",
+        "The mean cost with the best placement that was found. The optimum lies between `bound` and \
+         this.",
+        FromSeveralRuns);
+    GAP = Mean("gap", Share, "Gap",
+        "How far that placement is from the bound: (`placed` − `bound`) / `bound`.",
+        FromSeveralRuns);
+    COPIES = Total("copies", Count, "Copies",
+        "How many copies of items that placement stores.", FromSeveralRuns);
+}

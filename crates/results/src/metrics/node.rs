@@ -1,0 +1,37 @@
+//! The figures of one node.
+
+use super::counts::{count, ratio};
+use super::metric::Formula::{Always, PacketEngine};
+use super::network::{EVICTIONS, INSERTIONS, STORED_BYTES, STORED_ITEMS};
+
+metrics! {
+    NODE: "Each node",
+    "These figures are under `nodes` in JSON, and in `results.nodes` in Python.";
+
+    CACHE_SIZE = Total("cache_size", CacheUnits, "Cache size",
+        "The capacity of the node's cache.",
+        Always(|node| count(node.capacities().map(|size| size.amount()).sum())));
+    HITS = Total("hits", Count, "Hits",
+        "The requests that were served with Data from this node, counted at the clients.",
+        Always(|node| count(node.node_sum(&node.outcome.hits))));
+    DELAYED_HITS = Total("delayed_hits", Count, "Delayed hits",
+        "The delayed hits that were aggregated in this node's PIT. Only the packet engine has them.",
+        PacketEngine(|node, packets| count(node.node_sum(&packets.delayed_hits))));
+    LOOKUPS = Total("lookups", Count, "Lookups",
+        "The Interests that the scheme looked up in this node's cache.",
+        Always(|node| count(node.cache_sum(|cache| cache.activity.lookups))));
+    HIT_RATIO = Mean("hit_ratio", Share, "Hit ratio",
+        "The share of this node's lookups that it answered: `answers` / `lookups`.",
+        Always(|node| {
+            let lookups = node.cache_sum(|cache| cache.activity.lookups);
+            ratio(node.node_sum(&node.outcome.answers), lookups)
+        }));
+    INSERTIONS;
+    EVICTIONS;
+    STORED_ITEMS;
+    STORED_BYTES;
+    ANSWERS = Total("answers", Count, "Answers",
+        "The Interests that this node answered, counted at the node. Unlike `hits`, it includes \
+         retransmissions, Data that was then lost, and at an origin prefetches.",
+        Always(|node| count(node.node_sum(&node.outcome.answers))));
+}
