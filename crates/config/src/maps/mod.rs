@@ -3,6 +3,7 @@
 
 mod published;
 
+use etcetera::base_strategy::{BaseStrategy, choose_native_strategy};
 use hopcache_diagnostics::{Error, Result};
 use hopcache_formats::sha256;
 use std::path::{Path, PathBuf};
@@ -43,9 +44,9 @@ pub fn folder() -> Result<PathBuf> {
     if let Some(named) = std::env::var_os(FOLDER_VARIABLE).filter(|name| !name.is_empty()) {
         return Ok(named.into());
     }
-    match dirs::cache_dir() {
-        Some(cache) => Ok(cache.join("hopcache")),
-        None => Err(Error::new("this user has no cache folder")
+    match choose_native_strategy() {
+        Ok(platform) => Ok(platform.cache_dir().join("hopcache")),
+        Err(_) => Err(Error::new("this user has no cache folder")
             .help(format!("set {FOLDER_VARIABLE} to a folder for the maps"))),
     }
 }
