@@ -4,7 +4,7 @@ use crate::folder::{Folder, manifest_of};
 use crate::options::{OutFolder, RunOptions};
 use crate::point::{PointRunner, SharedWork};
 use crate::runs::{RunStore, gather, run_ids};
-use crate::{cluster, memory};
+use crate::{dispatch, memory};
 use hopcache_config::{Point, Study};
 use hopcache_diagnostics::{Error, Result};
 use hopcache_results::stored::{Shard, ShardIndex};
@@ -88,7 +88,7 @@ impl Experiment {
         let results = match options.cluster {
             Some(cluster) => {
                 let requests_of = |id| self.requests_of(id);
-                let runs = cluster::run_on(cluster, &self.study, &headings, &store, requests_of)?;
+                let runs = dispatch::run_on(cluster, &self.study, &headings, &store, requests_of)?;
                 pool.install(|| gather(swept, headings, |id| runs.get(id)))
             }
             None => pool.install(|| gather(swept, headings, |id| self.load_or_run(id, &store))),

@@ -5,6 +5,7 @@
 //! terminals.
 
 mod cluster;
+mod dispatch;
 mod experiment;
 mod folder;
 mod memory;
@@ -13,10 +14,12 @@ mod options;
 mod planning;
 mod point;
 mod runs;
+mod worker;
 pub mod workload;
 
-pub use cluster::{Cluster, FinishedRuns, JobBundle, Worker};
+pub use cluster::{Cluster, FinishedRuns, JobBundle};
 pub use experiment::Experiment;
 pub use merge::merge;
 pub use options::{OutFolder, RunOptions};
 pub use planning::BoundOptions;
+pub use worker::Worker;

@@ -43,11 +43,6 @@ pub struct Figure {
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 pub struct Figures(pub Vec<Figure>);
 
-/// A quotient, which has no value unless the denominator is above zero.
-pub fn quotient(numerator: f64, denominator: f64) -> Option<f64> {
-    (denominator > 0.0).then(|| numerator / denominator)
-}
-
 impl Figures {
     /// Appends the figure of a metric.
     pub fn set(&mut self, metric: &Metric, value: impl Into<Option<f64>>) {

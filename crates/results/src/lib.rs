@@ -20,10 +20,10 @@ pub mod text;
 mod time_series;
 
 pub use facts::Facts;
-pub use figures::{Figure, Figures, RunFigures, RunId, quotient};
+pub use figures::{Figure, Figures, RunFigures, RunId};
 pub use measure::{add_scheme_counters, measure};
 pub use results::{FailedRun, Results, group_failures};
 pub use row::{Cell, Column, Row, RowHeading, find_estimate};
-pub use statistics::{Estimate, Estimator};
+pub use statistics::{Estimate, Estimator, quotient};
 pub use table::{ResultLine, ResultTable};
 pub use time_series::TimeStep;

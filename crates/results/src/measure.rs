@@ -1,7 +1,10 @@
 //! From the counts of one run to its figures. The formulas are in `metrics`.
 
-use crate::figures::{Figure, Figures, RunFigures, quotient};
-use crate::metrics::{self, Counts, EVERY_RUN, OF_CLASS, PACKET_ENGINE, link, node};
+use crate::figures::{Figure, Figures, RunFigures};
+use crate::metrics::{
+    self, Counts, EVERY_RUN, Formula, Metric, OF_CLASS, PACKET_ENGINE, link, node,
+};
+use crate::statistics::quotient;
 use crate::stored::LABEL_KEYS;
 use crate::time_series;
 use hopcache_diagnostics::{Error, Result, quote};
@@ -23,12 +26,12 @@ const FIRST_RELEASE_COLUMNS: &str = "\
 /// include those of each node and link.
 pub fn measure(scenario: &Scenario, outcome: &RunCounts, detail: bool) -> RunFigures {
     let run = Counts::of_run(scenario, outcome);
-    let mut whole = run.evaluate(EVERY_RUN.metrics);
-    whole.0.extend(run.evaluate(PACKET_ENGINE.metrics).0);
+    let mut whole = evaluate(&run, EVERY_RUN.metrics);
+    whole.0.extend(evaluate(&run, PACKET_ENGINE.metrics).0);
     for (index, class) in scenario.workload.classes().into_iter().enumerate() {
         // Only the classes of a mix have names.
         if !class.is_empty() {
-            for figure in run.of_class(index).evaluate(&OF_CLASS).0 {
+            for figure in evaluate(&run.of_class(index), &OF_CLASS).0 {
                 let name = format!("{class}.{}", figure.name).into();
                 whole.0.push(Figure { name, ..figure });
             }
@@ -39,10 +42,10 @@ pub fn measure(scenario: &Scenario, outcome: &RunCounts, detail: bool) -> RunFig
     let mut links = Vec::new();
     if detail {
         for index in run.nodes.clone() {
-            nodes.push(run.of_node(index).evaluate(node::NODE.metrics));
+            nodes.push(evaluate(&run.of_node(index), node::NODE.metrics));
         }
         for index in run.directions.clone() {
-            links.push(run.of_direction(index).evaluate(link::LINK.metrics));
+            links.push(evaluate(&run.of_direction(index), link::LINK.metrics));
         }
     }
 
@@ -58,6 +61,21 @@ pub fn measure(scenario: &Scenario, outcome: &RunCounts, detail: bool) -> RunFig
         caveats: Vec::new(),
         stored_items_growth: (stored_at_end as u64).saturating_sub(stored_after_warmup),
     }
+}
+
+/// The figures of those of `metrics` that the run's engine gives.
+fn evaluate(counts: &Counts, metrics: &[&Metric]) -> Figures {
+    let mut figures = Figures::default();
+    for metric in metrics {
+        match (metric.formula, &counts.outcome.packet_stats) {
+            (Formula::Always(formula), _) => figures.set(metric, formula(counts)),
+            (Formula::PacketEngine(formula), Some(packets)) => {
+                figures.set(metric, formula(counts, packets));
+            }
+            (Formula::PacketEngine(_), None) | (Formula::FromSeveralRuns, _) => {}
+        }
+    }
+    figures
 }
 
 /// Appends a scheme's own counters to the figures of its run, and the ratios that it declares.

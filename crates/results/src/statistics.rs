@@ -10,6 +10,11 @@
 use statrs::distribution::{ContinuousCDF, StudentsT};
 use std::collections::BTreeMap;
 
+/// A quotient, which has no value unless the denominator is above zero.
+pub fn quotient(numerator: f64, denominator: f64) -> Option<f64> {
+    (denominator > 0.0).then(|| numerator / denominator)
+}
+
 /// A figure's mean over replications.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Estimate {

@@ -1,6 +1,6 @@
 //! The two curves of a run: its figures over time, and the distribution of its round trips.
 
-use crate::figures::quotient;
+use crate::statistics::quotient;
 use crate::text::round_for_output;
 use hopcache_sim::{Snapshot, Timeline};
 use serde::{Deserialize, Serialize};

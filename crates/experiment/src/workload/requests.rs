@@ -21,13 +21,13 @@ pub(super) fn for_each_request(
         return Err(error.help("give one, as in --set workload.warmup=100000"));
     }
 
-    let mut feed = scenario.request_stream(point.seed_of(0))?;
+    let mut stream = scenario.request_stream(point.seed_of(0))?;
     let report = |requests| {
         progress(requests);
         Ok(())
     };
     for span in [scenario.warmup, scenario.measured] {
-        feed.consume(span, &report, |batch| batch.iter().try_for_each(&mut each))?;
+        stream.consume(span, &report, |batch| batch.iter().try_for_each(&mut each))?;
     }
     Ok(())
 }

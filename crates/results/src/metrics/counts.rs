@@ -1,7 +1,6 @@
 //! The counts of a run, as the formulas of the metrics see them.
 
-use super::metric::{Formula, Metric};
-use crate::figures::{Figures, quotient};
+use crate::statistics::quotient;
 use hopcache_core::{Capacity, Item, NodeId};
 use hopcache_sim::topology::Role;
 use hopcache_sim::{
@@ -67,21 +66,6 @@ impl<'a> Counts<'a> {
             directions: direction..direction + 1,
             ..self.clone()
         }
-    }
-
-    /// The figures of those of `metrics` that the run's engine gives.
-    pub fn evaluate(&self, metrics: &[&Metric]) -> Figures {
-        let mut figures = Figures::default();
-        for metric in metrics {
-            match (metric.formula, &self.outcome.packet_stats) {
-                (Formula::Always(formula), _) => figures.set(metric, formula(self)),
-                (Formula::PacketEngine(formula), Some(packets)) => {
-                    figures.set(metric, formula(self, packets));
-                }
-                (Formula::PacketEngine(_), None) | (Formula::FromSeveralRuns, _) => {}
-            }
-        }
-        figures
     }
 
     /// The sum of a count that the run has for each node.

@@ -120,6 +120,6 @@ pub struct Group {
     pub heading: &'static str,
     /// What holds for all of its metrics.
     pub about: &'static str,
-    /// Its metrics, in the order of their columns.
+    /// Its metrics.
     pub metrics: &'static [&'static Metric],
 }

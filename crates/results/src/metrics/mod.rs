@@ -10,7 +10,7 @@
 //!     Always(|run| ratio(run.service.cache_hits, run.requests)));
 //! ```
 //!
-//! The order of the entries is the order of the columns.
+//! The entries that have a formula become columns in the order of their declaration.
 
 /// Declares a [`Group`], and a constant for each of its metrics. An entry that is only a name lists
 /// a metric of another group.
@@ -50,6 +50,7 @@ mod packet;
 
 pub use bound::*;
 pub(crate) use counts::Counts;
+pub(crate) use metric::Formula;
 pub use metric::{Group, Kind, Metric, Unit};
 pub use network::*;
 pub use packet::*;

@@ -2,7 +2,7 @@
 
 use super::counts::{Counts, count, mean, ratio};
 use super::metric::Formula::Always;
-use crate::figures::quotient;
+use crate::statistics::quotient;
 use hopcache_sim::topology::Role;
 
 metrics! {

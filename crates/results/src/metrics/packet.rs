@@ -2,7 +2,7 @@
 
 use super::counts::{count, mean, ratio};
 use super::metric::Formula::PacketEngine;
-use crate::figures::quotient;
+use crate::statistics::quotient;
 use hopcache_sim::topology::Role;
 
 metrics! {

@@ -1,6 +1,6 @@
 //! A study on one machine of a cluster.
 
-use super::JobBundle;
+use crate::cluster::JobBundle;
 use crate::experiment::Experiment;
 use crate::folder::manifest_of;
 use crate::options::RunOptions;

@@ -1,47 +1,13 @@
-//! Runs on other machines.
-//!
-//! Each worker reads the study for itself, from a [`JobBundle`], and sends back each run in the form
-//! in which a folder would store it.
+//! Sends a study's runs to a cluster, and collects them as they end.
 
-mod worker;
-
-pub use worker::Worker;
-
+use crate::cluster::{Cluster, JobBundle};
 use crate::folder::{Folder, manifest_of};
 use crate::runs::{RunStore, run_ids};
 use hopcache_config::Study;
 use hopcache_diagnostics::{Error, Result};
 use hopcache_results::stored::StudyId;
 use hopcache_results::{RowHeading, RunFigures, RunId};
-use std::collections::{BTreeMap, HashMap};
-use std::path::PathBuf;
-
-/// All that another machine needs to run a study.
-pub struct JobBundle {
-    /// The study's name.
-    pub name: String,
-    /// The study, as TOML.
-    pub text: String,
-    /// The files that it reads, by the names that it uses for them. A copy of a file must keep its
-    /// own file name, which tells its format.
-    pub files: BTreeMap<String, PathBuf>,
-    /// Whether to keep the figures of each node and link.
-    pub detail: bool,
-}
-
-/// Runs that have ended, each with what [`Worker::run`] returned.
-pub type FinishedRuns = Vec<(RunId, Result<Vec<u8>>)>;
-
-/// Machines that can each run a [`Worker`].
-pub trait Cluster: Sync {
-    /// Starts some runs. Each step of the iterator waits a moment, and gives the runs that have ended
-    /// since the last step. Dropping the iterator cancels the rest.
-    fn start(
-        &self,
-        bundle: JobBundle,
-        runs: &[RunId],
-    ) -> Result<Box<dyn Iterator<Item = Result<FinishedRuns>>>>;
-}
+use std::collections::HashMap;
 
 /// The runs of a study after a cluster has made them.
 pub(crate) struct ClusterRuns<'a> {
