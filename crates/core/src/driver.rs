@@ -57,7 +57,7 @@ pub struct HookContext<M> {
 impl<M> HookContext<M> {
     /// Returns whether any action is queued. For a scheme that can neither send nor fetch, this is
     /// `false` at compile time, which removes the driver's code for actions.
-    #[inline(always)]
+    #[inline]
     pub fn has_actions<S: Scheme<Message = M>>(&self) -> bool {
         // `Option<M>` has size zero only if `M` has no values, as with `NoMessage`.
         let may_act = const { size_of::<Option<M>>() > 0 || Need::Prefetch.declared_by::<S>() };
@@ -66,7 +66,7 @@ impl<M> HookContext<M> {
 
     /// Returns whether the current request's Data takes the direct route to the client. This is
     /// `false` at compile time unless `S` declares [`Need::DirectReturn`].
-    #[inline(always)]
+    #[inline]
     pub fn returns_direct<S: Scheme<Message = M>>(&self) -> bool {
         (const { Need::DirectReturn.declared_by::<S>() }) && self.direct
     }
@@ -258,7 +258,7 @@ impl<S: Scheme> CachingRouter<S> {
     }
 
     /// Prefetches into the CPU cache the memory that a request for `key` will read.
-    #[inline(always)]
+    #[inline]
     pub fn prefetch(&self, key: Key) {
         self.state.store.prefetch(key);
         self.scheme.prefetch(key);
@@ -266,7 +266,7 @@ impl<S: Scheme> CachingRouter<S> {
 
     /// Returns the two arguments that every hook starts with: the scheme's state, and its view of
     /// the router.
-    #[inline(always)]
+    #[inline]
     pub fn hook_arguments<'a>(
         &'a mut self,
         context: &'a mut HookContext<S::Message>,

@@ -144,11 +144,10 @@ fn merged_recency(inflows: &[Inflow], time: f64) -> MergedRecency {
             log_complement(recency.at_random_time),
         )
     };
-    let (logs_at_own, logs_at_random): (Vec<_>, Vec<_>) = inflows.iter().map(logs).unzip();
-    let log_none: f64 = logs_at_random.iter().sum();
-    let by_stream = logs_at_own
+    let logs: Vec<_> = inflows.iter().map(logs).collect();
+    let log_none: f64 = logs.iter().map(|(_own, random)| random).sum();
+    let by_stream = logs
         .iter()
-        .zip(&logs_at_random)
         .map(|(own, random)| -expm1((log_none - random).min(0.0) + own))
         .collect();
     MergedRecency {

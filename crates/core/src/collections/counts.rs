@@ -30,7 +30,7 @@ impl RequestCounts {
 
     /// Returns whether `key` is new and the table is full, so that the counts must be halved before
     /// `key` is counted. If so, the overflow is recorded.
-    #[inline(always)]
+    #[inline]
     pub fn overflows_with(&mut self, key: Key) -> bool {
         if self.counts.len() < self.max_keys || self.counts.contains_key(&PackedKey(key)) {
             return false;

@@ -25,19 +25,19 @@ impl<V: Copy + Default> LruList<V> {
         SlotTable::<V>::bytes_for(keys.min(MAX_ESTIMATED_ENTRIES) as usize) as u64
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn is_full(&self) -> bool {
         self.table.len() >= self.max_keys
     }
 
     /// Prefetches into the CPU cache the memory that a search for `key` will read.
-    #[inline(always)]
+    #[inline]
     pub fn prefetch(&self, key: Key) {
         self.table.prefetch(key);
     }
 
     /// Returns the value of `key`, without changing the order.
-    #[inline(always)]
+    #[inline]
     pub fn peek(&mut self, key: Key) -> Option<&mut V> {
         self.table.find(key).map(|slot| self.table.value_mut(slot))
     }

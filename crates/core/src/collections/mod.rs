@@ -27,7 +27,7 @@ pub type KeyMap<K, V> = std::collections::HashMap<K, V, foldhash::fast::FixedSta
 
 /// Prefetches `elements[index]` into the CPU cache. It does nothing if the index is out of range,
 /// or on a processor other than x86-64.
-#[inline(always)]
+#[inline]
 pub(crate) fn prefetch<T>(elements: &[T], index: usize) {
     if let Some(_element) = elements.get(index) {
         #[cfg(target_arch = "x86_64")]

@@ -168,7 +168,7 @@ pub trait Policy: Send {
 
 /// Implements [`Policy::swap`] for a policy that always answers [`Admission::MakeRoom`] and never
 /// has a surplus. It replaces several dynamic calls by one.
-#[inline(always)]
+#[inline]
 fn swap_by_evicting(policy: &mut impl Policy, key: Key) -> Option<Slot> {
     policy.admit(key, 1);
     let slot = policy.evict()?;

@@ -137,7 +137,7 @@ pub trait Scheme: Sized + Send + 'static {
     /// copies then still lists the copy, so that a request comes here and its Data restores the
     /// item.
     #[doc(hidden)]
-    #[inline(always)]
+    #[inline]
     fn awaits_refill(&self, _key: Key) -> bool {
         false
     }
@@ -145,7 +145,7 @@ pub trait Scheme: Sized + Send + 'static {
     /// Announces that a request for `key` may arrive soon, so that a built-in scheme can prefetch
     /// its table entries into the CPU cache. It must not affect any result.
     #[doc(hidden)]
-    #[inline(always)]
+    #[inline]
     fn prefetch(&self, _key: Key) {}
 
     /// Called when a request arrives, before the PIT is consulted. Returns what to do with the
@@ -191,7 +191,7 @@ pub trait Scheme: Sized + Send + 'static {
     ///
     /// The Data carries the tag as this hook leaves it. The hook may remove the item from the
     /// store; the Data is sent all the same.
-    #[inline(always)]
+    #[inline]
     fn on_serve(&mut self, _router: &mut Router<Self>, _request: &mut Packet<Self::Tag>) {}
 
     /// Called when Data arrives from another node, before the Data is passed downstream. It is not
@@ -200,7 +200,7 @@ pub trait Scheme: Sized + Send + 'static {
     /// It is called once for each Data packet, however many requests are waiting for it (see
     /// [`Packet::aggregated`]). Call [`Router::store`] here to cache the item. Routers further
     /// downstream see any change to the tag.
-    #[inline(always)]
+    #[inline]
     fn on_data(&mut self, _router: &mut Router<Self>, _data: &mut Packet<Self::Tag>) {}
 
     /// Returns the tag of the Data that is sent to a request that waited in this router's PIT.

@@ -248,7 +248,7 @@ impl Scheme for Cls {
     }
 
     /// Moves the copy down to the taker, unless the request met a trail on its way here.
-    #[inline(always)]
+    #[inline]
     fn on_serve(&mut self, router: &mut Router<Self>, request: &mut Packet<ClsTag>) {
         if request.tag.fork.is_none() && request.tag.taker.is_some() {
             router.remove(request.item.key);
@@ -257,7 +257,7 @@ impl Scheme for Cls {
     }
 
     /// Extends the trail at the fork, and stores the item at the taker.
-    #[inline(always)]
+    #[inline]
     fn on_data(&mut self, router: &mut Router<Self>, data: &mut Packet<ClsTag>) {
         let here = Some(router.id());
         if data.tag.fork == here {

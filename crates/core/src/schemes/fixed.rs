@@ -65,7 +65,7 @@ impl<const BEST: bool> Scheme for FixedPlacement<BEST> {
 
     /// Serves a hit. With `routing = "nearest"`, a miss at the first router is steered to the
     /// nearest copy.
-    #[inline(always)]
+    #[inline]
     fn on_request(&mut self, router: &mut Router<Self>, request: &mut Packet<()>) -> Step {
         if router.lookup(request.item.key) {
             Step::Serve
@@ -77,7 +77,7 @@ impl<const BEST: bool> Scheme for FixedPlacement<BEST> {
     }
 
     /// Restores a lost copy.
-    #[inline(always)]
+    #[inline]
     fn on_data(&mut self, router: &mut Router<Self>, data: &mut Packet<()>) {
         // An item that has grown must not evict another item of the placement.
         if self.awaits_refill(data.item.key) && router.cache().has_room(data.item) {
@@ -86,7 +86,7 @@ impl<const BEST: bool> Scheme for FixedPlacement<BEST> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn awaits_refill(&self, key: Key) -> bool {
         !self.missing.is_empty() && self.missing.contains_key(&key)
     }

@@ -38,7 +38,7 @@ impl Scheme for Mcd {
     }
 
     /// Drops the copy that is about to move down.
-    #[inline(always)]
+    #[inline]
     fn on_serve(&mut self, router: &mut Router<Self>, request: &mut Packet<bool>) {
         if request.tag {
             router.remove(request.item.key);

@@ -18,7 +18,7 @@ impl Scheme for NoCaching {
     }
 
     /// Forwards without a lookup, so that no miss is counted.
-    #[inline(always)]
+    #[inline]
     fn on_request(&mut self, _: &mut Router<Self>, _: &mut Packet<()>) -> Step {
         Step::Forward
     }

@@ -44,7 +44,7 @@ impl Scheme for TwoLru {
         LruList::<u8>::bytes_for(list_entries(params, slots, names))
     }
 
-    #[inline(always)]
+    #[inline]
     fn prefetch(&self, key: Key) {
         self.recent.prefetch(key);
     }

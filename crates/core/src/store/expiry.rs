@@ -22,13 +22,13 @@ impl ExpiryQueue {
     }
 
     /// Starts the time to live of the item in `slot`.
-    #[inline(always)]
+    #[inline]
     pub fn insert(&mut self, slot: Slot, now: f64) {
         self.deadlines.set(slot, now + self.ttl);
         self.insertion_order.push_front(slot);
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn remove(&mut self, slot: Slot) {
         self.insertion_order.remove(slot);
     }

@@ -33,13 +33,13 @@ impl MetadataTable {
     }
 
     /// Reassembles the item in `slot`, whose key is `key`.
-    #[inline(always)]
+    #[inline]
     pub fn item(&self, slot: Slot, key: Key) -> Item {
         let Metadata { origin, size } = *self.by_slot.get(slot as usize).unwrap_or(&self.common);
         Item::new(key, size, origin)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn set(&mut self, slot: Slot, Item { origin, size, .. }: Item) {
         if let Some(stored) = self.by_slot.get_mut(slot as usize) {
             *stored = Metadata { origin, size };

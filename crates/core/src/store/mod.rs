@@ -124,13 +124,13 @@ impl Store {
         self.table.slots().map(|slot| self.item(slot))
     }
 
-    #[inline(always)]
+    #[inline]
     fn item(&self, slot: Slot) -> Item {
         self.metadata.item(slot, self.table.key(slot))
     }
 
     /// Prefetches into the CPU cache the memory that a lookup of `key` will read.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn prefetch(&self, key: Key) {
         self.table.prefetch(key);
     }

@@ -73,7 +73,7 @@ impl Store {
     }
 
     /// Removes an item that the policy has already forgotten, and frees the capacity that it took.
-    #[inline(always)]
+    #[inline]
     pub(super) fn release(&mut self, slot: Slot) -> Item {
         let item = self.vacate_slot(slot);
         self.free += self.capacity.cost(item.size);

@@ -43,14 +43,14 @@ fn start<'a, S: Scheme>(config: &Config, site: Site, map: &'a dyn Map) -> Box<dy
         seed: config.seed,
         lookup_logs: &LookupLogs::default(),
     };
-    let mut station = (site.slots > 0 || S::AT_EVERY_ROUTER)
+    let mut caching_router = (site.slots > 0 || S::AT_EVERY_ROUTER)
         .then(|| CachingRouter::<S>::new(site, &config.cache, run));
-    if let Some(station) = &mut station {
+    if let Some(caching_router) = &mut caching_router {
         // The forwarder must learn of each eviction, to free the packet in the Content Store.
-        station.state.record_departures();
+        caching_router.state.record_departures();
     }
     Box::new(SchemeAdapter {
-        station,
+        caching_router,
         context: HookContext::new(S::COUNTERS.len()),
         map,
     })

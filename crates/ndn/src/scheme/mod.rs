@@ -63,7 +63,7 @@ pub(crate) trait DynScheme {
 
 /// Implements [`DynScheme`] for the scheme `S`.
 struct SchemeAdapter<'a, S: Scheme> {
-    station: Option<CachingRouter<S>>,
+    caching_router: Option<CachingRouter<S>>,
     context: HookContext<S::Message>,
     map: &'a dyn Map,
 }
@@ -85,7 +85,7 @@ impl<S: Scheme> SchemeAdapter<'_, S> {
     /// Runs `hook` on the scheme. Returns `None` if the scheme does not run on this router.
     fn enter<T>(&mut self, hook: impl FnOnce(&mut S, &mut Router<S>) -> T) -> Option<T> {
         let (scheme, mut router) = self
-            .station
+            .caching_router
             .as_mut()?
             .hook_arguments(&mut self.context, self.map);
         Some(hook(scheme, &mut router))
@@ -94,15 +94,19 @@ impl<S: Scheme> SchemeAdapter<'_, S> {
 
 impl<S: Scheme> DynScheme for SchemeAdapter<'_, S> {
     fn node(&self) -> Option<&RouterState> {
-        self.station.as_ref().map(|station| &station.state)
+        self.caching_router
+            .as_ref()
+            .map(|caching_router| &caching_router.state)
     }
 
     fn node_mut(&mut self) -> Option<&mut RouterState> {
-        self.station.as_mut().map(|station| &mut station.state)
+        self.caching_router
+            .as_mut()
+            .map(|caching_router| &mut caching_router.state)
     }
 
     fn period(&self) -> Option<f64> {
-        self.station.as_ref()?.scheme.period()
+        self.caching_router.as_ref()?.scheme.period()
     }
 
     fn counters(&self) -> &[u64] {
@@ -124,8 +128,8 @@ impl<S: Scheme> DynScheme for SchemeAdapter<'_, S> {
 
     fn set_time(&mut self, now: f64) {
         self.context.now = now;
-        if let Some(station) = &mut self.station {
-            station.expire(&mut self.context, self.map);
+        if let Some(caching_router) = &mut self.caching_router {
+            caching_router.expire(&mut self.context, self.map);
         }
     }
 
@@ -163,8 +167,8 @@ impl<S: Scheme> DynScheme for SchemeAdapter<'_, S> {
     }
 
     fn lose(&mut self, key: Key) {
-        if let Some(station) = &mut self.station {
-            station.lose(key, &mut self.context, self.map);
+        if let Some(caching_router) = &mut self.caching_router {
+            caching_router.lose(key, &mut self.context, self.map);
         }
     }
 

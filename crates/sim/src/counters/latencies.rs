@@ -29,7 +29,7 @@ impl Default for LatencyHistogram {
 
 impl LatencyHistogram {
     /// Counts `times` round trips of the same length.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn add(&mut self, latency_ms: f64, times: u64) {
         let bin_of = |ms: f64| ms.to_bits() as i64 >> (MANTISSA_BITS - BIN_BITS);
         let mut index = bin_of(latency_ms) - bin_of(MIN_MS);

@@ -116,7 +116,7 @@ impl RunCounts {
     }
 
     /// Counts an answer that leaves an origin.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn add_origin_answer(&mut self, item: Item) {
         self.answers[item.origin.index()] += 1;
 
@@ -125,7 +125,7 @@ impl RunCounts {
     }
 
     /// Counts `times` equal round trips, which carried `bytes` in all.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn add_round_trips(
         &mut self,
         class: usize,

@@ -42,9 +42,9 @@ pub fn scheme_seed(seed: u64) -> u64 {
 /// Belady's policy needs to know the future. If a cache uses it, a first pass records the requests
 /// that each cache sees, and a second pass uses that record.
 pub(super) fn run_job<S: Scheme>(profile: &Profile, job: &Job) -> Result<RunCounts> {
-    let foresight = LookupLogs::default();
-    let counts = run_once::<S>(profile, job, &foresight)?;
-    if !foresight.needs_replay() {
+    let lookup_logs = LookupLogs::default();
+    let counts = run_once::<S>(profile, job, &lookup_logs)?;
+    if !lookup_logs.needs_replay() {
         return Ok(counts);
     }
 
@@ -54,8 +54,8 @@ pub(super) fn run_job<S: Scheme>(profile: &Profile, job: &Job) -> Result<RunCoun
         );
         return Err(error.help("give `warmup` as a number of requests, or a time"));
     }
-    let counts = run_once::<S>(profile, job, &foresight)?;
-    let Some(node) = foresight.first_divergent_node() else {
+    let counts = run_once::<S>(profile, job, &lookup_logs)?;
+    let Some(node) = lookup_logs.first_divergent_node() else {
         return Ok(counts);
     };
     let node = quote(job.scenario.network.name(node));
@@ -66,7 +66,11 @@ pub(super) fn run_job<S: Scheme>(profile: &Profile, job: &Job) -> Result<RunCoun
 }
 
 /// Builds the routers and the simulator, and makes one pass over the requests.
-fn run_once<S: Scheme>(profile: &Profile, job: &Job, foresight: &LookupLogs) -> Result<RunCounts> {
+fn run_once<S: Scheme>(
+    profile: &Profile,
+    job: &Job,
+    lookup_logs: &LookupLogs,
+) -> Result<RunCounts> {
     let scenario = job.scenario;
     let view = TopologyView::new(&scenario.network, &scenario.caches, scenario.mean_size);
     let epochs: Vec<_> = scenario
@@ -84,7 +88,7 @@ fn run_once<S: Scheme>(profile: &Profile, job: &Job, foresight: &LookupLogs) -> 
         params: job.params,
         map: &view,
         seed: scheme_seed(job.seed),
-        lookup_logs: foresight,
+        lookup_logs,
     };
     let mut state = SimState::<S>::new(*profile, scenario, run, &view, &epochs, stream.now());
     if let Some(placement) = job.placement {

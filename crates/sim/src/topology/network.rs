@@ -70,7 +70,7 @@ impl Network {
         self.graph.adjacent(node)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn link(&self, direction: Direction) -> &Link {
         self.graph.link(direction)
     }
@@ -136,6 +136,7 @@ impl Network {
     }
 
     /// The direction that leads from a node to its neighbour, or `None` if no link joins the two.
+    #[inline]
     pub(crate) fn direction(&self, from: NodeId, to: NodeId) -> Option<Direction> {
         let adjacent = self.adjacent(from);
         let position = adjacent

@@ -39,7 +39,7 @@ pub(super) struct SteadyArrivals<'a> {
 }
 
 impl SteadyArrivals<'_> {
-    #[inline(always)]
+    #[inline]
     pub fn next(&mut self, rng: &mut Rng) -> Arrival {
         *self.time += self.gaps.draw(rng) * self.mean_gap;
         Arrival {
@@ -98,7 +98,7 @@ impl ArrivalProcess for RankedArrivals<'_> {
         })
     }
 
-    #[inline(always)]
+    #[inline]
     fn next(&mut self, rng: &mut Rng, member: AudienceMember) -> Arrival {
         self.time += self.gaps.draw(rng) * self.mean_gap;
         while self

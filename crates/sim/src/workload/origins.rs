@@ -17,7 +17,7 @@ impl OriginAssignment {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn origin_of(&self, content: Key) -> NodeId {
         self.nodes[hash_below(self.salt, content, self.nodes.len() as u64) as usize]
     }

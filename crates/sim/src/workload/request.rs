@@ -28,14 +28,14 @@ pub struct Request {
 
 impl Request {
     /// The size of the item.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn bytes(&self) -> f64 {
         // Sizes are far below 2^63, and a signed number converts in one instruction.
         self.item.size as i64 as f64
     }
 
     /// The Interest that leaves the client.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn packet<T: Default>(&self) -> Packet<T> {
         let first_chunk_key = self.item.key - u64::from(self.chunk);
         Packet::new(self.item, first_chunk_key, self.chunk, self.client)

@@ -71,7 +71,7 @@ impl TraceWorkload {
 }
 
 /// Draws a client uniformly, without using a random number if there is only one.
-#[inline(always)]
+#[inline]
 fn random_client(clients: &[NodeId], rng: &mut Rng) -> NodeId {
     match clients {
         [only] => *only,
@@ -127,7 +127,7 @@ impl<'a> TraceSource<'a> {
         Ok(self.clients[position])
     }
 
-    #[inline(always)]
+    #[inline]
     fn request(&mut self, record: &TraceRecord) -> Result<Request> {
         let client = match record.client {
             None => random_client(&self.clients, &mut self.rng),
@@ -192,7 +192,7 @@ impl RequestSource for TraceSource<'_> {
         Ok(())
     }
 
-    #[inline(always)]
+    #[inline]
     fn item(&self, key: Key) -> Option<Item> {
         let (origin, size) = match self.workload.catalogue {
             Some(_) => self.workload.catalogue_entry(key)?,

@@ -94,7 +94,7 @@ impl ZipfSampler {
     }
 
     /// Draws a rank, counted from 0.
-    #[inline(always)]
+    #[inline]
     pub fn draw(&self, rng: &mut Rng) -> u64 {
         match *self {
             Self::Table(ref table) => table.draw(rng).into(),

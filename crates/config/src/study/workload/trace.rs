@@ -26,7 +26,7 @@ keys! { pub(super) TRACE_KEYS:
     /// The unit of a table's times.
     TICKS_PER_SECOND: f64 = "time_unit", Choice("unit", &TraceSpec::TIME_UNITS), Defaulted("s");
     /// How far a request's time may lie before the latest time so far.
-    TIME_SLACK: f64 = "time_slack", SECONDS, Optional("0, or 300 s for logs");
+    TIME_SLACK: f64 = "time_slack", SECONDS, Optional("0, or 300 s for `clf` and `wikibench`");
     /// The requests a second, for a trace that has no times.
     RATE: f64 = "rate", ARRIVAL_RATE, Defaulted("1");
     /// The size of a content for which neither the trace nor `origins` gives one.

@@ -41,7 +41,7 @@ impl Group {
     /// Returns a mask with one bit for each lane that has this tag. The four bytes after the lanes
     /// are compared with zero, so the mask equals [`NO_OVERFLOW`] exactly if no lane matches and no
     /// key has overflowed.
-    #[inline(always)]
+    #[inline]
     fn compare(&self, tag: u8) -> u32 {
         const IS_LANE: u8x16 = u8x16::from_array([
             255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 0, 0, 0, 0,
@@ -52,7 +52,7 @@ impl Group {
     }
 
     /// Returns a mask with one bit for each lane that has this tag, and no other bits.
-    #[inline(always)]
+    #[inline]
     fn lanes(&self, tag: u8) -> u32 {
         self.compare(tag) & !NO_OVERFLOW & 0xFFFF
     }
@@ -65,7 +65,7 @@ pub(super) type IndexPosition = u32;
 const DISPLACED: IndexPosition = IndexPosition::MAX;
 
 /// Returns the lowest lane in a mask of lanes.
-#[inline(always)]
+#[inline]
 fn first_lane(lanes: u32) -> usize {
     lanes.trailing_zeros() as usize
 }
@@ -112,7 +112,7 @@ impl HashIndex {
     }
 
     /// Returns the index of a key's home group, and the key's tag.
-    #[inline(always)]
+    #[inline]
     fn home(&self, key: Key) -> (usize, u8) {
         let hash = hash(key);
         ((hash >> self.shift) as usize, ((hash >> 32) as u8).max(1))
@@ -125,7 +125,7 @@ impl HashIndex {
         (home..count).chain(0..home)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn prefetch(&self, key: Key) {
         let (home, _) = self.home(key);
         prefetch(&self.groups, home);
@@ -169,7 +169,7 @@ impl HashIndex {
     }
 
     /// Adds a key that is not in the index. The index must have room.
-    #[inline(always)]
+    #[inline]
     pub fn insert(&mut self, key: Key, slot: Slot) -> IndexPosition {
         let (home, tag) = self.home(key);
         let group = &mut self.groups[home];
@@ -204,7 +204,7 @@ impl HashIndex {
     }
 
     /// Removes a key, given the position that [`insert`](Self::insert) returned for it.
-    #[inline(always)]
+    #[inline]
     pub fn remove(&mut self, key: Key, slot: Slot, position: IndexPosition) {
         // `DISPLACED` lies beyond the last group, so the bounds check also tests for it.
         match self.groups.get_mut(position as usize >> LANE_BITS) {
@@ -214,7 +214,7 @@ impl HashIndex {
     }
 
     /// Prefetches into the CPU cache what [`remove`](Self::remove) will write.
-    #[inline(always)]
+    #[inline]
     pub fn prefetch_position(&self, position: IndexPosition) {
         prefetch(&self.groups, position as usize >> LANE_BITS);
     }

@@ -63,37 +63,37 @@ impl<V: Copy + Default> LargeStorage<V> {
 }
 
 impl<V: Copy + Default> Storage<V> for LargeStorage<V> {
-    #[inline(always)]
+    #[inline]
     fn find(&self, key: Key) -> Option<Slot> {
         let entries = self.entries.as_slice();
         self.index
             .find(key, move |slot| entries[slot as usize].key.0 == key)
     }
 
-    #[inline(always)]
+    #[inline]
     fn prefetch(&self, key: Key) {
         self.index.prefetch(key);
     }
 
-    #[inline(always)]
+    #[inline]
     fn prefetch_for_clear(&self, slot: Slot) {
         let entry = &self.entries[slot as usize];
         self.index.prefetch_position(entry.position);
         prefetch(&self.entries, entry.links.newer as usize);
     }
 
-    #[inline(always)]
+    #[inline]
     fn get(&self, slot: Slot) -> (Key, V) {
         let entry = &self.entries[slot as usize];
         (entry.key.0, entry.value)
     }
 
-    #[inline(always)]
+    #[inline]
     fn value_mut(&mut self, slot: Slot) -> &mut V {
         &mut self.entries[slot as usize].value
     }
 
-    #[inline(always)]
+    #[inline]
     fn fill(&mut self, slot: Slot, key: Key, value: V) {
         let entry = &mut self.entries[slot as usize];
         entry.position = self.index.insert(key, slot);
@@ -101,23 +101,23 @@ impl<V: Copy + Default> Storage<V> for LargeStorage<V> {
         entry.value = value;
     }
 
-    #[inline(always)]
+    #[inline]
     fn clear(&mut self, slot: Slot) {
         let entry = &self.entries[slot as usize];
         self.index.remove(entry.key.0, slot, entry.position);
     }
 
-    #[inline(always)]
+    #[inline]
     fn links(&self, slot: Slot) -> Links {
         self.entries[slot as usize].links
     }
 
-    #[inline(always)]
+    #[inline]
     fn set_newer(&mut self, slot: Slot, newer: Slot) {
         self.entries[slot as usize].links.newer = newer;
     }
 
-    #[inline(always)]
+    #[inline]
     fn set_older(&mut self, slot: Slot, older: Slot) {
         self.entries[slot as usize].links.older = older;
     }

@@ -27,7 +27,7 @@ const NO_SLOT: Slot = 0;
 
 /// Fibonacci hashing: multiplies by 2⁶⁴ divided by the golden ratio (Knuth, *The Art of Computer
 /// Programming*, volume 3, section 6.4). The high bits are the best mixed.
-#[inline(always)]
+#[inline]
 fn hash(key: Key) -> u64 {
     key.wrapping_mul(0x9E37_79B9_7F4A_7C15)
 }
@@ -55,16 +55,16 @@ trait Storage<V> {
     fn set_older(&mut self, slot: Slot, older: Slot);
 
     /// Prefetches into the CPU cache what [`find`](Self::find) will read.
-    #[inline(always)]
+    #[inline]
     fn prefetch(&self, _key: Key) {}
 
     /// Prefetches into the CPU cache what [`clear`](Self::clear) will write, and the next newer
     /// entry.
-    #[inline(always)]
+    #[inline]
     fn prefetch_for_clear(&self, _slot: Slot) {}
 
     /// Links `slot` into the ring, between the newest entry and `oldest`.
-    #[inline(always)]
+    #[inline]
     fn join_ring(&mut self, slot: Slot, oldest: Slot) {
         let newest = self.links(oldest).older;
         self.set_older(oldest, slot);
@@ -74,7 +74,7 @@ trait Storage<V> {
     }
 
     /// Links the neighbours of `slot` to each other. The slot's own links are unchanged.
-    #[inline(always)]
+    #[inline]
     fn leave_ring(&mut self, slot: Slot) {
         let Links { newer, older } = self.links(slot);
         self.set_older(newer, older);
@@ -144,28 +144,28 @@ impl<V: Copy + Default> SlotTable<V> {
     }
 
     /// Prefetches into the CPU cache the memory that a search for `key` will read.
-    #[inline(always)]
+    #[inline]
     pub fn prefetch(&self, key: Key) {
         with_storage!(&self.layout, |storage| storage.prefetch(key))
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn get(&self, slot: Slot) -> (Key, V) {
         with_storage!(&self.layout, |storage| storage.get(slot))
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn key(&self, slot: Slot) -> Key {
         let (key, _) = self.get(slot);
         key
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn value_mut(&mut self, slot: Slot) -> &mut V {
         with_storage!(&mut self.layout, |storage| storage.value_mut(slot))
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn oldest(&self) -> Option<Slot> {
         (self.oldest != NO_SLOT).then_some(self.oldest)
     }

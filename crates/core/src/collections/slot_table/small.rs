@@ -32,7 +32,7 @@ pub(super) struct SmallStorage<V> {
     entries: [SmallEntry<V>; SLOTS],
 }
 
-#[inline(always)]
+#[inline]
 fn bucket(key: Key) -> usize {
     (hash(key) >> (64 - BUCKETS.ilog2())) as usize
 }
@@ -45,19 +45,19 @@ impl<V: Copy + Default> SmallStorage<V> {
         })
     }
 
-    #[inline(always)]
+    #[inline]
     fn entry(&self, slot: Slot) -> &SmallEntry<V> {
         &self.entries[slot as usize % SLOTS]
     }
 
-    #[inline(always)]
+    #[inline]
     fn entry_mut(&mut self, slot: Slot) -> &mut SmallEntry<V> {
         &mut self.entries[slot as usize % SLOTS]
     }
 }
 
 impl<V: Copy + Default> Storage<V> for SmallStorage<V> {
-    #[inline(always)]
+    #[inline]
     fn find(&self, key: Key) -> Option<Slot> {
         let mut slot = self.buckets[bucket(key)].into();
         while slot != 0 {
@@ -69,17 +69,17 @@ impl<V: Copy + Default> Storage<V> for SmallStorage<V> {
         None
     }
 
-    #[inline(always)]
+    #[inline]
     fn get(&self, slot: Slot) -> (Key, V) {
         (self.entry(slot).key, self.entry(slot).value)
     }
 
-    #[inline(always)]
+    #[inline]
     fn value_mut(&mut self, slot: Slot) -> &mut V {
         &mut self.entry_mut(slot).value
     }
 
-    #[inline(always)]
+    #[inline]
     fn fill(&mut self, slot: Slot, key: Key, value: V) {
         let next_in_bucket = std::mem::replace(&mut self.buckets[bucket(key)], slot as u8);
         let entry = self.entry_mut(slot);
@@ -89,7 +89,7 @@ impl<V: Copy + Default> Storage<V> for SmallStorage<V> {
         entry.next_in_bucket = next_in_bucket;
     }
 
-    #[inline(always)]
+    #[inline]
     fn clear(&mut self, slot: Slot) {
         let SmallEntry {
             bucket,
@@ -106,7 +106,7 @@ impl<V: Copy + Default> Storage<V> for SmallStorage<V> {
         *link = next_in_bucket;
     }
 
-    #[inline(always)]
+    #[inline]
     fn links(&self, slot: Slot) -> Links {
         Links {
             newer: self.entry(slot).newer.into(),
@@ -114,12 +114,12 @@ impl<V: Copy + Default> Storage<V> for SmallStorage<V> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn set_newer(&mut self, slot: Slot, newer: Slot) {
         self.entry_mut(slot).newer = newer as u8;
     }
 
-    #[inline(always)]
+    #[inline]
     fn set_older(&mut self, slot: Slot, older: Slot) {
         self.entry_mut(slot).older = older as u8;
     }

@@ -68,7 +68,7 @@ impl DigestAdvertiser {
     }
 
     /// Earns credit for `bytes` bytes of Data. Returns a digest if the credit now pays for one.
-    #[inline(always)]
+    #[inline]
     pub fn on_data_sent(&mut self, bytes: u64, residents: &mut ResidentSet) -> Option<Digest> {
         self.credit += self.credit_per_byte * bytes as f32;
         let changes = self.removals.len() + self.insertions.len();

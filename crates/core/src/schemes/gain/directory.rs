@@ -81,7 +81,7 @@ pub struct NeighbourDirectory {
 /// Listings of the same item rank below 2¹⁶, with the farthest neighbour lowest. All others get a
 /// pseudo-random priority above that, so that a listing which a lost digest has left behind is
 /// replaced eventually.
-#[inline(always)]
+#[inline]
 fn listing_priority(listed: Fingerprint, peer: &Peer, incoming: Fingerprint) -> u32 {
     if listed == incoming {
         u16::MAX.saturating_sub(peer.delay_ms as u16).into()
@@ -108,13 +108,13 @@ impl NeighbourDirectory {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn prefetch(&self, fingerprint: Fingerprint) {
         self.listings.prefetch(fingerprint);
     }
 
     /// Returns the neighbours that list an item. The table keeps at most four for one item.
-    #[inline(always)]
+    #[inline]
     pub fn holders(&self, fingerprint: Fingerprint) -> impl Iterator<Item = Peer> {
         self.listings.get_all(fingerprint)
     }

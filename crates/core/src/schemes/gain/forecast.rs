@@ -64,7 +64,7 @@ impl RateForecast {
     }
 
     /// Returns the index of the class that an item is in at present.
-    #[inline(always)]
+    #[inline]
     fn class(&self, estimator: &RateEstimator) -> usize {
         let bit_length = |number: u32| (u32::BITS - number.leading_zeros()) as usize;
         let silence = bit_length((estimator.silence(self.now) * self.silence_scale) as u32);
@@ -74,27 +74,27 @@ impl RateForecast {
     }
 
     /// Returns the item's corrected rate: the probability that the next request is for this item.
-    #[inline(always)]
+    #[inline]
     pub fn rate(&self, estimator: &RateEstimator) -> f32 {
         estimator.rate(self.now, self.prior_ticks) * self.classes[self.class(estimator)].correction
     }
 
     /// Records a request for a known item, in its class and in its estimator.
-    #[inline(always)]
+    #[inline]
     pub fn count(&mut self, estimator: &mut RateEstimator) {
         self.classes[self.class(estimator)].observed += 1.0;
         estimator.count(self.now);
     }
 
     /// Adds to a sampled item's class the requests that its estimator predicts in `weight` ticks.
-    #[inline(always)]
+    #[inline]
     pub fn add_predicted(&mut self, estimator: &RateEstimator, weight: f32) {
         self.classes[self.class(estimator)].predicted +=
             weight * estimator.rate(self.now, self.prior_ticks);
     }
 
     /// Advances the clock, and updates the corrections if that is due.
-    #[inline(always)]
+    #[inline]
     pub fn tick(&mut self) {
         self.now = self.now.wrapping_add(1);
         if self.now.is_multiple_of(REVISION_INTERVAL) {

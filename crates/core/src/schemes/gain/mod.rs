@@ -92,7 +92,7 @@ const ASKS: usize = 0;
 const FAILED_ASKS: usize = 1;
 
 /// Converts a cost by way of `i64`, for which x86-64 has an instruction that it lacks for `u64`.
-#[inline(always)]
+#[inline]
 fn cost_as_f32(cost: u64) -> f32 {
     cost as i64 as f32
 }
@@ -139,7 +139,7 @@ impl Gain {
     }
 
     /// Adds an item to the candidates, if necessary in place of one that is less worth remembering.
-    #[inline(always)]
+    #[inline]
     fn add_candidate(&mut self, fingerprint: Fingerprint, estimator: RateEstimator) {
         self.candidates.insert(fingerprint, estimator, |_, old| {
             old.retention_priority(self.forecast.now)
@@ -198,7 +198,7 @@ impl Gain {
 
     /// Returns whether an item's value is too low for admission even if no neighbour has a copy.
     /// This cheap test rejects most items before the directory is consulted.
-    #[inline(always)]
+    #[inline]
     fn is_below_min_value(&self, estimator: &RateEstimator, delay_ms: f32, cost: u64) -> bool {
         self.forecast.rate(estimator) * (delay_ms + MIN_DELAY_MS)
             <= ADMISSION_MARGIN * self.residents.min_value() * cost_as_f32(cost)
@@ -303,7 +303,7 @@ impl Scheme for Gain {
         params.number("digest_share") > 0.0
     }
 
-    #[inline(always)]
+    #[inline]
     fn prefetch(&self, key: Key) {
         self.candidates.prefetch(fingerprint_of(key));
         self.directory.prefetch(fingerprint_of(key));

@@ -53,13 +53,13 @@ impl RateEstimator {
     }
 
     /// Returns the ticks since the latest request.
-    #[inline(always)]
+    #[inline]
     pub fn silence(&self, now: u32) -> f32 {
         now.wrapping_sub(self.last_request) as f32
     }
 
     /// Records a request at the tick `now`.
-    #[inline(always)]
+    #[inline]
     pub fn count(&mut self, now: u32) {
         let gap = self.silence(now);
         let gaps = f32::from(self.gaps);
@@ -100,7 +100,7 @@ impl RateEstimator {
     /// Most items are rare, so a few closely spaced requests are more likely to be chance than
     /// popularity. Subtracting half a gap and adding `prior_ticks` shrinks the estimate for that
     /// reason. The last factor suppresses an item that has been silent for too long.
-    #[inline(always)]
+    #[inline]
     pub fn rate(&self, now: u32, prior_ticks: f32) -> f32 {
         let silence = self.silence(now);
         let gaps = f32::from(self.gaps);
@@ -115,7 +115,7 @@ impl RateEstimator {
     /// Returns how much the item is worth keeping as a candidate; higher is better. The priority
     /// falls with the item's silence, which is halved for each of its first
     /// [`MAX_RETENTION_DOUBLINGS`] gaps.
-    #[inline(always)]
+    #[inline]
     pub fn retention_priority(&self, now: u32) -> u32 {
         let silence = now.wrapping_sub(self.last_request);
         u32::MAX - (silence >> self.gaps.min(MAX_RETENTION_DOUBLINGS))

@@ -61,17 +61,17 @@ pub struct ResidentSet {
 }
 
 impl ResidentSet {
-    #[inline(always)]
+    #[inline]
     pub fn len(&self) -> usize {
         self.items.len()
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn at(&self, index: usize) -> &Resident {
         &self.items[index]
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn get_mut(&mut self, key: Key) -> Option<&mut Resident> {
         self.indices
             .get(&key)
@@ -97,7 +97,7 @@ impl ResidentSet {
     }
 
     /// Moves the cursor to the next item, wrapping round at the end, and returns its index.
-    #[inline(always)]
+    #[inline]
     fn advance_cursor(&mut self) -> usize {
         self.cursor = if self.cursor + 1 < self.items.len() {
             self.cursor + 1
@@ -109,7 +109,7 @@ impl ResidentSet {
 
     /// Returns the lowest value that the latest sample found. A new item must beat it to be worth a
     /// search for victims.
-    #[inline(always)]
+    #[inline]
     pub fn min_value(&self) -> f32 {
         self.min_value
     }

@@ -15,7 +15,7 @@ pub type Fingerprint = u32;
 
 /// Returns the fingerprint of `key`. Routers exchange fingerprints, so this function must never
 /// change.
-#[inline(always)]
+#[inline]
 pub fn fingerprint_of(key: Key) -> Fingerprint {
     let scramble = |bits: u64| (bits ^ bits >> 32).wrapping_mul(0xD6E8_FEB8_6659_FD93);
     (scramble(scramble(key)) >> 32) as Fingerprint | 1
@@ -35,7 +35,7 @@ struct Set<V> {
 impl<V> Set<V> {
     /// Returns a mask with one bit for each way that has this fingerprint. It uses one SIMD
     /// comparison and no branch.
-    #[inline(always)]
+    #[inline]
     fn matches(&self, fingerprint: Fingerprint) -> u32 {
         u32x4::from(self.fingerprints)
             .simd_eq(u32x4::splat(fingerprint))
@@ -44,7 +44,7 @@ impl<V> Set<V> {
 }
 
 /// Returns the ways whose bits are set in a mask, lowest first.
-#[inline(always)]
+#[inline]
 fn ways_in(mut bits: u32) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let way = (bits != 0).then(|| bits.trailing_zeros() as usize % WAYS);
@@ -81,25 +81,25 @@ impl<V: Copy + Default> FingerprintTable<V> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn set_index(&self, fingerprint: Fingerprint) -> usize {
         scale(u64::from(fingerprint) << 32, self.sets.len() as u64) as usize
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn prefetch(&self, fingerprint: Fingerprint) {
         prefetch(&self.sets, self.set_index(fingerprint));
     }
 
     /// Returns every record that has this fingerprint.
-    #[inline(always)]
+    #[inline]
     pub fn get_all(&self, fingerprint: Fingerprint) -> impl Iterator<Item = V> {
         let set = &self.sets[self.set_index(fingerprint)];
         ways_in(set.matches(fingerprint)).map(|way| set.values[way])
     }
 
     /// Returns the first record that has this fingerprint.
-    #[inline(always)]
+    #[inline]
     pub fn get_mut(&mut self, fingerprint: Fingerprint) -> Option<&mut V> {
         let set_index = self.set_index(fingerprint);
         let set = &mut self.sets[set_index];
@@ -108,14 +108,14 @@ impl<V: Copy + Default> FingerprintTable<V> {
             .map(|way| &mut set.values[way])
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn set_count(&self) -> usize {
         self.sets.len()
     }
 
     /// Returns the records of the set number `turn`, modulo the number of sets. Successive turns
     /// therefore sample the whole table.
-    #[inline(always)]
+    #[inline]
     pub fn records_in_set(&self, turn: u32) -> impl Iterator<Item = &V> {
         let set = &self.sets[(turn % self.sets.len() as u32) as usize];
         let occupied = set.matches(EMPTY) ^ ((1 << WAYS) - 1);

@@ -81,7 +81,7 @@ wire!(struct HashTag { first_router, authority });
 impl HashTag {
     /// At a request's first router, fills in the tag and steers the request to the authoritative
     /// cache. At any other router, forwards. The caller takes the step only if it cannot serve.
-    #[inline(always)]
+    #[inline]
     fn route<S: Scheme>(&mut self, router: &Router<S>, key: Key) -> Step {
         if self.first_router.is_some() {
             return Step::Forward;

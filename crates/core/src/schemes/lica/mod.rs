@@ -158,7 +158,7 @@ impl Scheme for Lica {
     }
 
     /// Section 3.2: a cache stores the chunks of its own level.
-    #[inline(always)]
+    #[inline]
     fn on_data(&mut self, router: &mut Router<Self>, data: &mut Packet<LicaTag>) {
         if data.tag.level == self.level {
             self.store(router, data.item);

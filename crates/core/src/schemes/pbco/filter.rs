@@ -55,7 +55,7 @@ impl ContentSummary {
         Self(Arc::new(KeySet::BloomFilter(bloom)))
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn contains(&self, key: Key) -> bool {
         match &*self.0 {
             KeySet::BloomFilter(bloom) => bloom.contains(key),

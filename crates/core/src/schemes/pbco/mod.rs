@@ -87,7 +87,7 @@ impl Pbco {
     /// Algorithm 3, lines 5 and 9 to 13. Asks the next neighbour, from index `start` onward, whose
     /// summary contains the item. If none is left, uses the item's request `count` to decide
     /// whether this cache should store it.
-    #[inline(always)]
+    #[inline]
     fn search(
         &self,
         router: &mut Router<Self>,
@@ -235,7 +235,7 @@ impl Scheme for Pbco {
         Some(self.period)
     }
 
-    #[inline(always)]
+    #[inline]
     fn prefetch(&self, key: Key) {
         self.index.prefetch(key);
     }

@@ -246,7 +246,7 @@ impl<S: Scheme> InstantSimulator<'_, S> {
     /// Counts packets on each of the first `hops` links of `path`: this many Interests, and in the
     /// other direction one Data packet if `data_bytes` is given. Returns the links' one-way delay
     /// in milliseconds.
-    #[inline(always)]
+    #[inline]
     fn count_path(&mut self, hops: u32, interests: u64, data_bytes: Option<f64>) -> f64 {
         let traffic = self.state.counts.traffic.as_mut_slice();
         let network = self.state.view.network;

@@ -86,7 +86,7 @@ impl<'a, S: Scheme> InstantSimulator<'a, S> {
     }
 
     /// Every node's next hop toward an origin.
-    #[inline(always)]
+    #[inline]
     fn next_hops_to(&mut self, origin: NodeId) -> &'a [Hop] {
         match self.next_hops[origin.index()] {
             [] => self.start_flows(origin),

@@ -41,7 +41,7 @@ pub(super) struct Load {
 }
 
 impl Load {
-    #[inline(always)]
+    #[inline]
     fn add(&mut self, other: Self) {
         *self = Self {
             trips: self.trips + other.trips,
@@ -85,7 +85,7 @@ impl<'a> OriginFlows<'a> {
     }
 
     /// Counts round trips to a server on the client's route, and returns the milliseconds of one.
-    #[inline(always)]
+    #[inline]
     pub fn add_round_trips(&mut self, client: NodeId, server: NodeId, load: Load) -> f64 {
         let start = &mut self.nodes[client.index()];
         start.load.add(load);
@@ -99,7 +99,7 @@ impl<'a> OriginFlows<'a> {
     }
 
     /// A round trip of `links`, as a multiple of the client's round trip to the origin.
-    #[inline(always)]
+    #[inline]
     pub fn stretch(&self, client: NodeId, links: u32) -> f64 {
         f64::from(links) * self.nodes[client.index()].stretch_per_link
     }

@@ -17,7 +17,7 @@ use hopcache_core::scheme::Scheme;
 
 impl<S: Scheme> PacketSimulator<'_, S> {
     /// A client makes a request of the workload.
-    #[inline(always)]
+    #[inline]
     pub(super) fn on_new_request(&mut self, request: &Request) {
         self.state.counts.requests[request.class as usize] += 1;
         let id = self
@@ -115,7 +115,7 @@ impl<S: Scheme> PacketSimulator<'_, S> {
     }
 
     /// Data reaches a client.
-    #[inline(always)]
+    #[inline]
     pub(super) fn on_data_at_client(&mut self, data: &InFlight<S::Tag>) {
         if self.protocol.aggregation == Aggregation::Nfd {
             return self.satisfy_client_pit(data);

@@ -10,7 +10,7 @@ use hopcache_core::scheme::Scheme;
 
 impl<S: Scheme> PacketSimulator<'_, S> {
     /// If the last hook asked for a direct return, moves that wish into the request's packet.
-    #[inline(always)]
+    #[inline]
     pub(super) fn record_direct_return(&mut self, flight: &mut InFlight<S::Tag>) {
         let context = &mut self.state.context;
         if context.returns_direct::<S>() {

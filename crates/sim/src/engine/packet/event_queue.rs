@@ -14,7 +14,7 @@ struct Event<P> {
 
 /// The earlier event is the greater, so that it is at the top of a `BinaryHeap`.
 impl<P> Ord for Event<P> {
-    #[inline(always)]
+    #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
         // Times are not negative, so their bits sort as they do.
         (other.time.to_bits(), other.serial).cmp(&(self.time.to_bits(), self.serial))
@@ -22,7 +22,7 @@ impl<P> Ord for Event<P> {
 }
 
 impl<P> PartialOrd for Event<P> {
-    #[inline(always)]
+    #[inline]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
@@ -73,7 +73,7 @@ impl<P> EventQueue<P> {
     }
 
     /// Whether the earliest event, if there is any, is at the front of `in_order`.
-    #[inline(always)]
+    #[inline]
     fn is_next_in_order(&self) -> bool {
         self.out_of_order
             .peek()
@@ -81,7 +81,7 @@ impl<P> EventQueue<P> {
     }
 
     /// The time of the earliest event; infinite if there is none.
-    #[inline(always)]
+    #[inline]
     pub fn next_time(&self) -> f64 {
         let next = if self.is_next_in_order() {
             self.in_order.front()
@@ -92,7 +92,7 @@ impl<P> EventQueue<P> {
     }
 
     /// Removes the earliest event, and returns its time and payload.
-    #[inline(always)]
+    #[inline]
     pub fn pop(&mut self) -> Option<(f64, P)> {
         let event = if self.is_next_in_order() {
             self.in_order.pop_front()?

@@ -178,7 +178,7 @@ impl<P> Links<P> {
     }
 
     /// Queues and sends a packet, and returns when it arrives.
-    #[inline(always)]
+    #[inline]
     fn transmit(
         &mut self,
         direction: Direction,
@@ -234,13 +234,13 @@ impl<P> Links<P> {
     }
 
     /// When the next packet arrives; infinite if no link carries any.
-    #[inline(always)]
+    #[inline]
     pub fn next_arrival(&self) -> f64 {
         self.arrivals.next_time()
     }
 
     /// Removes the next packet to arrive, and returns it with its time.
-    #[inline(always)]
+    #[inline]
     pub fn pop_arrival(&mut self) -> Option<(f64, P)> {
         self.arrivals.pop()
     }

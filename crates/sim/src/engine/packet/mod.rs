@@ -96,14 +96,14 @@ impl<'a, S: Scheme> PacketSimulator<'a, S> {
     }
 
     /// Sets this simulator's clock, and the workload's clock that schemes read.
-    #[inline(always)]
+    #[inline]
     fn set_clock(&mut self, now: f64) {
         self.now = now;
         self.state.context.now = self.start + now;
     }
 
     /// Processes the events up to and including the time `limit`, and stops sooner if `is_done`.
-    #[inline(always)]
+    #[inline]
     fn run_until(&mut self, limit: f64, is_done: impl Fn(&Self) -> bool) -> Result<()> {
         while !is_done(self) {
             let next = self.links.next_arrival();

@@ -51,7 +51,7 @@ impl HopRange {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn contains(self, hops: u32) -> bool {
         hops < self.end && hops >= self.start
     }
@@ -107,7 +107,7 @@ impl PendingRequests {
     }
 
     /// A request, if it is still pending.
-    #[inline(always)]
+    #[inline]
     pub fn find(&mut self, id: RequestId) -> Option<&mut PendingRequest> {
         self.requests
             .get_mut(id.slot)

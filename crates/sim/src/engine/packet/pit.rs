@@ -23,7 +23,7 @@ pub(super) struct PitKey {
 
 impl PitKey {
     /// The key of the entry for a packet, at the node that the packet has reached.
-    #[inline(always)]
+    #[inline]
     pub fn of<T>(flight: &InFlight<T>) -> Self {
         Self {
             at: flight.at,
@@ -35,7 +35,7 @@ impl PitKey {
 
 /// For speed, the fields are packed into two words. The leg is left out, since it rarely differs.
 impl Hash for PitKey {
-    #[inline(always)]
+    #[inline]
     fn hash<H: Hasher>(&self, state: &mut H) {
         let nodes = u64::from(self.at.0) << 32 | u64::from(self.aggregation_key.target.0);
         state.write_u64(self.name);
@@ -62,7 +62,7 @@ pub(super) struct InRecord<T> {
 
 impl<T: Copy> InRecord<T> {
     /// The record of an Interest that has just arrived.
-    #[inline(always)]
+    #[inline]
     pub fn new(flight: &InFlight<T>, expiry: f64) -> Self {
         Self {
             face: flight.direction ^ 1,

@@ -53,7 +53,7 @@ impl<T> TimeoutList<T> {
             .map_or(f64::INFINITY, |first| first.deadline)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn get_mut(&mut self, slot: u32) -> Option<&mut T> {
         self.slots[slot as usize].value.as_mut()
     }
@@ -81,7 +81,7 @@ impl<T> TimeoutList<T> {
         self.link_last(slot, deadline);
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn remove(&mut self, slot: u32) -> Option<T> {
         // A slot that is already free must not be unlinked again.
         self.slots[slot as usize].value.as_ref()?;
@@ -90,7 +90,7 @@ impl<T> TimeoutList<T> {
         self.slots[slot as usize].value.take()
     }
 
-    #[inline(always)]
+    #[inline]
     fn link_last(&mut self, slot: u32, deadline: f64) {
         let earlier = std::mem::replace(&mut self.last, slot);
         let entry = &mut self.slots[slot as usize];
@@ -103,7 +103,7 @@ impl<T> TimeoutList<T> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn unlink(&mut self, slot: u32) {
         let ListNode { earlier, later, .. } = self.slots[slot as usize];
         match self.slots.get_mut(earlier as usize) {

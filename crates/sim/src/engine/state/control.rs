@@ -54,6 +54,7 @@ impl<S: Scheme> SimState<'_, S> {
 
     /// Counts a message on each link of its way, and returns the node that receives it, or `None`
     /// if there is no route. A message for a neighbour takes the direct link, whatever its weight.
+    #[inline(always)]
     fn route_message(
         &mut self,
         mut at: NodeId,

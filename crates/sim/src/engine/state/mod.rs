@@ -106,7 +106,7 @@ impl<'a, S: Scheme> SimState<'a, S> {
 
     /// The scheme at a node, and the router that its hooks are given. It is `None` at a node that
     /// does not run the scheme.
-    #[inline(always)]
+    #[inline]
     pub fn enter(&mut self, at: NodeId) -> Option<(&mut S, Router<'_, S>)> {
         let caching_router = self.routers[at.index()].as_mut()?;
         Some(caching_router.hook_arguments(&mut self.context, self.view))
@@ -120,6 +120,7 @@ impl<'a, S: Scheme> SimState<'a, S> {
     }
 
     /// The hop between two nodes, unless no link joins them or the link is down.
+    #[inline]
     pub fn live_link(&self, from: NodeId, to: NodeId) -> Option<Hop> {
         let direction = self.view.network.direction(from, to)?;
         self.view.routes.is_up(direction).then_some(Hop {

@@ -33,7 +33,7 @@ impl<S: Scheme> PacketSimulator<'_, S> {
 
     /// A client consumes the Data. A router shows it to the scheme, which may cache it, and passes
     /// it to every downstream that waits for it.
-    #[inline(always)]
+    #[inline]
     pub(super) fn on_incoming_data(&mut self, mut data: BoxedPacket<S>) {
         let at = data.at;
         if self.state.view.network.role(at) == Role::Client {

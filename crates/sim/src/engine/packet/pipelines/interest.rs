@@ -13,7 +13,7 @@ use hopcache_diagnostics::{Error, Result};
 
 impl<S: Scheme> PacketSimulator<'_, S> {
     /// An origin answers the Interest. A router asks its scheme what to do.
-    #[inline(always)]
+    #[inline]
     pub(super) fn on_incoming_interest(&mut self, mut interest: BoxedPacket<S>) -> Result<()> {
         let at = interest.at;
         let origin = interest.packet.item.origin;
@@ -126,7 +126,7 @@ impl<S: Scheme> PacketSimulator<'_, S> {
     }
 
     /// Answers the Interest from this router's cache.
-    #[inline(always)]
+    #[inline]
     pub(super) fn on_content_store_hit(
         &mut self,
         mut interest: BoxedPacket<S>,

@@ -51,7 +51,7 @@ mod interest;
 
 impl<S: Scheme> PacketSimulator<'_, S> {
     /// A packet has reached the end of a link.
-    #[inline(always)]
+    #[inline]
     pub(super) fn on_incoming_packet(&mut self, flight: BoxedPacket<S>) -> Result<()> {
         match flight.kind {
             PacketKind::Interest => return self.on_incoming_interest(flight),
@@ -124,7 +124,7 @@ impl<S: Scheme> PacketSimulator<'_, S> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn decrement_pit_size(&mut self, at: NodeId) {
         if let Some(caching_router) = &mut self.state.routers[at.index()] {
             caching_router.state.pending -= 1;
