@@ -1,55 +1,94 @@
-//! The columns that the tables of `hopcache bound`, `estimate` and `size` show.
+//! The columns and footnotes of the tables of `hopcache bound`, `estimate` and `size`.
 
-use super::ranking::NO_BOUND;
-use super::sheet::{Shown, TableLayout};
+use super::column::ColumnFormat;
+use super::ranking::BOUND_CAVEAT;
+use super::result_table::{Footnote, TableLayout};
 use hopcache_results::metrics::{self, commands};
 
 /// The table of `hopcache bound`.
 pub const BOUNDS: TableLayout = TableLayout {
-    shown: &[
-        Shown::words("routing", "routing"),
-        Shown::words("measure", "measure"),
-        Shown::of("no caches", commands::UNCACHED, 3),
-        Shown::of("bound", commands::BOUND, 3),
-        Shown::of("placement", commands::PLACED, 3),
-        Shown::of("gap %", commands::GAP, 2),
-        Shown::of("copies", commands::COPIES, 0),
+    columns: &[
+        ColumnFormat::text("routing"),
+        ColumnFormat::text("measure"),
+        ColumnFormat::metric("no caches", commands::UNCACHED, 3),
+        ColumnFormat::metric("bound", commands::BOUND, 3),
+        ColumnFormat::metric("placement", commands::PLACED, 3),
+        ColumnFormat::metric("gap %", commands::GAP, 2),
+        ColumnFormat::metric("copies", commands::COPIES, 0),
     ],
-    footnote: &[
-        "Means for a request; latency is the round trip in ms.",
-        NO_BOUND,
+    footnotes: &[
+        Footnote::Always("Means for a request; latency is the round trip in ms."),
+        Footnote::Always(BOUND_CAVEAT),
     ],
 };
 
 /// The table of `hopcache estimate`.
 pub const ESTIMATES: TableLayout = TableLayout {
-    shown: &[
-        Shown::words("scheme", "scheme"),
-        Shown::of("latency ms", metrics::LATENCY, 3),
-        Shown::of("simulated", metrics::LATENCY, 3).in_column("simulated_latency_ms"),
-        Shown::of("hops", metrics::MEAN_HOPS, 3),
-        Shown::of("simulated", metrics::MEAN_HOPS, 3).in_column("simulated_mean_hops"),
-        Shown::of("hit %", metrics::HIT_RATIO, 2),
-        Shown::of("simulated", metrics::HIT_RATIO, 2).in_column("simulated_hit_ratio"),
+    columns: &[
+        ColumnFormat::text("scheme"),
+        ColumnFormat::metric("latency ms", metrics::LATENCY, 3),
+        ColumnFormat::metric("simulated", metrics::LATENCY, 3).with_name("simulated_latency_ms"),
+        ColumnFormat::metric("hops", metrics::MEAN_HOPS, 3),
+        ColumnFormat::metric("simulated", metrics::MEAN_HOPS, 3).with_name("simulated_mean_hops"),
+        ColumnFormat::metric("hit %", metrics::HIT_RATIO, 2),
+        ColumnFormat::metric("simulated", metrics::HIT_RATIO, 2).with_name("simulated_hit_ratio"),
     ],
-    footnote: &[
+    footnotes: &[Footnote::Always(
         "By Che's approximation, for caches that have settled. --simulate shows its error.",
-    ],
+    )],
 };
 
 /// The table of `hopcache size`.
 pub const SIZES: TableLayout = TableLayout {
-    shown: &[
-        Shown::words("scheme", "scheme"),
-        Shown::words("unit", "unit"),
-        Shown::of("largest cache", commands::LARGEST_CACHE, 0),
-        Shown::of("all caches", commands::ALL_CACHES, 0),
-        Shown::of("hit %", metrics::HIT_RATIO, 2),
-        Shown::of("origin load %", commands::ORIGIN_LOAD, 2),
-        Shown::of("origin requests/s", commands::ORIGIN_RATE, 2),
-        Shown::of("latency ms", metrics::LATENCY, 3),
-        Shown::of("unserved", metrics::UNSERVED, 0),
-        Shown::words("outcome", "outcome"),
+    columns: &[
+        ColumnFormat::text("scheme"),
+        ColumnFormat::text("unit"),
+        ColumnFormat::metric("largest cache", commands::LARGEST_CACHE, 0),
+        ColumnFormat::metric("all caches", commands::ALL_CACHES, 0),
+        ColumnFormat::metric("hit %", metrics::HIT_RATIO, 2),
+        ColumnFormat::metric("origin load %", commands::ORIGIN_LOAD, 2),
+        ColumnFormat::metric("origin requests/s", commands::ORIGIN_RATE, 2),
+        ColumnFormat::metric("latency ms", metrics::LATENCY, 3),
+        ColumnFormat::metric("unserved", metrics::UNSERVED, 0),
+        ColumnFormat::text("outcome"),
     ],
-    footnote: &["Where the size is -, the figures are those of caches that hold everything."],
+    footnotes: &[Footnote::IfMissing(
+        commands::LARGEST_CACHE,
+        "Where the size is -, the figures are those of caches that hold everything.",
+    )],
 };
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::tables::Format;
+    use hopcache_results::{ResultLine, ResultTable};
+
+    /// The output of `hopcache size` for a sweep that found these sizes, one at each point.
+    fn size_tables(sizes: &[Option<f64>]) -> String {
+        let line = |(point, &size): (usize, &Option<f64>)| ResultLine {
+            point,
+            swept: vec![point.into()],
+            cells: vec![
+                ("scheme", "lce".into()),
+                (commands::LARGEST_CACHE.name, size.into()),
+                (commands::ORIGIN_RATE.name, None::<f64>.into()),
+            ],
+        };
+        let table = ResultTable {
+            swept: vec!["seed".into()],
+            lines: sizes.iter().enumerate().map(line).collect(),
+        };
+        let mut out = Vec::new();
+        SIZES.write(&table, Format::Table, &mut out).unwrap();
+        String::from_utf8(out).unwrap()
+    }
+
+    #[test]
+    fn a_missing_size_is_explained_only_if_there_is_one() {
+        let footnote = "Where the size is -";
+        assert!(!size_tables(&[Some(10.0), Some(20.0)]).contains(footnote));
+        assert!(size_tables(&[None, Some(20.0)]).contains(footnote));
+        assert!(size_tables(&[Some(10.0), None]).contains(footnote));
+    }
+}

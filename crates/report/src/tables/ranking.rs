@@ -1,241 +1,306 @@
-//! The schemes at one point, best first, with their main figures as text.
+//! The table of the schemes at one point, best first: which columns it has, and the notes below it.
+//!
+//! [`hopcache_results::ranking`] decides the order. The terminal and the HTML report both show
+//! this table.
 
-use super::sheet::Shown;
-use hopcache_results::metrics::{self as m, Metric};
-use hopcache_results::ranking::Placing;
+use super::column::{ColumnFormat, MISSING};
+use super::text_table::TextTable;
+use hopcache_diagnostics::printable;
+use hopcache_results::metrics::{self, Metric};
+use hopcache_results::ranking::rank;
 use hopcache_results::text::round_for_output;
 use hopcache_results::{Estimate, Row};
 use std::ops::Range;
 
-pub(crate) const NO_BOUND: &str = "The bound is on fixed placements: where popularity shifts, a scheme that follows it can do better.";
+/// The note below every table that shows the bound.
+pub(super) const BOUND_CAVEAT: &str = "The bound is on fixed placements: where popularity shifts, \
+                                       a scheme that follows it can do better.";
 
-/// When a ranking has a column.
+const RANK_HEADING: &str = "#";
+const LABEL_HEADING: &str = "scheme";
+/// The characters allowed for a rank.
+const RANK_WIDTH: usize = 2;
+/// Half of the last digit shown of a hit ratio, which is 0.01%.
+const HIT_RATIO_TOLERANCE: f64 = 5e-5;
+
+/// The condition under which a ranking has a column.
 #[derive(Clone, Copy)]
-enum When {
+enum ShowIf {
     Always,
-    /// Some row has this metric.
-    With(&'static Metric),
-    /// Some row's figure is above zero.
+    /// Some row has a value for this metric.
+    Has(&'static Metric),
+    /// Some row's value in the column is above zero.
     AboveZero,
-    /// There are replications, and several rows that serve every request.
+    /// There are replications, and at least two rows whose latencies can be compared.
     Replicated,
-    /// The byte hit ratio is not the hit ratio.
+    /// Some row's byte hit ratio differs from its hit ratio.
     SizesMatter,
 }
 
-const COLUMNS: [(Shown, When); 19] = [
-    (Shown::of("unserved", m::UNSERVED, 0), When::AboveZero),
-    (Shown::of("latency ms", m::LATENCY, 3), When::Always),
-    (
-        Shown::of("vs best", m::LATENCY_VS_BEST, 3),
-        When::Replicated,
-    ),
-    (
-        Shown::of("p99 ms", m::LATENCY_P99, 2),
-        When::With(m::DELAYED_HITS),
-    ),
-    (Shown::of("hops", m::MEAN_HOPS, 3), When::Always),
-    (
-        Shown::of("bound ms", m::BOUND_LATENCY, 3),
-        When::With(m::BOUND_HOPS),
-    ),
-    (
-        Shown::of("bound hops", m::BOUND_HOPS, 3),
-        When::With(m::BOUND_HOPS),
-    ),
-    (
-        Shown::of("saving %", m::SAVING_LATENCY, 1),
-        When::With(m::BOUND_HOPS),
-    ),
-    (Shown::of("hit %", m::HIT_RATIO, 2), When::Always),
-    (
-        Shown::of("resent hit %", m::RETRANSMISSION_HIT_RATIO, 2),
-        When::AboveZero,
-    ),
-    (
-        Shown::of("delayed %", m::DELAYED_HIT_RATIO, 2),
-        When::With(m::DELAYED_HITS),
-    ),
-    (
-        Shown::of("byte hit %", m::BYTE_HIT_RATIO, 2),
-        When::SizesMatter,
-    ),
-    (Shown::of("drops", m::QUEUE_DROPS, 0), When::AboveZero),
-    (Shown::of("losses", m::LINK_LOSSES, 0), When::AboveZero),
-    (Shown::of("resent", m::RETRANSMISSIONS, 0), When::AboveZero),
-    (
-        Shown::of("busiest link %", m::MAX_LINK_UTILISATION, 1),
-        When::AboveZero,
-    ),
-    (Shown::of("diversity", m::DIVERSITY, 3), When::Always),
-    (Shown::of("evictions", m::EVICTIONS, 0), When::Always),
-    (Shown::of("control %", m::CONTROL_SHARE, 2), When::Always),
-];
+/// The packet engine alone counts delayed hits.
+const IF_PACKET_ENGINE: ShowIf = ShowIf::Has(metrics::DELAYED_HITS);
+const IF_BOUND: ShowIf = ShowIf::Has(metrics::BOUND_HOPS);
 
-pub(crate) struct Ranking<'a> {
-    pub headings: Vec<&'static str>,
-    /// Each row with its rank and its figures.
-    pub rows: Vec<(usize, &'a Row, Vec<String>)>,
+/// A column that a ranking may have.
+struct RankingColumn {
+    format: ColumnFormat,
+    condition: ShowIf,
 }
 
-fn is_comparable(rows: &[Row]) -> bool {
+const fn column(
+    heading: &'static str,
+    metric: &Metric,
+    decimals: usize,
+    condition: ShowIf,
+) -> RankingColumn {
+    RankingColumn {
+        format: ColumnFormat::metric(heading, metric, decimals),
+        condition,
+    }
+}
+
+#[rustfmt::skip]
+const COLUMNS: &[RankingColumn] = &[
+    column("unserved", metrics::UNSERVED, 0, ShowIf::AboveZero),
+    column("latency ms", metrics::LATENCY, 3, ShowIf::Always),
+    column("vs best", metrics::LATENCY_VS_BEST, 3, ShowIf::Replicated),
+    column("p99 ms", metrics::LATENCY_P99, 2, IF_PACKET_ENGINE),
+    column("hops", metrics::MEAN_HOPS, 3, ShowIf::Always),
+    column("bound ms", metrics::BOUND_LATENCY, 3, IF_BOUND),
+    column("bound hops", metrics::BOUND_HOPS, 3, IF_BOUND),
+    column("saving %", metrics::SAVING_LATENCY, 1, IF_BOUND),
+    column("hit %", metrics::HIT_RATIO, 2, ShowIf::Always),
+    column("resent hit %", metrics::RETRANSMISSION_HIT_RATIO, 2, ShowIf::AboveZero),
+    column("delayed %", metrics::DELAYED_HIT_RATIO, 2, IF_PACKET_ENGINE),
+    column("byte hit %", metrics::BYTE_HIT_RATIO, 2, ShowIf::SizesMatter),
+    column("drops", metrics::QUEUE_DROPS, 0, ShowIf::AboveZero),
+    column("losses", metrics::LINK_LOSSES, 0, ShowIf::AboveZero),
+    column("resent", metrics::RETRANSMISSIONS, 0, ShowIf::AboveZero),
+    column("busiest link %", metrics::MAX_LINK_UTILISATION, 1, ShowIf::AboveZero),
+    column("diversity", metrics::DIVERSITY, 3, ShowIf::Always),
+    column("evictions", metrics::EVICTIONS, 0, ShowIf::Always),
+    column("control %", metrics::CONTROL_SHARE, 2, ShowIf::Always),
+];
+
+impl RankingColumn {
+    /// Whether the ranking of these rows has the column.
+    fn is_shown(&self, rows: &[Row]) -> bool {
+        rows.iter().any(|row| match self.condition {
+            ShowIf::Always => true,
+            ShowIf::Has(metric) => row.mean(metric).is_some(),
+            ShowIf::AboveZero => row.value(self.format.name) > Some(0.0),
+            ShowIf::Replicated => row.heading.replications > 1 && has_comparable_latencies(rows),
+            ShowIf::SizesMatter => byte_hit_ratio_differs(row),
+        })
+    }
+}
+
+/// Whether at least two rows served every request, so that their means are over the same requests.
+fn has_comparable_latencies(rows: &[Row]) -> bool {
     rows.iter().filter(|row| !row.has_unserved()).count() > 1
 }
 
-/// Whether two single runs leave so nearly equally many unserved that chance may have ordered them: within two
-/// standard deviations of the difference of two Poisson counts.
-fn is_close_in_unserved(rows: &[Row]) -> bool {
-    let counts = || {
-        rows.iter()
-            .filter(|row| row.heading.replications == 1)
-            .filter_map(|row| row.mean(m::UNSERVED))
-    };
-    counts().any(|a| counts().any(|b| a < b && b - a <= 2.0 * (a + b).sqrt()))
+fn byte_hit_ratio_differs(row: &Row) -> bool {
+    match (
+        row.mean(metrics::BYTE_HIT_RATIO),
+        row.mean(metrics::HIT_RATIO),
+    ) {
+        (Some(of_bytes), Some(of_requests)) => (of_bytes - of_requests).abs() > HIT_RATIO_TOLERANCE,
+        _ => false,
+    }
 }
 
-fn is_wanted(&(shown, when): &(Shown, When), rows: &[Row]) -> bool {
-    rows.iter().any(|row| match when {
-        When::Always => true,
-        When::With(metric) => row.mean(metric).is_some(),
-        When::AboveZero => row.value(shown.column) > Some(0.0),
-        When::Replicated => row.heading.replications > 1 && is_comparable(rows),
-        When::SizesMatter => {
-            let ratios = row.mean(m::BYTE_HIT_RATIO).zip(row.mean(m::HIT_RATIO));
-            ratios.is_some_and(|(of_bytes, of_requests)| (of_bytes - of_requests).abs() > 5e-5)
-        }
-    })
+/// The room for a ranking, in characters.
+#[derive(Clone, Copy)]
+pub(crate) struct WidthLimits {
+    /// The widest table. The columns that do not fit go in another table below it.
+    pub table: usize,
+    /// The space between two columns.
+    pub column_gap: usize,
+    /// The most that a scheme's label counts towards the width.
+    pub label: usize,
 }
 
-fn text(estimate: Option<Estimate>, shown: &Shown) -> String {
-    let Some(Estimate { mean, ci95 }) = estimate else {
-        return "-".into();
-    };
-    let interval = ci95
-        .filter(|_| shown.decimals > 0)
-        .map(|half| format!(" ±{}", shown.text(round_for_output(half))));
-    shown.text(round_for_output(mean)) + &interval.unwrap_or_default()
+/// The schemes at one point, best first, with their main figures as text.
+pub(crate) struct Ranking<'a> {
+    /// The headings of the figures, which follow the rank and the label.
+    headings: Vec<&'static str>,
+    rows: Vec<RankedRow<'a>>,
+}
+
+/// One scheme in a [`Ranking`].
+struct RankedRow<'a> {
+    rank: usize,
+    row: &'a Row,
+    /// The text under each heading.
+    figures: Vec<String>,
 }
 
 impl<'a> Ranking<'a> {
+    /// Ranks the rows of one point.
     pub fn new(rows: &'a [Row]) -> Self {
         let columns: Vec<_> = COLUMNS
             .iter()
-            .filter(|column| is_wanted(column, rows))
-            .map(|column| column.0)
+            .filter(|column| column.is_shown(rows))
+            .map(|column| column.format)
             .collect();
-        let ranked = |(position, standing): (usize, Placing)| {
-            let row = &rows[standing.index];
-            let figure = |shown: &Shown| match shown.column == m::LATENCY_VS_BEST.name {
-                true => text(standing.latency_vs_best.filter(|_| position > 0), shown),
-                false => text(row.get(shown.column), shown),
+
+        let mut ranked = Vec::new();
+        for (position, placing) in rank(rows).into_iter().enumerate() {
+            let row = &rows[placing.index];
+            let figure = |column: &ColumnFormat| {
+                let estimate = if column.name == metrics::LATENCY_VS_BEST.name {
+                    // The best row is not compared with itself.
+                    placing.latency_vs_best.filter(|_| position > 0)
+                } else {
+                    row.get(column.name)
+                };
+                estimate_text(estimate, column)
             };
-            (standing.rank, row, columns.iter().map(figure).collect())
-        };
+            ranked.push(RankedRow {
+                rank: placing.rank,
+                row,
+                figures: columns.iter().map(figure).collect(),
+            });
+        }
         Self {
-            headings: columns.iter().map(|shown| shown.heading).collect(),
-            rows: hopcache_results::ranking::rank(rows)
-                .into_iter()
-                .enumerate()
-                .map(ranked)
-                .collect(),
+            headings: columns.iter().map(|column| column.heading).collect(),
+            rows: ranked,
         }
     }
 
-    /// What decides the order of these rows, to follow "Ranked".
-    pub fn criterion(rows: &[Row]) -> &'static str {
-        match rows.iter().any(Row::has_unserved) {
-            true => "by fewest unserved requests, and then by mean round trip",
-            false => "by mean round trip",
-        }
+    /// The rows, best first.
+    pub fn rows(&self) -> Vec<&'a Row> {
+        self.rows.iter().map(|ranked| ranked.row).collect()
     }
 
-    /// What a reader needs to know about the columns that these rows have.
-    pub fn notes(rows: &[Row]) -> Vec<&'static str> {
-        let is_above_zero = |metric| rows.iter().any(|row| row.mean(metric) > Some(0.0));
-        let has_bound = rows.iter().any(|row| row.mean(m::BOUND_HOPS).is_some());
-        let points = || rows.chunk_by(|a, b| a.heading.point == b.heading.point);
-        let replicated =
-            || points().filter(|rows| rows.len() > 1 && rows[0].heading.replications > 1);
-        let notes = [
-            (
-                is_above_zero(m::UNSERVED),
-                "Latency and hops are of served requests alone, so a scheme that loses its slow requests looks fast.",
-            ),
-            (
-                points().any(is_close_in_unserved),
-                "Some counts of unserved requests are so close that chance may have ordered them: add replications.",
-            ),
-            (
-                replicated().next().is_some(),
-                "Rows that differ by no more than chance, in a paired test, share a rank.",
-            ),
-            (
-                replicated().any(is_comparable),
-                "\"vs best\" is the paired difference in ms from the first row.",
-            ),
-            (
-                is_above_zero(m::RETRANSMISSION_HIT_RATIO),
-                "\"resent hit\" is the part of the hits in which a retransmission found its own lost Data.",
-            ),
-            (
-                has_bound,
-                "\"saving\" is the share that a scheme gets of the fall in latency from no caches to the bound for its \
-                 routing.",
-            ),
-            (has_bound, NO_BOUND),
-        ];
-        notes
-            .into_iter()
-            .filter(|note| note.0)
-            .map(|note| note.1)
-            .collect()
+    /// The ranking as one table, or as several if it is too wide. Each starts with the ranks and
+    /// the labels.
+    pub fn tables(&self, limits: WidthLimits) -> Vec<TextTable> {
+        let groups = self.group_columns(limits).into_iter();
+        groups.map(|columns| self.table(columns)).collect()
     }
 
-    /// The figures' columns in runs, each of which fits in `width` characters beside the rank and a label of at most
-    /// `longest_label`. Columns are `gap` characters apart.
-    pub fn parts(&self, width: usize, gap: usize, longest_label: usize) -> Vec<Range<usize>> {
-        let label = self
-            .rows
-            .iter()
-            .map(|row| row.1.heading.label.chars().count())
-            .fold("scheme".len(), usize::max);
-        let first = 2 + label.min(longest_label) + 2 * gap;
-        let (mut parts, mut used) = (Vec::<Range<usize>>::new(), width);
+    /// Divides the columns of figures into consecutive groups that each fit in one table.
+    fn group_columns(&self, limits: WidthLimits) -> Vec<Range<usize>> {
+        let labels = self.rows.iter().map(|ranked| &ranked.row.heading.label);
+        let label_width = column_width(LABEL_HEADING, labels).min(limits.label);
+        let leading_width = RANK_WIDTH + label_width + 2 * limits.column_gap;
+
+        let mut groups: Vec<Range<usize>> = Vec::new();
+        let mut used = 0;
         for (column, heading) in self.headings.iter().enumerate() {
-            let needed = gap
-                + self
-                    .rows
-                    .iter()
-                    .map(|row| row.2[column].chars().count())
-                    .fold(heading.len(), usize::max);
-            if used + needed > width {
-                parts.push(column..column);
-                used = first;
+            let figures = self.rows.iter().map(|ranked| &ranked.figures[column]);
+            let needed = limits.column_gap + column_width(heading, figures);
+            match groups.last_mut() {
+                Some(group) if used + needed <= limits.table => group.end = column + 1,
+                _ => {
+                    groups.push(column..column + 1);
+                    used = leading_width;
+                }
             }
             used += needed;
-            parts
-                .last_mut()
-                .into_iter()
-                .for_each(|part| part.end = column + 1);
         }
-        parts
+        groups
     }
 
-    /// The headings and the lines of one of the [`parts`](Self::parts).
-    pub fn table(&self, part: Range<usize>) -> (Vec<&'static str>, Vec<Vec<String>>) {
-        let line = |(rank, row, figures): &(usize, &Row, Vec<String>)| {
-            [
-                &[
-                    rank.to_string(),
-                    hopcache_diagnostics::printable(&row.heading.label),
-                ],
-                &figures[part.clone()],
-            ]
-            .concat()
+    fn table(&self, columns: Range<usize>) -> TextTable {
+        let mut headings = vec![RANK_HEADING, LABEL_HEADING];
+        headings.extend_from_slice(&self.headings[columns.clone()]);
+        let cells = |ranked: &RankedRow| {
+            let label = printable(&ranked.row.heading.label);
+            let mut cells = vec![ranked.rank.to_string(), label];
+            cells.extend_from_slice(&ranked.figures[columns.clone()]);
+            cells
         };
-        (
-            [&["#", "scheme"], &self.headings[part.clone()]].concat(),
-            self.rows.iter().map(line).collect(),
-        )
+        TextTable {
+            headings,
+            rows: self.rows.iter().map(cells).collect(),
+            left_aligned: 1..2,
+        }
     }
+}
+
+/// The characters in the longest of a heading and its cells.
+fn column_width<'a>(heading: &str, cells: impl Iterator<Item = &'a String>) -> usize {
+    let widths = cells.map(|cell| cell.chars().count());
+    widths.fold(heading.len(), usize::max)
+}
+
+/// A mean with its 95% confidence interval. Counts, which have no decimals, are shown without one.
+fn estimate_text(estimate: Option<Estimate>, column: &ColumnFormat) -> String {
+    let Some(Estimate { mean, ci95 }) = estimate else {
+        return MISSING.into();
+    };
+    let text = |value| column.format(round_for_output(value));
+    match ci95 {
+        Some(half_width) if column.decimals > 0 => format!("{} ±{}", text(mean), text(half_width)),
+        _ => text(mean),
+    }
+}
+
+/// What decides the order of these rows, in words that follow "Ranked".
+pub(crate) fn ranking_criterion(rows: &[Row]) -> &'static str {
+    if rows.iter().any(Row::has_unserved) {
+        "by fewest unserved requests, and then by mean round trip"
+    } else {
+        "by mean round trip"
+    }
+}
+
+/// The sentences that a reader needs in order to interpret the rankings of these rows, which may
+/// be of several points.
+pub(crate) fn ranking_notes(rows: &[Row]) -> Vec<&'static str> {
+    let is_above_zero = |metric| rows.iter().any(|row| row.mean(metric) > Some(0.0));
+    let points = || rows.chunk_by(|a, b| a.heading.point == b.heading.point);
+    let has_paired_test = |point: &[Row]| point.len() > 1 && point[0].heading.replications > 1;
+
+    let mut notes = Vec::new();
+    if is_above_zero(metrics::UNSERVED) {
+        notes.push(
+            "Latency and hops are of served requests alone, so a scheme that loses its slow \
+             requests looks fast.",
+        );
+    }
+    if points().any(has_close_unserved_counts) {
+        notes.push(
+            "Some counts of unserved requests are so close that chance may have ordered them: add \
+             replications.",
+        );
+    }
+    if points().any(has_paired_test) {
+        notes.push("Rows that differ by no more than chance, in a paired test, share a rank.");
+    }
+    if points().any(|point| has_paired_test(point) && has_comparable_latencies(point)) {
+        notes.push("\"vs best\" is the paired difference in ms from the first row.");
+    }
+    if is_above_zero(metrics::RETRANSMISSION_HIT_RATIO) {
+        notes.push(
+            "\"resent hit\" is the part of the hits in which a retransmission found its own lost \
+             Data.",
+        );
+    }
+    if rows
+        .iter()
+        .any(|row| row.mean(metrics::BOUND_HOPS).is_some())
+    {
+        notes.push(
+            "\"saving\" is the share that a scheme gets of the fall in latency from no caches to \
+             the bound for its routing.",
+        );
+        notes.push(BOUND_CAVEAT);
+    }
+    notes
+}
+
+/// Whether chance may have ordered two single runs by their unserved requests. The difference of
+/// two independent Poisson counts `a < b` has a variance of about `a + b`, so it is within two
+/// standard deviations if `b − a ≤ 2 √(a + b)`.
+fn has_close_unserved_counts(rows: &[Row]) -> bool {
+    let counts = || {
+        rows.iter()
+            .filter(|row| row.heading.replications == 1)
+            .filter_map(|row| row.mean(metrics::UNSERVED))
+    };
+    counts().any(|a| counts().any(|b| a < b && b - a <= 2.0 * (a + b).sqrt()))
 }
