@@ -1,4 +1,4 @@
-//! Draws the plot that a user asks for, with `hopcache plot` or from Python, and checks the options.
+//! Checks the options of `hopcache plot`, or of a plot from Python, and draws that plot.
 
 use super::axis::Scale;
 use super::builder::ChartBuilder;

@@ -166,7 +166,7 @@ impl Chart {
             return;
         }
 
-        // Each series starts at another offset, so that curves that coincide show all their markers.
+        // Each series starts at its own offset, so that coinciding curves show all their markers.
         let mut distance_to_next = MARKER_SPACING * (0.1 + 0.38 * series.style as f64).fract();
         let mut previous = positions[0];
         for &position in positions {

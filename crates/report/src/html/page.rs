@@ -248,11 +248,11 @@ mod tests {
 
     #[test]
     fn markup_and_template_syntax_stay_text() {
-        let plain = page_full_of("marker");
+        // The plain text has the same slug, so that the figure's files have the same name.
+        let plain = "b marker";
         let html = page_full_of("<b>\"{{ marker }}&");
         let escaped = "&lt;b&gt;&quot;{{ marker }}&amp;";
-        // The name of the figure's file is the one place that does not show the whole text.
-        assert_eq!(html.replace(escaped, "marker"), plain);
+        assert_eq!(html.replace(escaped, plain), page_full_of(plain));
         assert_eq!(html.matches(escaped).count(), 17);
     }
 
@@ -270,7 +270,8 @@ mod tests {
         page.folded("More", |page| page.paragraph("inside"));
         page.paragraph("after");
         assert!(page.html().contains(
-            "<p>before</p>\n<details><summary>More</summary>\n<p>inside</p>\n</details>\n<p>after</p>"
+            "<p>before</p>\n<details><summary>More</summary>\n<p>inside</p>\n</details>\n\
+             <p>after</p>"
         ));
     }
 

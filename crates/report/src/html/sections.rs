@@ -98,7 +98,7 @@ impl<'a> ReportSections<'a> {
 
     fn add_warnings(&self, page: &mut Page) {
         for failure in self.results.failures() {
-            // A failure's text may have `\n` written out in place of a line break.
+            // A backslash and an `n` in the error's text are shown as a line break.
             page.warning(&format!("Rows are missing. {failure}").replace("\\n", "\n"));
         }
         for warning in self.results.warnings() {

@@ -11,7 +11,7 @@ use hopcache_results::{ResultLine, ResultTable};
 use serde_json::Value as Json;
 use std::io::{self, Write};
 
-/// How a [`ResultTable`] is shown to a person. [`layouts`](super::layouts) has one for each command.
+/// How a [`ResultTable`] is shown to a person. Each command has one in [`super::layouts`].
 pub struct TableLayout {
     /// The columns to show. One that the results lack is left out.
     pub(super) columns: &'static [ColumnFormat],
