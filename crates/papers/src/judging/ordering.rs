@@ -247,6 +247,7 @@ pub(crate) fn except<'a>(schemes: &[&'a str], excluded: &[&str]) -> Vec<&'a str>
 
 #[cfg(test)]
 mod tests {
+    use super::super::paper_results::{PaperResults, StudyResults};
     use super::Side::*;
     use super::Support::*;
     use super::*;
@@ -300,11 +301,19 @@ mod tests {
     }
 
     #[test]
-    fn a_missing_scheme_or_case_gives_no_finding() {
+    fn a_missing_scheme_case_or_study_gives_no_finding() {
         let results = run_tree("seed=1");
         let cases = Cases::of(&results);
         assert!(cases.test_always("lce", Lower, &["lcd"], HOPS).is_none());
         assert!(cases.at(CACHE_SIZE, 7.0).is_none());
+
+        let name = "tree".into();
+        let paper = PaperResults {
+            studies: vec![StudyResults { name, results }],
+            left_out: Vec::new(),
+        };
+        assert!(paper.cases("tree").is_some());
+        assert!(paper.cases("grid").is_none());
     }
 
     #[test]

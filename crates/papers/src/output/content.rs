@@ -5,10 +5,10 @@ use crate::verdicts::{JudgedPaper, Verdicts};
 use crate::wording::listed;
 
 pub(super) const TITLE: &str = "The papers, reproduced";
-pub(super) const INTRODUCTION: &str = "We run each paper's own evaluation, and compare what we find with what it claims. Every \
-     verdict is computed from those runs, and is a verdict on our reading of the paper, which may \
-     not be the authors'. Our copies of the papers lack their plots, so the claims come from \
-     their text and their tables.";
+pub(super) const INTRODUCTION: &str = "We run each paper's own evaluation, and compare what we \
+    find with what it claims. Every verdict is computed from those runs, and is a verdict on our \
+    reading of the paper, which may not be the authors'. Our copies of the papers lack their \
+    plots, so the claims come from their text and their tables.";
 pub(super) const METHOD_TITLE: &str = "How claims are judged";
 /// The paragraphs that explain the tests of [`crate::judging`] to a reader of the verdicts.
 pub(super) const METHOD: [&str; 3] = [

@@ -5,6 +5,7 @@ use serde::Deserialize;
 
 /// A claim in the first release's `verdicts.json`. The fields are those of [`JudgedClaim`].
 #[derive(Deserialize)]
+// This is how the error for a damaged file names the type.
 #[serde(expecting = "struct EarlierRuling")]
 pub(super) struct EarlierClaim {
     source: String,

@@ -19,6 +19,7 @@ const HELP_IF_DAMAGED: &str = "run `hopcache reproduce` again with the same --ou
 
 /// The fields of `verdicts.json` that are read back.
 #[derive(Deserialize)]
+// This is how the error for a damaged file names the type.
 #[serde(expecting = "struct Stored")]
 pub(super) struct StoredVerdicts {
     format_version: u32,

@@ -2,6 +2,7 @@
 
 use crate::judging::{Case, Cases, PaperResults, Reading};
 
+/// The paragraphs in the output on what the paper leaves open, and how we read it.
 pub(super) const DESCRIPTIONS: &[&str] = &[
     "The rate on AT&T. The paper states 10 requests a second for each of 100 users, or 1,000 in \
      all. Its Table 5 implies about 170: LCE stores a copy at every cache below the server, so \

@@ -3,9 +3,11 @@
 use crate::evaluations::common::{ALPHA, CACHE_SIZE};
 use crate::evaluations::study::{BuiltInStudy, RunLength};
 
-pub(super) const ABOUT: &str = "Each run has the paper's 1,000 s of warm-up and 10,000 s of measurement. On AT&T's map, each \
-     seed places the users and the servers afresh, as the paper's 20 scenarios do. The paper's \
-     evictions for MCD match the copies that we store, so we count those.";
+/// The paragraph in the output on how we run the evaluation.
+pub(super) const ABOUT: &str = "Each run has the paper's 1,000 s of warm-up and 10,000 s of \
+    measurement. On AT&T's map, each seed places the users and the servers afresh, as the paper's \
+    20 scenarios do. The paper's evictions for MCD match the copies that we store, so we count \
+    those.";
 
 pub(super) const CACHE_FILTER: &str = "Cache-Filter";
 /// The scheme that stores a passing item with a probability of 0.01.

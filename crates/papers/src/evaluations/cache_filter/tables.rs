@@ -1,4 +1,4 @@
-//! Cache-Filter's Table 4, for the tree, and Table 5, for AT&T's map, and the claims that they make.
+//! Cache-Filter's Table 4 (the tree) and Table 5 (AT&T's map), and the claims that they make.
 
 use super::measures::{EVICTIONS, LIST_EVICTIONS, SERVER_HITS, SERVER_HITS_OF_STATED_RATE};
 use super::readings::{AT_IMPLIED_RATE, AT_STATED_RATE, ATT, StudyReading, TREE_AS_STATED};
@@ -107,6 +107,7 @@ impl PublishedTable {
         values
     }
 
+    /// LCE's row, which is the last.
     fn lce(&self) -> PublishedRow {
         self.rows[SCHEMES.len() - 1]
     }
@@ -169,7 +170,7 @@ pub(super) fn judge_table_4(results: &PaperResults, assessment: &mut Assessment)
     );
 }
 
-/// Table 5.
+/// Table 5: its distances, evictions and server hit ratios, under each reading of the rate.
 pub(super) fn judge_table_5(results: &PaperResults, assessment: &mut Assessment) {
     judge_att_distances_and_evictions(results, assessment);
     judge_att_server_hits(results, assessment);

@@ -2,6 +2,7 @@
 
 use crate::judging::{Measure, Reading};
 
+/// The paragraphs in the output on what the paper leaves open, and how we read it.
 pub(super) const DESCRIPTIONS: &[&str] = &[
     "Copies of a normal content. Algorithm 2 repeats \"until the content of all users' requests \
      cached in routers\", and the example gives a copy to each of three routers when their common \

@@ -5,15 +5,19 @@ use crate::evaluations::study::{BuiltInStudy, RunLength};
 use crate::judging::Side::{Higher, Lower};
 use crate::judging::{Cases, PaperResults, Side};
 
-pub(super) const ABOUT: &str = "Each of the 31 routers asks for five to ten contents, with equal chances, and each of 100 \
-     seeds draws those and the contents' sizes afresh. The paper gives no rate and no length. We \
-     measure 10,000 requests, after as many of warm-up. Its \"released cache size\" of 0.1 to 1 \
-     is 10 to 100 MB. MPC is implemented from its abstract and from its first author's simulator.";
+/// The paragraph in the output on how we run the evaluation.
+pub(super) const ABOUT: &str = "Each of the 31 routers asks for five to ten contents, with equal \
+    chances, and each of 100 seeds draws those and the contents' sizes afresh. The paper gives no \
+    rate and no length. We measure 10,000 requests, after as many of warm-up. Its \"released cache \
+    size\" of 0.1 to 1 is 10 to 100 MB. MPC is implemented from its abstract and from its first \
+    author's simulator.";
 
 const STUDY: &str = include_str!("study.toml");
 const SCHEMES: &str = include_str!("schemes.toml");
-const PACKET_SCHEMES: &str = "scheme = [{ name = \"lce\", label = \"CCN (packets)\" }, { name = \"mpc\", label = \"MPC \
-     (packets)\" }]";
+/// The rivals alone, for the studies in which a content has ten packets.
+const PACKET_SCHEMES: &str = "scheme = [\
+    { name = \"lce\", label = \"CCN (packets)\" }, \
+    { name = \"mpc\", label = \"MPC (packets)\" }]";
 /// The requests in one run, warm-up included.
 const REQUESTS: u64 = 20_000;
 

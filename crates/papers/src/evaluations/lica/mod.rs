@@ -1,4 +1,4 @@
-//! The evaluation of Level-based Implicit Cooperation cAche (LICA), on a binary tree of five levels.
+//! The evaluation of Level-based Implicit Cooperation cAche (LICA), on a tree of five levels.
 //!
 //! Zeng, Jin and Luo, "LICA: a segment-popularity based caching scheme in ICN", 2016,
 //! <https://doi.org/10.3969/j.issn.0372-2112.2016.02.017> (in Chinese). The claims are from its

@@ -5,6 +5,7 @@ use crate::evaluations::common::{HOPS, MeasureReading, combined_name};
 use crate::judging::{Measure, Reading, Run, Sample};
 use hopcache_results::find_estimate;
 
+/// The paragraphs in the output on what the paper leaves open, and how we read it.
 pub(super) const DESCRIPTIONS: &[&str] = &[
     "Downloads. Section 4.1 has users request contents, so downloads are whole. The abstract says \
      that the chunks of a content differ in popularity, but no section says how. We also run \

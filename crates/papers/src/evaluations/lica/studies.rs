@@ -4,11 +4,12 @@ use crate::evaluations::common::{ALPHA, CACHE_SIZE};
 use crate::evaluations::study::{BuiltInStudy, RunLength};
 use crate::judging::{Cases, PaperResults};
 
-pub(super) const ABOUT: &str = "Each run has the paper's 1,000 users with 10,000 downloads each, and is measured from empty \
-     caches, because the paper names no warm-up. When every download is whole, the ten chunks of \
-     a content stay together under LICA and CLS, and are stored alike under ProbCache. We then \
-     simulate a content as one item, which changes the hops by under 0.5%. WAVE always has its \
-     chunks. Quotations are our translations.";
+/// The paragraph in the output on how we run the evaluation.
+pub(super) const ABOUT: &str = "Each run has the paper's 1,000 users with 10,000 downloads each, \
+    and is measured from empty caches, because the paper names no warm-up. When every download is \
+    whole, the ten chunks of a content stay together under LICA and CLS, and are stored alike \
+    under ProbCache. We then simulate a content as one item, which changes the hops by under 0.5%. \
+    WAVE always has its chunks. Quotations are our translations.";
 
 /// Everything but the schemes. Its last table is `[workload]`.
 pub(super) const STUDY: &str = include_str!("study.toml");

@@ -14,6 +14,7 @@ use crate::judging::{
 use crate::wording::with_interval;
 
 const HASH_ROUTING: &str = "HR Hybrid-AM";
+/// The labels in `rivals.toml`. CL4M caches by betweenness, and NRR is nearest-replica routing.
 const RIVALS: [&str; 5] = ["LCD", "CL4M", HASH_ROUTING, "NRR-LCE", "NRR-LCD"];
 /// The share of the cases that we take the paper's "almost all" to mean.
 const ALMOST_ALL: f64 = 0.9;

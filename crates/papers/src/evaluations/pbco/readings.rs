@@ -3,6 +3,7 @@
 use super::studies::{CacheSizing, Map};
 use crate::judging::{Cases, PaperResults, Reading};
 
+/// The paragraphs in the output on what the paper leaves open, and how we read it.
 pub(super) const DESCRIPTIONS: &[&str] = &[
     "The cache size. The text gives the ratio for \"each node\". But at 5% for each router, \
      AS1221's caches never fill, and Table I lists 1,285 evictions there. The paper uses Icarus, \

@@ -5,9 +5,10 @@
 use crate::evaluations::common::{ALPHA, CACHE_SIZE};
 use crate::evaluations::study::{BuiltInStudy, RunLength};
 
-pub(super) const ABOUT: &str = "Each run has the paper's 3 hours of warm-up and 12 hours of measurement, on Icarus's four \
-     scenarios. Its AS1775 is Rocketfuel's AS1755. Contents have the 10 KiB that it assumes for \
-     storage. We take \"almost all cases\" to mean nine in ten.";
+/// The paragraph in the output on how we run the evaluation.
+pub(super) const ABOUT: &str = "Each run has the paper's 3 hours of warm-up and 12 hours of \
+    measurement, on Icarus's four scenarios. Its AS1775 is Rocketfuel's AS1755. Contents have the \
+    10 KiB that it assumes for storage. We take \"almost all cases\" to mean nine in ten.";
 
 const STUDY: &str = include_str!("study.toml");
 /// The rivals, and the bracket that closes the list of schemes.
@@ -20,7 +21,7 @@ const INDEX_RATIO: u32 = 5;
 /// The requests in one run, warm-up included.
 const REQUESTS: u64 = 540_000;
 
-/// One of the paper's networks.
+/// One of the paper's networks. The paper calls the last two the AS maps.
 #[derive(Clone, Copy)]
 pub(super) struct Map {
     /// The named scenario that builds it.

@@ -130,7 +130,7 @@ pub(super) fn judge_leads(results: &PaperResults, assessment: &mut Assessment) {
     }
 }
 
-/// Figure 4c: α hardly changes LCE's diversity. The rate and the counts do not affect LCE.
+/// Figure 4c: α hardly changes LCE's diversity.
 pub(super) fn judge_diversity_of_lce(results: &PaperResults, assessment: &mut Assessment) {
     let text = "LCE's diversity is almost unchanged from α = 0.5 to 1, which we take to be within \
         10%.";

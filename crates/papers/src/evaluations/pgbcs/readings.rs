@@ -3,6 +3,7 @@
 use crate::evaluations::common::{CONTENTS, MeasureReading, combined_name};
 use crate::judging::{Measure, Reading};
 
+/// The paragraphs in the output on what the paper leaves open, and how we read it.
 pub(super) const DESCRIPTIONS: &[&str] = &[
     "The rate. The paper gives none, though values halve every second, so the rate decides how \
      much PGBCS remembers. We run 1,000 downloads a second, which is one for each user, and 10.",

@@ -5,11 +5,13 @@ use crate::evaluations::study::{BuiltInStudy, RunLength};
 use crate::judging::Side::{Higher, Lower};
 use crate::judging::{Cases, PaperResults, Side};
 
-pub(super) const ABOUT: &str = "The paper's text gives no numbers for its results, and shows its network only in a picture \
-     that our copy lacks. A scale-free network of its 36 routers stands in, with the origin on \
-     the best connected, and each seed draws another. Each run has the paper's 1,000 users with \
-     1,000 downloads each, and is measured from empty caches. The sweeps use the instant engine; \
-     a table below repeats the default case in the packet engine, where Interests wait in PITs.";
+/// The paragraph in the output on how we run the evaluation.
+pub(super) const ABOUT: &str = "The paper's text gives no numbers for its results, and shows its \
+    network only in a picture that our copy lacks. A scale-free network of its 36 routers stands \
+    in, with the origin on the best connected, and each seed draws another. Each run has the \
+    paper's 1,000 users with 1,000 downloads each, and is measured from empty caches. The sweeps \
+    use the instant engine; a table below repeats the default case in the packet engine, where \
+    Interests wait in PITs.";
 
 /// The key for the downloads a second.
 pub(super) const RATE: &str = "workload.rate";
