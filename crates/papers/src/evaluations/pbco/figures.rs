@@ -27,7 +27,7 @@ const PATH_STRETCH: Measure = Measure {
 /// A swept key, which has a figure for each of [`LEADS`].
 struct Sweep {
     first_figure: u32,
-    /// The name for [`PbcoReading::cases`].
+    /// Its part of the names of its studies.
     name: &'static str,
     /// The key under the reading that the plots show.
     key: &'static str,
