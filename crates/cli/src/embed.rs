@@ -1,32 +1,31 @@
-//! The command line inside another program. This serves the Python package alone.
+//! Runs the command line inside another program. Only the Python package uses this module, and it
+//! is not part of the stable interface.
 
-use crate::commands::Arguments;
-use crate::terminal::report;
-use clap::Parser;
+use crate::commands::CommandLine;
+use crate::terminal::{exit_code, show_error};
 use hopcache_config::Registry;
 use hopcache_diagnostics::{Error, Result};
 use hopcache_experiment::Cluster;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-/// What the command needs of the program that it runs in. The defaults are those of a Rust program.
+/// The services that the command needs from the program in which it runs. The default methods suit
+/// a Rust program, which has no Python interpreter.
 pub trait Host {
-    /// What starts this command again: a program and its first arguments.
+    /// Returns the program, and its first arguments, that start another process of this command. An
+    /// emulation starts its routers with them.
     fn command(&self) -> Result<Vec<OsString>> {
-        let program = std::env::current_exe();
-        Ok(vec![
-            program
-                .map_err(|fault| Error::failure(format!("cannot find this program: {fault}")))?
-                .into(),
-        ])
+        let program = std::env::current_exe()
+            .map_err(|error| Error::failure(format!("cannot find this program: {error}")))?;
+        Ok(vec![program.into()])
     }
 
-    /// Adds the schemes and policies of some Python files.
-    fn plug_in(&self, _files: &[PathBuf], _registry: &mut Registry) -> Result<()> {
+    /// Adds to `registry` the schemes and policies that these Python files define.
+    fn load_plugins(&self, _files: &[PathBuf], _registry: &mut Registry) -> Result<()> {
         Err(needs_python("--plugin"))
     }
 
-    /// The workers of a Dask scheduler.
+    /// Connects to a Dask scheduler, and returns its cluster.
     fn cluster(&self, _address: &str) -> Result<Box<dyn Cluster>> {
         Err(needs_python("--scheduler"))
     }
@@ -37,15 +36,24 @@ fn needs_python(flag: &str) -> Error {
         .help("use the command that comes with the Python package: `pip install '.[dask]'` in the repository")
 }
 
-/// Runs a command line, whose first word is the program's name, and returns the code to exit with.
+/// Runs a command line, whose first word is the program's name, and returns the exit code.
 pub fn run(words: impl IntoIterator<Item = OsString>, registry: Registry, host: &dyn Host) -> u8 {
-    match Arguments::try_parse_from(words) {
-        Ok(arguments) => arguments
-            .execute(registry, host)
-            .map_or_else(|error| report(&error), |()| 0),
+    match CommandLine::from_words(words) {
+        Ok(command_line) => finish(command_line.execute(registry, host)),
         Err(message) => {
             _ = message.print();
             message.exit_code() as u8
+        }
+    }
+}
+
+/// Shows the error, if there is one, and returns the exit code.
+pub(crate) fn finish(result: Result<()>) -> u8 {
+    match result {
+        Ok(()) => 0,
+        Err(error) => {
+            show_error(&error);
+            exit_code(&error)
         }
     }
 }

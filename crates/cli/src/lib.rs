@@ -1,7 +1,14 @@
-//! The whole `hopcache` command line, with schemes and policies of your own.
+//! Build the `hopcache` command with caching schemes and eviction policies of your own.
 //!
-//! Implement [`Scheme`](scheme::Scheme) or [`Policy`](policy::Policy), and add it to a [`Program`].
-//! It then runs in both simulators and in the live router.
+//! hopcache simulates networks of caches. A *scheme* decides which caches store an item, and where
+//! a request looks for a copy. A *policy* decides which item one full cache evicts.
+//!
+//! To add one, implement [`Scheme`](scheme::Scheme) or [`Policy`](policy::Policy), and register it
+//! with a [`Program`]. The result is the whole `hopcache` command, in which a study can name your
+//! scheme like a built-in one. The same code runs in both simulators and in the live Named Data
+//! Networking (NDN) router.
+//!
+//! This program adds a scheme that stores a copy of an item in every cache that the item passes:
 //!
 //! ```no_run
 //! use hopcache::scheme::*;
@@ -27,7 +34,8 @@
 //! }
 //! ```
 //!
-//! What these pages show is the stable Rust interface. The `hopcache-*` crates behind it are not.
+//! The items on these pages are the stable Rust interface. The `hopcache-*` crates that implement
+//! them are internal, and may change in any release.
 
 mod commands;
 mod download;
@@ -37,12 +45,14 @@ mod reference;
 #[cfg(unix)]
 mod router_log;
 mod terminal;
+mod wrap;
 
 use hopcache_config::{Code, Registry};
+use hopcache_core::policy::PolicyEntry;
 use hopcache_diagnostics::Result;
 use std::process::ExitCode;
 
-/// All that a caching scheme is written with.
+/// Everything that is needed to write a caching scheme. Start at [`Scheme`](scheme::Scheme).
 pub mod scheme {
     pub use hopcache_core::param::{Info, Param, Params};
     pub use hopcache_core::scheme::{
@@ -52,16 +62,19 @@ pub mod scheme {
     pub use hopcache_core::{Capacity, Item, Key, NodeId, Rng, wire};
 }
 
-/// All that an eviction policy is written with.
+/// Everything that is needed to write an eviction policy. Start at [`Policy`](policy::Policy).
 pub mod policy {
     pub use hopcache_core::param::{Info, Param, Params};
     pub use hopcache_core::policy::{Admission, Policy, Setup, Slot};
     pub use hopcache_core::{Capacity, Key, Rng};
 }
 
-/// The command line, and the schemes and policies that it knows.
+/// The `hopcache` command, with the schemes and policies that its studies can name.
 #[must_use]
-pub struct Program(Result<Registry>);
+pub struct Program {
+    /// The schemes and policies, or the first error in adding one, which [`Program::run`] reports.
+    registry: Result<Registry>,
+}
 
 impl Default for Program {
     fn default() -> Self {
@@ -70,47 +83,53 @@ impl Default for Program {
 }
 
 impl Program {
-    /// The command with its built-in schemes and policies.
+    /// Creates the command with the built-in schemes and policies.
     pub fn new() -> Self {
-        Self(Ok(Registry::default()))
+        Self {
+            registry: Ok(Registry::default()),
+        }
     }
 
-    fn with(self, add: impl FnOnce(&mut Registry) -> Result<()>) -> Self {
-        Self(
-            self.0
-                .and_then(|mut registry| add(&mut registry).map(|()| registry)),
-        )
+    /// Applies `add` to the registry, unless an earlier addition has failed.
+    fn register(mut self, add: impl FnOnce(&mut Registry) -> Result<()>) -> Self {
+        if let Ok(registry) = &mut self.registry
+            && let Err(error) = add(registry)
+        {
+            self.registry = Err(error);
+        }
+        self
     }
 
-    /// Adds a scheme. Its name must be new.
+    /// Adds the scheme `S`, under the name in its [`INFO`](scheme::Scheme::INFO). If that name is
+    /// already taken, [`run`](Self::run) reports an error.
     pub fn scheme<S: scheme::Scheme>(self) -> Self {
-        self.with(Registry::add_scheme::<S>)
+        self.register(Registry::add_scheme::<S>)
     }
 
-    /// Adds a policy, which `build` makes for each store. Its name must be new.
+    /// Adds a policy, under the name in `info`. `build` is called to create the policy of each
+    /// cache. If the name is already taken, [`run`](Self::run) reports an error.
     pub fn policy<P: policy::Policy + 'static>(
         self,
         info: policy::Info,
         build: fn(&policy::Setup) -> P,
     ) -> Self {
-        let build = Box::leak(Box::new(move |setup: &policy::Setup| {
-            Box::new(build(setup)) as Box<dyn policy::Policy>
-        }));
-        self.with(|registry| {
-            registry.add_policy(
-                hopcache_core::policy::PolicyEntry::new(info, build),
-                Code::Program,
-            )
-        })
+        let build_boxed =
+            move |setup: &policy::Setup| -> Box<dyn policy::Policy> { Box::new(build(setup)) };
+        // An entry holds a static reference, and a program adds each policy only once.
+        let entry = PolicyEntry::new(info, Box::leak(Box::new(build_boxed)));
+        self.register(|registry| registry.add_policy(entry, Code::Program))
     }
 
-    /// Does what this process's arguments say, and returns the code to exit with.
+    /// Carries out the command that this process's arguments give. Returns the exit code: 0 for
+    /// success, 2 for bad input, and 1 for any other failure.
     pub fn run(self) -> ExitCode {
-        struct Native;
-        impl embed::Host for Native {}
-        ExitCode::from(match self.0 {
-            Ok(registry) => embed::run(std::env::args_os(), registry, &Native),
-            Err(error) => terminal::report(&error),
-        })
+        struct RustHost;
+        impl embed::Host for RustHost {}
+
+        let code = match self.registry {
+            Ok(registry) => embed::run(std::env::args_os(), registry, &RustHost),
+            Err(error) => embed::finish(Err(error)),
+        };
+        ExitCode::from(code)
     }
 }

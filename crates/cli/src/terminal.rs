@@ -1,67 +1,78 @@
-//! Standard output, errors, warnings and the progress bar.
+//! The command's dealings with the terminal: standard output, errors, warnings, signals and the
+//! progress bar.
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use hopcache_diagnostics::{Error, Result, printable};
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
+use signal_hook::consts::{SIGINT, SIGTERM};
 use std::collections::BTreeSet;
 use std::io::{self, BufWriter, Write};
-use std::sync::{LazyLock, Mutex};
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, LazyLock, Mutex};
 
-/// Draws only when standard error is a terminal.
+/// The progress bars. They are drawn only if standard error is a terminal.
 static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
 
-/// How a command describes something.
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub enum Style {
-    #[value(alias = "table")]
-    Text,
-    Json,
-}
-
-/// Reads an argument that is one of some words.
+/// Returns a parser for an argument that must be one of the words in `choices`. The parser gives
+/// the value that is paired with the word.
 pub fn one_of<T: Copy + Send + Sync>(
-    options: &'static [(&'static str, T)],
+    choices: &'static [(&'static str, T)],
 ) -> impl TypedValueParser<Value = T> {
-    // `table` is taken for `text`, which is what the other commands call their default.
-    let value = |word| PossibleValue::new(word).aliases((word == "text").then_some("table"));
-    PossibleValuesParser::new(options.iter().map(|option| value(option.0))).try_map(move |word| {
-        options
+    let words = choices.iter().map(|(word, _)| possible_value(word));
+    PossibleValuesParser::new(words).try_map(move |given| {
+        choices
             .iter()
-            .find(|option| value(option.0).matches(&word, false))
-            .map(|option| option.1)
+            .find(|(word, _)| possible_value(word).matches(&given, false))
+            .map(|&(_, value)| value)
             .ok_or("not a choice")
     })
 }
 
-/// Writes to standard output. A reader that has stopped listening is no fault.
-pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-    let mut out = BufWriter::new(io::stdout().lock());
-    match write(&mut out).and_then(|()| out.flush()) {
-        Err(fault) if fault.kind() != io::ErrorKind::BrokenPipe => Err(fault
-            .downcast()
-            .unwrap_or_else(|fault| Error::failure(format!("cannot write the output: {fault}")))),
-        _ => Ok(()),
+/// Some commands call their default format `table` and others `text`, so `table` is accepted for
+/// `text`.
+fn possible_value(word: &'static str) -> PossibleValue {
+    match word {
+        "text" => PossibleValue::new(word).alias("table"),
+        _ => PossibleValue::new(word),
     }
 }
 
-/// Shows an error, and returns the code to exit with: 2 for bad input, and 1 for any other failure.
-pub fn report(error: &Error) -> u8 {
+/// Writes to standard output. It is not an error if the reader has closed the pipe, as `head` does.
+pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let mut out = BufWriter::new(io::stdout().lock());
+    match write(&mut out).and_then(|()| out.flush()) {
+        Ok(()) => Ok(()),
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        // `write` may have wrapped one of our own errors, such as a bad line in a trace.
+        Err(error) => match error.downcast::<Error>() {
+            Ok(ours) => Err(ours),
+            Err(error) => Err(Error::failure(format!("cannot write the output: {error}"))),
+        },
+    }
+}
+
+/// Prints an error to standard error.
+pub fn show_error(error: &Error) {
     _ = writeln!(io::stderr(), "error: {error}");
+}
+
+/// Returns 2 if the error is due to bad input, and 1 for any other failure.
+pub fn exit_code(error: &Error) -> u8 {
     if error.is_bad_input() { 2 } else { 1 }
 }
 
-/// A flag that Ctrl-C or `kill` sets.
-pub fn stop_on_signals() -> Result<std::sync::Arc<std::sync::atomic::AtomicBool>> {
-    use signal_hook::{consts, flag};
-    let stop = std::sync::Arc::default();
-    for signal in [consts::SIGINT, consts::SIGTERM] {
-        flag::register(signal, Clone::clone(&stop))
-            .map_err(|fault| Error::failure(format!("cannot catch signals: {fault}")))?;
+/// Returns a flag that SIGINT (Ctrl-C) and SIGTERM will set, instead of ending the process.
+pub fn stop_on_signals() -> Result<Arc<AtomicBool>> {
+    let stop = Arc::new(AtomicBool::new(false));
+    for signal in [SIGINT, SIGTERM] {
+        signal_hook::flag::register(signal, Arc::clone(&stop))
+            .map_err(|error| Error::failure(format!("cannot catch signals: {error}")))?;
     }
     Ok(stop)
 }
 
-/// A bar that counts requests, and clears itself when dropped.
+/// Returns a bar that counts requests, or a spinner if their total is unknown. It disappears when
+/// it is dropped.
 pub fn progress_bar(requests: Option<u64>) -> ProgressBar {
     let (bar, template) = match requests {
         Some(total) => (
@@ -78,36 +89,45 @@ pub fn progress_bar(requests: Option<u64>) -> ProgressBar {
     BARS.add(bar.with_style(style).with_finish(ProgressFinish::AndClear))
 }
 
-/// Every run of a study reads the same files, so each warning is shown only once.
-struct Warnings(Mutex<BTreeSet<String>>);
+/// Prints warnings and notes to standard error. Every run of a study reads the same files and would
+/// repeat their warnings, so each text is printed only once.
+struct WarningLogger {
+    shown: Mutex<BTreeSet<String>>,
+}
 
-impl log::Log for Warnings {
+impl log::Log for WarningLogger {
     fn enabled(&self, metadata: &log::Metadata) -> bool {
         metadata.target().starts_with("hopcache")
     }
 
     fn log(&self, record: &log::Record) {
-        let text = printable(&record.args().to_string());
-        if self.enabled(record.metadata())
-            && self
-                .0
-                .lock()
-                .is_ok_and(|mut shown| shown.insert(text.clone()))
-        {
-            let kind = if record.level() <= log::Level::Warn {
-                "warning"
-            } else {
-                "note"
-            };
-            BARS.suspend(|| _ = writeln!(io::stderr(), "{kind}: {text}"));
+        if !self.enabled(record.metadata()) {
+            return;
         }
+        let text = printable(&record.args().to_string());
+        let is_new = self
+            .shown
+            .lock()
+            .is_ok_and(|mut shown| shown.insert(text.clone()));
+        if !is_new {
+            return;
+        }
+
+        let kind = match record.level() {
+            log::Level::Error | log::Level::Warn => "warning",
+            _ => "note",
+        };
+        BARS.suspend(|| _ = writeln!(io::stderr(), "{kind}: {text}"));
     }
 
     fn flush(&self) {}
 }
 
+/// Installs the logger that prints warnings and notes.
 pub fn show_warnings() {
-    static WARNINGS: Warnings = Warnings(Mutex::new(BTreeSet::new()));
-    _ = log::set_logger(&WARNINGS);
+    static LOGGER: WarningLogger = WarningLogger {
+        shown: Mutex::new(BTreeSet::new()),
+    };
+    _ = log::set_logger(&LOGGER);
     log::set_max_level(log::LevelFilter::Info);
 }

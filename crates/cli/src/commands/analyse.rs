@@ -1,6 +1,6 @@
-//! `hopcache bound`, `hopcache estimate` and `hopcache size`.
+//! The subcommands that analyse a study: `hopcache bound`, `hopcache estimate` and `hopcache size`.
 
-use super::arguments::{Jobs, Request};
+use super::arguments::{JobsArg, StudyArgs};
 use crate::terminal::print;
 use hopcache_config::Registry;
 use hopcache_diagnostics::Result;
@@ -8,90 +8,100 @@ use hopcache_experiment::BoundOptions;
 use hopcache_report::tables::layouts;
 use std::path::PathBuf;
 
+/// The arguments of `hopcache bound`.
 #[derive(clap::Args)]
 pub struct Bound {
     #[command(flatten)]
-    request: Request,
-    /// Where requests may be served [default: both; with --export, on-path]
+    study: StudyArgs,
+    /// Which caches may serve a request: only those on its path to the origin, or the nearest one
+    /// that holds the item. By default both cases are computed, or only on-path with --export.
     #[arg(long, value_parser = ["on-path", "nearest"])]
     routing: Option<String>,
-    /// What to make least [default: both; with --export, latency]
+    /// The mean to minimise. By default both are computed, or only latency with --export.
     #[arg(long, value_parser = ["latency", "hops"])]
     measure: Option<String>,
-    /// Write the placement to this CSV file, which the scheme `fixed` reads
+    /// Write the placement that was found to this CSV file, which the scheme `fixed` can simulate.
     #[arg(long, value_name = "FILE")]
     export: Option<PathBuf>,
-    /// Replace that file if it exists
+    /// Replace the exported file if it exists.
     #[arg(long, requires = "export")]
     force: bool,
     #[command(flatten)]
-    jobs: Jobs,
+    jobs: JobsArg,
 }
 
 impl Bound {
     pub fn execute(self, registry: &Registry) -> Result<()> {
-        let (study, mut wanted) = (self.request.load(registry)?, BoundOptions::default());
-        (wanted.routing, wanted.measure) = (self.routing.as_deref(), self.measure.as_deref());
-        (wanted.export, wanted.replace) = (self.export.as_deref(), self.force);
-        let sheet = study.bounds(&wanted, &self.jobs.options())?;
-        print(|out| layouts::BOUNDS.write(&sheet, self.request.format, out))
+        let experiment = self.study.load(registry)?;
+        let options = BoundOptions {
+            routing: self.routing.as_deref(),
+            measure: self.measure.as_deref(),
+            export: self.export.as_deref(),
+            replace: self.force,
+        };
+        let table = experiment.bounds(&options, &self.jobs.options())?;
+        print(|out| layouts::BOUNDS.write(&table, self.study.format, out))
     }
 }
 
+/// The arguments of `hopcache estimate`.
 #[derive(clap::Args)]
 pub struct Estimate {
     #[command(flatten)]
-    request: Request,
-    /// Simulate too, and show both
+    study: StudyArgs,
+    /// Also simulate the study, and print the simulated results beside the estimates.
     #[arg(long)]
     simulate: bool,
     #[command(flatten)]
-    jobs: Jobs,
+    jobs: JobsArg,
 }
 
 impl Estimate {
     pub fn execute(self, registry: &Registry) -> Result<()> {
-        let study = self.request.load(registry)?;
-        let sheet = self
-            .jobs
-            .with_progress(None, |options| study.estimates(self.simulate, &options))?;
-        print(|out| layouts::ESTIMATES.write(&sheet, self.request.format, out))
+        let experiment = self.study.load(registry)?;
+        let table = self.jobs.with_progress(None, |options| {
+            experiment.estimates(self.simulate, &options)
+        })?;
+        print(|out| layouts::ESTIMATES.write(&table, self.study.format, out))
     }
 }
 
+/// The arguments of `hopcache size`.
 #[derive(clap::Args)]
 pub struct Size {
     #[command(flatten)]
-    request: Request,
-    /// The least share of requests that caches serve, as in 0.5 or 50%
+    study: StudyArgs,
+    /// The caches must serve at least this share of the requests, as in 0.5 or 50%.
     #[arg(long, value_name = "SHARE")]
     hit_ratio: Option<String>,
-    /// The most requests that reach the origins, as in 20% or 100/s
+    /// At most this share or rate of requests may reach the origin servers, as in 20% or 100/s.
     #[arg(long, value_name = "LOAD")]
     origin_load: Option<String>,
-    /// The longest mean round trip, as in 10ms
+    /// The mean time from a request to its answer must be at most this, as in 10ms.
     #[arg(long, value_name = "TIME")]
     latency: Option<String>,
     #[command(flatten)]
-    jobs: Jobs,
+    jobs: JobsArg,
 }
 
 impl Size {
     pub fn execute(mut self, registry: &Registry) -> Result<()> {
+        // Each of these options is short for `--set target.KEY=VALUE`.
         let targets = [
             ("hit_ratio", self.hit_ratio),
             ("origin_load", self.origin_load),
             ("latency", self.latency),
         ];
-        self.request.set.extend(
-            targets
-                .into_iter()
-                .filter_map(|(key, value)| Some(format!("target.{key}={}", value?))),
-        );
-        let study = self.request.load(registry)?;
-        let sheet = self
+        for (key, value) in targets {
+            if let Some(value) = value {
+                self.study.set.push(format!("target.{key}={value}"));
+            }
+        }
+
+        let experiment = self.study.load(registry)?;
+        let table = self
             .jobs
-            .with_progress(None, |options| study.sizes(&options))?;
-        print(|out| layouts::SIZES.write(&sheet, self.request.format, out))
+            .with_progress(None, |options| experiment.sizes(&options))?;
+        print(|out| layouts::SIZES.write(&table, self.study.format, out))
     }
 }

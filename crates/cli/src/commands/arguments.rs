@@ -1,119 +1,128 @@
-//! The arguments and the endings that several commands share.
+//! The groups of arguments, and the steps, that several subcommands share.
 
 use crate::embed::Host;
-use crate::terminal::{one_of, print, progress_bar, report, stop_on_signals};
+use crate::terminal::{one_of, print, progress_bar, show_error, stop_on_signals};
 use hopcache_config::{Registry, Study};
 use hopcache_diagnostics::{Error, Result};
-use hopcache_experiment::RunOptions;
-use hopcache_experiment::{Experiment, OutFolder};
-use hopcache_report::tables::write_results;
-use hopcache_report::tables::{Format, Style};
+use hopcache_experiment::{Experiment, OutFolder, RunOptions};
+use hopcache_report::tables::{Format, Style, write_results};
 use hopcache_results::Results;
 use std::path::{Path, PathBuf};
 
+/// The values of `--format` for a table of results.
 pub const FORMATS: &[(&str, Format)] = &[
     ("table", Format::Table),
     ("csv", Format::Csv),
     ("json", Format::Json),
 ];
 
+/// The values of `--format` for a document, such as a list of verdicts.
 pub const STYLES: &[(&str, Style)] = &[
     ("text", Style::Text),
     ("markdown", Style::Markdown),
     ("json", Style::Json),
 ];
 
-/// A study, and how its results are wanted.
+/// The arguments that name a study, change its keys, and choose the format of its results.
 #[derive(clap::Args)]
-pub struct Request {
-    /// The study, a TOML file
+pub struct StudyArgs {
+    /// The study's TOML file.
     study: PathBuf,
-    /// How to write the results
+    /// The format in which the results are printed.
     #[arg(long, default_value = "table", value_parser = one_of(FORMATS))]
     pub format: Format,
-    /// Change a key of the study, as in workload.alpha=0.8 or scheme.prob.p=0.3
+    /// Override a key of the study, as in workload.alpha=0.8 or scheme.prob.p=0.3. Repeat the
+    /// option for each key. `hopcache list keys` describes the keys.
     #[arg(long, value_name = "KEY=VALUE")]
     pub set: Vec<String>,
 }
 
-impl Request {
-    pub fn study(&self, registry: &Registry) -> Result<Study> {
-        Study::load(&self.study, &self.set, registry)
-    }
-
+impl StudyArgs {
+    /// Reads and checks the study.
     pub fn load(&self, registry: &Registry) -> Result<Experiment> {
-        self.study(registry).map(Experiment::new)
+        Study::load(&self.study, &self.set, registry).map(Experiment::new)
     }
 }
 
+/// The argument that limits the number of threads.
 #[derive(clap::Args)]
-pub struct Jobs {
-    /// How many runs go at once [default: one on each core]
+pub struct JobsArg {
+    /// How many runs to execute in parallel. The default is one for each processor core.
     #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     jobs: Option<u16>,
 }
 
-impl Jobs {
+impl JobsArg {
     pub fn options<'a>(&self) -> RunOptions<'a> {
-        let mut options = RunOptions::default();
-        options.jobs = self.jobs.map_or(0, usize::from);
-        options
+        RunOptions {
+            jobs: self.jobs.map_or(0, usize::from),
+            ..RunOptions::default()
+        }
     }
 
-    /// Has `run` play about so many requests, under a progress bar.
+    /// Calls `run` with options that advance a progress bar. `requests` is about how many requests
+    /// will be simulated, if that is known.
     pub fn with_progress<T>(&self, requests: Option<u64>, run: impl FnOnce(RunOptions) -> T) -> T {
-        let (bar, mut options) = (progress_bar(requests), self.options());
+        let bar = progress_bar(requests);
         let advance = |requests| bar.inc(requests);
-        options.progress = Some(&advance);
-        run(options)
+        run(RunOptions {
+            progress: Some(&advance),
+            ..self.options()
+        })
     }
 }
 
-/// The arguments of the commands that can keep their results.
+/// The arguments that say where runs are executed, and where their results are saved.
 #[derive(clap::Args)]
-pub struct Running {
+pub struct ExecutionArgs {
     #[command(flatten)]
-    jobs: Jobs,
-    /// Run on the workers of this Dask scheduler, given as tcp://HOST:PORT or as its scheduler file
+    jobs: JobsArg,
+    /// Run on a Dask cluster. Give its scheduler's address, as in tcp://HOST:PORT, or the path of
+    /// its scheduler file. This needs the `hopcache` command that comes with the Python package.
     #[arg(long, value_name = "ADDRESS", conflicts_with = "jobs")]
     scheduler: Option<String>,
-    /// Keep the results, plots and a report in this folder; the same command resumes from it
+    /// Save the results, plots and an HTML report in this folder. If the command is interrupted,
+    /// repeat it to resume from the runs that had finished.
     #[arg(long, value_name = "DIR", group = "folder")]
     pub out: Option<PathBuf>,
-    /// Replace the results that the folder holds
+    /// Replace the results that are already in the folder.
     #[arg(long, requires = "folder")]
     pub force: bool,
 }
 
-impl Running {
+impl ExecutionArgs {
     pub fn out_folder(&self) -> Option<OutFolder<'_>> {
         Some(out_folder(self.out.as_deref()?, self.force))
     }
 
-    /// As [`Jobs::with_progress`], with the folder and the cluster.
+    /// Does the same as [`JobsArg::with_progress`], and adds the folder and the cluster to the
+    /// options.
     pub fn with_options<T>(
         &self,
         host: &dyn Host,
         requests: Option<u64>,
         run: impl FnOnce(RunOptions) -> Result<T>,
     ) -> Result<T> {
-        let cluster = self
-            .scheduler
-            .as_deref()
-            .map(|address| host.cluster(address))
-            .transpose()?;
-        // Ending at once would leave the study's files with the workers.
-        let stop = cluster.as_ref().map(|_| stop_on_signals()).transpose()?;
+        let mut cluster = None;
+        let mut stop = None;
+        if let Some(address) = &self.scheduler {
+            cluster = Some(host.cluster(address)?);
+            // If Ctrl-C ended the process at once, the study's files would stay on the workers.
+            stop = Some(stop_on_signals()?);
+        }
+
         self.jobs.with_progress(requests, |options| {
-            let mut options: RunOptions = options;
-            options.out = self.out_folder();
-            (options.cluster, options.stop) = (cluster.as_deref(), stop.as_deref());
-            run(options)
+            run(RunOptions {
+                out: self.out_folder(),
+                cluster: cluster.as_deref(),
+                stop: stop.as_deref(),
+                ..options
+            })
         })
     }
 }
 
-/// A folder for results and their report.
+/// Describes a folder that is to hold results and their HTML report.
 pub fn out_folder(path: &Path, replace: bool) -> OutFolder<'_> {
     OutFolder {
         path,
@@ -122,46 +131,65 @@ pub fn out_folder(path: &Path, replace: bool) -> OutFolder<'_> {
     }
 }
 
-pub fn point_to_report(folder: Option<&Path>) {
-    folder.inspect(|folder| log::info!("the report is {}", folder.join("report.html").display()));
+/// Tells the user where the report is, if the results were saved in a folder.
+pub fn note_report_path(folder: Option<&Path>) {
+    if let Some(folder) = folder {
+        log::info!("the report is {}", folder.join("report.html").display());
+    }
 }
 
-/// Which rows are written to standard output.
+/// The argument that chooses between printing means and printing each replication.
 #[derive(clap::Args)]
-pub struct Rows {
-    /// Write one row for each replication, and not their mean
+pub struct PerRunArg {
+    /// Print one row for each replication, instead of the mean over the replications.
     #[arg(long)]
     pub per_run: bool,
 }
 
-impl Rows {
-    pub fn show(&self, results: &Results, format: Format, folder: Option<&Path>) -> Result<()> {
-        let runs = self.per_run.then(|| results.per_run()).transpose()?;
-        print(|out| write_results(runs.as_ref().unwrap_or(results), format, out))
-            .map(|()| point_to_report(folder))
+impl PerRunArg {
+    /// Prints the results to standard output.
+    pub fn print(&self, results: &Results, format: Format) -> Result<()> {
+        if self.per_run {
+            let runs = results.per_run()?;
+            print(|out| write_results(&runs, format, out))
+        } else {
+            print(|out| write_results(results, format, out))
+        }
     }
 }
 
-/// Shows all but the last of the failures, and ends with that one.
-pub fn end_with(failures: &[Error]) -> Result<()> {
+/// Fails if any run has failed. The last failure is returned for the caller to show, and the others
+/// are shown here.
+pub fn fail_if_any(failures: &[Error]) -> Result<()> {
     let Some((last, others)) = failures.split_last() else {
         return Ok(());
     };
-    others.iter().for_each(|failure| _ = report(failure));
+    for failure in others {
+        show_error(failure);
+    }
     Err(last.clone())
 }
 
-/// The study at `path`, if its name ends in `.toml`.
-pub fn study_at(path: &Path, settings: &[String], registry: &Registry) -> Result<Option<Study>> {
-    if path
-        .extension()
-        .is_some_and(|ending| ending.eq_ignore_ascii_case("toml"))
-    {
+/// Returns whether the path has this extension, in upper or lower case.
+pub fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension()
+        .is_some_and(|found| found.eq_ignore_ascii_case(extension))
+}
+
+/// Loads the file as a study if its extension is `.toml`. For any other file, checks that it exists
+/// and that there are no `--set` arguments, and returns `None`.
+pub fn load_if_study(
+    path: &Path,
+    settings: &[String],
+    registry: &Registry,
+) -> Result<Option<Study>> {
+    if has_extension(path, "toml") {
         return Study::load(path, settings, registry).map(Some);
     }
     if !settings.is_empty() {
         return Err(Error::new("--set changes a study, and this is not one")
             .help("name a .toml file, or leave --set out"));
     }
-    hopcache_formats::check_exists(path).map(|()| None)
+    hopcache_formats::check_exists(path)?;
+    Ok(None)
 }

@@ -1,25 +1,27 @@
-//! `hopcache data`.
+//! `hopcache data` downloads the maps of the named scenarios.
 
 use crate::download;
 use crate::terminal::print;
-use hopcache_config::maps;
-use hopcache_config::maps::NamedScenario;
+use hopcache_config::maps::{self, NamedScenario};
 use hopcache_diagnostics::{Result, pick};
 
+/// The arguments of `hopcache data`.
 #[derive(clap::Args)]
 pub struct Data {
-    /// The scenarios whose maps to get [default: all]
+    /// The scenarios whose maps to download. The default is all of them. `hopcache list scenarios`
+    /// gives their names.
     scenarios: Vec<String>,
-    /// Only say which maps are here; download nothing
+    /// Only report which maps are present, and download nothing.
     #[arg(long)]
     check: bool,
-    /// The site to download from, which serves OWNER/REPOSITORY/COMMIT/PATH
+    /// The site to download from. A mirror must serve each map at the path
+    /// OWNER/REPOSITORY/COMMIT/PATH.
     #[arg(long, value_name = "URL", default_value = download::DEFAULT_SITE)]
     from: String,
 }
 
 impl Data {
-    fn chosen(&self) -> Result<Vec<&'static NamedScenario>> {
+    fn chosen_scenarios(&self) -> Result<Vec<&'static NamedScenario>> {
         if self.scenarios.is_empty() || self.scenarios == ["all"] {
             return Ok(NamedScenario::ALL.iter().collect());
         }
@@ -31,19 +33,20 @@ impl Data {
     }
 
     pub fn execute(self) -> Result<()> {
-        let (folder, mut first_missing) = (maps::folder()?, None);
-        for scenario in self.chosen()? {
+        let folder = maps::folder()?;
+        let mut first_missing = None;
+        for scenario in self.chosen_scenarios()? {
             let state = match scenario.locate() {
                 Ok(path) => path.display().to_string(),
-                // A file of the user's under the map's name is never replaced.
+                // A different file that has the map's name is the user's, and is never replaced.
                 Err(error) if self.check || folder.join(scenario.file).exists() => {
                     first_missing.get_or_insert(error);
                     "missing".into()
                 }
-                Err(_) => format!(
-                    "{} (downloaded)",
-                    download::download(scenario, &self.from, &folder)?.display()
-                ),
+                Err(_) => {
+                    let path = download::download(scenario, &self.from, &folder)?;
+                    format!("{} (downloaded)", path.display())
+                }
             };
             print(|out| writeln!(out, "{:<8} {state}", scenario.names[0]))?;
         }

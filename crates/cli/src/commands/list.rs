@@ -1,4 +1,4 @@
-//! `hopcache list`.
+//! `hopcache list` prints the reference of one topic, or of several.
 
 use super::arguments::STYLES;
 use crate::reference::{self, Topic};
@@ -7,12 +7,15 @@ use hopcache_config::Registry;
 use hopcache_diagnostics::Result;
 use hopcache_report::tables::Style;
 
+/// The arguments of `hopcache list`.
 #[derive(clap::Args)]
 pub struct List {
-    /// What to list [default: all but the keys and the columns]
+    /// What to describe. A scheme decides which caches store an item, a policy decides what a full
+    /// cache evicts, and a scenario is a real network. Keys are the settings of a study, and
+    /// columns are its results. The default is the schemes, the policies and the scenarios.
     #[arg(value_parser = one_of(&Topic::ALL))]
     topic: Option<Topic>,
-    /// How to write it
+    /// The format in which the descriptions are printed.
     #[arg(long, default_value = "text", value_parser = one_of(STYLES))]
     format: Style,
 }

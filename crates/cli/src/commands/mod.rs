@@ -1,10 +1,14 @@
-//! The command line. Results go to standard output, and all else to standard error.
+//! The command line: its subcommands, and the dispatch to them.
+//!
+//! The doc comments of the subcommands and of their arguments are the text of `--help`. Results go
+//! to standard output, and everything else goes to standard error.
 
 mod analyse;
 mod arguments;
 mod data;
 #[cfg(unix)]
 mod emulate;
+mod help;
 mod list;
 mod new;
 mod plot;
@@ -18,66 +22,99 @@ mod trace;
 
 use crate::embed::Host;
 use crate::terminal::{self, print};
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use hopcache_config::Registry;
 use hopcache_diagnostics::Result;
+use std::ffi::OsString;
 use std::path::PathBuf;
 
-/// Tells where content should be cached in a network of caches.
+/// hopcache simulates networks of caches, and compares the schemes that decide where content is
+/// cached.
+///
+/// Most commands read a study: a TOML file that describes a network, its caches, a workload and the
+/// schemes to compare. To begin, write one with `hopcache new`, and run it with `hopcache run
+/// study.toml`.
 #[derive(Parser)]
 #[command(name = "hopcache", version)]
-pub struct Arguments {
+pub struct CommandLine {
     #[command(subcommand)]
     command: Command,
-    /// Add the schemes and policies of a Python file; for the command that pip installs
+    /// Load the schemes and policies that this Python file defines. This needs the `hopcache`
+    /// command that comes with the Python package.
     #[arg(long, global = true, value_name = "FILE.py", display_order = 900)]
     plugin: Vec<PathBuf>,
 }
 
 #[derive(Subcommand)]
 enum Command {
-    /// Write a commented study to start from
+    /// Write a commented study to start from.
     New(new::New),
-    /// Run a study, and compare its schemes
+    /// Simulate the schemes of a study, and compare them.
+    ///
+    /// A study is a TOML file that describes a network, its caches, a workload and the schemes to
+    /// compare. A run is the simulation of one scheme, at one point of the study's sweep, in one
+    /// replication. No file is written unless you give --out.
     Run(run::Run),
-    /// Join the shards of a study into its results
+    /// Combine the shards that `run --shard` wrote into one set of results.
     Merge(run::Merge),
-    /// Run the papers' evaluations, and give a verdict on each claim
+    /// Repeat the evaluations of published papers, and test each of their claims.
     Reproduce(reproduce::Reproduce),
-    /// Draw the plots and the report of stored results again
+    /// Redraw the report and the plots of saved results, without simulating.
     Report(report::Report),
-    /// Plot any column of stored results
+    /// Plot one column of saved results.
     Plot(plot::Plot),
-    /// Find how well any fixed placement can do, and one that comes close
+    /// Compute a lower bound on the latency and hop count of any fixed placement.
+    ///
+    /// A fixed placement assigns items to caches once, and never changes. The command also finds a
+    /// placement that comes close to the bound.
     Bound(analyse::Bound),
-    /// Estimate the simple schemes' figures, with no simulation
+    /// Estimate the results of simple schemes from a model, without simulating.
+    ///
+    /// The model is Che's approximation, which derives a cache's hit ratio from its size and from
+    /// the popularity of each item.
     Estimate(analyse::Estimate),
-    /// Find the least caches with which each scheme meets a target
+    /// Find the smallest caches with which each scheme meets a target.
+    ///
+    /// Give the target with the options below, or in the study's `target` table. The search assumes
+    /// that a larger cache never performs worse.
     Size(analyse::Size),
-    /// Run an NDN router that caches by a scheme
+    /// Run a live Named Data Networking (NDN) router that uses a caching scheme.
     #[cfg(unix)]
     Router(router::Router),
-    /// Play a study on live routers, beside the simulator
+    /// Run a study on live routers, and compare the results with the simulator's.
+    ///
+    /// Each router is a separate process on this machine.
     #[cfg(unix)]
     Emulate(emulate::Emulate),
-    /// Show what a study can name, with parameters, defaults and citations
+    /// Describe the schemes, policies, scenarios, study keys or result columns.
     List(list::List),
-    /// Count and draw the nodes and links of a map or a study
+    /// Summarise and draw the network of a map file or of a study.
     Topology(topology::Topology),
-    /// Give the statistics of a trace, or export a study's workload as one
+    /// Summarise a request trace, or export a study's workload as a trace.
     Trace(trace::Trace),
-    /// Download the maps of the named scenarios
+    /// Download the maps of the named scenarios, which are real backbone networks.
     Data(data::Data),
-    /// Write the JSON Schema of studies, for an editor
+    /// Print the JSON Schema with which an editor can check and complete a study.
     Schema,
-    /// Write the script that completes this command in a shell
+    /// Print a script that gives a shell tab completion for this command.
     Completions {
-        /// The shell
+        /// The shell that will load the script.
         shell: clap_complete::Shell,
     },
 }
 
-impl Arguments {
+impl CommandLine {
+    /// Parses a command line, whose first word is the program's name. A request for the help or
+    /// for the version is returned as an error, which prints it.
+    pub fn from_words(
+        words: impl IntoIterator<Item = OsString>,
+    ) -> std::result::Result<Self, clap::Error> {
+        let mut parser = help::lay_out(Self::command());
+        let matches = parser.try_get_matches_from_mut(words)?;
+        Self::from_arg_matches(&matches).map_err(|error| error.format(&mut parser))
+    }
+
+    /// Carries out the subcommand, with the schemes and policies of `registry` and of the plug-ins.
     pub fn execute(self, mut registry: Registry, host: &dyn Host) -> Result<()> {
         match self.command {
             #[cfg(unix)]
@@ -85,13 +122,15 @@ impl Arguments {
                 let error = hopcache_diagnostics::Error::new("the router runs no Python");
                 return Err(error.help("leave --plugin out, or write the scheme or policy in Rust"));
             }
+            // The router installs a logger of its own.
             #[cfg(unix)]
             Command::Router(_) => {}
             _ => terminal::show_warnings(),
         }
         if !self.plugin.is_empty() {
-            host.plug_in(&self.plugin, &mut registry)?;
+            host.load_plugins(&self.plugin, &mut registry)?;
         }
+
         let registry = &registry;
         match self.command {
             Command::New(command) => command.execute(),
@@ -115,7 +154,8 @@ impl Arguments {
                 print(|out| writeln!(out, "{:#}", hopcache_config::schema(registry)))
             }
             Command::Completions { shell } => {
-                // The generator panics if its output fails, as a closed pipe does.
+                // The generator panics if a write fails, as one to a closed pipe does, so it writes
+                // to memory first.
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Self::command(), "hopcache", &mut script);
                 print(|out| out.write_all(&script))

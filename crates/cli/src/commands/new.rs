@@ -1,4 +1,4 @@
-//! `hopcache new`.
+//! `hopcache new` writes the starter study.
 
 use crate::terminal::print;
 use hopcache_config::STARTER_STUDY;
@@ -7,12 +7,14 @@ use hopcache_formats::write::write_new_file;
 use std::io::Write;
 use std::path::PathBuf;
 
+/// The arguments of `hopcache new`.
 #[derive(clap::Args)]
 pub struct New {
-    /// The file to write, or - for standard output
+    /// The file to write, or - for standard output. A name without an extension gets .toml, and an
+    /// existing folder gets a study.toml inside it.
     #[arg(default_value = "study.toml")]
     file: PathBuf,
-    /// Replace that file if it exists
+    /// Replace the file if it exists.
     #[arg(long)]
     force: bool,
 }

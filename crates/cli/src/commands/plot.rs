@@ -1,61 +1,66 @@
-//! `hopcache plot`.
+//! `hopcache plot` draws one column of saved results.
 
 use hopcache_diagnostics::Result;
-use hopcache_report::Charts;
-use hopcache_report::PlotOptions;
+use hopcache_report::{Charts, PlotOptions};
 use hopcache_results::Results;
 use std::path::PathBuf;
 
+/// The arguments of `hopcache plot`.
 #[derive(clap::Args)]
 pub struct Plot {
-    /// A folder that --out has written
+    /// A folder of results, as written by `hopcache run --out`.
     folder: PathBuf,
-    /// The column to plot; `hopcache list columns` defines them
+    /// The column on the y axis. `hopcache list columns` defines the columns.
     #[arg(short, long, value_name = "COLUMN")]
     y: String,
-    /// A swept key, another column, or `scheme` [default: the swept key with the most values]
+    /// What is on the x axis: a key that the study sweeps, another column, or `scheme`. The default
+    /// is the swept key that has the most values.
     #[arg(short, long, value_name = "KEY")]
     x: Option<String>,
-    /// Keep only rows with this value of a swept key or of `scheme`; repeat a key to keep several values
+    /// Plot only the rows in which `scheme`, or a swept key, has this value. Repeat the option with
+    /// the same key to keep several values.
     #[arg(long = "where", value_name = "KEY=VALUE")]
     only: Vec<String>,
-    /// The scale of x [default: log if the sweep's values grow by factors]
+    /// The scale of the x axis. By default it is logarithmic if the swept values grow by factors,
+    /// as 10, 100 and 1000 do.
     #[arg(long, value_parser = ["linear", "log"])]
     x_scale: Option<String>,
-    /// The scale of y [default: log if its values span 100 times]
+    /// The scale of the y axis. By default it is logarithmic if the values span a factor of 100.
     #[arg(long, value_parser = ["linear", "log"])]
     y_scale: Option<String>,
-    /// The title of the x axis
+    /// The title of the x axis.
     #[arg(long, value_name = "TEXT")]
     x_label: Option<String>,
-    /// The title of the y axis
+    /// The title of the y axis.
     #[arg(long, value_name = "TEXT")]
     y_label: Option<String>,
-    /// The width, as in 85mm or 3.5in; the text is 8 points at that size [default: 85mm]
+    /// The width of the plot, as in 85mm or 3.5in. The default is 85mm. Printed at the given width,
+    /// the text is 8 points high.
     #[arg(long, value_name = "LENGTH")]
     width: Option<String>,
-    /// The height, with the legend [default: to suit the width]
+    /// The height of the plot, including its legend. By default it follows from the width.
     #[arg(long, value_name = "LENGTH")]
     height: Option<String>,
-    /// The file to write: .svg, .png or .pdf
+    /// The file to write. Its extension chooses the format: .svg, .png or .pdf.
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
-    /// Replace that file if it exists
+    /// Replace the file if it exists.
     #[arg(long)]
     force: bool,
 }
 
 impl Plot {
     pub fn execute(self) -> Result<()> {
-        let mut options = PlotOptions::default();
-        (options.x, options.y, options.only) = (self.x, self.y, self.only);
-        options.scales = [self.x_scale, self.y_scale];
-        options.titles = [self.x_label, self.y_label];
-        options.size = [self.width, self.height];
-        Charts {
-            results: &Results::in_folder(&self.folder)?,
-        }
-        .plot(&options)?
-        .save(&self.out, self.force)
+        let options = PlotOptions {
+            x: self.x,
+            y: self.y,
+            only: self.only,
+            scales: [self.x_scale, self.y_scale],
+            titles: [self.x_label, self.y_label],
+            size: [self.width, self.height],
+        };
+        let results = Results::in_folder(&self.folder)?;
+        let plot = Charts { results: &results }.plot(&options)?;
+        plot.save(&self.out, self.force)
     }
 }

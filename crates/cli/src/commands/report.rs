@@ -1,48 +1,60 @@
-//! `hopcache report`.
+//! `hopcache report` redraws the report of saved results.
 
-use super::arguments::{FORMATS, Rows, point_to_report};
+use super::arguments::{FORMATS, PerRunArg, note_report_path};
 use crate::terminal::{one_of, print};
 use hopcache_diagnostics::{Error, Result};
 use hopcache_report::tables::{Format, Style};
 use std::path::PathBuf;
 
+/// The arguments of `hopcache report`.
 #[derive(clap::Args)]
 pub struct Report {
-    /// A folder that --out has written
+    /// A folder of results, as written by `hopcache run --out` or `hopcache reproduce --out`.
     folder: PathBuf,
-    /// The point of the sweep to show in detail, from 1 [default: the first]
+    /// The point of the sweep that the report shows in detail, counted from 1. A point is one
+    /// combination of the swept values. The default is the first.
     #[arg(long, value_name = "N")]
     point: Option<usize>,
-    /// How to write the results to standard output
+    /// The format in which the results are printed.
     #[arg(long, default_value = "table", value_parser = one_of(FORMATS))]
     format: Format,
     #[command(flatten)]
-    rows: Rows,
+    rows: PerRunArg,
 }
 
 impl Report {
     pub fn execute(self) -> Result<()> {
         if hopcache_papers::holds_verdicts(&self.folder) {
-            if self.point.is_some() || self.rows.per_run || self.format == Format::Csv {
-                let error = Error::new(
-                    "--point, --per-run and --format csv are for one study, and this is a reproduction",
-                );
-                return Err(error.help("name one of the folders PAPER/STUDY in it"));
-            }
-            let style = if self.format == Format::Json {
-                Style::Json
-            } else {
-                Style::Text
-            };
-            let verdicts = hopcache_papers::redraw(&self.folder)?;
-            return print(|out| verdicts.write(style, out))
-                .map(|()| point_to_report(Some(&self.folder)));
+            self.redraw_reproduction()?;
+        } else {
+            self.redraw_study()?;
         }
+        note_report_path(Some(&self.folder));
+        Ok(())
+    }
+
+    /// Redraws a folder that `hopcache run` or `hopcache merge` wrote.
+    fn redraw_study(&self) -> Result<()> {
         let results = hopcache_report::redraw(&self.folder, self.point)?;
-        results
-            .failures()
-            .iter()
-            .for_each(|failure| log::warn!("rows are missing: {failure}"));
-        self.rows.show(&results, self.format, Some(&self.folder))
+        for failure in results.failures() {
+            log::warn!("rows are missing: {failure}");
+        }
+        self.rows.print(&results, self.format)
+    }
+
+    /// Redraws a folder that `hopcache reproduce` wrote.
+    fn redraw_reproduction(&self) -> Result<()> {
+        if self.point.is_some() || self.rows.per_run || self.format == Format::Csv {
+            let error = Error::new(
+                "--point, --per-run and --format csv are for one study, and this is a reproduction",
+            );
+            return Err(error.help("name one of the folders PAPER/STUDY in it"));
+        }
+        let style = match self.format {
+            Format::Json => Style::Json,
+            _ => Style::Text,
+        };
+        let verdicts = hopcache_papers::redraw(&self.folder)?;
+        print(|out| verdicts.write(style, out))
     }
 }

@@ -1,6 +1,6 @@
-//! `hopcache reproduce`.
+//! `hopcache reproduce` repeats the evaluations of published papers.
 
-use super::arguments::{Running, STYLES, end_with, point_to_report};
+use super::arguments::{ExecutionArgs, STYLES, fail_if_any, note_report_path};
 use crate::embed::Host;
 use crate::terminal::{one_of, print};
 use hopcache_config::Registry;
@@ -9,29 +9,35 @@ use hopcache_papers::{Length, Reproduction};
 use hopcache_report::tables::Style;
 use std::path::PathBuf;
 
+/// The arguments of `hopcache reproduce`.
 #[derive(clap::Args)]
 pub struct Reproduce {
-    /// cache-filter, lica, pgbcs, pbco, cpul, side-by-side, or all
+    /// The evaluations to repeat. Each of cache-filter, lica, pgbcs, pbco and cpul names a paper by
+    /// its scheme. side-by-side compares the schemes with each other, and all selects every
+    /// evaluation.
     #[arg(required_unless_present = "full", value_name = "NAME")]
     names: Vec<String>,
-    /// Run every study at its paper's length, with five seeds or more; with no NAME, all of them.
-    /// A shorter run gives no verdict against a paper
+    /// Run each study at the length that its paper used, with at least five seeds. Without this
+    /// option the runs are shorter, and no verdict goes against a paper. With no NAME, this runs
+    /// every evaluation.
     #[arg(long, conflicts_with = "read")]
     full: bool,
-    /// How to write the verdicts
+    /// The format in which the verdicts are printed.
     #[arg(long, default_value = "text", value_parser = one_of(STYLES))]
     format: Style,
-    /// Write the studies to this folder as files to edit, and run nothing
-    #[arg(long, value_name = "DIR", group = "folder", conflicts_with_all = ["read", "set", "jobs", "scheduler", "format"])]
+    /// Write the studies to this folder as TOML files that you can edit, and run nothing.
+    #[arg(long, value_name = "DIR", group = "folder")]
+    #[arg(conflicts_with_all = ["read", "set", "jobs", "scheduler", "format"])]
     write: Option<PathBuf>,
-    /// Run the studies that --write put in this folder, in place of the built-in ones
+    /// Run the studies in this folder, which --write created, instead of the built-in ones.
     #[arg(long, value_name = "DIR")]
     read: Option<PathBuf>,
-    /// Change a key of every study, as in workload.requests=100000
+    /// Override a key of every study, as in workload.requests=100000. Repeat the option for each
+    /// key.
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
     #[command(flatten)]
-    running: Running,
+    execution: ExecutionArgs,
 }
 
 impl Reproduce {
@@ -41,31 +47,32 @@ impl Reproduce {
         } else {
             self.names
         };
-        let mut studies = Reproduction::of(
-            &names,
-            if self.full {
-                Length::Full
-            } else {
-                Length::Quick
-            },
-        )?;
+        let length = if self.full {
+            Length::Full
+        } else {
+            Length::Quick
+        };
+        let mut reproduction = Reproduction::of(&names, length)?;
+
         if let Some(folder) = &self.write {
-            let files = studies.write(folder, self.running.force)?;
+            let files = reproduction.write(folder, self.execution.force)?;
             return print(|out| {
-                files
-                    .iter()
-                    .try_for_each(|file| writeln!(out, "{}", file.display()))
+                for file in &files {
+                    writeln!(out, "{}", file.display())?;
+                }
+                Ok(())
             });
         }
-        self.read
-            .iter()
-            .try_for_each(|folder| studies.read(folder))?;
-        let plan = studies.plan(&self.set, registry)?;
+        if let Some(folder) = &self.read {
+            reproduction.read(folder)?;
+        }
+
+        let plan = reproduction.plan(&self.set, registry)?;
         let verdicts = self
-            .running
+            .execution
             .with_options(host, plan.requests(), |options| plan.run(&options))?;
         print(|out| verdicts.write(self.format, out))?;
-        point_to_report(self.running.out.as_deref());
-        end_with(&verdicts.failures())
+        note_report_path(self.execution.out.as_deref());
+        fail_if_any(&verdicts.failures())
     }
 }

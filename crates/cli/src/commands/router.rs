@@ -1,4 +1,4 @@
-//! `hopcache router`.
+//! `hopcache router` runs a live NDN router.
 
 use crate::router_log::{self, LogFormat};
 use crate::terminal::{one_of, stop_on_signals};
@@ -8,10 +8,11 @@ use hopcache_diagnostics::{Error, Result};
 use hopcache_ndn::NamedTopology;
 use hopcache_sim::topology_view;
 use log::LevelFilter;
-use std::io::ErrorKind;
+use std::io::{self, ErrorKind};
 use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
 
+/// The values of `--log-level`.
 const LEVELS: &[(&str, LevelFilter)] = &[
     ("error", LevelFilter::Error),
     ("warn", LevelFilter::Warn),
@@ -19,30 +20,29 @@ const LEVELS: &[(&str, LevelFilter)] = &[
     ("debug", LevelFilter::Debug),
 ];
 
+/// The arguments of `hopcache router`.
 #[derive(clap::Args)]
 pub struct Router {
-    /// The router's settings, a TOML file
+    /// The TOML file that holds the router's configuration.
     config: PathBuf,
-    /// How to write the log, to standard error
+    /// The format of the log, which is written to standard error.
     #[arg(long, value_enum, default_value = "logfmt")]
     log_format: LogFormat,
-    /// How much to log
+    /// The least severe kind of message that is logged.
     #[arg(long, default_value = "info", value_parser = one_of(LEVELS))]
     log_level: LevelFilter,
-    /// Check the file, and start nothing
+    /// Only check the configuration, and do not start the router.
     #[arg(long)]
     check: bool,
-    /// Take cues from `hopcache emulate`, on standard input
+    /// Read control commands from standard input. `hopcache emulate` starts its routers this way.
     #[arg(long, hide = true)]
     staged: bool,
 }
 
 impl Router {
     pub fn execute(self, registry: &Registry) -> Result<()> {
-        let (_router_log, stop) = (
-            router_log::start(self.log_format, self.log_level),
-            stop_on_signals()?,
-        );
+        let _log_guard = router_log::start(self.log_format, self.log_level);
+        let stop = stop_on_signals()?;
         let file = RouterFile::load(&self.config, registry)?;
         if self.check {
             Ok(())
@@ -66,18 +66,19 @@ fn run(file: RouterFile, is_emulated: bool, stop: &AtomicBool) -> Result<()> {
             map: view,
             names: map.network.ids().map(|id| map.network.name(id)).collect(),
         });
-    hopcache_ndn::run(&config, topology, stop).map_err(|cause| {
-        let error = Error::failure(cause.to_string());
-        match cause.kind() {
-            ErrorKind::AddrInUse => {
-                error.help("stop the program that is there, or name another address")
-            }
-            ErrorKind::PermissionDenied
-            | ErrorKind::AlreadyExists
-            | ErrorKind::AddrNotAvailable => {
-                error.help("name another address, as in listen = [\"unix://router.sock\"]")
-            }
-            _ => error,
+    hopcache_ndn::run(&config, topology, stop).map_err(with_advice)
+}
+
+/// Converts the error that ended the router, and adds advice if it concerns a listening address.
+fn with_advice(cause: io::Error) -> Error {
+    let error = Error::failure(cause.to_string());
+    match cause.kind() {
+        ErrorKind::AddrInUse => {
+            error.help("stop the program that is there, or name another address")
         }
-    })
+        ErrorKind::PermissionDenied | ErrorKind::AlreadyExists | ErrorKind::AddrNotAvailable => {
+            error.help("name another address, as in listen = [\"unix://router.sock\"]")
+        }
+        _ => error,
+    }
 }

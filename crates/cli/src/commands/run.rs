@@ -1,73 +1,83 @@
-//! `hopcache run` and `hopcache merge`.
+//! `hopcache run` simulates a study, and `hopcache merge` combines the shards of one.
 
-use super::arguments::{FORMATS, Request, Rows, Running, end_with, out_folder};
+use super::arguments::{
+    ExecutionArgs, FORMATS, PerRunArg, StudyArgs, fail_if_any, note_report_path, out_folder,
+};
 use crate::embed::Host;
 use crate::terminal::one_of;
 use hopcache_config::Registry;
 use hopcache_diagnostics::Result;
+use hopcache_experiment::RunOptions;
 use hopcache_report::tables::Format;
 use hopcache_results::stored::Shard;
 use std::path::PathBuf;
 
+/// The arguments of `hopcache run`.
 #[derive(clap::Args)]
 pub struct Run {
     #[command(flatten)]
-    request: Request,
+    study: StudyArgs,
     #[command(flatten)]
-    running: Running,
+    execution: ExecutionArgs,
     #[command(flatten)]
-    rows: Rows,
-    /// Make only the I-th of N parts of the runs, from 1, for `hopcache merge` to join
-    #[arg(long, value_name = "I/N", requires = "out", conflicts_with_all = ["scheduler", "per_run"])]
+    rows: PerRunArg,
+    /// Divide the runs into N shards, and execute only shard I, counted from 1. This spreads a
+    /// study over several machines. `hopcache merge` then combines their folders.
+    #[arg(long, value_name = "I/N", requires = "out")]
+    #[arg(conflicts_with_all = ["scheduler", "per_run"])]
     shard: Option<Shard>,
 }
 
 impl Run {
     pub fn execute(self, registry: &Registry, host: &dyn Host) -> Result<()> {
-        let (study, format, out) = (
-            self.request.load(registry)?,
-            self.request.format,
-            self.running.out.as_deref(),
-        );
-        if let Some((shard, out)) = self.shard.zip(self.running.out_folder()) {
-            let requests = study.requests_in(shard);
-            return end_with(&self.running.with_options(host, requests, |options| {
-                study.run_shard(shard, out, &options)
-            })?);
-        }
-        let results = self
-            .running
-            .with_options(host, study.requests(), |mut options| {
-                options.detail = format == Format::Json;
-                study.run(&options)
+        let experiment = self.study.load(registry)?;
+        let execution = &self.execution;
+        if let (Some(shard), Some(folder)) = (self.shard, execution.out_folder()) {
+            let requests = experiment.requests_in(shard);
+            let failures = execution.with_options(host, requests, |options| {
+                experiment.run_shard(shard, folder, &options)
             })?;
-        self.rows.show(&results, format, out)?;
-        end_with(results.failures())
+            return fail_if_any(&failures);
+        }
+
+        let format = self.study.format;
+        let results = execution.with_options(host, experiment.requests(), |options| {
+            experiment.run(&RunOptions {
+                // Only JSON prints the figures of each node and link.
+                detail: format == Format::Json,
+                ..options
+            })
+        })?;
+        self.rows.print(&results, format)?;
+        note_report_path(execution.out.as_deref());
+        fail_if_any(results.failures())
     }
 }
 
+/// The arguments of `hopcache merge`.
 #[derive(clap::Args)]
 pub struct Merge {
-    /// The folders that `run --shard` has written, in any order
+    /// The folders that `hopcache run --shard` wrote, in any order.
     #[arg(required = true, value_name = "DIR")]
     shards: Vec<PathBuf>,
-    /// The folder for the results, plots and report
+    /// Save the combined results, plots and an HTML report in this folder.
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    /// Replace the results that the folder holds
+    /// Replace the results that are already in the folder.
     #[arg(long)]
     force: bool,
-    /// How to write the results to standard output
+    /// The format in which the results are printed.
     #[arg(long, default_value = "table", value_parser = one_of(FORMATS))]
     format: Format,
     #[command(flatten)]
-    rows: Rows,
+    rows: PerRunArg,
 }
 
 impl Merge {
     pub fn execute(self) -> Result<()> {
         let results = hopcache_experiment::merge(&self.shards, out_folder(&self.out, self.force))?;
-        self.rows.show(&results, self.format, Some(&self.out))?;
-        end_with(results.failures())
+        self.rows.print(&results, self.format)?;
+        note_report_path(Some(&self.out));
+        fail_if_any(results.failures())
     }
 }

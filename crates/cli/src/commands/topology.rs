@@ -1,6 +1,6 @@
-//! `hopcache topology`.
+//! `hopcache topology` summarises and draws a network.
 
-use super::arguments::study_at;
+use super::arguments::{has_extension, load_if_study};
 use crate::terminal::print;
 use hopcache_config::Registry;
 use hopcache_diagnostics::Result;
@@ -10,62 +10,60 @@ use hopcache_report::tables::{write_facts_json, write_facts_text};
 use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 
+/// The values of `--format`.
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum Format {
-    /// The counts and a sketch
+enum TopologyFormat {
+    /// The counts of nodes and links, and a sketch in text.
     #[value(alias = "table")]
     Text,
-    /// The counts
+    /// The counts, as JSON.
     Json,
-    /// The drawing
+    /// A drawing, as SVG.
     Svg,
 }
 
+/// The arguments of `hopcache topology`.
 #[derive(clap::Args)]
 pub struct Topology {
-    /// A map in any format, or a study (.toml)
+    /// A map file, such as GraphML, GML or an edge list, or a study (.toml).
     file: PathBuf,
-    /// What to write to standard output
+    /// What to print to standard output.
     #[arg(long, value_enum, default_value = "text")]
-    format: Format,
-    /// Also draw the network in this .svg file, or as topology.svg in this folder
+    format: TopologyFormat,
+    /// Also save a drawing of the network. Give an .svg file, or a folder in which to write
+    /// topology.svg.
     #[arg(long, value_name = "PATH")]
     out: Option<PathBuf>,
-    /// Replace the drawing if it exists
+    /// Replace the drawing if it exists.
     #[arg(long, requires = "out")]
     force: bool,
-    /// Change a key of the study
+    /// Override a key of the study, as in topology.levels=3. Repeat the option for each key.
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
 }
 
 impl Topology {
     pub fn execute(self, registry: &Registry) -> Result<()> {
-        let view = match study_at(&self.file, &self.set, registry)? {
+        let view = match load_if_study(&self.file, &self.set, registry)? {
             Some(study) => NetworkView::of_scenario(&study.points[0].scenario),
             None => NetworkView::of_map(&self.file)?,
         };
         if let Some(out) = self.out {
-            let is_file = out
-                .extension()
-                .is_some_and(|ending| ending.eq_ignore_ascii_case("svg"));
-            write_new_file(
-                &if is_file {
-                    out
-                } else {
-                    out.join("topology.svg")
-                },
-                self.force,
-                |file| {
-                    let mut file = BufWriter::new(file);
-                    view.write_svg(&mut file).and_then(|()| file.flush())
-                },
-            )?;
+            let path = if has_extension(&out, "svg") {
+                out
+            } else {
+                out.join("topology.svg")
+            };
+            write_new_file(&path, self.force, |file| {
+                let mut file = BufWriter::new(file);
+                view.write_svg(&mut file)?;
+                file.flush()
+            })?;
         }
         print(|out| match self.format {
-            Format::Json => write_facts_json(view.facts(), out),
-            Format::Svg => view.write_svg(out),
-            Format::Text => {
+            TopologyFormat::Json => write_facts_json(view.facts(), out),
+            TopologyFormat::Svg => view.write_svg(out),
+            TopologyFormat::Text => {
                 view.write_sketch(out)?;
                 writeln!(out)?;
                 write_facts_text(view.facts(), out)

@@ -1,67 +1,54 @@
-//! The columns of results, as text, JSON and Markdown.
+//! The reference of the result columns.
 
-use super::write_table;
-use hopcache_results::metrics::{self, Kind, Metric};
+use super::{plain_heading, write_markdown_table, write_text_heading};
+use crate::wrap::write_definition;
+use hopcache_results::metrics::{self, Kind};
 use serde_json::{Value as Json, json};
 use std::io::{self, Write};
 
+/// The column at which definitions start in the text form.
+const DEFINITION_INDENT: usize = 30;
+
 pub(super) fn json() -> Json {
-    let describe = |heading: &str, metric: &Metric| {
-        json!({
-            "group": heading.replace('`', ""),
-            "name": metric.name,
-            "unit": metric.unit.in_words(),
-            "has_interval": metric.kind == Kind::Mean,
-            "definition": metric.definition,
-        })
-    };
-    let groups = metrics::groups();
-    groups
-        .flat_map(|group| {
-            group
-                .metrics
-                .iter()
-                .map(move |metric| describe(group.heading, metric))
-        })
-        .collect()
+    let mut columns = Vec::new();
+    for group in metrics::groups() {
+        for metric in group.metrics {
+            columns.push(json!({
+                "group": plain_heading(group.heading),
+                "name": metric.name,
+                "unit": metric.unit.in_words(),
+                "has_interval": metric.kind == Kind::Mean,
+                "definition": metric.definition,
+            }));
+        }
+    }
+    Json::Array(columns)
 }
 
-pub(super) fn text(out: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write_text(out: &mut dyn Write) -> io::Result<()> {
     for group in metrics::groups() {
-        writeln!(out, "{}", group.heading.replace('`', ""))?;
+        write_text_heading(group.heading, out)?;
         for metric in group.metrics {
-            writeln!(
-                out,
-                "    {:<26}{} ({})",
-                metric.name,
-                metric.definition,
-                metric.unit.in_words()
-            )?;
+            let term = format!("    {}", metric.name);
+            let definition = format!("{} Unit: {}.", metric.definition, metric.unit.in_words());
+            write_definition(&term, DEFINITION_INDENT, &definition, out)?;
         }
         writeln!(out)?;
     }
     Ok(())
 }
 
-pub(super) fn markdown(out: &mut dyn Write) -> io::Result<()> {
-    writeln!(
-        out,
-        "[Results](../results.md) describes the formats, the intervals and the schemes' own counters."
-    )?;
+pub(super) fn write_markdown(out: &mut dyn Write) -> io::Result<()> {
     for group in metrics::groups() {
         writeln!(out, "\n## {}\n\n{}", group.heading, group.about)?;
-        let row = |metric: &&Metric| {
+        let rows = group.metrics.iter().map(|metric| {
             [
                 format!("`{}`", metric.name),
                 metric.unit.in_words().into(),
                 metric.definition.into(),
             ]
-        };
-        write_table(
-            ["Column", "Unit", "Definition"],
-            group.metrics.iter().map(row),
-            out,
-        )?;
+        });
+        write_markdown_table(["Column", "Unit", "Definition"], rows, out)?;
     }
     Ok(())
 }

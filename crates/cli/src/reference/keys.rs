@@ -1,12 +1,17 @@
-//! The keys of a study, as text, JSON and Markdown.
+//! The reference of the keys of a study.
 
-use super::write_table;
+use super::{write_markdown_table, write_text_heading};
+use crate::wrap::{write_definition, write_indented};
 use hopcache_config::KEY_TABLES;
 use hopcache_config::key::{KeyInfo, KeyTable, Shape};
 use serde_json::{Value as Json, json};
 use std::io::{self, Write};
 
-fn values(shape: Shape) -> String {
+/// The column at which descriptions start in the text form.
+const DESCRIPTION_INDENT: usize = 26;
+
+/// Describes the values that a key accepts.
+fn allowed_values(shape: Shape) -> String {
     match shape {
         Shape::Flag => "true, false".into(),
         Shape::Whole(..) => "whole number".into(),
@@ -17,25 +22,21 @@ fn values(shape: Shape) -> String {
         Shape::Scheme => "scheme".into(),
         Shape::Policy => "policy".into(),
         Shape::Quantity(what) => what.into(),
-        Shape::OneOf(words) => words
-            .words()
-            .iter()
-            .map(|word| format!("`{word}`"))
-            .collect::<Vec<_>>()
-            .join(", "),
+        Shape::OneOf(words) => format!("`{}`", words.words().join("`, `")),
+        // A rule that chooses nodes has a short form too. Its own section describes both forms.
         Shape::AnyOf([_, Shape::Table(rule)]) => rule.name.into(),
-        Shape::AnyOf(shapes) => shapes
-            .iter()
-            .map(|&shape| values(shape))
-            .collect::<Vec<_>>()
-            .join(" or "),
-        Shape::OneOrList(shape) => format!("{}, or a list", values(*shape)),
+        Shape::AnyOf(shapes) => {
+            let alternatives: Vec<_> = shapes.iter().copied().map(allowed_values).collect();
+            alternatives.join(" or ")
+        }
+        Shape::OneOrList(shape) => format!("{}, or a list", allowed_values(*shape)),
         Shape::Map(_) | Shape::Table(_) | Shape::Sweep => "table".into(),
     }
 }
 
-/// Each key, with the kinds that have it.
-fn rows(table: &KeyTable) -> impl Iterator<Item = (&'static [&'static str], KeyInfo)> {
+/// Returns each key of a table, after the values of the table's `kind` with which it is allowed.
+/// An empty list means that it is allowed with any.
+fn keys_with_kinds(table: &KeyTable) -> impl Iterator<Item = (&'static [&'static str], KeyInfo)> {
     table
         .groups
         .iter()
@@ -43,91 +44,83 @@ fn rows(table: &KeyTable) -> impl Iterator<Item = (&'static [&'static str], KeyI
 }
 
 pub(super) fn json() -> Json {
-    let describe = |table: &KeyTable, (kinds, key): (&[&str], KeyInfo)| {
-        json!({
-            "table": table.name,
-            "name": key.name,
-            "kinds": kinds,
-            "values": values(key.shape),
-            "default": key.absent.in_words(),
-            "help": key.help,
-        })
-    };
-    KEY_TABLES
-        .iter()
-        .flat_map(|table| rows(table).map(|row| describe(table, row)))
-        .collect()
+    let mut keys = Vec::new();
+    for table in KEY_TABLES {
+        for (kinds, key) in keys_with_kinds(table) {
+            keys.push(json!({
+                "table": table.name,
+                "name": key.name,
+                "kinds": kinds,
+                "values": allowed_values(key.shape),
+                "default": key.absent.in_words(),
+                "help": key.help,
+            }));
+        }
+    }
+    Json::Array(keys)
 }
 
-pub(super) fn text(out: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write_text(out: &mut dyn Write) -> io::Result<()> {
     for table in KEY_TABLES {
-        writeln!(out, "{}", table.heading.replace('`', ""))?;
-        for group in table.groups {
-            if !group.kinds.is_empty() {
-                writeln!(out, "  with kind = {}", group.kinds.join(", "))?;
-            }
-            for key in group.keys() {
-                let default = if key.absent.in_words().is_empty() {
-                    String::new()
-                } else {
-                    format!("; {}", key.absent.in_words())
+        write_text_heading(table.heading, out)?;
+        let mut previous_kinds: &[&str] = &[];
+        for (kinds, key) in keys_with_kinds(table) {
+            if kinds != previous_kinds {
+                let condition = match kinds {
+                    [] => "With any kind:".into(),
+                    _ => format!("With kind = {}:", kinds.join(", ")),
                 };
-                writeln!(
-                    out,
-                    "    {:<21}{} ({}{default})",
-                    key.name,
-                    key.help,
-                    values(key.shape)
-                )?;
+                write_indented(2, &condition, out)?;
+                previous_kinds = kinds;
             }
+            write_key_text(key, out)?;
         }
         writeln!(out)?;
     }
     Ok(())
 }
 
-pub(super) fn markdown(out: &mut dyn Write) -> io::Result<()> {
-    writeln!(
-        out,
-        "The unit in brackets is that of a bare number; text may give [another](../studies.md#units)."
-    )?;
+/// Writes a key's name and help, and below the help its values and its default.
+fn write_key_text(key: KeyInfo, out: &mut dyn Write) -> io::Result<()> {
+    let term = format!("    {}", key.name);
+    write_definition(&term, DESCRIPTION_INDENT, key.help, out)?;
+
+    let mut details = format!("Value: {}.", allowed_values(key.shape));
+    match key.absent.in_words() {
+        "" => {}
+        "required" => details += " Required.",
+        default => details += &format!(" Default: {default}."),
+    }
+    write_indented(DESCRIPTION_INDENT, &details, out)
+}
+
+pub(super) fn write_markdown(out: &mut dyn Write) -> io::Result<()> {
+    let cells = |key: KeyInfo| {
+        [
+            format!("`{}`", key.name),
+            allowed_values(key.shape),
+            key.absent.in_words().into(),
+            key.help.into(),
+        ]
+    };
     for table in KEY_TABLES {
         writeln!(out, "\n## {}", table.heading)?;
-        let cells = |key: KeyInfo| {
-            [
-                format!("`{}`", key.name),
-                values(key.shape),
-                key.absent.in_words().into(),
-                key.help.into(),
-            ]
-        };
         if table.kinds().is_empty() {
-            write_table(
-                ["Key", "Value", "Default", "Meaning"],
-                table.keys().map(cells),
-                out,
-            )?;
+            let headings = ["Key", "Value", "Default", "Meaning"];
+            write_markdown_table(headings, table.keys().map(cells), out)?;
             continue;
         }
-        let row = |(kinds, key): (&[&str], _)| {
+
+        let headings = ["Key", "With `kind`", "Value", "Default", "Meaning"];
+        let rows = keys_with_kinds(table).map(|(kinds, key)| {
+            let kinds = match kinds {
+                [] => "any".into(),
+                _ => kinds.join(", "),
+            };
             let [name, values, default, help] = cells(key);
-            [
-                name,
-                if kinds.is_empty() {
-                    "any".into()
-                } else {
-                    kinds.join(", ")
-                },
-                values,
-                default,
-                help,
-            ]
-        };
-        write_table(
-            ["Key", "With `kind`", "Value", "Default", "Meaning"],
-            rows(table).map(row),
-            out,
-        )?;
+            [name, kinds, values, default, help]
+        });
+        write_markdown_table(headings, rows, out)?;
     }
     Ok(())
 }
