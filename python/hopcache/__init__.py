@@ -1,6 +1,11 @@
-"""Where to cache in a network of caches.
+"""hopcache simulates networks of caches, and compares the schemes that decide what they store.
 
-`run` runs a study, from a file or a dict, and gives `Results`. Subclass `Scheme` or `Policy` to try your own idea.
+A study describes a network, its caches, a workload and the schemes to compare. `run` takes one as a
+TOML file or as a dict, and returns `Results`, which hold pandas DataFrames, plots and a report.
+`read` loads results that were saved in a folder.
+
+To try an idea of your own, subclass `Scheme`, which decides which caches store an item, or
+`Policy`, which decides what a full cache evicts.
 """
 
 from ._errors import Error, InputError, RunError, StudyWarning

@@ -1,4 +1,4 @@
-"""`python -m hopcache` is the command."""
+"""Makes `python -m hopcache` run the `hopcache` command."""
 
 from ._command import main
 

@@ -1,4 +1,4 @@
-"""Exceptions and warnings. Their texts are the command's."""
+"""The package's exceptions and warnings. Their texts are the same as the command's."""
 
 from __future__ import annotations
 
@@ -9,24 +9,36 @@ if TYPE_CHECKING:
 
 
 class Error(Exception):
-    """What the command would print after `error: `."""
+    """The base class of hopcache's exceptions.
+
+    Its text is what the command would print after `error: `.
+    """
 
     results: Results | None = None
-    """The other rows, if only some runs failed."""
+    """If only some runs failed, the results of the others."""
 
 
 class InputError(Error, ValueError):
-    """A fault in the study or in what it reads. The command exits with 2."""
+    """The study, or a file that it reads, is invalid.
+
+    The command exits with code 2 for such an error.
+    """
 
 
 class RunError(Error, RuntimeError):
-    """Any other failure, such as an exception in a hook. The command exits with 1."""
+    """Something other than bad input went wrong, such as an exception in a hook.
+
+    The command exits with code 1 for such an error.
+    """
 
 
 class StudyWarning(UserWarning):
-    """What the command would print after `warning: `."""
+    """The study ran, but may not do what was intended.
+
+    Its text is what the command would print after `warning: `.
+    """
 
 
-def refuse(message: str, advice: str) -> InputError:
-    """An error in the command's form."""
+def input_error(message: str, advice: str) -> InputError:
+    """Returns an error with a line of advice, laid out as the command's errors are."""
     return InputError(f"{message}\n  help: {advice}")

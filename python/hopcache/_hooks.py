@@ -1,4 +1,8 @@
-"""The base classes of schemes and policies. A hook that a subclass leaves alone never enters Python."""
+"""The base classes of schemes and policies that are written in Python.
+
+The simulator calls only the hooks that a subclass overrides. For the others it has the same
+defaults in Rust, which is much faster.
+"""
 
 from __future__ import annotations
 
@@ -8,106 +12,149 @@ from typing import Any, ClassVar
 
 from ._native import Item, Packet, PolicySetup, Router, Setup, Step
 
-Default = bool | int | float | Sequence[str]
+ParamDefault = bool | int | float | Sequence[str]
 
 
 class Scheme:
-    """What one router does about caching. One object is made for each cache, and by default caches nothing."""
+    """The base class of caching schemes.
+
+    A scheme decides which caches store an item, and where a request looks for a copy. A request
+    travels from a client towards the origin server, and the Data packet that answers it carries the
+    item back along the same path.
+
+    One object is created for each router that has a cache, and its methods, the hooks, are called
+    as packets pass that router. Override the hooks that you need. By default nothing is stored.
+    """
 
     name: ClassVar[str]
-    """What a study calls it; by default the class's name."""
-    params: ClassVar[Mapping[str, Default]] = {}
-    """Each parameter with its default, which gives its type. A list of words is a choice; the first is the default."""
+    """The name by which a study refers to the scheme. The default is the name of the class."""
+    params: ClassVar[Mapping[str, ParamDefault]] = {}
+    """The parameters that a study can set, each with its default value.
+
+    The default also gives the type. A list of strings declares a choice, whose default is the first
+    string.
+    """
     tag: ClassVar[Any] = None
-    """What a request carries at first: None, a bool, an int, a float, or a tuple of at most four of those."""
+    """The initial value of the tag, a field that each request carries and passes on to its Data.
+
+    A tag is None, a bool, an int, a float, or a tuple of at most four of those.
+    """
     tag_bytes: ClassVar[int] = 0
-    """What the tag adds to each packet."""
+    """The number of bytes that the tag adds to each packet."""
     needs: ClassVar[Sequence[str]] = ()
-    """Any of "map", "directory", "direct-return", "clusters" and "prefetch"."""
+    """What the scheme needs beyond the knowledge of one router.
+
+    List any of "map", "directory", "direct-return", "clusters" and "prefetch". Calling a method
+    whose need is not listed makes the run fail.
+    """
     counters: ClassVar[Sequence[str]] = ()
-    """What it counts with `Router.count`. Each becomes a column."""
+    """The names of the counters for `Router.count`. Each becomes a column of the results."""
     at_every_router: ClassVar[bool] = False
-    """Whether routers with no cache run it too."""
+    """Whether routers that have no cache run the scheme too."""
     leaves_path: ClassVar[bool] = False
-    """Whether a request may be served off its route to the origin. That decides which bound holds."""
+    """Whether a cache that is off a request's route to the origin may serve it.
+
+    This decides with which lower bound the scheme is compared.
+    """
 
     period: float | None = None
-    """Seconds between calls of `on_tick`. If it is None, a parameter called `period` stands in."""
+    """The time between calls of `on_tick`, in seconds.
+
+    If this is None, the parameter named `period` is used, if there is one.
+    """
     local_share: float = 0.0
-    """The share of the cache to set aside for `Router.lookup_local` and `Router.store_local`."""
+    """The share of the cache that is set aside for `Router.lookup_local` and `store_local`."""
 
     def __init__(self, setup: Setup) -> None:
-        """Makes one router's state, from `setup.params` and `setup.site`."""
+        """Creates one router's state. `setup` gives the parameters, and describes the router."""
 
     def on_request(self, router: Router, request: Packet) -> Step:
-        """A request arrives."""
+        """Called when a request arrives. Returns what the router does with it.
+
+        The default serves the request if the item is in the cache, and forwards it otherwise.
+        """
         return Step.SERVE if router.lookup(request.item.key) else Step.FORWARD
 
     def on_ask(self, router: Router, request: Packet) -> bool:
-        """A neighbour took `Step.ask`. Returns whether this router serves."""
+        """Called when a neighbour has sent a request here with `Step.ask`.
+
+        Returns whether this router serves it, which it may do only if it holds the item.
+        """
         return router.lookup(request.item.key)
 
     def on_refusal(self, router: Router, request: Packet, neighbour: int) -> Step:
-        """The neighbour that this router asked did not serve."""
+        """Called when the neighbour that this router asked did not serve. Returns the next step."""
         return Step.FORWARD
 
     def on_serve(self, router: Router, request: Packet) -> None:
-        """This router serves the request; its Data leaves after the call."""
+        """Called when this router serves a request, just before the Data leaves."""
 
     def on_data(self, router: Router, data: Packet) -> None:
-        """Data arrives from another node."""
+        """Called when Data arrives from another node. Call `router.store` here to cache
+        its item.
+        """
 
     @staticmethod
     def join(brought: Any, data: Any) -> Any:
-        """In the packet engine, the tag for a request that waited here: from its own, and the Data's."""
+        """Returns the tag of the Data that answers an aggregated request.
+
+        In the packet engine, a request waits at a router that has already forwarded another for the
+        same item. `brought` is the tag of the request that waited, and `data` is the tag of the
+        Data that arrived.
+        """
         return brought
 
     def on_message(self, router: Router, sender: int, message: Any) -> None:
-        """A message arrives from another router."""
+        """Called when a message arrives from another router's `send` or `send_upstream`."""
 
     def on_fetched(self, router: Router, item: Item) -> None:
-        """An item that this router asked for with `Router.fetch` arrives."""
+        """Called when an item arrives that this router requested with `Router.fetch`."""
         router.store(item)
 
     def on_lost(self, router: Router, item: Item) -> None:
-        """An item has left the store unasked: its time ran out, or the router failed."""
+        """Called when an item has left the cache because it expired or the router failed."""
 
     def on_tick(self, router: Router) -> None:
-        """A multiple of the period has come."""
+        """Called at each multiple of `period`."""
 
 
 class Policy(ABC):
-    """Decides what leaves one store. A cost is 1, or the item's size if the store counts bytes."""
+    """The base class of eviction policies.
+
+    A policy decides which item a full cache evicts. One object is created for each cache. It knows
+    an item by its integer key. An item's cost is its size if the cache's capacity is in bytes, and
+    1 otherwise.
+    """
 
     name: ClassVar[str]
-    """As in `Scheme`."""
-    params: ClassVar[Mapping[str, Default]] = {}
-    """As in `Scheme`."""
+    """The name by which a study refers to the policy. The default is the name of the class."""
+    params: ClassVar[Mapping[str, ParamDefault]] = {}
+    """The parameters that a study can set, declared as in `Scheme.params`."""
 
     def __init__(self, setup: PolicySetup) -> None:  # noqa: B027
-        """Makes one store's state. Take any random numbers from `setup.seed`."""
+        """Creates one cache's state. Seed any random choices with `setup.seed`."""
 
     def hit(self, key: int) -> None:  # noqa: B027
-        """A lookup found the item."""
+        """Called when a lookup finds the item."""
 
     def miss(self, key: int) -> None:  # noqa: B027
-        """A lookup did not find the item."""
+        """Called when a lookup does not find the item."""
 
     def admit(self, key: int, cost: int) -> bool:
-        """Whether an item that is not held may enter. This comes before any eviction for it."""
+        """Returns whether a new item may be stored. It is called before anything is evicted."""
         return True
 
     @abstractmethod
     def insert(self, key: int, cost: int) -> None:
-        """The item has entered."""
+        """Called when the item has been stored."""
 
     @abstractmethod
     def evict(self) -> int:
-        """Chooses a victim, forgets it, and returns its key."""
+        """Chooses the item to evict, drops it from the policy's records, and returns its key."""
 
     @abstractmethod
     def remove(self, key: int) -> None:
-        """Forgets an item that leaves without the policy having chosen it."""
+        """Drops from the policy's records an item that leaves the cache other than by `evict`."""
 
     def demote(self, key: int) -> None:  # noqa: B027
-        """Makes a newly stored item the next victim, if the policy has such a place."""
+        """Makes a newly stored item the next to be evicted, if the policy keeps such an order."""

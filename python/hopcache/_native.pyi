@@ -1,14 +1,17 @@
+"""The types and documentation of the extension module, whose source is in `crates/python`."""
+
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, ClassVar, final
 
-from ._cluster import Dispatch
+from ._cluster import DaskCluster
 from ._command import Host
-from ._plugins import Declared
-from ._results import PlotOrder
-from ._run import Order
+from ._plugins import PluginSpec
+from ._results import PlotArguments
+from ._run import RunArguments
 
 __all__ = [
+    "LABEL_KEYS",
     "VERSION",
     "Item",
     "Map",
@@ -28,208 +31,280 @@ __all__ = [
     "take_messages",
 ]
 
+LABEL_KEYS: list[str]
+"""The keys of a result row in JSON that are neither figures nor swept keys."""
 VERSION: str
 
 @final
 class Item:
-    """What a cache stores: a whole content, or one chunk of one."""
+    """The unit that is requested and cached: a whole content, or one chunk of a content."""
 
     def __new__(cls, key: int, size: int, origin: int) -> Item: ...
     @property
     def key(self) -> int:
-        """Its name, which is the same at every router."""
+        """The number that identifies the item at every router."""
     @property
     def size(self) -> int:
-        """Its bytes."""
+        """The item's size, in bytes."""
     @property
     def origin(self) -> int:
-        """The node that always has it."""
+        """The number of the origin server, which always has the item."""
 
 @final
 class Packet:
-    """A request on its way up, or its Data on the way back. A hook may change only the tag."""
+    """A request, or the Data that answers it. A hook may change only the tag."""
 
     tag: Any
+    """The scheme's own field. It starts as `Scheme.tag`, and passes from a request to its Data."""
     @property
-    def item(self) -> Item: ...
+    def item(self) -> Item:
+        """The requested item."""
     @property
     def content(self) -> int:
-        """The name of the content that the item is a chunk of."""
+        """The key of the content of which the item is a chunk."""
     @property
     def chunk(self) -> int:
-        """Which chunk it is, from 0."""
+        """The item's position among the chunks of its content, counted from 0."""
     @property
     def hops(self) -> int:
-        """The links that the request has crossed, the client's own included."""
+        """The number of links that the request has crossed. It is 1 at the first router."""
     @property
     def sender(self) -> int:
-        """The neighbour that the packet came from."""
+        """The neighbour from which the packet has just arrived."""
     @property
     def next(self) -> int:
-        """For a request, the neighbour that `Step.FORWARD` would send it to."""
+        """For a request, the neighbour to which `Step.FORWARD` would send it."""
     @property
     def passing(self) -> bool:
-        """For a request, whether it is only passing on its way to a router that a scheme chose."""
+        """For a request, whether it is in transit to another router that the scheme chose."""
     @property
     def aggregated(self) -> int:
-        """For Data, how many requests were waiting for it here."""
+        """For Data, the number of requests that were waiting for it at this router."""
 
 @final
 class Step:
-    """What a router does with a request."""
+    """A router's decision about a request, which `Scheme.on_request` returns."""
 
     SERVE: ClassVar[Step]
-    """Answer from the store, which must hold the item."""
+    """Answer the request from this router's cache, which must hold the item."""
     FORWARD: ClassVar[Step]
-    """Send it on."""
+    """Send the request to the next node on its route."""
     @staticmethod
     def toward(router: int) -> Step:
-        """Steer it to another router. From there it heads for the origin again."""
+        """Steer the request to another router. From there it heads for the origin again."""
     @staticmethod
     def ask(neighbour: int) -> Step:
-        """Ask one neighbour. If that one does not serve, the request comes back."""
+        """Ask one neighbour for the item. If it refuses, `Scheme.on_refusal` is called here."""
 
 @final
 class Neighbour:
+    """A node that is one link away from a router."""
+
     @property
-    def id(self) -> int: ...
+    def id(self) -> int:
+        """The neighbour's number."""
     @property
-    def has_cache(self) -> bool: ...
+    def has_cache(self) -> bool:
+        """Whether the neighbour is a router with a cache."""
     @property
-    def delay_ms(self) -> float: ...
+    def delay_ms(self) -> float:
+        """The link's one-way delay, in milliseconds, without queueing."""
 
 @final
 class Site:
-    """One router's number, cache and links. Nodes are numbered from 0, in the order of `Results.nodes`."""
+    """The configuration of one router: its number, its cache size and its neighbours."""
 
     @property
-    def id(self) -> int: ...
+    def id(self) -> int:
+        """The router's number. Nodes are numbered from 0, in the order of `Results.nodes`."""
     @property
     def capacity(self) -> int:
-        """In items or bytes, as the study says."""
+        """The size of the cache, in items or in bytes, whichever the study uses."""
     @property
     def slots(self) -> int:
-        """The capacity in items, of the mean size."""
+        """The capacity in items. For a capacity in bytes, it is estimated from the mean size."""
     @property
-    def neighbours(self) -> list[Neighbour]: ...
+    def neighbours(self) -> list[Neighbour]:
+        """The router's neighbours, including clients and origins."""
 
 @final
 class Map:
-    """The topology and its routes. It says nothing of what the caches hold."""
+    """The topology and its routes. It says nothing about what the caches hold.
 
-    def caches(self) -> list[int]: ...
-    def site(self, node: int) -> Site: ...
-    def next_hop(self, start: int, end: int) -> int | None: ...
-    def hops(self, start: int, end: int) -> int | None: ...
+    A route is the path of least total link weight between two nodes.
+    """
+
+    def caches(self) -> list[int]:
+        """Returns the routers that have a cache."""
+    def site(self, node: int) -> Site:
+        """Returns the cache size and the neighbours of a node."""
+    def next_hop(self, start: int, end: int) -> int | None:
+        """Returns the node after `start` on the route to `end`, or None if there is none."""
+    def hops(self, start: int, end: int) -> int | None:
+        """Returns the number of links on the route, or None if there is no route."""
     def distance(self, start: int, end: int) -> int | None:
-        """The weight of the route, in millionths."""
-    def diameter(self) -> int: ...
-    def betweenness(self, node: int) -> float: ...
-    def assigned_cache(self, client: int) -> int | None: ...
-    def cluster(self, node: int) -> int: ...
-    def cluster_caches(self, which: int) -> list[int]: ...
-    def next_cluster(self, start: int, end: int) -> int | None: ...
+        """Returns the route's total weight, in millionths, or None if there is no route."""
+    def diameter(self) -> int:
+        """Returns the greatest number of links on the fewest-hop path between two nodes."""
+    def betweenness(self, node: int) -> float:
+        """Returns the node's betweenness centrality, over the paths with the fewest links."""
+    def assigned_cache(self, client: int) -> int | None:
+        """Returns the client's `partition_cache` in the topology, or None if it has none."""
+    def cluster(self, node: int) -> int:
+        """Returns the number of the cluster that contains the node, counted from 0."""
+    def cluster_caches(self, which: int) -> list[int]:
+        """Returns the caches of a cluster."""
+    def next_cluster(self, start: int, end: int) -> int | None:
+        """Returns the cluster after `start` on the way to `end`, or None if they are the same."""
 
 @final
 class Setup:
-    """What a scheme knows when its state for one router is made."""
+    """What a scheme knows when its object for one router is created."""
 
     @property
-    def params(self) -> dict[str, Any]: ...
+    def params(self) -> dict[str, Any]:
+        """The value of each parameter that `Scheme.params` declares."""
     @property
-    def site(self) -> Site: ...
+    def site(self) -> Site:
+        """The configuration of this router."""
     @property
     def map(self) -> Map:
-        """Needs "map"."""
+        """The topology and its routes. The scheme must list "map" in its `needs`."""
 
 @final
 class PolicySetup:
-    """What a policy knows when it is made. `capacity` and `slots` are as in `Site`."""
+    """What a policy knows when its object for one cache is created."""
 
     @property
-    def params(self) -> dict[str, Any]: ...
+    def params(self) -> dict[str, Any]:
+        """The value of each parameter that `Policy.params` declares."""
     @property
-    def capacity(self) -> int: ...
+    def capacity(self) -> int:
+        """The size of the cache, in items or in bytes, whichever the study uses."""
     @property
-    def slots(self) -> int: ...
+    def slots(self) -> int:
+        """The capacity in items. For a capacity in bytes, it is estimated from the mean size."""
     @property
-    def seed(self) -> int: ...
+    def seed(self) -> int:
+        """The seed for the policy's random choices. It differs from cache to cache."""
 
 @final
 class Router:
-    """The store, clock, random numbers and links of the router whose hook is running."""
+    """A hook's access to its router: the cache, the clock, random numbers and the links.
+
+    It can be used only while a hook is running.
+    """
 
     @property
-    def id(self) -> int: ...
+    def id(self) -> int:
+        """This router's number."""
     @property
-    def site(self) -> Site: ...
+    def site(self) -> Site:
+        """This router's cache size and neighbours."""
     @property
     def now(self) -> float:
-        """The time, in seconds."""
+        """The simulated time, in seconds."""
     @property
     def pending(self) -> int:
-        """How many other requests it has forwarded and not yet seen answered."""
+        """How many other requests this router has forwarded and not yet seen answered.
+
+        It is always 0 in the instant engine.
+        """
     @property
     def free(self) -> int:
-        """How much of the capacity is free."""
+        """The unused capacity of the cache, in the same unit as `Site.capacity`."""
     @property
     def map(self) -> Map:
-        """Needs "map"."""
+        """The topology and its routes. The scheme must list "map" in its `needs`."""
     def random(self) -> float:
-        """A number from 0 up to 1, which follows from the study's seed."""
+        """Returns a random number in [0, 1), from a stream that the study's seed determines."""
     def holds(self, key: int) -> bool:
-        """Whether the item is here. The policy does not learn of the question."""
+        """Returns whether the item is in the cache, without telling the eviction policy."""
     def has_room(self, item: Item) -> bool:
-        """Whether the item fits with no eviction."""
-    def items(self) -> list[Item]: ...
+        """Returns whether the item would fit without an eviction."""
+    def items(self) -> list[Item]:
+        """Returns the items in the cache."""
     def lookup(self, key: int) -> bool:
-        """Looks a request up, so that the policy learns of it."""
+        """Returns whether the item is in the cache, and tells the policy of the hit or miss.
+
+        Call it at most once for each request. `holds` has no such effect.
+        """
     def store(self, item: Item) -> bool:
-        """Stores an item, evicting as the policy says. Returns whether it is now held."""
+        """Stores an item, and evicts others as needed. Returns whether it is held afterwards."""
     def store_then(self, item: Item, evicted: Callable[[Item], object]) -> bool:
-        """As `store`, and then hands each victim to `evicted`."""
-    def lookup_local(self, key: int) -> bool: ...
-    def store_local(self, item: Item) -> bool: ...
+        """Does the same as `store`, and then calls `evicted` with each item that was evicted."""
+    def lookup_local(self, key: int) -> bool:
+        """Does the same as `lookup`, in the part that `Scheme.local_share` sets aside."""
+    def store_local(self, item: Item) -> bool:
+        """Does the same as `store`, in the part that `Scheme.local_share` sets aside."""
     def demote(self, key: int) -> None:
-        """Makes an item that was just stored the next victim."""
+        """Makes an item that was just stored the next to be evicted, if the policy allows it."""
     def remove(self, key: int) -> Item | None:
-        """Drops an item. It does not count as an eviction."""
+        """Removes an item, and returns it if it was held. This does not count as an eviction."""
     def evict(self, key: int) -> Item | None:
-        """Drops an item to make room, for a scheme that chooses its own victims."""
+        """Does the same as `remove`, but counts an eviction.
+
+        It is for a scheme that chooses for itself which items make room.
+        """
     def send(self, to: int, message: object, size: int = 0) -> None:
-        """Sends any object to a node. On each link it counts as a header and `size` bytes."""
+        """Sends any object to the node `to`, where it arrives in `Scheme.on_message`.
+
+        On each link, the message counts as a header plus `size` bytes.
+        """
     def send_upstream(self, origin: int, message: object, size: int = 0) -> None:
-        """As `send`, to the next router on the way to an origin that runs the scheme."""
+        """Sends a message towards `origin`, as far as the next router that runs the scheme."""
     def fetch(self, item: Item) -> None:
-        """Fetches an item from its origin for no client. Needs "prefetch"."""
-    def count(self, counter: str, amount: int = 1) -> None: ...
+        """Fetches an item that no client has requested. It arrives in `Scheme.on_fetched`.
+
+        The scheme must list "prefetch" in its `needs`.
+        """
+    def count(self, counter: str, amount: int = 1) -> None:
+        """Adds `amount` to one of the counters that `Scheme.counters` names."""
     def nearest_copy(self) -> Step:
-        """Steers a request to the nearest other cache that holds its item. Needs "directory"."""
+        """Returns the step that steers a request to the nearest other cache that holds its item.
+
+        The scheme must list "directory" in its `needs`.
+        """
     def return_direct(self, copy_here: bool = False) -> None:
-        """Has the Data take the route from its server to the client, and perhaps branch here. Needs "direct-return"."""
+        """Makes the Data take the shortest route to the client, instead of retracing the request.
+
+        With `copy_here`, a copy of the Data also comes to this router. The scheme must list
+        "direct-return" in its `needs`.
+        """
 
 @final
 class Plot:
+    """The native part of `hopcache.Plot`."""
+
     def svg(self) -> str: ...
     def save(self, path: Path) -> None: ...
 
 @final
 class Results:
+    """The native part of `hopcache.Results`."""
+
     def json(self) -> str: ...
     def per_run(self) -> Results: ...
-    def plot(self, wanted: PlotOrder) -> Plot: ...
+    def plot(self, arguments: PlotArguments) -> Plot: ...
     def table(self) -> str: ...
     def page(self, point: int | None) -> str: ...
     def failures(self) -> list[tuple[str, bool]]: ...
 
 @final
 class Worker:
-    def __new__(cls, name: str, text: str, files: dict[str, Path], detail: bool, plugins: list[Declared]) -> Worker: ...
+    """A study that has been loaded on one of Dask's workers."""
+
+    def __new__(
+        cls, name: str, text: str, files: dict[str, Path], detail: bool, plugins: list[PluginSpec]
+    ) -> Worker: ...
     def run(self, id: tuple[int, int]) -> tuple[bytes, list[tuple[bool, str]]]: ...
     def stop(self) -> None: ...
 
 def run(
-    order: Order, plugins: list[Declared], cluster: Dispatch | None, tick: Callable[[int, int | None], None]
+    arguments: RunArguments,
+    plugins: list[PluginSpec],
+    cluster: DaskCluster | None,
+    tick: Callable[[int, int | None], None],
 ) -> Results: ...
 def read(folder: Path) -> Results: ...
 def main(words: list[str], host: Host) -> int: ...

@@ -1,4 +1,4 @@
-"""A study's results, as DataFrames and as a report."""
+"""The results of a study, as DataFrames, as plots and as a report."""
 
 from __future__ import annotations
 
@@ -13,33 +13,39 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from . import _native
-from ._errors import StudyWarning, refuse
+from ._errors import StudyWarning, input_error
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-_NOT_IN_CSV = {
-    "name",
-    "point",
-    "parameters",
-    "replications",
-    "by_replication",
-    "timeline",
-    "latency_distribution",
-    "nodes",
-    "links",
-}
 
-
-def _repeat_warnings() -> None:
-    """Raises the native part's warnings at the line that called the caller."""
+def _issue_warnings() -> None:
+    """Issues the native module's pending warnings, attributed to the user's line of code."""
     for is_warning, text in dict.fromkeys(_native.take_messages()):
         if is_warning:
             warnings.warn(text, StudyWarning, stacklevel=3)
 
 
+def _row_filters(where: Mapping[str, Any]) -> list[str]:
+    """Converts `where` to the arguments that `hopcache plot --where` takes, each `KEY=VALUE`."""
+    filters = []
+    for key, given in where.items():
+        values = given if isinstance(given, (list, tuple, set)) else [given]
+        if not values:
+            raise input_error(f"where: the list of values for `{key}` is empty", "give a value, or leave the key out")
+        for value in values:
+            text = str(value).lower() if isinstance(value, bool) else value
+            filters.append(f"{key}={text}")
+    return filters
+
+
 @dataclass(frozen=True)
-class PlotOrder:
+class PlotArguments:
+    """The arguments of `Results.plot`, in the form that the native module reads.
+
+    Each of `scales`, `titles` and `size` has a value for the x axis, and then one for the y axis.
+    """
+
     y: str
     x: str | None
     only: list[str]
@@ -49,83 +55,99 @@ class PlotOrder:
 
 
 class Plot:
-    """One plot. A notebook shows it."""
+    """A plot from `Results.plot`. A notebook displays it."""
 
-    def __init__(self, drawn: _native.Plot) -> None:
-        self._drawn = drawn
+    def __init__(self, native: _native.Plot) -> None:
+        self._inner = native
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Writes it as SVG, PNG or PDF, by the path's ending."""
-        self._drawn.save(Path(path))
-        _repeat_warnings()
+        """Writes the plot to a file, whose extension chooses the format: .svg, .png or .pdf."""
+        self._inner.save(Path(path))
+        _issue_warnings()
 
     def _repr_svg_(self) -> str:
-        return self._drawn.svg()
+        return self._inner.svg()
 
 
 class Report:
-    """The report's page. A notebook shows it."""
+    """An HTML report from `Results.report`. A notebook displays it."""
 
     def __init__(self, page: str) -> None:
         self.html = page
-        """The whole page, which needs no other file."""
+        """The whole page as HTML. It needs no other file."""
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Writes the page to a file."""
+        """Writes the report to an HTML file."""
         Path(path).write_text(self.html, encoding="utf-8")
 
     def _repr_html_(self) -> str:
-        # A frame keeps the page's styles and the notebook's apart.
+        # An inline frame keeps the page's styles apart from the notebook's.
         style = "width: 100%; height: 720px; border: 1px solid #ccc; resize: vertical; background: white"
         page = self.html.replace("<head>", '<head><base href="about:srcdoc">', 1)
         return f'<iframe title="hopcache report" sandbox style="{style}" srcdoc="{html.escape(page)}"></iframe>'
 
 
 class Results:
-    """One row for each scheme at each point of the sweep. It prints as the command's table; a notebook shows its report."""
+    """The results of a study, with one row for each scheme at each point of the sweep.
 
-    def __init__(self, found: _native.Results) -> None:
-        self._found = found
+    A point is one combination of the values that the study sweeps. Printing the results shows the
+    same table as the command, and a notebook displays their report.
+    """
+
+    def __init__(self, native: _native.Results) -> None:
+        self._inner = native
 
     @cached_property
-    def _stored(self) -> Any:
-        return json.loads(self._found.json())
+    def _json(self) -> Any:
+        return json.loads(self._inner.json())
 
     def _frame(self, part: str | None) -> DataFrame:
+        """Tabulates the list `part` of every row, such as "nodes", or else the rows themselves."""
         import pandas
 
-        swept, records = self._stored["swept"], []
-        for row in self._stored["results"]:
-            labels = {key: row[key] for key in ["scheme", *swept]}
-            own = row[part] if part else [{key: value for key, value in row.items() if key not in _NOT_IN_CSV}]
-            records += [{**labels, **record} for record in own]
+        label_columns = ["scheme", *self._json["swept"]]
+        records = []
+        for row in self._json["results"]:
+            labels = {key: row[key] for key in label_columns}
+            if part:
+                records += [{**labels, **record} for record in row[part]]
+            else:
+                figures = {key: value for key, value in row.items() if key not in _native.LABEL_KEYS}
+                records.append({**labels, **figures})
+
         frame = pandas.DataFrame(records)
-        # A figure with no value in any row is still a column of numbers.
+        # pandas would not know that a column with no value in any row is numeric.
         return frame.astype({column: float for column in frame if frame[column].isna().all()})
 
     @cached_property
     def frame(self) -> DataFrame:
-        """The figures of the whole network, with the columns of `--format csv`."""
+        """The results for the whole network, as means over the replications.
+
+        The columns are those of `--format csv`, and `hopcache list columns` defines them.
+        """
         return self._frame(None)
 
     @cached_property
     def runs(self) -> DataFrame:
-        """As `frame`, with one row for each replication. The column `replication` counts from 1."""
-        return Results(self._found.per_run()).frame
+        """The same as `frame`, but with one row for each replication instead of their mean.
+
+        The column `replication` counts from 1.
+        """
+        return Results(self._inner.per_run()).frame
 
     @cached_property
     def nodes(self) -> DataFrame:
-        """The figures of each node, for each row of `frame`."""
+        """The results of each node, for each row of `frame`."""
         return self._frame("nodes")
 
     @cached_property
     def links(self) -> DataFrame:
-        """The figures of each direction of each link, for each row of `frame`."""
+        """The results of each link in each direction, for each row of `frame`."""
         return self._frame("links")
 
     @cached_property
     def timeline(self) -> DataFrame:
-        """How the first replication went over time, for each row of `frame`."""
+        """The results over time in the first replication, for each row of `frame`."""
         return self._frame("timeline")
 
     def plot(
@@ -141,43 +163,51 @@ class Results:
         width: str | None = None,
         height: str | None = None,
     ) -> Plot:
-        """Plots a column, as `hopcache plot` does.
+        """Plots one column of the results, as `hopcache plot` does.
 
         Args:
-            y: The column.
-            x: A swept key, another column or "scheme"; by default the swept key with the most values.
-            where: For "scheme" or a swept key, the value or the list of values to keep.
-            x_scale, y_scale: "linear" or "log"; by default the values decide.
-            x_label, y_label: The axes' titles.
-            width, height: Lengths such as "85mm" or "3.5in".
+            y: The column on the y axis.
+            x: What is on the x axis: a swept key, another column, or "scheme". The default is the
+                swept key that has the most values.
+            where: The rows to plot. It maps "scheme", or a swept key, to the value to keep or to a
+                list of at least one such value.
+            x_scale, y_scale: "linear" or "log". By default the scale is chosen from the values.
+            x_label, y_label: The titles of the axes.
+            width, height: The size of the plot, as lengths such as "85mm" or "3.5in".
         """
-        only = [
-            f"{key}={str(value).lower() if isinstance(value, bool) else value}"
-            for key, values in (where or {}).items()
-            for value in (values if isinstance(values, (list, tuple, set)) else [values])
-        ]
-        size = [None if length is None else str(length) for length in (width, height)]
-        drawn = self._found.plot(PlotOrder(y, x, only, [x_scale, y_scale], [x_label, y_label], size))
-        _repeat_warnings()
-        return Plot(drawn)
+        arguments = PlotArguments(
+            y=y,
+            x=x,
+            only=_row_filters(where or {}),
+            scales=[x_scale, y_scale],
+            titles=[x_label, y_label],
+            size=[None if length is None else str(length) for length in (width, height)],
+        )
+        native = self._inner.plot(arguments)
+        _issue_warnings()
+        return Plot(native)
 
     def report(self, point: int | None = None) -> Report:
-        """The report. `point` is the point of the sweep to show in detail, from 1; by default the first."""
+        """Returns the HTML report.
+
+        `point` is the point of the sweep that it shows in detail, counted from 1. The default is
+        the first.
+        """
         if point is not None and point < 1:
-            raise refuse(f"these results have no point {point}", "their points are numbered from 1")
-        return Report(self._found.page(point))
+            raise input_error(f"these results have no point {point}", "their points are numbered from 1")
+        return Report(self._inner.page(point))
 
     def __repr__(self) -> str:
-        return self._found.table().rstrip()
+        return self._inner.table().rstrip()
 
     def _repr_html_(self) -> str:
         return self.report()._repr_html_()
 
 
 def read(folder: str | os.PathLike[str]) -> Results:
-    """The results that `out`, or the command's `--out`, has left in a folder."""
-    found = _native.read(Path(folder))
-    _repeat_warnings()
-    for text, _ in found.failures():
+    """Loads the results that `run(out=...)`, or the command's `--out`, saved in a folder."""
+    native = _native.read(Path(folder))
+    _issue_warnings()
+    for text, _ in native.failures():
         warnings.warn(f"rows are missing: {text}", StudyWarning, stacklevel=2)
-    return Results(found)
+    return Results(native)

@@ -1,7 +1,8 @@
-"""Runs a study."""
+"""`hopcache.run`, which runs a study."""
 
 from __future__ import annotations
 
+import builtins
 import logging
 import os
 import tempfile
@@ -13,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import _native
 from ._document import Document
-from ._errors import InputError, RunError, StudyWarning, refuse
+from ._errors import InputError, RunError, StudyWarning, input_error
 from ._plugins import Plugin, declare
 from ._results import Results
 
@@ -22,12 +23,19 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Order:
+class RunArguments:
+    """The arguments of `run`, in the form that the native module reads."""
+
     text: str | None
+    """The study as TOML, or None if it is to be read from `path`."""
     path: Path
+    """The study's file, or a stand-in for it. Paths in the study are relative to its folder."""
     files: dict[str, Path]
+    """The files that were written for graphs and tables, by their names in the study."""
     settings: list[str]
+    """Overrides of keys, each as `KEY=VALUE`."""
     jobs: int
+    """The number of threads, or 0 for one on each core."""
     out: Path | None
     force: bool
 
@@ -43,54 +51,82 @@ def run(
     force: bool = False,
     progress: Callable[[int, int | None], object] | None = None,
 ) -> Results:
-    """Runs a study, as `hopcache run` does. Other threads go on meanwhile, and Ctrl-C stops it.
+    """Runs a study, as `hopcache run` does, and returns its results.
+
+    Other Python threads keep running meanwhile, and Ctrl-C stops the study.
 
     Args:
-        study: A TOML file, or the same as a dict. In a dict, paths are relative to the working folder; the
-            topology may be a NetworkX graph, the workload a DataFrame or an array, and a scheme or a policy a class.
-        set: Changes by dotted key, as in `{"workload.alpha": 0.8}`.
-        plugins: Schemes and policies of your own that the study names in text.
-        jobs: How many runs go at once; by default one on each core.
-        client: A Dask client, whose workers then make the runs.
-        out: A folder for the results and the report. The same call resumes from it.
-        force: Whether to replace the results that the folder holds.
-        progress: Told now and then how many requests have been played, and of how many if that is known.
+        study: The path of a TOML file, or a dict with the same keys. In a dict, paths are relative
+            to the working folder. A dict may also give the topology as a NetworkX graph, the
+            workload as a DataFrame or an array, and a scheme or a policy as a class.
+        set: Overrides of the study's keys, as in `{"workload.alpha": 0.8}`.
+        plugins: Your own subclasses of `Scheme` and `Policy` that the study refers to by name.
+        jobs: How many runs to execute in parallel. The default is one for each processor core.
+        client: A Dask client. If it is given, the runs are executed on its cluster.
+        out: A folder in which to save the results and the report. If the call is interrupted,
+            repeat it to resume from the runs that had finished.
+        force: Whether to replace the results that are already in the folder.
+        progress: A function that is called regularly with the number of requests simulated so far,
+            and with their total, or None if that is unknown.
 
     Raises:
-        InputError: The study or one of its files is at fault.
-        RunError: Anything else failed. If only some runs did, either error has the other rows as `results`.
+        InputError: The study, or a file that it reads, is invalid.
+        RunError: Anything else went wrong. If only some runs failed, either exception holds the
+            results of the others in its attribute `results`.
     """
     if jobs is not None and (client is not None or not isinstance(jobs, int) or jobs < 1):
-        raise refuse(f"jobs cannot be {jobs!r}", "give a whole number from 1; or with a client, none")
-    said: dict[str, None] = {}
+        raise input_error(f"jobs cannot be {jobs!r}", "give a whole number from 1; or with a client, none")
+    # The parameter `set` hides the built-in type.
+    reported: builtins.set[str] = builtins.set()
 
-    def tick(played: int, total: int | None) -> None:
+    def tick(simulated: int, total: int | None) -> None:
+        """Passes on the native module's new messages, and reports the progress."""
         for is_warning, text in _native.take_messages():
-            if text not in said:
-                said[text] = None
-                if is_warning:
-                    warnings.warn(text, StudyWarning, stacklevel=3)
-                else:
-                    logging.getLogger("hopcache").info("%s", text)
+            if text in reported:
+                continue
+            reported.add(text)
+            if is_warning:
+                # The two frames that are skipped are `tick` and `run`.
+                warnings.warn(text, StudyWarning, stacklevel=3)
+            else:
+                logging.getLogger("hopcache").info("%s", text)
         if progress:
-            progress(played, total)
+            progress(simulated, total)
 
     with tempfile.TemporaryDirectory(prefix="hopcache-") as folder:
         document = Document(Path(folder))
-        text, path = (document.text(study), Path("study")) if isinstance(study, Mapping) else (None, Path(study))
+        if isinstance(study, Mapping):
+            text = document.text(study)
+            path = Path("study")
+        else:
+            text = None
+            path = Path(study)
         settings = [document.setting(key, value) for key, value in (set or {}).items()]
-        declared = [declare(cls) for cls in dict.fromkeys([*plugins, *document.plugins])]
+        specs = [declare(cls) for cls in dict.fromkeys([*plugins, *document.plugins])]
+
         cluster = None
         if client is not None:
-            from ._cluster import Dispatch
+            from ._cluster import DaskCluster
 
-            cluster = Dispatch(client, declared)
-        order = Order(text, path, document.files.paths, settings, jobs or 0, None if out is None else Path(out), force)
-        found = _native.run(order, declared, cluster, tick)
+            cluster = DaskCluster(client, specs)
 
-    results = Results(found)
-    if failures := found.failures():
-        error = (InputError if failures[-1][1] else RunError)("\n".join(failure[0] for failure in failures))
+        arguments = RunArguments(
+            text=text,
+            path=path,
+            files=document.files.paths,
+            settings=settings,
+            jobs=jobs or 0,
+            out=None if out is None else Path(out),
+            force=force,
+        )
+        native_results = _native.run(arguments, specs, cluster, tick)
+
+    results = Results(native_results)
+    if failures := native_results.failures():
+        # As in the command, the last failure decides the kind of error.
+        _, is_bad_input = failures[-1]
+        error_type = InputError if is_bad_input else RunError
+        error = error_type("\n".join(message for message, _ in failures))
         error.results = results
         raise error
     return results

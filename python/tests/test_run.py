@@ -1,6 +1,7 @@
 """`hopcache.run` beside the command."""
 
 import html
+import json
 import re
 import signal
 import subprocess
@@ -11,6 +12,7 @@ from pathlib import Path
 import hopcache
 import numpy
 import pytest
+from hopcache._native import LABEL_KEYS
 from support import SMALL, assert_same, command, command_frame, eventually, finished_runs, small
 
 ENDLESS = {"workload.requests": 10**14}
@@ -172,6 +174,19 @@ def test_any_column_is_plotted_as_the_command_plots_it():
     assert Path("ours.svg").read_text() == Path("theirs.svg").read_text() == plot._repr_svg_()
     with pytest.raises(hopcache.InputError, match="hit_ratio"):
         results.plot("hit_ration")
+
+
+@pytest.mark.parametrize("nothing", [[], (), set()])
+def test_a_plot_refuses_an_empty_list_of_values(nothing):
+    with pytest.raises(hopcache.InputError, match="values for `scheme` is empty"):
+        hopcache.run(small()).plot("hit_ratio", where={"scheme": nothing})
+
+
+def test_the_frame_leaves_out_the_keys_that_only_json_has():
+    Path("s.toml").write_text(SMALL)
+    json_row = json.loads(command("run", "s.toml", "--format", "json").stdout)["results"][0]
+    only_in_json = set(json_row) - set(hopcache.run("s.toml").frame.columns)
+    assert {"name", "nodes", "links"} <= only_in_json == set(json_row) & set(LABEL_KEYS) - {"scheme"}
 
 
 def test_stored_warnings_are_raised_again_when_a_folder_is_read():

@@ -1,4 +1,4 @@
-//! Errors as exceptions, and back.
+//! Converts between hopcache's errors and Python's exceptions.
 
 use hopcache_diagnostics::Error;
 use pyo3::prelude::*;
@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 pyo3::import_exception!(hopcache._errors, InputError);
 pyo3::import_exception!(hopcache._errors, RunError);
 
-/// An exception whose text is what the command prints after `error: `.
+/// Converts an error to an exception whose text is what the command would print after `error: `.
 pub fn to_exception(error: Error) -> PyErr {
     let raise = if error.is_bad_input() {
         InputError::new_err
@@ -16,24 +16,26 @@ pub fn to_exception(error: Error) -> PyErr {
     raise(error.to_string())
 }
 
-/// An exception, and the calls that led to it.
+/// Formats an exception, followed by its traceback.
 pub fn with_traceback(py: Python, exception: &PyErr) -> String {
-    let calls = exception
+    let traceback = exception
         .traceback(py)
-        .and_then(|calls| calls.format().ok());
-    format!("{exception}\n{}", calls.unwrap_or_default())
+        .and_then(|traceback| traceback.format().ok());
+    format!("{exception}\n{}", traceback.unwrap_or_default())
 }
 
-/// One of the package's own exceptions keeps its text; any other shows its traceback.
-pub fn from_exception(py: Python, exception: &PyErr) -> Error {
+/// Converts an exception to an error. The package's own exceptions keep their text, and any other
+/// is shown with its traceback.
+fn from_exception(py: Python, exception: &PyErr) -> Error {
     let is_bad_input = exception.is_instance_of::<InputError>(py);
-    match is_bad_input || exception.is_instance_of::<RunError>(py) {
-        true => Error::relayed(&exception.value(py).to_string(), is_bad_input),
-        false => Error::relayed(&with_traceback(py, exception), false),
+    if is_bad_input || exception.is_instance_of::<RunError>(py) {
+        Error::relayed(&exception.value(py).to_string(), is_bad_input)
+    } else {
+        Error::relayed(&with_traceback(py, exception), false)
     }
 }
 
-/// Calls into Python from Rust that knows nothing of it.
-pub fn in_python<T>(call: impl FnOnce(Python) -> PyResult<T>) -> Result<T, Error> {
+/// Acquires the interpreter for `call`, and converts any exception that it raises to an error.
+pub fn call_python<T>(call: impl FnOnce(Python) -> PyResult<T>) -> Result<T, Error> {
     Python::attach(|py| call(py).map_err(|exception| from_exception(py, &exception)))
 }

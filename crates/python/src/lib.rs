@@ -1,5 +1,7 @@
-//! `hopcache._native`: studies, the command line and the hooks' objects, for the Python package in
-//! `python/`. `_native.pyi` there gives its types.
+//! The extension module `hopcache._native`, on which the Python package in `python/` is built.
+//!
+//! It runs studies and the command line, and lets Python classes act as schemes and policies.
+//! `python/hopcache/_native.pyi` gives the types and the documentation of what it exports.
 
 mod cluster;
 mod command;
@@ -21,4 +23,8 @@ mod _native {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    /// The keys of a result row in JSON that are neither figures nor swept keys.
+    #[pymodule_export]
+    const LABEL_KEYS: &[&str] = &hopcache_results::stored::LABEL_KEYS;
 }

@@ -1,66 +1,76 @@
-//! Warnings and notes, kept until Python asks for them, so that no run waits for the interpreter.
+//! Buffers warnings and notes until Python collects them, so that a run never has to wait for the
+//! interpreter in order to log.
 
 use hopcache_diagnostics::printable;
 use log::Level;
 use pyo3::prelude::*;
 use std::cell::RefCell;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
-/// Whether it is a warning, and its text.
-pub type Message = (bool, String);
+/// A message as Python receives it: whether it is a warning rather than a note, and its text.
+pub type LogMessage = (bool, String);
 
-static WAITING: Mutex<Vec<Message>> = Mutex::new(Vec::new());
+/// The messages that Python has not collected yet.
+static PENDING: Mutex<Vec<LogMessage>> = Mutex::new(Vec::new());
 
 thread_local! {
-    static CAPTURED: RefCell<Option<Vec<Message>>> = const { RefCell::new(None) };
+    /// The messages of this thread, while it is inside [`capture`].
+    static CAPTURED: RefCell<Option<Vec<LogMessage>>> = const { RefCell::new(None) };
 }
 
-struct Keeper;
+fn lock_pending() -> MutexGuard<'static, Vec<LogMessage>> {
+    PENDING.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
-impl log::Log for Keeper {
+/// Appends each of hopcache's messages to [`CAPTURED`], or else to [`PENDING`].
+struct BufferingLogger;
+
+impl log::Log for BufferingLogger {
     fn enabled(&self, metadata: &log::Metadata) -> bool {
         metadata.target().starts_with("hopcache")
     }
 
     fn log(&self, record: &log::Record) {
-        if self.enabled(record.metadata()) {
-            let message = (
-                record.level() <= Level::Warn,
-                printable(&record.args().to_string()),
-            );
-            CAPTURED.with_borrow_mut(|captured| match captured {
-                Some(captured) => captured.push(message),
-                None => WAITING
-                    .lock()
-                    .unwrap_or_else(PoisonError::into_inner)
-                    .push(message),
-            });
+        if !self.enabled(record.metadata()) {
+            return;
         }
+        let is_warning = record.level() <= Level::Warn;
+        let message = (is_warning, printable(&record.args().to_string()));
+        CAPTURED.with_borrow_mut(|captured| match captured {
+            Some(captured) => captured.push(message),
+            None => lock_pending().push(message),
+        });
     }
 
     fn flush(&self) {}
 }
 
-/// Starts to keep messages, unless the command line is showing them.
-pub fn keep() {
-    _ = log::set_logger(&Keeper).map(|()| log::set_max_level(log::LevelFilter::Info));
+/// Installs the logger that buffers messages. This does nothing if the command line has already
+/// installed the logger that prints them.
+pub fn start_buffering() {
+    if log::set_logger(&BufferingLogger).is_ok() {
+        log::set_max_level(log::LevelFilter::Info);
+    }
 }
 
-/// The messages of some work on this thread, which nobody else then sees.
-pub fn capture<T>(work: impl FnOnce() -> T) -> (T, Vec<Message>) {
-    keep();
+/// Calls `work`, and also returns the messages that it logged on this thread. [`take_messages`]
+/// does not see those.
+pub fn capture<T>(work: impl FnOnce() -> T) -> (T, Vec<LogMessage>) {
+    start_buffering();
     CAPTURED.set(Some(Vec::new()));
-    (work(), CAPTURED.take().unwrap_or_default())
+    let result = work();
+    (result, CAPTURED.take().unwrap_or_default())
 }
 
-/// The messages since the last call.
+/// Returns the messages that were logged since the last call.
 #[pyfunction]
-pub fn take_messages() -> Vec<Message> {
-    std::mem::take(&mut WAITING.lock().unwrap_or_else(PoisonError::into_inner))
+pub fn take_messages() -> Vec<LogMessage> {
+    std::mem::take(&mut lock_pending())
 }
 
-/// Gives a message as if it had arisen in this process.
+/// Logs a message from a Dask worker as if it had arisen in this process.
 #[pyfunction]
 pub fn relay(is_warning: bool, text: &str) {
-    log::log!(target: "hopcache", if is_warning { Level::Warn } else { Level::Info }, "{text}");
+    let level = if is_warning { Level::Warn } else { Level::Info };
+    log::log!(target: "hopcache", level, "{text}");
 }

@@ -1,34 +1,33 @@
-//! Runs a study on a thread of its own, while the caller's thread listens for Ctrl-C.
+//! Runs a study for `hopcache.run`, and wraps its results and plots for Python.
 
-use crate::cluster::Dispatch;
+use crate::cluster::DaskCluster;
 use crate::errors::{RunError, to_exception};
-use crate::hooks::{Declared, registry_with};
+use crate::hooks::{PluginSpec, registry_with};
 use crate::messages;
 use hopcache_config::{Registry, Study};
-use hopcache_diagnostics::{Error, Result};
-use hopcache_experiment::{Cluster, RunOptions};
-use hopcache_experiment::{Experiment, OutFolder};
+use hopcache_diagnostics::Result;
+use hopcache_experiment::{Cluster, Experiment, OutFolder, RunOptions};
 use hopcache_formats::{limits, read_text};
-use hopcache_report::Charts;
-use hopcache_report::PlotOptions;
-use hopcache_report::tables::Format;
-use hopcache_report::tables::write_results;
+use hopcache_report::tables::{Format, write_results};
+use hopcache_report::{Charts, PlotOptions};
 use pyo3::prelude::*;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-const BETWEEN_TICKS: Duration = Duration::from_millis(50);
-/// How long a stopped study gets to end. Work that cannot be stopped, such as finding a bound,
-/// then ends by itself in the background.
-const GRACE: Duration = Duration::from_secs(2);
+/// How often the caller's thread checks for Ctrl-C and reports progress.
+const TICK_INTERVAL: Duration = Duration::from_millis(50);
 
-/// `_run.Order`.
+/// How long the caller waits for a study that it has told to stop. Work that cannot be interrupted,
+/// such as computing a bound, then finishes in the background.
+const STOP_TIMEOUT: Duration = Duration::from_secs(2);
+
+/// A `_run.RunArguments`, which documents the fields.
 #[derive(FromPyObject)]
-pub struct Order {
+pub struct RunArguments {
     text: Option<String>,
     path: PathBuf,
     files: BTreeMap<String, PathBuf>,
@@ -38,80 +37,95 @@ pub struct Order {
     force: bool,
 }
 
+/// What the thread that runs a study shares with the thread that called [`run`].
 #[derive(Default)]
-struct Watch {
+struct SharedState {
+    /// Set by the caller's thread to stop the study.
     stop: AtomicBool,
-    played: AtomicU64,
-    requests: OnceLock<Option<u64>>,
+    /// How many requests have been simulated so far.
+    simulated: AtomicU64,
+    /// How many requests there will be, if that is known. It is set once the study is loaded.
+    total: OnceLock<Option<u64>>,
 }
 
-impl Order {
+impl RunArguments {
+    /// Loads the study, and runs it.
     fn run(
         self,
         registry: &Registry,
         cluster: Option<&dyn Cluster>,
-        watch: &Watch,
+        shared: &SharedState,
     ) -> Result<Results> {
-        let text = self
-            .text
-            .map_or_else(|| read_text(&self.path, limits::STUDY_BYTES), Ok)?;
+        let text = match self.text {
+            Some(text) => text,
+            None => read_text(&self.path, limits::STUDY_BYTES)?,
+        };
         let study = Study::parse_with(&text, &self.path, self.files, &self.settings, registry)?;
-        let study = Experiment::new(study);
-        watch.requests.get_or_init(|| study.requests());
-        let (mut options, count) = (RunOptions::default(), |more| {
-            _ = watch.played.fetch_add(more, Ordering::Relaxed)
-        });
-        (options.jobs, options.detail, options.cluster) = (self.jobs, true, cluster);
-        options.out = self.out.as_deref().map(|path| OutFolder {
+        let experiment = Experiment::new(study);
+        _ = shared.total.set(experiment.requests());
+
+        let count = |requests| {
+            shared.simulated.fetch_add(requests, Ordering::Relaxed);
+        };
+        let out = self.out.as_deref().map(|path| OutFolder {
             path,
             replace: self.force,
             write_report: hopcache_report::write_report,
         });
-        options.progress = Some(&count);
-        options.stop = Some(&watch.stop);
-        study.run(&options).map(Results)
+        let options = RunOptions {
+            jobs: self.jobs,
+            detail: true,
+            progress: Some(&count),
+            stop: Some(&shared.stop),
+            out,
+            cluster,
+        };
+        experiment.run(&options).map(Results)
     }
 }
 
-/// `tick` is told now and then how many requests have been played, and of how many.
+/// Runs a study on another thread. Meanwhile this thread checks for Ctrl-C, and calls `tick` with
+/// the number of requests simulated so far and their total. An exception from either stops the
+/// study.
 #[pyfunction]
 pub fn run(
     py: Python,
-    order: Order,
-    plugins: Vec<Declared>,
+    arguments: RunArguments,
+    plugins: Vec<PluginSpec>,
     cluster: Option<Py<PyAny>>,
     tick: &Bound<PyAny>,
 ) -> PyResult<Results> {
-    messages::keep();
-    let (registry, cluster) = (
-        registry_with(plugins).map_err(to_exception)?,
-        cluster.map(Dispatch),
-    );
-    let (watch, (end, mut ended)) = (Arc::<Watch>::default(), channel());
-    let watched = watch.clone();
+    messages::start_buffering();
+    let registry = registry_with(plugins).map_err(to_exception)?;
+    let cluster = cluster.map(DaskCluster);
+    let shared = Arc::new(SharedState::default());
+
+    let (sender, mut receiver) = channel();
+    let shared_with_study = Arc::clone(&shared);
     std::thread::Builder::new().spawn(move || {
-        _ = end.send(order.run(
-            &registry,
-            cluster.as_ref().map(|cluster| cluster as &dyn Cluster),
-            &watched,
-        ))
+        let cluster = cluster.as_ref().map(|cluster| cluster as &dyn Cluster);
+        _ = sender.send(arguments.run(&registry, cluster, &shared_with_study));
     })?;
+
     loop {
-        let receiver = &mut ended;
-        let result = py.detach(move || receiver.recv_timeout(BETWEEN_TICKS));
-        let progress = (
-            watch.played.load(Ordering::Relaxed),
-            watch.requests.get().copied().flatten(),
-        );
-        if let Err(exception) = py.check_signals().and_then(|()| tick.call1(progress)) {
-            watch.stop.store(true, Ordering::Relaxed);
-            py.detach(move || ended.recv_timeout(GRACE).ok());
+        let received = wait(py, &mut receiver, TICK_INTERVAL);
+
+        let simulated = shared.simulated.load(Ordering::Relaxed);
+        let total = shared.total.get().copied().flatten();
+        if let Err(exception) = py
+            .check_signals()
+            .and_then(|()| tick.call1((simulated, total)))
+        {
+            shared.stop.store(true, Ordering::Relaxed);
+            _ = wait(py, &mut receiver, STOP_TIMEOUT);
             return Err(exception);
         }
-        match result {
+
+        match received {
             Ok(results) => return results.map_err(to_exception),
             Err(RecvTimeoutError::Timeout) => {}
-            Err(_) => {
+            // The study's thread has panicked.
+            Err(RecvTimeoutError::Disconnected) => {
                 return Err(RunError::new_err(
                     "the study broke down; this is a fault in the program",
                 ));
@@ -120,18 +134,28 @@ pub fn run(
     }
 }
 
-/// The results in a folder.
+/// Waits for the study's result, and lets other Python threads run meanwhile. The reference is
+/// mutable because `detach` needs it to be `Send`.
+fn wait<T: Send>(
+    py: Python,
+    receiver: &mut Receiver<T>,
+    timeout: Duration,
+) -> std::result::Result<T, RecvTimeoutError> {
+    py.detach(move || receiver.recv_timeout(timeout))
+}
+
+/// Reads the results that are saved in a folder.
 #[pyfunction]
 pub fn read(py: Python, folder: PathBuf) -> PyResult<Results> {
-    messages::keep();
+    messages::start_buffering();
     py.detach(|| hopcache_results::Results::in_folder(&folder))
         .map(Results)
         .map_err(to_exception)
 }
 
-/// `_results.PlotOrder`.
+/// A `_results.PlotArguments`. The fields are those of [`PlotOptions`].
 #[derive(FromPyObject)]
-pub struct PlotOrder {
+pub struct PlotArguments {
     y: String,
     x: Option<String>,
     only: Vec<String>,
@@ -140,6 +164,7 @@ pub struct PlotOrder {
     size: [Option<String>; 2],
 }
 
+/// A finished plot, which `hopcache.Plot` wraps.
 #[pyclass(frozen, module = "hopcache._native")]
 pub struct Plot(hopcache_report::Plot);
 
@@ -154,11 +179,12 @@ impl Plot {
     }
 }
 
+/// The results of a study, which `hopcache.Results` wraps.
 #[pyclass(frozen, module = "hopcache._native")]
 pub struct Results(hopcache_results::Results);
 
 impl Results {
-    fn write(&self, py: Python, format: Format) -> PyResult<String> {
+    fn to_text(&self, py: Python, format: Format) -> PyResult<String> {
         let mut text = Vec::new();
         py.detach(|| write_results(&self.0, format, &mut text))?;
         Ok(String::from_utf8_lossy(&text).into())
@@ -168,19 +194,23 @@ impl Results {
 #[pymethods]
 impl Results {
     fn json(&self, py: Python) -> PyResult<String> {
-        self.write(py, Format::Json)
+        self.to_text(py, Format::Json)
     }
 
     fn per_run(&self) -> PyResult<Self> {
         self.0.per_run().map(Self).map_err(to_exception)
     }
 
-    fn plot(&self, wanted: PlotOrder) -> PyResult<Plot> {
-        messages::keep();
-        let mut options = PlotOptions::default();
-        (options.x, options.y, options.only) = (wanted.x, wanted.y, wanted.only);
-        (options.scales, options.titles, options.size) =
-            (wanted.scales, wanted.titles, wanted.size);
+    fn plot(&self, arguments: PlotArguments) -> PyResult<Plot> {
+        messages::start_buffering();
+        let options = PlotOptions {
+            x: arguments.x,
+            y: arguments.y,
+            only: arguments.only,
+            scales: arguments.scales,
+            titles: arguments.titles,
+            size: arguments.size,
+        };
         Charts { results: &self.0 }
             .plot(&options)
             .map(Plot)
@@ -188,20 +218,21 @@ impl Results {
     }
 
     fn table(&self, py: Python) -> PyResult<String> {
-        self.write(py, Format::Table)
+        self.to_text(py, Format::Table)
     }
 
+    /// Returns the HTML report, with one point of the sweep in detail.
     fn page(&self, py: Python, point: Option<usize>) -> PyResult<String> {
         py.detach(|| hopcache_report::page_html(&self.0, point))
             .map_err(to_exception)
     }
 
-    /// Each as its text, and whether the input was at fault.
+    /// Returns the text of each failed run's error, and whether bad input caused it.
     fn failures(&self) -> Vec<(String, bool)> {
         self.0
             .failures()
             .iter()
-            .map(|error: &Error| (error.to_string(), error.is_bad_input()))
+            .map(|error| (error.to_string(), error.is_bad_input()))
             .collect()
     }
 }

@@ -1,5 +1,8 @@
-//! Schemes and policies that are written in Python. One Rust scheme and one Rust policy stand for
-//! all of them, and check whatever a hook gives back.
+//! Lets Python classes act as schemes and policies.
+//!
+//! One Rust scheme and one Rust policy are adapters for every such class. They call its hooks, and
+//! check what the hooks return, so that a mistake in Python becomes an error and never a panic.
+//! `python/hopcache/_native.pyi` documents the objects that hooks receive.
 
 mod map;
 mod policy;
@@ -9,20 +12,22 @@ mod session;
 mod tag;
 mod values;
 
+pub use map::Map;
+pub use policy::PolicySetup;
+pub use router::Router;
+pub use scheme::Setup;
+pub use values::{Item, Neighbour, Packet, Site, Step};
+
 use hopcache_config::{Code, Registry};
 use hopcache_core::param::{Info, Param, Params, Value};
 use hopcache_core::scheme::{Need, Profile};
 use hopcache_diagnostics::{Result, pick};
-use hopcache_sim::SchemeEntry;
-pub use map::Map;
-pub use policy::PolicySetup;
+use hopcache_sim::{Job, SchemeEntry};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-pub use router::Router;
-pub use scheme::Setup;
-use scheme::{Class, Scripted};
-pub use values::{Item, Neighbour, Packet, Site, Step};
+use scheme::{PythonScheme, SchemeClass};
 
+/// The needs that a Python scheme can declare, by their words in its `needs`.
 const NEEDS: [(&str, Need); 5] = [
     ("map", Need::Map),
     ("directory", Need::Directory),
@@ -31,32 +36,31 @@ const NEEDS: [(&str, Need); 5] = [
     ("prefetch", Need::Prefetch),
 ];
 
-/// A parameter's default, which gives its kind.
+/// A parameter's default value, whose Python type decides the parameter's kind.
 #[derive(FromPyObject)]
-enum Default {
+enum ParamDefault {
     Flag(bool),
     Whole(u64),
     Number(f64),
     Choice(Vec<String>),
 }
 
-/// `_plugins.Declared`.
+/// A `_plugins.PluginSpec`: the checked description of a user's class. The Python class documents
+/// the fields.
 #[derive(FromPyObject)]
-pub struct Declared {
+pub struct PluginSpec {
     cls: Py<PyAny>,
     name: String,
     summary: String,
-    params: Vec<(String, Default)>,
-    /// The hooks that the class has of its own.
+    params: Vec<(String, ParamDefault)>,
     hooks: Vec<String>,
     code: String,
-    /// `None` for a policy.
-    scheme: Option<Traits>,
+    scheme: Option<SchemeTraits>,
 }
 
-/// `_plugins.Traits`.
+/// A `_plugins.Traits`: the class attributes that only a scheme has.
 #[derive(FromPyObject)]
-struct Traits {
+struct SchemeTraits {
     needs: Vec<String>,
     at_every_router: bool,
     leaves_path: bool,
@@ -66,8 +70,9 @@ struct Traits {
     counters: Vec<String>,
 }
 
-/// The catalogue holds its words for good. They are a few hundred bytes for each class of a study.
-fn lasting(words: &[String]) -> &'static [&'static str] {
+/// Copies words into memory that is never freed, because the registry holds static strings. This
+/// leaks a few hundred bytes for each class, each time that a study is loaded.
+fn leak_words(words: &[String]) -> &'static [&'static str] {
     words
         .iter()
         .map(|word| &*word.clone().leak())
@@ -75,15 +80,15 @@ fn lasting(words: &[String]) -> &'static [&'static str] {
         .leak()
 }
 
-impl Declared {
+impl PluginSpec {
     fn info(&self) -> Info {
-        let param = |(name, default): &(String, Default)| {
+        let param = |(name, default): &(String, ParamDefault)| {
             let name = name.clone().leak();
             match *default {
-                Default::Flag(flag) => Param::flag(name, flag),
-                Default::Whole(whole) => Param::whole(name, whole, 0, i64::MAX as u64),
-                Default::Number(number) => Param::number(name, number, f64::MIN, f64::MAX),
-                Default::Choice(ref words) => Param::choice(name, lasting(words)),
+                ParamDefault::Flag(flag) => Param::flag(name, flag),
+                ParamDefault::Whole(whole) => Param::whole(name, whole, 0, i64::MAX as u64),
+                ParamDefault::Number(number) => Param::number(name, number, f64::MIN, f64::MAX),
+                ParamDefault::Choice(ref words) => Param::choice(name, leak_words(words)),
             }
         };
         let params = self.params.iter().map(param).collect::<Vec<_>>().leak();
@@ -91,76 +96,81 @@ impl Declared {
     }
 
     fn add_to(self, registry: &mut Registry) -> Result<()> {
-        let (info, code) = (self.info(), Code::Text(self.code));
+        let info = self.info();
+        let code = Code::Text(self.code);
         let Some(traits) = self.scheme else {
             return registry.add_policy(policy::entry(info, self.cls, self.hooks), code);
         };
-        let need =
-            |word: &String| pick("need", word, &NEEDS).map_err(|error| error.about(info.name));
+
+        let needs = traits
+            .needs
+            .iter()
+            .map(|word| pick("need", word, &NEEDS).map_err(|error| error.about(info.name)))
+            .collect::<Result<Vec<_>>>()?;
         let profile = Profile {
             info,
-            needs: traits
-                .needs
-                .iter()
-                .map(need)
-                .collect::<Result<Vec<_>>>()?
-                .leak(),
+            needs: needs.leak(),
             at_every_router: traits.at_every_router,
             tag_bytes: traits.tag_bytes,
-            counters: lasting(&traits.counters),
+            counters: leak_words(&traits.counters),
             ratios: &[],
             leaves_path: if traits.leaves_path {
                 |_| true
             } else {
                 |_| false
             },
-            ..Profile::of::<Scripted>()
+            ..Profile::of::<PythonScheme>()
         };
-        let class = Class {
+        let class = SchemeClass {
             object: self.cls,
-            hooks: self.hooks,
+            overridden_hooks: self.hooks,
             sets_period: traits.sets_period,
             tag: traits.tag,
             profile,
         };
-        let entry = SchemeEntry::declaring::<Scripted>(profile);
-        let entry =
-            entry.wrapped(move |entry, job| scheme::CLASS.set(&class, || session::run(entry, job)));
+
+        let entry = SchemeEntry::declaring::<PythonScheme>(profile).wrapped(move |entry, job| {
+            scheme::CURRENT_CLASS.set(&class, || session::run(entry, job))
+        });
         registry.add_simulated(entry, code)
     }
 }
 
-/// Adds the classes to a registry that has only what is built in.
-pub fn plug_in(plugins: Vec<Declared>, registry: &mut Registry) -> Result<()> {
-    if plugins.iter().any(|plugin| plugin.scheme.is_none()) {
+/// Adds the classes to a registry that holds only the built-in schemes and policies.
+pub fn register_plugins(plugins: Vec<PluginSpec>, registry: &mut Registry) -> Result<()> {
+    // A built-in scheme also calls Python if one of its caches has a Python policy.
+    let has_policy = plugins.iter().any(|plugin| plugin.scheme.is_none());
+    if has_policy {
         registry.wrap_runs(|entry, job| {
-            let is_built_in = |name| {
-                hopcache_core::policy::ALL
-                    .iter()
-                    .any(|policy| policy.info.name == name)
-            };
-            let is_native = job
-                .scenario
-                .caches
-                .iter()
-                .all(|cache| is_built_in(cache.policy.entry.info.name));
-            if is_native {
+            if uses_only_built_in_policies(job) {
                 entry.run(job)
             } else {
                 session::run(entry, job)
             }
         });
     }
-    plugins
-        .into_iter()
-        .try_for_each(|plugin| plugin.add_to(registry))
+    for plugin in plugins {
+        plugin.add_to(registry)?;
+    }
+    Ok(())
 }
 
-pub fn registry_with(plugins: Vec<Declared>) -> Result<Registry> {
+fn uses_only_built_in_policies(job: &Job) -> bool {
+    let built_in = hopcache_core::policy::ALL;
+    job.scenario.caches.iter().all(|cache| {
+        let name = cache.policy.entry.info.name;
+        built_in.iter().any(|policy| policy.info.name == name)
+    })
+}
+
+/// Returns a registry of the built-in schemes and policies, and of these classes.
+pub fn registry_with(plugins: Vec<PluginSpec>) -> Result<Registry> {
     let mut registry = Registry::default();
-    plug_in(plugins, &mut registry).map(|()| registry)
+    register_plugins(plugins, &mut registry)?;
+    Ok(registry)
 }
 
+/// Converts the values of parameters to the dict that Python sees as `setup.params`.
 fn params_dict(py: Python, params: &Params) -> PyResult<Py<PyDict>> {
     let dict = PyDict::new(py);
     for (name, value) in params.iter() {
@@ -174,19 +184,18 @@ fn params_dict(py: Python, params: &Params) -> PyResult<Py<PyDict>> {
     Ok(dict.unbind())
 }
 
-/// The object's method for each of `names`, where its class has one of its `own`.
-fn bind_hooks<const N: usize>(
+/// Returns the bound method of `object` for each of `names` that is among the `overridden` ones,
+/// and `None` for the others.
+fn bind_overridden_hooks<const N: usize>(
     object: &Bound<PyAny>,
-    own: &[String],
+    overridden: &[String],
     names: [&str; N],
 ) -> PyResult<[Option<Py<PyAny>>; N]> {
     let mut hooks = [const { None }; N];
-    for (hook, name) in hooks
-        .iter_mut()
-        .zip(names)
-        .filter(|(_, name)| own.iter().any(|own| own == name))
-    {
-        *hook = Some(object.getattr(name)?.unbind());
+    for (hook, name) in hooks.iter_mut().zip(names) {
+        if overridden.iter().any(|known| known == name) {
+            *hook = Some(object.getattr(name)?.unbind());
+        }
     }
     Ok(hooks)
 }

@@ -1,6 +1,9 @@
-//! The policy that stands for a Python class. Python sees items' names where Rust sees slots.
+//! The adapter that makes a Python class an eviction policy.
+//!
+//! A store identifies an item to its policy by slot, and a Python policy knows only keys, so the
+//! adapter translates between the two.
 
-use super::{bind_hooks, params_dict, session};
+use super::{bind_overridden_hooks, params_dict, session};
 use hopcache::policy::{Admission, Info, Key, Policy, Setup, Slot};
 use hopcache_core::KeyMap;
 use hopcache_core::policy::PolicyEntry;
@@ -9,6 +12,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
+/// The argument of a policy's `__init__`.
 #[pyclass(frozen, get_all, module = "hopcache")]
 pub struct PolicySetup {
     params: Py<PyDict>,
@@ -17,6 +21,7 @@ pub struct PolicySetup {
     seed: u64,
 }
 
+/// A method of a Python policy.
 #[derive(Clone, Copy)]
 enum Hook {
     Hit,
@@ -28,32 +33,38 @@ enum Hook {
     Demote,
 }
 
-/// In the order of [`Hook`].
-const HOOKS: [&str; 7] = [
+/// The names of the methods, in the order of [`Hook`].
+const HOOK_NAMES: [&str; 7] = [
     "hit", "miss", "admit", "insert", "evict", "remove", "demote",
 ];
 
-struct Scripted {
+/// The policy of one store.
+struct PythonPolicy {
     name: &'static str,
-    hooks: [Option<Py<PyAny>>; HOOKS.len()],
+    /// The bound method for each [`Hook`] that the class overrides. There is none if `__init__`
+    /// failed.
+    hooks: [Option<Py<PyAny>>; HOOK_NAMES.len()],
+    /// The slot of each item that is held.
     slots: KeyMap<Key, Slot>,
+    /// The inverse of `slots`.
     keys: KeyMap<Slot, Key>,
 }
 
-pub(super) fn entry(info: Info, class: Py<PyAny>, own: Vec<String>) -> PolicyEntry {
+/// Returns the registry's entry for a class. It creates one object of the class for each store.
+pub(super) fn entry(info: Info, class: Py<PyAny>, overridden: Vec<String>) -> PolicyEntry {
     let build = move |setup: &Setup| -> Box<dyn Policy> {
-        let make = |py: Python| {
-            let (params, capacity) = (params_dict(py, setup.params)?, setup.capacity.amount());
+        let construct = |py: Python| {
             let argument = PolicySetup {
-                params,
-                capacity,
+                params: params_dict(py, setup.params)?,
+                capacity: setup.capacity.amount(),
                 slots: setup.slots,
                 seed: setup.seed,
             };
-            bind_hooks(&class.bind(py).call1((argument,))?, &own, HOOKS)
+            let object = class.bind(py).call1((argument,))?;
+            bind_overridden_hooks(&object, &overridden, HOOK_NAMES)
         };
-        let hooks = session::call(info.name, "__init__", make).unwrap_or_default();
-        Box::new(Scripted {
+        let hooks = session::call(info.name, "__init__", construct).unwrap_or_default();
+        Box::new(PythonPolicy {
             name: info.name,
             hooks,
             slots: KeyMap::default(),
@@ -63,41 +74,45 @@ pub(super) fn entry(info: Info, class: Py<PyAny>, own: Vec<String>) -> PolicyEnt
     PolicyEntry::new(info, Box::leak(Box::new(build)))
 }
 
-impl Scripted {
-    fn ask<T>(
+impl PythonPolicy {
+    /// Calls a hook, and converts its answer with `check`. Returns `None` if the class does not
+    /// override the hook, or if the run has failed.
+    fn call<T>(
         &self,
         hook: Hook,
         arguments: impl for<'py> PyCallArgs<'py>,
         check: impl FnOnce(&Bound<PyAny>) -> PyResult<T>,
     ) -> Option<T> {
         let method = self.hooks[hook as usize].as_ref()?;
-        session::call(self.name, HOOKS[hook as usize], |py| {
+        session::call(self.name, HOOK_NAMES[hook as usize], |py| {
             check(&method.bind(py).call1(arguments)?)
         })
     }
 
-    fn tell(&self, hook: Hook, key: Key) {
-        self.ask(hook, (key,), |_| Ok(()));
+    /// Calls a hook that takes a key and returns nothing.
+    fn notify(&self, hook: Hook, key: Key) {
+        self.call(hook, (key,), |_| Ok(()));
     }
 
+    /// Drops a slot from both maps, and returns the key of its item.
     fn forget(&mut self, slot: Slot) -> Option<Key> {
-        self.keys
-            .remove(&slot)
-            .inspect(|key| _ = self.slots.remove(key))
+        let key = self.keys.remove(&slot)?;
+        self.slots.remove(&key);
+        Some(key)
     }
 }
 
-impl Policy for Scripted {
+impl Policy for PythonPolicy {
     fn hit(&mut self, _: Slot, key: Key) {
-        self.tell(Hook::Hit, key);
+        self.notify(Hook::Hit, key);
     }
 
     fn miss(&mut self, key: Key) {
-        self.tell(Hook::Miss, key);
+        self.notify(Hook::Miss, key);
     }
 
     fn admit(&mut self, key: Key, cost: u64) -> Admission {
-        match self.ask(Hook::Admit, (key, cost), |answer| answer.extract()) {
+        match self.call(Hook::Admit, (key, cost), |answer| answer.extract()) {
             Some(false) => Admission::Refuse,
             _ => Admission::MakeRoom,
         }
@@ -106,7 +121,7 @@ impl Policy for Scripted {
     fn insert(&mut self, slot: Slot, key: Key, cost: u64) {
         self.slots.insert(key, slot);
         self.keys.insert(slot, key);
-        self.ask(Hook::Insert, (key, cost), |_| Ok(()));
+        self.call(Hook::Insert, (key, cost), |_| Ok(()));
     }
 
     fn evict(&mut self) -> Option<Slot> {
@@ -121,21 +136,23 @@ impl Policy for Scripted {
                 ))
             })
         };
-        // Once the run is over, any victim will do.
+        // After a hook has failed, the store still needs victims until the run ends. Any will do.
         let victim = self
-            .ask(Hook::Evict, (), check)
+            .call(Hook::Evict, (), check)
             .or_else(|| self.keys.keys().next().copied())?;
-        self.forget(victim).map(|_| victim)
+        self.forget(victim)?;
+        Some(victim)
     }
 
     fn remove(&mut self, slot: Slot) {
-        self.forget(slot)
-            .inspect(|&key| self.tell(Hook::Remove, key));
+        if let Some(key) = self.forget(slot) {
+            self.notify(Hook::Remove, key);
+        }
     }
 
     fn demote(&mut self, slot: Slot) {
-        self.keys
-            .get(&slot)
-            .inspect(|&&key| self.tell(Hook::Demote, key));
+        if let Some(&key) = self.keys.get(&slot) {
+            self.notify(Hook::Demote, key);
+        }
     }
 }

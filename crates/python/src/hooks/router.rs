@@ -1,8 +1,11 @@
-//! The router as a Python hook sees it. The object holds nothing: the real router is lent to this
-//! thread for the length of the hook, so an object that is kept for longer can do no harm.
+//! The router, as a Python hook sees it.
+//!
+//! The Python object holds no data. The real router is lent to this thread while a hook runs, and
+//! each method reaches it there. An object that Python keeps for longer therefore cannot dangle;
+//! using it outside a hook raises an exception.
 
-use super::scheme::{CLASS, Note, Scripted, require};
-use super::session::{node, outside_hook};
+use super::scheme::{CURRENT_CLASS, PythonMessage, PythonScheme, require};
+use super::session::{checked_node, outside_hook_error};
 use super::values::{Item, Site, Step, checked_size};
 use hopcache_core::scheme::{self, Need};
 use hopcache_diagnostics::{quote, suggest};
@@ -11,35 +14,46 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use scoped_tls_hkt::scoped_thread_local;
 
-type Real<'a> = scheme::Router<'a, Scripted>;
+type NativeRouter<'a> = scheme::Router<'a, PythonScheme>;
 
-trait Lent {
-    fn lend(&mut self, borrower: &mut dyn FnMut(&mut Real));
+/// Hides the lifetime of a [`NativeRouter`]. A mutable reference is invariant in that lifetime, so
+/// the thread-local variable can hold the router only as a trait object.
+trait LendRouter {
+    fn lend(&mut self, borrower: &mut dyn FnMut(&mut NativeRouter));
 }
 
-impl Lent for Real<'_> {
-    fn lend(&mut self, borrower: &mut dyn FnMut(&mut Real)) {
+impl LendRouter for NativeRouter<'_> {
+    fn lend(&mut self, borrower: &mut dyn FnMut(&mut NativeRouter)) {
         borrower(self);
     }
 }
 
-scoped_thread_local!(static mut LENT: for<'a> &'a mut (dyn Lent + 'a));
+scoped_thread_local!(static mut CURRENT_ROUTER: for<'a> &'a mut (dyn LendRouter + 'a));
 
-pub(super) fn lend<T>(router: &mut Real, during: impl FnOnce() -> T) -> T {
-    LENT.set(router, during)
+/// Makes `router` available to [`with_router`] for as long as `during` runs.
+pub(super) fn lend<T>(router: &mut NativeRouter, during: impl FnOnce() -> T) -> T {
+    CURRENT_ROUTER.set(router, during)
 }
 
+/// Calls `action` with the real router, or fails if no hook is running.
 #[inline]
-pub(super) fn with<T>(action: impl FnOnce(&mut Real) -> T) -> PyResult<T> {
-    let (mut action, mut result) = (Some(action), None);
-    if LENT.is_set() {
-        LENT.with(|router| {
-            router.lend(&mut |router| result = action.take().map(|action| action(router)))
+pub(super) fn with_router<T>(action: impl FnOnce(&mut NativeRouter) -> T) -> PyResult<T> {
+    // `lend` takes an `FnMut`, so the `FnOnce` goes in an option from which it can be taken.
+    let mut action = Some(action);
+    let mut result = None;
+    if CURRENT_ROUTER.is_set() {
+        CURRENT_ROUTER.with(|router| {
+            router.lend(&mut |router| {
+                if let Some(action) = action.take() {
+                    result = Some(action(router));
+                }
+            });
         });
     }
-    result.ok_or_else(|| outside_hook("router"))
+    result.ok_or_else(|| outside_hook_error("router"))
 }
 
+/// The store, clock, random numbers and links of the router whose hook is running.
 #[pyclass(frozen, module = "hopcache")]
 pub struct Router;
 
@@ -47,109 +61,115 @@ pub struct Router;
 impl Router {
     #[getter]
     fn id(&self) -> PyResult<u32> {
-        with(|router| router.id().0)
+        with_router(|router| router.id().0)
     }
 
     #[getter]
     fn site(&self) -> PyResult<Site> {
-        with(|router| router.site().into())
+        with_router(|router| router.site().into())
     }
 
     #[getter]
     fn now(&self) -> PyResult<f64> {
-        with(|router| router.now())
+        with_router(|router| router.now())
     }
 
     #[getter]
     fn pending(&self) -> PyResult<u32> {
-        with(|router| router.pending())
+        with_router(|router| router.pending())
     }
 
     #[getter]
     fn free(&self) -> PyResult<u64> {
-        with(|router| router.cache().free())
+        with_router(|router| router.cache().free())
     }
 
     #[getter]
     fn map(&self) -> PyResult<super::Map> {
-        require(Need::Map).map(|()| super::Map)
+        require(Need::Map)?;
+        Ok(super::Map)
     }
 
     fn random(&self) -> PyResult<f64> {
-        with(|router| router.rng().unit())
+        with_router(|router| router.rng().unit())
     }
 
     fn holds(&self, key: u64) -> PyResult<bool> {
-        with(|router| router.holds(key))
+        with_router(|router| router.holds(key))
     }
 
     fn has_room(&self, item: Item) -> PyResult<bool> {
-        with(|router| router.cache().has_room(item.into()))
+        with_router(|router| router.cache().has_room(item.into()))
     }
 
     fn items(&self) -> PyResult<Vec<Item>> {
-        with(|router| router.cache().items().map(Item::from).collect())
+        with_router(|router| router.cache().items().map(Item::from).collect())
     }
 
     fn lookup(&self, key: u64) -> PyResult<bool> {
-        with(|router| router.lookup(key))
+        with_router(|router| router.lookup(key))
     }
 
     fn store(&self, item: Item) -> PyResult<bool> {
-        with(|router| router.store(item.into()))
+        with_router(|router| router.store(item.into()))
     }
 
     fn store_then(&self, item: Item, evicted: &Bound<PyAny>) -> PyResult<bool> {
+        // The callback may use the router, so it is called only after the router is released.
         let mut victims = Vec::new();
-        let held = with(|router| {
+        let held = with_router(|router| {
             router.store_then(item.into(), |_, victim| victims.push(Item::from(victim)))
         })?;
-        victims
-            .into_iter()
-            .try_for_each(|victim| evicted.call1((victim,)).map(drop))
-            .map(|()| held)
+        for victim in victims {
+            evicted.call1((victim,))?;
+        }
+        Ok(held)
     }
 
     fn lookup_local(&self, key: u64) -> PyResult<bool> {
-        with(|router| router.lookup_local(key))
+        with_router(|router| router.lookup_local(key))
     }
 
     fn store_local(&self, item: Item) -> PyResult<bool> {
-        with(|router| router.store_local(item.into()))
+        with_router(|router| router.store_local(item.into()))
     }
 
     fn demote(&self, key: u64) -> PyResult<()> {
-        with(|router| router.demote(key))
+        with_router(|router| router.demote(key))
     }
 
     fn remove(&self, key: u64) -> PyResult<Option<Item>> {
-        with(|router| router.remove(key).map(Item::from))
+        with_router(|router| router.remove(key).map(Item::from))
     }
 
     fn evict(&self, key: u64) -> PyResult<Option<Item>> {
-        with(|router| router.evict(key).map(Item::from))
+        with_router(|router| router.evict(key).map(Item::from))
     }
 
     #[pyo3(signature = (to, message, size = 0))]
     fn send(&self, to: u32, message: Py<PyAny>, size: u64) -> PyResult<()> {
-        let (to, size) = (node(to, None)?, checked_size(size)?);
-        with(|router| router.send(to, Note { message, size }))
+        let to = checked_node(to, None)?;
+        let size = checked_size(size)?;
+        with_router(|router| router.send(to, PythonMessage { message, size }))
     }
 
     #[pyo3(signature = (origin, message, size = 0))]
     fn send_upstream(&self, origin: u32, message: Py<PyAny>, size: u64) -> PyResult<()> {
-        let (origin, size) = (node(origin, Some(Role::Origin))?, checked_size(size)?);
-        with(|router| router.send_upstream(origin, Note { message, size }))
+        let origin = checked_node(origin, Some(Role::Origin))?;
+        let size = checked_size(size)?;
+        with_router(|router| router.send_upstream(origin, PythonMessage { message, size }))
     }
 
     fn fetch(&self, item: Item) -> PyResult<()> {
-        require(Need::Prefetch).and(node(item.origin, Some(Role::Origin)))?;
-        with(|router| router.fetch(item.into()))
+        require(Need::Prefetch)?;
+        checked_node(item.origin, Some(Role::Origin))?;
+        with_router(|router| router.fetch(item.into()))
     }
 
     #[pyo3(signature = (counter, amount = 1))]
     fn count(&self, counter: &str, amount: u64) -> PyResult<()> {
-        let known = with(|_| CLASS.with(|class| class.profile.counters))?;
+        // Going through the router makes this fail outside a hook, where there is no class.
+        let known = with_router(|_| CURRENT_CLASS.with(|class| class.profile.counters))?;
         let Some(index) = known.iter().position(|&name| name == counter) else {
             let help = suggest(counter, known.iter().copied());
             return Err(PyValueError::new_err(format!(
@@ -157,15 +177,17 @@ impl Router {
                 quote(counter)
             )));
         };
-        with(|router| router.count(index, amount))
+        with_router(|router| router.count(index, amount))
     }
 
     fn nearest_copy(&self) -> PyResult<Step> {
-        require(Need::Directory).and_then(|()| with(|router| Step(router.nearest_copy())))
+        require(Need::Directory)?;
+        with_router(|router| Step(router.nearest_copy()))
     }
 
     #[pyo3(signature = (copy_here = false))]
     fn return_direct(&self, copy_here: bool) -> PyResult<()> {
-        require(Need::DirectReturn).and_then(|()| with(|router| router.return_direct(copy_here)))
+        require(Need::DirectReturn)?;
+        with_router(|router| router.return_direct(copy_here))
     }
 }

@@ -1,8 +1,11 @@
-//! One run that calls Python. It holds the interpreter's lock throughout, since taking it for each
-//! hook would cost more than the hook; Python still lets other threads have their turns.
+//! The state of one run that calls Python.
 //!
-//! A hook cannot fail in Rust. So the first exception is kept, no later hook is called, and the run
-//! ends at its next report of progress.
+//! The run holds the interpreter's global lock (the GIL) throughout, because acquiring it for each
+//! hook would cost more than the hook. The interpreter still switches to other threads while it
+//! executes a hook.
+//!
+//! A Rust hook has no way to return an error. So the first exception is saved, no further hook is
+//! called, and the run ends with that error when it next reports its progress.
 
 use crate::errors::with_traceback;
 use hopcache_core::NodeId;
@@ -14,97 +17,112 @@ use pyo3::prelude::*;
 use scoped_tls_hkt::scoped_thread_local;
 use std::cell::{Cell, OnceCell};
 
-/// Hooks between two looks at whether the study is to stop.
-const BETWEEN_LOOKS: u32 = 64;
+/// The number of hook calls between two checks of whether the study has been told to stop.
+const STOP_CHECK_INTERVAL: u32 = 64;
 
+/// The run that is in progress on this thread.
 struct Session<'a> {
     job: &'a Job<'a>,
-    fault: &'a OnceCell<Error>,
+    /// The first exception, or the request to stop. No hook is called once this is set.
+    first_error: &'a OnceCell<Error>,
+    /// The number of hook calls so far.
     calls: Cell<u32>,
 }
 
 scoped_thread_local!(static SESSION: for<'a> &'a Session<'a>);
 
+/// Executes a run during which hooks may call Python.
 pub(super) fn run(entry: &SchemeEntry, job: &Job) -> Result<RunCounts> {
     Python::attach(|py| {
-        let fault = OnceCell::new();
+        let first_error = OnceCell::new();
         let progress = |requests| {
-            // A run whose hooks are never called would otherwise give no turn at all.
+            // Release the lock for a moment. If no hook is ever called, nothing else would let
+            // other Python threads run.
             py.detach(|| ());
-            fault
-                .get()
-                .cloned()
-                .map_or_else(|| (job.progress)(requests), Err)
+            match first_error.get() {
+                Some(error) => Err(Error::clone(error)),
+                None => (job.progress)(requests),
+            }
         };
         let session = Session {
             job,
-            fault: &fault,
+            first_error: &first_error,
             calls: Cell::new(0),
         };
-        let outcome = SESSION.set(&session, || {
+
+        let result = SESSION.set(&session, || {
             entry.run(&Job {
                 progress: &progress,
                 ..*job
             })
         });
-        fault.into_inner().map_or(outcome, Err)
+        match first_error.into_inner() {
+            Some(error) => Err(error),
+            None => result,
+        }
     })
 }
 
-/// Calls the `hook` of a scheme or policy, unless the run is over.
+/// Lets `call` invoke a hook, unless the run has already failed. If it raises an exception, the run
+/// fails with a message that names the `owner` (a scheme or a policy) and the `hook`.
 #[inline]
 pub(super) fn call<T>(
     owner: &str,
     hook: &str,
     call: impl FnOnce(Python) -> PyResult<T>,
 ) -> Option<T> {
-    SESSION.with(|Session { job, fault, calls }| {
-        if calls.replace(calls.get().wrapping_add(1)) % BETWEEN_LOOKS == 0
-            && let Err(stopped) = (job.progress)(0)
-        {
-            _ = fault.set(stopped);
-        }
-        if fault.get().is_some() {
-            return None;
-        }
-        Python::attach(|py| {
-            let keep = |exception| {
-                let text = format!(
-                    "{}, in {hook}: {}",
-                    quote(owner),
-                    with_traceback(py, &exception)
-                );
-                _ = fault.set(Error::relayed(&text, false));
-            };
-            call(py).map_err(keep).ok()
-        })
-    })
+    SESSION.with(
+        |Session {
+             job,
+             first_error,
+             calls,
+         }| {
+            let earlier_calls = calls.get();
+            calls.set(earlier_calls.wrapping_add(1));
+            // Reporting progress returns an error if the study has been told to stop.
+            if earlier_calls % STOP_CHECK_INTERVAL == 0
+                && let Err(stopped) = (job.progress)(0)
+            {
+                _ = first_error.set(stopped);
+            }
+            if first_error.get().is_some() {
+                return None;
+            }
+
+            Python::attach(|py| match call(py) {
+                Ok(answer) => Some(answer),
+                Err(exception) => {
+                    let traceback = with_traceback(py, &exception);
+                    let text = format!("{}, in {hook}: {traceback}", quote(owner));
+                    _ = first_error.set(Error::relayed(&text, false));
+                    None
+                }
+            })
+        },
+    )
 }
 
-/// Whether this thread is in a run.
-pub(super) fn is_open() -> bool {
+/// Returns whether a run is in progress on this thread.
+fn is_active() -> bool {
     SESSION.is_set()
 }
 
-pub(super) fn outside_hook(what: &str) -> PyErr {
+/// Returns the exception for using the router or the network while no hook is running.
+pub(super) fn outside_hook_error(what: &str) -> PyErr {
     PyRuntimeError::new_err(format!(
         "the {what} can be used only during one of the scheme's hooks"
     ))
 }
 
-/// A number that a hook gave for a node, which may have to have a role.
-pub(super) fn node(id: u32, role: Option<Role>) -> PyResult<NodeId> {
-    if !is_open() {
-        return Err(outside_hook("network"));
+/// Checks that a number from Python is that of a node, and that the node has `role` if one is
+/// given.
+pub(super) fn checked_node(id: u32, role: Option<Role>) -> PyResult<NodeId> {
+    if !is_active() {
+        return Err(outside_hook_error("network"));
     }
     let found = SESSION.with(|session| {
-        session
-            .job
-            .scenario
-            .network
-            .nodes()
-            .get(id as usize)
-            .map(|node| node.role)
+        let nodes = session.job.scenario.network.nodes();
+        nodes.get(id as usize).map(|node| node.role)
     });
     match (found, role) {
         (None, _) => Err(PyValueError::new_err(format!(
@@ -119,11 +137,14 @@ pub(super) fn node(id: u32, role: Option<Role>) -> PyResult<NodeId> {
     }
 }
 
-/// A number that a hook gave for a cluster.
-pub(super) fn cluster(id: u32) -> PyResult<u32> {
-    let exists = is_open()
+/// Checks that a number from Python is that of a cluster.
+pub(super) fn checked_cluster(id: u32) -> PyResult<u32> {
+    let exists = is_active()
         && SESSION.with(|session| (id as usize) < session.job.scenario.network.cluster_count());
-    exists
-        .then_some(id)
-        .ok_or_else(|| PyValueError::new_err(format!("the network has no cluster {id}")))
+    if !exists {
+        return Err(PyValueError::new_err(format!(
+            "the network has no cluster {id}"
+        )));
+    }
+    Ok(id)
 }

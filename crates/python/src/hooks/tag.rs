@@ -1,4 +1,6 @@
-//! A Python scheme's tag. It is copied like a header, so it holds no Python object.
+//! The tag of a Python scheme: the field that it adds to each request and its Data.
+//!
+//! The simulators copy a tag like a packet header, so it holds plain numbers and no Python object.
 
 use hopcache_core::scheme::{Reader, Wire, Writer};
 use pyo3::IntoPyObjectExt;
@@ -6,35 +8,38 @@ use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyTuple};
 
-const MOST: usize = 4;
+const MAX_TUPLE_LENGTH: usize = 4;
 
+/// A whole tag, or one element of a tuple.
 #[derive(Clone, Copy)]
 pub enum Scalar {
     None,
     Flag(bool),
-    Whole(i64),
-    /// Above the signed range, as the key of a content with a text id may be.
+    Signed(i64),
+    /// An integer above the signed range, such as the key of a content whose identifier is text.
     Unsigned(u64),
     Number(f64),
 }
 
+/// The value that Python sees as `packet.tag`.
 #[derive(Clone, Copy, Default)]
 pub enum Tag {
-    /// As a client made it. A hook sees its class's `tag`.
+    /// No hook has seen the packet yet. The first one sees its class's `tag`.
     #[default]
     Unset,
     One(Scalar),
-    Tuple(u8, [Scalar; MOST]),
+    /// The length of the tuple, and its elements.
+    Tuple(u8, [Scalar; MAX_TUPLE_LENGTH]),
 }
 
-fn refusal(value: &Bound<PyAny>) -> PyErr {
+fn invalid_tag(value: &Bound<PyAny>) -> PyErr {
     PyTypeError::new_err(format!(
-        "a tag is None, a bool, a 64-bit int, a float, or a tuple of at most {MOST} of those; not {value:?}"
+        "a tag is None, a bool, a 64-bit int, a float, or a tuple of at most {MAX_TUPLE_LENGTH} of those; not {value:?}"
     ))
 }
 
 impl Scalar {
-    fn of(value: &Bound<PyAny>) -> PyResult<Self> {
+    fn from_object(value: &Bound<PyAny>) -> PyResult<Self> {
         if value.is_none() {
             Ok(Self::None)
         } else if value.is_instance_of::<PyBool>() {
@@ -42,15 +47,16 @@ impl Scalar {
         } else if value.hasattr("__index__")? {
             value
                 .extract()
-                .map(Self::Whole)
+                .map(Self::Signed)
                 .or_else(|_| value.extract().map(Self::Unsigned))
-                .map_err(|_| refusal(value))
+                .map_err(|_| invalid_tag(value))
         } else {
+            // NumPy's bool is neither a Python bool nor an integer, so try it before a float.
             value
                 .extract()
                 .map(Self::Flag)
                 .or_else(|_| value.extract().map(Self::Number))
-                .map_err(|_| refusal(value))
+                .map_err(|_| invalid_tag(value))
         }
     }
 
@@ -58,19 +64,19 @@ impl Scalar {
         match self {
             Self::None => Ok(py.None()),
             Self::Flag(flag) => flag.into_py_any(py),
-            Self::Whole(whole) => whole.into_py_any(py),
-            Self::Unsigned(whole) => whole.into_py_any(py),
+            Self::Signed(integer) => integer.into_py_any(py),
+            Self::Unsigned(integer) => integer.into_py_any(py),
             Self::Number(number) => number.into_py_any(py),
         }
     }
 }
 
 impl Tag {
+    /// Returns `default` if this tag is unset.
     pub fn or(self, default: Self) -> Self {
-        if let Self::Unset = self {
-            default
-        } else {
-            self
+        match self {
+            Self::Unset => default,
+            tag => tag,
         }
     }
 
@@ -93,17 +99,21 @@ impl FromPyObject<'_, '_> for Tag {
 
     fn extract(value: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
         let Ok(tuple) = value.cast::<PyTuple>() else {
-            return Scalar::of(&value).map(Self::One);
+            return Scalar::from_object(&value).map(Self::One);
         };
-        let mut scalars = [Scalar::None; MOST];
+        let mut scalars = [Scalar::None; MAX_TUPLE_LENGTH];
         for (index, part) in tuple.iter().enumerate() {
-            *scalars.get_mut(index).ok_or_else(|| refusal(&value))? = Scalar::of(&part)?;
+            let scalar = Scalar::from_object(&part)?;
+            let Some(place) = scalars.get_mut(index) else {
+                return Err(invalid_tag(&value));
+            };
+            *place = scalar;
         }
         Ok(Self::Tuple(tuple.len() as u8, scalars))
     }
 }
 
-/// A scheme in Python never runs in the router, so nothing is written and nothing is accepted.
+/// A Python scheme never runs in the live router, so its tag needs no encoding.
 impl Wire for Tag {
     fn put(&self, _: &mut Writer) {}
 

@@ -1,4 +1,5 @@
-//! The plain values that hooks take and give.
+//! The plain values that Python hooks receive and return. Each mirrors a type of the same name in
+//! `hopcache_core`.
 
 use super::tag::Tag;
 use hopcache_core::{NodeId, scheme};
@@ -6,6 +7,7 @@ use hopcache_formats::limits;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
+/// The unit that is requested and cached: a whole content, or one chunk of a content.
 #[pyclass(frozen, eq, hash, from_py_object, get_all, module = "hopcache")]
 #[derive(Clone, Copy, PartialEq, Hash)]
 pub struct Item {
@@ -14,10 +16,12 @@ pub struct Item {
     pub(super) origin: u32,
 }
 
+/// Checks that a size from Python, in bytes, is within the limit that a study has.
 pub(super) fn checked_size(size: u64) -> PyResult<u64> {
-    (size <= limits::CONTENT_BYTES)
-        .then_some(size)
-        .ok_or_else(|| PyValueError::new_err("a size is at most 1 PiB"))
+    if size > limits::CONTENT_BYTES {
+        return Err(PyValueError::new_err("a size is at most 1 PiB"));
+    }
+    Ok(size)
 }
 
 #[pymethods]
@@ -55,6 +59,7 @@ impl From<Item> for hopcache_core::Item {
     }
 }
 
+/// A request, or the Data that answers it. A hook may change only the tag.
 #[pyclass(module = "hopcache")]
 pub struct Packet(pub(super) scheme::Packet<Tag>);
 
@@ -90,7 +95,7 @@ impl Packet {
         self.0.hops
     }
 
-    /// `from` is a keyword.
+    // Rust calls this `from`, which is a keyword in Python.
     #[getter]
     fn sender(&self) -> u32 {
         self.0.from.0
@@ -122,6 +127,7 @@ impl Packet {
     }
 }
 
+/// A router's decision about a request.
 #[pyclass(frozen, eq, from_py_object, module = "hopcache")]
 #[derive(Clone, Copy, PartialEq)]
 pub struct Step(pub(super) scheme::Step);
@@ -148,6 +154,7 @@ impl Step {
     }
 }
 
+/// A node that is one link away from a router.
 #[pyclass(frozen, get_all, module = "hopcache")]
 #[derive(Clone)]
 pub struct Neighbour {
@@ -156,6 +163,7 @@ pub struct Neighbour {
     delay_ms: f64,
 }
 
+/// The configuration of one router: its number, its cache size and its neighbours.
 #[pyclass(frozen, get_all, module = "hopcache")]
 #[derive(Clone)]
 pub struct Site {
@@ -165,19 +173,23 @@ pub struct Site {
     neighbours: Vec<Neighbour>,
 }
 
+impl From<&scheme::Neighbour> for Neighbour {
+    fn from(neighbour: &scheme::Neighbour) -> Self {
+        Self {
+            id: neighbour.id.0,
+            has_cache: neighbour.has_cache,
+            delay_ms: neighbour.delay_ms,
+        }
+    }
+}
+
 impl From<&scheme::Site> for Site {
     fn from(site: &scheme::Site) -> Self {
-        let neighbour = |n: &scheme::Neighbour| Neighbour {
-            id: n.id.0,
-            has_cache: n.has_cache,
-            delay_ms: n.delay_ms,
-        };
-        let neighbours = site.neighbours.iter().map(neighbour).collect();
         Self {
             id: site.id.0,
             capacity: site.capacity.amount(),
             slots: site.slots,
-            neighbours,
+            neighbours: site.neighbours.iter().map(Neighbour::from).collect(),
         }
     }
 }
