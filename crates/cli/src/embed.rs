@@ -32,8 +32,13 @@ pub trait Host {
 }
 
 fn needs_python(flag: &str) -> Error {
-    Error::new(format!("{flag} needs Python, and this command was built without it"))
-        .help("use the command that comes with the Python package: `pip install '.[dask]'` in the repository")
+    Error::new(format!(
+        "{flag} needs Python, and this command was built without it"
+    ))
+    .help(
+        "use the command that comes with the Python package: \
+               `pip install '.[dask]'` in the repository",
+    )
 }
 
 /// Runs a command line, whose first word is the program's name, and returns the exit code.

@@ -28,7 +28,8 @@ impl Emulate {
             .filter(|&requests| requests > MANY_REQUESTS)
         {
             log::info!(
-                "{requests} real requests take a while; --set workload.requests=N and workload.warmup=N shorten it"
+                "{requests} real requests take a while; \
+                 --set workload.requests=N and workload.warmup=N shorten it"
             );
         }
 

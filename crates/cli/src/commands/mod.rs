@@ -32,8 +32,8 @@ use std::path::PathBuf;
 /// cached.
 ///
 /// Most commands read a study: a TOML file that describes a network, its caches, a workload and the
-/// schemes to compare. To begin, write one with `hopcache new`, and run it with `hopcache run
-/// study.toml`.
+/// schemes to compare. To begin, write one with `hopcache new`. Then simulate it with the command
+/// `hopcache run study.toml`.
 #[derive(Parser)]
 #[command(name = "hopcache", version)]
 pub struct CommandLine {

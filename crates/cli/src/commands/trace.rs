@@ -37,7 +37,7 @@ pub struct Trace {
     /// Override a key of the study, as in workload.requests=1000. Repeat the option for each key.
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
-    #[command(flatten, next_help_heading = "TraceReadingArgs a trace")]
+    #[command(flatten, next_help_heading = "Reading a trace")]
     reading: TraceReadingArgs,
 }
 

@@ -189,7 +189,8 @@ fn read_period(
         // A class may give a period to only some routers, or turn its ticks off by a parameter.
         None if class.sets_period => Ok(None),
         None => Err(PyValueError::new_err(
-            "`on_tick` would never be called: give the class a `period` in seconds, or a parameter of that name",
+            "`on_tick` would never be called: give the class a `period` in seconds, \
+             or a parameter of that name",
         )),
     }
 }

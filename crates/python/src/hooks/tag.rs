@@ -34,7 +34,8 @@ pub enum Tag {
 
 fn invalid_tag(value: &Bound<PyAny>) -> PyErr {
     PyTypeError::new_err(format!(
-        "a tag is None, a bool, a 64-bit int, a float, or a tuple of at most {MAX_TUPLE_LENGTH} of those; not {value:?}"
+        "a tag is None, a bool, a 64-bit int, a float, \
+         or a tuple of at most {MAX_TUPLE_LENGTH} of those; not {value:?}"
     ))
 }
 
