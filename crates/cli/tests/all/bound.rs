@@ -1,157 +1,15 @@
-//! The bound on fixed placements, and the placement beside it.
+//! `hopcache bound`: the lower bound on the cost of fixed placements, and the placement that is
+//! found with it.
 
-use crate::random_case::*;
 use crate::support::*;
+use crate::tiny_network::{Measure, Routing, TINY_STUDY, TinyNetwork};
 use hopcache_config::Registry;
 use hopcache_core::Rng;
 use hopcache_core::param::Params;
 use hopcache_core::scheme::Need;
 use serde_json::Value;
 
-const TINY: &str = "scheme = 'lce'\n[topology]\nkind = 'tables'\nnodes = 'nodes.csv'\nlinks = 'links.csv'\n\
-    [workload]\nkind = 'trace'\npath = 'trace.csv'\norigins = 'origins.csv'";
-const ROUTERS: usize = 4;
-const ITEMS: usize = 4;
-
-/// A mesh with a client at each router, small enough to try every placement on.
-struct Tiny {
-    /// Between routers; infinite where there is no link. No two routes tie.
-    delays: [[f64; ROUTERS]; ROUTERS],
-    room: [u64; ROUTERS],
-    /// Each item's size, and the router that its origin is at.
-    items: [(u64, usize); ITEMS],
-    requests: [[u64; ROUTERS]; ITEMS],
-}
-
-impl Tiny {
-    fn new(rng: &mut Rng) -> Self {
-        let mut delays = [[f64::INFINITY; ROUTERS]; ROUTERS];
-        let parents: [_; ROUTERS] = std::array::from_fn(|router| rng.below(router as u64) as usize);
-        for (a, b) in (0..ROUTERS).flat_map(|a| (0..a).map(move |b| (a, b))) {
-            if b == parents[a] || rng.chance(0.4) {
-                delays[a][b] = (1 + rng.below(9000)) as f64 / 1000.0;
-                delays[b][a] = delays[a][b];
-            }
-        }
-        let largest = pick(rng, &[1, 3]);
-        Self {
-            delays,
-            room: std::array::from_fn(|_| rng.below(2 * largest + 1)),
-            items: std::array::from_fn(|_| (1 + rng.below(largest), rng.below(2) as usize)),
-            requests: std::array::from_fn(|_| {
-                std::array::from_fn(|_| 1 + rng.below(6) * rng.below(6))
-            }),
-        }
-    }
-
-    fn files(&self) -> Folder {
-        let mut nodes = "node,role,cache_size\no0,origin,\no1,origin,\n".to_string();
-        let mut links = "a,b,delay_ms\no0,r0,1\no1,r1,1\n".to_string();
-        let (mut trace, mut origins) = (
-            "client,content\n".to_string(),
-            "content,origin,size\n".to_string(),
-        );
-        for a in 0..ROUTERS {
-            nodes += &format!("r{a},router,{} B\nc{a},client,\n", self.room[a]);
-            links += &format!("c{a},r{a},1\n");
-            for b in (0..a).filter(|&b| self.delays[a][b].is_finite()) {
-                links += &format!("r{a},r{b},{}\n", self.delays[a][b]);
-            }
-        }
-        for (item, (size, origin)) in self.items.iter().enumerate() {
-            origins += &format!("{item},o{origin},{size}\n");
-            for (client, &count) in self.requests[item].iter().enumerate() {
-                trace += &format!("c{client},{item}\n").repeat(count as usize);
-            }
-        }
-        let tables = [
-            ("nodes.csv", nodes),
-            ("links.csv", links),
-            ("trace.csv", trace),
-            ("origins.csv", origins),
-        ];
-        let folder = Folder::with(&[("study.toml", TINY)]);
-        tables
-            .into_iter()
-            .for_each(|(name, text)| folder.write(name, text));
-        folder
-    }
-
-    /// The least sums of `length` between routers, by Floyd and Warshall's method.
-    fn distances(&self, length: impl Fn(f64) -> f64) -> [[f64; ROUTERS]; ROUTERS] {
-        let mut table = self.delays.map(|row| {
-            row.map(|delay| {
-                if delay.is_finite() {
-                    length(delay)
-                } else {
-                    delay
-                }
-            })
-        });
-        (0..ROUTERS).for_each(|a| table[a][a] = 0.0);
-        for (via, a, b) in
-            (0..ROUTERS.pow(3)).map(|n| (n / ROUTERS / ROUTERS, n / ROUTERS % ROUTERS, n % ROUTERS))
-        {
-            table[a][b] = table[a][b].min(table[a][via] + table[via][b]);
-        }
-        table
-    }
-
-    /// The least mean cost over all placements.
-    fn optimum(&self, on_path: bool, in_hops: bool) -> f64 {
-        let length = |delay: f64| if in_hops { 1.0 } else { 2.0 * delay };
-        let (delays, distances) = (self.distances(|delay| delay), self.distances(length));
-        let cost = |mut at: usize, origin: usize, holders: usize| {
-            let holds = |router: usize| holders >> router & 1 == 1;
-            if !on_path {
-                let copies = (0..ROUTERS)
-                    .filter(|&router| holds(router))
-                    .map(|router| distances[at][router]);
-                return length(1.0) + copies.fold(distances[at][origin] + length(1.0), f64::min);
-            }
-            let mut sum = length(1.0);
-            while !holds(at) && at != origin {
-                let onward = |&next: &usize| self.delays[at][next] + delays[next][origin];
-                let next = (0..ROUTERS)
-                    .min_by(|a, b| onward(a).total_cmp(&onward(b)))
-                    .unwrap();
-                (sum, at) = (sum + length(self.delays[at][next]), next);
-            }
-            sum + if holds(at) { 0.0 } else { length(1.0) }
-        };
-        let costs: [[f64; 1 << ROUTERS]; ITEMS] = std::array::from_fn(|item| {
-            let of = |holders, at: usize| {
-                self.requests[item][at] as f64 * cost(at, self.items[item].1, holders)
-            };
-            std::array::from_fn(|holders| (0..ROUTERS).map(|at| of(holders, at)).sum())
-        });
-        let total = |placement: usize| {
-            let holders = |item: usize| placement >> (item * ROUTERS) & ((1 << ROUTERS) - 1);
-            let used = |at| {
-                (0..ITEMS)
-                    .map(|item| self.items[item].0 * (holders(item) >> at & 1) as u64)
-                    .sum::<u64>()
-            };
-            let fits = (0..ROUTERS).all(|at| used(at) <= self.room[at]);
-            fits.then(|| {
-                (0..ITEMS)
-                    .map(|item| costs[item][holders(item)])
-                    .sum::<f64>()
-            })
-        };
-        let least = (0..1 << (ITEMS * ROUTERS))
-            .filter_map(total)
-            .fold(f64::INFINITY, f64::min);
-        least / self.requests.as_flattened().iter().sum::<u64>() as f64
-    }
-}
-
-fn number(line: &Value, column: &str) -> f64 {
-    line[column]
-        .as_f64()
-        .unwrap_or_else(|| panic!("no {column} in {line}"))
-}
-
+/// Runs `hopcache bound`, and returns the lines of its table as JSON.
 fn bounds(folder: &Folder, arguments: &[&str]) -> Vec<Value> {
     folder.json(&[&["bound"], arguments].concat())["results"]
         .as_array()
@@ -163,10 +21,21 @@ fn bounds(folder: &Folder, arguments: &[&str]) -> Vec<Value> {
 fn the_exact_optimum_lies_between_the_bound_and_the_placement() {
     let mut shares = Vec::new();
     for seed in 0..60 {
-        let tiny = Tiny::new(&mut Rng::new(seed));
-        for line in bounds(&tiny.files(), &["study.toml"]) {
-            let exact = tiny.optimum(line["routing"] == "on-path", line["measure"] == "hops");
-            let (bound, placed) = (number(&line, "bound"), number(&line, "placed"));
+        let network = TinyNetwork::new(&mut Rng::new(seed));
+        for line in bounds(&network.files(), &["study.toml"]) {
+            let routing = if line["routing"] == "on-path" {
+                Routing::OnPath
+            } else {
+                Routing::Nearest
+            };
+            let measure = if line["measure"] == "hops" {
+                Measure::Hops
+            } else {
+                Measure::Latency
+            };
+            let exact = network.optimum(routing, measure);
+            let bound = json_figure(&line, "bound");
+            let placed = json_figure(&line, "placed");
             assert!(
                 bound <= exact + 1e-9 && exact <= placed + 1e-9,
                 "seed {seed}: {exact} and {line}"
@@ -180,64 +49,77 @@ fn the_exact_optimum_lies_between_the_bound_and_the_placement() {
     );
 }
 
-/// On the tree each level does best with the most popular items that those below it lack.
+/// On the tree, the best choice for each level is the most popular items that the levels below it
+/// do not hold. That gives the optimum in closed form.
 #[test]
 fn the_best_on_path_placement_on_the_tree_gives_3_573_hops() {
-    let weights = || {
-        (0..10_000u32).map(|rank| (1.0 / f64::from(rank + 1), f64::from((1 + rank / 50).min(7))))
-    };
-    let exact = weights().map(|(weight, hops)| weight * hops).sum::<f64>()
-        / weights().map(|w| w.0).sum::<f64>();
+    let mut weighted_hops = 0.0;
+    let mut total_weight = 0.0;
+    for rank in 0..10_000u32 {
+        let weight = 1.0 / f64::from(rank + 1);
+        // Each of the six levels holds 50 items, and the origin is seven hops away.
+        let hops = (1 + rank / 50).min(7);
+        weighted_hops += weight * f64::from(hops);
+        total_weight += weight;
+    }
+    let exact = weighted_hops / total_weight;
     assert_near(exact, 3.573, 0.0005, "the closed form");
     let study = repository().join("examples/tree.toml");
     let lines = bounds(
-        &Folder::with(&[]),
+        &Folder::empty(),
         &[study.to_str().unwrap(), "--measure=hops"],
     );
-    assert_near(number(&lines[0], "placed"), exact, 0.0005, "the placement");
-    assert!(number(&lines[0], "bound") <= exact + 1e-9);
+    assert_near(
+        json_figure(&lines[0], "placed"),
+        exact,
+        0.0005,
+        "the placement",
+    );
+    assert!(json_figure(&lines[0], "bound") <= exact + 1e-9);
     assert!(
-        number(&lines[1], "placed") < exact,
+        json_figure(&lines[1], "placed") < exact,
         "leaving the path should help: {lines:?}"
     );
-    lines
-        .iter()
-        .for_each(|line| assert!(number(line, "gap") < 0.02, "{line}"));
+    for line in &lines {
+        assert!(json_figure(line, "gap") < 0.02, "{line}");
+    }
 }
 
 #[test]
 #[ignore = "needs the maps in ../shared"]
 fn the_placement_is_within_2_percent_of_the_bound_on_real_maps() {
-    let (folder, study) = (Folder::with(&[]), repository().join("examples/geant.toml"));
+    let folder = Folder::empty();
+    let study = repository().join("examples/geant.toml");
     for map in ["topology.name=geant", "topology.name=as1221"] {
         let mut command = folder.command();
         command
             .env("HOPCACHE_DATA", shared(""))
             .arg("bound")
             .arg(&study);
-        let ran = Ran::of(command.args([
+        let output = CommandOutput::of(command.args([
             "--set",
             map,
             "--set=replications=1",
             "--measure=latency",
             "--format=csv",
         ]));
-        let gaps: Vec<_> = parse_csv(&ran.out)
+        let gaps: Vec<_> = parse_csv(&output.out)
             .iter()
             .map(|line| line.number("gap"))
             .collect();
         assert!(
             gaps.len() == 2 && gaps.iter().all(|&gap| gap < 0.02),
             "{map}: {gaps:?} {}",
-            ran.err
+            output.err
         );
     }
 }
 
 #[test]
-fn an_exported_placement_runs_as_a_scheme_and_gives_what_was_promised() {
+fn an_exported_placement_runs_as_a_scheme_and_gives_the_predicted_latency() {
     for seed in 0..10 {
-        let folder = Tiny::new(&mut Rng::new(seed)).files();
+        let folder = TinyNetwork::new(&mut Rng::new(seed)).files();
+        // A name that looks like a spreadsheet formula is escaped in the export, and read back.
         for table in ["nodes.csv", "links.csv"] {
             folder.write(table, folder.read(table).replace("r2", "=1+1"));
         }
@@ -254,21 +136,21 @@ fn an_exported_placement_runs_as_a_scheme_and_gives_what_was_promised() {
             )[0];
             assert!(!folder.read("best.csv").contains("\n="));
             let routing = format!("routing='{routing}'");
-            for scheme in [
+            for (scheme, parameters) in [
                 ("fixed", format!("path='best.csv';{routing}")),
                 ("best-fixed", routing.clone()),
             ] {
                 let row = row_in(
                     folder.path(),
-                    TINY,
-                    &[&scheme_setting(scheme.0, &scheme.1), "bound=true"],
+                    TINY_STUDY,
+                    &[&scheme_setting(scheme, &parameters), "bound=true"],
                 );
                 for column in ["latency_ms", "placed_latency_ms"] {
                     assert_near(
                         figure(&row, column),
-                        number(line, "placed"),
+                        json_figure(line, "placed"),
                         1e-9,
-                        &format!("{seed} {scheme:?}"),
+                        &format!("{seed} {scheme} {parameters}"),
                     );
                 }
             }
@@ -318,10 +200,12 @@ fn each_row_has_the_bound_for_its_routing_and_its_share_of_the_saving() {
     assert!(small(&[]).get("bound_hops").is_none());
 }
 
-/// With one origin and one client, a link that is off their route carries requests only if a scheme strays.
+/// A link that carries no request under `none` is off every route. A scheme that uses such a link
+/// must declare `leaves_path`, or it would be compared with the wrong bound.
 #[test]
 fn a_scheme_that_claims_the_on_path_bound_stays_on_the_path() {
-    let topology = "topology={ kind = 'grid', rows = 3, columns = 3, clients = { count = 3, by = 'random' }, clusters = 2 }";
+    let topology = "topology={ kind = 'grid', rows = 3, columns = 3, \
+        clients = { count = 3, by = 'random' }, clusters = 2 }";
     let links_used = |scheme: &str| -> Vec<_> {
         let folder = Folder::with(&[("study.toml", SMALL)]);
         let json = folder.json(&[
@@ -339,22 +223,22 @@ fn a_scheme_that_claims_the_on_path_bound_stays_on_the_path() {
             .map(|link| link["requests"] != 0)
             .collect()
     };
-    let (routes, mut strays) = (links_used("none"), 0);
-    for scheme in Registry::default()
-        .schemes()
-        .iter()
-        .filter(|scheme| !scheme.needs.contains(&Need::Placement))
-    {
-        if links_used(scheme.info.name)
+    let on_routes = links_used("none");
+
+    let mut strays = 0;
+    for scheme in Registry::default().schemes() {
+        if scheme.needs.contains(&Need::Placement) {
+            continue;
+        }
+        let name = scheme.info.name;
+        let used = links_used(name);
+        let leaves_routes = used
             .iter()
-            .zip(&routes)
-            .any(|(&used, &routed)| used && !routed)
-        {
-            assert!(
-                (scheme.leaves_path)(&Params::defaults(&scheme.info)),
-                "{} strays",
-                scheme.info.name
-            );
+            .zip(&on_routes)
+            .any(|(&used, &on_route)| used && !on_route);
+        if leaves_routes {
+            let declares_it = (scheme.leaves_path)(&Params::defaults(&scheme.info));
+            assert!(declares_it, "{name} strays");
             strays += 1;
         }
     }
@@ -364,12 +248,12 @@ fn a_scheme_that_claims_the_on_path_bound_stays_on_the_path() {
 #[test]
 fn an_online_scheme_can_beat_the_bound_when_popularity_shifts_and_the_table_says_so() {
     let folder = Folder::with(&[("study.toml", SMALL)]);
-    let shifts = "--set=workload={ kind = 'zipf', contents = 100, alpha = 2, requests = 8000, change_by = 10, \
-        change_at = [1000, 2000, 3000, 4000, 5000, 6000, 7000] }";
+    let shifts = "--set=workload={ kind = 'zipf', contents = 100, alpha = 2, requests = 8000, \
+        change_by = 10, change_at = [1000, 2000, 3000, 4000, 5000, 6000, 7000] }";
     let row = &folder.json(&["run", "study.toml", "--set=bound=true", shifts])["results"][0];
     assert!(
-        number(row, "mean_hops") < number(row, "bound_hops")
-            && number(row, "saving_share_hops") > 1.0
+        json_figure(row, "mean_hops") < json_figure(row, "bound_hops")
+            && json_figure(row, "saving_share_hops") > 1.0
     );
     assert_says(
         &folder.output(&["run", "study.toml", "--set=bound=true", shifts]),

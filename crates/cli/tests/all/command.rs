@@ -1,8 +1,8 @@
-//! The `run` and `list` commands, as a user meets them.
+//! `hopcache run`: its output formats, its options and its exit codes.
 
 use crate::support::*;
-use serde_json::Value;
 
+/// A study of two schemes at four points of a sweep.
 const SWEPT: &str = r#"replications = 3
 [topology]
 kind = "tree"
@@ -26,15 +26,15 @@ p = 0.5
 cache.size = [2, "20 kB"]
 "#;
 
-fn swept() -> Folder {
+fn swept_folder() -> Folder {
     Folder::with(&[("s.toml", SWEPT)])
 }
 
 #[test]
 fn csv_has_a_row_for_each_scheme_at_each_point_in_the_files_order() {
-    let text = swept().output(&["run", "s.toml", "--format", "csv"]);
-    let header = "scheme,workload.alpha,cache.size,requests,cache_hits,origin_hits,hit_ratio,hit_ratio_ci95,\
-                  mean_hops,mean_hops_ci95,latency_ms,latency_ms_ci95,evictions,";
+    let text = swept_folder().output(&["run", "s.toml", "--format", "csv"]);
+    let header = "scheme,workload.alpha,cache.size,requests,cache_hits,origin_hits,hit_ratio,\
+                  hit_ratio_ci95,mean_hops,mean_hops_ci95,latency_ms,latency_ms_ci95,evictions,";
     assert!(text.starts_with(header), "{text}");
     let rows = parse_csv(&text);
     let labels: Vec<_> = rows
@@ -66,9 +66,10 @@ fn csv_has_a_row_for_each_scheme_at_each_point_in_the_files_order() {
 
 #[test]
 fn results_do_not_depend_on_jobs_and_nothing_is_written() {
-    let folder = swept();
-    let with = |jobs| folder.hopcache(&["run", "s.toml", "--format", "json", "--jobs", jobs]);
-    let (one, five) = (with("1"), with("5"));
+    let folder = swept_folder();
+    let with_jobs = |jobs| folder.hopcache(&["run", "s.toml", "--format", "json", "--jobs", jobs]);
+    let one = with_jobs("1");
+    let five = with_jobs("5");
     assert!(one.out == five.out && one.out.len() > 1000);
     assert_eq!((one.code, one.err.as_str()), (0, ""));
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
@@ -76,10 +77,9 @@ fn results_do_not_depend_on_jobs_and_nothing_is_written() {
 
 #[test]
 fn json_has_the_figures_of_csv_and_the_detail() {
-    let folder = swept();
-    let json: Value =
-        serde_json::from_str(&folder.output(&["run", "s.toml", "--format", "json"])).unwrap();
-    let rows = parse_csv(&folder.output(&["run", "s.toml", "--format", "csv"]));
+    let folder = swept_folder();
+    let json = folder.json(&["run", "s.toml"]);
+    let rows = folder.csv(&["run", "s.toml"]);
     let result = &json["results"][7];
     for column in [
         "workload.alpha",
@@ -108,7 +108,7 @@ fn json_has_the_figures_of_csv_and_the_detail() {
 
 #[test]
 fn the_table_is_ranked() {
-    let text = swept().output(&["run", "s.toml"]);
+    let text = swept_folder().output(&["run", "s.toml"]);
     let lines: Vec<_> = text.lines().map(str::trim).collect();
     assert_eq!(lines[0], "workload.alpha = 0.6, cache.size = 2");
     assert!(
@@ -120,11 +120,8 @@ fn the_table_is_ranked() {
 
 #[test]
 fn set_reaches_schemes_and_sweeps() {
-    let run = |settings: &[&str]| {
-        let mut arguments = vec!["run", "s.toml", "--format", "csv"];
-        arguments.extend(settings.iter().flat_map(|setting| ["--set", setting]));
-        parse_csv(&swept().output(&arguments))
-    };
+    let run = |settings: &[&str]| swept_folder().csv(&with_settings(&["run", "s.toml"], settings));
+    // Setting a swept key holds it at that value.
     let held = run(&[
         "workload.alpha=0.7",
         "cache.size=1 MB",
@@ -144,8 +141,8 @@ fn set_reaches_schemes_and_sweeps() {
 }
 
 #[test]
-fn a_label_stays_text() {
-    let folder = Folder::with(&[("s.toml", SMALL)]);
+fn a_label_cannot_inject_a_formula_or_a_terminal_escape() {
+    let folder = Folder::with_small_study();
     let label = r#"scheme=[{ name = "lce", label = "=1+1\u001b[2J" }]"#;
     let csv = folder.output(&["run", "s.toml", "--set", label, "--format", "csv"]);
     assert!(parse_csv(&csv)[0].text("scheme").starts_with("'=1+1"));
@@ -159,7 +156,7 @@ fn a_label_stays_text() {
 #[test]
 fn bad_input_exits_2_with_nothing_on_standard_output() {
     let folder = Folder::with(&[("study.toml", SMALL)]);
-    for (arguments, says) in [
+    for (arguments, phrase) in [
         (&["run", "studdy.toml"][..], "did you mean `study.toml`?"),
         (
             &["run", "study.toml", "--set", "seed"],
@@ -168,38 +165,15 @@ fn bad_input_exits_2_with_nothing_on_standard_output() {
         (&["run", "study.toml", "--jobs", "0"], "--jobs"),
         (&["list", "scheme"], "schemes"),
     ] {
-        let ran = folder.hopcache(arguments);
-        assert_eq!((ran.code, ran.out.as_str()), (2, ""));
-        assert_says(&ran.err, &[says]);
+        let output = folder.hopcache(arguments);
+        assert_eq!((output.code, output.out.as_str()), (2, ""));
+        assert_says(&output.err, &[phrase]);
     }
 }
 
 #[test]
-fn list_shows_parameters_defaults_and_citations() {
-    let folder = Folder::with(&[]);
-    let schemes = folder.output(&["list", "schemes"]);
-    assert_says(
-        &schemes,
-        &[
-            "\ncache-filter\n",
-            "list_ratio = 0.2",
-            "Feng",
-            "Needs a map of the network",
-        ],
-    );
-    assert!(!schemes.contains("\nfifo\n") && folder.output(&["list"]).contains("\nfifo\n"));
-    let json: Value = serde_json::from_str(&folder.output(&["list", "--format", "json"])).unwrap();
-    let filter = json["schemes"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .find(|scheme| scheme["name"] == "cache-filter");
-    assert_eq!(filter.unwrap()["parameters"][1]["default"], 0.5);
-}
-
-#[test]
 fn the_table_shows_unserved_requests_when_there_are_any() {
-    let folder = Folder::with(&[("s.toml", SMALL)]);
+    let folder = Folder::with_small_study();
     assert!(!folder.output(&["run", "s.toml"]).contains("unserved"));
     assert_says(
         &folder.output(&[
@@ -214,7 +188,7 @@ fn the_table_shows_unserved_requests_when_there_are_any() {
 
 #[test]
 fn the_examples_and_the_manuals_study_run() {
-    let manual = std::fs::read_to_string(repository().join("docs/studies.md")).unwrap();
+    let manual = read_from_repository("docs/studies.md");
     let study = manual
         .split("```")
         .nth(1)
@@ -233,4 +207,14 @@ fn the_examples_and_the_manuals_study_run() {
     assert_eq!(rows(&example("billion.toml"), "workload.requests=1000"), 3);
     assert_eq!(rows(&example("internet.toml"), "workload.requests=10"), 1);
     assert_eq!(rows(&example("mixed.toml"), "workload.duration=10"), 10);
+}
+
+#[test]
+fn the_command_without_python_says_where_to_get_the_one_with() {
+    let folder = Folder::with_small_study();
+    for flag in ["--scheduler", "--plugin"] {
+        let output = folder.hopcache(&["run", "s.toml", flag, "x"]);
+        assert_eq!(output.code, 2);
+        assert_says(&output.err, &[flag, "pip install"]);
+    }
 }

@@ -1,22 +1,16 @@
-//! A policy for each scheme, a row for each replication, paired differences and ties.
+//! Comparing schemes: a policy for each scheme, a row for each replication, paired differences, and
+//! ties in the ranking.
 
 use crate::support::*;
 
 const POLICIES: &str = "--set=scheme=['lce', { name = 'lce', policy = 'sieve' }, \
-    { name = 'lce', policy = { name = 'lfu', bypass = true } }, { name = 'lcd', policy = 'fifo', label = 'mine' }]";
-
-fn small_folder() -> Folder {
-    Folder::with(&[("s.toml", SMALL)])
-}
-
-fn csv(folder: &Folder, arguments: &[&str]) -> Vec<Record> {
-    parse_csv(&folder.output(&[arguments, &["--format=csv"]].concat()))
-}
+    { name = 'lce', policy = { name = 'lfu', bypass = true } }, \
+    { name = 'lcd', policy = 'fifo', label = 'mine' }]";
 
 #[test]
 fn policies_share_one_ranking_and_labels_name_them() {
-    let folder = small_folder();
-    let rows = csv(&folder, &["run", "s.toml", POLICIES, "--out=out"]);
+    let folder = Folder::with_small_study();
+    let rows = folder.csv(&["run", "s.toml", POLICIES, "--out=out"]);
     let labels: Vec<_> = rows.iter().map(|row| row.text("scheme")).collect();
     assert_eq!(
         labels,
@@ -38,8 +32,9 @@ fn policies_share_one_ranking_and_labels_name_them() {
 
 #[test]
 fn the_other_commands_use_a_schemes_policy_or_refuse_it() {
-    let folder = small_folder();
-    let own = |policy: &str| format!("--set=scheme=[{{ name = 'lce', policy = '{policy}' }}]");
+    let folder = Folder::with_small_study();
+    let own_policy =
+        |policy: &str| format!("--set=scheme=[{{ name = 'lce', policy = '{policy}' }}]");
     for (command, column) in [
         (&["estimate"][..], "hit_ratio"),
         (
@@ -47,18 +42,24 @@ fn the_other_commands_use_a_schemes_policy_or_refuse_it() {
             "cache_size",
         ),
     ] {
-        let figure = |setting: &str| {
-            csv(&folder, &[command, &["s.toml", setting]].concat())[0].number(column)
-        };
-        assert_eq!(figure(&own("fifo")), figure("--set=cache.policy=fifo"));
-        assert_ne!(figure(&own("fifo")), figure("--set=seed=1"));
+        let figure =
+            |setting: &str| folder.csv(&[command, &["s.toml", setting]].concat())[0].number(column);
+        assert_eq!(
+            figure(&own_policy("fifo")),
+            figure("--set=cache.policy=fifo")
+        );
+        assert_ne!(figure(&own_policy("fifo")), figure("--set=seed=1"));
     }
     assert_says(
-        &folder.hopcache(&["estimate", "s.toml", &own("sieve")]).err,
+        &folder
+            .hopcache(&["estimate", "s.toml", &own_policy("sieve")])
+            .err,
         &["no estimate for the policy sieve"],
     );
     assert_says(
-        &folder.hopcache(&["run", "s.toml", &own("seive")]).err,
+        &folder
+            .hopcache(&["run", "s.toml", &own_policy("seive")])
+            .err,
         &["sieve"],
     );
     let fixed = "--set=scheme=[{ name = 'best-fixed', policy = 'fifo' }]";
@@ -68,15 +69,12 @@ fn the_other_commands_use_a_schemes_policy_or_refuse_it() {
     );
     #[cfg(unix)]
     {
-        let line = &csv(
-            &folder,
-            &[
-                "emulate",
-                "s.toml",
-                &own("sieve"),
-                "--set=workload.requests=500",
-            ],
-        )[0];
+        let line = &folder.csv(&[
+            "emulate",
+            "s.toml",
+            &own_policy("sieve"),
+            "--set=workload.requests=500",
+        ])[0];
         let simulated = figure(
             &small(&["cache.policy=sieve", "workload.requests=500"]),
             "cache_hits",
@@ -93,7 +91,7 @@ fn the_other_commands_use_a_schemes_policy_or_refuse_it() {
 
 #[test]
 fn each_replication_has_its_row_and_their_mean_is_the_studys() {
-    let folder = small_folder();
+    let folder = Folder::with_small_study();
     let run = [
         "run",
         "s.toml",
@@ -102,18 +100,16 @@ fn each_replication_has_its_row_and_their_mean_is_the_studys() {
         "--set=sweep.cache.size=[5, 9]",
         "--out=out",
     ];
-    let (means, runs) = (
-        csv(&folder, &run),
-        csv(&folder, &[&run[..], &["--per-run"]].concat()),
-    );
+    let means = folder.csv(&run);
+    let runs = folder.csv(&[&run[..], &["--per-run"]].concat());
     assert_eq!((means.len(), runs.len()), (4, 12));
     for mean in &means {
-        let is_its = |run: &&Record| {
+        let is_same_row = |run: &&Record| {
             ["scheme", "cache.size"]
                 .iter()
                 .all(|key| run.text(key) == mean.text(key))
         };
-        let own: Vec<_> = runs.iter().filter(is_its).collect();
+        let own: Vec<_> = runs.iter().filter(is_same_row).collect();
         assert_eq!(
             Vec::from_iter(own.iter().map(|run| run.text("replication"))),
             ["1", "2", "3"]
@@ -132,15 +128,16 @@ fn each_replication_has_its_row_and_their_mean_is_the_studys() {
         folder.output(&[&run[..], &["--per-run"]].concat())
     );
     assert_eq!(
-        csv(&folder, &["run", "s.toml", "--per-run"])[0].text("replication"),
+        folder.csv(&["run", "s.toml", "--per-run"])[0].text("replication"),
         "1"
     );
 }
 
 #[test]
-fn the_difference_from_the_best_is_paired_and_what_chance_could_give_is_a_tie() {
-    let folder = small_folder();
-    let schemes = "--set=scheme=['lcd', 'lce', { name = 'prob', p = 0.995 }, { name = 'prob', p = 0.8, label = 'less' }, 'none']";
+fn the_difference_from_the_best_is_paired_and_an_insignificant_one_is_a_tie() {
+    let folder = Folder::with_small_study();
+    let schemes = "--set=scheme=['lcd', 'lce', { name = 'prob', p = 0.995 }, \
+        { name = 'prob', p = 0.8, label = 'less' }, 'none']";
     let run = [
         "run",
         "s.toml",
@@ -148,24 +145,24 @@ fn the_difference_from_the_best_is_paired_and_what_chance_could_give_is_a_tie() 
         "--set=replications=5",
         "--set=workload.requests=1000",
     ];
-    let (means, runs) = (
-        csv(&folder, &run),
-        csv(&folder, &[&run[..], &["--per-run"]].concat()),
-    );
-    let of = |row: usize| {
-        runs.iter()
-            .skip(row)
-            .step_by(5)
-            .map(|run| run.number("latency_ms"))
+    let means = folder.csv(&run);
+    let runs = folder.csv(&[&run[..], &["--per-run"]].concat());
+
+    // The interval is Student's, t s / sqrt(n), over the differences within each replication.
+    const T_975_WITH_4_DEGREES: f64 = 2.776445;
+    let latencies = |scheme: usize| {
+        let own_runs = runs.iter().skip(scheme).step_by(5);
+        own_runs.map(|run| run.number("latency_ms"))
     };
-    let differences: Vec<_> = of(1).zip(of(0)).map(|(lce, lcd)| lce - lcd).collect();
+    let differences: Vec<_> = latencies(1)
+        .zip(latencies(0))
+        .map(|(lce, lcd)| lce - lcd)
+        .collect();
     let mean = differences.iter().sum::<f64>() / 5.0;
-    let deviation = (differences
+    let squares = differences
         .iter()
-        .map(|each| (each - mean).powi(2))
-        .sum::<f64>()
-        / 4.0)
-        .sqrt();
+        .map(|difference| (difference - mean).powi(2));
+    let deviation = (squares.sum::<f64>() / 4.0).sqrt();
     assert_near(
         means[1].number("latency_vs_best_ms"),
         mean,
@@ -174,15 +171,15 @@ fn the_difference_from_the_best_is_paired_and_what_chance_could_give_is_a_tie() 
     );
     assert_near(
         means[1].number("latency_vs_best_ms_ci95"),
-        2.776445 * deviation / 5f64.sqrt(),
+        T_975_WITH_4_DEGREES * deviation / 5f64.sqrt(),
         1e-6,
         "its interval",
     );
 
     // The intervals of `less` and `lce` overlap, and yet `less` is ahead in the paired test.
-    let [lce, less] =
-        [&means[1], &means[3]].map(|row| (row.number("latency_ms"), row.number("latency_ms_ci95")));
-    assert!(lce.0 - less.0 < lce.1 + less.1);
+    let (lce, less) = (&means[1], &means[3]);
+    let gap = lce.number("latency_ms") - less.number("latency_ms");
+    assert!(gap < lce.number("latency_ms_ci95") + less.number("latency_ms_ci95"));
     assert_eq!(
         Vec::from_iter(means.iter().map(|row| row.text("rank"))),
         ["1", "3", "3", "2", "5"]
@@ -194,8 +191,8 @@ fn the_difference_from_the_best_is_paired_and_what_chance_could_give_is_a_tie() 
 }
 
 #[test]
-fn a_few_unserved_requests_that_chance_gave_do_not_decide_a_replicated_ranking() {
-    let folder = small_folder();
+fn a_few_randomly_lost_requests_do_not_decide_a_replicated_ranking() {
+    let folder = Folder::with_small_study();
     let lossy = [
         "run",
         "s.toml",
@@ -204,10 +201,9 @@ fn a_few_unserved_requests_that_chance_gave_do_not_decide_a_replicated_ranking()
         "--set=topology.loss=0.02",
     ];
     assert_says(&folder.output(&lossy), &["chance may have ordered them"]);
-    let mut disorders = 0;
+    let mut reversals = 0;
     for seed in 1..=4 {
-        let rows = csv(
-            &folder,
+        let rows = folder.csv(
             &[
                 &lossy[..],
                 &["--set=replications=3", &format!("--set=seed={seed}")],
@@ -219,12 +215,13 @@ fn a_few_unserved_requests_that_chance_gave_do_not_decide_a_replicated_ranking()
         let is_reversed = |a: &Record, b: &Record| {
             a.number("rank") < b.number("rank") && a.number("unserved") > b.number("unserved")
         };
-        disorders += rows
+        reversals += rows
             .iter()
             .filter(|a| rows.iter().any(|b| is_reversed(a, b)))
             .count();
     }
-    assert!(disorders > 0);
+    // Some scheme must have ranked ahead of one with fewer unserved requests.
+    assert!(reversals > 0);
 }
 
 #[test]
@@ -237,11 +234,8 @@ fn a_wide_table_continues_below() {
         "topology.bandwidth=1",
         "scheme=['lce', 'cache-filter']",
     ];
-    let arguments: Vec<_> = ["run", "s.toml"]
-        .into_iter()
-        .chain(settings.iter().flat_map(|&setting| ["--set", setting]))
-        .collect();
-    let table = small_folder().output(&arguments);
+    let arguments = with_settings(&["run", "s.toml"], &settings);
+    let table = Folder::with_small_study().output(&arguments);
     assert!(
         table.lines().all(|line| line.chars().count() <= 160),
         "{table}"

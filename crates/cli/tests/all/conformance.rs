@@ -1,46 +1,13 @@
-//! Exact agreement with Icarus, and with a separate implementation of the five schemes.
+//! Exact agreement with the simulator Icarus, and with a separate implementation of the five
+//! published schemes. `tests/data/README.md` describes the expected results.
 
+use crate::fixtures::{TABLE_STUDY, icarus_scheme};
 use crate::support::*;
 use hopcache_results::Row;
 use std::path::Path;
 
-pub const CASE: &str = r#"scheme = ["lce"]
-[topology]
-kind = "tables"
-nodes = "nodes.csv"
-links = "links.csv"
-[workload]
-kind = "trace"
-path = "trace.csv"
-origins = "contents.csv"
-warmup = 5000
-"#;
-
-/// Our scheme for one of Icarus's strategies.
-pub fn scheme(strategy: &str) -> String {
-    let mode = |ending: &str| match ending {
-        "SYMM" => "mode='symmetric'".into(),
-        "ASYMM" => "mode='asymmetric'".into(),
-        other => format!("mode='{}'", other.replace('_', "-")),
-    };
-    let (name, parameters) = match strategy.split('_').collect::<Vec<_>>()[..] {
-        ["NO", "CACHE"] => ("none", String::new()),
-        ["CL4M"] => ("betw", String::new()),
-        ["CL4M", "EGO"] => ("betw", "ego=true".into()),
-        ["CL4M", "EGO", "NORMALISED"] => ("betw", "ego=true;normalised=true".into()),
-        ["NRR", placement] => ("nrr", format!("placement='{placement}'")),
-        ["HR", "EDGE", "CACHE", way] => ("hash-edge", mode(way)),
-        ["HR", "ON", "PATH", way] => ("hash-on-path", mode(way)),
-        ["HR", "CLUSTER", between, way] => {
-            ("hash-cluster", format!("between='{between}';{}", mode(way)))
-        }
-        ["HR", ..] => ("hash", mode(&strategy[3..])),
-        _ => (strategy, String::new()),
-    };
-    scheme_setting(name, &parameters)
-}
-
-fn policy(name: &str) -> String {
+/// Returns the setting that selects hopcache's equivalent of one of Icarus's policies.
+fn icarus_policy(name: &str) -> String {
     let policy = match name {
         "IN_CACHE_LFU" => "{ name = 'lfu', ties = 'stored', bypass = true }",
         "IN_CACHE_LFU_EVICT_FIRST" => "{ name = 'lfu', ties = 'stored' }",
@@ -51,6 +18,7 @@ fn policy(name: &str) -> String {
     format!("cache.policy={policy}")
 }
 
+/// Compares each node's hits with Icarus's, and checks that they account for every request.
 fn check_nodes(row: &Row, folder: &Path, strategy: &str, policy: &str) {
     let mut total = 0.0;
     for node in read_csv(&folder.join("expected_nodes.csv")) {
@@ -66,21 +34,28 @@ fn check_nodes(row: &Row, folder: &Path, strategy: &str, policy: &str) {
     assert_eq!(total, figure(row, "requests"), "{strategy} {policy}");
 }
 
+/// Compares both engines with every run of Icarus that the folder records.
 fn check_icarus(folder: &Path) {
-    ENGINES
-        .iter()
-        .for_each(|engine| check_icarus_in(folder, engine));
+    for engine in ENGINES {
+        check_icarus_in(folder, engine);
+    }
 }
 
 fn check_icarus_in(folder: &Path, engine: &str) {
     let mut checked = 0;
     for expected in read_csv(&folder.join("expected.csv")) {
-        let (strategy, policy) = (expected.text("strategy"), expected.text("policy"));
+        let strategy = expected.text("strategy");
+        let policy = expected.text("policy");
         let extras = "topology.attributes=node_extras.csv";
         let row = row_in(
             folder,
-            CASE,
-            &[&scheme(strategy), &self::policy(policy), extras, engine],
+            TABLE_STUDY,
+            &[
+                &icarus_scheme(strategy),
+                &icarus_policy(policy),
+                extras,
+                engine,
+            ],
         );
         for column in [
             "requests",
@@ -104,6 +79,7 @@ fn check_icarus_in(folder: &Path, engine: &str) {
     assert_eq!(checked, 44);
 }
 
+/// Compares the schemes with the rows of `schemes.csv` for one case, whose tables are in `folder`.
 fn check_schemes(case: &str, folder: &Path) {
     let mut rows = read_csv(&data("schemes.csv"));
     rows.retain(|row| row.text("case") == case);
@@ -111,21 +87,25 @@ fn check_schemes(case: &str, folder: &Path) {
     let mut wrong = Vec::new();
     for expected in rows {
         let setting = scheme_setting(expected.text("scheme"), expected.text("parameters"));
-        let row = row_in(folder, CASE, &[&setting]);
+        let row = row_in(folder, TABLE_STUDY, &[&setting]);
         // PGBCS compares floats, which two programs round differently.
-        let share = if expected.text("scheme") == "pgbcs" {
+        let relative_tolerance = if expected.text("scheme") == "pgbcs" {
             0.005
         } else {
             0.0
         };
-        let counts =
-            ["requests", "cache_hits", "origin_hits", "evictions"].map(|column| (column, 0.0));
-        for (column, rounding) in counts
-            .into_iter()
-            .chain([("mean_hops", 0.000_501), ("latency_ms", 0.005_01)])
-        {
-            let (found, value) = (figure(&row, column), expected.number(column));
-            if (found - value).abs() > rounding + share * value {
+        // The expected means were rounded to three decimals and to two.
+        for (column, rounding) in [
+            ("requests", 0.0),
+            ("cache_hits", 0.0),
+            ("origin_hits", 0.0),
+            ("evictions", 0.0),
+            ("mean_hops", 0.000_501),
+            ("latency_ms", 0.005_01),
+        ] {
+            let found = figure(&row, column);
+            let value = expected.number(column);
+            if (found - value).abs() > rounding + relative_tolerance * value {
                 wrong.push(format!("{setting} {column}: {found}, expected {value}"));
             }
         }

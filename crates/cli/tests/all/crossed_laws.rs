@@ -1,177 +1,67 @@
-//! Laws over seeded random studies that cross the features: engine, scheme, policy, bytes, time to live, failures,
-//! loss, bandwidth, aggregation, timeouts, traces, the warm-up and the bound.
+//! Laws that must hold in seeded random studies that combine the features: the engine, the scheme,
+//! the policy, sizes in bytes, the time to live, failures, loss, bandwidth, aggregation, timeouts,
+//! traces, the warm-up and the bound.
 //!
 //! `docs/validation.md` names the fault that each law has been shown to catch.
 
+use crate::crossed_study::CrossedStudy;
 use crate::random_case::*;
 use crate::support::*;
 use hopcache_config::Registry;
 use hopcache_core::{Rng, policy};
 use serde_json::Value;
+use std::path::Path;
 use std::sync::LazyLock;
 
-const STUDIES: u64 = 400;
+const STUDY_COUNT: u64 = 400;
+/// The size of every packet's header in the simulators.
 const HEADER_BYTES: f64 = 50.0;
 
-/// A random study of `none` and two other schemes, with its results.
-struct Crossed {
-    what: String,
-    rows: Vec<Value>,
-    warnings: String,
-    has_failures: bool,
-    /// Bytes a second, in the packet engine.
-    bandwidth: Option<f64>,
-    /// When `origin0` fails for good.
-    origin_fails_at: Option<f64>,
-}
-
-fn number(object: &Value, column: &str) -> f64 {
-    object[column]
-        .as_f64()
-        .unwrap_or_else(|| panic!("no figure {column}"))
-}
-
-/// A count that only the packet engine has.
-fn count_or_none(object: &Value, column: &str) -> f64 {
+/// Returns a count that only the packet engine has, or 0 under the instant engine.
+fn count_or_zero(object: &Value, column: &str) -> f64 {
     object[column].as_f64().unwrap_or(0.0)
 }
 
-fn parts<'a>(row: &'a Value, key: &str) -> impl Iterator<Item = &'a Value> + use<'a> {
+/// Returns the entries of a row's list `nodes` or `links`.
+fn entries<'a>(row: &'a Value, key: &str) -> impl Iterator<Item = &'a Value> + use<'a> {
     row[key].as_array().unwrap().iter()
 }
 
+/// Returns the links that leave the nodes whose names start with `prefix`.
 fn links_from<'a>(row: &'a Value, prefix: &'a str) -> impl Iterator<Item = &'a Value> {
-    parts(row, "links").filter(move |link| link["from"].as_str().unwrap().starts_with(prefix))
+    entries(row, "links").filter(move |link| link["from"].as_str().unwrap().starts_with(prefix))
 }
 
-/// A scheme with random parameters, and perhaps its own policy.
-fn random_scheme(rng: &mut Rng, label: &str) -> String {
-    let registry = Registry::default();
-    let info = pick(
-        rng,
-        &Vec::from_iter(registry.schemes().iter().map(|scheme| &scheme.info)),
-    );
-    let mut entry = random_entry(info, rng).trim_end_matches(" }").to_string()
-        + &format!(", label = '{label}'");
-    if !info.name.contains("fixed") && rng.chance(0.4) {
-        entry += &format!(
-            ", policy = '{}'",
-            pick(
-                rng,
-                &["sieve", "lfu", "s3-fifo", "w-tinylfu", "perfect-lfu"]
-            )
-        );
-    }
-    entry + " }"
-}
+/// The studies are run once, and shared by all the laws.
+static STUDIES: LazyLock<Vec<CrossedStudy>> =
+    LazyLock::new(|| (0..STUDY_COUNT).map(CrossedStudy::new).collect());
 
-impl Crossed {
-    fn new(seed: u64) -> Self {
-        let rng = &mut Rng::new(seed);
-        let mut case = Case::new(rng);
-        let rate = pick(rng, &[30.0, 300.0, 3000.0]);
-        let is_trace = rng.chance(0.3);
-        if is_trace {
-            case.add_trace(rng, 1.0 / rate);
-        } else {
-            case.extra.extend([
-                format!("workload.rate={rate}"),
-                "workload.requests=800".into(),
-            ]);
-        }
-        let warmups = [
-            "0".into(),
-            "300".into(),
-            format!("'{} s'", 200.0 / rate),
-            "auto".into(),
-        ];
-        let warmup = &warmups[rng.below(if is_trace || !seed.is_multiple_of(4) {
-            3
-        } else {
-            4
-        }) as usize];
-        let schemes = ["first", "second"].map(|label| random_scheme(rng, label));
-        case.extra.extend([
-            format!("workload.warmup={warmup}"),
-            format!("scheme=['none', {}]", schemes.join(", ")),
-        ]);
-        let time = |rng: &mut Rng| (100 + rng.below(700)) as f64 / rate;
-        let mut options = vec![
-            (0.3, "bound=true".into()),
-            (0.3, format!("cache.ttl={}", time(rng) / 10.0)),
-        ];
-        let mut bandwidth = None;
-        if rng.chance(0.7) {
-            case.extra.push("engine=packet".into());
-            bandwidth = rng.chance(0.5).then(|| pick(rng, &[0.05, 0.5, 5.0]));
-            case.extra
-                .extend(bandwidth.map(|megabits| format!("topology.bandwidth={megabits}")));
-            let settings = [
-                "topology.loss=0.05",
-                "topology.queue=3",
-                "packet.timeout=0.005",
-                "packet.lifetime=0.008",
-                "packet.control=instant",
-                "packet.aggregate=false",
-                "packet.aggregate=nfd",
-            ];
-            options.extend(settings.map(|setting| (0.2, setting.to_string())));
-        }
-        case.extra.extend(
-            options
-                .into_iter()
-                .filter(|option| rng.chance(option.0))
-                .map(|option| option.1),
-        );
-        let origin_fails_at = rng.chance(0.15).then(|| time(rng));
-        let mut outages =
-            Vec::from_iter(origin_fails_at.map(|at| format!("{{ node = 'origin0', at = {at} }}")));
-        if rng.chance(0.25) {
-            let (router, at, wipe) = (rng.below(case.routers), time(rng), rng.chance(0.5));
-            outages.push(format!(
-                "{{ node = 'r{router}', at = {at}, until = {}, wipe = {wipe} }}",
-                1.3 * at
-            ));
-        }
-        case.extra.push(format!("failure=[{}]", outages.join(", ")));
-        let mut json = json_of(&case.results(&[]));
-        Self {
-            what: format!("seed {seed}: {:?} on\n{}", case.extra, case.study),
-            rows: json["results"].take().as_array().unwrap().clone(),
-            warnings: json["warnings"].to_string(),
-            has_failures: !outages.is_empty(),
-            bandwidth: bandwidth.map(|megabits| megabits * 1e6 / 8.0),
-            origin_fails_at,
+/// Checks a law on every row of every study. The law is given the study, the row and a description
+/// for its messages. It returns whether the row exercised it, which at least 20 rows must do, so
+/// that no law can pass vacuously.
+fn for_each_row(law: impl Fn(&CrossedStudy, &Value, &str) -> bool) {
+    let mut tested = 0;
+    for study in STUDIES.iter() {
+        for row in &study.rows {
+            let what = format!("{} in {}", row["scheme"], study.description);
+            if law(study, row, &what) {
+                tested += 1;
+            }
         }
     }
-}
-
-static CROSSED: LazyLock<Vec<Crossed>> = LazyLock::new(|| (0..STUDIES).map(Crossed::new).collect());
-
-/// Checks a law on every row. It returns whether the row put it to the test, and at least 20 rows must.
-fn for_each_row(law: impl Fn(&Crossed, &Value, &str) -> bool) {
-    let rows = CROSSED
-        .iter()
-        .flat_map(|study| study.rows.iter().map(move |row| (study, row)));
-    let tested = rows
-        .filter(|(study, row)| law(study, row, &format!("{} in {}", row["scheme"], study.what)))
-        .count();
     assert!(tested >= 20, "only {tested} rows test this law");
 }
 
 #[test]
-fn served_and_given_up_requests_add_up_though_they_are_counted_apart() {
+fn served_and_unserved_requests_add_up_although_they_are_counted_separately() {
     for_each_row(|_, row, what| {
         let outcomes = ["cache_hits", "origin_hits", "delayed_hits", "unserved"];
-        assert_eq!(
-            outcomes
-                .map(|column| count_or_none(row, column))
-                .iter()
-                .sum::<f64>(),
-            number(row, "requests"),
-            "{what}"
-        );
-        number(row, "unserved") > 0.0
+        let total: f64 = outcomes
+            .iter()
+            .map(|column| count_or_zero(row, column))
+            .sum();
+        assert_eq!(total, json_figure(row, "requests"), "{what}");
+        json_figure(row, "unserved") > 0.0
     });
 }
 
@@ -180,12 +70,14 @@ fn what_origins_send_is_what_their_links_carry() {
     for_each_row(|study, row, what| {
         let sum = |column| {
             links_from(row, "origin")
-                .map(|link| count_or_none(link, column))
+                .map(|link| count_or_zero(link, column))
                 .sum::<f64>()
         };
         let packets = sum("data") + sum("control_messages");
         let payload = sum("link_bytes") - sum("tag_bytes") - HEADER_BYTES * packets;
-        let (sent, sent_bytes) = (number(row, "origin_requests"), number(row, "origin_bytes"));
+        let sent = json_figure(row, "origin_requests");
+        let sent_bytes = json_figure(row, "origin_bytes");
+        // A failure discards queued packets, which were sent and yet never crossed the link.
         if study.has_failures {
             assert!(
                 sent >= packets + sum("queue_drops") && sent_bytes >= payload,
@@ -198,23 +90,23 @@ fn what_origins_send_is_what_their_links_carry() {
             sent_bytes == payload || (sum("queue_drops") > 0.0 && sent_bytes > payload),
             "{what}"
         );
-        sent > number(row, "origin_hits")
+        sent > json_figure(row, "origin_hits")
     });
 }
 
 #[test]
-fn no_link_passes_its_bandwidth() {
+fn no_link_exceeds_its_bandwidth() {
     for_each_row(|study, row, what| {
         let Some(bandwidth) = study.bandwidth else {
             return false;
         };
-        for link in parts(row, "links") {
+        for link in entries(row, "links") {
             assert!(
-                number(link, "link_load") <= bandwidth * (1.0 + 1e-9),
+                json_figure(link, "link_load") <= bandwidth * (1.0 + 1e-9),
                 "{link}: {what}"
             );
         }
-        number(row, "max_link_load") > 0.999 * bandwidth
+        json_figure(row, "max_link_load") > 0.999 * bandwidth
     });
 }
 
@@ -225,8 +117,9 @@ fn an_origin_sends_nothing_once_it_has_failed() {
             return false;
         };
         // Instant control traffic is counted on a link, and takes none of its time.
-        let of_data = |link| number(link, "link_bytes") - number(link, "control_bytes");
-        let bytes: f64 = links_from(row, "origin0").map(of_data).sum();
+        let data_bytes =
+            |link| json_figure(link, "link_bytes") - json_figure(link, "control_bytes");
+        let bytes: f64 = links_from(row, "origin0").map(data_bytes).sum();
         assert!(bytes <= bandwidth * seconds, "{bytes} bytes: {what}");
         bytes > 0.0
     });
@@ -237,7 +130,7 @@ fn none_saves_nothing_and_nothing_is_saved_by_leaving_requests_unserved() {
     for_each_row(|_, row, what| {
         let savings =
             ["saving_share_latency", "saving_share_hops"].map(|column| row[column].as_f64());
-        if number(row, "unserved") > 0.0 {
+        if json_figure(row, "unserved") > 0.0 {
             assert_eq!(savings, [None; 2], "{what}");
         }
         if row["name"] == "none" {
@@ -257,42 +150,45 @@ fn the_rows_of_a_ranking_are_of_the_same_requests_and_fewest_unserved_come_first
             for column in ["warmup_requests", "requests", "seconds"] {
                 assert_eq!(row[column], other[column], "{column}: {what}");
             }
-            if number(row, "unserved") < number(other, "unserved") {
-                assert!(number(row, "rank") < number(other, "rank"), "{what}");
+            if json_figure(row, "unserved") < json_figure(other, "unserved") {
+                assert!(
+                    json_figure(row, "rank") < json_figure(other, "rank"),
+                    "{what}"
+                );
             }
         }
-        study.what.contains("warmup=auto")
+        study.description.contains("warmup=auto")
     });
 }
 
 #[test]
-fn a_figure_of_no_requests_is_missing_and_a_share_is_at_most_one() {
+fn a_mean_over_no_requests_is_missing_and_a_share_is_at_most_one() {
     for_each_row(|_, row, what| {
-        let served = number(row, "requests") - number(row, "unserved");
+        let served = json_figure(row, "requests") - json_figure(row, "unserved");
         for column in ["latency_ms", "latency_p99_ms", "mean_hops", "path_stretch"] {
             assert_eq!(row[column].is_null(), served == 0.0, "{column}: {what}");
         }
         // Caches cannot have served all the bytes unless they served all the requests.
         assert_eq!(
-            number(row, "byte_hit_ratio") == 1.0,
-            number(row, "hit_ratio") == 1.0,
+            json_figure(row, "byte_hit_ratio") == 1.0,
+            json_figure(row, "hit_ratio") == 1.0,
             "{what}"
         );
-        let of_nodes = parts(row, "nodes").filter_map(|node| node["hit_ratio"].as_f64());
+        let node_hit_ratios = entries(row, "nodes").filter_map(|node| node["hit_ratio"].as_f64());
         assert!(
-            of_nodes
+            node_hit_ratios
                 .chain(row["max_link_utilisation"].as_f64())
                 .all(|share| share <= 1.0),
             "{what}"
         );
-        number(row, "unserved") > 0.0
+        json_figure(row, "unserved") > 0.0
     });
 }
 
 #[test]
 fn a_scheme_with_no_hit_or_with_unserved_requests_is_warned_of() {
     for_each_row(|study, row, what| {
-        let has_no_hit = row["name"] != "none" && number(row, "cache_hits") == 0.0;
+        let has_no_hit = row["name"] != "none" && json_figure(row, "cache_hits") == 0.0;
         if has_no_hit {
             let causes = [
                 "no router has",
@@ -307,7 +203,7 @@ fn a_scheme_with_no_hit_or_with_unserved_requests_is_warned_of() {
             );
         }
         assert!(
-            number(row, "unserved") == 0.0 || study.warnings.contains("were unserved"),
+            json_figure(row, "unserved") == 0.0 || study.warnings.contains("were unserved"),
             "{what}"
         );
         has_no_hit
@@ -316,11 +212,12 @@ fn a_scheme_with_no_hit_or_with_unserved_requests_is_warned_of() {
 
 #[test]
 fn on_one_cache_schemes_that_store_everything_agree_under_every_policy() {
-    let schemes = "scheme=['lce', 'lcd', 'mcd', 'nrr', 'edge', 'betw', 'random-one', 'hash', 'partition', \
-                   { name = 'prob', p = 1 }, { name = 'nrr', placement = 'lcd', label = 'nrr-lcd' }]";
+    let schemes = "scheme=['lce', 'lcd', 'mcd', 'nrr', 'edge', 'betw', 'random-one', 'hash', \
+        'partition', { name = 'prob', p = 1 }, \
+        { name = 'nrr', placement = 'lcd', label = 'nrr-lcd' }]";
     for (policy, seed) in policy::ALL.iter().flat_map(|policy| [policy; 3]).zip(0..) {
         let rng = &mut Rng::new(seed);
-        let policy = format!("cache.policy={}", random_entry(&policy.info, rng));
+        let policy = format!("cache.policy={}", random_table(&policy.info, rng));
         let mut settings = vec![
             schemes,
             &policy,
@@ -338,9 +235,9 @@ fn on_one_cache_schemes_that_store_everything_agree_under_every_policy() {
         if policy.contains("belady") {
             settings.retain(|setting| *setting != "engine=packet");
         }
-        let results = try_run_in("".as_ref(), SMALL, &settings).unwrap();
+        let results = try_run_in(Path::new(""), SMALL, &settings).unwrap();
         assert_eq!(results.rows().len(), 11);
-        let figures = |row| {
+        let compared = |row| {
             [
                 figure(row, "cache_hits"),
                 figure(row, "evictions"),
@@ -349,8 +246,8 @@ fn on_one_cache_schemes_that_store_everything_agree_under_every_policy() {
         };
         for row in results.rows() {
             assert_eq!(
-                figures(row),
-                figures(&results.rows()[0]),
+                compared(row),
+                compared(&results.rows()[0]),
                 "{} with {settings:?}",
                 row.scheme()
             );
@@ -359,7 +256,7 @@ fn on_one_cache_schemes_that_store_everything_agree_under_every_policy() {
 }
 
 #[test]
-fn where_nothing_repeats_every_hit_is_a_retransmissions() {
+fn where_nothing_repeats_every_hit_is_due_to_a_retransmission() {
     let mut hits = 0.0;
     // CPUL's prefetches can bring an item whose Data was lost.
     for (scheme, seed) in Registry::default()
@@ -369,12 +266,13 @@ fn where_nothing_repeats_every_hit_is_a_retransmissions() {
         .zip(0..)
     {
         let rng = &mut Rng::new(seed);
-        let scheme = format!("scheme=[{}]", random_entry(&scheme.info, rng));
-        let case = Case::new(rng);
-        let workload = "workload={ kind = 'zipf', contents = 1e12, alpha = 0, rate = 0.2, size = 40, requests = 500 }";
-        let hardship = pick(rng, &["topology.loss=0.1", "topology.loss=0.3"]);
+        let scheme = format!("scheme=[{}]", random_table(&scheme.info, rng));
+        let case = RandomCase::new(rng);
+        let workload = "workload={ kind = 'zipf', contents = 1e12, alpha = 0, rate = 0.2, \
+            size = 40, requests = 500 }";
+        let loss = pick(rng, &["topology.loss=0.1", "topology.loss=0.3"]);
         let aggregate = pick(rng, &["packet.aggregate=true", "packet.aggregate=nfd"]);
-        let results = case.results(&[&scheme, workload, hardship, aggregate, "engine=packet"]);
+        let results = case.results(&[&scheme, workload, loss, aggregate, "engine=packet"]);
         let row = &results.rows()[0];
         assert_eq!(
             figure(row, "retransmission_hits"),
@@ -390,32 +288,33 @@ fn where_nothing_repeats_every_hit_is_a_retransmissions() {
 fn a_shorter_timeout_turns_no_origin_hit_into_a_delayed_one() {
     for seed in 0..20 {
         let rng = &mut Rng::new(seed);
-        let case = Case::with_delays(rng, 10);
+        let case = RandomCase::with_delays(rng, 10);
         let aggregate = pick(rng, &["packet.aggregate=true", "packet.aggregate=nfd"]);
-        let [patient, hasty] = ["packet.timeout=4", "packet.timeout=0.03"].map(|timeout| {
-            let settings = [
-                "scheme=none",
-                "engine=packet",
-                "workload.rate=1000",
-                "packet.retries=20",
-                aggregate,
-                timeout,
-            ];
-            figure(&case.results(&settings).rows()[0], "origin_hits")
-        });
+        let [long_timeout, short_timeout] =
+            ["packet.timeout=4", "packet.timeout=0.03"].map(|timeout| {
+                let settings = [
+                    "scheme=none",
+                    "engine=packet",
+                    "workload.rate=1000",
+                    "packet.retries=20",
+                    aggregate,
+                    timeout,
+                ];
+                figure(&case.results(&settings).rows()[0], "origin_hits")
+            });
         assert!(
-            hasty >= 0.9 * patient,
-            "seed {seed}, {aggregate}: {hasty} and {patient}"
+            short_timeout >= 0.9 * long_timeout,
+            "seed {seed}, {aggregate}: {short_timeout} and {long_timeout}"
         );
     }
 }
 
-/// A trace's demand is counted, so the placement's cost is exactly that of its run.
+/// The demand of a trace is counted rather than estimated, so the predicted latency is exact.
 #[test]
 fn on_idle_links_the_best_placement_takes_the_time_that_the_bound_gives_it() {
     for seed in 0..30 {
         let rng = &mut Rng::new(seed);
-        let mut case = Case::new(rng);
+        let mut case = RandomCase::new(rng);
         case.add_trace(rng, 2.0);
         let routing = pick(rng, &["on-path", "nearest"]);
         let scheme = format!("scheme=['none', {{ name = 'best-fixed', routing = '{routing}' }}]");
@@ -434,10 +333,8 @@ fn on_idle_links_the_best_placement_takes_the_time_that_the_bound_gives_it() {
             "bound=true",
             "workload.warmup=100",
         ]);
-        let ([none, best], what) = (
-            [0, 1].map(|index| &results.rows()[index]),
-            format!("seed {seed}"),
-        );
+        let (none, best) = (&results.rows()[0], &results.rows()[1]);
+        let what = format!("seed {seed}");
         assert_near(
             figure(none, "latency_ms"),
             figure(none, "uncached_latency_ms"),
@@ -461,18 +358,18 @@ fn on_idle_links_the_best_placement_takes_the_time_that_the_bound_gives_it() {
 fn a_schemes_own_policy_is_that_policy_at_every_cache() {
     for seed in 0..30 {
         let rng = &mut Rng::new(seed);
-        let mut case = Case::new(rng);
-        case.add_trouble(rng);
+        let mut case = RandomCase::new(rng);
+        case.add_complications(rng);
         let name = pick(rng, &["lce", "lcd", "lica", "hash", "cache-filter", "mpc"]);
         let policy = pick(
             rng,
-            &["sieve", "gdsf", "random", "{ name = 'lfu', bypass = true }"],
+            &[
+                "'sieve'",
+                "'gdsf'",
+                "'random'",
+                "{ name = 'lfu', bypass = true }",
+            ],
         );
-        let policy = if policy.starts_with('{') {
-            policy.into()
-        } else {
-            format!("'{policy}'")
-        };
         let own = format!("scheme=[{{ name = '{name}', policy = {policy} }}]");
         let engine = pick(rng, &ENGINES);
         let own = case.results(&[&own, "cache.policy=fifo", engine]);

@@ -1,4 +1,5 @@
-//! When requests do not overlap and control messages take no time, the two engines count alike.
+//! The two engines must give the same counts when requests do not overlap and control messages take
+//! no time.
 
 use crate::random_case::*;
 use crate::support::*;
@@ -6,58 +7,60 @@ use hopcache_config::Registry;
 use hopcache_core::Rng;
 use serde_json::Value;
 
+/// The number of random cases for each scheme.
 const CASES: u64 = 25;
 
-/// Every figure of the instant engine is in the packet engine's results, for each node and link
-/// too. Sums of floats may differ in their last digits.
+/// Asserts that the packet engine's JSON has every figure of the instant engine's, including those
+/// of each node and link. Sums of floats may differ in their last digits.
 fn assert_contains(packet: &Value, instant: &Value, what: &str) {
     match (packet, instant) {
         (Value::Object(packet), Value::Object(instant)) => {
-            // The timeline counts a request when it is answered, which is a moment later.
-            for (key, value) in instant
-                .iter()
-                .filter(|entry| entry.0 != "timeline" && entry.0 != "settled")
-            {
-                assert_contains(&packet[key], value, &format!("{key} of {what}"));
+            // The timeline, from which `settled` is derived, counts a request when it is answered.
+            // In the packet engine that is a moment later.
+            for (key, value) in instant {
+                if key != "timeline" && key != "settled" {
+                    assert_contains(&packet[key], value, &format!("{key} of {what}"));
+                }
             }
         }
         (Value::Array(packet), Value::Array(instant)) if packet.len() == instant.len() => {
-            packet
-                .iter()
-                .zip(instant)
-                .for_each(|(packet, instant)| assert_contains(packet, instant, what));
+            for (packet, instant) in packet.iter().zip(instant) {
+                assert_contains(packet, instant, what);
+            }
         }
         _ if instant.is_f64() => {
-            let (found, expected) = (packet.as_f64().unwrap(), instant.as_f64().unwrap());
+            let found = packet.as_f64().unwrap();
+            let expected = instant.as_f64().unwrap();
             assert_near(found, expected, 1e-10 * expected, what);
         }
         _ => assert_eq!(packet, instant, "{what}"),
     }
 }
 
-fn compare(case: &Case, settings: &[&str]) {
+fn assert_engines_agree(case: &RandomCase, settings: &[&str]) {
     let [instant, packet] = ENGINES.map(|engine| {
-        let (_, json) = case.json(&[settings, &[engine, "packet.control=instant"]].concat());
+        let (_, json) =
+            case.row_and_json(&[settings, &[engine, "packet.control=instant"]].concat());
         serde_json::from_slice::<Value>(&json).unwrap()
     });
     assert_eq!(packet["results"][0]["delayed_hits"], 0);
     assert_contains(
         &packet,
         &instant,
-        &format!("{settings:?} {:?} on\n{}", case.extra, case.study),
+        &format!("{settings:?} {:?} on\n{}", case.settings, case.study),
     );
 }
 
-/// With no delay nothing can overlap, so clocks, expiry and failures can all be compared.
+/// Without delays no requests can overlap, so periods, expiry and failures can all be compared.
 #[test]
 fn every_scheme_on_links_that_take_no_time() {
     for (scheme, index) in Registry::default().schemes().iter().zip(0..) {
         for seed in 0..CASES {
             let rng = &mut Rng::new(index * CASES + seed);
-            let mut case = Case::with_delays(rng, 0);
-            case.add_trouble(rng);
-            let [scheme, policy] = random_settings(&scheme.info, rng);
-            compare(
+            let mut case = RandomCase::with_delays(rng, 0);
+            case.add_complications(rng);
+            let [scheme, policy] = random_scheme_and_policy(&scheme.info, rng);
+            assert_engines_agree(
                 &case,
                 &[
                     &scheme,
@@ -70,24 +73,17 @@ fn every_scheme_on_links_that_take_no_time() {
     }
 }
 
-/// The requests are a second apart, and the periods fall between them. PGBCS's values decay while
-/// a packet travels, so it is compared with no decay.
+/// The requests are a second apart, and each period ends between two of them. PGBCS's values would
+/// decay while a packet travels, so its decay is turned off.
 #[test]
 fn every_scheme_on_links_with_delays() {
     let rng = &mut Rng::new(7);
-    let rows: Vec<_> = (0..1500)
-        .map(|time| {
-            format!(
-                "{time}.3,{},{}\n",
-                rng.below(9),
-                rng.below(30) * rng.below(30) / 30
-            )
-        })
-        .collect();
-    let folder = Folder::with(&[(
-        "trace.csv",
-        &format!("time,client,content\n{}", rows.concat()),
-    )]);
+    let mut table = "time,client,content\n".to_string();
+    for second in 0..1500 {
+        let client = rng.below(9);
+        table += &format!("{second}.3,{client},{}\n", skewed_content(rng));
+    }
+    let folder = Folder::with(&[("trace.csv", &table)]);
     let trace = format!(
         "workload={{ kind = 'trace', path = {:?}, clients = 'spread', size = 40, warmup = 200 }}",
         folder.path().join("trace.csv")
@@ -95,13 +91,15 @@ fn every_scheme_on_links_with_delays() {
     for (scheme, index) in Registry::default().schemes().iter().zip(0..) {
         for seed in 0..CASES {
             let rng = &mut Rng::new(index * CASES + seed);
-            let (case, [entry, policy]) = (Case::new(rng), random_settings(&scheme.info, rng));
-            let clock = match scheme.info.name {
+            let case = RandomCase::new(rng);
+            let [entry, policy] = random_scheme_and_policy(&scheme.info, rng);
+            let timing = match scheme.info.name {
                 "pgbcs" => "scheme.pgbcs.decay=1".into(),
                 name @ ("pbco" | "cpul") => format!("scheme.{name}.period=20"),
+                // No other scheme needs a setting, so any valid one will do.
                 _ => "seed=1".into(),
             };
-            compare(&case, &[&entry, &policy, &trace, &clock]);
+            assert_engines_agree(&case, &[&entry, &policy, &trace, &timing]);
         }
     }
 }

@@ -3,7 +3,7 @@
 //!
 //! Most cases replace some text of a valid input, and list phrases that the error must contain.
 
-use crate::conformance::CASE;
+use crate::fixtures::{TABLE_FILES, TABLE_STUDY};
 use crate::support::*;
 use std::path::Path;
 
@@ -144,24 +144,7 @@ fn an_error_in_a_setting_names_the_setting() {
     }
 }
 
-/// The valid tables of a small study: a client, two routers and an origin in a line.
-pub const FILES: [(&str, &str); 4] = [
-    (
-        "nodes.csv",
-        "node,role,cache_size\nc1,client,0\nr1,router,2\nr2,router,1\no1,origin,0\n",
-    ),
-    (
-        "links.csv",
-        "a,b,delay_ms,weight\nc1,r1,1.5,1\nr1,r2,2.25,1\nr2,o1,10.125,1\n",
-    ),
-    ("contents.csv", "content,origin\n1,o1\n2,o1\n3,o1\n"),
-    (
-        "trace.csv",
-        "time,client,content\n0.5,c1,1\n1.5,c1,2\n2.5,c1,1\n3.5,c1,3\n",
-    ),
-];
-
-// Indices into `FILES`.
+// Indices into `TABLE_FILES`.
 const NODES: usize = 0;
 const LINKS: usize = 1;
 const CONTENTS: usize = 2;
@@ -272,17 +255,17 @@ fn an_error_in_a_table_points_at_its_line() {
         ),
         (TRACE, "3.5", "1.7e12", &["trace.csv:5:", "time_unit"]),
     ] {
-        let folder = Folder::with(&FILES);
-        let (name, text) = FILES[file];
+        let folder = Folder::with(&TABLE_FILES);
+        let (name, text) = TABLE_FILES[file];
         folder.write(name, text.replace(original, replacement));
         assert_says(
-            &try_run_in(folder.path(), CASE, &["workload.warmup=0"]).expect_err(replacement),
+            &try_run_in(folder.path(), TABLE_STUDY, &["workload.warmup=0"]).expect_err(replacement),
             expected,
         );
     }
-    let error = try_run_in(Folder::with(&FILES).path(), CASE, &[]).unwrap_err();
+    let error = try_run_in(Folder::with(&TABLE_FILES).path(), TABLE_STUDY, &[]).unwrap_err();
     assert_says(&error, &["trace.csv", "after a warm-up of 4", "shorten"]);
-    let error = try_run_in(Folder::with(&FILES[..3]).path(), CASE, &[]).unwrap_err();
+    let error = try_run_in(Folder::with(&TABLE_FILES[..3]).path(), TABLE_STUDY, &[]).unwrap_err();
     assert_says(&error, &["study.toml:8:", "cannot open"]);
 }
 
@@ -292,52 +275,5 @@ fn a_period_far_shorter_than_the_gap_between_requests_is_refused() {
     assert_says(
         &try_run_in(Path::new(""), SMALL, &settings).unwrap_err(),
         &["failed: pbco", "the period of 60 s is too short"],
-    );
-}
-
-#[test]
-fn a_parameter_that_has_no_effect_gets_a_warning() {
-    let folder = Folder::with(&[("s.toml", SMALL)]);
-    let messages = |scheme: &str| {
-        folder
-            .hopcache(&["run", "s.toml", "--set", &format!("scheme=[{scheme}]")])
-            .err
-    };
-    assert_says(
-        &messages("{ name = 'pgbcs', table_size = 7 }"),
-        &["`table_size` is not used", "counts = \"cumulative\""],
-    );
-    assert_says(
-        &messages("{ name = 'pbco', filter_ratio = 2, false_positive_rate = 0 }"),
-        &["`filter_ratio` is not used"],
-    );
-    assert_says(
-        &messages("{ name = 'pgbcs', reserve = false }"),
-        &["does nothing in the instant engine"],
-    );
-    assert!(
-        !messages("{ name = 'pgbcs', table_size = 7, counts = 'cumulative' }")
-            .contains("is not used")
-    );
-}
-
-#[test]
-fn a_parameter_that_needs_a_pit_gets_a_warning_unless_the_sweep_has_the_packet_engine() {
-    let folder = Folder::with(&[("s.toml", SMALL)]);
-    let warnings = |engines: &str| {
-        let sweeps = [
-            "--set=sweep.scheme.pgbcs.reserve=[true, false]",
-            &format!("--set=sweep.engine={engines}"),
-        ];
-        let ran =
-            folder.hopcache(&[&["run", "s.toml", "--set=scheme=['pgbcs']"], &sweeps[..]].concat());
-        assert_eq!(ran.code, 0, "{}", ran.err);
-        ran.err
-            .matches("does nothing in the instant engine")
-            .count()
-    };
-    assert_eq!(
-        [warnings("['instant']"), warnings("['instant', 'packet']")],
-        [1, 0]
     );
 }

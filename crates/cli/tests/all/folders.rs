@@ -1,4 +1,5 @@
-//! `--out`: what a folder holds, and that nothing is lost or overwritten.
+//! The folder that `--out` writes: what it holds, how a study resumes from it, and that nothing in
+//! it is lost or overwritten.
 
 use crate::support::*;
 use std::fs;
@@ -7,8 +8,8 @@ use std::time::{Duration, Instant};
 
 const RUN: [&str; 6] = ["run", "s.toml", "--out", "out", "--format", "csv"];
 
-/// 24 runs.
-fn sweep(requests: u64) -> Folder {
+/// Returns a folder whose `s.toml` has 24 runs, each of which measures this many requests.
+fn sweep_folder(requests: u64) -> Folder {
     let study = format!("replications = 2\n{SMALL}[sweep]\n'cache.size' = [2, 4, 6, 8]\n")
         .replace("[\"lce\"]", "['lce', 'prob', 'pbco']")
         .replace(
@@ -18,7 +19,8 @@ fn sweep(requests: u64) -> Folder {
     Folder::with(&[("s.toml", &study)])
 }
 
-fn names(folder: &Folder, path: &str) -> Vec<String> {
+/// Returns the sorted names in a subfolder, or none if it does not exist.
+fn file_names(folder: &Folder, path: &str) -> Vec<String> {
     let entries = fs::read_dir(folder.path().join(path)).into_iter().flatten();
     let mut names: Vec<_> = entries
         .map(|entry| entry.unwrap().file_name().into_string().unwrap())
@@ -27,20 +29,21 @@ fn names(folder: &Folder, path: &str) -> Vec<String> {
     names
 }
 
-fn runs(folder: &Folder) -> usize {
-    names(folder, "out/runs")
+fn saved_run_count(folder: &Folder) -> usize {
+    file_names(folder, "out/runs")
         .iter()
         .filter(|name| !name.starts_with('.'))
         .count()
 }
 
-/// Resumes, and compares every file of results with those of a run that was never stopped.
+/// Resumes the study, and compares its results with those of one that was never stopped.
 fn assert_resumes(folder: &Folder) {
-    let (done, ran) = (runs(folder), folder.hopcache(&RUN));
-    assert_eq!(ran.code, 0, "{}", ran.err);
-    assert_says(&ran.err, &[&format!("holds {done} of the 24 runs")]);
+    let done = saved_run_count(folder);
+    let output = folder.hopcache(&RUN);
+    assert_eq!(output.code, 0, "{}", output.err);
+    assert_says(&output.err, &[&format!("holds {done} of the 24 runs")]);
     assert_eq!(
-        ran.out,
+        output.out,
         folder.output(&[
             "run", "s.toml", "--out", "whole", "--format", "csv", "--jobs", "1"
         ])
@@ -51,7 +54,10 @@ fn assert_resumes(folder: &Folder) {
             "{file}"
         );
     }
-    assert_eq!(names(folder, "out/runs"), names(folder, "whole/runs"));
+    assert_eq!(
+        file_names(folder, "out/runs"),
+        file_names(folder, "whole/runs")
+    );
 }
 
 #[test]
@@ -67,7 +73,7 @@ fn a_folder_holds_the_results_and_what_they_came_from() {
         "seed=9",
     ];
     let csv = folder.output(&[&arguments[..], &["--format", "csv"]].concat());
-    assert_eq!(names(&folder, ""), ["s.toml", "t.csv"]);
+    assert_eq!(file_names(&folder, ""), ["s.toml", "t.csv"]);
     folder.output(&[&arguments[..], &["--out", "deep/out"]].concat());
     assert_eq!(folder.read("deep/out/results.csv"), csv);
     assert_eq!(
@@ -96,16 +102,18 @@ fn a_folder_holds_the_results_and_what_they_came_from() {
 
 #[test]
 #[cfg(unix)]
-fn a_study_that_is_interrupted_or_killed_goes_on_to_the_same_results() {
-    // Tests that run in the background ignore SIGINT. A child inherits that, but not a handler.
+fn a_study_that_is_interrupted_or_killed_resumes_to_the_same_results() {
+    // A process that was started in the background ignores SIGINT, and its children inherit that.
+    // They do not inherit a handler, so installing one gives them the default behaviour.
     signal_hook::flag::register_conditional_default(
         signal_hook::consts::SIGINT,
         std::sync::Arc::new(true.into()),
     )
     .unwrap();
-    let folder = sweep(600_000);
+    let folder = sweep_folder(600_000);
     for signal in ["-INT", "-KILL"] {
-        let (before, began) = (runs(&folder), Instant::now());
+        let before = saved_run_count(&folder);
+        let began = Instant::now();
         let mut command = Command::new(env!("CARGO_BIN_EXE_hopcache"));
         let mut child = command
             .args(RUN)
@@ -114,26 +122,23 @@ fn a_study_that_is_interrupted_or_killed_goes_on_to_the_same_results() {
             .stderr(Stdio::null())
             .spawn()
             .unwrap();
-        while runs(&folder) < before + 2 && began.elapsed() < Duration::from_secs(120) {
+        while saved_run_count(&folder) < before + 2 && began.elapsed() < Duration::from_secs(120) {
             std::thread::sleep(Duration::from_millis(2));
         }
         let id = child.id().to_string();
         let kill = |signal| {
-            assert!(
-                Command::new("sh")
-                    .args(["-c", "kill \"$0\" \"$1\"", signal, &id])
-                    .status()
-                    .unwrap()
-                    .success()
-            )
+            let arguments = ["-c", "kill \"$0\" \"$1\"", signal, &id];
+            let status = Command::new("sh").args(arguments).status().unwrap();
+            assert!(status.success());
         };
+        // While it is paused, the child still holds the folder's lock.
         kill("-STOP");
         assert_says(&folder.hopcache(&RUN).err, &["another hopcache is writing"]);
         kill(signal);
         kill("-CONT");
         assert!(!child.wait().unwrap().success());
     }
-    assert!((4..24).contains(&runs(&folder)));
+    assert!((4..24).contains(&saved_run_count(&folder)));
     assert_says(
         &folder.hopcache(&["report", "out"]).err,
         &["has not finished"],
@@ -141,22 +146,28 @@ fn a_study_that_is_interrupted_or_killed_goes_on_to_the_same_results() {
     assert_resumes(&folder);
 }
 
-/// A limit on the size of files makes writes fail as a full disk does: first a run's, then the results'.
+/// A limit on the size of files makes writes fail, as a full disk would. The lower limit stops the
+/// file of the first run, and the higher one stops the results.
 #[test]
 #[cfg(unix)]
-fn a_study_whose_writes_fail_goes_on_to_the_same_results() {
-    let folder = sweep(20_000);
+fn a_study_whose_writes_fail_resumes_to_the_same_results() {
+    let folder = sweep_folder(20_000);
     for (blocks, kept) in [(4, 0), (100, 24)] {
         let mut command = assert_cmd::Command::new("sh");
         let script = format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" \"$@\"");
-        let ran = Ran::of(
+        let output = CommandOutput::of(
             command
                 .args(["-c", &script, env!("CARGO_BIN_EXE_hopcache")])
                 .args(RUN)
                 .current_dir(folder.path()),
         );
-        assert_eq!((ran.code, runs(&folder)), (1, kept), "{}", ran.err);
-        assert_says(&ran.err, &["cannot write", "the same command goes on"]);
+        assert_eq!(
+            (output.code, saved_run_count(&folder)),
+            (1, kept),
+            "{}",
+            output.err
+        );
+        assert_says(&output.err, &["cannot write", "the same command goes on"]);
         assert!(!folder.path().join("out/results.json").exists());
     }
     assert_resumes(&folder);
@@ -164,7 +175,7 @@ fn a_study_whose_writes_fail_goes_on_to_the_same_results() {
 
 #[test]
 fn stored_runs_are_used_and_damaged_ones_repeated() {
-    let folder = sweep(2000);
+    let folder = sweep_folder(2000);
     let csv = folder.output(&RUN);
     let path = |name: &str| {
         folder
@@ -172,15 +183,20 @@ fn stored_runs_are_used_and_damaged_ones_repeated() {
             .join("out/runs")
             .join(format!("{name}.json.zst"))
     };
+
+    // Damage three runs: one holds another run's data, one is empty, and one has a flipped bit.
     let mut bytes = fs::read(path("1-1")).unwrap();
     fs::write(path("1-2"), &bytes).unwrap();
     fs::write(path("2-1"), "").unwrap();
     bytes[500] ^= 1;
     fs::write(path("1-1"), bytes).unwrap();
     let written = path("3-1").metadata().unwrap().modified().unwrap();
-    let ran = folder.hopcache(&RUN);
+    let output = folder.hopcache(&RUN);
     assert_eq!(
-        (ran.out, ran.err.matches("its run is repeated").count()),
+        (
+            output.out,
+            output.err.matches("its run is repeated").count()
+        ),
         (csv, 3)
     );
     assert_eq!(path("3-1").metadata().unwrap().modified().unwrap(), written);
@@ -197,16 +213,16 @@ fn other_results_and_other_files_are_replaced_only_when_asked() {
     let first = folder.output(&trace);
     folder.write("out/plots/mine.png", "mine");
     folder.write("t.csv", "content\na\nb\n");
-    for (arguments, says) in [
+    for (arguments, phrase) in [
         (&trace[..], "another version of `t.csv`"),
         (&RUN[..], "another study"),
     ] {
-        let ran = folder.hopcache(arguments);
+        let output = folder.hopcache(arguments);
         assert_eq!(
-            (ran.code, folder.read("out/results.csv")),
+            (output.code, folder.read("out/results.csv")),
             (2, first.clone())
         );
-        assert_says(&ran.err, &[says, "--force"]);
+        assert_says(&output.err, &[phrase, "--force"]);
     }
     let second = folder.output(&[&RUN[..], &["--force", "--set", "scheme=['lcd']"]].concat());
     assert_eq!(
@@ -216,7 +232,7 @@ fn other_results_and_other_files_are_replaced_only_when_asked() {
         ),
         (second, "mine".into())
     );
-    assert!(!names(&folder, "out/plots").contains(&"network-lce.svg".into()));
+    assert!(!file_names(&folder, "out/plots").contains(&"network-lce.svg".into()));
 
     folder.write("results.csv", "mine");
     assert_says(
@@ -238,21 +254,21 @@ fn a_failed_run_is_named_and_the_others_go_on() {
         "s.toml",
         &format!("{SMALL}[sweep]\n'cache.policy' = ['belady', 'lru']"),
     )]);
-    let ran = folder.hopcache(&[&RUN[..], &["--set", "scheme=['lce', 'edge']"]].concat());
-    assert_eq!(ran.code, 2);
+    let output = folder.hopcache(&[&RUN[..], &["--set", "scheme=['lce', 'edge']"]].concat());
+    assert_eq!(output.code, 2);
     assert_says(
-        &ran.err,
+        &output.err,
         &[
             "belady has no meaning",
             "failed: lce at cache.policy = belady",
         ],
     );
-    let rows: Vec<_> = parse_csv(&ran.out)
+    let rows: Vec<_> = parse_csv(&output.out)
         .iter()
         .map(|row| format!("{} {}", row.text("scheme"), row.text("cache.policy")))
         .collect();
     assert_eq!(rows, ["edge belady", "lce lru", "edge lru"]);
-    assert_eq!(folder.read("out/results.csv"), ran.out);
+    assert_eq!(folder.read("out/results.csv"), output.out);
     assert_says(
         &folder.read("out/report.html"),
         &["Rows are missing", "lce at cache.policy = belady"],

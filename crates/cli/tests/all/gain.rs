@@ -1,10 +1,10 @@
-//! What our own scheme achieves.
+//! The performance of `gain`, hopcache's own scheme.
 
 use crate::support::*;
 
 #[test]
 fn on_the_tree_study_it_averages_at_most_3_63_hops() {
-    let study = std::fs::read_to_string(repository().join("examples/tree.toml")).unwrap();
+    let study = read_from_repository("examples/tree.toml");
     let row = row_in(&repository(), &study, &["scheme=gain"]);
     assert!(
         figure(&row, "mean_hops") <= 3.63 && figure(&row, "control_share") < 0.02,
@@ -20,7 +20,8 @@ fn it_prefers_what_is_far_away() {
     let folder = Folder::with(&[
         (
             "nodes.csv",
-            "node,role,cache_size\nc,client,\nr,router,20\nbare,router,0\nnear,origin,\nfar,origin,\n",
+            "node,role,cache_size\nc,client,\nr,router,20\n\
+             bare,router,0\nnear,origin,\nfar,origin,\n",
         ),
         (
             "links.csv",
@@ -45,18 +46,18 @@ fn it_prefers_what_is_far_away() {
     }
 }
 
-/// Here recency is all that matters, and counts alone would be far behind.
+/// In this workload only recency matters, so a scheme that relied on counts alone would do badly.
 #[test]
 fn it_learns_to_keep_up_with_lce_where_contents_are_short_lived() {
-    let workload = "workload={ kind = 'shot-noise', contents = 2000, alpha = 0.8, lifetime = 20, rate = 200, \
-        warmup = 50000, requests = 100000 }";
+    let workload = "workload={ kind = 'shot-noise', contents = 2000, alpha = 0.8, \
+        lifetime = 20, rate = 200, warmup = 50000, requests = 100000 }";
     let [gain, lce] =
         ["scheme=gain", "scheme=lce"].map(|scheme| small(&[workload, "cache.size=1000", scheme]));
     assert!(figure(&gain, "latency_ms") < 1.02 * figure(&lce, "latency_ms"));
 }
 
 #[test]
-fn lost_digests_are_made_good() {
+fn it_recovers_from_lost_digests() {
     let ring = "topology={ kind = 'ring', routers = 8, origin_delay = 20 }";
     let settings = [
         ring,
@@ -66,42 +67,46 @@ fn lost_digests_are_made_good() {
         "workload.requests=20000",
     ];
     let cut_off = "failure=[{ link = ['r4', 'r5'], at = 0, until = 15000 }]";
-    let [sound, mended] = [&[][..], &[cut_off]].map(|more| small(&[&settings[..], more].concat()));
+    let [unbroken, recovered] =
+        [&[][..], &[cut_off]].map(|more| small(&[&settings[..], more].concat()));
     assert_near(
-        figure(&mended, "asks"),
-        figure(&sound, "asks"),
-        0.1 * figure(&sound, "asks"),
+        figure(&recovered, "asks"),
+        figure(&unbroken, "asks"),
+        0.1 * figure(&unbroken, "asks"),
         "asks",
     );
-    assert!(figure(&mended, "failed_ask_ratio") < 0.02);
+    assert!(figure(&recovered, "failed_ask_ratio") < 0.02);
 }
 
 #[test]
 #[ignore = "needs the maps in ../shared"]
-fn it_leads_a_corner_of_the_league() {
-    let folder = Folder::with(&[]);
+fn it_has_the_lowest_latency_in_a_part_of_the_league_example() {
+    let folder = Folder::empty();
     let mut command = folder.command();
     command
         .env("HOPCACHE_DATA", shared(""))
         .arg("run")
         .arg(repository().join("examples/league.toml"));
-    let corner = [
+    let one_part = [
         "topology={ kind = 'scenario', name = 'wide' }",
         "workload.alpha=0.8",
         "cache.size=0.1%",
     ];
-    let ran = Ran::of(
+    let output = CommandOutput::of(
         command
             .arg("--format=csv")
-            .args(corner.map(|setting| format!("--set={setting}"))),
+            .args(one_part.map(|setting| format!("--set={setting}"))),
     );
-    let rows = parse_csv(&ran.out);
-    assert_eq!(rows.len(), 3 * 23, "{}", ran.err);
-    for cell in rows.chunks(23) {
-        assert!(cell[0].text("scheme") == "gain" && cell[0].number("control_share") < 0.02);
-        for rival in &cell[1..20] {
+    let rows = parse_csv(&output.out);
+    assert_eq!(rows.len(), 3 * 23, "{}", output.err);
+    // Each point has 23 rows. `gain` is first, and must beat the next 19. The last three schemes
+    // steer requests or plan with knowledge of the whole network.
+    for point in rows.chunks(23) {
+        let gain = &point[0];
+        assert!(gain.text("scheme") == "gain" && gain.number("control_share") < 0.02);
+        for rival in &point[1..20] {
             assert!(
-                cell[0].number("latency_ms") < rival.number("latency_ms"),
+                gain.number("latency_ms") < rival.number("latency_ms"),
                 "{}",
                 rival.text("scheme")
             );

@@ -1,18 +1,23 @@
-//! What is generated: the starter study, completions, the schema and the reference pages.
+//! The text that the command generates: the help, the starter study, `hopcache list`, the reference
+//! pages, the schema and the shell completions.
 
 use crate::support::*;
+use serde_json::Value;
 
 #[test]
-fn the_starter_study_runs_with_no_warning_and_replaces_nothing_unasked() {
-    let folder = Folder::with(&[]);
+fn the_starter_study_runs_with_no_warning_and_replaces_no_file_without_force() {
+    let folder = Folder::empty();
     folder.output(&["new"]);
-    let ran = folder.hopcache(&["run", "study.toml", "--format", "csv"]);
-    assert_eq!((ran.code, parse_csv(&ran.out).len(), &*ran.err), (0, 4, ""));
+    let output = folder.hopcache(&["run", "study.toml", "--format", "csv"]);
+    assert_eq!(
+        (output.code, parse_csv(&output.out).len(), &*output.err),
+        (0, 4, "")
+    );
 
     let starter = folder.read("study.toml");
     let swept = starter
         .replace("# [sweep]", "[sweep]")
-        .replace("# \"", "\"")
+        .replace("\n# \"", "\n\"")
         .replace("500_000", "500");
     folder.write("study.toml", &swept);
     assert_eq!(
@@ -30,25 +35,63 @@ fn the_starter_study_runs_with_no_warning_and_replaces_nothing_unasked() {
 
 #[test]
 fn the_manual_has_the_reference_that_the_registry_gives() {
-    let folder = Folder::with(&[]);
-    let topics = ["schemes", "policies", "keys", "columns"];
-    let pages = topics.map(|topic| {
-        (
-            format!("{topic}.md"),
-            vec!["list", topic, "--format", "markdown"],
-        )
-    });
-    for (file, command) in pages
-        .into_iter()
-        .chain([("study.schema.json".into(), vec!["schema"])])
-    {
-        let kept =
-            std::fs::read_to_string(repository().join("docs/reference").join(&file)).unwrap();
+    let folder = Folder::empty();
+    let assert_current = |file: &str, command: &[&str]| {
+        let kept = read_from_repository(&format!("docs/reference/{file}"));
         assert!(
-            kept == folder.output(&command),
+            kept == folder.output(command),
             "run: hopcache {} > docs/reference/{file}",
             command.join(" ")
         );
+    };
+    for topic in ["schemes", "policies", "keys", "columns"] {
+        assert_current(
+            &format!("{topic}.md"),
+            &["list", topic, "--format", "markdown"],
+        );
+    }
+    assert_current("study.schema.json", &["schema"]);
+}
+
+#[track_caller]
+fn assert_fits_100_columns(text: &str) {
+    for line in text.lines() {
+        assert!(line.chars().count() <= 100, "too long: {line}");
+    }
+}
+
+#[test]
+fn the_text_of_list_and_the_starter_study_fit_100_columns() {
+    let folder = Folder::empty();
+    for command in [
+        &["list"][..],
+        &["list", "keys"],
+        &["list", "columns"],
+        &["new", "-"],
+    ] {
+        assert_fits_100_columns(&folder.output(command));
+    }
+}
+
+#[test]
+fn the_help_of_every_command_fits_100_columns_and_opens_with_a_sentence() {
+    let folder = Folder::empty();
+    let overview = folder.output(&["--help"]);
+    assert_fits_100_columns(&overview);
+
+    let (_, listing) = overview.split_once("Commands:\n").unwrap();
+    let lines = listing.lines().take_while(|line| !line.is_empty());
+    let commands: Vec<_> = lines
+        .filter_map(|line| line.split_whitespace().next())
+        .collect();
+    assert!(
+        commands.contains(&"run") && commands.contains(&"completions"),
+        "{commands:?}"
+    );
+    for command in commands.into_iter().filter(|&command| command != "help") {
+        let help = folder.output(&[command, "--help"]);
+        assert_fits_100_columns(&help);
+        assert!(help.lines().next().unwrap().ends_with('.'), "{help}");
     }
 }
 
@@ -56,18 +99,31 @@ fn the_manual_has_the_reference_that_the_registry_gives() {
 fn every_shell_gets_the_commands_and_their_options() {
     for shell in ["bash", "zsh", "fish", "powershell", "elvish"] {
         assert_says(
-            &Folder::with(&[]).output(&["completions", shell]),
+            &Folder::empty().output(&["completions", shell]),
             &["hopcache", "merge", "shard"],
         );
     }
 }
 
 #[test]
-fn the_command_without_python_says_where_to_get_the_one_with() {
-    let folder = Folder::with(&[("s.toml", SMALL)]);
-    for flag in ["--scheduler", "--plugin"] {
-        let ran = folder.hopcache(&["run", "s.toml", flag, "x"]);
-        assert_eq!(ran.code, 2);
-        assert_says(&ran.err, &[flag, "pip install"]);
-    }
+fn list_shows_parameters_defaults_and_citations() {
+    let folder = Folder::empty();
+    let schemes = folder.output(&["list", "schemes"]);
+    assert_says(
+        &schemes,
+        &[
+            "\ncache-filter\n",
+            "list_ratio = 0.2",
+            "Feng",
+            "Needs a map of the network",
+        ],
+    );
+    assert!(!schemes.contains("\nfifo\n") && folder.output(&["list"]).contains("\nfifo\n"));
+    let json: Value = serde_json::from_str(&folder.output(&["list", "--format", "json"])).unwrap();
+    let filter = json["schemes"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .find(|scheme| scheme["name"] == "cache-filter");
+    assert_eq!(filter.unwrap()["parameters"][1]["default"], 0.5);
 }

@@ -1,24 +1,18 @@
-//! Workloads in which each client asks for only a few contents.
+//! The key `workload.interests`, with which each client requests only a few contents. It has
+//! nothing to do with NDN's Interest packets.
 
 use crate::support::*;
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
 
-/// For each of 64 clients, how often it asks for each content.
-fn requests(settings: &[&str]) -> BTreeMap<String, BTreeMap<u64, f64>> {
-    let folder = Folder::with(&[("s.toml", SMALL)]);
-    let settings = ["topology.levels=7", "workload.requests=60000"]
-        .iter()
-        .chain(settings);
-    let arguments = ["trace", "s.toml", "--export", "-"]
-        .into_iter()
-        .chain(settings.flat_map(|&s| ["--set", s]));
+/// Returns, for each of 64 clients, how often it requests each content.
+fn request_counts(settings: &[&str]) -> BTreeMap<String, BTreeMap<u64, f64>> {
+    let settings = [&["topology.levels=7", "workload.requests=60000"], settings].concat();
+    let arguments = with_settings(&["trace", "s.toml", "--export", "-"], &settings);
     let mut counts = BTreeMap::<_, BTreeMap<_, _>>::new();
-    for row in parse_csv(&folder.output(&Vec::from_iter(arguments))) {
-        *counts
-            .entry(row.text("client").into())
-            .or_default()
-            .entry(row.number("content") as u64)
-            .or_default() += 1.0;
+    for row in parse_csv(&Folder::with_small_study().output(&arguments)) {
+        let of_client = counts.entry(row.text("client").into()).or_default();
+        *of_client.entry(row.number("content") as u64).or_default() += 1.0;
     }
     counts
 }
@@ -26,7 +20,7 @@ fn requests(settings: &[&str]) -> BTreeMap<String, BTreeMap<u64, f64>> {
 #[test]
 fn each_client_asks_for_five_to_ten_contents_that_the_seed_chooses() {
     let contents = |seed| -> Vec<Vec<u64>> {
-        let by_client = requests(&[
+        let by_client = request_counts(&[
             "workload.interests=[5, 10]",
             "workload.alpha=0",
             "workload.contents=20",
@@ -45,15 +39,8 @@ fn each_client_asks_for_five_to_ten_contents_that_the_seed_chooses() {
     );
     // Each content is wanted by 24 clients on average, with a standard deviation of 3.9.
     for content in 1..=20 {
-        assert_near(
-            first
-                .iter()
-                .filter(|wanted| wanted.contains(&content))
-                .count() as f64,
-            24.0,
-            13.0,
-            "clients",
-        );
+        let clients = first.iter().filter(|wanted| wanted.contains(&content));
+        assert_near(clients.count() as f64, 24.0, 13.0, "clients");
     }
     assert_eq!(contents("seed=1"), first);
     assert_ne!(contents("seed=2"), first);
@@ -61,25 +48,23 @@ fn each_client_asks_for_five_to_ten_contents_that_the_seed_chooses() {
 
 #[test]
 fn a_clients_contents_keep_the_weights_of_their_ranks() {
-    for counts in requests(&[
+    let settings = [
         "workload.interests=3",
         "workload.contents=6",
         "workload.alpha=1",
-    ])
-    .into_values()
-    {
+    ];
+    for counts in request_counts(&settings).into_values() {
         assert_eq!(counts.len(), 3);
-        let (all, weight): (f64, f64) = (
-            counts.values().sum(),
-            counts.keys().map(|&rank| 1.0 / rank as f64).sum(),
-        );
+        let all: f64 = counts.values().sum();
+        let weight: f64 = counts.keys().map(|&rank| 1.0 / rank as f64).sum();
         for (rank, count) in counts {
             assert_near(count / all, 1.0 / rank as f64 / weight, 0.06, "share");
         }
     }
 }
 
-/// A cache of five at each client's own router holds all that the client wants, which pooled demand would hide.
+/// The five items that a client wants all fit in its own router's cache. A bound that pooled the
+/// demand of all clients would miss that.
 #[test]
 fn the_bound_knows_which_client_asks_for_what() {
     for engine in ENGINES {
@@ -96,7 +81,8 @@ fn the_bound_knows_which_client_asks_for_what() {
     }
 }
 
-/// The bound is for the law, and gains nothing from knowing a few requests in advance.
+/// The bound is computed from the distribution of the requests. It must not gain from knowing the
+/// few requests that are actually drawn.
 #[test]
 fn interests_in_the_whole_catalogue_leave_the_bound_as_it_is() {
     for chunks in ["workload.chunks=1", "workload.chunks=3"] {
@@ -120,7 +106,7 @@ fn interests_in_the_whole_catalogue_leave_the_bound_as_it_is() {
 }
 
 #[test]
-fn the_best_placement_for_each_classs_interests_gives_what_the_bound_says() {
+fn the_best_placement_for_classes_with_interests_gives_what_the_bound_says() {
     let class = |name, keys| format!("{{ name = '{name}', contents = 40, alpha = 0.7, {keys} }}");
     let classes = [
         class("a", "rate = 30"),
@@ -190,15 +176,18 @@ fn what_cannot_go_with_interests_is_refused_by_name() {
             &["no key `interests`"],
         ),
     ];
-    for (settings, says) in refusals {
-        assert_says(&try_run_in("".as_ref(), SMALL, settings).unwrap_err(), says);
+    for (settings, phrases) in refusals {
+        assert_says(
+            &try_run_in(Path::new(""), SMALL, settings).unwrap_err(),
+            phrases,
+        );
     }
-    let ran = Folder::with(&[("s.toml", SMALL)]).hopcache(&[
+    let output = Folder::with_small_study().hopcache(&[
         "estimate",
         "s.toml",
         "--set",
         "workload.interests=5",
     ]);
-    assert_eq!(ran.code, 2);
-    assert_says(&ran.err, &["`interests`", "hopcache run"]);
+    assert_eq!(output.code, 2);
+    assert_says(&output.err, &["`interests`", "hopcache run"]);
 }

@@ -1,4 +1,4 @@
-//! One cache against libCacheSim, on its sample trace.
+//! A single cache, compared with the simulator libCacheSim on that project's sample trace.
 
 use crate::support::*;
 
@@ -7,25 +7,22 @@ const STUDY: &str = "scheme = ['lce']\ntopology = { kind = 'line', routers = 1 }
 
 #[test]
 #[ignore = "needs ../shared"]
-fn every_policy_misses_as_often() {
+fn every_policy_misses_as_often_as_in_libcachesim() {
     let folder = shared("conformance/libcachesim");
-    let (rows, mut wrong) = (read_csv(&folder.join("expected.csv")), Vec::new());
+    let rows = read_csv(&folder.join("expected.csv"));
+    let mut wrong = Vec::new();
     assert_eq!(rows.len(), 39);
     for expected in rows {
-        let (policy, in_bytes) = (
-            expected.text("policy").replace("S3F", "s3-f"),
-            expected.text("size_mode") == "bytes",
-        );
-        let size = format!(
-            "cache.size={}{}",
-            expected.text("cache_size"),
-            if in_bytes { " B" } else { "" }
-        );
+        let policy = expected.text("policy").replace("S3F", "s3-f");
+        let in_bytes = expected.text("size_mode") == "bytes";
+        let unit = if in_bytes { " B" } else { "" };
+        let size = format!("cache.size={}{unit}", expected.text("cache_size"));
         let row = row_in(&folder, STUDY, &[&size, &format!("cache.policy={policy}")]);
         assert_eq!(figure(&row, "requests"), expected.number("requests"));
         // W-TinyLFU's count depends on how its sketch hashes.
         let tolerance = if policy == "W-TinyLFU" { 0.02 } else { 0.0 };
-        let (found, misses) = (figure(&row, "origin_hits"), expected.number("misses"));
+        let found = figure(&row, "origin_hits");
+        let misses = expected.number("misses");
         if (found - misses).abs() > tolerance * misses {
             wrong.push(format!("{policy} {size}: {found}, expected {misses}"));
         }
@@ -44,7 +41,7 @@ fn every_policy_misses_as_often() {
 #[ignore = "needs ../shared"]
 fn the_trace_has_its_published_statistics() {
     let path = shared("conformance/libcachesim/cloudPhysicsIO.oracleGeneral.bin.zst");
-    let facts = Folder::with(&[]).json(&["trace", path.to_str().unwrap()]);
+    let facts = Folder::empty().json(&["trace", path.to_str().unwrap()]);
     let found = [
         "requests",
         "objects",

@@ -1,12 +1,20 @@
-//! Tests of the whole product, through studies and through the command.
+//! Tests of the whole product, which run studies through the library or through the command.
 //!
-//! Those that read files which are not ours to ship, or need another program, are marked
-//! `#[ignore]`; `.ci/run` runs them.
+//! They form one program, so that it is linked only once. A test is marked `#[ignore]` if it reads
+//! files that cannot be distributed with the project, needs another program, or takes long.
+//! `.ci/run` runs those too.
 
+// Helpers.
+mod crossed_study;
+mod fixtures;
+mod random_case;
+mod support;
+mod tiny_network;
+
+// Tests.
 mod bound;
+mod browser;
 mod caches;
-mod catalogue;
-mod caveats;
 mod command;
 mod comparison;
 mod conformance;
@@ -17,6 +25,7 @@ mod estimate;
 mod failures;
 mod folders;
 mod gain;
+mod generated;
 mod interests;
 mod laws;
 mod libcachesim;
@@ -29,19 +38,20 @@ mod misleading;
 mod ndnsim;
 mod networks;
 mod other_builds;
+mod packet_stories;
 mod packets;
 mod plots;
 mod published;
-mod random_case;
 mod report;
 mod reproduce;
 mod saved_files;
 mod scenarios;
+mod schemes;
 mod shards;
 mod size;
-mod support;
 mod table4;
 mod traces;
 mod upgrading;
 mod warmup;
+mod warnings;
 mod workloads;

@@ -5,15 +5,12 @@ use crate::support::*;
 #[test]
 #[ignore = "needs ../shared"]
 fn every_published_map_has_its_stated_counts() {
-    let mut maps: Vec<_> = read_csv(&shared("formats/counts.csv"))
-        .iter()
-        .map(|row| {
-            (
-                format!("formats/{}", row.text("file")),
-                ["nodes", "links", "nodes", "links"].map(|c| row.number(c) as u64),
-            )
-        })
-        .collect();
+    // The counts are the nodes and links of the whole map, and then of its largest component.
+    let mut maps = Vec::new();
+    for row in read_csv(&shared("formats/counts.csv")) {
+        let counts = ["nodes", "links", "nodes", "links"].map(|column| row.number(column) as u64);
+        maps.push((format!("formats/{}", row.text("file")), counts));
+    }
     for (file, counts) in [
         ("Geant2012.graphml", [40, 61, 40, 61]),
         ("WideJpn.graphml", [30, 33, 30, 33]),
@@ -32,17 +29,15 @@ fn every_published_map_has_its_stated_counts() {
         (3967, [79, 147, 79, 147]),
         (6461, [141, 374, 138, 372]),
     ] {
-        maps.extend(["latencies", "weights"].map(|file| {
-            (
-                format!("topologies/rocketfuel-latency/{system}/{file}.intra"),
-                counts,
-            )
-        }));
+        for file in ["latencies", "weights"] {
+            let path = format!("topologies/rocketfuel-latency/{system}/{file}.intra");
+            maps.push((path, counts));
+        }
     }
     assert_eq!(maps.len(), 29);
-    let folder = Folder::with(&[]);
+    let folder = Folder::empty();
     for (file, expected) in maps {
-        // The name tells nothing.
+        // Under this name, the format can be recognised only from the content.
         folder.write("map", std::fs::read(shared(&file)).unwrap());
         for path in [shared(&file).to_str().unwrap(), "map"] {
             let facts = folder.json(&["topology", path]);
@@ -59,8 +54,8 @@ fn every_published_map_has_its_stated_counts() {
 }
 
 #[test]
-fn a_name_stays_text_in_the_drawing() {
-    let folder = Folder::with(&[]);
+fn a_name_is_escaped_in_the_drawing() {
+    let folder = Folder::empty();
     folder.write("map.txt", "d b&\"c\n<script>x</script> d\n");
     let svg = folder.output(&["topology", "map.txt", "--format", "svg"]);
     assert!(
@@ -72,8 +67,8 @@ fn a_name_stays_text_in_the_drawing() {
 }
 
 #[test]
-fn a_drawing_is_written_only_when_asked_and_replaces_nothing_unasked() {
-    let folder = Folder::with(&[("s.toml", SMALL)]);
+fn a_drawing_is_written_only_when_asked_and_replaces_no_file_without_force() {
+    let folder = Folder::with_small_study();
     let text = folder.output(&["topology", "s.toml"]);
     assert_eq!(['●', 'O'].map(|mark| text.matches(mark).count()), [7, 1]);
     assert_eq!(folder.path().read_dir().unwrap().count(), 1);

@@ -1,8 +1,8 @@
-//! Each figure, on a run small enough to work out by hand.
+//! The definition of each column, checked on a run that is small enough to work out by hand.
 
 use crate::support::*;
 
-/// Two routers of 300 bytes in a line, and five requests.
+/// Two routers in a line, each with a cache of 300 bytes. They see the five requests of [`TRACE`].
 const STUDY: &str = r#"scheme = ["lcd"]
 topology = { kind = "line", routers = 2, delay = "2 ms", client_delay = 1, origin_delay = 10 }
 cache = { size = "300 B" }
@@ -15,7 +15,10 @@ fn every_figure_is_what_its_definition_gives() {
     let folder = Folder::with(&[("trace.csv", TRACE)]);
     let row = row_in(folder.path(), STUDY, &[]);
     // The servers are o1, r1, r2, o1 and r2. At the end r1 holds b, and r2 holds a.
-    let (hops, payload) = (3.0 + 2.0 + 1.0 + 3.0 + 1.0, 700.0 + 750.0);
+    let hops = 3.0 + 2.0 + 1.0 + 3.0 + 1.0;
+    // The item a crosses 7 links, and b crosses 3.
+    let payload = 700.0 + 750.0;
+    // Each hop carries a request and a Data packet, with 50 bytes of header and 1 of tag.
     let link_bytes = payload + 2.0 * hops * 51.0;
     for (column, expected) in [
         ("requests", 5.0),
@@ -65,7 +68,7 @@ fn copies_count_once_in_diversity() {
 }
 
 #[test]
-fn no_scheme_coordinates_for_free() {
+fn coordination_is_counted_as_control_traffic() {
     for scheme in ["cache-filter", "lica", "pbco", "cpul", "mpc", "cls", "nrr"] {
         let row = small(&[&scheme_setting(scheme, "")]);
         let messages = figure(&row, "control_messages");
@@ -84,7 +87,8 @@ fn pbco_reports_the_counters_of_its_tables() {
         "workload.warmup='600 s'",
         "workload.requests=60000",
     ]);
-    // A filter for 5 names at 5% has 32 bits, and crosses each of 6 links both ways.
+    // A Bloom filter for 5 names with 5% false positives has 4 bytes. In each period, one crosses
+    // each of the 6 links in each direction.
     let periods = (figure(&row, "seconds") / 60.0).floor() + 1.0;
     assert_eq!(figure(&row, "filter_bytes"), periods * 12.0 * 4.0);
     assert_eq!(

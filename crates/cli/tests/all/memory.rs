@@ -1,31 +1,34 @@
-//! Studies that are too large for the memory.
+//! Studies that need more memory than there is. They must be refused or ended with an explanation,
+//! and must never abort.
 
 use crate::support::*;
 
-const TREE: &str = "scheme = ['lce']\ntopology = { kind = 'tree', levels = 4 }\ncache.size = 1e9\n\
+const HUGE_CACHES: &str = "scheme = ['lce']\ntopology = { kind = 'tree', levels = 4 }\n\
+                    cache.size = 1e9\n\
                     workload = { kind = 'zipf', contents = 1e12, alpha = 0, requests = 1e5 }";
-const GRAPH: &str = "scheme = ['lce']\ntopology = { kind = 'scale-free', routers = 10000 }\ncache.size = 5\n\
+const HUGE_NETWORK: &str = "scheme = ['lce']\ntopology = { kind = 'scale-free', routers = 10000 }\n\
+                     cache.size = 5\n\
                      workload = { kind = 'zipf', contents = 100, alpha = 1, requests = 100 }";
 
-fn run_within(memory: &str, study: &str, arguments: &[&str]) -> (Folder, Ran) {
-    let folder = Folder::with(&[("s.toml", study)]);
-    let ran = Ran::of(
-        folder
-            .command()
-            .env("HOPCACHE_MEMORY", memory)
-            .args(["run", "s.toml"])
-            .args(arguments),
-    );
-    (folder, ran)
+/// Runs the folder's `s.toml`, with `HOPCACHE_MEMORY` set to `memory`.
+fn run_folder_within(memory: &str, folder: &Folder, arguments: &[&str]) -> CommandOutput {
+    let mut command = folder.command();
+    command.env("HOPCACHE_MEMORY", memory);
+    CommandOutput::of(command.args(["run", "s.toml"]).args(arguments))
+}
+
+fn run_within(memory: &str, study: &str, arguments: &[&str]) -> CommandOutput {
+    run_folder_within(memory, &Folder::with(&[("s.toml", study)]), arguments)
 }
 
 #[test]
-fn caches_count_for_what_will_reach_them() {
-    // Every request is for a new item, which is then in four caches: 400,000 items, of 40 bytes or so.
-    assert_eq!(run_within("25 MB", TREE, &[]).1.code, 0);
-    let (_, ran) = run_within("12 MB", TREE, &[]);
+fn a_cache_is_estimated_by_the_items_that_will_reach_it() {
+    // Every request is for a new item, which is then stored in four caches. That makes 400,000
+    // entries of about 40 bytes.
+    assert_eq!(run_within("25 MB", HUGE_CACHES, &[]).code, 0);
+    let output = run_within("12 MB", HUGE_CACHES, &[]);
     assert_says(
-        &ran.err,
+        &output.err,
         &[
             "`lce` needs about",
             "the items in the caches",
@@ -38,46 +41,39 @@ fn caches_count_for_what_will_reach_them() {
 #[test]
 fn a_study_that_no_machine_could_hold_is_refused_before_its_folder_is_made() {
     for shard in [&[][..], &["--shard", "1/1"]] {
-        let (folder, ran) = run_within(
-            "",
-            TREE,
-            &[
-                &[
-                    "--set",
-                    "workload.requests=1e13",
-                    "--set",
-                    "cache.size=2e9",
-                    "--set",
-                    "topology.levels=12",
-                    "--out",
-                    "out",
-                ],
-                shard,
-            ]
-            .concat(),
-        );
-        assert_ne!(ran.code, 0);
-        assert_says(&ran.err, &["s: a run of `lce`", "TB of memory"]);
+        let folder = Folder::with(&[("s.toml", HUGE_CACHES)]);
+        let settings = [
+            "workload.requests=1e13",
+            "cache.size=2e9",
+            "topology.levels=12",
+        ];
+        let arguments = with_settings(&[&["--out", "out"], shard].concat(), &settings);
+        // An empty value leaves the limit at the machine's own memory.
+        let output = run_folder_within("", &folder, &arguments);
+        assert_ne!(output.code, 0);
+        assert_says(&output.err, &["s: a run of `lce`", "TB of memory"]);
         assert!(!folder.path().join("out").exists());
     }
 }
 
 #[test]
-fn caches_count_when_the_empty_network_overflows_a_share_or_all_of_the_memory() {
-    // The empty network takes 30 MB.
-    let study = GRAPH.replace("size = 5", "size = 1000");
+fn caches_are_estimated_even_if_the_empty_network_does_not_fit() {
+    // The empty network takes 30 MB. That is more than one job's half of the first limit, and
+    // more than the whole of the second.
+    let study = HUGE_NETWORK.replace("size = 5", "size = 1000");
     let study = study.replace(
         "100, alpha = 1, requests = 100",
         "1e12, alpha = 0, requests = 1e8",
     );
     for memory in ["50 MB", "10 MB"] {
-        let (folder, ran) = run_within(
+        let folder = Folder::with(&[("s.toml", &study)]);
+        let output = run_folder_within(
             memory,
-            &study,
+            &folder,
             &["--set", "replications=2", "--jobs", "2", "--out", "out"],
         );
         assert_says(
-            &ran.err,
+            &output.err,
             &["s: a run of `lce`", "of it for the items in the caches"],
         );
         assert!(!folder.path().join("out").exists());
@@ -93,12 +89,16 @@ fn only_schemes_that_steer_pay_for_routes_to_every_cache() {
         ("nrr", false),
         ("cls", false),
     ] {
-        let (_, ran) = run_within("1 GB", GRAPH, &["--set", &format!("scheme=['{scheme}']")]);
+        let output = run_within(
+            "1 GB",
+            HUGE_NETWORK,
+            &["--set", &format!("scheme=['{scheme}']")],
+        );
         assert_eq!(
-            (ran.code == 0, ran.err.contains("GB of it for routes")),
+            (output.code == 0, output.err.contains("GB of it for routes")),
             (fits, !fits),
             "{}",
-            ran.err
+            output.err
         );
     }
 }
@@ -106,7 +106,8 @@ fn only_schemes_that_steer_pay_for_routes_to_every_cache() {
 #[test]
 fn runs_that_do_not_fit_together_take_turns_and_give_the_same_results() {
     let arguments = ["--set", "replications=2", "--jobs", "2", "--format", "csv"];
-    let [tight, ample] = ["25 MB", "1 GB"].map(|memory| run_within(memory, TREE, &arguments).1);
+    let [tight, ample] =
+        ["25 MB", "1 GB"].map(|memory| run_within(memory, HUGE_CACHES, &arguments));
     assert_eq!((tight.code, &tight.out), (0, &ample.out));
     assert!(
         tight.err.contains("1 will go at a time") && !ample.err.contains("at a time"),
@@ -118,20 +119,20 @@ fn runs_that_do_not_fit_together_take_turns_and_give_the_same_results() {
 #[test]
 fn a_sweep_too_large_to_plan_is_refused_at_its_first_point() {
     let sizes: Vec<_> = (1..=2000).collect();
-    let (_, ran) = run_within(
+    let output = run_within(
         "1 GB",
-        GRAPH,
+        HUGE_NETWORK,
         &["--set", &format!("sweep.cache.size={sizes:?}")],
     );
-    assert_says(&ran.err, &["a sweep of 2000 points needs about"]);
-    let (_, unswept) = run_within("10 MB", GRAPH, &[]);
+    assert_says(&output.err, &["a sweep of 2000 points needs about"]);
+    let unswept = run_within("10 MB", HUGE_NETWORK, &[]);
     assert_says(&unswept.err, &["a run of `lce` needs about"]);
 }
 
-/// A run under `ulimit -v`, where a failed allocation would abort the program.
+/// Runs [`SMALL`] under `ulimit -v`, where a failed allocation would abort the program.
 #[cfg(target_os = "linux")]
-fn run_in_address_space(kilobytes: u32, settings: &[&str]) -> Ran {
-    let folder = Folder::with(&[("s.toml", SMALL)]);
+fn run_in_address_space(kilobytes: u32, settings: &[&str]) -> CommandOutput {
+    let folder = Folder::with_small_study();
     let mut command = assert_cmd::Command::new("sh");
     command
         .current_dir(folder.path())
@@ -142,11 +143,7 @@ fn run_in_address_space(kilobytes: u32, settings: &[&str]) -> Ran {
         "sh",
         env!("CARGO_BIN_EXE_hopcache"),
     ]);
-    Ran::of(
-        command
-            .args(["run", "s.toml"])
-            .args(settings.iter().flat_map(|&setting| ["--set", setting])),
-    )
+    CommandOutput::of(command.args(with_settings(&["run", "s.toml"], settings)))
 }
 
 #[test]
@@ -191,9 +188,9 @@ fn a_run_past_its_address_space_is_refused_and_not_aborted() {
         ),
     ];
     for (kilobytes, settings, cause) in cases {
-        let ran = run_in_address_space(kilobytes, settings);
-        assert_eq!(ran.code, 2, "{settings:?}: {}", ran.err);
-        assert_says(&ran.err, &["memory", cause]);
+        let output = run_in_address_space(kilobytes, settings);
+        assert_eq!(output.code, 2, "{settings:?}: {}", output.err);
+        assert_says(&output.err, &["memory", cause]);
     }
 }
 
@@ -206,14 +203,14 @@ fn a_run_that_outgrows_a_given_limit_is_ended() {
         "workload.requests=1e8",
     ];
     assert_says(
-        &run_within("50 MB", TREE, &settings).1.err,
+        &run_within("50 MB", HUGE_CACHES, &settings).err,
         &["more memory than the 50.0 MB", "`table_size`"],
     );
 }
 
 #[test]
-fn a_limit_that_is_no_size_is_an_error() {
-    let (_, ran) = run_within("plenty", TREE, &[]);
-    assert_ne!(ran.code, 0);
-    assert_says(&ran.err, &["HOPCACHE_MEMORY", "plenty"]);
+fn a_limit_that_is_not_a_size_is_an_error() {
+    let output = run_within("plenty", HUGE_CACHES, &[]);
+    assert_ne!(output.code, 0);
+    assert_says(&output.err, &["HOPCACHE_MEMORY", "plenty"]);
 }

@@ -1,32 +1,26 @@
-//! The recipe of `docs/ndnsim.md`, against ndnSIM's own results.
+//! The study that `docs/ndnsim.md` gives for imitating ndnSIM, compared with ndnSIM's own results.
 
 use crate::support::*;
 use hopcache_results::Row;
 use serde_json::Value;
 
+/// Returns the first TOML block of the manual's page.
 fn recipe() -> String {
-    let page = std::fs::read_to_string(repository().join("docs/ndnsim.md")).unwrap();
-    page.split("```toml\n")
-        .nth(1)
-        .unwrap()
-        .split("```")
-        .next()
-        .unwrap()
-        .into()
+    let page = read_from_repository("docs/ndnsim.md");
+    let (_, from_block) = page.split_once("```toml\n").unwrap();
+    let (block, _) = from_block.split_once("```").unwrap();
+    block.into()
 }
 
-fn play(case: &str, run: &Record, more: &[&str]) -> (Row, Value) {
+/// Repeats one of ndnSIM's runs, with `more` settings. Returns its row, and the same row as JSON.
+fn simulate(case: &str, run: &Record, more: &[&str]) -> (Row, Value) {
     let settings = [
         format!("workload.requests={}", run.text("requests")),
         format!("packet.timeout={} ms", run.text("timeout_ms")),
         format!("packet.lifetime={} ms", run.text("lifetime_ms")),
         format!("packet.retries={}", run.text("retries")),
     ];
-    let settings: Vec<_> = settings
-        .iter()
-        .map(String::as_str)
-        .chain(more.iter().copied())
-        .collect();
+    let settings = [&as_strs(&settings), more].concat();
     let results = try_run_in(&data("ndnsim").join(case), &recipe(), &settings).unwrap();
     (
         results.rows()[0].clone(),
@@ -34,11 +28,10 @@ fn play(case: &str, run: &Record, more: &[&str]) -> (Row, Value) {
     )
 }
 
+/// Compares the totals, each node and each link with one of ndnSIM's runs.
 fn check(case: &str, run: &Record, more: &[&str]) {
-    let (what, (row, json)) = (
-        format!("{case}, run {}", run.text("run")),
-        play(case, run, more),
-    );
+    let what = format!("{case}, run {}", run.text("run"));
+    let (row, json) = simulate(case, run, more);
     let of_run = |file: &str| {
         let records = read_csv(&data("ndnsim").join(case).join(file)).into_iter();
         records
@@ -82,44 +75,47 @@ fn check(case: &str, run: &Record, more: &[&str]) {
     }
 }
 
+/// Returns each run that used NFD's own forwarding strategy (`stock`) or one that always aggregates
+/// (`adjusted`), after the name of its case.
 fn runs_with(basis: &str) -> Vec<(&'static str, Record)> {
-    let of_case = |case: &'static str| {
-        read_csv(&data("ndnsim").join(case).join("expected.csv"))
-            .into_iter()
-            .map(move |run| (case, run))
-    };
-    let runs = ["a-apart", "b-overlap", "c-busy", "d-overload"]
-        .into_iter()
-        .flat_map(of_case);
-    runs.filter(|(_, run)| run.text("basis") == basis).collect()
+    let mut runs = Vec::new();
+    for case in ["a-apart", "b-overlap", "c-busy", "d-overload"] {
+        for run in read_csv(&data("ndnsim").join(case).join("expected.csv")) {
+            if run.text("basis") == basis {
+                runs.push((case, run));
+            }
+        }
+    }
+    runs
 }
 
 #[test]
 fn the_manuals_recipe_gives_every_stock_run() {
     let runs = runs_with("stock");
     assert_eq!(runs.len(), 10);
-    runs.iter().for_each(|(case, run)| check(case, run, &[]));
+    for (case, run) in &runs {
+        check(case, run, &[]);
+    }
 }
 
 #[test]
 fn the_default_aggregation_gives_ndnsims_runs_with_a_strict_strategy() {
     let mut runs = runs_with("adjusted");
-    // In the other, Interests expire before they are retransmitted. ndnSIM's routers and clients then drop Data that
-    // the default passes on.
+    // In the run that is left out, Interests expire before they are retransmitted. ndnSIM's
+    // routers and clients then drop Data that hopcache's default passes on.
     runs.retain(|(_, run)| run.text("lifetime_ms") == "4000");
     assert_eq!(runs.len(), 3);
-    runs.iter()
-        .for_each(|(case, run)| check(case, run, &["packet.aggregate=true"]));
+    for (case, run) in &runs {
+        check(case, run, &["packet.aggregate=true"]);
+    }
 }
 
 #[test]
-fn the_two_rules_differ_by_as_much_as_the_manual_says() {
+fn the_two_aggregation_rules_differ_by_as_much_as_the_manual_says() {
     let (case, run) = &runs_with("stock")[2];
     let answers = ["true", "nfd"].map(|rule| {
-        figure(
-            &play(case, run, &[&format!("packet.aggregate={rule}")]).0,
-            "origin_requests",
-        )
+        let (row, _) = simulate(case, run, &[&format!("packet.aggregate={rule}")]);
+        figure(&row, "origin_requests")
     });
     assert_eq!(answers, [8496.0, 11902.0]);
 }

@@ -1,21 +1,25 @@
-//! Generators, the rules that choose nodes, and where delays and weights come from.
+//! The `[topology]` table: the generators, the rules that choose nodes, and the sources of delays
+//! and weights.
 
 use crate::support::*;
 
-/// A hub with a leaf, and a triangle on its other side; `far` is apart from them all.
+/// A hub with a leaf on one side and a triangle on the other. The node `far` has no links.
 const MAP: &str = r#"graph [
   node [ id 0 label "hub" Latitude 0 Longitude 0 ]
   node [ id 1 label "leaf" Latitude 0 Longitude 18 ]
   node [ id 2 label "core-a" Latitude 9 Longitude 0 ]
   node [ id 3 label "core-b" ]
   node [ id 4 label "far" ]
-  edge [ source 0 target 1 ] edge [ source 0 target 2 ] edge [ source 0 target 3 ] edge [ source 2 target 3 ]
+  edge [ source 0 target 1 ] edge [ source 0 target 2 ]
+  edge [ source 0 target 3 ] edge [ source 2 target 3 ]
 ]"#;
 
 fn folder() -> Folder {
     Folder::with(&[("s.toml", SMALL), ("map.gml", MAP)])
 }
 
+/// Returns the numbers of routers, links, clients, origins and caches, for these keys of
+/// `[topology]`.
 fn counts(topology: &str) -> [u64; 5] {
     let facts = folder().json(&[
         "topology",
@@ -46,10 +50,11 @@ fn generators_have_their_shapes() {
         counts("kind = 'waxman', routers = 9, alpha = 1e6, beta = 1"),
         [9, 36 + 10, 9, 1, 9]
     );
-    // Attachment by degree leaves half of the routers with two links; uniform attachment, a third.
-    let [.., leaves, _, _] =
+    // Preferential attachment leaves half of the routers with two links. Uniform attachment would
+    // leave a third.
+    let [_, _, clients, _, _] =
         counts("kind = 'scale-free', routers = 3000, clients = { degree = 2 }");
-    assert_near(leaves as f64, 1500.0, 100.0, "routers of degree 2");
+    assert_near(clients as f64, 1500.0, 100.0, "routers of degree 2");
     // With these parameters, two points of a square are linked with probability 0.0618.
     let [routers, links, ..] = counts("kind = 'waxman', routers = 600");
     assert_near(
@@ -81,7 +86,7 @@ fn rules_choose_by_degree_name_share_and_list() {
         ),
         [4, 6, 1, 1, 1]
     );
-    for (rule, says) in [
+    for (rule, phrase) in [
         ("'hob'", "did you mean `hub`?"),
         ("{ degree = 9 }", "chooses no router"),
         ("{ by = 'random' }", "`count`"),
@@ -89,7 +94,7 @@ fn rules_choose_by_degree_name_share_and_list() {
         let setting = format!("topology={{ kind = 'file', path = 'map.gml', clients = {rule} }}");
         assert_says(
             &try_run_in(folder().path(), SMALL, &[&setting]).unwrap_err(),
-            &[says],
+            &[phrase],
         );
     }
 }
@@ -107,7 +112,7 @@ fn delays_come_from_coordinates_a_constant_or_the_file() {
             "latency_ms",
         ) / 2.0
     };
-    // Nine degrees are 1,000.75 km.
+    // Nine degrees of arc are 1,000.75 km, and a signal travels 200 km in a millisecond.
     assert_near(
         one_way("path = 'map.gml', clients = 'leaf', origins = 'core-a'"),
         15.011,
@@ -131,15 +136,15 @@ fn delays_come_from_coordinates_a_constant_or_the_file() {
 }
 
 #[test]
-fn what_is_dropped_or_guessed_is_said() {
-    let ran = folder().hopcache(&[
+fn dropped_nodes_and_guessed_delays_get_a_warning() {
+    let output = folder().hopcache(&[
         "run",
         "s.toml",
         "--set",
         "topology={ kind = 'file', path = 'map.gml' }",
     ]);
     assert_says(
-        &ran.err,
+        &output.err,
         &[
             "largest component is kept, 4 of 5 nodes",
             "2 links have no coordinates",

@@ -1,4 +1,5 @@
-//! Stored runs are never passed off as those of other code.
+//! Folders that another build of hopcache wrote. They can be read, but their runs are never reused
+//! as if this build had made them.
 
 use crate::support::*;
 use serde_json::Value;
@@ -6,6 +7,7 @@ use std::fs;
 
 const RUN: [&str; 6] = ["run", "s.toml", "--out", "out", "--format", "csv"];
 
+/// Changes the identifier of the build that a JSON file records.
 fn pretend_another_build(folder: &Folder, file: &str) {
     let mut json: Value = serde_json::from_str(&folder.read(file)).unwrap();
     assert_eq!(json["build"].as_str().unwrap().len(), 16);
@@ -14,7 +16,7 @@ fn pretend_another_build(folder: &Folder, file: &str) {
 }
 
 #[test]
-fn a_folder_of_another_build_opens_and_running_on_it_keeps_its_results_and_starts_afresh() {
+fn a_folder_of_another_build_opens_and_a_new_run_sets_its_results_aside() {
     let study = "scheme = ['lce']\ntopology = { kind = 'line', routers = 1 }\ncache.size = 1\n\
                  workload = { kind = 'trace', path = 't.csv' }";
     let folder = Folder::with(&[("s.toml", study), ("t.csv", "time,content\n1,a\n2,a\n")]);
@@ -37,9 +39,9 @@ fn a_folder_of_another_build_opens_and_running_on_it_keeps_its_results_and_start
         assert_says(&other_study.err, &["another study"]);
         assert_eq!(other_study.code, 2);
 
-        let ran = folder.hopcache(&RUN);
+        let output = folder.hopcache(&RUN);
         assert_says(
-            &ran.err,
+            &output.err,
             &[
                 "another build",
                 &format!("kept in {earlier}"),
@@ -47,9 +49,9 @@ fn a_folder_of_another_build_opens_and_running_on_it_keeps_its_results_and_start
             ],
         );
         assert!(
-            ran.out == csv && !ran.err.contains("already"),
+            output.out == csv && !output.err.contains("already"),
             "{}",
-            ran.err
+            output.err
         );
         assert_eq!(folder.output(&["report", earlier, "--format", "csv"]), csv);
         assert_eq!(
@@ -75,14 +77,17 @@ fn a_folder_of_another_build_opens_and_running_on_it_keeps_its_results_and_start
     );
 }
 
-/// `tests/data/release-folders` is never written again.
-fn copy_of_release(folder: &Folder, name: &str) {
+/// Copies a folder that the first release wrote. `tests/data/release-folders` must never be
+/// regenerated.
+fn copy_from_release(folder: &Folder, name: &str) {
     fn copy(from: &std::path::Path, to: &std::path::Path) {
         fs::create_dir_all(to).unwrap();
         for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
-            match entry.path().is_dir() {
-                true => copy(&entry.path(), &to.join(entry.file_name())),
-                false => _ = fs::copy(entry.path(), to.join(entry.file_name())).unwrap(),
+            let target = to.join(entry.file_name());
+            if entry.path().is_dir() {
+                copy(&entry.path(), &target);
+            } else {
+                fs::copy(entry.path(), target).unwrap();
             }
         }
     }
@@ -98,21 +103,25 @@ fn the_first_releases_folder_is_kept_although_its_schemes_defaults_have_changed(
         "s.toml",
         &fs::read_to_string(data("release-folders/s.toml")).unwrap(),
     )]);
-    copy_of_release(&folder, "out");
+    copy_from_release(&folder, "out");
     let stored = folder.read("out/results.csv");
     assert_says(
         &folder.hopcache(&["report", "out", "--per-run"]).err,
         &["only the means"],
     );
-    let ran = folder.hopcache(&RUN);
-    assert_says(&ran.err, &["another build, hopcache 0.1.0;", "runs afresh"]);
+    let output = folder.hopcache(&RUN);
+    assert_says(
+        &output.err,
+        &["another build, hopcache 0.1.0;", "runs afresh"],
+    );
     assert_eq!(
         folder.output(&["report", "out/earlier/1", "--format", "csv"]),
         stored
     );
     let hits =
         |csv: &str| Vec::from_iter(parse_csv(csv).iter().map(|row| row.number("cache_hits")));
-    let (old, new) = (hits(&stored), hits(&ran.out));
+    let old = hits(&stored);
+    let new = hits(&output.out);
     assert!(
         old[0] == new[0] && old[1] != new[1],
         "lica is as it was, and cpul is corrected"
@@ -125,9 +134,9 @@ fn the_first_releases_shards_merge_with_each_other_and_with_no_others() {
         "s.toml",
         &fs::read_to_string(data("release-folders/s.toml")).unwrap(),
     )]);
-    ["1", "2"]
-        .iter()
-        .for_each(|shard| copy_of_release(&folder, shard));
+    for shard in ["1", "2"] {
+        copy_from_release(&folder, shard);
+    }
     let merged = folder.hopcache(&["merge", "1", "2", "--out", "out", "--format", "csv"]);
     assert_says(&merged.err, &["another build"]);
     for (ours, theirs) in parse_csv(&merged.out)
@@ -154,7 +163,7 @@ fn the_first_releases_shards_merge_with_each_other_and_with_no_others() {
 
 #[test]
 fn a_reproduction_of_another_build_is_kept_whole() {
-    let folder = Folder::with(&[]);
+    let folder = Folder::empty();
     let reproduce = [
         "reproduce",
         "cpul",
@@ -165,9 +174,9 @@ fn a_reproduction_of_another_build_is_kept_whole() {
     ];
     let verdicts = folder.output(&reproduce);
     pretend_another_build(&folder, "out/verdicts.json");
-    let ran = folder.hopcache(&reproduce);
-    assert!(ran.err.contains("run afresh"), "{}", ran.err);
-    assert!(!ran.err.contains("already"), "{}", ran.err);
+    let output = folder.hopcache(&reproduce);
+    assert!(output.err.contains("run afresh"), "{}", output.err);
+    assert!(!output.err.contains("already"), "{}", output.err);
     let earlier = folder.hopcache(&["report", "out/earlier/1"]);
     assert!(
         earlier.out == verdicts && earlier.err.contains("another build"),

@@ -1,10 +1,11 @@
-//! `hopcache plot`, and the curves of a report.
+//! `hopcache plot`, and the plots of a sweep in a report.
 
 use crate::support::*;
 use std::fs;
 
-/// The results of two schemes under two policies, at sizes that double.
-fn swept() -> Folder {
+/// Returns a folder whose `out` holds the results of two schemes under two policies, at cache sizes
+/// that double.
+fn swept_results() -> Folder {
     let sweep = "[sweep]\n'cache.size' = [2, 4, 8, 16, 32]\n'cache.policy' = ['lru', 'sieve']\n";
     let study = format!("replications = 2\n{SMALL}{sweep}").replace("[\"lce\"]", "['lce', 'lcd']");
     let folder = Folder::with(&[("s.toml", &study)]);
@@ -12,42 +13,38 @@ fn swept() -> Folder {
     folder
 }
 
+/// Plots those results, and returns the SVG.
 fn plot(folder: &Folder, arguments: &[&str]) -> String {
     folder.output(&[&["plot", "out", "--out", "p.svg", "--force"], arguments].concat());
     folder.read("p.svg")
 }
 
-/// The value of the first attribute of this name in some SVG.
+/// Returns the number in the first attribute of this name in some SVG.
 fn attribute(svg: &str, name: &str) -> f64 {
-    svg.split(&format!(" {name}=\""))
-        .nth(1)
-        .unwrap()
-        .split('"')
-        .next()
-        .unwrap()
-        .parse()
-        .unwrap()
+    let (_, from_value) = svg.split_once(&format!(" {name}=\"")).unwrap();
+    let (value, _) = from_value.split_once('"').unwrap();
+    value.parse().unwrap()
 }
 
-/// The text elements with this content.
-fn texts<'a>(svg: &'a str, content: &str) -> Vec<&'a str> {
+/// Returns the `<text>` elements that have this content.
+fn text_elements<'a>(svg: &'a str, content: &str) -> Vec<&'a str> {
     svg.split("<text")
         .filter(|element| element.contains(&format!(">{content}</text>")))
         .collect()
 }
 
-/// The distances between the ticks with these texts, on the x axis.
-fn gaps(svg: &str, ticks: &[&str]) -> Vec<f64> {
-    let places: Vec<_> = ticks
+/// Returns the distances between consecutive ticks of the x axis, given their labels.
+fn tick_gaps(svg: &str, ticks: &[&str]) -> Vec<f64> {
+    let positions: Vec<_> = ticks
         .iter()
-        .map(|tick| attribute(texts(svg, tick)[0], "x"))
+        .map(|tick| attribute(text_elements(svg, tick)[0], "x"))
         .collect();
-    places.windows(2).map(|pair| pair[1] - pair[0]).collect()
+    positions.windows(2).map(|pair| pair[1] - pair[0]).collect()
 }
 
 #[test]
 fn a_report_draws_policies_in_one_plot_on_a_logarithmic_axis() {
-    let folder = swept();
+    let folder = swept_results();
     let svg = folder.read("out/plots/sweep-hit-ratio.svg");
     assert_says(
         &svg,
@@ -60,7 +57,7 @@ fn a_report_draws_policies_in_one_plot_on_a_logarithmic_axis() {
         ],
     );
     assert_eq!(folder.read("out/plots/.drawn").matches("sweep").count(), 3);
-    let gaps = gaps(&svg, &["2", "4", "8", "16", "32"]);
+    let gaps = tick_gaps(&svg, &["2", "4", "8", "16", "32"]);
     assert!(
         gaps.iter().all(|gap| (gap - gaps[0]).abs() < 0.1),
         "{gaps:?}"
@@ -68,8 +65,8 @@ fn a_report_draws_policies_in_one_plot_on_a_logarithmic_axis() {
 }
 
 #[test]
-fn any_column_is_plotted_against_any_axis_at_any_size() {
-    let folder = swept();
+fn any_column_is_plotted_against_any_axis() {
+    let folder = swept_results();
     let linear = plot(
         &folder,
         &[
@@ -82,7 +79,7 @@ fn any_column_is_plotted_against_any_axis_at_any_size() {
         ],
     );
     assert!(linear.contains("Sent by origins (bytes)") && !linear.contains("lce"));
-    let gaps = gaps(&linear, &["10", "20", "30"]);
+    let gaps = tick_gaps(&linear, &["10", "20", "30"]);
     assert_near(gaps[0], gaps[1], 0.1, "a linear axis");
     let by_policy = plot(
         &folder,
@@ -119,8 +116,11 @@ fn any_column_is_plotted_against_any_axis_at_any_size() {
         ),
         &[">lcd<", ">sieve<"],
     );
+}
 
-    // At its printed width, all text has about 8 points.
+#[test]
+fn a_plot_has_the_size_and_format_asked_for_and_8_point_text() {
+    let folder = swept_results();
     for (arguments, millimetres) in [
         (&[][..], 85.0),
         (&["--width", "7in", "--height", "6cm"], 177.8),
@@ -155,7 +155,7 @@ fn any_column_is_plotted_against_any_axis_at_any_size() {
 
 #[test]
 fn a_plot_that_cannot_be_drawn_is_refused_with_the_reason() {
-    let folder = swept();
+    let folder = swept_results();
     folder.write("mine.svg", "mine");
     for (arguments, reason) in [
         ("--y hit_ration --out p.svg", "hit_ratio"),
@@ -177,22 +177,23 @@ fn a_plot_that_cannot_be_drawn_is_refused_with_the_reason() {
         ("--y hit_ratio --out p.jpg", ".svg, .png or .pdf"),
         ("--y hit_ratio --out mine.svg", "--force"),
     ] {
-        let ran = folder.hopcache(&Vec::from_iter(
+        let output = folder.hopcache(&Vec::from_iter(
             ["plot", "out"].into_iter().chain(arguments.split(' ')),
         ));
-        assert_eq!(ran.code, 2, "{arguments}");
-        assert_says(&ran.err, &[reason]);
+        assert_eq!(output.code, 2, "{arguments}");
+        assert_says(&output.err, &[reason]);
     }
     assert!(folder.read("mine.svg") == "mine" && !folder.path().join("p.svg").exists());
 }
 
-/// Without the font each character would be the same box, and the two files the same.
+/// Without a font for them, all the characters would be drawn as the same box, and the two files
+/// would be equal.
 #[test]
 #[ignore = "needs a CJK font"]
 fn cjk_labels_are_drawn_in_png() {
     let [first, second] = ["缓存策略", "随机替换"].map(|label| {
-        let folder = Folder::with(&[("s.toml", SMALL)]);
-        let ran = folder.hopcache(&[
+        let folder = Folder::with_small_study();
+        let output = folder.hopcache(&[
             "run",
             "s.toml",
             "--out",
@@ -200,7 +201,11 @@ fn cjk_labels_are_drawn_in_png() {
             "--set",
             &format!("scheme.lce.label={label}"),
         ]);
-        assert!(ran.code == 0 && !ran.err.contains("font"), "{}", ran.err);
+        assert!(
+            output.code == 0 && !output.err.contains("font"),
+            "{}",
+            output.err
+        );
         fs::read(folder.path().join("out/plots/ranking-latency.png")).unwrap()
     });
     assert!(first != second);
@@ -208,14 +213,14 @@ fn cjk_labels_are_drawn_in_png() {
 
 #[test]
 fn a_sweep_from_zero_is_spread_evenly_and_a_schemes_swept_policy_is_one_curve() {
-    let folder = Folder::with(&[("s.toml", SMALL)]);
+    let folder = Folder::with_small_study();
     let sweeps = [
         "--set=sweep.cache.size=[0, 1, 10, 100]",
         "--set=sweep.scheme.lce.policy=['lru', 'fifo']",
     ];
     folder.output(&[&["run", "s.toml", "--out=out"], &sweeps[..]].concat());
     let svg = plot(&folder, &["--y", "latency_ms"]);
-    let gaps = gaps(&svg, &["0", "1", "10", "100"]);
+    let gaps = tick_gaps(&svg, &["0", "1", "10", "100"]);
     assert!(
         gaps.iter().all(|gap| (gap - gaps[0]).abs() < 0.1),
         "{gaps:?}"

@@ -1,37 +1,39 @@
-//! The papers' main results, from the studies that `hopcache reproduce --full --write` gives, at their full length.
+//! The main results of the papers. The studies are those that `hopcache reproduce --full --write`
+//! gives, at their full length.
 
 use crate::support::*;
 
-/// The rows of one of a paper's studies.
+/// Runs one of a paper's studies, and returns its rows.
 fn run(paper: &str, study: &str, settings: &[&str]) -> Vec<Record> {
     run_lines(paper, study, |_| true, settings)
 }
 
-/// The same, with only some lines of its file. Each scheme has one line.
+/// Does the same as [`run`], but keeps only the wanted lines of the study's file. Each scheme is on
+/// one line, so this can leave schemes out.
 fn run_lines(
     paper: &str,
     study: &str,
     is_wanted: fn(&str) -> bool,
     settings: &[&str],
 ) -> Vec<Record> {
-    let (folder, file) = (Folder::with(&[]), format!("{paper}/{study}.toml"));
+    let folder = Folder::empty();
+    let file = format!("{paper}/{study}.toml");
     folder.output(&["reproduce", paper, "--full", "--write", "."]);
-    folder.write(
-        &file,
-        Vec::from_iter(folder.read(&file).lines().filter(|line| is_wanted(line))).join("\n"),
-    );
+    let text = folder.read(&file);
+    let lines: Vec<_> = text.lines().filter(|line| is_wanted(line)).collect();
+    folder.write(&file, lines.join("\n"));
+
     let mut command = folder.command();
     if folder.read(&file).contains("scenario") {
         command.env("HOPCACHE_DATA", shared(""));
     }
-    command
-        .args(["run", &file, "--format", "csv"])
-        .args(settings.iter().flat_map(|&setting| ["--set", setting]));
-    let ran = Ran::of(&mut command);
-    assert_eq!(ran.code, 0, "{}", ran.err);
-    parse_csv(&ran.out)
+    command.args(with_settings(&["run", &file, "--format", "csv"], settings));
+    let output = CommandOutput::of(&mut command);
+    assert_eq!(output.code, 0, "{}", output.err);
+    parse_csv(&output.out)
 }
 
+/// Returns one column of one scheme's rows.
 fn column(rows: &[Record], scheme: &str, column: &str) -> Vec<f64> {
     rows.iter()
         .filter(|row| row.text("scheme") == scheme)
@@ -39,6 +41,7 @@ fn column(rows: &[Record], scheme: &str, column: &str) -> Vec<f64> {
         .collect()
 }
 
+/// Counts our values that differ from the published ones by at most this share.
 fn count_within(ours: impl IntoIterator<Item = f64>, published: &[f64], share: f64) -> usize {
     ours.into_iter()
         .zip(published)
@@ -63,12 +66,11 @@ fn cache_filters_table_5_agrees_at_170_requests_a_second() {
     let evictions = [
         10.39, 101.75, 102.31, 98.06, 82.64, 19.01, 4.26, 156.02, 390.40, 31.21, 578.11, 95.06,
     ];
-    let counts = rows.iter().map(|row| {
-        row.number(if row.text("scheme") == "MCD" {
-            "insertions"
-        } else {
-            "evictions"
-        })
+    // The paper's figure for MCD also counts the copies that move. The last figure is for the list
+    // of names in Cache-Filter, which is the first row.
+    let counts = rows.iter().map(|row| match row.text("scheme") {
+        "MCD" => row.number("insertions"),
+        _ => row.number("evictions"),
     });
     let rates = counts
         .chain([rows[0].number("list_evictions")])
@@ -76,7 +78,7 @@ fn cache_filters_table_5_agrees_at_170_requests_a_second() {
     assert!(count_within(rates, &evictions, 0.08) >= 11);
 }
 
-/// Leaves a study of PBCO's with only some of its schemes, and one seed.
+/// Runs one of PBCO's studies with one seed, for only PBCO and hybrid hash routing.
 fn pbco_beside_hash_routing(study: &str) -> Vec<Record> {
     let is_wanted = |line: &str| {
         !line.contains("label") || line.contains("\"PBCO\"") || line.contains("Hybrid")
@@ -102,13 +104,10 @@ fn pbcos_count_changes_and_its_statements_on_hash_routing_hold() {
             [1878773.0, 1786271.0, 1744022.0, 1690354.0, 1610402.0],
         ),
     ];
-    let leads = |rows: &[Record]| {
-        let hit_ratios = column(rows, "PBCO", "hit_ratio").into_iter().zip(column(
-            rows,
-            "HR Hybrid-AM",
-            "hit_ratio",
-        ));
-        Vec::from_iter(hit_ratios.map(|(pbco, hash)| pbco > hash))
+    let pbco_leads = |rows: &[Record]| {
+        let pbco = column(rows, "PBCO", "hit_ratio");
+        let hash = column(rows, "HR Hybrid-AM", "hit_ratio");
+        Vec::from_iter(pbco.iter().zip(&hash).map(|(pbco, hash)| pbco > hash))
     };
     for (map, published) in table_1 {
         let [sizes, alphas] =
@@ -118,7 +117,8 @@ fn pbcos_count_changes_and_its_statements_on_hash_routing_hold() {
             5,
             "{map}"
         );
-        let (by_size, by_alpha) = (leads(&sizes), leads(&alphas));
+        let by_size = pbco_leads(&sizes);
+        let by_alpha = pbco_leads(&alphas);
         if map.starts_with("as") {
             assert_eq!(
                 [by_size[0], by_size[4], by_alpha[4]],
@@ -132,15 +132,13 @@ fn pbcos_count_changes_and_its_statements_on_hash_routing_hold() {
 }
 
 #[test]
-#[ignore = "plays 80 million requests"]
+#[ignore = "simulates 80 million requests"]
 fn at_its_papers_length_lica_takes_fewer_hops_than_cls_at_all_four_sizes() {
     let is_wanted = |line: &str| !line.contains("ProbCache") && !line.contains("from the user");
     let rows = run_lines("lica", "sizes", is_wanted, &["seed=1"]);
     assert_eq!(column(&rows, "LICA", "requests"), [1e7; 4]);
-    let (lica, cls) = (
-        column(&rows, "LICA", "mean_hops"),
-        column(&rows, "CLS", "mean_hops"),
-    );
+    let lica = column(&rows, "LICA", "mean_hops");
+    let cls = column(&rows, "CLS", "mean_hops");
     assert!(
         lica.iter().zip(&cls).all(|(lica, cls)| lica < cls),
         "{lica:?} {cls:?}"
@@ -167,21 +165,19 @@ fn in_licas_study_a_content_as_one_item_gives_the_hops_of_its_ten_chunks() {
 
 #[test]
 fn the_readmes_command_gives_its_table_and_no_warning_and_cpul_takes_at_most_4_3_hops() {
-    let ran = Folder::with(&[]).hopcache(&[
+    let output = Folder::empty().hopcache(&[
         "run",
         repository().join("examples/tree.toml").to_str().unwrap(),
     ]);
-    assert_eq!((ran.code, &*ran.err), (0, ""));
-    let table = ran.out.split("\n\n").next().unwrap();
-    assert_says(
-        &std::fs::read_to_string(repository().join("README.md")).unwrap(),
-        &[table],
-    );
+    assert_eq!((output.code, &*output.err), (0, ""));
+    let table = output.out.split("\n\n").next().unwrap();
+    assert_says(&read_from_repository("README.md"), &[table]);
     let cpul: Vec<_> = table
         .lines()
         .find(|line| line.contains("cpul"))
         .unwrap()
         .split_whitespace()
         .collect();
-    assert!(cpul[3].parse::<f64>().unwrap() <= 4.3, "{cpul:?}");
+    let mean_hops: f64 = cpul[3].parse().unwrap();
+    assert!(mean_hops <= 4.3, "{cpul:?}");
 }

@@ -1,97 +1,120 @@
-//! Random networks, parameters and troubles, for tests over the whole registry.
+//! Generates random networks, parameters and failures, for the tests that cover every scheme.
 
 use crate::support::*;
 use hopcache_core::param::{Info, Kind};
 use hopcache_core::{Rng, policy};
 use hopcache_results::{Results, Row};
 
-/// The settings of a scheme and a policy, both with random parameters.
-pub fn random_settings(scheme: &Info, rng: &mut Rng) -> [String; 2] {
-    // Belady is refused under most schemes, and has its own tests.
-    let online: Vec<_> = policy::ALL
-        .iter()
-        .filter(|entry| entry.info.name != "belady")
-        .collect();
-    let policy = if rng.chance(0.3) {
-        online[0]
-    } else {
-        pick(rng, &online)
-    };
-    [
-        format!("scheme=[{}]", random_entry(scheme, rng)),
-        format!("cache.policy={}", random_entry(&policy.info, rng)),
-    ]
-}
-
+/// Returns one of the options, at random.
 pub fn pick<T: Copy>(rng: &mut Rng, options: &[T]) -> T {
     options[rng.below(options.len() as u64) as usize]
 }
 
-pub fn table_of(scheme: &str) -> &'static str {
-    if scheme == "fixed" {
-        ", path = 'placement.csv'"
+/// Returns two settings: one for this scheme and one for a random policy, both with random
+/// parameters.
+pub fn random_scheme_and_policy(scheme: &Info, rng: &mut Rng) -> [String; 2] {
+    // Belady's policy is refused under most schemes, and has tests of its own.
+    let online: Vec<_> = policy::ALL
+        .iter()
+        .filter(|entry| entry.info.name != "belady")
+        .collect();
+    // LRU is the default, and so is chosen more often than the others.
+    let lru = online[0];
+    let policy = if rng.chance(0.3) {
+        lru
     } else {
-        ""
+        pick(rng, &online)
+    };
+    [
+        format!("scheme=[{}]", random_table(scheme, rng)),
+        format!("cache.policy={}", random_table(&policy.info, rng)),
+    ]
+}
+
+/// Returns the keys without which a scheme or a policy cannot run in a [`RandomCase`].
+pub fn required_keys(name: &str) -> String {
+    match name {
+        "fixed" => "name = 'fixed', path = 'placement.csv'".into(),
+        _ => format!("name = '{name}'"),
     }
 }
 
-/// An inline table that names `info`, with each parameter at its default, an extreme, or between.
-pub fn random_entry(info: &Info, rng: &mut Rng) -> String {
-    let mut entry = format!("{{ name = '{}'{}", info.name, table_of(info.name));
+/// Returns the keys that select a scheme or a policy. Each parameter is left at its default, or is
+/// set to an extreme or to a value in between.
+pub fn random_keys(info: &Info, rng: &mut Rng) -> String {
+    let mut keys = required_keys(info.name);
     for param in info.params {
+        if rng.chance(0.4) {
+            continue;
+        }
         let value = match param.kind {
-            _ if rng.chance(0.4) => continue,
-            Kind::Number(min, max) => format!(
-                "{:?}",
-                pick(rng, &[min, max, 0.3, 0.7, 2.0]).clamp(min, max)
-            ),
+            Kind::Number(min, max) => {
+                let number = pick(rng, &[min, max, 0.3, 0.7, 2.0]).clamp(min, max);
+                format!("{number:?}")
+            }
             Kind::Whole(min, max) => pick(rng, &[min, max, 3, 8]).clamp(min, max).to_string(),
             Kind::Seconds => pick(rng, &[0.7, 5.0, 40.0]).to_string(),
             Kind::Flag => rng.chance(0.5).to_string(),
             Kind::Choice(words) => format!("'{}'", pick(rng, words)),
             other => panic!("no way to draw {other:?}"),
         };
-        entry += &format!(", {} = {value}", param.name);
+        keys += &format!(", {} = {value}", param.name);
     }
-    entry + " }"
+    keys
 }
 
-/// A connected mesh with tied routes, routers with no cache, and several origins.
-pub struct Case {
+/// Returns [`random_keys`] as an inline table.
+pub fn random_table(info: &Info, rng: &mut Rng) -> String {
+    format!("{{ {} }}", random_keys(info, rng))
+}
+
+/// Returns a number below 30, of which the small ones are the most likely.
+pub fn skewed_content(rng: &mut Rng) -> u64 {
+    rng.below(30) * rng.below(30) / 30
+}
+
+/// A study, without a scheme, on a random connected mesh. The mesh may have routes that tie,
+/// routers without a cache, and several origins.
+pub struct RandomCase {
+    /// Holds the tables that the study reads.
     folder: Folder,
     pub study: String,
+    /// The number of routers, which are named `r0`, `r1` and so on.
     pub routers: u64,
-    /// Which of a node's figures its capacity bounds.
-    pub stored: &'static str,
-    pub extra: Vec<String>,
+    /// The column of a node's results that is in the same unit as its cache size.
+    pub stored_column: &'static str,
+    /// The overrides of the study's keys, each as `KEY=VALUE`.
+    pub settings: Vec<String>,
 }
 
-impl Case {
+impl RandomCase {
     pub fn new(rng: &mut Rng) -> Self {
         Self::with_delays(rng, 1)
     }
 
-    /// Its delays are multiples of `unit_ms`.
+    /// Generates a case in which every link's delay is a multiple of `unit_ms`.
     pub fn with_delays(rng: &mut Rng, unit_ms: u64) -> Self {
-        let (routers, in_bytes) = (1 + rng.below(9), rng.chance(0.5));
-        let (mut nodes, mut links) = (
-            "node,role,cache_size\n".to_string(),
-            "a,b,weight,delay_ms\n".to_string(),
-        );
+        const ITEM_BYTES: u64 = 40;
+
+        let routers = 1 + rng.below(9);
+        let in_bytes = rng.chance(0.5);
+        let mut nodes = "node,role,cache_size\n".to_string();
+        let mut links = "a,b,weight,delay_ms\n".to_string();
+        // The scheme `fixed` reads this table, which fills every cache.
         let mut placement = "node,content,size\n".to_string();
         for router in 0..routers {
-            let size = pick(rng, &[0, 1, 2, 5, 12]);
-            (0..size).for_each(|content| {
-                placement += &format!("r{router},{},40\n", 1 + content + router)
-            });
-            nodes += &format!(
-                "r{router},router,{}\n",
-                if in_bytes {
-                    format!("{} B", size * 40)
-                } else {
-                    size.to_string()
-                }
-            );
+            let items = pick(rng, &[0, 1, 2, 5, 12]);
+            for content in 1..=items {
+                placement += &format!("r{router},{},{ITEM_BYTES}\n", content + router);
+            }
+            let size = if in_bytes {
+                format!("{} B", items * ITEM_BYTES)
+            } else {
+                items.to_string()
+            };
+            nodes += &format!("r{router},router,{size}\n");
+
+            // A link to one earlier router, the parent, keeps the mesh connected.
             let parent = rng.below(router);
             for other in 0..router {
                 if other == parent || rng.chance(0.2) {
@@ -100,19 +123,22 @@ impl Case {
                 }
             }
         }
-        for (role, most) in [("client", 4), ("origin", 3)] {
-            for index in 0..=rng.below(most) {
+        for (role, max_count) in [("client", 4), ("origin", 3)] {
+            for index in 0..=rng.below(max_count) {
                 nodes += &format!("{role}{index},{role},\n");
                 links += &format!("{role}{index},r{},1,{unit_ms}\n", rng.below(routers));
             }
         }
+
+        let seed = rng.below(1000);
+        let clusters = 1 + rng.below(routers.min(3));
+        let chunks = pick(rng, &[1, 4]);
         let study = format!(
-            "seed = {}\n[topology]\nkind = 'tables'\nnodes = 'nodes.csv'\nlinks = 'links.csv'\nclusters = {}\n\
+            "seed = {seed}\n\
+             [topology]\nkind = 'tables'\nnodes = 'nodes.csv'\nlinks = 'links.csv'\n\
+             clusters = {clusters}\n\
              [workload]\nkind = 'zipf'\ncontents = 30\nalpha = 0.9\nrate = 10\nsize = [1, 150]\n\
-             chunks = {}\nretention = 0.7\nrequests = 1500",
-            rng.below(1000),
-            1 + rng.below(routers.min(3)),
-            pick(rng, &[1, 4]),
+             chunks = {chunks}\nretention = 0.7\nrequests = 1500"
         );
         Self {
             folder: Folder::with(&[
@@ -122,85 +148,87 @@ impl Case {
             ]),
             study,
             routers,
-            stored: if in_bytes {
+            stored_column: if in_bytes {
                 "stored_bytes"
             } else {
                 "stored_items"
             },
-            extra: Vec::new(),
+            settings: Vec::new(),
         }
     }
 
-    /// Perhaps clients that each ask for a few contents, a time to live, and routers and origins that fail.
-    pub fn add_trouble(&mut self, rng: &mut Rng) {
+    /// Adds a setting.
+    pub fn set(&mut self, setting: impl Into<String>) {
+        self.settings.push(setting.into());
+    }
+
+    /// Adds each of the settings with this probability.
+    pub fn maybe_set(&mut self, settings: &[&str], probability: f64, rng: &mut Rng) {
+        for &setting in settings {
+            if rng.chance(probability) {
+                self.set(setting);
+            }
+        }
+    }
+
+    /// May add any of these: clients that each request only a few contents, a time to live, and
+    /// failures of routers and origins.
+    pub fn add_complications(&mut self, rng: &mut Rng) {
         if rng.chance(0.2) {
-            self.extra
-                .push(format!("workload.interests=[{}, 12]", 1 + rng.below(12)));
+            self.set(format!("workload.interests=[{}, 12]", 1 + rng.below(12)));
         }
         if rng.chance(0.3) {
-            self.extra
-                .push(format!("cache.ttl={}", pick(rng, &[0.05, 2.0, 30.0])));
+            self.set(format!("cache.ttl={}", pick(rng, &[0.05, 2.0, 30.0])));
         }
-        let outage = |rng: &mut Rng| {
-            let node = if rng.chance(0.2) {
-                "origin0".into()
-            } else {
-                format!("r{}", rng.below(self.routers))
-            };
-            let (at, wipe) = (rng.below(60), rng.chance(0.5));
-            format!(
-                "{{ node = '{node}', at = {at}, until = {}, wipe = {wipe} }}",
-                at + 1 + rng.below(20)
-            )
-        };
         if rng.chance(0.4) {
-            let outages: Vec<_> = (0..3).map(|_| outage(rng)).collect();
-            self.extra.push(format!("failure=[{}]", outages.join(", ")));
+            let failures: Vec<_> = (0..3).map(|_| self.random_failure(rng)).collect();
+            self.set(format!("failure=[{}]", failures.join(", ")));
         }
     }
 
-    /// Replaces the workload by a trace with `gap` seconds between requests, in which each content has its own size.
+    /// Returns the inline table of a node that fails for a while.
+    fn random_failure(&self, rng: &mut Rng) -> String {
+        let node = if rng.chance(0.2) {
+            "origin0".into()
+        } else {
+            format!("r{}", rng.below(self.routers))
+        };
+        let at = rng.below(60);
+        let wipe = rng.chance(0.5);
+        let until = at + 1 + rng.below(20);
+        format!("{{ node = '{node}', at = {at}, until = {until}, wipe = {wipe} }}")
+    }
+
+    /// Replaces the workload with a trace that has `gap` seconds between requests. Each content has
+    /// a size of its own.
     pub fn add_trace(&mut self, rng: &mut Rng, gap: f64) {
         let mut trace = "time,client,content,size\n".to_string();
         for index in 0..1500 {
-            let content = 1 + rng.below(30) * rng.below(30) / 30;
-            trace += &format!(
-                "{},{},{content},{}\n",
-                f64::from(index) * gap,
-                rng.below(9),
-                1 + content * 37 % 150
-            );
+            let time = f64::from(index) * gap;
+            let content = 1 + skewed_content(rng);
+            let client = rng.below(9);
+            let size = 1 + content * 37 % 150;
+            trace += &format!("{time},{client},{content},{size}\n");
         }
         self.folder.write("trace.csv", trace);
-        self.extra
-            .push("workload={ kind = 'trace', path = 'trace.csv', clients = 'spread' }".into());
+        self.set("workload={ kind = 'trace', path = 'trace.csv', clients = 'spread' }");
     }
 
-    pub fn results(&self, settings: &[&str]) -> Results {
-        let settings: Vec<_> = self
-            .extra
-            .iter()
-            .map(String::as_str)
-            .chain(settings.iter().copied())
-            .collect();
-        let results = try_run_in(self.folder.path(), &self.study, &settings)
-            .unwrap_or_else(|error| panic!("{error}"));
-        assert!(
-            results.failures().is_empty(),
-            "{settings:?}: {}",
-            results.failures()[0]
-        );
+    /// Runs the study with the case's settings, followed by `overrides`. No run may fail.
+    pub fn results(&self, overrides: &[&str]) -> Results {
+        let settings = [&as_strs(&self.settings), overrides].concat();
+        let results = run_in(self.folder.path(), &self.study, &settings);
+        if let Some(failure) = results.failures().first() {
+            panic!("{settings:?}: {failure}");
+        }
         results
     }
 
-    pub fn json(&self, settings: &[&str]) -> (Row, Vec<u8>) {
-        let settings: Vec<_> = settings
-            .iter()
-            .copied()
-            .chain(self.extra.iter().map(String::as_str))
-            .collect();
-        let results = try_run_in(self.folder.path(), &self.study, &settings)
-            .unwrap_or_else(|e| panic!("{e}"));
+    /// Runs the study with `base`, followed by the case's settings. Returns the first row, and the
+    /// text of all the results in JSON.
+    pub fn row_and_json(&self, base: &[&str]) -> (Row, Vec<u8>) {
+        let settings = [base, &as_strs(&self.settings)].concat();
+        let results = run_in(self.folder.path(), &self.study, &settings);
         let mut json = Vec::new();
         results.write_json(&mut json).unwrap();
         (results.rows()[0].clone(), json)

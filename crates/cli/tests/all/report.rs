@@ -1,21 +1,22 @@
-//! Plots and the page, from fresh results and from stored ones.
+//! The HTML report and its plots, drawn from new results and from saved ones.
 
 use crate::support::*;
 use std::fs;
-use std::process::Command;
 
-const LABELS: [&str; 4] = [
+/// Labels that HTML, SVG or a spreadsheet would interpret if they were not escaped.
+pub const MARKUP_LABELS: [&str; 4] = [
     "<script>alert(1)</script>",
     "=1+1",
     "\"><img src=x onerror=alert(2)>",
     "$a_b$ & </svg>",
 ];
 
-/// The labels as those of schemes, nodes and a swept value, in a study that has one for its name.
-fn hostile() -> Folder {
-    let cells = LABELS.map(|label| format!("\"{}\"", label.replace('"', "\"\"")));
+/// Runs a study into `out`. Its schemes, its nodes, a swept value and its own name all contain
+/// markup.
+pub fn report_with_markup_labels() -> Folder {
+    let cells = MARKUP_LABELS.map(|label| format!("\"{}\"", label.replace('"', "\"\"")));
     let [a, b, c, d] = &cells;
-    let schemes = LABELS
+    let schemes = MARKUP_LABELS
         .map(|label| format!("{{ name = 'lce', label = {label:?} }}"))
         .join(", ");
     let folder = Folder::with(&[
@@ -42,8 +43,8 @@ fn hostile() -> Folder {
 }
 
 #[test]
-fn users_text_stays_text() {
-    let folder = hostile();
+fn the_users_labels_are_escaped() {
+    let folder = report_with_markup_labels();
     for file in [
         "report.html",
         "plots/ranking-latency.svg",
@@ -67,89 +68,8 @@ fn users_text_stays_text() {
     let rows = parse_csv(&folder.read("out/results.csv"));
     assert_eq!(
         [rows[0].text("scheme"), rows[1].text("scheme")],
-        [LABELS[0], "'=1+1"]
+        [MARKUP_LABELS[0], "'=1+1"]
     );
-}
-
-#[test]
-#[ignore = "needs Chromium"]
-fn the_page_stands_alone_in_a_browser() {
-    let expected = serde_json::json!({
-        "foreign": 0, "fetched": 0, "sections": ["Ranking", "Sweep", "Time and latency", "Network", "How it was made"],
-        "schemes": LABELS, "drawn": 11, "figures": 11, "overflows": false,
-    });
-    assert_eq!(in_a_browser(&hostile()), expected);
-}
-
-#[test]
-#[ignore = "needs Chromium"]
-fn the_widest_ranking_fits_a_window_of_1280_pixels() {
-    let study = format!(
-        "engine = 'packet'\nbound = true\nreplications = 2\n{SMALL}size = [100, 9000]\nrate = 900"
-    );
-    let folder = Folder::with(&[("s.toml", &study)]);
-    let scheme =
-        "--set=scheme=['lce', { name = 'cache-filter', policy = { name = 'lfu', bypass = true } }]";
-    folder.output(&[
-        "run",
-        "s.toml",
-        scheme,
-        "--set=topology.loss=0.1",
-        "--set=topology.bandwidth=5",
-        "--out=out",
-    ]);
-    assert_says(
-        &folder.read("out/report.html"),
-        &["unserved", "drops", "byte hit %", "control %"],
-    );
-    assert_eq!(in_a_browser(&folder)["overflows"], false);
-}
-
-/// What Chromium makes of the page in `out`, with no other file beside it.
-fn in_a_browser(folder: &Folder) -> serde_json::Value {
-    let alone = Folder::with(&[]);
-    // The frame's own script reports what the browser made of the page.
-    let probe = "<iframe src='report.html' width=1280 onload='const page = this.contentDocument, all = (what) => [...page.querySelectorAll(what)]; \
-        document.body.textContent = JSON.stringify({ \
-          foreign: all(`script, img, b, link, iframe, [src], [onerror]`).length, \
-          fetched: this.contentWindow.performance.getEntriesByType(`resource`).length, \
-          sections: all(`h2`).map((h) => h.textContent), \
-          schemes: all(`body > .wide .ranking td:nth-child(2)`).map((cell) => cell.textContent), \
-          drawn: all(`figure > svg`).filter((svg) => svg.getBoundingClientRect().height > 100).length, \
-          figures: all(`figure`).length, \
-          overflows: [page.documentElement, ...all(`.wide`)].some((box) => box.scrollWidth > box.clientWidth) })'></iframe>";
-    alone.write("report.html", folder.read("out/report.html"));
-    alone.write("probe.html", probe);
-    let browser = std::env::var("CHROMIUM").unwrap_or("chromium".into());
-    let output = Command::new(browser)
-        .args([
-            "--headless",
-            "--no-sandbox",
-            "--disable-gpu",
-            "--allow-file-access-from-files",
-            "--dump-dom",
-        ])
-        .args([
-            "--disable-background-networking",
-            "--no-proxy-server",
-            "--host-resolver-rules=MAP * ~NOTFOUND",
-        ])
-        .arg(format!(
-            "--user-data-dir={}",
-            alone.path().join("profile").display()
-        ))
-        .arg(format!(
-            "file://{}",
-            alone.path().join("probe.html").display()
-        ))
-        .output()
-        .expect("Chromium is installed, or CHROMIUM names it");
-    let dom = String::from_utf8(output.stdout).unwrap();
-    let json = dom[dom.find("{\"").expect(&dom)..=dom.rfind('}').unwrap()]
-        .replace("&lt;", "<")
-        .replace("&gt;", ">")
-        .replace("&amp;", "&");
-    serde_json::from_str(&json).unwrap()
 }
 
 #[test]
@@ -157,7 +77,8 @@ fn a_report_is_drawn_again_from_the_stored_results_alone() {
     let folder = Folder::with(&[(
         "s.toml",
         &format!(
-            "replications = 2\n{SMALL}[sweep]\n'cache.size' = ['2 kB', '9 kB']\nengine = ['instant', 'packet']"
+            "replications = 2\n{SMALL}[sweep]\n\
+             'cache.size' = ['2 kB', '9 kB']\nengine = ['instant', 'packet']"
         ),
     )]);
     let table = folder.output(&["run", "s.toml", "--out", "out"]);
@@ -173,9 +94,9 @@ fn a_report_is_drawn_again_from_the_stored_results_alone() {
     );
     fs::remove_file(folder.path().join("s.toml")).unwrap();
     fs::remove_file(folder.path().join("out/report.html")).unwrap();
-    ["runs", "plots"]
-        .iter()
-        .for_each(|part| fs::remove_dir_all(folder.path().join("out").join(part)).unwrap());
+    for subfolder in ["out/runs", "out/plots"] {
+        fs::remove_dir_all(folder.path().join(subfolder)).unwrap();
+    }
     assert_eq!(folder.output(&["report", "out"]), table);
     assert!(folder.read("out/report.html") == page);
     for format in ["csv", "json"] {
@@ -185,20 +106,14 @@ fn a_report_is_drawn_again_from_the_stored_results_alone() {
             "{format}"
         );
     }
-    for (ending, start) in [
+    for (extension, start) in [
         ("svg", &b"<svg"[..]),
         ("png", b"\x89PNG"),
         ("pdf", b"%PDF-"),
     ] {
-        assert!(
-            fs::read(
-                folder
-                    .path()
-                    .join(format!("out/plots/latency-distribution.{ending}"))
-            )
-            .unwrap()
-            .starts_with(start)
-        );
+        let path = format!("out/plots/latency-distribution.{extension}");
+        let bytes = fs::read(folder.path().join(path)).unwrap();
+        assert!(bytes.starts_with(start));
     }
     folder.output(&["report", "out", "--point", "4"]);
     assert_says(
@@ -211,10 +126,10 @@ fn a_report_is_drawn_again_from_the_stored_results_alone() {
     );
 }
 
-/// `tests/data/format-1` is never written again: every later version must open it whole.
+/// `tests/data/format-1` must never be regenerated: every later version has to read all of it.
 #[test]
 fn results_of_format_1_open() {
-    let folder = Folder::with(&[]);
+    let folder = Folder::empty();
     for name in ["manifest.json", "resolved.toml", "results.json"] {
         folder.write(name, fs::read(data("format-1").join(name)).unwrap());
     }
@@ -239,7 +154,7 @@ fn results_of_format_1_open() {
 #[test]
 fn damaged_results_are_refused_with_their_line() {
     let whole = fs::read_to_string(data("format-1/results.json")).unwrap();
-    for (text, says) in [
+    for (text, phrase) in [
         (whole[..whole.len() / 2].to_owned(), "not whole results"),
         (
             whole.replace("\"format_version\": 1", "\"format_version\": 2"),
@@ -254,15 +169,15 @@ fn damaged_results_are_refused_with_their_line() {
             "`evictions` is not a number",
         ),
     ] {
-        let ran = Folder::with(&[("results.json", &text)]).hopcache(&["report", "."]);
-        assert_eq!(ran.code, 2);
-        assert_says(&ran.err, &[says]);
+        let output = Folder::with(&[("results.json", &text)]).hopcache(&["report", "."]);
+        assert_eq!(output.code, 2);
+        assert_says(&output.err, &[phrase]);
     }
 }
 
 #[test]
 fn results_with_nothing_to_draw_still_give_a_report() {
-    let folder = Folder::with(&[("s.toml", SMALL)]);
+    let folder = Folder::with_small_study();
     let cases: [&[&str]; 4] = [
         &["workload.requests=1"],
         &["engine=packet", "topology.loss=1"],
@@ -270,13 +185,8 @@ fn results_with_nothing_to_draw_still_give_a_report() {
         &["topology.delay=1e9", "sweep.workload.rate=[1e-6, 1e12]"],
     ];
     for settings in cases {
-        let settings = settings.iter().flat_map(|setting| ["--set", setting]);
-        folder.output(
-            &["run", "s.toml", "--out", "out", "--force"]
-                .into_iter()
-                .chain(settings)
-                .collect::<Vec<_>>(),
-        );
+        let run = ["run", "s.toml", "--out", "out", "--force"];
+        folder.output(&with_settings(&run, settings));
         let page = folder.read("out/report.html");
         assert!(page.contains("</html>") && !page.contains("NaN") && !page.contains("inf\""));
     }

@@ -1,10 +1,10 @@
-//! `hopcache reproduce`.
+//! `hopcache reproduce`, which repeats the papers' evaluations and judges their claims.
 
 use crate::support::*;
 use serde_json::Value;
 use std::path::Path;
 
-/// Makes every study short. Its verdicts then mean nothing.
+/// Arguments that make every study so short that its verdicts mean nothing.
 const SHORT: [&str; 6] = [
     "--set",
     "workload.warmup=0",
@@ -17,8 +17,9 @@ const SHORT: [&str; 6] = [
 /// The outcomes that count against a paper.
 const ADVERSE: [&str; 2] = ["not-reproduced", "impossible-as-stated"];
 
-fn reproduce(folder: &Folder, maps: &Path, arguments: &[&str]) -> Ran {
-    Ran::of(
+/// Runs `hopcache reproduce`, which looks for maps in the folder `maps`.
+fn reproduce(folder: &Folder, maps: &Path, arguments: &[&str]) -> CommandOutput {
+    CommandOutput::of(
         folder
             .command()
             .env("HOPCACHE_DATA", maps)
@@ -27,37 +28,46 @@ fn reproduce(folder: &Folder, maps: &Path, arguments: &[&str]) -> Ran {
     )
 }
 
-/// The verdicts on each paper of a short run, with what it said on standard error.
-fn shortened(folder: &Folder, maps: &Path, arguments: &[&str]) -> (Value, String) {
-    let ran = reproduce(
+/// Runs a short reproduction. Returns its verdicts, and what it wrote to standard error.
+fn short_verdicts(folder: &Folder, maps: &Path, arguments: &[&str]) -> (Value, String) {
+    let output = reproduce(
         folder,
         maps,
         &[arguments, &SHORT, &["--format", "json"]].concat(),
     );
-    assert_eq!(ran.code, 0, "{}", ran.err);
-    (serde_json::from_str(&ran.out).unwrap(), ran.err)
+    assert_eq!(output.code, 0, "{}", output.err);
+    (serde_json::from_str(&output.out).unwrap(), output.err)
 }
 
-fn claims(paper: &Value) -> impl Iterator<Item = (&str, &str)> {
-    let text = |claim, key| Value::as_str(Value::get(claim, key).unwrap()).unwrap();
+/// The verdict on one claim of a paper.
+struct Claim<'a> {
+    /// The figure or the table in which the paper makes the claim.
+    source: &'a str,
+    outcome: &'a str,
+}
+
+fn claims(paper: &Value) -> impl Iterator<Item = Claim<'_>> {
     paper["claims"]
         .as_array()
         .unwrap()
         .iter()
-        .map(move |claim| (text(claim, "source"), text(claim, "outcome")))
+        .map(|claim| Claim {
+            source: claim["source"].as_str().unwrap(),
+            outcome: claim["outcome"].as_str().unwrap(),
+        })
 }
 
 #[test]
 fn a_part_whose_map_is_missing_says_how_to_get_it_and_the_rest_runs() {
-    let folder = Folder::with(&[]);
-    let (verdicts, said) = shortened(&folder, folder.path(), &["cache-filter"]);
-    assert_says(&said, &["left out", "hopcache data as7018"]);
+    let folder = Folder::empty();
+    let (verdicts, messages) = short_verdicts(&folder, folder.path(), &["cache-filter"]);
+    assert_says(&messages, &["left out", "hopcache data as7018"]);
     let claims: Vec<_> = claims(&verdicts["papers"][0]).collect();
     let are_run = |source| {
         claims
             .iter()
-            .filter(move |claim| claim.0 == source)
-            .map(|claim| claim.1 != "not-run")
+            .filter(move |claim| claim.source == source)
+            .map(|claim| claim.outcome != "not-run")
     };
     assert_eq!(are_run("Table 4").reduce(|a, b| a && b), Some(true));
     assert_eq!(are_run("Table 5").reduce(|a, b| a || b), Some(false));
@@ -66,9 +76,9 @@ fn a_part_whose_map_is_missing_says_how_to_get_it_and_the_rest_runs() {
 #[test]
 #[ignore = "needs the maps"]
 fn every_figure_and_table_of_every_paper_gets_a_verdict_which_the_manual_has() {
-    let (verdicts, _) = shortened(&Folder::with(&[]), &shared(""), &["all"]);
-    // Each paper's figures, its tables, and the claims that a short run ends too soon to judge.
-    // Those need 11,000 s of traffic.
+    let (verdicts, _) = short_verdicts(&Folder::empty(), &shared(""), &["all"]);
+    // For each paper: its figures, its tables, and the claims that a short run cannot judge
+    // because they need 11,000 s of traffic.
     let wanted = [
         (4..=9, &["Table 4", "Table 5"][..], &["Fig 5b"][..]),
         (4..=5, &[], &[]),
@@ -82,12 +92,12 @@ fn every_figure_and_table_of_every_paper_gets_a_verdict_which_the_manual_has() {
     {
         assert_eq!(paper["left_out"], serde_json::json!([]));
         let not_run: Vec<_> = claims(paper)
-            .filter(|claim| claim.1 == "not-run")
-            .map(|claim| claim.0)
+            .filter(|claim| claim.outcome == "not-run")
+            .map(|claim| claim.source)
             .collect();
         assert_eq!(not_run, too_soon, "{}", paper["name"]);
         let sources: Vec<_> = claims(paper)
-            .map(|claim| claim.0.trim_end_matches(['a', 'b', 'c', 'd']))
+            .map(|claim| claim.source.trim_end_matches(['a', 'b', 'c', 'd']))
             .collect();
         for source in figures
             .map(|number| format!("Fig {number}"))
@@ -106,49 +116,34 @@ fn every_figure_and_table_of_every_paper_gets_a_verdict_which_the_manual_has() {
     assert_eq!(verdicts["papers"][5]["name"], "side-by-side");
 }
 
-/// At this rate the runs end before CPUL's first placement, so they contradict the paper.
+/// At this rate the runs end before CPUL's first placement, so their results contradict the paper.
+/// A run is short if it has fewer than 5 replications or fewer than 10,000 requests.
 #[test]
 fn an_edited_study_gives_no_verdict_against_a_paper_and_a_short_one_is_marked() {
-    let folder = Folder::with(&[]);
-    let judge = |settings: [&str; 2]| {
-        let verdicts = folder.json(&[
-            "reproduce",
-            "cpul",
-            "--set=workload.rate=1e6",
-            "--set",
-            settings[0],
-            "--set",
-            settings[1],
-        ]);
+    let folder = Folder::empty();
+    for (replications, requests, is_short) in [(5, 10000, false), (5, 9999, true), (4, 10000, true)]
+    {
+        let settings = [
+            "workload.rate=1e6",
+            &format!("replications={replications}"),
+            &format!("workload.requests={requests}"),
+        ];
+        let verdicts = folder.json(&with_settings(&["reproduce", "cpul"], &settings));
         let paper = &verdicts["papers"][0];
-        let count = |outcomes: &[&str]| {
-            claims(paper)
-                .filter(|claim| outcomes.contains(&claim.1))
-                .count()
-        };
-        (
-            paper["is_short"] == true,
-            count(&ADVERSE) > 0,
-            count(&["not-judged"]) > 0,
-        )
-    };
-    assert_eq!(
-        judge(["replications=5", "workload.requests=10000"]),
-        (false, false, true)
-    );
-    assert_eq!(
-        judge(["replications=5", "workload.requests=9999"]),
-        (true, false, true)
-    );
-    assert_eq!(
-        judge(["replications=4", "workload.requests=10000"]),
-        (true, false, true)
-    );
+        let outcomes: Vec<_> = claims(paper).map(|claim| claim.outcome).collect();
+
+        assert_eq!(paper["is_short"] == true, is_short, "{settings:?}");
+        assert!(
+            !outcomes.iter().any(|outcome| ADVERSE.contains(outcome)),
+            "{settings:?}"
+        );
+        assert!(outcomes.contains(&"not-judged"), "{settings:?}");
+    }
 }
 
 #[test]
 fn full_has_the_papers_length_and_five_seeds() {
-    let folder = Folder::with(&[]);
+    let folder = Folder::empty();
     folder.output(&["reproduce", "lica", "--write", "quick"]);
     folder.output(&["reproduce", "--full", "--write", "full"]);
     assert_says(
@@ -163,9 +158,9 @@ fn full_has_the_papers_length_and_five_seeds() {
         &folder.read("full/pgbcs/sizes.toml"),
         &["requests = 10000000\n", "[1, 2, 3, 4, 5]"],
     );
-    // Neither counts as edited.
+    // Studies that were written and not changed do not count as edited, at either length.
     for source in ["quick", "full"] {
-        let (verdicts, _) = shortened(&folder, folder.path(), &["lica", "--read", source]);
+        let (verdicts, _) = short_verdicts(&folder, folder.path(), &["lica", "--read", source]);
         assert!(
             verdicts["changes"]
                 .as_array()
@@ -177,14 +172,14 @@ fn full_has_the_papers_length_and_five_seeds() {
 }
 
 #[test]
-fn edited_studies_are_judged_and_never_overwritten_unasked() {
-    let folder = Folder::with(&[]);
+fn edited_studies_are_judged_and_never_overwritten_without_force() {
+    let folder = Folder::empty();
     assert_says(
         &folder.output(&["reproduce", "pgbcs", "--write", "mine"]),
         &["sizes.toml"],
     );
     let verdicts =
-        |source: &[&str]| shortened(&folder, folder.path(), &[&["pgbcs"], source].concat()).0;
+        |source: &[&str]| short_verdicts(&folder, folder.path(), &[&["pgbcs"], source].concat()).0;
     let built_in = verdicts(&[]);
     assert_eq!(verdicts(&["--read", "mine"]), built_in);
 
@@ -206,7 +201,7 @@ fn edited_studies_are_judged_and_never_overwritten_unasked() {
 
 #[test]
 fn a_folder_of_verdicts_is_judged_again_from_what_it_stores() {
-    let folder = Folder::with(&[]);
+    let folder = Folder::empty();
     let arguments = [
         "--set",
         "replications=3",
@@ -229,20 +224,20 @@ fn a_folder_of_verdicts_is_judged_again_from_what_it_stores() {
 #[test]
 fn someone_elses_report_is_left_alone() {
     let folder = Folder::with(&[("report.html", "mine")]);
-    let ran = folder.hopcache(&["reproduce", "cpul", "--out", "."]);
-    assert_eq!((ran.code, &*folder.read("report.html")), (2, "mine"));
-    assert_says(&ran.err, &["has its own report.html", "--force"]);
+    let output = folder.hopcache(&["reproduce", "cpul", "--out", "."]);
+    assert_eq!((output.code, &*folder.read("report.html")), (2, "mine"));
+    assert_says(&output.err, &["has its own report.html", "--force"]);
 }
 
 fn manual() -> String {
-    std::fs::read_to_string(repository().join("docs/verdicts.md")).unwrap()
+    read_from_repository("docs/verdicts.md")
 }
 
-/// The other papers take too long. `published` checks their main results.
+/// The other papers take too long for this test. The module `published` checks their main results.
 #[test]
-#[ignore = "plays CPUL's studies at full length"]
-fn the_manual_has_todays_verdicts_on_cpul_from_a_full_run_of_every_paper() {
-    let page = Folder::with(&[]).output(&["reproduce", "cpul", "--format", "markdown"]);
+#[ignore = "simulates CPUL's studies at full length"]
+fn the_manual_has_the_current_verdicts_on_cpul_from_a_full_run_of_every_paper() {
+    let page = Folder::empty().output(&["reproduce", "cpul", "--format", "markdown"]);
     let sections: Vec<_> = page
         .split("\n## ")
         .filter(|section| section.starts_with("CPUL"))
@@ -253,7 +248,7 @@ fn the_manual_has_todays_verdicts_on_cpul_from_a_full_run_of_every_paper() {
         &manual(),
         &["`hopcache reproduce all --full --format markdown`"],
     );
-    // A summary counts verdicts only if its prepared sentences do not fit them.
+    // A summary starts with "The verdicts on" only if none of its prepared sentences fits them.
     for sign_of_a_gap in ["not run", "not judged", "The verdicts on"] {
         assert!(!manual().contains(sign_of_a_gap), "{sign_of_a_gap}");
     }

@@ -1,12 +1,17 @@
-//! Files as people save them give the same result as clean ones.
+//! Editors and spreadsheets save files in many ways. Each must give the same results as a clean
+//! file.
 
-use crate::conformance::CASE;
-use crate::errors::FILES;
+use crate::fixtures::{TABLE_FILES, TABLE_STUDY};
 use crate::support::*;
 use std::io::Write;
 
 fn utf16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(unit).collect()
+}
+
+/// Writes `ü` as a letter followed by a combining accent, as macOS often does.
+fn decompose_accents(text: &str) -> Vec<u8> {
+    text.replace('ü', "u\u{308}").into()
 }
 
 fn gzip(text: &str) -> Vec<u8> {
@@ -15,14 +20,16 @@ fn gzip(text: &str) -> Vec<u8> {
     packed.finish().unwrap()
 }
 
-fn header(text: &str, change: fn(&str) -> String) -> Vec<u8> {
+fn change_header(text: &str, change: fn(&str) -> String) -> Vec<u8> {
     let (header, rows) = text.split_once('\n').unwrap();
     format!("{}\n{rows}", change(header)).into()
 }
 
-type Save = fn(&str) -> Vec<u8>;
+/// Converts the clean text of a file to the bytes that some program would save.
+type Encoder = fn(&str) -> Vec<u8>;
 
-const ANY_TEXT: [(&str, Save); 10] = [
+/// The variants that apply to any text file.
+const TEXT_VARIANTS: [(&str, Encoder); 10] = [
     ("byte-order mark", |text| format!("\u{FEFF}{text}").into()),
     ("UTF-16", |text| {
         utf16(&format!("\u{FEFF}{text}"), u16::to_le_bytes)
@@ -31,7 +38,7 @@ const ANY_TEXT: [(&str, Save); 10] = [
     ("Windows-1252", |text| {
         text.chars().map(|c| c as u8).collect()
     }),
-    ("accents apart", |text| text.replace('ü', "u\u{308}").into()),
+    ("decomposed accents", decompose_accents),
     ("CRLF", |text| text.replace('\n', "\r\n").into()),
     ("CR", |text| text.replace('\n', "\r").into()),
     ("no last line end", |text| text.trim_end().into()),
@@ -39,7 +46,8 @@ const ANY_TEXT: [(&str, Save); 10] = [
     ("zstd", |text| zstd::encode_all(text.as_bytes(), 1).unwrap()),
 ];
 
-const TABLES: [(&str, Save); 11] = [
+/// The variants that apply only to tables.
+const TABLE_VARIANTS: [(&str, Encoder); 11] = [
     ("decimal commas", |text| {
         text.replace(',', ";").replace('.', ",").into()
     }),
@@ -64,26 +72,25 @@ const TABLES: [(&str, Save); 11] = [
         format!("sep=;\n{}", text.replace(',', ";")).into()
     }),
     ("capitals", |text| {
-        header(&text.replace(",router", ",ROUTER"), str::to_uppercase)
+        change_header(&text.replace(",router", ",ROUTER"), str::to_uppercase)
     }),
     ("headings in words", |text| {
-        header(text, |line| line.replace("_ms", " (ms)").replace('_', " "))
+        change_header(text, |line| line.replace("_ms", " (ms)").replace('_', " "))
     }),
 ];
 
-/// The JSON results, with every file that `which` picks saved in some way.
-fn results(save: Save, which: impl Fn(&str) -> bool) -> Ran {
-    let (folder, study) = (Folder::with(&[]), CASE.replace("5000", "1 # Zürich"));
-    for (name, text) in FILES.into_iter().chain([("s.toml", study.as_str())]) {
+/// Runs the study with JSON output, after converting with `save` each file that `is_affected`.
+fn results(save: Encoder, is_affected: impl Fn(&str) -> bool) -> CommandOutput {
+    let folder = Folder::empty();
+    let study = TABLE_STUDY.replace("5000", "1 # Zürich");
+    for (name, text) in TABLE_FILES.into_iter().chain([("s.toml", study.as_str())]) {
         let text = text.replace("r1", "Zürich");
-        folder.write(
-            name,
-            if which(name) {
-                save(&text)
-            } else {
-                text.into()
-            },
-        );
+        let bytes = if is_affected(name) {
+            save(&text)
+        } else {
+            text.into()
+        };
+        folder.write(name, bytes);
     }
     folder.hopcache(&["run", "s.toml", "--format", "json"])
 }
@@ -92,31 +99,34 @@ fn results(save: Save, which: impl Fn(&str) -> bool) -> Ran {
 fn studies_tables_and_traces_read_the_same() {
     let clean = results(gzip, |_| false);
     assert_eq!((clean.code, clean.err.as_str()), (0, ""));
-    let ways = ANY_TEXT
+    let variants = TEXT_VARIANTS
         .iter()
-        .map(|way| (way, ""))
-        .chain(TABLES.iter().map(|way| (way, ".csv")));
-    for (&(how, save), ending) in ways {
-        let saved = results(save, |name| name.ends_with(ending));
-        assert!(saved.out == clean.out, "{how}: {}", saved.err);
+        .map(|variant| (variant, ""))
+        .chain(TABLE_VARIANTS.iter().map(|variant| (variant, ".csv")));
+    for (&(description, save), suffix) in variants {
+        let saved = results(save, |name| name.ends_with(suffix));
+        assert!(saved.out == clean.out, "{description}: {}", saved.err);
         assert_eq!(
             saved.err.contains("reading it as windows-"),
-            how == "Windows-1252",
-            "{how}"
+            description == "Windows-1252",
+            "{description}"
         );
     }
     assert!(
-        results(ANY_TEXT[4].1, |name| name == "links.csv").out == clean.out,
-        "one file has its accents apart"
+        results(decompose_accents, |name| name == "links.csv").out == clean.out,
+        "only one file has decomposed accents"
     );
-    let dates: Save = |text| {
+
+    // This turns the time 0.5 into the date 2024-02-29T00:00:00.5Z, and so on.
+    let dates: Encoder = |text| {
         text.replace(".5,", ".5Z,")
             .replace('\n', "\n2024-02-29T00:00:0")
             .trim_end_matches("2024-02-29T00:00:0")
             .into()
     };
     assert!(results(dates, |name| name == "trace.csv").out == clean.out);
-    let capitals: Save = |text| {
+
+    let capitals: Encoder = |text| {
         text.replace("kind", "Kind")
             .replace("[workload]", "[WORKLOAD]")
             .replace("lce", "LCE")
@@ -127,12 +137,13 @@ fn studies_tables_and_traces_read_the_same() {
 
 #[test]
 fn maps_read_the_same() {
-    let map = "graph [\n node [ id 1 label \"Zürich\" ]\n node [ id 2 ]\n edge [ source 1 target 2 ]\n]\n";
+    let map = "graph [\n node [ id 1 label \"Zürich\" ]\n \
+               node [ id 2 ]\n edge [ source 1 target 2 ]\n]\n";
     let folder = Folder::with(&[("map", map)]);
     let draw = || folder.output(&["topology", "map", "--format", "svg"]);
     let clean = draw();
-    for (how, save) in ANY_TEXT {
+    for (description, save) in TEXT_VARIANTS {
         folder.write("map", save(map));
-        assert!(draw() == clean, "{how}");
+        assert!(draw() == clean, "{description}");
     }
 }

@@ -1,13 +1,18 @@
-//! The named scenarios, against Icarus's counts and its statistical runs.
+//! The named scenarios and `hopcache data`. The scenarios are compared with the sizes of Icarus's
+//! networks, and with the results of its runs on random workloads.
 
+use crate::fixtures::icarus_scheme;
 use crate::support::*;
 use serde_json::Value;
 
-const STUDY: &str = "scheme = ['lce']\ntopology = { kind = 'scenario', name = 'geant' }\ncache.size = 1000\n\
-                     workload = { kind = 'zipf', contents = 100000, alpha = 0.8, warmup = 108000, requests = 432000 }";
+const STUDY: &str = "scheme = ['lce']\ntopology = { kind = 'scenario', name = 'geant' }\n\
+                     cache.size = 1000\n\
+                     workload = { kind = 'zipf', contents = 100000, alpha = 0.8, \
+                     warmup = 108000, requests = 432000 }";
 
-fn with_maps(folder: &Folder, maps: &std::path::Path, arguments: &[&str]) -> Ran {
-    Ran::of(folder.command().env("HOPCACHE_DATA", maps).args(arguments))
+/// Runs a command that looks for maps in the folder `maps`.
+fn with_maps(folder: &Folder, maps: &std::path::Path, arguments: &[&str]) -> CommandOutput {
+    CommandOutput::of(folder.command().env("HOPCACHE_DATA", maps).args(arguments))
 }
 
 #[test]
@@ -28,18 +33,19 @@ fn each_has_its_stated_clients_origins_routers_caches_and_links() {
         ("as7018", [100, 100, 625, 625, 2301]),
     ] {
         let setting = format!("topology.name={name}");
-        let ran = with_maps(
+        let output = with_maps(
             &folder,
             &shared(""),
             &["topology", "s.toml", "--set", &setting, "--format", "json"],
         );
-        let facts: Value = serde_json::from_str(&ran.out).unwrap_or_else(|_| panic!("{}", ran.err));
+        let facts: Value =
+            serde_json::from_str(&output.out).unwrap_or_else(|_| panic!("{}", output.err));
         assert_eq!(
             ["clients", "origins", "routers", "caches", "links"].map(|key| facts[key].as_u64()),
             expected.map(Some)
         );
         assert_eq!(
-            ran.err.contains("largest component"),
+            output.err.contains("largest component"),
             ["tiscali", "as1221", "as6461"].contains(&name),
             "{name}"
         );
@@ -66,20 +72,11 @@ fn icarus_statistical_runs_agree() {
             .replace("ROCKET_FUEL", &format!("as{}", expected.text("asn")));
         let settings = [
             format!("topology.name={name}"),
-            crate::conformance::scheme(expected.text("strategy")),
+            icarus_scheme(expected.text("strategy")),
         ];
-        let arguments = [
-            "run",
-            "s.toml",
-            "--format",
-            "csv",
-            "--set",
-            &settings[0],
-            "--set",
-            &settings[1],
-        ];
+        let arguments = with_settings(&["run", "s.toml", "--format", "csv"], &as_strs(&settings));
         let row = &parse_csv(&with_maps(&folder, &shared("topologies"), &arguments).out)[0];
-        let (hits, latency) = if name == "GEANT" {
+        let (hit_ratio_tolerance, latency_tolerance) = if name == "GEANT" {
             (0.04, 0.05)
         } else {
             (0.01, 0.02)
@@ -88,13 +85,13 @@ fn icarus_statistical_runs_agree() {
         assert_near(
             row.number("hit_ratio"),
             expected.number("hit_ratio"),
-            hits,
+            hit_ratio_tolerance,
             &what,
         );
         assert_near(
             row.number("latency_ms") / expected.number("latency_ms"),
             1.0,
-            latency,
+            latency_tolerance,
             &what,
         );
     }
@@ -102,7 +99,7 @@ fn icarus_statistical_runs_agree() {
 
 #[test]
 fn icarus_tree_benchmark_agrees() {
-    let study = std::fs::read_to_string(repository().join("examples/tree.toml")).unwrap();
+    let study = read_from_repository("examples/tree.toml");
     let row = row_in(
         &repository(),
         &study,
@@ -130,7 +127,7 @@ fn a_missing_or_changed_map_says_what_to_do() {
         &with_maps(&folder, folder.path(), &["run", "s.toml"]).err,
         &["SHA-256 differs"],
     );
-    // Nothing is asked of the site: the file is the user's, and stays.
+    // The file is the user's own, so it is kept. The server would never answer a request.
     let listener = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
     let site = format!("http://{}", listener.local_addr().unwrap());
     assert_eq!(
@@ -151,6 +148,7 @@ fn data_downloads_a_map_that_a_study_then_uses() {
     let listener = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
     let site = format!("http://{}", listener.local_addr().unwrap());
     let server = std::thread::spawn(move || {
+        // The first transfer breaks off half way, and the second is complete.
         for sent in [map.len() / 2, map.len()] {
             let (mut stream, _) = listener.accept().unwrap();
             BufReader::new(&stream)

@@ -1,7 +1,23 @@
-//! `hopcache size`.
+//! `hopcache size`, which finds the smallest caches that meet a target.
 
 use crate::support::*;
+use Target::{AtLeast, AtMost};
 
+enum Target {
+    AtLeast(f64),
+    AtMost(f64),
+}
+
+impl Target {
+    fn is_met_by(&self, value: f64) -> bool {
+        match *self {
+            AtLeast(min) => value >= min,
+            AtMost(max) => value <= max,
+        }
+    }
+}
+
+/// Runs `hopcache size` on [`SMALL`], and returns the lines of its table.
 fn sizes(arguments: &[&str]) -> Vec<Record> {
     let folder = Folder::with(&[("study.toml", SMALL)]);
     parse_csv(&folder.output(&[&["size", "study.toml", "--format=csv"], arguments].concat()))
@@ -10,27 +26,25 @@ fn sizes(arguments: &[&str]) -> Vec<Record> {
 #[test]
 fn the_size_found_meets_the_target_and_one_less_does_not() {
     let targets = [
-        ("--hit-ratio=50%", "hit_ratio", -1.0, 0.5),
-        ("--hit-ratio=0.1", "hit_ratio", -1.0, 0.1),
-        ("--origin-load=0.3", "origin_ratio", 1.0, 0.3),
-        ("--latency=4.5ms", "latency_ms", 1.0, 4.5),
+        ("--hit-ratio=50%", "hit_ratio", AtLeast(0.5)),
+        ("--hit-ratio=0.1", "hit_ratio", AtLeast(0.1)),
+        ("--origin-load=0.3", "origin_ratio", AtMost(0.3)),
+        ("--latency=4.5ms", "latency_ms", AtMost(4.5)),
     ];
-    for (flag, column, sign, target) in targets {
+    for (flag, column, target) in targets {
         let lines = sizes(&[flag, "--set=scheme=['lce', 'lcd', 'best-fixed']"]);
         assert_eq!(lines.len(), 3);
         for line in lines {
-            let (scheme, size) = (
-                format!("scheme={}", line.text("scheme")),
-                line.number("cache_size"),
-            );
-            let with = |size| figure(&small(&[&scheme, &format!("cache.size={size}")]), column);
+            let scheme = format!("scheme={}", line.text("scheme"));
+            let size = line.number("cache_size");
+            let at_size = |size| figure(&small(&[&scheme, &format!("cache.size={size}")]), column);
             assert!(
-                sign * with(size) <= sign * target && sign * with(size - 1.0) > sign * target,
+                target.is_met_by(at_size(size)) && !target.is_met_by(at_size(size - 1.0)),
                 "{scheme} {flag}"
             );
             assert_eq!(
                 (line.number(column), line.number("total_size")),
-                (with(size), 7.0 * size)
+                (at_size(size), 7.0 * size)
             );
         }
     }
@@ -45,6 +59,7 @@ fn a_load_may_be_a_rate_and_a_size_may_be_in_bytes() {
     ])[0];
     assert_eq!(line.text("unit"), "bytes");
     assert_near(line.number("origin_rate"), 39.0, 1.0, "the load");
+    // Each item has 1,024 bytes, so the size should be at, or just above, a multiple of that.
     assert!(line.number("cache_size") % 1024.0 < line.number("cache_size") / 1000.0 + 1.0);
 }
 
@@ -66,14 +81,14 @@ fn a_target_out_of_reach_has_no_size() {
 #[test]
 fn a_missing_or_senseless_target_is_refused() {
     let folder = Folder::with(&[("study.toml", SMALL)]);
-    for (flag, said) in [
+    for (flag, phrase) in [
         ("--jobs=1", "--hit-ratio"),
         ("--hit-ratio=50", "50%"),
         ("--origin-load=x", "100/s"),
         ("--latency=far", "far"),
     ] {
-        let ran = folder.hopcache(&["size", "study.toml", flag]);
-        assert_eq!(ran.code, 2, "{flag}");
-        assert_says(&ran.err, &[said]);
+        let output = folder.hopcache(&["size", "study.toml", flag]);
+        assert_eq!(output.code, 2, "{flag}");
+        assert_says(&output.err, &[phrase]);
     }
 }

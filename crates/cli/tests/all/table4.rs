@@ -1,4 +1,4 @@
-//! Table 4 of the Cache-Filter paper, at its full length.
+//! Table 4 of the Cache-Filter paper (Feng, Zhou, Zhang and Zhang, 2015), at its full length.
 
 use crate::support::*;
 
@@ -16,8 +16,9 @@ fn every_row_agrees_with_the_paper_in_the_packet_engine() {
     ]);
 }
 
+/// Runs the paper's study of the tree, and compares each scheme's hops, origin load and evictions.
 fn check(settings: &[&str]) {
-    let folder = Folder::with(&[]);
+    let folder = Folder::empty();
     folder.output(&["reproduce", "cache-filter", "--write", "."]);
     let results = try_run_in(
         folder.path(),
@@ -29,6 +30,7 @@ fn check(settings: &[&str]) {
     assert_eq!(results.rows().len(), expected.len());
     for (row, paper) in results.rows().iter().zip(expected) {
         let name = row.scheme();
+        // The study labels its schemes as the paper does, and the table uses hopcache's names.
         let written = name
             .to_lowercase()
             .replace('+', "-plus")
@@ -56,10 +58,8 @@ fn check(settings: &[&str]) {
         } else {
             "evictions"
         };
-        let (rate, published) = (
-            figure(row, counted) / figure(row, "seconds"),
-            paper.number("paper_evictions_per_s"),
-        );
+        let rate = figure(row, counted) / figure(row, "seconds");
+        let published = paper.number("paper_evictions_per_s");
         assert_near(rate, published, 0.08 * published, name);
     }
 }

@@ -1,4 +1,4 @@
-//! `hopcache trace`, and how a trace is fitted to a network.
+//! `hopcache trace`, and how the requests of a trace are assigned to a network's clients.
 
 use crate::support::*;
 
@@ -30,6 +30,29 @@ fn statistics_are_counted() {
         &folder.hopcache(&["trace", "t.csv"]).err,
         &["t.csv:1:", "which column"],
     );
+}
+
+#[test]
+fn time_slack_reads_a_bare_number_as_seconds() {
+    // The last request is 8 s earlier than the one before it.
+    let folder = Folder::with(&[("t.csv", "time,content\n0,a\n20,b\n12,a\n")]);
+    let with_slack = |slack| folder.hopcache(&["trace", "t.csv", &format!("--time-slack={slack}")]);
+    for enough in ["10", "8.5", "1e1", "10 s", "1min"] {
+        let output = with_slack(enough);
+        assert_eq!(output.code, 0, "{enough}: {}", output.err);
+    }
+    for (slack, phrase) in [
+        ("7", "time runs backwards"),
+        ("10ms", "time runs backwards"),
+        ("-1", "seconds from 0"),
+        ("nan", "seconds from 0"),
+        ("inf", "seconds from 0"),
+        ("soon", "--time-slack"),
+    ] {
+        let output = with_slack(slack);
+        assert_eq!(output.code, 2, "{slack}");
+        assert_says(&output.err, &[phrase]);
+    }
 }
 
 #[test]
@@ -90,6 +113,8 @@ fn an_oracle_general_export_points_to_each_next_request() {
     let folder = Folder::with(&[("s.toml", &SMALL.replace("2000", "70000"))]);
     folder.output(&["trace", "s.toml", "--export", "t.oracleGeneral.bin"]);
     let bytes = std::fs::read(folder.path().join("t.oracleGeneral.bin")).unwrap();
+    // A record has 24 bytes. Bytes 4 to 11 identify the object. The last 8 give the position of its
+    // next request, counted from 1, or -1 if there is none.
     let (records, rest) = bytes.as_chunks::<24>();
     assert_eq!((records.len(), rest.len()), (70000, 0));
     for (index, record) in records.iter().enumerate() {
@@ -108,7 +133,7 @@ fn an_oracle_general_export_points_to_each_next_request() {
 }
 
 #[test]
-fn requests_with_no_client_are_spread_evenly_and_addresses_are_dealt_in_turn() {
+fn requests_with_no_client_are_spread_evenly_and_addresses_are_assigned_in_turn() {
     let ids: String = (0..8000).map(|id| format!("/page/{id}\n")).collect();
     let line = |host| {
         format!("10.0.0.{host} - - [10/Oct/2000:13:55:36 -0700] \"GET /a HTTP/1.0\" 200 5\n")
@@ -125,8 +150,8 @@ fn requests_with_no_client_are_spread_evenly_and_addresses_are_dealt_in_turn() {
         );
         ["r4", "r5", "r6", "r7"].map(|leaf| at_node(&row, leaf, "lookups"))
     };
-    lookups("ids.txt")
-        .iter()
-        .for_each(|&count| assert_near(count, 2000.0, 150.0, "requests at a leaf"));
+    for count in lookups("ids.txt") {
+        assert_near(count, 2000.0, 150.0, "requests at a leaf");
+    }
     assert_eq!(lookups("access.log"), [4.0, 1.0, 1.0, 1.0]);
 }

@@ -1,20 +1,21 @@
-//! What the first release stored, and the figures that it gave, as `docs/upgrading.md` describes them.
+//! The promises of `docs/upgrading.md`: what the first release saved can still be read, and its
+//! figures can still be obtained.
 
 use crate::support::*;
 use serde_json::Value;
 use std::fs;
 
-/// The only row of [`SMALL`] with some settings.
+/// Runs [`SMALL`] through the command, with some settings, and returns its only row.
 fn run(settings: &[&str]) -> Record {
-    let folder = Folder::with(&[("s.toml", SMALL)]);
+    let folder = Folder::with_small_study();
     let mut command = folder.command();
     if settings.iter().any(|setting| setting.contains("scenario")) {
         command.env("HOPCACHE_DATA", shared(""));
     }
-    command.args(["run", "s.toml", "--format", "csv"]);
-    let ran = Ran::of(command.args(settings.iter().flat_map(|&setting| ["--set", setting])));
-    assert_eq!(ran.code, 0, "{}", ran.err);
-    parse_csv(&ran.out).remove(0)
+    let arguments = with_settings(&["run", "s.toml", "--format", "csv"], settings);
+    let output = CommandOutput::of(command.args(arguments));
+    assert_eq!(output.code, 0, "{}", output.err);
+    parse_csv(&output.out).remove(0)
 }
 
 #[test]
@@ -40,12 +41,11 @@ fn the_weights_of_its_file_give_the_earlier_figures_on_as7018() {
     );
 }
 
-/// `tests/data/verdicts-0.1.0` is never written again.
+/// `tests/data/verdicts-0.1.0` must never be regenerated.
 #[test]
 fn a_folder_of_earlier_verdicts_opens_whole_and_is_left_as_it_is() {
-    let (folder, stored) = (Folder::with(&[]), |name: &str| {
-        fs::read_to_string(data("verdicts-0.1.0").join(name)).unwrap()
-    });
+    let folder = Folder::empty();
+    let stored = |name: &str| fs::read_to_string(data("verdicts-0.1.0").join(name)).unwrap();
     for name in [
         "verdicts.json",
         "cpul/sizes/results.json",
@@ -58,13 +58,13 @@ fn a_folder_of_earlier_verdicts_opens_whole_and_is_left_as_it_is() {
         folder.json(&["report", "."]),
         serde_json::from_str::<Value>(&stored("verdicts.json")).unwrap()
     );
-    let says = [
+    let phrases = [
         "verdicts of hopcache's first release",
         "It stores about 4 to 16% less",
         "17.9 against CCN",
     ];
-    assert_says(&folder.output(&["report", "."]), &says);
-    assert_says(&folder.read("report.html"), &says);
+    assert_says(&folder.output(&["report", "."]), &phrases);
+    assert_says(&folder.read("report.html"), &phrases);
     assert_eq!(folder.read("verdicts.json"), stored("verdicts.json"));
     let study = folder.hopcache(&["report", "cpul/sizes", "--format", "csv"]);
     assert_eq!(parse_csv(&study.out).len(), 3);
@@ -73,12 +73,12 @@ fn a_folder_of_earlier_verdicts_opens_whole_and_is_left_as_it_is() {
 
 #[test]
 fn studies_that_an_earlier_reproduce_wrote_still_run() {
-    let folder = Folder::with(&[]);
+    let folder = Folder::empty();
     fs::create_dir(folder.path().join("cpul")).unwrap();
     for name in ["cpul/sizes.toml", "cpul/other.toml"] {
         folder.write(name, fs::read(data("verdicts-0.1.0/sizes.toml")).unwrap());
     }
-    let ran = folder.hopcache(&[
+    let output = folder.hopcache(&[
         "reproduce",
         "cpul",
         "--read",
@@ -86,13 +86,13 @@ fn studies_that_an_earlier_reproduce_wrote_still_run() {
         "--set",
         "replications=2",
     ]);
-    assert_eq!(ran.code, 0, "{}", ran.err);
+    assert_eq!(output.code, 0, "{}", output.err);
     assert_says(
-        &ran.err,
+        &output.err,
         &["other.toml is not run", "left out", "contents.toml"],
     );
     assert_says(
-        &ran.out,
+        &output.out,
         &[
             "cpul/sizes.toml is edited",
             "CCN stores more than MPC.\n    Verdict: too close to call",

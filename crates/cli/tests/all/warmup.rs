@@ -1,9 +1,9 @@
-//! Warm-ups that are too short, and automatic ones.
+//! The warning that a warm-up was too short, and the automatic warm-up.
 
 use crate::support::*;
 
-/// Prob(0.01) takes some 50,000 requests to fill these caches.
-const SLOW: [&str; 4] = [
+/// With a probability of 0.01 of storing an item, these caches take some 50,000 requests to fill.
+const SLOW_TO_FILL: [&str; 4] = [
     "scheme=[{ name = 'prob', p = 0.01 }]",
     "cache.size=100",
     "workload.contents=2000",
@@ -12,19 +12,11 @@ const SLOW: [&str; 4] = [
 
 #[test]
 fn a_short_warm_up_is_warned_of_and_a_long_one_is_not() {
-    let folder = Folder::with(&[("s.toml", SMALL)]);
+    let folder = Folder::with_small_study();
     let warnings = |warmup: &str| {
-        let settings = SLOW
-            .iter()
-            .chain([&warmup])
-            .flat_map(|setting| ["--set", setting]);
+        let settings = [&SLOW_TO_FILL[..], &[warmup]].concat();
         folder
-            .hopcache(
-                &["run", "s.toml"]
-                    .into_iter()
-                    .chain(settings)
-                    .collect::<Vec<_>>(),
-            )
+            .hopcache(&with_settings(&["run", "s.toml"], &settings))
             .err
     };
     assert_says(
@@ -41,24 +33,19 @@ fn settled_runs_are_seldom_taken_for_unsettled_ones() {
         "workload.requests=5000",
         "workload.requests=50000",
     ] {
-        assert!(
-            figure(
-                &small(&["replications=200", "workload.warmup=2000", requests]),
-                "settled"
-            ) >= 0.97
-        );
+        let row = small(&["replications=200", "workload.warmup=2000", requests]);
+        assert!(figure(&row, "settled") >= 0.97);
     }
 }
 
 #[test]
 fn an_automatic_warm_up_reaches_the_level_of_a_long_one() {
     for engine in ENGINES {
-        let run = |warmup| small(&[&SLOW[..], &[warmup, engine, "replications=3"]].concat());
-        let (auto, long, none) = (
-            run("workload.warmup=auto"),
-            run("workload.warmup=2000000"),
-            run("workload.warmup=0"),
-        );
+        let run =
+            |warmup| small(&[&SLOW_TO_FILL[..], &[warmup, engine, "replications=3"]].concat());
+        let auto = run("workload.warmup=auto");
+        let long = run("workload.warmup=2000000");
+        let none = run("workload.warmup=0");
         assert_near(
             figure(&auto, "hit_ratio"),
             figure(&long, "hit_ratio"),
@@ -70,12 +57,12 @@ fn an_automatic_warm_up_reaches_the_level_of_a_long_one() {
     }
     let warmup = |scheme| {
         figure(
-            &small(&[&SLOW[..], &["workload.warmup=auto", scheme]].concat()),
+            &small(&[&SLOW_TO_FILL[..], &["workload.warmup=auto", scheme]].concat()),
             "warmup_requests",
         )
     };
-    assert!(warmup("scheme=['lce']") <= 40_000.0 && warmup(SLOW[0]) >= 160_000.0);
-    // Before its first period CPUL is level too, with nothing stored.
+    assert!(warmup("scheme=['lce']") <= 40_000.0 && warmup(SLOW_TO_FILL[0]) >= 160_000.0);
+    // Before its first period CPUL stores nothing, so its hit ratio is steady but has not settled.
     assert!(warmup("scheme=[{ name = 'cpul', period = 100000 }]") >= 400_000.0);
 }
 

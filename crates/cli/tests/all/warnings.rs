@@ -1,26 +1,26 @@
-//! A study that can do nothing, or that met a limit, says why, and says it again when its results are read back.
+//! Warnings. A study whose caches can do nothing, or that reaches a limit, says why. It repeats the
+//! warning whenever its saved results are read.
 
 use crate::support::*;
 
-fn base() -> Folder {
+/// Returns a folder that holds, as `s.toml`, a study that gives no warning.
+fn base_study() -> Folder {
     Folder::with(&[(
         "s.toml",
         &std::fs::read_to_string(data("studies/base.toml")).unwrap(),
     )])
 }
 
+/// Runs `s.toml`, which must succeed, and returns what it wrote to standard error.
 fn warnings(folder: &Folder, settings: &[&str]) -> String {
-    let settings = settings.iter().flat_map(|&setting| ["--set", setting]);
-    let ran = folder.hopcache(&Vec::from_iter(
-        ["run", "s.toml"].into_iter().chain(settings),
-    ));
-    assert_eq!(ran.code, 0, "{}", ran.err);
-    ran.err
+    let output = folder.hopcache(&with_settings(&["run", "s.toml"], settings));
+    assert_eq!(output.code, 0, "{}", output.err);
+    output.err
 }
 
 #[test]
-fn each_cause_is_named() {
-    let folder = base();
+fn each_reason_for_a_doubtful_result_is_named() {
+    let folder = base_study();
     folder.write("n.csv", "node,role\nc,client\nr,router\no,origin\n");
     folder.write(
         "l.csv",
@@ -31,7 +31,7 @@ fn each_cause_is_named() {
         "t.csv",
         format!("time,content\n{}", lines.collect::<String>()),
     );
-    let slow_map = "topology={ kind = 'tables', nodes = 'n.csv', links = 'l.csv' }";
+    let slow_lossy_map = "topology={ kind = 'tables', nodes = 'n.csv', links = 'l.csv' }";
     let cases: [(&[&str], &str); 23] = [
         (
             &["cache.size='0.01%'"],
@@ -88,10 +88,13 @@ fn each_cause_is_named() {
             "this policy is not used",
         ),
         (
-            &[slow_map, "workload.rate=1000"],
+            &[slow_lossy_map, "workload.rate=1000"],
             "the instant engine ignores bandwidth",
         ),
-        (&[slow_map], "a `loss`, which the instant engine ignores"),
+        (
+            &[slow_lossy_map],
+            "a `loss`, which the instant engine ignores",
+        ),
         (
             &["engine=packet", "packet.lifetime='1 ms'"],
             "because of the `timeout` or the `lifetime`",
@@ -123,26 +126,30 @@ fn each_cause_is_named() {
     for (settings, cause) in cases {
         assert_says(&warnings(&folder, settings), &[cause]);
     }
+}
+
+#[test]
+fn a_table_that_overflows_is_named() {
+    let folder = base_study();
     for scheme in ["lica", "mpc", "cls", "cpul", "pgbcs"] {
+        // PGBCS has a table only when its counts are cumulative.
         let counts = if scheme == "pgbcs" {
             "; counts = 'cumulative'"
         } else {
             ""
         };
-        let [capped, whole] = [9, 100_000].map(|size| {
-            warnings(
-                &folder,
-                &[&scheme_setting(
-                    scheme,
-                    &format!("table_size = {size}{counts}"),
-                )],
-            )
+        let [capped, ample] = [9, 100_000].map(|size| {
+            let setting = scheme_setting(scheme, &format!("table_size = {size}{counts}"));
+            warnings(&folder, &[&setting])
         });
-        assert!(
-            capped.contains("overflowed its `table_size`") && !whole.contains("overflowed"),
-            "{scheme}"
-        );
+        assert!(capped.contains("overflowed its `table_size`"), "{scheme}");
+        assert!(!ample.contains("overflowed"), "{scheme}");
     }
+}
+
+#[test]
+fn an_automatic_warm_up_that_reaches_its_limit_is_named() {
+    let folder = base_study();
     let endless = [
         "workload={ kind = 'zipf', contents = 1e9, alpha = 0, warmup = 'auto', requests = 100 }",
         "topology.levels=1",
@@ -157,7 +164,7 @@ fn each_cause_is_named() {
 
 #[test]
 fn a_sound_study_has_no_warning() {
-    let folder = base();
+    let folder = base_study();
     let cases: [&[&str]; 7] = [
         &[],
         &[
@@ -188,7 +195,7 @@ fn a_sound_study_has_no_warning() {
 
 #[test]
 fn a_warning_is_kept_with_the_results() {
-    let folder = base();
+    let folder = base_study();
     folder.write(
         "s.toml",
         folder.read("s.toml").replace("size = 10", "size = '500 B'"),
@@ -225,5 +232,53 @@ fn a_warning_is_kept_with_the_results() {
             .unwrap()
             .len(),
         1
+    );
+}
+
+#[test]
+fn a_parameter_that_has_no_effect_gets_a_warning() {
+    let folder = Folder::with_small_study();
+    let messages = |scheme: &str| {
+        folder
+            .hopcache(&["run", "s.toml", "--set", &format!("scheme=[{scheme}]")])
+            .err
+    };
+    assert_says(
+        &messages("{ name = 'pgbcs', table_size = 7 }"),
+        &["`table_size` is not used", "counts = \"cumulative\""],
+    );
+    assert_says(
+        &messages("{ name = 'pbco', filter_ratio = 2, false_positive_rate = 0 }"),
+        &["`filter_ratio` is not used"],
+    );
+    assert_says(
+        &messages("{ name = 'pgbcs', reserve = false }"),
+        &["does nothing in the instant engine"],
+    );
+    assert!(
+        !messages("{ name = 'pgbcs', table_size = 7, counts = 'cumulative' }")
+            .contains("is not used")
+    );
+}
+
+#[test]
+fn a_parameter_that_needs_a_pit_gets_a_warning_unless_the_sweep_has_the_packet_engine() {
+    let folder = Folder::with_small_study();
+    let warnings = |engines: &str| {
+        let sweeps = [
+            "--set=sweep.scheme.pgbcs.reserve=[true, false]",
+            &format!("--set=sweep.engine={engines}"),
+        ];
+        let output =
+            folder.hopcache(&[&["run", "s.toml", "--set=scheme=['pgbcs']"], &sweeps[..]].concat());
+        assert_eq!(output.code, 0, "{}", output.err);
+        output
+            .err
+            .matches("does nothing in the instant engine")
+            .count()
+    };
+    assert_eq!(
+        [warnings("['instant']"), warnings("['instant', 'packet']")],
+        [1, 0]
     );
 }

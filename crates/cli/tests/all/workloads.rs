@@ -1,9 +1,14 @@
-//! Synthetic workloads against their closed forms, and the parts of a run.
+//! Synthetic workloads, compared with their closed forms, and the lengths of the warm-up and of the
+//! measured part of a run.
 
+use crate::fixtures::TABLE_STUDY;
 use crate::support::*;
+use std::collections::BTreeMap;
 
 const LONG: &str = "workload.requests=200000";
 
+/// A cache of one item hits when a request repeats the one before it. The probability of that is
+/// the sum of the squares of the contents' probabilities.
 #[test]
 fn one_slot_hits_as_often_as_a_request_repeats() {
     for shift in [0.0, 5.0] {
@@ -23,7 +28,7 @@ fn one_slot_hits_as_often_as_a_request_repeats() {
 }
 
 #[test]
-fn viewers_go_on_as_retention_says() {
+fn retention_is_the_chance_of_requesting_the_next_chunk() {
     for interval in ["workload.chunk_interval=0", "workload.chunk_interval='2 s'"] {
         let row = small(&[
             "workload.chunks=3",
@@ -75,14 +80,10 @@ fn each_content_keeps_a_size_from_the_range() {
 #[test]
 fn a_warm_up_by_time_is_the_same_as_one_by_count() {
     let folder = data("tree");
-    let by_count = row_in(
-        &folder,
-        crate::conformance::CASE,
-        &["workload.requests=600"],
-    );
+    let by_count = row_in(&folder, TABLE_STUDY, &["workload.requests=600"]);
     let by_time = row_in(
         &folder,
-        crate::conformance::CASE,
+        TABLE_STUDY,
         &["workload.warmup='5000 s'", "workload.duration='10 min'"],
     );
     for column in ["requests", "cache_hits", "evictions"] {
@@ -95,7 +96,7 @@ fn a_warm_up_by_time_is_the_same_as_one_by_count() {
 }
 
 #[test]
-fn a_seed_names_the_same_requests_in_every_release() {
+fn a_seed_gives_the_same_requests_in_every_release() {
     let row = small(&["seed=7"]);
     assert_eq!(
         [figure(&row, "cache_hits"), figure(&row, "request_hops")],
@@ -107,30 +108,37 @@ fn a_seed_names_the_same_requests_in_every_release() {
     );
 }
 
-/// The time, client and content of each request of [`SMALL`] with these lines added to its workload.
-fn requests(lines: &str) -> Vec<(f64, String, u64)> {
-    let folder = Folder::with(&[(
-        "s.toml",
-        &SMALL
-            .replace("kind = \"zipf\"", lines)
-            .replace("2000", "100000"),
-    )]);
+/// One request of an exported workload.
+struct Request {
+    time: f64,
+    client: String,
+    content: u64,
+}
+
+/// Returns 100,000 requests of [`SMALL`], with `lines` in place of its workload's `kind`.
+fn requests(lines: &str) -> Vec<Request> {
+    let study = SMALL
+        .replace("kind = \"zipf\"", lines)
+        .replace("2000", "100000");
+    let folder = Folder::with(&[("s.toml", &study)]);
     let rows = parse_csv(&folder.output(&["trace", "s.toml", "--export", "-"]));
     rows.iter()
-        .map(|row| {
-            (
-                row.number("time"),
-                row.text("client").into(),
-                row.number("content") as u64,
-            )
+        .map(|row| Request {
+            time: row.number("time"),
+            client: row.text("client").into(),
+            content: row.number("content") as u64,
         })
         .collect()
 }
 
-fn favourite<'a>(requests: impl Iterator<Item = &'a (f64, String, u64)>) -> u64 {
-    let mut counts = std::collections::BTreeMap::new();
-    requests.for_each(|request| *counts.entry(request.2).or_insert(0) += 1);
-    counts.into_iter().max_by_key(|entry| entry.1).unwrap().0
+/// Returns the content that is requested most often.
+fn favourite<'a>(requests: impl Iterator<Item = &'a Request>) -> u64 {
+    let mut counts = BTreeMap::new();
+    for request in requests {
+        *counts.entry(request.content).or_insert(0) += 1;
+    }
+    let (content, _) = counts.into_iter().max_by_key(|&(_, count)| count).unwrap();
+    content
 }
 
 #[test]
@@ -139,7 +147,7 @@ fn popularity_changes_at_the_given_times() {
     let during = |from: f64| {
         favourite(
             all.iter()
-                .filter(|request| (from..from + 300.0).contains(&request.0)),
+                .filter(|request| (from..from + 300.0).contains(&request.time)),
         )
     };
     assert_eq!([0.0, 300.0, 600.0].map(during), [1, 91, 81]);
@@ -148,7 +156,7 @@ fn popularity_changes_at_the_given_times() {
 #[test]
 fn regions_have_their_own_favourites() {
     let all = requests("kind = 'zipf'\nregional = 0.8\nregions = 2");
-    let at = |client| favourite(all.iter().filter(|request| request.1 == client));
+    let at = |client| favourite(all.iter().filter(|request| request.client == client));
     assert_eq!(["c4", "c5", "c6", "c7"].map(at), [34, 34, 67, 67]);
 }
 
@@ -165,7 +173,9 @@ fn clients_ask_in_proportion_to_their_weights() {
         let all = requests(&format!("kind = 'zipf'\n{lines}"));
         for (client, weight) in ["c4", "c5", "c6", "c7"].into_iter().zip(weights) {
             assert_near(
-                all.iter().filter(|request| request.1 == client).count() as f64,
+                all.iter()
+                    .filter(|request| request.client == client)
+                    .count() as f64,
                 weight * 4000.0,
                 600.0,
                 lines,
@@ -177,23 +187,21 @@ fn clients_ask_in_proportion_to_their_weights() {
 #[test]
 fn shot_noise_contents_live_for_their_lifetime() {
     let all = requests("kind = 'shot-noise'\nrate = 200\nlifetime = '10 s'");
-    assert!(all.is_sorted_by(|a, b| a.0 <= b.0));
-    let seconds = all.last().unwrap().0;
+    assert!(all.is_sorted_by(|a, b| a.time <= b.time));
+    let seconds = all.last().unwrap().time;
     assert_near(100_000.0 / seconds, 200.0, 15.0, "requests a second");
-    let mut lives = std::collections::BTreeMap::new();
-    all.iter()
-        .for_each(|&(time, _, content)| lives.entry(content).or_insert([time; 2])[1] = time);
+
+    let mut first_requested = BTreeMap::new();
+    let mut longest_life: f64 = 0.0;
+    for request in &all {
+        let first = *first_requested
+            .entry(request.content)
+            .or_insert(request.time);
+        longest_life = longest_life.max(request.time - first);
+    }
+    assert_near(longest_life, 9.99, 0.01, "the longest life");
     assert_near(
-        lives
-            .values()
-            .map(|life| life[1] - life[0])
-            .fold(0.0, f64::max),
-        9.99,
-        0.01,
-        "the longest life",
-    );
-    assert_near(
-        lives.len() as f64 / (seconds + 10.0),
+        first_requested.len() as f64 / (seconds + 10.0),
         10.0,
         0.5,
         "births a second",
@@ -201,9 +209,10 @@ fn shot_noise_contents_live_for_their_lifetime() {
 }
 
 #[test]
-fn classes_are_reported_apart() {
+fn classes_are_reported_separately() {
     let classes = "workload={ kind = 'mixed', requests = 40000, class = [\
-                   { name = 'hot', contents = 2, alpha = 0, rate = 3 }, { name = 'cold', contents = 1e9, alpha = 0 }] }";
+                   { name = 'hot', contents = 2, alpha = 0, rate = 3 }, \
+                   { name = 'cold', contents = 1e9, alpha = 0 }] }";
     let row = small(&[classes, "cache.size=1000"]);
     assert_near(figure(&row, "hot.requests"), 30000.0, 400.0, "hot requests");
     assert_eq!(
@@ -211,7 +220,10 @@ fn classes_are_reported_apart() {
         40000.0
     );
     assert_eq!(
-        ["hot.origin_hits", "cold.cache_hits", "cold.mean_hops"].map(|column| figure(&row, column)),
+        figures(
+            &row,
+            ["hot.origin_hits", "cold.cache_hits", "cold.mean_hops"]
+        ),
         [2.0, 0.0, 4.0]
     );
     assert!(
