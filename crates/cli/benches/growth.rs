@@ -1,4 +1,4 @@
-//! How time and memory grow with a study, and what a second core gives.
+//! Measures how time and memory grow with the size of a study, and how much a second core helps.
 //!
 //! `cargo bench --bench growth -- [CASE]... [--set KEY=VALUE]...`
 
@@ -6,13 +6,17 @@ mod common;
 
 use common::{Options, Timings, example};
 use hopcache_config::{Registry, Study};
+use hopcache_experiment::workload::export_trace;
+use std::path::{Path, PathBuf};
 
-/// The large network at a tenth of its size. Each other case makes one thing ten times as large.
+/// The settings that shrink `examples/internet.toml` to a tenth of its size.
 const BASE: [&str; 3] = [
     "topology.routers=5000",
     "cache.size=100",
     "workload.requests=1e7",
 ];
+
+/// Cases that each make one quantity ten times as large as in [`BASE`].
 const GROWN: [(&str, &[&str]); 5] = [
     ("base", &[]),
     ("requests", &["workload.requests=1e8"]),
@@ -21,60 +25,57 @@ const GROWN: [(&str, &[&str]); 5] = [
     ("routers", &["topology.routers=50000"]),
 ];
 
-/// Eight runs on the tree.
+/// The settings that make the tree study a sweep of eight runs.
 const SWEEP: [&str; 2] = ["scheme=['lce', 'lcd']", "sweep.cache.size=[20, 30, 40, 50]"];
+
 const REPLAYED: &str = "workload={ kind = 'trace', path = 'trace.csv' }";
+
+/// One line of the table.
+struct Case {
+    name: &'static str,
+    study: PathBuf,
+    settings: Vec<String>,
+    /// The number of threads.
+    jobs: usize,
+}
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let options = Options::read();
-    let with = |settings: &[&[&str]]| -> Vec<String> {
-        settings
-            .concat()
-            .into_iter()
-            .map(String::from)
-            .chain(options.set.clone())
-            .collect()
-    };
-    let (folder, tree) = (tempfile::tempdir()?, example("tree"));
-    let beside_trace = folder.path().join("tree.toml");
-    std::fs::copy(&tree, &beside_trace)?;
-    let drawn = Study::load(&tree, &options.set, &Registry::default())?;
-    hopcache_experiment::workload::export_trace(
-        &drawn,
-        &folder.path().join("trace.csv"),
-        false,
-        &|_| {},
-    )?;
 
-    let grown = GROWN.map(|(name, change)| (name, example("internet"), with(&[&BASE, change]), 1));
+    // The cases that replay a trace use a copy of the tree study, beside an export of its workload.
+    let folder = tempfile::tempdir()?;
+    let tree = example("tree");
+    let tree_copy = folder.path().join("tree.toml");
+    std::fs::copy(&tree, &tree_copy)?;
+    let synthetic = Study::load(&tree, &options.set, &Registry::default())?;
+    export_trace(&synthetic, &folder.path().join("trace.csv"), false, &|_| {})?;
+
+    let case = |name, study: &Path, settings: &[&str], jobs| {
+        let own = settings.iter().map(|setting| setting.to_string());
+        Case {
+            name,
+            study: study.into(),
+            settings: own.chain(options.set.clone()).collect(),
+            jobs,
+        }
+    };
+    let internet = example("internet");
+    let grown = GROWN.map(|(name, change)| case(name, &internet, &[&BASE, change].concat(), 1));
+    let replayed_sweep = [&[REPLAYED][..], &SWEEP].concat();
     let sweeps = [
-        ("sweep", tree.clone(), with(&[&SWEEP]), 1),
-        ("sweep-two-cores", tree, with(&[&SWEEP]), 2),
-        (
-            "trace",
-            beside_trace.clone(),
-            with(&[&[REPLAYED, "scheme=['lce']"]]),
-            1,
-        ),
-        (
-            "trace-sweep",
-            beside_trace.clone(),
-            with(&[&[REPLAYED], &SWEEP]),
-            1,
-        ),
-        (
-            "trace-two-cores",
-            beside_trace,
-            with(&[&[REPLAYED], &SWEEP]),
-            2,
-        ),
+        case("sweep", &tree, &SWEEP, 1),
+        case("sweep-two-cores", &tree, &SWEEP, 2),
+        case("trace", &tree_copy, &[REPLAYED, "scheme=['lce']"], 1),
+        case("trace-sweep", &tree_copy, &replayed_sweep, 1),
+        case("trace-two-cores", &tree_copy, &replayed_sweep, 2),
     ];
-    let cases = options.among(grown.into_iter().chain(sweeps), |case| case.0);
+    let cases = options.select(grown.into_iter().chain(sweeps), |case| case.name);
+
     let mut timings = Timings::default();
     for _ in 0..options.rounds {
-        cases.iter().for_each(|(name, study, settings, jobs)| {
-            timings.add(name, study, settings, *jobs, None)
-        });
+        for case in &cases {
+            timings.add(case.name, &case.study, &case.settings, case.jobs, None);
+        }
     }
     timings.print("case");
     Ok(())

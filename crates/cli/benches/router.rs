@@ -1,5 +1,8 @@
-//! The live router: cache hits beside a bare server, and memory over distinct names. It reads
-//! Linux's `/proc`.
+//! Benchmarks the live router: the rate of its cache hits, and its memory as distinct names pass
+//! through it. It reads `/proc`, and so runs only on Linux.
+//!
+//! The rate is compared with that of a *bare server*, which answers every packet with the same Data
+//! without parsing it, and so shows the cost of the socket alone.
 //!
 //! `cargo bench --bench router -- [SCHEME]... [--names N]`
 
@@ -11,196 +14,279 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command};
 use std::time::{Duration, Instant};
 
+/// How many Interests the consumer keeps outstanding.
 const WINDOW: u64 = 64;
 const CONTENT: [u8; 1024] = [7; 1024];
-/// The names that hits are spread over, and the hits of one round.
-const HOT: u64 = 1000;
-const HITS: u64 = 1_000_000;
+const FRESHNESS_MS: u64 = 3_600_000;
+const LIFETIME_MS: u64 = 4000;
+
+/// The number of names over which the hits are spread.
+const HOT_NAMES: u64 = 1000;
+const HITS_PER_ROUND: u64 = 1_000_000;
 const ROUNDS: usize = 5;
 
 #[derive(Parser)]
 struct Options {
+    /// The schemes to measure.
     #[arg(default_values = ["lce", "cache-filter", "lica", "pgbcs", "pbco"])]
     schemes: Vec<String>,
-    /// How many distinct names pass through
+    /// How many distinct names pass through the router while its memory is measured.
     #[arg(long, default_value_t = 10_000_000)]
     names: u64,
-    /// Passed by cargo
+    /// Cargo passes this flag to every benchmark.
     #[arg(long, hide = true)]
     bench: bool,
-    /// Be the bare server, on this socket
+    /// Act as the bare server, on this socket.
     #[arg(long, hide = true)]
     bare: Option<PathBuf>,
 }
 
 fn name(number: u64) -> NameBuf {
+    const GENERIC_COMPONENT: u64 = 8;
     NameBuf::default()
-        .with(8, b"bench")
-        .with(8, &number.to_be_bytes())
+        .with(GENERIC_COMPONENT, b"bench")
+        .with(GENERIC_COMPONENT, &number.to_be_bytes())
 }
 
-/// Hands each frame to `each` and sends what that writes, until `each` says to stop or the peer goes.
-fn converse(
+fn interest(number: u64) -> Vec<u8> {
+    Interest::encode(name(number).as_name(), 0, LIFETIME_MS)
+}
+
+/// Sends `out`, and then passes each frame that arrives to `on_frame`, and sends what that appends
+/// to its second argument. Ends when `on_frame` returns `false` or the connection closes.
+fn exchange(
     socket: &mut UnixStream,
     mut out: Vec<u8>,
-    mut each: impl FnMut(&[u8], &mut Vec<u8>) -> bool,
+    mut on_frame: impl FnMut(&[u8], &mut Vec<u8>) -> bool,
 ) {
-    let (mut buffer, mut held, mut goes_on) = (vec![0; 1 << 17], 0, true);
-    while goes_on && socket.write_all(&out).is_ok() {
+    let mut buffer = vec![0; 1 << 17];
+    // The buffer starts with this many bytes of a frame that is not yet complete.
+    let mut partial = 0;
+    let mut continues = true;
+    while continues && socket.write_all(&out).is_ok() {
         out.clear();
-        let Ok(read @ 1..) = socket.read(&mut buffer[held..]) else {
+        let Ok(read @ 1..) = socket.read(&mut buffer[partial..]) else {
             return;
         };
+        let filled = partial + read;
+
         let mut used = 0;
-        for frame in tlv::elements(&buffer[..held + read]) {
-            goes_on &= each(frame.wire, &mut out);
+        for frame in tlv::elements(&buffer[..filled]) {
+            continues &= on_frame(frame.wire, &mut out);
             used += frame.wire.len();
         }
-        buffer.copy_within(used..held + read, 0);
-        held = held + read - used;
+        buffer.copy_within(used..filled, 0);
+        partial = filled - used;
     }
 }
 
-/// Keeps the window full until `count` Interests have had their Data.
-fn consume(socket: &mut UnixStream, count: u64, mut put: impl FnMut(u64, &mut Vec<u8>)) {
-    let (mut out, mut answered) = (Vec::new(), 0);
-    (0..WINDOW).for_each(|number| put(number, &mut out));
-    converse(socket, out, |wire, out| {
+/// Acts as a consumer that keeps its window full until `count` Interests have had their Data.
+/// `write_interest` appends the Interest with a given sequence number.
+fn consume(socket: &mut UnixStream, count: u64, mut write_interest: impl FnMut(u64, &mut Vec<u8>)) {
+    let mut out = Vec::new();
+    for number in 0..WINDOW {
+        write_interest(number, &mut out);
+    }
+
+    let mut answered = 0;
+    exchange(socket, out, |wire, out| {
         assert!(wire.len() > CONTENT.len(), "an Interest was refused");
-        (answered + WINDOW < count).then(|| put(answered + WINDOW, out));
+        if answered + WINDOW < count {
+            write_interest(answered + WINDOW, out);
+        }
         answered += 1;
         answered < count
     });
     assert_eq!(answered, count);
 }
 
-struct Server(Child);
+/// Answers every frame on one connection with the same Data.
+fn run_bare_server(path: &Path) {
+    let data = Data::encode(name(0).as_name(), FRESHNESS_MS, None, &CONTENT);
+    let listener = UnixListener::bind(path).expect("the bare server listens");
+    let (mut socket, _) = listener.accept().expect("a client comes");
+    exchange(&mut socket, Vec::new(), |_, out| {
+        out.write_all(&data).is_ok()
+    });
+}
 
-impl Drop for Server {
+/// Answers each Interest from the router with Data of the same name.
+fn run_producer(listener: UnixListener) {
+    let (mut socket, _) = listener.accept().expect("the router connects");
+    exchange(&mut socket, Vec::new(), |wire, out| {
+        let decoded =
+            Frame::decode(wire, TAG_HEADER).and_then(|frame| Interest::decode(frame.packet));
+        let Ok(interest) = decoded else {
+            return false;
+        };
+        out.extend(Data::encode(interest.name, FRESHNESS_MS, None, &CONTENT));
+        true
+    });
+}
+
+/// The speed of one round of hits.
+struct HitSpeed {
+    per_second: f64,
+    /// The processor time of the forwarding thread for each hit, including its time in the kernel.
+    cpu_microseconds: f64,
+}
+
+impl HitSpeed {
+    /// Returns the median of each figure.
+    fn median(rounds: &[Self]) -> Self {
+        let median_of = |figure: fn(&Self) -> f64| {
+            let mut values: Vec<f64> = rounds.iter().map(figure).collect();
+            values.sort_by(f64::total_cmp);
+            values[values.len() / 2]
+        };
+        Self {
+            per_second: median_of(|round| round.per_second),
+            cpu_microseconds: median_of(|round| round.cpu_microseconds),
+        }
+    }
+}
+
+/// The process of the router or of the bare server, and a consumer's connection to it.
+struct Server {
+    process: Process,
+    socket: UnixStream,
+}
+
+/// A child process, which is killed when this is dropped.
+struct Process(Child);
+
+impl Drop for Process {
     fn drop(&mut self) {
-        _ = self.0.kill().and(self.0.wait().map(drop));
+        _ = self.0.kill();
+        _ = self.0.wait();
     }
 }
 
 impl Server {
-    fn start(command: &mut Command, socket: &Path) -> (Self, UnixStream) {
-        let server = Self(command.spawn().expect("the server starts"));
-        let mut tries = (0..1000).map(|_| {
-            UnixStream::connect(socket)
-                .inspect_err(|_| std::thread::sleep(Duration::from_millis(10)))
-        });
-        let client = tries.find_map(Result::ok).expect("the server listens");
-        client
-            .set_read_timeout(Some(Duration::from_secs(10)))
-            .expect("the socket takes a timeout");
-        (server, client)
+    /// Starts a command, and connects to it as soon as it listens at `path`.
+    fn start(command: &mut Command, path: &Path) -> Self {
+        let process = Process(command.spawn().expect("the server starts"));
+        for _ in 0..1000 {
+            if let Ok(socket) = UnixStream::connect(path) {
+                let timeout = Some(Duration::from_secs(10));
+                socket
+                    .set_read_timeout(timeout)
+                    .expect("the socket takes a timeout");
+                return Self { process, socket };
+            }
+            std::thread::sleep(Duration::from_millis(10));
+        }
+        panic!("the server does not listen");
     }
 
-    /// The first number after `word` in one of the process's files.
-    fn figure(&self, file: &str, word: &str) -> f64 {
-        let text = std::fs::read_to_string(format!("/proc/{}/{file}", self.0.id()))
-            .expect("/proc is there");
-        text.split_once(word)
-            .and_then(|parts| parts.1.split_whitespace().next()?.parse().ok())
+    /// Starts a router with this scheme, and a producer behind it. Their files go in `folder`.
+    fn start_router(scheme: &str, folder: &Path) -> Self {
+        let config = folder.join("router.toml");
+        let text = format!(
+            "listen = 'unix://router'\nscheme = {scheme:?}\n\
+             [[route]]\nprefix = '/'\nvia = 'unix://origin'"
+        );
+        std::fs::write(&config, text).expect("the file is written");
+        let origin = UnixListener::bind(folder.join("origin")).expect("the origin listens");
+        std::thread::spawn(move || run_producer(origin));
+
+        let mut command = Command::new(env!("CARGO_BIN_EXE_hopcache"));
+        command.args(["router", "--log-level", "warn"]).arg(config);
+        Self::start(&mut command, &folder.join("router"))
+    }
+
+    fn start_bare(folder: &Path) -> Self {
+        let path = folder.join("bare");
+        let mut command = Command::new(std::env::current_exe().expect("the benchmark has a path"));
+        Self::start(command.arg("--bare").arg(&path), &path)
+    }
+
+    /// Returns the first number after `label` in one of the process's files in `/proc`.
+    fn proc_number(&self, file: &str, label: &str) -> f64 {
+        let path = format!("/proc/{}/{file}", self.process.0.id());
+        let text = std::fs::read_to_string(path).expect("/proc is there");
+        text.split_once(label)
+            .and_then(|(_, rest)| rest.split_whitespace().next()?.parse().ok())
             .expect("it has the figure")
     }
 
-    /// Hits a second, and microseconds of the forwarding thread's time for each, the kernel's included.
-    fn time_hits(&self, socket: &mut UnixStream, interests: &[Vec<u8>]) -> [f64; 2] {
-        let (start, busy) = (Instant::now(), self.figure("schedstat", ""));
-        consume(socket, HITS, |number, out| {
-            out.extend(&interests[(number % HOT) as usize])
+    fn cpu_nanoseconds(&self) -> f64 {
+        self.proc_number("schedstat", "")
+    }
+
+    fn resident_megabytes(&self) -> f64 {
+        self.proc_number("status", "VmRSS:") * 1024.0 / 1e6
+    }
+
+    /// Sends `count` Interests, which cycle through the hot names.
+    fn request_hot(&mut self, count: u64, hot_interests: &[Vec<u8>]) {
+        consume(&mut self.socket, count, |number, out| {
+            out.extend(&hot_interests[(number % HOT_NAMES) as usize]);
         });
-        [
-            HITS as f64 / start.elapsed().as_secs_f64(),
-            (self.figure("schedstat", "") - busy) / 1e3 / HITS as f64,
-        ]
+    }
+
+    fn time_hits(&mut self, hot_interests: &[Vec<u8>]) -> HitSpeed {
+        let start = Instant::now();
+        let cpu_before = self.cpu_nanoseconds();
+        self.request_hot(HITS_PER_ROUND, hot_interests);
+        HitSpeed {
+            per_second: HITS_PER_ROUND as f64 / start.elapsed().as_secs_f64(),
+            cpu_microseconds: (self.cpu_nanoseconds() - cpu_before) / 1e3 / HITS_PER_ROUND as f64,
+        }
     }
 }
 
-fn main() {
-    let (options, folder) = (Options::parse(), || {
-        tempfile::tempdir().expect("there is a temporary folder")
-    });
-    if let Some(path) = options.bare {
-        let data = Data::encode(name(0).as_name(), 3_600_000, None, &CONTENT);
-        let (mut socket, _) = UnixListener::bind(path)
-            .and_then(|listener| listener.accept())
-            .expect("a client comes");
-        return converse(&mut socket, Vec::new(), |_, out| {
-            out.write_all(&data).is_ok()
-        });
+/// Measures one scheme, and prints its line of the table.
+fn measure(scheme: &str, distinct_names: u64) {
+    let folder = tempfile::tempdir().expect("there is a temporary folder");
+    let mut router = Server::start_router(scheme, folder.path());
+    let mut bare = Server::start_bare(folder.path());
+
+    // Some schemes store an item only after several requests for it.
+    let hot_interests: Vec<_> = (0..HOT_NAMES).map(interest).collect();
+    router.request_hot(100 * HOT_NAMES, &hot_interests);
+
+    // The two take turns, so that a drift in the machine's speed affects both alike.
+    let mut router_rounds = Vec::new();
+    let mut bare_rounds = Vec::new();
+    for _ in 0..ROUNDS {
+        router_rounds.push(router.time_hits(&hot_interests));
+        bare_rounds.push(bare.time_hits(&hot_interests));
     }
-    let interests: Vec<_> = (0..HOT)
-        .map(|number| Interest::encode(name(number).as_name(), 0, 4000))
-        .collect();
+    let router_speed = HitSpeed::median(&router_rounds);
+    let bare_speed = HitSpeed::median(&bare_rounds);
+    print!(
+        "{scheme:<14}{:>10.2}{:>10.2}{:>7.2}{:>12.2}{:>9.2} ",
+        router_speed.per_second / 1e6,
+        bare_speed.per_second / 1e6,
+        router_speed.per_second / bare_speed.per_second,
+        router_speed.cpu_microseconds,
+        bare_speed.cpu_microseconds,
+    );
+
+    let fifth = (distinct_names / 5).max(WINDOW);
+    for part in 0..5 {
+        let first = HOT_NAMES + part * fifth;
+        consume(&mut router.socket, fifth, |number, out| {
+            out.extend(interest(first + number))
+        });
+        print!(" {:.1}", router.resident_megabytes());
+    }
+    println!();
+}
+
+fn main() {
+    let options = Options::parse();
+    if let Some(path) = &options.bare {
+        return run_bare_server(path);
+    }
+
     println!(
-        "scheme          M hits/s  bare M/s  share  CPU µs/hit  bare µs  MB after each fifth of {} names",
+        "scheme          M hits/s  bare M/s  share  CPU µs/hit  bare µs  \
+         MB after each fifth of {} names",
         options.names
     );
     for scheme in &options.schemes {
-        let folder = folder();
-        let path = |file| folder.path().join(file);
-        let file = format!(
-            "listen = 'unix://router'\nscheme = {scheme:?}\n[[route]]\nprefix = '/'\nvia = 'unix://origin'"
-        );
-        std::fs::write(path("router.toml"), file).expect("the file is written");
-        let origin = UnixListener::bind(path("origin")).expect("the origin listens");
-        std::thread::spawn(move || {
-            converse(
-                &mut origin.accept().expect("the router connects").0,
-                Vec::new(),
-                |wire, out| {
-                    let interest = Frame::decode(wire, TAG_HEADER)
-                        .and_then(|frame| Interest::decode(frame.packet));
-                    interest.is_ok_and(|interest| {
-                        out.write_all(&Data::encode(interest.name, 3_600_000, None, &CONTENT))
-                            .is_ok()
-                    })
-                },
-            );
-        });
-        let mut command = Command::new(env!("CARGO_BIN_EXE_hopcache"));
-        let (router, mut client) = Server::start(
-            command
-                .args(["router", "--log-level", "warn"])
-                .arg(path("router.toml")),
-            &path("router"),
-        );
-        let mut command = Command::new(std::env::current_exe().expect("the benchmark has a path"));
-        let (bare, mut bare_client) =
-            Server::start(command.arg("--bare").arg(path("bare")), &path("bare"));
-
-        consume(&mut client, 100 * HOT, |number, out| {
-            out.extend(&interests[(number % HOT) as usize])
-        });
-        let rounds: Vec<_> = (0..ROUNDS)
-            .map(|_| {
-                [
-                    router.time_hits(&mut client, &interests),
-                    bare.time_hits(&mut bare_client, &interests),
-                ]
-            })
-            .collect();
-        let median = |side: usize, figure: usize| {
-            *Vec::from_iter(rounds.iter().map(|round| round[side][figure]))
-                .select_nth_unstable_by(ROUNDS / 2, f64::total_cmp)
-                .1
-        };
-        let (rate, bare_rate) = (median(0, 0) / 1e6, median(1, 0) / 1e6);
-        print!(
-            "{scheme:<14}{rate:>10.2}{bare_rate:>10.2}{:>7.2}{:>12.2}{:>9.2} ",
-            rate / bare_rate,
-            median(0, 1),
-            median(1, 1)
-        );
-        let fifth = (options.names / 5).max(WINDOW);
-        for first in (0..5).map(|part| HOT + part * fifth) {
-            consume(&mut client, fifth, |number, out| {
-                out.extend(Interest::encode(name(first + number).as_name(), 0, 4000))
-            });
-            print!(" {:.1}", router.figure("status", "VmRSS:") * 1024.0 / 1e6);
-        }
-        println!();
+        measure(scheme, options.names);
     }
 }

@@ -1,8 +1,10 @@
-//! Speed and peak memory of every scheme in both simulators, on the tree study and on AS1221, on one core.
+//! Measures the speed and peak memory of every scheme on one core, in both simulators, on the tree
+//! study and on the network AS1221.
 //!
-//! `cargo bench --bench schemes -- [SCHEME | STUDY | ENGINE]... [--set KEY=VALUE]... [--peer COMMAND]`
+//! `cargo bench --bench schemes -- [NAME]... [--set KEY=VALUE]... [--peer COMMAND]`
 //!
-//! The peer's command is given the study's name and a scheme's.
+//! Each `NAME` selects a scheme, a study or an engine. The peer's command is given the names of a
+//! study and of a scheme.
 
 mod common;
 
@@ -10,7 +12,8 @@ use common::{Options, Timings, example};
 use hopcache_config::Registry;
 use hopcache_core::scheme::Need;
 
-/// Each study, with the schemes that the peer runs. The others are held against the first of those.
+/// Each study, with the schemes that the peer can run on it. Any other scheme is compared with the
+/// first of those.
 const STUDIES: [(&str, &[&str]); 2] = [
     ("tree", &["lce"]),
     ("as1221", &["lcd", "lce", "nrr", "hash"]),
@@ -18,22 +21,23 @@ const STUDIES: [(&str, &[&str]); 2] = [
 const ENGINES: [&str; 2] = ["instant", "packet"];
 
 fn main() {
-    let (options, registry) = (Options::read(), Registry::default());
-    let all = || {
-        registry
-            .schemes()
-            .iter()
-            .filter(|scheme| !scheme.needs.contains(&Need::Placement))
-    };
-    let schemes = options.among(all(), |scheme| scheme.info.name);
-    for (study, peer_schemes) in options.among(STUDIES, |study| study.0) {
+    let options = Options::read();
+    let registry = Registry::default();
+    // A fixed placement needs a table or a bound, which would be timed with it.
+    let all = registry
+        .schemes()
+        .iter()
+        .filter(|scheme| !scheme.needs.contains(&Need::Placement));
+    let schemes = options.select(all, |scheme| scheme.info.name);
+
+    for (study, peer_schemes) in options.select(STUDIES, |(name, _)| name) {
         let mut tables: Vec<_> = options
-            .among(ENGINES, |name| name)
+            .select(ENGINES, |name| name)
             .into_iter()
             .map(|name| (name, Timings::default()))
             .collect();
         for _ in 0..options.rounds {
-            let peers: Vec<_> = peer_schemes
+            let peer_rates: Vec<_> = peer_schemes
                 .iter()
                 .map(|name| options.peer_rate(&[study, name]))
                 .collect();
@@ -46,16 +50,14 @@ fn main() {
                         settings.push("topology.clusters=4".into());
                     }
                     settings.extend_from_slice(&options.set);
-                    let peer = peers[peer_schemes
-                        .iter()
-                        .position(|&known| known == name)
-                        .unwrap_or(0)];
+                    let peer_index = peer_schemes.iter().position(|&known| known == name);
+                    let peer = peer_rates[peer_index.unwrap_or(0)];
                     timings.add(name, &example(study), &settings, 1, peer);
                 }
             }
         }
-        tables
-            .iter()
-            .for_each(|(engine, timings)| timings.print(&format!("{study}, {engine}")));
+        for (engine, timings) in &tables {
+            timings.print(&format!("{study}, {engine}"));
+        }
     }
 }
