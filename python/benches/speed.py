@@ -1,5 +1,8 @@
-"""The speed of the Python package on the tree study, on one core: built-in schemes beside the command, and LCD in
-Python beside a peer. Install the package with `pip install .` first.
+"""Measures the speed of the Python package on the tree study, on one core.
+
+Built-in schemes are compared with the same schemes under the command. Leave Copy Down (LCD),
+written in Python, is compared with another simulator, the peer. Install the package with `pip
+install .` first.
 """
 
 import argparse
@@ -15,6 +18,7 @@ import hopcache
 
 STUDY = Path(__file__).resolve().parents[2] / "examples/tree.toml"
 REQUESTS = 3_520_000
+"""The requests of the study, including its warm-up."""
 ROUNDS = 7
 
 
@@ -29,6 +33,7 @@ class LeaveCopyDown(hopcache.Scheme):
 
 
 def rate(work: Callable[[], object]) -> float:
+    """Times a call that runs the study once, and returns the requests a second."""
     start = time.perf_counter()
     work()
     return REQUESTS / (time.perf_counter() - start)
@@ -39,11 +44,12 @@ def from_python(scheme: Any, engine: str = "instant") -> float:
 
 
 def from_command(command: str, scheme: str) -> float:
-    words = [command, "run", str(STUDY), "--set", f"scheme=['{scheme}']", "--jobs", "1", "--format", "csv"]
-    return rate(lambda: subprocess.run(words, check=True, capture_output=True))
+    arguments = [command, "run", str(STUDY), "--set", f"scheme=['{scheme}']", "--jobs", "1", "--format", "csv"]
+    return rate(lambda: subprocess.run(arguments, check=True, capture_output=True))
 
 
 def from_peer(command: str) -> float:
+    """Runs the peer, and returns the last number that it prints."""
     return float(subprocess.run(command, shell=True, check=True, capture_output=True).stdout.split()[-1])
 
 
@@ -57,25 +63,28 @@ def main() -> None:
     warnings.simplefilter("ignore", hopcache.StudyWarning)
 
     cases: dict[str, Callable[[], float]] = {}
-    against = {}
+    # The case with which each case is compared.
+    baselines = {}
     for scheme in ("lce", "lcd", "gain"):
         cases[f"{scheme}, command"] = partial(from_command, options.command, scheme)
         cases[f"{scheme}, from Python"] = partial(from_python, scheme)
-        against[f"{scheme}, from Python"] = f"{scheme}, command"
+        baselines[f"{scheme}, from Python"] = f"{scheme}, command"
     if options.peer:
         cases["peer"] = partial(from_peer, options.peer)
     for engine in ("instant", "packet"):
         cases[f"LCD in Python, {engine}"] = partial(from_python, LeaveCopyDown, engine)
-        against[f"LCD in Python, {engine}"] = "peer"
+        baselines[f"LCD in Python, {engine}"] = "peer"
 
     best = dict.fromkeys(cases, 0.0)
     for _ in range(ROUNDS):
-        best = {name: max(best[name], case()) for name, case in cases.items()}
+        for name, case in cases.items():
+            best[name] = max(best[name], case())
+
     print(f"{'':<26}{'M requests/s':>14}")
-    for name, found in best.items():
-        other = against.get(name, "")
-        ratio = f"{found / best[other]:>8.2f} times {other}" if other in best else ""
-        print(f"{name:<26}{found / 1e6:>14.3f}{ratio}")
+    for name, best_rate in best.items():
+        baseline = baselines.get(name, "")
+        ratio = f"{best_rate / best[baseline]:>8.2f} times {baseline}" if baseline in best else ""
+        print(f"{name:<26}{best_rate / 1e6:>14.3f}{ratio}")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Lets the manual's `cargo` and `pip` commands run as they are written, without a release build for each."""
+"""Lets the manual's `cargo` and `pip` commands run as written, without a release build for each."""
 
 import os
 import shlex
@@ -10,9 +10,9 @@ from pathlib import Path
 
 from support import REPOSITORY
 
-# `cargo run --release` and `cargo install` get the profile of the tests, whose build they then share.
-# PROFILE may name a file of other settings.
-CARGO = """#!/usr/bin/env bash
+# A script that stands in for cargo. It makes `cargo run --release` and `cargo install` use the
+# tests' profile, so that they reuse the tests' build. PROFILE may name a file of further settings.
+CARGO_WRAPPER = """#!/usr/bin/env bash
 words=("$1")
 [ "$1" = install ] && words+=(--debug)
 [[ -n "${{PROFILE:-}}" && "$1" =~ ^(install|run|rustc)$ ]] && words+=(--config "$PROFILE")
@@ -24,7 +24,8 @@ CRATES = [folder.name for folder in (REPOSITORY / "crates").iterdir() if folder.
 
 
 def shell(script, folder, environment):
-    ran = subprocess.run(
+    """Runs a bash script that must succeed, and returns its standard output."""
+    process = subprocess.run(
         ["bash", "-euo", "pipefail", "-c", script],
         cwd=folder,
         env=environment,
@@ -32,12 +33,16 @@ def shell(script, folder, environment):
         text=True,
         timeout=900,
     )
-    assert ran.returncode == 0, f"{script}\n{ran.stdout}\n{ran.stderr}"
-    return ran.stdout
+    assert process.returncode == 0, f"{script}\n{process.stdout}\n{process.stderr}"
+    return process.stdout
 
 
 def new_user(home, borrows_libraries=True):
-    """An environment with an empty place for cargo's programs, and a new Python environment. Neither has hopcache."""
+    """Returns the environment variables of a user who has not installed hopcache.
+
+    The user gets an empty folder for cargo's programs, and a new Python environment. With
+    `borrows_libraries`, that links to the tests' own libraries, which saves installing them.
+    """
     subprocess.run([sys.executable, "-m", "venv", home / "venv"], check=True)
     if borrows_libraries:
         libraries = next(home.glob("venv/lib/*/site-packages"))
@@ -45,8 +50,10 @@ def new_user(home, borrows_libraries=True):
             if not library.name.startswith("hopcache") and not (libraries / library.name).exists():
                 (libraries / library.name).symlink_to(library)
     (home / "bin").mkdir()
-    (home / "bin/cargo").write_text(CARGO.format(cargo=shlex.quote(shutil.which("cargo"))))
+    (home / "bin/cargo").write_text(CARGO_WRAPPER.format(cargo=shlex.quote(shutil.which("cargo"))))
     (home / "bin/cargo").chmod(0o755)
+
+    # Leave out any folder that has an installed hopcache, unless cargo is there too.
     others = [
         part
         for part in os.environ["PATH"].split(os.pathsep)
@@ -63,16 +70,20 @@ def new_user(home, borrows_libraries=True):
 
 
 def publish(home):
-    """A git URL for the files as they are now, and the settings under which it builds fast: the libraries
-    as in the tests, and our own crates unoptimised."""
+    """Commits a copy of the working tree to a new git repository.
+
+    Returns environment variables that give its URL, and a cargo profile under which it builds
+    quickly: the dependencies are built as for the tests, and hopcache's own crates unoptimised.
+    """
     ignored = shutil.ignore_patterns(".git", "target", "dist", "*.so", "__pycache__", ".*_cache")
     shutil.copytree(REPOSITORY, home / "hopcache", ignore=ignored)
     identity = "-c user.name=hopcache -c user.email=hopcache@example.invalid"
     shell(f"git init -q && git add -A && git {identity} commit -qm copy", home / "hopcache", None)
+
     manifest = (REPOSITORY / "Cargo.toml").read_text()
     lines = [
         line for line in manifest[manifest.index("[profile.dev]") :].splitlines() if not line.startswith("hopcache")
     ]
-    plain = "{ opt-level = 0, debug = false, debug-assertions = false, overflow-checks = false }"
-    (home / "profile.toml").write_text("\n".join([*lines, *(f"hopcache-{crate} = {plain}" for crate in CRATES)]))
+    unoptimised = "{ opt-level = 0, debug = false, debug-assertions = false, overflow-checks = false }"
+    (home / "profile.toml").write_text("\n".join([*lines, *(f"hopcache-{crate} = {unoptimised}" for crate in CRATES)]))
     return {"REPOSITORY": (home / "hopcache").as_uri(), "PROFILE": str(home / "profile.toml")}

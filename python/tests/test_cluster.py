@@ -1,4 +1,4 @@
-"""A real Dask scheduler and worker processes, on loopback."""
+"""Runs studies on a real Dask scheduler and worker processes, over the loopback interface."""
 
 import json
 import os
@@ -36,20 +36,25 @@ rate = 1000
 
 
 class Cluster:
-    """Its processes work in a folder of their own, with no maps of named scenarios."""
+    """A scheduler and its workers. They run in a folder of their own, which has no
+    scenario maps.
+    """
 
-    def __init__(self, folder, closing):
-        self.folder, self.closing, self.file = folder, closing, folder / "scheduler.json"
+    def __init__(self, folder, cleanup):
+        self.folder = folder
+        self.cleanup = cleanup
+        self.file = folder / "scheduler.json"
         self.scheduler = self.start("scheduler", "--port", "0", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
         eventually(lambda: self.file.exists() and self.file.read_text().endswith("}"), "the scheduler starts")
         self.address = json.loads(self.file.read_text())["address"]
-        self.client = closing.enter_context(Client(self.address, set_as_default=False))
+        self.client = cleanup.enter_context(Client(self.address, set_as_default=False))
 
-    def start(self, *words):
-        words = [sys.executable, "-m", "dask", *words, "--host", "127.0.0.1", "--scheduler-file", self.file]
+    def start(self, *arguments):
+        """Starts a `dask` command, which is killed at the end of the test."""
+        arguments = [sys.executable, "-m", "dask", *arguments, "--host", "127.0.0.1", "--scheduler-file", self.file]
         environment = {**os.environ, "HOPCACHE_DATA": str(self.folder)}
-        process = self.closing.enter_context(subprocess.Popen(words, cwd=self.folder, env=environment))
-        self.closing.callback(process.kill)
+        process = self.cleanup.enter_context(subprocess.Popen(arguments, cwd=self.folder, env=environment))
+        self.cleanup.callback(process.kill)
         return process
 
     def add_workers(self, count):
@@ -60,39 +65,40 @@ class Cluster:
         return workers
 
     def copies(self, name):
+        """Returns the workers' copies of a file."""
         return list(self.folder.rglob(name))
 
 
 @pytest.fixture
 def cluster(tmp_path_factory):
-    with ExitStack() as closing:
-        yield Cluster(tmp_path_factory.mktemp("cluster"), closing)
+    with ExitStack() as cleanup:
+        yield Cluster(tmp_path_factory.mktemp("cluster"), cleanup)
 
 
 def start_sweep(cluster, *more):
-    """36 runs, of some tenths of a second each."""
+    """Starts the command on a study of 36 runs, each of which takes some tenths of a second."""
     Path("s.toml").write_text(SWEEP)
     Path("map.txt").write_text("a b 1\nb c 2\nb d 3\nd e 1\n")
     numpy.savetxt("trace.txt", numpy.random.default_rng(1).zipf(1.2, 300_000) % 1000, fmt="%d")
-    words = [COMMAND, "run", "s.toml", "--scheduler", cluster.address, "--out", "out", *more]
-    child = cluster.closing.enter_context(
-        subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+    arguments = [COMMAND, "run", "s.toml", "--scheduler", cluster.address, "--out", "out", *more]
+    child = cluster.cleanup.enter_context(
+        subprocess.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
     )
-    cluster.closing.callback(child.kill)
+    cluster.cleanup.callback(child.kill)
     return child
 
 
 def test_a_sweep_that_loses_a_worker_equals_a_local_run_and_merged_shards(cluster):
-    doomed, _ = cluster.add_workers(2)
+    victim, _ = cluster.add_workers(2)
     child = start_sweep(cluster)
     eventually(lambda: finished_runs("out") >= 2, "runs end")
-    doomed.kill()
+    victim.kill()
     assert finished_runs("out") < 36
-    # Each worker has the files once, and does not look for the client's.
+    # Each worker holds one copy of the files, and so does not need the client's.
     assert len(cluster.copies("trace.txt")) == 2
     Path("trace.txt").rename("aside")
     assert child.wait(timeout=120) == 0, child.stderr.read()
-    assert doomed.wait() == -signal.SIGKILL and len(cluster.copies("trace.txt")) == 1
+    assert victim.wait() == -signal.SIGKILL and len(cluster.copies("trace.txt")) == 1
     Path("aside").rename("trace.txt")
 
     command("run", "s.toml", "--out", "local")
@@ -113,7 +119,8 @@ def test_a_sweep_waits_for_workers_and_resumes_after_ctrl_c_or_the_schedulers_en
     assert child.wait(timeout=60) == 1 and "the study was stopped" in child.stderr.read()
     assert cluster.copies("trace.txt") == []
 
-    done, child = finished_runs("out"), start_sweep(cluster)
+    done = finished_runs("out")
+    child = start_sweep(cluster)
     assert f"holds {done} of the 36 runs" in child.stderr.readline()
     eventually(lambda: finished_runs("out") > done, "another run ends")
     cluster.client.close()
@@ -124,7 +131,7 @@ def test_a_sweep_waits_for_workers_and_resumes_after_ctrl_c_or_the_schedulers_en
 
 
 def test_a_client_takes_graphs_classes_and_scenarios_and_brings_back_errors(cluster, monkeypatch):
-    """It needs GEANT's map, from ../shared or HOPCACHE_SHARED."""
+    """This test needs GEANT's map, from ../shared or from the folder in HOPCACHE_SHARED."""
     cluster.add_workers(1)
     shared = Path(os.environ.get("HOPCACHE_SHARED", REPOSITORY.parent / "shared"))
     shutil.copy(next(shared.rglob("Geant2012.graphml")), ".")

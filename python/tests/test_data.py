@@ -1,4 +1,4 @@
-"""Graphs and traces from Python, beside the same as files."""
+"""Graphs and traces that are given as Python objects must act like the same data in files."""
 
 import re
 from pathlib import Path
@@ -82,7 +82,7 @@ def test_times_clients_and_sizes_are_read_from_columns_or_the_index(times):
 
 
 @pytest.mark.parametrize(
-    ("changes", "words"),
+    ("changes", "message"),
     [
         ({"topology": networkx.Graph([(1, "1")])}, "2 nodes of the graph are written `1`"),
         ({"topology": networkx.Graph([(1, 2, {"delay": -1})])}, "out of range"),
@@ -95,6 +95,6 @@ def test_times_clients_and_sizes_are_read_from_columns_or_the_index(times):
         ({"workload": pandas.DataFrame({"what": [1, 2]})}, "content"),
     ],
 )
-def test_bad_data_is_refused(changes, words):
-    with pytest.raises(hopcache.InputError, match=re.escape(words)):
+def test_bad_data_is_refused(changes, message):
+    with pytest.raises(hopcache.InputError, match=re.escape(message)):
         hopcache.run(small(**changes))

@@ -1,4 +1,4 @@
-"""Schemes and policies that are written in Python."""
+"""Runs schemes and policies that are written in Python."""
 
 import re
 from collections import Counter
@@ -17,8 +17,10 @@ both_engines = pytest.mark.parametrize("engine", ["instant", "packet"])
 
 
 def assert_twins(results):
+    """Asserts that the two schemes of a study have the same results, at every node and link too."""
     for frame in (results.frame, results.nodes, results.links):
-        assert_same(frame[: len(frame) // 2], frame[len(frame) // 2 :], ignoring=frame.columns[:1])
+        half = len(frame) // 2
+        assert_same(frame[:half], frame[half:], ignoring=frame.columns[:1])
 
 
 @both_engines
@@ -52,7 +54,8 @@ def test_lcd_in_python_gives_the_counts_of_the_built_in_one_on_the_tree_study():
 @both_engines
 def test_a_policy_in_python_gives_the_counts_of_the_built_in_one(engine):
     def frame(policy):
-        cache, workload = {"size": "10 kB", "ttl": 1, "policy": policy}, {"size": [500, 3000], "rate": 300}
+        cache = {"size": "10 kB", "ttl": 1, "policy": policy}
+        workload = {"size": [500, 3000], "rate": 300}
         schemes = ["lcd", "mcd", "cache-filter", twins.Lcd]
         return hopcache.run(small(scheme=schemes, engine=engine, cache=cache, workload=workload)).frame
 
@@ -61,7 +64,10 @@ def test_a_policy_in_python_gives_the_counts_of_the_built_in_one(engine):
 
 @both_engines
 def test_ticks_fetches_asks_and_losses_reach_their_hooks(engine):
-    """On c1-r2-r1-o1, r1 fetches item 7 at time 10 and loses it at 15. r2 asks r1 before it forwards."""
+    """The network is a line: the client, r2 (node 1), r1 (node 0), and the origin (node 3).
+
+    r1 fetches item 7 at time 10, and loses it at time 15. r2 asks r1 before it forwards a request.
+    """
     calls = Counter()
 
     class Story(Scheme):
@@ -102,7 +108,7 @@ def test_ticks_fetches_asks_and_losses_reach_their_hooks(engine):
     assert results.frame.cache_hits[0] == 1
 
 
-def test_a_policy_may_refuse_and_hears_of_misses():
+def test_a_policy_may_refuse_an_item_and_is_told_of_misses():
     class Picky(twins.Lru):
         params = {"misses": 1, "mode": ["a", "b"]}
 
@@ -117,18 +123,20 @@ def test_a_policy_may_refuse_and_hears_of_misses():
         def admit(self, key, cost):
             return self.misses[key] >= 2
 
-    line, cache = {"kind": "line", "routers": 1}, {"policy": {"name": Picky, "misses": 2}}
+    line = {"kind": "line", "routers": 1}
+    cache = {"policy": {"name": Picky, "misses": 2}}
     frame = hopcache.run(small(scheme=["lce"], topology=line, cache=cache, workload=pandas.Series([1, 1, 2, 1]))).frame
     assert (frame.cache_hits[0], frame.insertions[0]) == (1, 1)
 
 
-def scheme(**members):
+def scheme_class(**members):
+    """Returns a subclass of `Scheme`, named Mine, that has these members."""
     return type("Mine", (Scheme,), members)
 
 
 @both_engines
 @pytest.mark.parametrize(
-    ("members", "words"),
+    ("members", "message"),
     [
         ({"on_data": lambda self, router, data: 1 / 0}, "`Mine`, in on_data: ZeroDivisionError.*test_hooks.py"),
         ({"__init__": lambda self: None}, "in __init__: TypeError"),
@@ -146,9 +154,9 @@ def scheme(**members):
         ({"period": 0}, "`period` is None or at least"),
     ],
 )
-def test_a_fault_in_a_hook_ends_its_run_and_says_where(engine, members, words):
-    with pytest.raises(hopcache.RunError, match=f"(?s){words}") as caught:
-        hopcache.run(small(scheme=[scheme(**members), "lce"], engine=engine))
+def test_a_mistake_in_a_hook_ends_its_run_and_says_where(engine, members, message):
+    with pytest.raises(hopcache.RunError, match=f"(?s){message}") as caught:
+        hopcache.run(small(scheme=[scheme_class(**members), "lce"], engine=engine))
     assert list(caught.value.results.frame.scheme) == ["lce"]
 
 
@@ -161,9 +169,9 @@ def test_a_policy_must_evict_what_it_holds():
         hopcache.run(small(cache={"policy": Forgetful}))
 
 
-def test_a_router_that_is_kept_is_of_no_use_later():
+def test_a_router_that_is_kept_cannot_be_used_after_the_run():
     kept = []
-    hopcache.run(small(scheme=[scheme(on_data=lambda self, router, data: kept.append((router, data)))]))
+    hopcache.run(small(scheme=[scheme_class(on_data=lambda self, router, data: kept.append((router, data)))]))
     router, data = kept[0]
     for use in (lambda: router.store(data.item), lambda: router.send(0, None), lambda: router.map):
         with pytest.raises(RuntimeError, match="only during one of the scheme's hooks"):
@@ -171,23 +179,23 @@ def test_a_router_that_is_kept_is_of_no_use_later():
 
 
 @pytest.mark.parametrize(
-    ("plugin", "words"),
+    ("plugin", "message"),
     [
-        (scheme(name="LCE"), "there is a scheme `LCE` already"),
-        (scheme(name="a.b"), "cannot be called `a.b`"),
-        (scheme(on_date=print), "there is no hook `on_date`"),
-        (scheme(join=lambda self, a, b: a), "@staticmethod"),
-        (scheme(params={"label": 1}), "cannot have a parameter `label`"),
-        (scheme(params={"p": "word"}), "`p` has the default 'word'"),
-        (scheme(needs=["maps"]), "did you mean `map`"),
-        (scheme(tag="a"), "the tag cannot be 'a'"),
-        (scheme(counters=["requests"]), "cannot have a counter `requests`"),
+        (scheme_class(name="LCE"), "there is a scheme `LCE` already"),
+        (scheme_class(name="a.b"), "cannot be called `a.b`"),
+        (scheme_class(on_date=print), "there is no hook `on_date`"),
+        (scheme_class(join=lambda self, a, b: a), "@staticmethod"),
+        (scheme_class(params={"label": 1}), "cannot have a parameter `label`"),
+        (scheme_class(params={"p": "word"}), "`p` has the default 'word'"),
+        (scheme_class(needs=["maps"]), "did you mean `map`"),
+        (scheme_class(tag="a"), "the tag cannot be 'a'"),
+        (scheme_class(counters=["requests"]), "cannot have a counter `requests`"),
         (type("Mine", (Policy,), {}), "lacks the method `evict`"),
         (int, "is not a scheme or a policy"),
     ],
 )
-def test_a_bad_class_is_refused(plugin, words):
-    with pytest.raises(hopcache.InputError, match=re.escape(words)):
+def test_a_bad_class_is_refused(plugin, message):
+    with pytest.raises(hopcache.InputError, match=re.escape(message)):
         hopcache.run(small(scheme=["Mine"]), plugins=[plugin])
 
 
@@ -224,6 +232,6 @@ def test_the_command_takes_a_file_and_never_mixes_two_versions_of_it():
         assert "another version of the code of `scheme Half`" in command(*run).stderr
     assert sorted(path.name for path in Path("out/earlier").iterdir()) == ["1", "2", "3"]
     assert_same(command_frame("report", "out/earlier/1"), frame)
-    for text, words in [("x = (", "SyntaxError"), ("x = 1", "defines no scheme"), ("\n1 / 0", 'half.py", line 2')]:
+    for text, message in [("x = (", "SyntaxError"), ("x = 1", "defines no scheme"), ("\n1 / 0", 'half.py", line 2')]:
         Path("half.py").write_text(text)
-        assert words in command(*run, code=2).stderr
+        assert message in command(*run, code=2).stderr

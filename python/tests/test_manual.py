@@ -1,7 +1,8 @@
-"""Every code block of some pages, run in order as a new user would. They need cargo, git and a package index.
+"""Runs every code block of some pages of the manual in order, as a new user would.
 
-A block that follows a line like "Save this as `name`:" is that file, and one that follows "Add this to the end of
-`name`:" is appended to it. A block with no language is the output of the block before it.
+These tests need cargo, git and a package index. A block that follows a line like "Save this as
+`name`:" is written to that file, and one that follows "Add this to the end of `name`:" is appended
+to it. A block with no language is the expected output of the block before it.
 
 The last tests check the links between the pages.
 """
@@ -22,6 +23,7 @@ BLOCK = re.compile(r"([^\n]*)\n\n```(\w*)\n(.*?)```", re.DOTALL)
 
 
 def blocks(page):
+    """Returns each code block of a page as the line before it, its language and its text."""
     text = (REPOSITORY / page).read_text()
     found = BLOCK.findall(text)
     assert found and 2 * len(found) == text.count("```")
@@ -29,8 +31,14 @@ def blocks(page):
 
 
 def follow(page_blocks, environment, in_checkout=lambda script: False):
-    """Python blocks share one session; `cd` and `export` carry over from one shell block to the next."""
-    folder, output, session = Path.cwd(), "", ""
+    """Carries out the blocks in order.
+
+    Each Python block is run together with the earlier ones. The working folder carries over from
+    one shell block to the next. A script for which `in_checkout` is true runs in the repository.
+    """
+    folder = Path.cwd()
+    output = ""
+    session = ""
     for lead, language, text in page_blocks:
         if saved := re.search(r"as `([^`]+)`:$", lead):
             (folder / saved[1]).write_text(text)
@@ -40,8 +48,9 @@ def follow(page_blocks, environment, in_checkout=lambda script: False):
         elif language == "sh" and in_checkout(text):
             output = shell(text, REPOSITORY, environment)
         elif language == "sh":
-            *lines, where = shell(f"{text}\necho; pwd", folder, environment).splitlines()
-            folder, output = Path(where), "\n".join(lines)
+            *lines, working_folder = shell(f"{text}\necho; pwd", folder, environment).splitlines()
+            folder = Path(working_folder)
+            output = "\n".join(lines)
         elif language == "python":
             session += text
             output = shell(f"python -c {shlex.quote(session)}", folder, environment)
@@ -60,7 +69,7 @@ def published(tmp_path_factory):
 
 
 def test_the_readme(home):
-    # `.ci/run` calls this one itself.
+    # `.ci/run` runs `cargo test` itself, so that line is left out here.
     assert "\ncargo test\n" in (REPOSITORY / ".ci/run").read_text()
     page = [
         (lead, language, re.sub(r"(?m)^cargo test\b.*\n", "", text)) for lead, language, text in blocks("README.md")
@@ -76,8 +85,10 @@ def test_a_wheel_brings_all_that_it_needs(home):
     shell(f"pip install --no-compile {wheel}", Path.cwd(), environment)
     assert_runs_a_study(environment, home / "venv/bin")
     shell("""python -c 'import hopcache; assert len(hopcache.read("out").frame) == 4'""", Path.cwd(), environment)
-    ran = subprocess.run(["hopcache", "run", "study.toml", "--scheduler", "x"], env=environment, capture_output=True)
-    assert b"pip install distributed" in ran.stderr
+    process = subprocess.run(
+        ["hopcache", "run", "study.toml", "--scheduler", "x"], env=environment, capture_output=True
+    )
+    assert b"pip install distributed" in process.stderr
 
 
 def assert_runs_a_study(environment, programs):
@@ -88,7 +99,7 @@ def assert_runs_a_study(environment, programs):
 
 
 def installed_hopcache():
-    """The environment of the tests themselves."""
+    """Returns environment variables under which `hopcache` is the tests' own installation."""
     return {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
 
 
@@ -127,12 +138,16 @@ def prose(page):
 
 
 def anchors(page):
-    """The anchors that GitHub gives a page's headings. A repeated heading gets the suffix -1, then -2, and so on."""
+    """Returns the anchors that GitHub gives a page's headings.
+
+    A repeated heading gets the suffix -1, then -2, and so on.
+    """
     found = set()
     for heading in re.findall(r"(?m)^#+ (.*)", prose(page)):
         words = re.sub(r"\[([^]]*)\]\([^)]*\)", r"\1", heading)
         stem = re.sub(r"[^\w -]", "", words.strip().lower()).replace(" ", "-")
-        anchor, repeats = stem, 0
+        anchor = stem
+        repeats = 0
         while anchor in found:
             repeats += 1
             anchor = f"{stem}-{repeats}"
@@ -141,7 +156,7 @@ def anchors(page):
 
 
 def relative_links(page):
-    """Each link or image that names no website, as the file that it leads to and its anchor, which may be empty."""
+    """Yields the target file and the anchor, which may be empty, of each relative link or image."""
     without_code = re.sub(r"`[^`\n]*`", "", prose(page))
     for link in re.findall(r"\]\(([^)\s]+)\)", without_code):
         if not re.match(r"[a-z]+:", link):

@@ -1,4 +1,4 @@
-"""A user's classes: misnamed hooks are refused, and runs of edited code are never resumed."""
+"""The checks on a user's class: a misspelt hook is refused, and edited code is run afresh."""
 
 import warnings
 from pathlib import Path
@@ -30,26 +30,27 @@ class Everywhere(hopcache.Scheme):
         router.store(data.item)
 
 
-def ignore(self, *arguments):
+def do_nothing(self, *arguments):
     pass
 
 
 def study_with(cls):
+    """Returns a small study that uses this scheme or this policy."""
     return small(scheme=["lce"], cache={"policy": cls}) if issubclass(cls, hopcache.Policy) else small(scheme=[cls])
 
 
 @pytest.mark.parametrize(
     ("base", "member", "value", "advice"),
     [
-        (Fifo, "on_hit", ignore, "did you mean `hit`"),
-        (Fifo, "onMiss", ignore, "did you mean `miss`"),
-        (Fifo, "admits", ignore, "did you mean `admit`"),
-        (Fifo, "touch", ignore, "did you mean `hit`"),
-        (Fifo, "on_anything", ignore, "choose from hit, miss"),
+        (Fifo, "on_hit", do_nothing, "did you mean `hit`"),
+        (Fifo, "onMiss", do_nothing, "did you mean `miss`"),
+        (Fifo, "admits", do_nothing, "did you mean `admit`"),
+        (Fifo, "touch", do_nothing, "did you mean `hit`"),
+        (Fifo, "on_anything", do_nothing, "choose from hit, miss"),
         (Fifo, "param", {"size": 1}, "did you mean `params`"),
-        (Everywhere, "request", ignore, "did you mean `on_request`"),
-        (Everywhere, "OnTick", ignore, "did you mean `on_tick`"),
-        (Everywhere, "on_anything", ignore, "choose from on_request"),
+        (Everywhere, "request", do_nothing, "did you mean `on_request`"),
+        (Everywhere, "OnTick", do_nothing, "did you mean `on_tick`"),
+        (Everywhere, "on_anything", do_nothing, "choose from on_request"),
         (Everywhere, "tag_byte", 4, "did you mean `tag_bytes`"),
         (Everywhere, "counter", ["asks"], "did you mean `counters`"),
     ],
@@ -107,7 +108,7 @@ def test_a_tag_holds_any_key():
     assert frame.cache_hits[0] == frame.cache_hits[1] == 396
 
 
-def test_names_that_are_now_ours_keep_their_meaning_in_an_older_scheme():
+def test_a_scheme_keeps_its_own_names_that_a_later_release_also_uses():
     class Older(Everywhere):
         params = {"policy": ["mine", "other"]}
         counters = ("origin_requests", "rank")
@@ -150,6 +151,7 @@ FILES = {
     "settings.py": "import types\nOPTIONS = types.SimpleNamespace(value=0.95)\n",
     "unrelated.py": "VALUE = 0.5\n",
 }
+"""A plug-in, and the modules that it reaches through each kind of import."""
 
 
 def test_runs_are_not_resumed_once_a_module_that_the_scheme_uses_is_edited(monkeypatch):
@@ -172,10 +174,10 @@ def test_runs_are_not_resumed_once_a_module_that_the_scheme_uses_is_edited(monke
     ]
     for number, (name, old) in enumerate(edits, 1):
         Path(name).write_text(Path(name).read_text().replace(old, "0.5"))
-        ran = command(*run)
-        assert "runs afresh" in ran.stderr and ran.stdout != before, name
+        process = command(*run)
+        assert "runs afresh" in process.stderr and process.stdout != before, name
         assert Path(f"out/earlier/{number}/results.csv").read_text() == before
-        before = ran.stdout
+        before = process.stdout
 
 
 def test_a_value_changed_in_memory_counts_as_an_edit():

@@ -1,4 +1,4 @@
-"""`hopcache.run` beside the command."""
+"""`hopcache.run` and its results, compared with the command."""
 
 import html
 import json
@@ -36,12 +36,12 @@ def test_nodes_links_and_the_timeline_add_up_to_the_whole():
     assert list(results.timeline.groupby("scheme").requests.sum()) == [5000, 5000]
 
 
-def test_a_folder_is_the_commands_and_reads_back():
+def test_the_command_and_read_both_accept_a_folder_from_run():
     Path("s.toml").write_text(SMALL)
     results = hopcache.run("s.toml", out="out")
-    ran = command("run", "s.toml", "--out", "out")
-    assert "holds 2 of the 2 runs" in ran.stderr
-    assert repr(results) == ran.stdout.rstrip()
+    process = command("run", "s.toml", "--out", "out")
+    assert "holds 2 of the 2 runs" in process.stderr
+    assert repr(results) == process.stdout.rstrip()
     assert_same(hopcache.read("out").nodes, results.nodes)
     with pytest.raises(hopcache.InputError, match="another study"):
         hopcache.run("s.toml", set={"seed": 2}, out="out")
@@ -58,7 +58,7 @@ def test_an_error_has_the_commands_words(text):
 
 
 @pytest.mark.parametrize(
-    ("changes", "words"),
+    ("changes", "message"),
     [
         ({"cache": {"size": -1}}, "cache.size: expected a whole number"),
         ({"cache": {"sise": 1}}, "did you mean `size`"),
@@ -70,8 +70,8 @@ def test_an_error_has_the_commands_words(text):
         ({"workload": {"alpha": float("nan")}}, "workload.alpha: expected a number"),
     ],
 )
-def test_a_dict_is_checked_as_a_file_is(changes, words):
-    with pytest.raises(hopcache.InputError, match=re.escape(words)):
+def test_a_dict_is_checked_as_a_file_is(changes, message):
+    with pytest.raises(hopcache.InputError, match=re.escape(message)):
         hopcache.run(small(**changes))
 
 
@@ -100,24 +100,35 @@ def test_a_notebook_gets_the_report_and_labels_stay_text():
 
 
 def test_other_threads_run_meanwhile():
-    """The study is endless, and only the other thread can end it. Python itself is kept from switching threads."""
-    playing, answered, ticks = threading.Event(), threading.Event(), iter(range(600))
+    """The study is endless, and only another thread can end it.
 
-    def progress(played, total):
+    Python's own switching between threads is turned off, so that thread runs only if the native
+    module releases the interpreter.
+    """
+    started = threading.Event()
+    answered = threading.Event()
+    # The test fails if the other thread has not answered after this many calls of `progress`.
+    ticks = iter(range(600))
+
+    def progress(simulated, total):
         if answered.is_set():
             raise TimeoutError(total)
         assert next(ticks, None) is not None
-        if played:
-            playing.set()
+        if simulated:
+            started.set()
 
-    threading.Thread(target=lambda: playing.wait(60) and answered.set(), daemon=True).start()
-    usual = sys.getswitchinterval()
+    def answer():
+        if started.wait(60):
+            answered.set()
+
+    threading.Thread(target=answer, daemon=True).start()
+    switch_interval = sys.getswitchinterval()
     sys.setswitchinterval(1000)
     try:
         with pytest.raises(TimeoutError, match=str(2 * (10**14 + 2000))):
             hopcache.run(small(), set=ENDLESS, progress=progress)
     finally:
-        sys.setswitchinterval(usual)
+        sys.setswitchinterval(switch_interval)
 
 
 INTERRUPTED = """
@@ -135,6 +146,9 @@ except KeyboardInterrupt:
     while threads() > before:
         time.sleep(0.01)
     print("stopped")
+"""
+"""A program that runs a short run and then an endless one. After Ctrl-C it waits for the study's
+threads to end.
 """
 
 

@@ -1,4 +1,4 @@
-"""The JSON Schema, as a validator sees it, beside the reader."""
+"""The JSON Schema of studies must agree with hopcache's own reader."""
 
 import json
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Built-in schemes and policies, written again in Python. Each must give its twin's counts."""
+"""Python versions of built-in schemes and policies. Each must give the same counts as its twin."""
 
 from collections import OrderedDict
 
@@ -6,6 +6,8 @@ from hopcache import Policy, Scheme, Step
 
 
 class Lcd(Scheme):
+    """The twin of `lcd`. The tag says whether a cache has already stored the Data."""
+
     tag = False
     tag_bytes = 1
 
@@ -20,6 +22,8 @@ class Lcd(Scheme):
 
 
 class Prob(Scheme):
+    """The twin of `prob`."""
+
     params = {"p": 0.1}
 
     def __init__(self, setup):
@@ -31,6 +35,8 @@ class Prob(Scheme):
 
 
 class Betw(Scheme):
+    """The twin of `betw`. The tag holds the most central router so far, and its betweenness."""
+
     needs = ["map"]
     tag = (None, -1.0)
     tag_bytes = 8
@@ -41,47 +47,54 @@ class Betw(Scheme):
     def on_request(self, router, request):
         if router.lookup(request.item.key):
             return Step.SERVE
-        if self.score > request.tag[1] * (1 + 1e-9):
+        _, best_score = request.tag
+        if self.score > best_score * (1 + 1e-9):
             request.tag = (router.id, self.score)
         return Step.FORWARD
 
     def on_data(self, router, data):
-        if data.tag[0] == router.id:
+        best_router, _ = data.tag
+        if best_router == router.id:
             router.store(data.item)
 
 
 class Filter(Lcd):
+    """The twin of `cache-filter`. `names` lists the items that were recently seen or evicted."""
+
     counters = ["list_evictions"]
 
     def __init__(self, setup):
-        self.names, self.length = OrderedDict(), max(1, round(0.2 * setup.site.slots))
+        self.names = OrderedDict()
+        self.max_names = max(1, round(0.2 * setup.site.slots))
 
-    def note(self, router, key):
-        if len(self.names) == self.length:
+    def remember(self, router, key):
+        if len(self.names) == self.max_names:
             router.count("list_evictions")
             self.names.popitem(last=False)
         self.names[key] = True
 
-    def fill(self, router, item):
+    def store_if_room(self, router, item):
         stored = router.has_room(item) and router.random() < 0.5 and router.store(item)
         if stored:
             router.demote(item.key)
         return stored
 
     def on_data(self, router, data):
-        def note_victim(victim):
+        def remember_victim(victim):
             self.names.pop(victim.key, None)
-            self.note(router, victim.key)
+            self.remember(router, victim.key)
 
-        item, had_turn, data.tag = data.item, data.tag, True
-        if had_turn:
-            self.fill(router, item)
+        item = data.item
+        decided_upstream = data.tag
+        data.tag = True
+        if decided_upstream:
+            self.store_if_room(router, item)
         elif self.names.pop(item.key, None):
-            if router.store_then(item, note_victim):
+            if router.store_then(item, remember_victim):
                 router.send(data.sender, item.key)
         else:
-            self.note(router, item.key)
-            if self.fill(router, item):
+            self.remember(router, item.key)
+            if self.store_if_room(router, item):
                 del self.names[item.key]
 
     def on_message(self, router, sender, key):
@@ -90,6 +103,8 @@ class Filter(Lcd):
 
 
 class Nearest(Scheme):
+    """The twin of `nrr`. The tag says whether the request has already been steered."""
+
     needs = ["directory"]
     at_every_router = leaves_path = True
     tag = False
@@ -98,7 +113,8 @@ class Nearest(Scheme):
     def on_request(self, router, request):
         if router.lookup(request.item.key):
             return Step.SERVE
-        routed, request.tag = request.tag, True
+        routed = request.tag
+        request.tag = True
         return Step.FORWARD if routed else router.nearest_copy()
 
     def on_data(self, router, data):
@@ -106,12 +122,15 @@ class Nearest(Scheme):
 
 
 class Multicast(Scheme):
+    """The twin of `hash` in the mode multicast. The tag holds the item's authoritative cache."""
+
     needs = ["map", "direct-return"]
     at_every_router = leaves_path = True
     tag_bytes = 8
 
     def on_request(self, router, request):
-        step, key = Step.FORWARD, request.item.key
+        step = Step.FORWARD
+        key = request.item.key
         if request.tag is None:
             caches = router.map.caches()
             request.tag = caches[key % len(caches)]
@@ -128,6 +147,8 @@ class Multicast(Scheme):
 
 
 class Lru(Policy):
+    """The twin of `lru`."""
+
     def __init__(self, setup):
         self.order = OrderedDict()
 
@@ -147,5 +168,6 @@ class Lru(Policy):
         self.order.move_to_end(key, last=False)
 
 
+# Names are compared without case, so these would clash with the built-in ones.
 for _twin in (Lcd, Prob, Betw, Lru):
     _twin.name = f"my-{_twin.__name__.lower()}"
