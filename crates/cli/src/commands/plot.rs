@@ -22,7 +22,7 @@ pub struct Plot {
     #[arg(long = "where", value_name = "KEY=VALUE")]
     only: Vec<String>,
     /// The scale of the x axis. By default it is logarithmic if the swept values grow by factors,
-    /// as 10, 100 and 1000 do.
+    /// as 10, 20, 50 and 100 do.
     #[arg(long, value_parser = ["linear", "log"])]
     x_scale: Option<String>,
     /// The scale of the y axis. By default it is logarithmic if the values span a factor of 100.

@@ -13,8 +13,8 @@ use std::path::PathBuf;
 #[derive(clap::Args)]
 pub struct Reproduce {
     /// The evaluations to repeat. Each of cache-filter, lica, pgbcs, pbco and cpul names a paper by
-    /// its scheme. side-by-side compares the schemes with each other, and all selects every
-    /// evaluation.
+    /// its scheme. The name side-by-side compares those five schemes with each other, and the name
+    /// all selects every evaluation.
     #[arg(required_unless_present = "full", value_name = "NAME")]
     names: Vec<String>,
     /// Run each study at the length that its paper used, with at least five seeds. Without this

@@ -59,7 +59,7 @@ struct TraceReadingArgs {
     #[arg(long, value_name = "UNIT", value_parser = one_of(&TraceSpec::TIME_UNITS))]
     time_unit: Option<f64>,
     /// How much earlier a request may be than those before it, as in 5 or "200 ms". A bare number
-    /// is in seconds. The default is 0, or 300 s for a server's log.
+    /// is in seconds. The default is 0, or 300 s for a web server's log.
     #[arg(long, value_name = "TIME", value_parser = parse_seconds)]
     time_slack: Option<f64>,
 }
