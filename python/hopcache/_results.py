@@ -41,17 +41,17 @@ def _row_filters(where: Mapping[str, Any]) -> list[str]:
 
 @dataclass(frozen=True)
 class PlotArguments:
-    """The arguments of `Results.plot`, in the form that the native module reads.
-
-    Each of `scales`, `titles` and `size` has a value for the x axis, and then one for the y axis.
-    """
+    """The arguments of `Results.plot`, in the form that the native module reads."""
 
     y: str
     x: str | None
-    only: list[str]
-    scales: list[str | None]
-    titles: list[str | None]
-    size: list[str | None]
+    filters: list[str]
+    x_scale: str | None
+    y_scale: str | None
+    x_label: str | None
+    y_label: str | None
+    width: str | None
+    height: str | None
 
 
 class Plot:
@@ -178,10 +178,13 @@ class Results:
         arguments = PlotArguments(
             y=y,
             x=x,
-            only=_row_filters(where or {}),
-            scales=[x_scale, y_scale],
-            titles=[x_label, y_label],
-            size=[None if length is None else str(length) for length in (width, height)],
+            filters=_row_filters(where or {}),
+            x_scale=x_scale,
+            y_scale=y_scale,
+            x_label=x_label,
+            y_label=y_label,
+            width=None if width is None else str(width),
+            height=None if height is None else str(height),
         )
         native = self._inner.plot(arguments)
         _issue_warnings()

@@ -9,7 +9,7 @@ use hopcache_diagnostics::Result;
 use hopcache_experiment::{Cluster, Experiment, OutFolder, RunOptions};
 use hopcache_formats::{limits, read_text};
 use hopcache_report::tables::{Format, write_results};
-use hopcache_report::{Charts, PlotOptions};
+use hopcache_report::{AxisOptions, PlotOptions};
 use pyo3::prelude::*;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -153,15 +153,18 @@ pub fn read(py: Python, folder: PathBuf) -> PyResult<Results> {
         .map_err(to_exception)
 }
 
-/// A `_results.PlotArguments`. The fields are those of [`PlotOptions`].
+/// A `_results.PlotArguments`. [`PlotOptions`] documents the fields.
 #[derive(FromPyObject)]
 pub struct PlotArguments {
     y: String,
     x: Option<String>,
-    only: Vec<String>,
-    scales: [Option<String>; 2],
-    titles: [Option<String>; 2],
-    size: [Option<String>; 2],
+    filters: Vec<String>,
+    x_scale: Option<String>,
+    y_scale: Option<String>,
+    x_label: Option<String>,
+    y_label: Option<String>,
+    width: Option<String>,
+    height: Option<String>,
 }
 
 /// A finished plot, which `hopcache.Plot` wraps.
@@ -206,13 +209,19 @@ impl Results {
         let options = PlotOptions {
             x: arguments.x,
             y: arguments.y,
-            only: arguments.only,
-            scales: arguments.scales,
-            titles: arguments.titles,
-            size: arguments.size,
+            filters: arguments.filters,
+            x_axis: AxisOptions {
+                scale: arguments.x_scale,
+                title: arguments.x_label,
+            },
+            y_axis: AxisOptions {
+                scale: arguments.y_scale,
+                title: arguments.y_label,
+            },
+            width: arguments.width,
+            height: arguments.height,
         };
-        Charts { results: &self.0 }
-            .plot(&options)
+        hopcache_report::Plot::new(&self.0, &options)
             .map(Plot)
             .map_err(to_exception)
     }

@@ -1,7 +1,7 @@
 //! `hopcache plot` draws one column of saved results.
 
 use hopcache_diagnostics::Result;
-use hopcache_report::{Charts, PlotOptions};
+use hopcache_report::{AxisOptions, PlotOptions};
 use hopcache_results::Results;
 use std::path::PathBuf;
 
@@ -54,13 +54,20 @@ impl Plot {
         let options = PlotOptions {
             x: self.x,
             y: self.y,
-            only: self.only,
-            scales: [self.x_scale, self.y_scale],
-            titles: [self.x_label, self.y_label],
-            size: [self.width, self.height],
+            filters: self.only,
+            x_axis: AxisOptions {
+                scale: self.x_scale,
+                title: self.x_label,
+            },
+            y_axis: AxisOptions {
+                scale: self.y_scale,
+                title: self.y_label,
+            },
+            width: self.width,
+            height: self.height,
         };
         let results = Results::in_folder(&self.folder)?;
-        let plot = Charts { results: &results }.plot(&options)?;
+        let plot = hopcache_report::Plot::new(&results, &options)?;
         plot.save(&self.out, self.force)
     }
 }

@@ -5,7 +5,7 @@ use crate::embed::Host;
 use crate::terminal::{one_of, print};
 use hopcache_config::Registry;
 use hopcache_diagnostics::Result;
-use hopcache_papers::{Length, Reproduction};
+use hopcache_papers::{Reproduction, RunLength};
 use hopcache_report::tables::Style;
 use std::path::PathBuf;
 
@@ -48,9 +48,9 @@ impl Reproduce {
             self.names
         };
         let length = if self.full {
-            Length::Full
+            RunLength::Full
         } else {
-            Length::Quick
+            RunLength::Quick
         };
         let mut reproduction = Reproduction::of(&names, length)?;
 
@@ -67,7 +67,7 @@ impl Reproduce {
             reproduction.read(folder)?;
         }
 
-        let plan = reproduction.plan(&self.set, registry)?;
+        let plan = reproduction.prepare(&self.set, registry)?;
         let verdicts = self
             .execution
             .with_options(host, plan.requests(), |options| plan.run(&options))?;

@@ -64,7 +64,7 @@ fn a_folder_of_earlier_verdicts_opens_whole_and_is_left_as_it_is() {
         "17.9 against CCN",
     ];
     assert_says(&folder.output(&["report", "."]), &phrases);
-    assert_says(&folder.read("report.html"), &phrases);
+    assert_says(&folder.read("report.html").replace("&#x27;", "'"), &phrases);
     assert_eq!(folder.read("verdicts.json"), stored("verdicts.json"));
     let study = folder.hopcache(&["report", "cpul/sizes", "--format", "csv"]);
     assert_eq!(parse_csv(&study.out).len(), 3);

@@ -6,7 +6,7 @@
 use super::sample::Sample;
 use crate::wording::{describe_setting, rounded};
 use hopcache_report::Chart;
-use hopcache_report::charts::{distinct, swept_curves};
+use hopcache_report::{distinct, swept_curves};
 use hopcache_results::text::value_text;
 use hopcache_results::{Results, Row};
 use serde_json::Value as Json;

@@ -1,7 +1,7 @@
 //! The results that one paper is judged by.
 
 use super::cases::Cases;
-use hopcache_report::charts::distinct;
+use hopcache_report::distinct;
 use hopcache_results::{Results, Row};
 use serde::{Deserialize, Serialize};
 

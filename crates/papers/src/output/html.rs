@@ -5,7 +5,7 @@ use super::content::{
 };
 use crate::judging::{JudgedClaim, Plot, Table};
 use crate::verdicts::{JudgedPaper, Verdicts};
-use hopcache_report::Page;
+use hopcache_report::{Page, PageFigure};
 use hopcache_results::stored::folder::REPORT;
 
 impl Verdicts {
@@ -15,7 +15,7 @@ impl Verdicts {
         let describes_method = !self.is_from_first_release();
 
         let mut page = Page::new(TITLE, true);
-        page.text("p", INTRODUCTION);
+        page.paragraph(INTRODUCTION);
         for caution in self.cautions() {
             page.warning(&caution);
         }
@@ -39,7 +39,7 @@ impl Verdicts {
 /// Adds a section with a paper's summary, key figures and key plots.
 fn add_summary(page: &mut Page, judged: &JudgedPaper) {
     page.section(judged.paper.title);
-    page.text("p", &judged.assessment.summary());
+    page.paragraph(&judged.assessment.summary());
     if let Some(key_figures) = judged.assessment.key_figures() {
         add_table(page, "key-figures", &key_figures);
     }
@@ -53,7 +53,7 @@ fn add_method(page: &mut Page, verdicts: &Verdicts) {
     };
     page.section(METHOD_TITLE);
     for paragraph in METHOD {
-        page.text("p", paragraph);
+        page.paragraph(paragraph);
     }
     page.list(
         verdicts
@@ -65,9 +65,9 @@ fn add_method(page: &mut Page, verdicts: &Verdicts) {
 
 /// Adds how we run a paper's evaluation, and how we read what the paper leaves open.
 fn add_readings(page: &mut Page, judged: &JudgedPaper) {
-    page.text("p", judged.paper.about);
+    page.paragraph(judged.paper.about);
     if !judged.paper.readings.is_empty() {
-        page.text("p", READINGS_INTRODUCTION);
+        page.paragraph(READINGS_INTRODUCTION);
         page.list(judged.paper.readings);
     }
 }
@@ -100,7 +100,7 @@ fn add_details(page: &mut Page, judged: &JudgedPaper) {
         assessment.plots.iter().filter(|plot| !is_key_plot(plot)),
     );
 
-    page.text("h3", "The report of each study");
+    page.subheading("The report of each study");
     for study in &results.studies {
         page.link(
             &format!("{}/{}/{REPORT}", paper.name, study.name),
@@ -133,15 +133,17 @@ fn add_plots<'a>(page: &mut Page, judged: &JudgedPaper, plots: impl Iterator<Ite
             detail,
             chart,
         } = plot;
-        let file_name = format!("{} {source} {detail}", judged.paper.name);
-        let caption = format!("{source}: {}; {detail}.", chart.y_title());
-        (file_name, caption, chart.draw())
+        PageFigure {
+            name: format!("{} {source} {detail}", judged.paper.name),
+            caption: format!("{source}: {}; {detail}.", chart.y_title()),
+            picture: chart.draw(),
+        }
     }));
 }
 
 /// Adds a table under its title. `class` is the CSS class that styles it.
 fn add_table(page: &mut Page, class: &'static str, table: &Table) {
     let headings: Vec<_> = table.headings.iter().map(String::as_str).collect();
-    page.text("h3", &table.title);
+    page.subheading(&table.title);
     page.table(class, &headings, table.rows.clone());
 }

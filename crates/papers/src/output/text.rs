@@ -68,5 +68,5 @@ fn write_table(table: &Table, out: &mut dyn Write) -> io::Result<()> {
     for column in grid.column_iter_mut().skip(1) {
         column.set_cell_alignment(CellAlignment::Right);
     }
-    writeln!(out, "\n{}\n{}", table.title, grid.trim_fmt())
+    writeln!(out, "\n{}\n{}", printable(&table.title), grid.trim_fmt())
 }

@@ -98,8 +98,7 @@ impl<'a> ReportSections<'a> {
 
     fn add_warnings(&self, page: &mut Page) {
         for failure in self.results.failures() {
-            // A backslash and an `n` in the error's text are shown as a line break.
-            page.warning(&format!("Rows are missing. {failure}").replace("\\n", "\n"));
+            page.warning(&format!("Rows are missing. {failure}"));
         }
         for warning in self.results.warnings() {
             page.warning(&as_sentence(warning));

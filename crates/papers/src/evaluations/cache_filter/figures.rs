@@ -10,7 +10,7 @@ use crate::judging::{
     except, match_published,
 };
 use crate::wording::{listed, rounded, with_interval};
-use hopcache_report::Charts;
+use hopcache_report::ChartBuilder;
 use hopcache_results::TimeStep;
 
 /// A figure that plots the distance against a swept key.
@@ -245,7 +245,7 @@ fn add_time_plots(results: &PaperResults, assessment: &mut Assessment, network: 
         assessment.add_plot(&network.figure(number), network.name, || {
             let results = results.cases(network.study)?.single()?.results;
             let first_seed: Vec<_> = results.points().next()?.iter().collect();
-            Some(Charts { results }.course(&first_seed, measure.title, value_in_step))
+            Some(ChartBuilder { results }.time_series(&first_seed, measure.title, value_in_step))
         });
     };
     add(5, HOPS, |step| step.mean_hops);
