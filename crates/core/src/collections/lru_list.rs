@@ -67,7 +67,7 @@ impl<V: Copy + Default> LruList<V> {
         self.table.value_mut(slot)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn remove(&mut self, key: Key) -> Option<V> {
         let slot = self.table.find(key)?;
         let (_, value) = self.table.remove(slot);

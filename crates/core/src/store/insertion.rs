@@ -74,6 +74,11 @@ impl Store {
             return true;
         }
 
+        self.insert_by_admission(item, now, &mut evicted)
+    }
+
+    /// The third path. It is not generic, so that it is compiled once, and not for every scheme.
+    fn insert_by_admission(&mut self, item: Item, now: f64, evicted: &mut dyn FnMut(Item)) -> bool {
         let is_held = self.could_hold(item) && self.admit(item, now, evicted);
         if self.known_miss == item.key {
             // The item may be held now, so `known_miss` needs another key that is not.
@@ -89,8 +94,7 @@ impl Store {
 
     /// Offers an item to the policy, and evicts until the item fits. Returns whether it was
     /// admitted. A new item that is its own victim counts as neither an insertion nor an eviction.
-    #[inline(always)]
-    fn admit(&mut self, item: Item, now: f64, mut evicted: impl FnMut(Item)) -> bool {
+    fn admit(&mut self, item: Item, now: f64, evicted: &mut dyn FnMut(Item)) -> bool {
         let cost = self.capacity.cost(item.size);
         let admission = match &mut self.policy {
             Some(policy) => policy.admit(item.key, cost),

@@ -6,6 +6,7 @@
 //! - `instant`, in which each request ends before the next begins;
 //! - `packet`, in which packets take time, queue, are aggregated and are lost.
 
+mod build;
 mod instant;
 mod job;
 mod memory;

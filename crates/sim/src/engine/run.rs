@@ -1,10 +1,9 @@
 //! One run in either simulator: the warm-up, and then the measured part.
 
-use super::instant::InstantSimulator;
+use super::build::{BuildSimulator, SimulatorSetup};
 use super::job::Job;
-use super::packet::PacketSimulator;
 use super::simulator::Simulator;
-use super::state::{EpochView, SimState};
+use super::state::EpochView;
 use crate::counters::{RunCounts, Snapshot, Timeline, TimelineRecorder};
 use crate::scenario::{Engine, Scenario};
 use crate::topology::TopologyView;
@@ -12,7 +11,7 @@ use crate::workload::{Request, RequestStream, Span};
 use hopcache_core::driver::RunSetup;
 use hopcache_core::mix;
 use hopcache_core::policy::LookupLogs;
-use hopcache_core::scheme::{Profile, Scheme};
+use hopcache_core::scheme::Profile;
 use hopcache_diagnostics::{Error, Result, quote};
 
 /// An automatic warm-up ends when it reaches this many times the measured part, or
@@ -41,9 +40,9 @@ pub fn scheme_seed(seed: u64) -> u64 {
 ///
 /// Belady's policy needs to know the future. If a cache uses it, a first pass records the requests
 /// that each cache sees, and a second pass uses that record.
-pub(super) fn run_job<S: Scheme>(profile: &Profile, job: &Job) -> Result<RunCounts> {
+pub(super) fn run_job(profile: &Profile, job: &Job, build: BuildSimulator) -> Result<RunCounts> {
     let lookup_logs = LookupLogs::default();
-    let counts = run_once::<S>(profile, job, &lookup_logs)?;
+    let counts = run_once(profile, job, build, &lookup_logs)?;
     if !lookup_logs.needs_replay() {
         return Ok(counts);
     }
@@ -54,7 +53,7 @@ pub(super) fn run_job<S: Scheme>(profile: &Profile, job: &Job) -> Result<RunCoun
         );
         return Err(error.help("give `warmup` as a number of requests, or a time"));
     }
-    let counts = run_once::<S>(profile, job, &lookup_logs)?;
+    let counts = run_once(profile, job, build, &lookup_logs)?;
     let Some(node) = lookup_logs.first_divergent_node() else {
         return Ok(counts);
     };
@@ -66,9 +65,10 @@ pub(super) fn run_job<S: Scheme>(profile: &Profile, job: &Job) -> Result<RunCoun
 }
 
 /// Builds the routers and the simulator, and makes one pass over the requests.
-fn run_once<S: Scheme>(
+fn run_once(
     profile: &Profile,
     job: &Job,
+    build: BuildSimulator,
     lookup_logs: &LookupLogs,
 ) -> Result<RunCounts> {
     let scenario = job.scenario;
@@ -84,47 +84,49 @@ fn run_once<S: Scheme>(
         .collect();
     let stream = scenario.request_stream(job.seed)?;
 
-    let run = RunSetup {
-        params: job.params,
-        map: &view,
-        seed: scheme_seed(job.seed),
-        lookup_logs,
-    };
-    let mut state = SimState::<S>::new(*profile, scenario, run, &view, &epochs, stream.now());
-    if let Some(placement) = job.placement {
-        state.preload(placement, &stream)?;
-    }
-
-    match scenario.engine {
-        Engine::Instant => warm_up_and_measure(InstantSimulator::new(state, scenario), stream, job),
-        Engine::Packet(protocol) => {
-            let simulator = PacketSimulator::new(state, protocol, scenario, stream.now(), job.seed);
-            warm_up_and_measure(simulator, stream, job)
-        }
-    }
+    let simulator = build(SimulatorSetup {
+        profile: *profile,
+        job,
+        run: RunSetup {
+            params: job.params,
+            map: &view,
+            seed: scheme_seed(job.seed),
+            lookup_logs,
+        },
+        view: &view,
+        epochs: &epochs,
+        stream: &stream,
+    })?;
+    warm_up_and_measure(simulator, stream, job, view.total_slots())
 }
 
-fn warm_up_and_measure<'a, S: Scheme>(
-    mut simulator: impl Simulator<'a, S>,
+fn warm_up_and_measure(
+    mut simulator: Box<dyn Simulator + '_>,
     mut stream: RequestStream,
     job: &Job,
+    cache_slots: u64,
 ) -> Result<RunCounts> {
     let scenario = job.scenario;
-    let period = simulator.state().timers.period;
-    let first_tick = simulator.state().timers.next_tick();
+    let period = simulator.timers().period;
+    let first_tick = simulator.timers().next_tick();
 
-    let initial = simulator.state().snapshot(stream.now());
+    let initial = simulator.snapshot(stream.now());
     let mut recorder = TimelineRecorder::new(initial, scenario.requests_in(scenario.warmup));
     let mut warmup_was_truncated = false;
     if scenario.warmup.is_some() {
         stream.consume(scenario.warmup, job.progress, |batch| {
-            simulate_and_record(&mut simulator, &mut recorder, batch)
+            simulate_and_record(&mut *simulator, &mut recorder, batch)
         })?;
     } else {
-        warmup_was_truncated =
-            !warm_up_until_settled(&mut simulator, &mut recorder, &mut stream, job)?;
+        warmup_was_truncated = !warm_up_until_settled(
+            &mut *simulator,
+            &mut recorder,
+            &mut stream,
+            job,
+            cache_slots,
+        )?;
     }
-    let warmup = recorder.finish(simulator.state().snapshot(stream.now()));
+    let warmup = recorder.finish(simulator.snapshot(stream.now()));
 
     let initial = Snapshot {
         time: stream.now(),
@@ -143,12 +145,12 @@ fn warm_up_and_measure<'a, S: Scheme>(
             is_measuring = true;
             simulator.start_measuring(first.time)?;
         }
-        simulate_and_record(&mut simulator, &mut recorder, batch)
+        simulate_and_record(&mut *simulator, &mut recorder, batch)
     })?;
     if !is_measuring {
         return Err(stream.empty_measurement_error());
     }
-    let measured = recorder.finish(simulator.state().snapshot(stream.now()));
+    let measured = recorder.finish(simulator.snapshot(stream.now()));
 
     let mut counts = simulator.finish(&|| (job.progress)(0))?;
     counts.seconds = seconds;
@@ -160,17 +162,15 @@ fn warm_up_and_measure<'a, S: Scheme>(
 }
 
 /// Simulates a batch, and pauses for each snapshot that falls within it.
-fn simulate_and_record<'a, S: Scheme>(
-    simulator: &mut impl Simulator<'a, S>,
+fn simulate_and_record(
+    simulator: &mut dyn Simulator,
     recorder: &mut TimelineRecorder,
     mut batch: &[Request],
 ) -> Result<()> {
     while !batch.is_empty() {
         let (step, rest) = batch.split_at(recorder.requests_until_snapshot().min(batch.len()));
         simulator.simulate(step)?;
-        recorder.advance(step.len(), || {
-            simulator.state().snapshot(step[step.len() - 1].time)
-        });
+        recorder.advance(step.len(), || simulator.snapshot(step[step.len() - 1].time));
         batch = rest;
     }
     Ok(())
@@ -178,19 +178,19 @@ fn simulate_and_record<'a, S: Scheme>(
 
 /// The automatic warm-up. Each round doubles its length, until its second half is like the quarter
 /// before that half. Returns false if it reaches its maximum length before the caches settle.
-fn warm_up_until_settled<'a, S: Scheme>(
-    simulator: &mut impl Simulator<'a, S>,
+fn warm_up_until_settled(
+    simulator: &mut dyn Simulator,
     recorder: &mut TimelineRecorder,
     stream: &mut RequestStream,
     job: &Job,
+    cache_slots: u64,
 ) -> Result<bool> {
     let scenario = job.scenario;
     let start = stream.now();
     let measured = scenario.requests_in(scenario.measured).unwrap_or(0.0);
     let max_requests = (MAX_WARMUP_RATIO * measured).max(MAX_WARMUP_REQUESTS);
-    let min_seconds = min_warmup_seconds(scenario, simulator.state().timers.period);
-    let slots = simulator.state().view.total_slots() as f64;
-    let mut round_requests = slots
+    let min_seconds = min_warmup_seconds(scenario, simulator.timers().period);
+    let mut round_requests = (cache_slots as f64)
         .min(MAX_FIRST_ROUND_SLOTS)
         .max(measured / MAX_MEASURED_TO_FIRST_ROUND)
         .max(MIN_FIRST_ROUND) as u64;
@@ -204,7 +204,7 @@ fn warm_up_until_settled<'a, S: Scheme>(
             let error = Error::new("the trace ends before the caches have settled");
             return Err(error.help("give `warmup` as a number of requests, or a time"));
         }
-        let so_far = simulator.state().snapshot(stream.now());
+        let so_far = simulator.snapshot(stream.now());
         round_ends.push(so_far);
 
         let is_steady = match &round_ends[..] {

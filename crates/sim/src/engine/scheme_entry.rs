@@ -1,5 +1,6 @@
 //! A scheme together with the simulators that were compiled for it.
 
+use super::build::build_simulator;
 use super::job::Job;
 use super::run;
 use crate::counters::RunCounts;
@@ -30,7 +31,7 @@ impl SchemeEntry {
     pub fn declaring<S: Scheme>(profile: Profile) -> Self {
         Self {
             profile,
-            run: Arc::new(move |job| run::run_job::<S>(&profile, job)),
+            run: Arc::new(move |job| run::run_job(&profile, job, build_simulator::<S>)),
         }
     }
 

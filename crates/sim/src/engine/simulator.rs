@@ -1,14 +1,19 @@
 //! The interface that both simulators implement.
+//!
+//! It does not mention the scheme's type, and it is called once for each batch of requests. So the
+//! code that controls a run is compiled once, and not once for each scheme.
 
-use super::state::SimState;
-use crate::counters::RunCounts;
+use super::state::Timers;
+use crate::counters::{RunCounts, Snapshot};
 use crate::workload::Request;
-use hopcache_core::scheme::Scheme;
 use hopcache_diagnostics::Result;
 
-/// Forwards requests through routers that run the scheme `S`, and counts what happens.
-pub(super) trait Simulator<'a, S: Scheme> {
-    fn state(&self) -> &SimState<'a, S>;
+/// Forwards requests through routers that run some scheme, and counts what happens.
+pub(super) trait Simulator {
+    fn timers(&self) -> &Timers<'_>;
+
+    /// The counts so far.
+    fn snapshot(&self, time: f64) -> Snapshot;
 
     /// Issues these requests, each at its time.
     fn simulate(&mut self, batch: &[Request]) -> Result<()>;
@@ -18,5 +23,5 @@ pub(super) trait Simulator<'a, S: Scheme> {
 
     /// Lets the requests under way finish, and returns the counts. It calls `check_interrupt` from
     /// time to time, and an error from that ends the run.
-    fn finish(self, check_interrupt: &dyn Fn() -> Result<()>) -> Result<RunCounts>;
+    fn finish(self: Box<Self>, check_interrupt: &dyn Fn() -> Result<()>) -> Result<RunCounts>;
 }

@@ -57,7 +57,7 @@ impl<V: Copy + Default> SmallStorage<V> {
 }
 
 impl<V: Copy + Default> Storage<V> for SmallStorage<V> {
-    #[inline]
+    #[inline(always)]
     fn find(&self, key: Key) -> Option<Slot> {
         let mut slot = self.buckets[bucket(key)].into();
         while slot != 0 {
@@ -79,7 +79,7 @@ impl<V: Copy + Default> Storage<V> for SmallStorage<V> {
         &mut self.entry_mut(slot).value
     }
 
-    #[inline]
+    #[inline(always)]
     fn fill(&mut self, slot: Slot, key: Key, value: V) {
         let next_in_bucket = std::mem::replace(&mut self.buckets[bucket(key)], slot as u8);
         let entry = self.entry_mut(slot);
@@ -89,7 +89,7 @@ impl<V: Copy + Default> Storage<V> for SmallStorage<V> {
         entry.next_in_bucket = next_in_bucket;
     }
 
-    #[inline]
+    #[inline(always)]
     fn clear(&mut self, slot: Slot) {
         let SmallEntry {
             bucket,

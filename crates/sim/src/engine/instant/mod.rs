@@ -6,8 +6,8 @@ mod single_cache;
 mod traffic;
 
 use super::simulator::Simulator;
-use super::state::SimState;
-use crate::counters::RunCounts;
+use super::state::{SimState, Timers};
+use crate::counters::{RunCounts, Snapshot};
 use crate::scenario::Scenario;
 use crate::topology::Hop;
 use crate::workload::{BATCH_SIZE, Request};
@@ -142,15 +142,17 @@ impl<'a, S: Scheme> InstantSimulator<'a, S> {
     /// Adds the flows to the links' counts, and discards them.
     fn flush_flows(&mut self) {
         self.next_hops.fill(&[]);
-        for flows in self.flows.iter_mut().filter_map(Option::take) {
-            flows.add_to(&mut self.state.counts.traffic);
-        }
+        traffic::flush(&mut self.flows, &mut self.state.counts.traffic);
     }
 }
 
-impl<'a, S: Scheme> Simulator<'a, S> for InstantSimulator<'a, S> {
-    fn state(&self) -> &SimState<'a, S> {
-        &self.state
+impl<S: Scheme> Simulator for InstantSimulator<'_, S> {
+    fn timers(&self) -> &Timers<'_> {
+        &self.state.timers
+    }
+
+    fn snapshot(&self, time: f64) -> Snapshot {
+        self.state.snapshot(time)
     }
 
     fn simulate(&mut self, mut batch: &[Request]) -> Result<()> {
@@ -183,7 +185,7 @@ impl<'a, S: Scheme> Simulator<'a, S> for InstantSimulator<'a, S> {
         Ok(())
     }
 
-    fn finish(mut self, _: &dyn Fn() -> Result<()>) -> Result<RunCounts> {
+    fn finish(mut self: Box<Self>, _: &dyn Fn() -> Result<()>) -> Result<RunCounts> {
         self.flush_flows();
         // No Data is lost here, so each hit is one answer of its server. Fetches are counted
         // already.

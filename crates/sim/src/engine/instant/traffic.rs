@@ -116,6 +116,13 @@ impl<'a> OriginFlows<'a> {
     }
 }
 
+/// Adds the flows to the counts of the links that they cross, and discards them.
+pub(super) fn flush(flows: &mut [Option<OriginFlows>], traffic: &mut [Traffic]) {
+    for flows in flows.iter_mut().filter_map(Option::take) {
+        flows.add_to(traffic);
+    }
+}
+
 /// Counts completed requests, which must all be of one class. `flows` is indexed by origin.
 ///
 /// Counting is the same for every scheme. It is a separate loop from forwarding, so that each of

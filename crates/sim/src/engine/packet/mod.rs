@@ -19,8 +19,8 @@ mod pit;
 mod timeout_list;
 
 use super::simulator::Simulator;
-use super::state::SimState;
-use crate::counters::{PacketStats, RunCounts};
+use super::state::{SimState, Timers};
+use crate::counters::{PacketStats, RunCounts, Snapshot};
 use crate::scenario::{Aggregation, Protocol, Scenario};
 use crate::workload::{Request, Workload};
 use hopcache_core::scheme::Scheme;
@@ -167,9 +167,13 @@ impl<'a, S: Scheme> PacketSimulator<'a, S> {
     }
 }
 
-impl<'a, S: Scheme> Simulator<'a, S> for PacketSimulator<'a, S> {
-    fn state(&self) -> &SimState<'a, S> {
-        &self.state
+impl<S: Scheme> Simulator for PacketSimulator<'_, S> {
+    fn timers(&self) -> &Timers<'_> {
+        &self.state.timers
+    }
+
+    fn snapshot(&self, time: f64) -> Snapshot {
+        self.state.snapshot(time)
     }
 
     fn simulate(&mut self, batch: &[Request]) -> Result<()> {
@@ -214,7 +218,7 @@ impl<'a, S: Scheme> Simulator<'a, S> for PacketSimulator<'a, S> {
         Ok(())
     }
 
-    fn finish(mut self, check_interrupt: &dyn Fn() -> Result<()>) -> Result<RunCounts> {
+    fn finish(mut self: Box<Self>, check_interrupt: &dyn Fn() -> Result<()>) -> Result<RunCounts> {
         // Clients may still retransmit, so timers run until every request is answered or given up.
         while self.pending.len() > 0 {
             let events = Cell::new(0);

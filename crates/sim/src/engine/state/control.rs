@@ -2,7 +2,8 @@
 //! and counted on every link that it crosses.
 
 use super::SimState;
-use crate::topology::Role;
+use crate::counters::RunCounts;
+use crate::topology::{Role, TopologyView};
 use hopcache_core::driver::Action;
 use hopcache_core::scheme::{Map, Message, Scheme};
 use hopcache_core::{Item, NodeId};
@@ -100,24 +101,24 @@ impl<S: Scheme> SimState<'_, S> {
         }
         at == origin
     }
+}
 
-    /// Counts the messages that keeping a directory of copies would take. Each item that enters or
-    /// leaves a cache is announced once to every other router, along the routes to that cache in
-    /// reverse.
-    pub(super) fn count_directory_updates(&mut self) {
-        let routers = self.view.network.with_role(Role::Router);
-        for &cache in self.view.caches() {
-            let activity = self.counts.caches[cache.index()].activity;
-            let updates =
-                activity.insertions + activity.evictions + activity.removals + activity.expirations;
-            let tree = self.view.routes_to(cache);
-            for router in routers
-                .iter()
-                .filter(|&&router| router != cache && tree.reaches(router))
-            {
-                let to_router = tree.next_hops[router.index()].direction ^ 1;
-                self.counts.traffic[to_router as usize].add_control(updates, 0);
-            }
+/// Counts the messages that keeping a directory of copies would take. Each item that enters or
+/// leaves a cache is announced once to every other router, along the routes to that cache in
+/// reverse.
+pub(super) fn count_directory_updates(view: &TopologyView, counts: &mut RunCounts) {
+    let routers = view.network.with_role(Role::Router);
+    for &cache in view.caches() {
+        let activity = counts.caches[cache.index()].activity;
+        let updates =
+            activity.insertions + activity.evictions + activity.removals + activity.expirations;
+        let tree = view.routes_to(cache);
+        for router in routers
+            .iter()
+            .filter(|&&router| router != cache && tree.reaches(router))
+        {
+            let to_router = tree.next_hops[router.index()].direction ^ 1;
+            counts.traffic[to_router as usize].add_control(updates, 0);
         }
     }
 }

@@ -4,18 +4,17 @@
 mod control;
 mod timers;
 
-pub(super) use timers::EpochView;
+pub(super) use timers::{EpochView, Timers};
 
 use super::job::Placement;
 use crate::counters::{CacheSummary, RunCounts, Snapshot};
 use crate::scenario::Scenario;
 use crate::topology::{Hop, Role, TopologyView};
 use crate::workload::RequestStream;
-use hopcache_core::driver::{CachingRouter, HookContext, RunSetup};
+use hopcache_core::driver::{CachingRouter, HookContext, RouterState, RunSetup};
 use hopcache_core::scheme::{Map, Need, Profile, Router, Scheme};
 use hopcache_core::{Item, NodeId};
 use hopcache_diagnostics::{Result, quote};
-use timers::Timers;
 
 /// A steered request may make this many hops for each node of the network. One that makes more is
 /// taken to be going in circles.
@@ -66,10 +65,6 @@ impl<'a, S: Scheme> SimState<'a, S> {
             .iter()
             .flatten()
             .find_map(|router| router.scheme.period());
-        let expiring: Vec<_> = network
-            .ids()
-            .filter(|id| scenario.caches[id.index()].ttl.is_some())
-            .collect();
         let classes = scenario.workload.classes().len();
         Self {
             profile,
@@ -78,30 +73,16 @@ impl<'a, S: Scheme> SimState<'a, S> {
             routers,
             context: HookContext::new(profile.counters.len()),
             counts: RunCounts::new(classes, network.nodes().len(), network.links().len()),
-            timers: Timers::new(start, epochs, period, &expiring),
+            timers: Timers::new(start, epochs, period, &caches_with_ttl(scenario)),
         }
     }
 
     /// Puts the placement's copies in the caches.
     pub fn preload(&mut self, placement: &Placement, stream: &RequestStream) -> Result<()> {
-        for copy in &placement.copies {
-            let place = || placement.file.line(copy.line, "");
-            let mut item = stream.item(copy.key).ok_or_else(|| {
-                let help =
-                    "use the ids of the table of origins; those of a Zipf workload count from 1";
-                place().error("the workload has no such content").help(help)
-            })?;
-            item.size = copy.size.unwrap_or(item.size);
-            let caching_router = self.routers[copy.node.index()].as_mut();
-            let is_stored =
-                caching_router.is_some_and(|router| router.state.preload(item, stream.now()));
-            if !is_stored {
-                let node = quote(self.view.network.name(copy.node));
-                let error = place().error(format!("{node} has no room for this content"));
-                return Err(error.help("list fewer contents there, or enlarge its cache"));
-            }
-        }
-        Ok(())
+        preload(placement, stream, self.view, &mut |node, item| {
+            let caching_router = self.routers[node.index()].as_mut();
+            caching_router.is_some_and(|router| router.state.preload(item, stream.now()))
+        })
     }
 
     /// The scheme at a node, and the router that its hooks are given. It is `None` at a node that
@@ -188,43 +169,70 @@ impl<'a, S: Scheme> SimState<'a, S> {
 
     /// Adds the final state of the caches to the counts, and returns the counts.
     pub fn finish(mut self) -> RunCounts {
-        let summarise = |caching_router: Option<CachingRouter<S>>| {
-            caching_router.map_or_else(
-                CacheSummary::default,
-                |CachingRouter { state: node, .. }| {
-                    let mut items: Vec<_> = node.items().collect();
-                    items.sort_unstable_by_key(|item| item.key);
-                    CacheSummary {
-                        activity: node.activity(),
-                        items,
-                    }
-                },
-            )
-        };
-
         for caching_router in self.routers.iter().flatten() {
             self.counts.limits.scheme_overflowed |= caching_router.scheme.has_overflowed();
             self.counts.limits.policy_overflowed |= caching_router.state.policy_has_overflowed();
         }
-        self.counts.caches = std::mem::take(&mut self.routers)
-            .into_iter()
-            .map(summarise)
-            .collect();
+        // Each router is dropped as soon as it is summarised, to keep the peak of memory low.
+        for caching_router in std::mem::take(&mut self.routers) {
+            let state = caching_router.as_ref().map(|router| &router.state);
+            add_summary(&mut self.counts, state);
+        }
         self.counts.ended_at = self.context.now;
 
-        // The cost of a directory is counted on the routes of the intact network.
-        self.view = self.intact;
-
-        // A placement is known to every router beforehand, so it needs no announcements.
+        // A placement is known to every router beforehand, so it needs no announcements. The
+        // cost of a directory is counted on the routes of the intact network.
         if self.profile.needs.contains(&Need::Directory)
             && !self.profile.needs.contains(&Need::Placement)
         {
-            self.count_directory_updates();
+            control::count_directory_updates(self.intact, &mut self.counts);
         }
         RunCounts {
             tag_bytes: self.profile.tag_bytes,
             counters: self.context.counters,
             ..self.counts
         }
+    }
+}
+
+// The functions below do not depend on the scheme's type, so that each is compiled only once.
+
+fn caches_with_ttl(scenario: &Scenario) -> Vec<NodeId> {
+    let nodes = scenario.network.ids();
+    nodes
+        .filter(|id| scenario.caches[id.index()].ttl.is_some())
+        .collect()
+}
+
+/// Calls `store` with each copy of a placement. It returns whether the node had room.
+fn preload(
+    placement: &Placement,
+    stream: &RequestStream,
+    view: &TopologyView,
+    store: &mut dyn FnMut(NodeId, Item) -> bool,
+) -> Result<()> {
+    for copy in &placement.copies {
+        let place = || placement.file.line(copy.line, "");
+        let mut item = stream.item(copy.key).ok_or_else(|| {
+            let help = "use the ids of the table of origins; those of a Zipf workload count from 1";
+            place().error("the workload has no such content").help(help)
+        })?;
+        item.size = copy.size.unwrap_or(item.size);
+        if !store(copy.node, item) {
+            let node = quote(view.network.name(copy.node));
+            let error = place().error(format!("{node} has no room for this content"));
+            return Err(error.help("list fewer contents there, or enlarge its cache"));
+        }
+    }
+    Ok(())
+}
+
+/// Appends the final state of the next node's cache, if it has one.
+fn add_summary(counts: &mut RunCounts, router: Option<&RouterState>) {
+    let summary = counts.caches.push_mut(CacheSummary::default());
+    if let Some(router) = router {
+        summary.activity = router.activity();
+        summary.items = router.items().collect();
+        summary.items.sort_unstable_by_key(|item| item.key);
     }
 }
