@@ -1,10 +1,9 @@
 //! Encodes a picture as SVG, PNG or PDF.
 
 use super::picture::Picture;
-use super::{dashes, fonts};
+use super::{fonts, png};
 use hopcache_diagnostics::{Error, Result};
 use kuva::backend::pdf::{PageSize, PdfBackend};
-use kuva::backend::raster::RasterBackend;
 use kuva::backend::svg::SvgBackend;
 use kuva::render::render::Primitive;
 use std::collections::BTreeSet;
@@ -47,18 +46,14 @@ impl Picture {
     }
 
     fn png(&self) -> Result<Vec<u8>, String> {
-        if let Some(family) = self.find_system_font() {
-            return fonts::render_png(&self.svg(), PNG_SCALE, family);
-        }
-        RasterBackend::new()
-            .with_scale(PNG_SCALE)
-            .render_scene(&dashes::with_solid_lines(&self.scene))
+        let fonts = fonts::database(self.needs_system_fonts());
+        png::render(&self.svg(), PNG_SCALE, fonts)
     }
 
     /// A PDF whose page has the picture's printed size.
     fn pdf(&self) -> Result<Vec<u8>, String> {
         // The PDF backend finds system fonts by itself. This call only warns if one is missing.
-        self.find_system_font();
+        self.needs_system_fonts();
 
         let size = self.size_mm();
         let page = PageSize::inches(size.width / MM_PER_INCH, size.height / MM_PER_INCH);
@@ -67,15 +62,16 @@ impl Picture {
             .render_scene(&self.scene)
     }
 
-    /// The family of an installed font, if the picture has text that the bundled font cannot
-    /// draw. Warns if some character is in no installed font.
-    fn find_system_font(&self) -> Option<String> {
+    /// Whether the picture has text that the bundled font cannot draw. Warns if some character is
+    /// in no installed font either.
+    fn needs_system_fonts(&self) -> bool {
         let mut characters = BTreeSet::new();
         for element in &self.scene.elements {
             if let Primitive::Text { content, .. } = element {
                 characters.extend(content.chars().filter(|&c| !fonts::is_in_bundled_font(c)));
             }
         }
-        fonts::find_family_or_warn(&characters)
+        fonts::warn_if_not_installed(&characters);
+        !characters.is_empty()
     }
 }

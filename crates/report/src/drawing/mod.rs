@@ -3,11 +3,11 @@
 //! Only this module knows the graphics libraries, kuva and resvg. Lengths are in picture units,
 //! which are SVG pixels. The origin is the top left corner, and y points down.
 
-mod dashes;
 mod export;
 mod fonts;
 mod geometry;
 mod picture;
+mod png;
 mod text;
 
 pub(crate) use export::ImageFormat;
