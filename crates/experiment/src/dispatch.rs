@@ -21,7 +21,7 @@ pub(crate) struct ClusterRuns<'a> {
 impl ClusterRuns<'_> {
     pub fn get(&self, id: RunId) -> Result<RunFigures> {
         let run = match self.in_memory.get(&id) {
-            Some(Ok(bytes)) => self.study_id.decode_run(id, &bytes[..]),
+            Some(Ok(bytes)) => self.study_id.decode_run(id, bytes),
             Some(Err(error)) => return Err(error.clone()),
             None => self.folder.and_then(|folder| folder.load_run(id)),
         };
@@ -30,7 +30,7 @@ impl ClusterRuns<'_> {
 
     fn add(&mut self, id: RunId, encoded: Result<Vec<u8>>) -> Result<()> {
         if let Ok(bytes) = &encoded {
-            let Some(run) = self.study_id.decode_run(id, &bytes[..]) else {
+            let Some(run) = self.study_id.decode_run(id, bytes) else {
                 let error = Error::failure(
                     "a worker has run another study, or has another version of hopcache",
                 );

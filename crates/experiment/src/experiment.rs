@@ -89,9 +89,9 @@ impl Experiment {
             Some(cluster) => {
                 let requests_of = |id| self.requests_of(id);
                 let runs = dispatch::run_on(cluster, &self.study, &headings, &store, requests_of)?;
-                pool.install(|| gather(swept, headings, |id| runs.get(id)))
+                pool.install(|| gather(swept, headings, &|id| runs.get(id)))
             }
-            None => pool.install(|| gather(swept, headings, |id| self.load_or_run(id, &store))),
+            None => pool.install(|| gather(swept, headings, &|id| self.load_or_run(id, &store))),
         };
         store.check_may_continue()?;
         let results = results?;

@@ -120,7 +120,7 @@ pub fn merge(folders: &[PathBuf], out: OutFolder) -> Result<Results> {
         folder.save_run(id, &run)?;
         Ok(run)
     };
-    let results = gather(&index.swept, index.rows.clone(), copy_run)?;
+    let results = gather(&index.swept, index.rows.clone(), &copy_run)?;
     folder.finish(&results)?;
 
     results.log_warnings(&first.manifest.study, index.has_automatic_warmup);

@@ -62,7 +62,7 @@ impl<'a> RunStore<'a> {
 pub(crate) fn gather(
     swept: &[String],
     headings: Vec<RowHeading>,
-    get_run: impl Fn(RunId) -> Result<RunFigures> + Sync,
+    get_run: &(dyn Fn(RunId) -> Result<RunFigures> + Sync),
 ) -> Result<Results> {
     // Runs differ greatly in length, so `with_max_len(1)` makes each a task of its own.
     let row_or_failure = |(row, heading): (usize, RowHeading)| {

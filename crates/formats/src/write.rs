@@ -24,6 +24,13 @@ pub fn write_new_file(
     replace: bool,
     write: impl FnOnce(&mut File) -> io::Result<()>,
 ) -> Result<()> {
+    write_through_draft(path, replace, Box::new(write))
+}
+
+type FileWriter<'a> = Box<dyn FnOnce(&mut File) -> io::Result<()> + 'a>;
+
+/// It is not generic, so that it is compiled only once.
+fn write_through_draft(path: &Path, replace: bool, write: FileWriter) -> Result<()> {
     let failed = |error: io::Error| {
         error.downcast().unwrap_or_else(|error| {
             Error::failure(format!("cannot write {}: {error}", path.display()))

@@ -109,6 +109,11 @@ impl CommandLine {
     pub fn from_words(
         words: impl IntoIterator<Item = OsString>,
     ) -> std::result::Result<Self, clap::Error> {
+        let words: Vec<_> = words.into_iter().collect();
+        if let Ok(command_line) = Self::try_parse_from(&words) {
+            return Ok(command_line);
+        }
+        // Laying out the help takes milliseconds, so it is done only if there is text to show.
         let mut parser = help::lay_out(Self::command());
         let matches = parser.try_get_matches_from_mut(words)?;
         Self::from_arg_matches(&matches).map_err(|error| error.format(&mut parser))

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use std::io::{self, BufReader, Read, Write};
+use std::io::{self, Write};
 
 const LEVEL: i32 = 3;
 
@@ -14,7 +14,7 @@ pub(super) fn compress(value: &impl Serialize) -> io::Result<Vec<u8>> {
 }
 
 /// `None` if the bytes are damaged, or hold something else.
-pub(super) fn decompress<T: DeserializeOwned>(bytes: impl Read) -> Option<T> {
-    let decoder = zstd::Decoder::new(bytes).ok()?;
-    serde_json::from_reader(BufReader::new(decoder)).ok()
+pub(super) fn decompress<T: DeserializeOwned>(bytes: &[u8]) -> Option<T> {
+    let json = String::from_utf8(zstd::decode_all(bytes).ok()?).ok()?;
+    serde_json::from_str(&json).ok()
 }

@@ -3,9 +3,8 @@
 use super::compressed::{compress, decompress};
 use super::folder::run_path;
 use crate::figures::{RunFigures, RunId};
-use std::fs::File;
-use std::io::{self, Read};
 use std::path::Path;
+use std::{fs, io};
 
 /// Identifies a study and the build that ran it. Every stored run carries one, so that a run is
 /// never taken for one of another study or of other code.
@@ -23,7 +22,7 @@ impl StudyId {
     }
 
     /// Decodes a run. It is `None` if the bytes are damaged, or hold another run.
-    pub fn decode_run(&self, id: RunId, bytes: impl Read) -> Option<RunFigures> {
+    pub fn decode_run(&self, id: RunId, bytes: &[u8]) -> Option<RunFigures> {
         let ((program, identity, row, replication), run) = decompress(bytes)?;
         let is_wanted = Self { program, identity } == *self && RunId { row, replication } == id;
         is_wanted.then_some(run)
@@ -31,6 +30,6 @@ impl StudyId {
 
     /// As [`decode_run`](Self::decode_run), from a results folder.
     pub fn load_run(&self, folder: &Path, id: RunId) -> Option<RunFigures> {
-        self.decode_run(id, File::open(run_path(folder, id)).ok()?)
+        self.decode_run(id, &fs::read(run_path(folder, id)).ok()?)
     }
 }

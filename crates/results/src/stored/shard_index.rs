@@ -11,7 +11,7 @@ use hopcache_formats::write::write_file;
 use hopcache_sim::topology::{Link, Network, Node, Role};
 use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
-use std::fs::File;
+use std::fs;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -145,7 +145,7 @@ impl ShardIndex {
     /// Reads the index of a shard's folder. It is `None` unless the folder has an undamaged index for
     /// a study of `run_count` runs.
     pub fn read(folder: &Path, run_count: usize) -> Option<Self> {
-        let stored: StoredIndex = decompress(File::open(folder.join(SHARD_INDEX)).ok()?)?;
+        let stored: StoredIndex = decompress(&fs::read(folder.join(SHARD_INDEX)).ok()?)?;
         let networks = stored.networks.into_iter().map(StoredNetwork::into_network);
         let networks: Vec<_> = networks.collect::<Option<_>>()?;
         let mut rows = Vec::new();
