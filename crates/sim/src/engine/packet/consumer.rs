@@ -140,16 +140,16 @@ impl<S: Scheme> PacketSimulator<'_, S> {
             .by_client_and_item
             .remove(&key)
             .unwrap_or_default();
-        let Some((&oldest, later)) = ids.split_first() else {
-            return;
-        };
         let hops = HopCounts {
             up: data.hops_up,
             down: data.hops_down,
         };
-        self.complete_request(oldest, data.served_by, data.server, hops);
-        for &id in later {
-            self.complete_request(id, ServedBy::Delayed, data.at, HopCounts::each_way(0));
+        for (position, &id) in ids.iter().enumerate() {
+            let (served_by, server, hops) = match position {
+                0 => (data.served_by, data.server, hops),
+                _ => (ServedBy::Delayed, data.at, HopCounts::each_way(0)),
+            };
+            self.complete_request(id, served_by, server, hops);
         }
     }
 

@@ -27,7 +27,7 @@ impl<S: Scheme> PacketSimulator<'_, S> {
             ..ask.aggregation_key
         };
         self.insert_pit_entry(PitKey::of(&ask), in_record);
-        if self.send(ask, hop, 0) == Err(SendFailure::Lost) {
+        if self.send_out_of_line(ask, hop) == Err(SendFailure::Lost) {
             self.state.counts.traffic[hop.direction as usize].add_control(1, 0);
         }
     }
@@ -52,7 +52,7 @@ impl<S: Scheme> PacketSimulator<'_, S> {
     /// Sends an ask back to its router as a refusal.
     fn on_outgoing_refusal(&mut self, mut flight: BoxedPacket<S>, hop: Hop) {
         flight.kind = PacketKind::Refusal;
-        if self.send(flight, hop, 0) != Err(SendFailure::NotSent) {
+        if self.send_out_of_line(flight, hop) != Err(SendFailure::NotSent) {
             self.state.counts.traffic[hop.direction as usize].add_control(1, 0);
         }
     }

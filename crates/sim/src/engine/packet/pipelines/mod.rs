@@ -88,6 +88,12 @@ impl<S: Scheme> PacketSimulator<'_, S> {
         }
     }
 
+    /// [`Self::send`] for the packets that few schemes use. It saves compiling a copy for each caller.
+    #[inline(never)]
+    fn send_out_of_line(&mut self, flight: BoxedPacket<S>, hop: Hop) -> Result<(), SendFailure> {
+        self.send(flight, hop, 0)
+    }
+
     /// A link will not deliver this packet.
     #[cold]
     fn on_dropped_packet(&mut self, payload: Payload<S>) {
