@@ -141,6 +141,21 @@ fn set_reaches_schemes_and_sweeps() {
 }
 
 #[test]
+fn set_selects_a_single_scheme_by_its_name_or_label() {
+    let folder = Folder::with_small_study();
+    let hits = |settings: &[&str]| {
+        folder.csv(&with_settings(&["run", "s.toml"], settings))[0].number("cache_hits")
+    };
+    let labelled = r#"scheme={ name = "prob", label = "p 0.5", p = 0.5 }"#;
+    assert_eq!(hits(&["scheme=prob", "scheme.prob.p=0"]), 0.0);
+    assert_eq!(hits(&[labelled, "scheme.p 0.5.p=0"]), 0.0);
+    assert_eq!(
+        hits(&["scheme=prob", "scheme.prob.p=1"]),
+        hits(&["scheme=lce"])
+    );
+}
+
+#[test]
 fn a_label_cannot_inject_a_formula_or_a_terminal_escape() {
     let folder = Folder::with_small_study();
     let label = r#"scheme=[{ name = "lce", label = "=1+1\u001b[2J" }]"#;

@@ -6,6 +6,9 @@ use hopcache_diagnostics::{Result, quote, suggest};
 /// The most parts that a dotted key may have.
 const MAX_KEY_PARTS: usize = 8;
 
+/// The keys by which a table can be selected, in order of preference.
+const IDENTIFIERS: [&str; 2] = ["label", "name"];
+
 /// Refuses a dotted key that has an empty part, or too many parts.
 pub(super) fn check_key(key: &str, location: &Location) -> Result<()> {
     if key.split('.').any(str::is_empty) || key.split('.').count() > MAX_KEY_PARTS {
@@ -24,7 +27,11 @@ pub(super) fn set(
 ) -> Result<()> {
     match &mut parent.value {
         Value::Table(entries) => match key.split_once('.') {
-            Some((first, rest)) => set(child(entries, first, location), rest, location, value),
+            Some((first, rest)) => {
+                let child = child(entries, first, location);
+                let rest = without_own_name(child, rest);
+                set(child, rest, location, value)
+            }
             None => {
                 *child(entries, key, location) = value.clone();
                 Ok(())
@@ -48,6 +55,22 @@ pub(super) fn set(
     }
 }
 
+/// Shortens `NAME.KEY` to `KEY` if `item` has the label or name NAME. A single table, as in
+/// `scheme = "prob"`, can then be selected like a table in a list.
+fn without_own_name<'a>(item: &Located, key: &'a str) -> &'a str {
+    match key.rsplit_once('.') {
+        Some((wanted, last_part)) if IDENTIFIERS.iter().any(|id| is_called(item, id, wanted)) => {
+            last_part
+        }
+        _ => key,
+    }
+}
+
+/// Whether a table's `identifier`, its label or its name, is `wanted`.
+fn is_called(item: &Located, identifier: &str, wanted: &str) -> bool {
+    text_under(item, identifier).is_some_and(|text| text.eq_ignore_ascii_case(wanted))
+}
+
 /// Sets `NAME.KEY` in every table of a list that has the label NAME. If none has that label, it
 /// sets it in every table that has the name NAME.
 fn set_in_list(
@@ -57,10 +80,8 @@ fn set_in_list(
     value: &Located,
 ) -> Result<()> {
     let (wanted, last_part) = key.rsplit_once('.').unwrap_or(("", key));
-    let matches = |item: &Located, identifier: &str| {
-        text_under(item, identifier).is_some_and(|text| text.eq_ignore_ascii_case(wanted))
-    };
-    let identifier = ["label", "name"]
+    let matches = |item: &Located, identifier: &str| is_called(item, identifier, wanted);
+    let identifier = IDENTIFIERS
         .into_iter()
         .find(|identifier| items.iter().any(|item| matches(item, identifier)));
     let Some(identifier) = identifier else {
