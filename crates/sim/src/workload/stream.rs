@@ -166,7 +166,7 @@ impl<'a> RequestStream<'a> {
         match self.workload {
             Workload::Trace(trace) => error
                 .at(&Place::file(&trace.spec.path))
-                .help("shorten the warm-up"),
+                .help("shorten the warm-up, which must end before the trace does"),
             _ => error.help("lengthen the duration, or raise the rate"),
         }
     }
