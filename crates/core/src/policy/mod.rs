@@ -25,7 +25,9 @@ pub(crate) use belady::LookupLog;
 pub use belady::LookupLogs;
 
 /// Every built-in policy, in the order of `hopcache list`.
-pub const ALL: &[PolicyEntry] = &[
+// A `const` would compile the policies again in each crate that reads it, at that crate's level of
+// optimisation.
+pub static ALL: &[PolicyEntry] = &[
     LRU,
     FIFO,
     random::ENTRY,
