@@ -41,6 +41,7 @@ mod other_builds;
 mod packet_stories;
 mod packets;
 mod plots;
+mod policies_in_bytes;
 mod published;
 mod report;
 mod reproduce;

@@ -25,6 +25,10 @@ pub(super) const ENTRY: PolicyEntry = PolicyEntry::new(
     &|_| Box::new(Gdsf::default()),
 );
 
+/// The penalty of every miss. Its value matters only to how priorities that should be equal are
+/// rounded. It is libCacheSim's, so that both simulators break such ties alike.
+const MISS_PENALTY: f64 = 1e6;
+
 /// The order of eviction: the lowest value first, and then the earliest request.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct GdsfPriority {
@@ -57,7 +61,7 @@ impl Gdsf {
         let Usage { requests, cost } = self.usage[slot];
         self.clock += 1;
         GdsfPriority {
-            value: OrderedF64(self.inflation + requests as f64 / cost as f64),
+            value: OrderedF64(self.inflation + requests as f64 * MISS_PENALTY / cost as f64),
             last_request: self.clock,
         }
     }

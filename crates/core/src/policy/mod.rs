@@ -66,6 +66,12 @@ const FIFO: PolicyEntry = PolicyEntry::with_order(
 const BYPASS: Param = Param::flag("bypass", false)
     .help("If true, a new item is not stored when it would itself be the first to be evicted.");
 
+/// Declares the parameter `sizes`, for a policy whose paper gives all items one size. It chooses
+/// how the policy is extended to a capacity in bytes: see [`Setup::follows_libcachesim_in_bytes`].
+const fn sizes_param(help: &'static str) -> Param {
+    Param::choice("sizes", &["libcachesim", "scaled"]).help(help)
+}
+
 /// A policy's answer when a new item is offered to the store: see [`Policy::admit`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -77,6 +83,9 @@ pub enum Admission {
     Compete,
     /// Do not store the new item, and evict nothing.
     Refuse,
+    /// Evict until the new item would fit, and then do not store it.
+    #[doc(hidden)]
+    MakeRoomAndRefuse,
 }
 
 impl Admission {
@@ -199,6 +208,12 @@ impl Setup<'_> {
     /// Returns the capacity multiplied by the parameter `param`, rounded down.
     fn capacity_share(&self, param: &str) -> u64 {
         self.capacity.part(self.params.number(param)).amount()
+    }
+
+    /// Returns whether libCacheSim's rules for sizes in bytes apply. If not, the policy applies its
+    /// rules for items, with each item weighted by its cost.
+    fn follows_libcachesim_in_bytes(&self) -> bool {
+        matches!(self.capacity, Capacity::Bytes(_)) && self.params.choice("sizes") == "libcachesim"
     }
 }
 

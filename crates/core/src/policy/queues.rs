@@ -129,6 +129,21 @@ impl GhostList {
         }
     }
 
+    /// Forgets the oldest item, and returns whether there was one.
+    pub fn forget_oldest(&mut self) -> bool {
+        let Some(oldest) = self.costs_by_key.oldest() else {
+            return false;
+        };
+        let (_, cost) = self.costs_by_key.remove(oldest);
+        self.cost -= cost;
+        true
+    }
+
+    /// Returns the number of remembered items.
+    pub fn len(&self) -> usize {
+        self.costs_by_key.len()
+    }
+
     /// Forgets `key`, and returns whether it was remembered.
     #[inline]
     pub fn take(&mut self, key: Key) -> bool {

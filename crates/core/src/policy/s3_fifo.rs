@@ -7,8 +7,10 @@
 //! Otherwise it is evicted, and its key enters a ghost queue. An item whose key is in the ghost
 //! queue enters the main queue directly.
 //!
-//! As in libCacheSim 0.3.5, until the first eviction new items enter the main queue once the small
-//! one is full.
+//! Two details follow libCacheSim 0.3.5:
+//! - Until the first eviction, new items enter the main queue once the small one is full.
+//! - In a cache sized in bytes, an item is stored only if it is smaller than the small queue. One
+//!   of exactly that size is refused after room has been made for it.
 
 use super::prelude::*;
 use super::queues::{GhostList, Queues};
@@ -32,6 +34,10 @@ pub(super) const ENTRY: PolicyEntry = PolicyEntry::new(
         Param::whole("threshold", 2, 1, 3).help(
             "The number of hits that an item needs to move from the small queue to the main one.",
         ),
+        super::sizes_param(
+            "In a cache sized in bytes, `libcachesim` stores only items that are smaller than the \
+             small queue, and `scaled` stores any that fits in the cache.",
+        ),
     ]),
     &|setup| {
         let small = setup.capacity_share("small");
@@ -39,6 +45,7 @@ pub(super) const ENTRY: PolicyEntry = PolicyEntry::new(
             limits: [small, setup.capacity.amount() - small],
             ghost_limit: setup.capacity_share("ghost"),
             threshold: setup.params.whole("threshold") as u8,
+            refuses_large_items: setup.follows_libcachesim_in_bytes(),
             ..S3Fifo::default()
         })
     },
@@ -60,6 +67,8 @@ struct S3Fifo {
     /// The maximum total cost of the items that the ghost queue remembers.
     ghost_limit: u64,
     threshold: u8,
+    /// Whether an item must be smaller than the small queue.
+    refuses_large_items: bool,
     /// Whether the item that is being admitted was in the ghost queue.
     was_ghost: bool,
     has_evicted: bool,
@@ -102,8 +111,15 @@ impl Policy for S3Fifo {
     }
 
     #[inline]
-    fn admit(&mut self, key: Key, _: u64) -> Admission {
+    fn admit(&mut self, key: Key, cost: u64) -> Admission {
         self.was_ghost = self.ghosts.take(key);
+        if self.refuses_large_items && cost >= self.limits[SMALL] {
+            return if cost == self.limits[SMALL] {
+                Admission::MakeRoomAndRefuse
+            } else {
+                Admission::Refuse
+            };
+        }
         Admission::MakeRoom
     }
 

@@ -4,8 +4,9 @@
 //! Johnson and Shasha, "2Q: a low overhead high performance buffer management replacement
 //! algorithm", 1994.
 //!
-//! This is the paper's "full version". As in libCacheSim, the LRU list never exceeds its share of
-//! the cache.
+//! This is the paper's "full version". Two details follow libCacheSim 0.3.5:
+//! - The LRU list never exceeds its share of the cache.
+//! - In a cache sized in bytes, an item that is larger than the FIFO queue is not stored.
 
 use super::prelude::*;
 use super::queues::{GhostList, Queues};
@@ -27,6 +28,10 @@ pub(super) const ENTRY: PolicyEntry = PolicyEntry::new(
             "How many items evicted from the queue are remembered by name, as a multiple of the \
              cache size (Kout in the paper).",
         ),
+        super::sizes_param(
+            "In a cache sized in bytes, `libcachesim` stores only items that fit in the FIFO \
+             queue, and `scaled` stores any that fits in the cache.",
+        ),
     ]),
     &|setup| {
         let queue = setup.capacity_share("queue");
@@ -34,6 +39,7 @@ pub(super) const ENTRY: PolicyEntry = PolicyEntry::new(
         Box::new(TwoQ {
             limits,
             ghost_limit: setup.capacity_share("ghost"),
+            refuses_large_items: setup.follows_libcachesim_in_bytes(),
             ..TwoQ::default()
         })
     },
@@ -54,6 +60,8 @@ struct TwoQ {
     limits: [u64; 2],
     /// The maximum total cost of the items that A1out remembers.
     ghost_limit: u64,
+    /// Whether an item must fit in the FIFO queue.
+    refuses_large_items: bool,
     /// The queue for the item that is being admitted.
     destination: usize,
 }
@@ -68,7 +76,11 @@ impl Policy for TwoQ {
     }
 
     fn admit(&mut self, key: Key, cost: u64) -> Admission {
-        self.destination = if self.ghosts.take(key) && cost <= self.limits[HOT] {
+        let was_ghost = self.ghosts.take(key);
+        if self.refuses_large_items && cost > self.limits[NEW] {
+            return Admission::Refuse;
+        }
+        self.destination = if was_ghost && cost <= self.limits[HOT] {
             HOT
         } else {
             NEW

@@ -11,6 +11,8 @@
 //!   protected one.
 //! - The sketch is a counting Bloom filter, sized for a false-positive rate of 0.001 when it holds
 //!   as many keys as the cache.
+//!
+//! Unlike libCacheSim, it may store an item that is larger than the window.
 
 use super::prelude::*;
 use super::queues::Queues;

@@ -8,6 +8,8 @@ pub struct StoreActivity {
     pub lookups: u64,
     /// Items that entered the store.
     pub insertions: u64,
+    /// Items that the policy refused to admit.
+    pub refusals: u64,
     /// Items that were evicted to make room.
     pub evictions: u64,
     /// Those of the `evictions` whose victim the scheme chose instead of the policy.
@@ -23,6 +25,7 @@ impl std::iter::Sum for StoreActivity {
         stores.fold(Self::default(), |a, b| Self {
             lookups: a.lookups + b.lookups,
             insertions: a.insertions + b.insertions,
+            refusals: a.refusals + b.refusals,
             evictions: a.evictions + b.evictions,
             scheme_evictions: a.scheme_evictions + b.scheme_evictions,
             removals: a.removals + b.removals,

@@ -101,6 +101,7 @@ impl Store {
             None => Admission::MakeRoom,
         };
         if admission == Admission::Refuse {
+            self.activity.refusals += 1;
             return false;
         }
 
@@ -122,6 +123,10 @@ impl Store {
             }
             self.activity.evictions += 1;
             evicted(self.release(victim));
+        }
+        if admission == Admission::MakeRoomAndRefuse {
+            self.activity.refusals += 1;
+            return false;
         }
         if new_slot.is_none() {
             new_slot = Some(self.occupy_slot(item, now));

@@ -1,8 +1,9 @@
 //! Checks of whether the caches and the scheme could do their work.
 
-use super::{Caveat, FinishedRun};
+use super::{Caveat, FinishedRun, REFUSED_ITEMS};
 use crate::text::approximate;
 use hopcache_core::Capacity;
+use hopcache_core::param::Value;
 use hopcache_core::scheme::Need;
 
 fn are_caches_empty(run: &FinishedRun) -> bool {
@@ -28,6 +29,29 @@ pub(super) fn no_room(run: &FinishedRun) -> Option<Caveat> {
         }
         _ => None,
     }
+}
+
+/// Some built-in policies refuse an item that fits in the cache, but not in the queue that it would
+/// enter first.
+pub(super) fn refused_items(run: &FinishedRun) -> Option<Caveat> {
+    const OR_SCALE: &str = ", or give the policy `sizes = \"scaled\"`";
+
+    let caches = run.scenario.caches.iter().zip(&run.outcome.caches);
+    let mut refusing = caches.filter(|(_, summary)| summary.activity.refusals > 0);
+    refusing.find_map(|(cache, _)| {
+        let policy = cache.policy.entry.info.name;
+        let (queue, alternative) = match policy {
+            "s3-fifo" => ("small queue", OR_SCALE),
+            "2q" => ("FIFO queue", OR_SCALE),
+            "slru" => ("probationary segment", ""),
+            _ => return None,
+        };
+        let text = format!(
+            "the policy {policy} did not store some items, because they are too large for its \
+             {queue}: to store them, enlarge the caches{alternative}"
+        );
+        Some(Caveat::new(REFUSED_ITEMS, text))
+    })
 }
 
 pub(super) fn short_ttl(run: &FinishedRun) -> Option<Caveat> {
@@ -115,4 +139,18 @@ pub(super) fn unused_policy(run: &FinishedRun) -> Option<Caveat> {
     let scheme_chose_all = by_scheme > 0 && by_scheme == run.activity.evictions;
     let text = format!("the policy {policy} evicted nothing: the scheme chooses its own victims");
     scheme_chose_all.then(|| Caveat::new("unused-policy", text))
+}
+
+/// The parameter `sizes` of `s3-fifo`, `2q` and `arc` matters only if the cache counts bytes.
+pub(super) fn unused_sizes(run: &FinishedRun) -> Option<Caveat> {
+    let cache = run.scenario.caches.iter().find(|cache| {
+        let mut params = cache.policy.params.iter();
+        matches!(cache.capacity, Capacity::Items(1..))
+            && params.any(|param| matches!(param, ("sizes", Value::Choice("scaled"))))
+    })?;
+    let text = format!(
+        "`sizes` has no effect on the policy {}, because the caches are sized in items",
+        cache.policy.entry.info.name
+    );
+    Some(Caveat::new("unused-sizes", text))
 }

@@ -12,6 +12,9 @@ use hopcache_core::driver::StoreActivity;
 use hopcache_sim::{RunCounts, Scenario, SchemeEntry};
 use serde::{Deserialize, Serialize};
 
+/// The kind of the caveat that a policy has refused items as too large.
+pub const REFUSED_ITEMS: &str = "refused-items";
+
 /// One warning about one run.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct Caveat {
@@ -66,11 +69,13 @@ const CAUSES_OF_NO_HITS: [Check; 4] = [
     packets::long_round_trip,
 ];
 
-const OTHER_CHECKS: [Check; 12] = [
+const OTHER_CHECKS: [Check; 14] = [
     packets::unserved,
+    caching::refused_items,
     caching::table_overflow,
     caching::warmup_limit,
     caching::unused_policy,
+    caching::unused_sizes,
     packets::overloaded_link,
     packets::ignored_loss,
     packets::coarse_times,
