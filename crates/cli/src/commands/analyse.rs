@@ -74,9 +74,15 @@ pub struct Size {
     /// The caches must serve at least this share of the requests, as in 0.5 or 50%.
     #[arg(long, value_name = "SHARE")]
     hit_ratio: Option<String>,
+    /// The caches must serve at least this share of the requested bytes, as in 0.5 or 50%.
+    #[arg(long, value_name = "SHARE")]
+    byte_hit_ratio: Option<String>,
     /// At most this share or rate of requests may reach the origin servers, as in 20% or 100/s.
     #[arg(long, value_name = "LOAD")]
     origin_load: Option<String>,
+    /// The origin servers may send at most this much for all the measured requests, as in 50GB.
+    #[arg(long, value_name = "SIZE")]
+    origin_bytes: Option<String>,
     /// The mean time from a request to its answer must be at most this, as in 10ms.
     #[arg(long, value_name = "TIME")]
     latency: Option<String>,
@@ -89,7 +95,9 @@ impl Size {
         // Each of these options is short for `--set target.KEY=VALUE`.
         let targets = [
             ("hit_ratio", self.hit_ratio),
+            ("byte_hit_ratio", self.byte_hit_ratio),
             ("origin_load", self.origin_load),
+            ("origin_bytes", self.origin_bytes),
             ("latency", self.latency),
         ];
         for (key, value) in targets {

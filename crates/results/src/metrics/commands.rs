@@ -1,8 +1,8 @@
 //! The figures of `hopcache size` and `hopcache bound`.
 
 use super::metric::Formula::FromSeveralRuns;
-use super::network::{HIT_RATIO, LATENCY, ORIGIN_RATIO, UNSERVED};
-use super::packet::RETRANSMISSION_HIT_RATIO;
+use super::network::{BYTE_HIT_RATIO, HIT_RATIO, LATENCY, ORIGIN_BYTES, ORIGIN_RATIO, UNSERVED};
+use super::packet::{RETRANSMISSION_BYTE_HIT_RATIO, RETRANSMISSION_HIT_RATIO};
 
 metrics! {
     SIZE: "`hopcache size`",
@@ -24,6 +24,9 @@ metrics! {
         "The Interests that origins answer for each request: `origin_requests` / `requests`.",
         FromSeveralRuns);
     RETRANSMISSION_HIT_RATIO;
+    BYTE_HIT_RATIO;
+    ORIGIN_BYTES;
+    RETRANSMISSION_BYTE_HIT_RATIO;
 }
 
 metrics! {

@@ -53,6 +53,10 @@ metrics! {
         "Hits on the client's own lost Data",
         "The part of `hit_ratio` that is due to such hits: `retransmission_hits` / `requests`.",
         PacketEngine(|run, _| ratio(run.service.retransmission_hits, run.requests)));
+    RETRANSMISSION_BYTE_HIT_RATIO = Mean("retransmission_byte_hit_ratio", Share,
+        "Byte hits on the client's own lost Data",
+        "The part of `byte_hit_ratio` that is due to such hits.",
+        PacketEngine(|run, _| quotient(run.service.retransmission_hit_bytes, run.service.bytes())));
     CACHE_ANSWERS = Total("cache_answers", Count, "Interests answered by caches",
         "The Interests that caches answered, counted at the caches. Unlike `cache_hits`, it \
          includes answers whose Data was then lost.",

@@ -17,6 +17,8 @@ pub struct ServiceCounts {
     /// The cache hits of retransmitted Interests on a copy that the request's own lost Data had
     /// left.
     pub retransmission_hits: u64,
+    /// Bytes of those hits.
+    pub retransmission_hit_bytes: f64,
     /// Bytes of cache hits.
     pub cache_bytes: f64,
     /// Bytes of origin hits.
@@ -63,6 +65,7 @@ impl ServiceCounts {
         self.unserved += other.unserved;
         self.unserved_bytes += other.unserved_bytes;
         self.retransmission_hits += other.retransmission_hits;
+        self.retransmission_hit_bytes += other.retransmission_hit_bytes;
         self.delayed_bytes += other.delayed_bytes;
         self.cache_bytes += other.cache_bytes;
         self.origin_bytes += other.origin_bytes;

@@ -57,9 +57,10 @@ impl TraceWorkload {
                 let Some(size) = record.size.or_else(catalogue_size).or(self.size) else {
                     let error = trace
                         .place(record)
-                        .error("the caches count bytes, but this request has no size");
+                        .error("the study counts bytes, but this request has no size");
                     return Err(error.help(
-                        "add a size column, give the workload a size, or size the caches in items",
+                        "add a size column, give the workload a size, or give no cache size or \
+                         target in bytes",
                     ));
                 };
                 bytes += u128::from(size);

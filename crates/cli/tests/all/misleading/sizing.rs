@@ -46,17 +46,27 @@ fn a_target_counts_prefetches_as_load_and_no_retransmission_as_a_hit() {
         lines[0].number("origin_load") <= 0.6
             && lines[0].number("origin_load") > lines[0].number("origin_ratio")
     );
-    let lines = rows(
-        "size",
-        "loss-makes-hits",
-        &[
-            "--hit-ratio=5%",
-            "--set=packet.retries=30",
-            "--set=workload.requests=2000",
-            "--set=cache.ttl=100",
-        ],
-    );
-    assert!(lines[0].text("cache_size").is_empty() && lines[0].number("hit_ratio") > 0.05);
+    for (target, ratio) in [
+        ("--hit-ratio=5%", "hit_ratio"),
+        ("--byte-hit-ratio=5%", "byte_hit_ratio"),
+    ] {
+        let lines = rows(
+            "size",
+            "loss-makes-hits",
+            &[
+                target,
+                "--set=packet.retries=30",
+                "--set=workload.requests=2000",
+                "--set=cache.ttl=100",
+            ],
+        );
+        assert!(lines[0].text("cache_size").is_empty() && lines[0].number(ratio) > 0.05);
+        // No content is requested twice, so every hit is a retransmission's.
+        assert_eq!(
+            lines[0].number(&format!("retransmission_{ratio}")),
+            lines[0].number(ratio)
+        );
+    }
 }
 
 #[test]

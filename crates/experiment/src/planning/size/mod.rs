@@ -7,13 +7,14 @@ use super::lines::{NamedCell, cell};
 use crate::experiment::Experiment;
 use crate::options::RunOptions;
 use crate::point::PointRunner;
-use hopcache_config::{Point, SchemeConfig};
+use hopcache_config::{Point, SchemeConfig, Target};
 use hopcache_core::Capacity;
 use hopcache_diagnostics::{Error, Result};
 use hopcache_results::ResultTable;
 use hopcache_results::caveats::Caveat;
 use hopcache_results::metrics::{self, commands};
 use hopcache_results::text::approximate;
+use hopcache_sim::Scenario;
 use search::{Conclusion, Search, SearchResult, UnservedRule};
 use trial::Sizer;
 
@@ -50,9 +51,11 @@ impl Experiment {
         let point = runner.point;
         let Some(target) = &point.target else {
             return Err(Error::new("the study has no target").help(
-                "give --hit-ratio 0.5, --origin-load 20% or --latency 10ms, or add [target]",
+                "give --hit-ratio 0.5, --byte-hit-ratio 0.5, --origin-load 20%, --origin-bytes 50GB \
+                 or --latency 10ms, or add [target]",
             ));
         };
+        check_target(target, &point.scenario)?;
         let sizer = Sizer::new(runner, scheme)?;
         let found = Search::new(&sizer, target, UnservedRule::MissTarget).run()?;
 
@@ -85,8 +88,28 @@ impl Experiment {
             cell(commands::ORIGIN_LOAD, attained.origin_load),
             mean(metrics::RETRANSMISSION_HIT_RATIO),
             ("outcome", found.conclusion.in_words().into()),
+            mean(metrics::BYTE_HIT_RATIO),
+            mean(metrics::ORIGIN_BYTES),
+            mean(metrics::RETRANSMISSION_BYTE_HIT_RATIO),
         ])
     }
+}
+
+/// Refuses a target whose figures would have no meaning in this scenario.
+fn check_target(target: &Target, scenario: &Scenario) -> Result<()> {
+    if target.counts_bytes() {
+        // This fails for a trace that has no sizes.
+        scenario.workload.mean_size()?;
+    }
+    let measures_the_rest = scenario.warmup.is_none() && scenario.measured.is_none();
+    if target.limits_origin_bytes() && measures_the_rest {
+        let error = Error::new(
+            "the origins' bytes cannot be compared between sizes, because an automatic warm-up \
+             leaves each size a different part of the trace to measure",
+        );
+        return Err(error.help("give `warmup` as a number, or use --byte-hit-ratio"));
+    }
+    Ok(())
 }
 
 /// What the reader of a search's line must be told.

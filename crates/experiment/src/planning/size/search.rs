@@ -131,7 +131,8 @@ impl<'a> Search<'a> {
     /// Whether every cache could hold all that is requested, so that larger ones would not help.
     fn holds_everything(&self, trial: &Trial) -> bool {
         /// A trace's mean size comes from its first requests, and may be far too low. So caches that
-        /// count bytes and still evict are enlarged further, up to this multiple of the room.
+        /// count bytes and still evict or refuse items are enlarged further, up to this multiple of
+        /// the room.
         const MAX_SIZE_ERROR: f64 = 1e6;
 
         if trial.amount > u64::MAX / STEP_FACTOR {
@@ -145,14 +146,20 @@ impl<'a> Search<'a> {
             distinct_items = distinct_items.min(catalogue);
         }
         // Twice the mean size allows for unpopular items being larger than popular ones.
-        let room = distinct_items * self.sizer.unit.cost(2 * scenario.mean_size) as f64;
+        let mut room = distinct_items * self.sizer.unit.cost(2 * scenario.mean_size) as f64;
+        let counts_bytes = matches!(self.sizer.unit, Capacity::Bytes(_));
+        if counts_bytes {
+            // An item that is larger than a cache causes no eviction. But an origin has sent it, so
+            // it is no larger than all that the origins sent.
+            room = room.max(trial.mean(metrics::ORIGIN_BYTES).unwrap_or(0.0));
+        }
 
         let mut sizes = trial.sizes.iter().zip(&self.sizer.study_sizes);
         let has_room = sizes.all(|(&size, &in_study)| in_study == 0 || size as f64 >= room);
-        let still_evicts = matches!(self.sizer.unit, Capacity::Bytes(_))
-            && trial.mean(metrics::EVICTIONS) > Some(0.0)
+        let still_loses_items = counts_bytes
+            && (trial.mean(metrics::EVICTIONS) > Some(0.0) || trial.has_refusals())
             && (trial.amount as f64) < MAX_SIZE_ERROR * room;
-        has_room && !still_evicts
+        has_room && !still_loses_items
     }
 
     /// Explains why caches that hold everything miss the target. Even they miss each item once, and

@@ -5,6 +5,7 @@ use crate::point::{PointRunner, SharedWork};
 use hopcache_config::{Attained, SchemeConfig, apportion};
 use hopcache_core::Capacity;
 use hopcache_diagnostics::{Error, Result};
+use hopcache_results::caveats::REFUSED_ITEMS;
 use hopcache_results::metrics::{self, Metric};
 use hopcache_results::{RunFigures, quotient};
 use hopcache_sim::{Scenario, Span};
@@ -108,14 +109,24 @@ impl Trial {
     /// The figures to compare with the target. A retransmission that finds its own lost Data does
     /// not count as a hit.
     pub fn attained(&self) -> Attained {
-        let retransmission_hits = self.mean(metrics::RETRANSMISSION_HIT_RATIO).unwrap_or(0.0);
-        let hit_ratio = self.mean(metrics::HIT_RATIO);
+        let without = |ratio, part| Some(self.mean(ratio)? - self.mean(part).unwrap_or(0.0));
         Attained {
-            hit_ratio: hit_ratio.map(|ratio| ratio - retransmission_hits),
+            hit_ratio: without(metrics::HIT_RATIO, metrics::RETRANSMISSION_HIT_RATIO),
+            byte_hit_ratio: without(
+                metrics::BYTE_HIT_RATIO,
+                metrics::RETRANSMISSION_BYTE_HIT_RATIO,
+            ),
             origin_load: self.mean_quotient(metrics::ORIGIN_REQUESTS, metrics::REQUESTS),
             origin_rate: self.mean_quotient(metrics::ORIGIN_REQUESTS, metrics::SECONDS),
+            origin_bytes: self.mean(metrics::ORIGIN_BYTES),
             latency_ms: self.mean(metrics::LATENCY),
         }
+    }
+
+    /// Whether a policy refused some item as too large.
+    pub fn has_refusals(&self) -> bool {
+        let mut caveats = self.runs.iter().flat_map(|run| &run.caveats);
+        caveats.any(|caveat| caveat.kind == REFUSED_ITEMS)
     }
 
     /// The requests of one run, warm-up included.

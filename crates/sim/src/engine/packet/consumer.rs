@@ -197,6 +197,7 @@ impl<S: Scheme> PacketSimulator<'_, S> {
         }
         if lost_data.contains(hops.up) && served_by == ServedBy::Cache {
             counts.service[class].retransmission_hits += 1;
+            counts.service[class].retransmission_hit_bytes += request.item.size as f64;
         }
         counts.add_round_trips(class, &trip, served_by, 1, request.item.size as f64);
     }
