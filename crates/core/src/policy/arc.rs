@@ -68,15 +68,21 @@ struct AdaptiveReplacement {
 
 impl AdaptiveReplacement {
     /// Case IV, before each eviction for a new item. Returns whether the victim must come from T1
-    /// and not enter B1. Under libCacheSim's rules, this is also when a ghost list forgets a key.
+    /// and not enter B1.
     #[inline]
     fn prepare_for_new_item(&mut self) -> bool {
+        if self.follows_libcachesim {
+            return self.forget_one_ghost();
+        }
+        self.queues.costs[RECENT] + self.incoming_cost > self.capacity
+    }
+
+    /// libCacheSim's form of case IV, in which a ghost list that is too long forgets one key.
+    /// Returns whether B1 should have forgotten one, and had none.
+    #[inline(never)]
+    fn forget_one_ghost(&mut self) -> bool {
         let [recent, frequent] = self.queues.costs;
         let room = self.capacity.saturating_sub(self.incoming_cost);
-        if !self.follows_libcachesim {
-            return recent > room;
-        }
-
         let first_lists = recent.saturating_add(self.ghosts[RECENT].cost);
         if first_lists > room {
             return !self.ghosts[RECENT].forget_oldest();
