@@ -4,11 +4,12 @@ use crate::document::Field;
 use crate::maps::NamedScenario;
 use hopcache_diagnostics::Result;
 use hopcache_formats::find_file;
+use hopcache_formats::trace::TraceFile;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-/// The input files of a study. Both maps are keyed by the name that the study uses for a file.
+/// The input files of a study. The maps are keyed by the name that the study uses for a file.
 pub(crate) struct Inputs {
     /// The folder that relative paths start from.
     folder: PathBuf,
@@ -16,6 +17,8 @@ pub(crate) struct Inputs {
     pub supplied: BTreeMap<String, PathBuf>,
     /// Every file that has been used so far.
     pub used: RefCell<BTreeMap<String, PathBuf>>,
+    /// The files of each name of a trace, which may be a pattern, a folder or a pipe.
+    pub trace_files: RefCell<BTreeMap<String, Vec<TraceFile>>>,
 }
 
 impl Inputs {
@@ -25,6 +28,7 @@ impl Inputs {
             folder: path.parent().unwrap_or(Path::new("")).into(),
             supplied,
             used: RefCell::default(),
+            trace_files: RefCell::default(),
         }
     }
 
@@ -37,6 +41,27 @@ impl Inputs {
         let name = field.text()?;
         self.record(name, || find_file(&self.folder, name))
             .map_err(|error| field.locate(error))
+    }
+
+    /// The files of a trace that a key's value names. They are looked for only once, since a pipe
+    /// cannot be read again.
+    pub fn find_trace_files(&self, field: &Field) -> Result<Vec<TraceFile>> {
+        let name = field.text()?;
+        if let Some(files) = self.trace_files.borrow().get(name) {
+            return Ok(files.clone());
+        }
+        let files = match self.supplied.get(name) {
+            Some(path) => vec![TraceFile::named(name, path)],
+            None => TraceFile::find(&self.folder, name).map_err(|error| field.locate(error))?,
+        };
+        let paths = files
+            .iter()
+            .map(|file| (file.name.clone(), file.path.clone()));
+        self.used.borrow_mut().extend(paths);
+        self.trace_files
+            .borrow_mut()
+            .insert(name.into(), files.clone());
+        Ok(files)
     }
 
     /// The map of a named scenario.

@@ -168,6 +168,14 @@ impl RouterState {
         }
     }
 
+    /// Starts to record when each item is inserted, for [`CachingRouter::lose_if`]. The stores must
+    /// be empty.
+    pub fn record_insertion_times(&mut self) {
+        for store in self.stores_mut() {
+            store.record_insertion_times();
+        }
+    }
+
     /// Takes one recorded departure. The item may have been stored again since it left.
     #[inline]
     pub fn pop_departure(&mut self) -> Option<Key> {
@@ -292,31 +300,45 @@ impl<S: Scheme> CachingRouter<S> {
         }
     }
 
+    /// Drops each copy of the item `key` for which `is_outdated` is true, given the copy and the
+    /// time of its insertion, and calls [`Scheme::on_lost`] for it. Returns how many it dropped.
+    pub fn lose_if(
+        &mut self,
+        key: Key,
+        is_outdated: &dyn Fn(Item, f64) -> bool,
+        context: &mut HookContext<S::Message>,
+        map: &dyn Map,
+    ) -> u64 {
+        self.lose_each(&|store| store.lose_if(key, is_outdated), context, map)
+    }
+
     /// Drops the items whose time to live has run out, and calls [`Scheme::on_lost`] for each.
     pub fn expire(&mut self, context: &mut HookContext<S::Message>, map: &dyn Map) {
         let now = context.now;
-        self.lose_each(|store| store.pop_expired(now), context, map);
+        self.lose_each(&|store| store.pop_expired(now), context, map);
     }
 
     /// Empties the cache, as when the router fails, and calls [`Scheme::on_lost`] for each item.
     pub fn lose_all(&mut self, context: &mut HookContext<S::Message>, map: &dyn Map) {
-        self.lose_each(Store::lose_oldest, context, map);
+        self.lose_each(&Store::lose_oldest, context, map);
     }
 
     /// Takes items out of the stores with `pop` until it returns `None`, and calls
-    /// [`Scheme::on_lost`] for each.
+    /// [`Scheme::on_lost`] for each. Returns how many there were.
     fn lose_each(
         &mut self,
-        pop: impl Fn(&mut Store) -> Option<Item>,
+        pop: &dyn Fn(&mut Store) -> Option<Item>,
         context: &mut HookContext<S::Message>,
         map: &dyn Map,
-    ) {
+    ) -> u64 {
+        let mut count = 0;
         loop {
-            let Some(item) = self.state.stores_mut().find_map(&pop) else {
-                return;
+            let Some(item) = self.state.stores_mut().find_map(pop) else {
+                return count;
             };
             let (scheme, mut router) = self.hook_arguments(context, map);
             scheme.on_lost(&mut router, item);
+            count += 1;
         }
     }
 }

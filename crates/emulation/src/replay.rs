@@ -4,10 +4,10 @@ use crate::comparison::Counts;
 use crate::processes::RouterProcesses;
 use hopcache_config::{Point, SchemeConfig};
 use hopcache_core::scheme::Map;
-use hopcache_core::{Capacity, KeyMap, NodeId};
+use hopcache_core::{Capacity, Key, KeyMap, NodeId};
 use hopcache_diagnostics::{Error, Result};
 use hopcache_ndn::emulation::{DATA_SIZES, EmulationDriver, NodeCounts};
-use hopcache_sim::workload::{Request, RequestStream};
+use hopcache_sim::workload::{Request, RequestStream, StreamStep, TraceEvent};
 use hopcache_sim::{Span, topology_view};
 use std::ffi::OsString;
 use std::io::{self, ErrorKind};
@@ -51,6 +51,7 @@ pub(crate) fn replay(
             .any(|cache| matches!(cache.capacity, Capacity::Bytes(1..))),
         progress: options.progress,
         direct_requests: KeyMap::default(),
+        requested: KeyMap::default(),
     };
     let after_warmup = replayer.send_span(&mut requests, scenario.warmup)?;
     let start = Instant::now();
@@ -78,6 +79,8 @@ struct Replayer<'a, 'stop> {
     progress: &'a dyn Fn(u64),
     /// For each origin, the requests so far that passed no router on the way to it.
     direct_requests: KeyMap<NodeId, u64>,
+    /// The items that have been requested, of which a router may therefore have a copy.
+    requested: KeyMap<Key, ()>,
 }
 
 impl Replayer<'_, '_> {
@@ -88,8 +91,20 @@ impl Replayer<'_, '_> {
         requests: &mut RequestStream,
         span: Option<Span>,
     ) -> Result<KeyMap<NodeId, NodeCounts>> {
-        requests.consume(span, &|_| Ok(()), |batch| {
-            batch.iter().try_for_each(|request| self.send(request))
+        requests.consume_with_events(span, &|_| Ok(()), &mut |step| match step {
+            StreamStep::Requests(batch) => batch.iter().try_for_each(|request| self.send(request)),
+            StreamStep::Event {
+                event: TraceEvent::Drop(key, _),
+                ..
+            } if self.requested.contains_key(&key) => {
+                let error = Error::new(
+                    "live routers cannot follow a log's writes, times to live and changes of size",
+                );
+                Err(error.help(
+                    "set workload.as_logged = true, or simulate the study with `hopcache run`",
+                ))
+            }
+            StreamStep::Event { .. } => Ok(()),
         })?;
 
         let mut counts = self.driver.node_counts().map_err(emulation_failure)?;
@@ -109,6 +124,7 @@ impl Replayer<'_, '_> {
             check_fits_in_packet(item.size)?;
         }
         (self.progress)(1);
+        self.requested.insert(item.key, ());
 
         match self.topology.next_hop(request.client, item.origin) {
             Some(router) if router != item.origin => {

@@ -18,6 +18,18 @@ pub const TITLE_LINES: usize = 30;
 pub const UNPACK_RATIO: u64 = 500;
 /// Bytes that any compressed file may unpack to.
 pub const UNPACK_GRACE: u64 = 64 << 20;
+/// Bytes of memory that unpacking an xz file may take. The highest preset needs 65 MiB.
+pub const XZ_MEMORY: u64 = 1 << 30;
+/// Files in one trace.
+pub const TRACE_FILES: usize = 100_000;
+/// Columns in a trace, or variables in a `log_format`.
+pub const TRACE_COLUMNS: usize = 1000;
+/// Rows at the start of a trace that are examined to find its columns.
+pub const SAMPLE_ROWS: usize = 1000;
+/// Requests that one line of a trace may stand for.
+pub const REQUESTS_PER_LINE: u64 = 10_000_000;
+/// Classes in a workload.
+pub const CLASSES: usize = 100;
 /// Nodes in a network.
 pub const NODES: usize = 2_000_000;
 /// Links in a network.

@@ -1,4 +1,4 @@
-//! Finds and opens files, and decompresses gzip and zstd as they are read.
+//! Finds and opens files, and decompresses gzip, zstd, xz and bzip2 as they are read.
 
 use crate::limits;
 use hopcache_diagnostics::{Error, Place, Result, closest, quote};
@@ -18,7 +18,7 @@ struct UnsupportedKind {
     help: &'static str,
 }
 
-const UNSUPPORTED: [UnsupportedKind; 6] = [
+const UNSUPPORTED: [UnsupportedKind; 4] = [
     UnsupportedKind {
         magic: b"PK\x03\x04",
         description: "a zip archive or a workbook",
@@ -28,16 +28,6 @@ const UNSUPPORTED: [UnsupportedKind; 6] = [
         magic: b"\xD0\xCF\x11\xE0",
         description: "a workbook",
         help: "save the sheet as CSV",
-    },
-    UnsupportedKind {
-        magic: b"BZh91AY&SY",
-        description: "compressed with bzip2",
-        help: "unpack it, or use gzip or zstd",
-    },
-    UnsupportedKind {
-        magic: b"\xFD7zXZ\0",
-        description: "compressed with xz",
-        help: "unpack it, or use gzip or zstd",
     },
     UnsupportedKind {
         magic: b"%PDF-",
@@ -75,8 +65,8 @@ impl Read for FailedStream {
 }
 
 /// Opens a file. Compression is recognised by the first bytes, and not by the file's name.
-pub(crate) fn open(path: &Path) -> Result<ByteStream> {
-    let place = Place::file(path);
+/// Errors name `place`.
+pub(crate) fn open(path: &Path, place: &Place) -> Result<ByteStream> {
     let file = File::open(path).map_err(|cause| cannot_open(path, &cause))?;
     let metadata = file.metadata().map_err(|cause| cannot_open(path, &cause))?;
     if metadata.is_dir() {
@@ -92,7 +82,18 @@ pub(crate) fn open(path: &Path) -> Result<ByteStream> {
         [0x1F, 0x8B, 0x08, ..] => Box::new(flate2::read::MultiGzDecoder::new(bytes)),
         // A zstd file starts with either a data frame or a skippable frame.
         [0x28, 0xB5, 0x2F, 0xFD, ..] | [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..] => {
-            Box::new(zstd::Decoder::new(bytes).map_err(|cause| read_error(&cause).at(&place))?)
+            Box::new(zstd::Decoder::new(bytes).map_err(|cause| read_error(&cause).at(place))?)
+        }
+        [0xFD, b'7', b'z', b'X', b'Z', 0, ..] => {
+            let (memory, flags) = (limits::XZ_MEMORY, liblzma::stream::CONCATENATED);
+            let stream = liblzma::stream::Stream::new_stream_decoder(memory, flags)
+                .map_err(|cause| read_error(&cause.into()).at(place))?;
+            Box::new(liblzma::read::XzDecoder::new_stream(bytes, stream))
+        }
+        // The header is followed by the mark of a block, or by that of the end of an empty stream.
+        [b'B', b'Z', b'h', b'1'..=b'9', 0x31, 0x41, 0x59, 0x26, ..]
+        | [b'B', b'Z', b'h', b'1'..=b'9', 0x17, 0x72, 0x45, 0x38, ..] => {
+            Box::new(bzip2::read::MultiBzDecoder::new(bytes))
         }
         _ => return Ok(bytes),
     };
@@ -134,7 +135,7 @@ pub fn check_exists(path: &Path) -> Result<()> {
 }
 
 /// The error for a file that cannot be opened. If the file is missing, it suggests a similar name.
-fn cannot_open(path: &Path, cause: &io::Error) -> Error {
+pub(crate) fn cannot_open(path: &Path, cause: &io::Error) -> Error {
     let error = Error::new(format!("cannot open {}: {cause}", path.display()));
     if cause.kind() != io::ErrorKind::NotFound {
         return error;

@@ -43,6 +43,8 @@ pub struct Lines {
     number: u64,
     /// The maximum length of a line, in bytes.
     line_limit: usize,
+    /// Whether the current line is too long or has a zero byte, and so has not been consumed.
+    is_damaged: bool,
     is_utf16: bool,
     /// The encoding of lines that are not valid UTF-8, guessed when the first of them is met.
     legacy_encoding: Option<&'static Encoding>,
@@ -73,8 +75,12 @@ fn detect_utf16(head: &[u8]) -> Option<&'static Encoding> {
 impl Lines {
     /// Opens a file, plain or compressed.
     pub fn open(path: &Path) -> Result<Self> {
-        let file = Place::file(path);
-        let (head, mut bytes) = peek(open(path)?, 1024);
+        Self::open_as(path, Place::file(path))
+    }
+
+    /// Opens a file that messages call `file`.
+    pub(crate) fn open_as(path: &Path, file: Place) -> Result<Self> {
+        let (head, mut bytes) = peek(open(path, &file)?, 1024);
         if head.starts_with(b"\xFF\xFE\0\0") || head.starts_with(b"\0\0\xFE\xFF") {
             return Err(file
                 .error("this file is in UTF-32")
@@ -98,6 +104,7 @@ impl Lines {
             line: String::new(),
             number: 0,
             line_limit: limits::LINE_BYTES,
+            is_damaged: false,
             is_utf16: utf16_encoding.is_some(),
             legacy_encoding: None,
             head: head.replace('\u{FEFF}', ""),
@@ -131,8 +138,18 @@ impl Lines {
         self.file.line(self.number, &self.line)
     }
 
+    /// Whether the last error of [`advance`](Self::advance) concerns only its line, so that the
+    /// next line can still be read.
+    pub(crate) fn is_damaged(&self) -> bool {
+        self.is_damaged
+    }
+
     /// Moves to the next line. Returns false at the end of the file.
     pub fn advance(&mut self) -> Result<bool> {
+        if std::mem::take(&mut self.is_damaged) {
+            self.skip_rest_of_line()
+                .map_err(|error| error.at(&self.place()))?;
+        }
         self.line.clear();
         self.number += 1;
         self.read_line()
@@ -152,12 +169,14 @@ impl Lines {
             let end = memchr::memchr3(b'\n', b'\r', 0, &rest[searched..]).map(|end| searched + end);
             searched = end.unwrap_or(rest.len());
             if searched > self.line_limit {
+                self.is_damaged = true;
                 let limit = self.line_limit >> 20;
                 let message = format!("this line is longer than {limit} MiB, the limit");
                 return Err(Error::new(message).help("is this the right file?"));
             }
             match end.map(|end| rest[end]) {
                 Some(0) => {
+                    self.is_damaged = true;
                     let error = Error::new("this is not text: it holds a zero byte");
                     return Err(error.help("is this the right file, and is it whole?"));
                 }
@@ -173,6 +192,21 @@ impl Lines {
         self.decode(length)?;
         self.start = (self.start + length + 1).min(self.buffer.len());
         Ok(true)
+    }
+
+    fn skip_rest_of_line(&mut self) -> Result<()> {
+        loop {
+            let rest = &self.buffer[self.start..];
+            if let Some(end) = memchr::memchr2(b'\n', b'\r', rest) {
+                self.after_carriage_return = rest[end] == b'\r';
+                self.start += end + 1;
+                return Ok(());
+            }
+            self.start = self.buffer.len();
+            if !self.refill()? {
+                return Ok(());
+            }
+        }
     }
 
     /// Discards the bytes that have been consumed, and reads more. Returns false at the end of the

@@ -1,9 +1,8 @@
-//! Parses numbers, sizes, bandwidths, durations and dates as people write them.
+//! Parses numbers, sizes, bandwidths and durations as people write them.
 //!
 //! A decimal comma is accepted. Thousands separators are not, and a number such as `1,000` that
 //! could be read either way is an error.
 
-pub use crate::dates::date;
 use crate::limits;
 use hopcache_diagnostics::{Error, Result, quote};
 

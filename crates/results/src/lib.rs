@@ -10,6 +10,7 @@ mod facts;
 mod figures;
 mod measure;
 pub mod metrics;
+mod per_node;
 pub mod ranking;
 mod results;
 mod row;

@@ -29,7 +29,7 @@ pub fn measure(scenario: &Scenario, outcome: &RunCounts, detail: bool) -> RunFig
     let mut whole = evaluate(&run, EVERY_RUN.metrics);
     whole.0.extend(evaluate(&run, PACKET_ENGINE.metrics).0);
     for (index, class) in scenario.workload.classes().into_iter().enumerate() {
-        // Only the classes of a mix have names.
+        // Only the classes of a mix, or of a trace with a column of classes, have names.
         if !class.is_empty() {
             for figure in evaluate(&run.of_class(index), &OF_CLASS).0 {
                 let name = format!("{class}.{}", figure.name).into();

@@ -18,8 +18,8 @@ pub mod topology;
 pub mod workload;
 
 pub use counters::{
-    CacheSummary, HEADER_BYTES, LatencyHistogram, LimitsReached, LinkStats, PacketStats, RunCounts,
-    ServiceCounts, Snapshot, Timeline, Traffic,
+    CacheSummary, HEADER_BYTES, LatencyHistogram, LimitsReached, LinkStats, LogCounts, PacketStats,
+    RunCounts, ServiceCounts, Snapshot, Timeline, Traffic,
 };
 pub use engine::{Job, MemoryEstimate, PlacedCopy, Placement, SchemeEntry, scheme_seed};
 pub use hopcache_core::driver::CacheConfig;

@@ -5,7 +5,7 @@ use crate::terminal::{one_of, print, progress_bar, show_error, stop_on_signals};
 use hopcache_config::{Registry, Study};
 use hopcache_diagnostics::{Error, Result};
 use hopcache_experiment::{Experiment, OutFolder, RunOptions};
-use hopcache_report::tables::{Format, Style, write_results};
+use hopcache_report::tables::{Format, Style, layouts, write_results};
 use hopcache_results::Results;
 use std::path::{Path, PathBuf};
 
@@ -138,18 +138,24 @@ pub fn note_report_path(folder: Option<&Path>) {
     }
 }
 
-/// The argument that chooses between printing means and printing each replication.
+/// The arguments that choose what a printed row stands for.
 #[derive(clap::Args)]
-pub struct PerRunArg {
+pub struct RowArgs {
     /// Print one row for each replication, instead of the mean over the replications.
     #[arg(long)]
     pub per_run: bool,
+    /// Print one row for each node, with its requests and bytes, instead of the network's totals.
+    #[arg(long, conflicts_with = "per_run")]
+    pub per_node: bool,
 }
 
-impl PerRunArg {
+impl RowArgs {
     /// Prints the results to standard output.
     pub fn print(&self, results: &Results, format: Format) -> Result<()> {
-        if self.per_run {
+        if self.per_node {
+            let nodes = results.per_node()?;
+            print(|out| layouts::NODES.write(&nodes, format, out))
+        } else if self.per_run {
             let runs = results.per_run()?;
             print(|out| write_results(&runs, format, out))
         } else {
@@ -190,6 +196,5 @@ pub fn load_if_study(
         return Err(Error::new("--set changes a study, and this is not one")
             .help("name a .toml file, or leave --set out"));
     }
-    hopcache_formats::check_exists(path)?;
     Ok(None)
 }

@@ -1,6 +1,6 @@
 //! `hopcache report` redraws the report of saved results.
 
-use super::arguments::{FORMATS, PerRunArg, note_report_path};
+use super::arguments::{FORMATS, RowArgs, note_report_path};
 use crate::terminal::{one_of, print};
 use hopcache_diagnostics::{Error, Result};
 use hopcache_report::tables::{Format, Style};
@@ -19,7 +19,7 @@ pub struct Report {
     #[arg(long, default_value = "table", value_parser = one_of(FORMATS))]
     format: Format,
     #[command(flatten)]
-    rows: PerRunArg,
+    rows: RowArgs,
 }
 
 impl Report {
@@ -44,9 +44,13 @@ impl Report {
 
     /// Redraws a folder that `hopcache reproduce` wrote.
     fn redraw_reproduction(&self) -> Result<()> {
-        if self.point.is_some() || self.rows.per_run || self.format == Format::Csv {
+        if self.point.is_some()
+            || self.rows.per_run
+            || self.rows.per_node
+            || self.format == Format::Csv
+        {
             let error = Error::new(
-                "--point, --per-run and --format csv are for one study, and this is a reproduction",
+                "--point, --per-run, --per-node and --format csv are for one study, and this is a reproduction",
             );
             return Err(error.help("name one of the folders PAPER/STUDY in it"));
         }

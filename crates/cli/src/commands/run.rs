@@ -1,7 +1,7 @@
 //! `hopcache run` simulates a study, and `hopcache merge` combines the shards of one.
 
 use super::arguments::{
-    ExecutionArgs, FORMATS, PerRunArg, StudyArgs, fail_if_any, note_report_path, out_folder,
+    ExecutionArgs, FORMATS, RowArgs, StudyArgs, fail_if_any, note_report_path, out_folder,
 };
 use crate::embed::Host;
 use crate::terminal::one_of;
@@ -20,11 +20,11 @@ pub struct Run {
     #[command(flatten)]
     execution: ExecutionArgs,
     #[command(flatten)]
-    rows: PerRunArg,
+    rows: RowArgs,
     /// Divide the runs into N shards, and execute only shard I, counted from 1. This spreads a
     /// study over several machines. `hopcache merge` then combines their folders.
     #[arg(long, value_name = "I/N", requires = "out")]
-    #[arg(conflicts_with_all = ["scheduler", "per_run"])]
+    #[arg(conflicts_with_all = ["scheduler", "per_run", "per_node"])]
     shard: Option<Shard>,
 }
 
@@ -43,8 +43,7 @@ impl Run {
         let format = self.study.format;
         let results = execution.with_options(host, experiment.requests(), |options| {
             experiment.run(&RunOptions {
-                // Only JSON prints the figures of each node and link.
-                detail: format == Format::Json,
+                detail: format == Format::Json || self.rows.per_node,
                 ..options
             })
         })?;
@@ -70,7 +69,7 @@ pub struct Merge {
     #[arg(long, default_value = "table", value_parser = one_of(FORMATS))]
     format: Format,
     #[command(flatten)]
-    rows: PerRunArg,
+    rows: RowArgs,
 }
 
 impl Merge {

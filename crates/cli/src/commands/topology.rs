@@ -46,7 +46,10 @@ impl Topology {
     pub fn execute(self, registry: &Registry) -> Result<()> {
         let view = match load_if_study(&self.file, &self.set, registry)? {
             Some(study) => NetworkView::of_scenario(&study.points[0].scenario),
-            None => NetworkView::of_map(&self.file)?,
+            None => {
+                hopcache_formats::check_exists(&self.file)?;
+                NetworkView::of_map(&self.file)?
+            }
         };
         if let Some(out) = self.out {
             let path = if has_extension(&out, "svg") {

@@ -3,12 +3,14 @@
 use super::arguments::load_if_study;
 use crate::terminal::{one_of, print, progress_bar};
 use hopcache_config::Registry;
-use hopcache_diagnostics::{Error, Result, suggest};
+use hopcache_diagnostics::{Error, Result, pick, quote};
 use hopcache_experiment::workload::{describe_trace, describe_workload, export_trace, write_trace};
-use hopcache_formats::trace::{COLUMNS, ColumnChoice, TraceFormat, TraceSpec};
+use hopcache_formats::trace::{
+    ColumnChoice, DateOrder, Role, Template, TraceFile, TraceFormat, TraceSpec, WriteRule,
+};
 use hopcache_formats::{limits, units};
 use hopcache_report::tables::{write_facts_json, write_facts_text};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// The values of `--format`.
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -21,8 +23,10 @@ enum SummaryFormat {
 /// The arguments of `hopcache trace`.
 #[derive(clap::Args)]
 pub struct Trace {
-    /// A trace, which is a log of requests, or a study (.toml).
-    file: PathBuf,
+    /// A study (.toml), or the logs of a trace: files, folders, patterns, or - for standard input.
+    /// Several are merged by time.
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
     /// The format in which the summary is printed.
     #[arg(long, value_enum, default_value = "text")]
     format: SummaryFormat,
@@ -47,45 +51,69 @@ struct TraceReadingArgs {
     /// The format of the trace. By default it is detected from the file's name and content.
     #[arg(long, value_name = "FORMAT", value_parser = one_of(&TraceFormat::NAMES))]
     trace_format: Option<TraceFormat>,
-    /// Say which columns of a table hold which fields, as in time=1,content=url. Give a column's
-    /// heading, or its number counted from 1.
-    #[arg(long, value_name = "COLUMN=WHERE", value_delimiter = ',', value_parser = parse_column)]
-    columns: Vec<ColumnMapping>,
+    /// The layout of a web server's log, as an nginx log_format or an Apache LogFormat.
+    #[arg(long, value_name = "FORMAT", value_parser = parse_log_format)]
+    log_format: Option<String>,
+    /// Say which columns hold what, as in time=1,content=url. Give a column's heading, or its number
+    /// counted from 1. Join several as in content=host+path, and give none as in ttl=.
+    #[arg(long, value_name = "COLUMN=WHERE", value_delimiter = ',')]
+    columns: Vec<String>,
     /// Whether the table's first line holds headings. The default is true, unless every column is
     /// chosen by number, in which case it is guessed.
     #[arg(long, value_name = "BOOL")]
     header: Option<bool>,
-    /// The unit of the times in the table. The default is seconds.
+    /// The unit of times that are numbers. The default is the heading's, or seconds.
     #[arg(long, value_name = "UNIT", value_parser = one_of(&TraceSpec::TIME_UNITS))]
     time_unit: Option<f64>,
+    /// Which part of a date such as 03/04/2024 is the day.
+    #[arg(long, value_name = "ORDER", value_parser = one_of(&DateOrder::NAMES))]
+    date_order: Option<DateOrder>,
     /// How much earlier a request may be than those before it, as in 5 or "200 ms". A bare number
-    /// is in seconds. The default is 0, or 300 s for a web server's log.
+    /// is in seconds. The default depends on the format.
     #[arg(long, value_name = "TIME", value_parser = parse_seconds)]
     time_slack: Option<f64>,
+    /// The HTTP methods that are cacheable reads. The default is GET,HEAD.
+    #[arg(long, value_name = "METHOD", value_delimiter = ',')]
+    methods: Vec<String>,
+    /// The HTTP statuses that are cacheable. The default is those of RFC 9110, and 304.
+    #[arg(long, value_name = "STATUS", value_delimiter = ',', value_parser = clap::value_parser!(u16).range(100..=999))]
+    statuses: Vec<u16>,
+    /// What a write does to the cached copies of its object. The default is drop for HTTP, and
+    /// otherwise update.
+    #[arg(long, value_name = "RULE", value_parser = one_of(&WriteRule::NAMES))]
+    writes: Option<WriteRule>,
+    /// Whether a line that cannot be read is refused, which is the default, or skipped and counted.
+    #[arg(long, value_name = "RULE", value_parser = one_of(&TraceSpec::BAD_LINES))]
+    bad_lines: Option<bool>,
+    /// Take every line as a cacheable request for an object of the size on that line.
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    as_logged: Option<bool>,
 }
 
-/// One item of `--columns`, which says where a field of a request is in the table.
-#[derive(Clone, PartialEq)]
-struct ColumnMapping {
-    /// The field's index in [`COLUMNS`].
-    field: usize,
-    column: ColumnChoice,
+fn parse_log_format(text: &str) -> Result<String> {
+    Template::parse(text)?;
+    Ok(text.into())
 }
 
-/// Parses `FIELD=NUMBER` or `FIELD=HEADING`.
-fn parse_column(text: &str) -> std::result::Result<ColumnMapping, String> {
-    let (name, column) = text.split_once('=').ok_or("write it like content=2")?;
-    let names = COLUMNS.map(|aliases| aliases[0]);
-    let field = names
-        .iter()
-        .position(|known| *known == name)
-        .ok_or_else(|| suggest(name, names))?;
-    let column = match column.parse() {
-        Ok(0) => return Err("columns are counted from 1".into()),
-        Ok(number) => ColumnChoice::Numbered(number),
-        Err(_) => ColumnChoice::Named(column.into()),
-    };
-    Ok(ColumnMapping { field, column })
+/// Parses the items of `--columns`, each of which is `ROLE=NUMBER`, `ROLE=HEADING` or `ROLE=`.
+fn parse_columns(items: &[String]) -> Result<Vec<(Role, Vec<ColumnChoice>)>> {
+    let mut columns: Vec<(Role, Vec<ColumnChoice>)> = Vec::new();
+    for item in items {
+        let Some((name, column)) = item.split_once('=') else {
+            let error = Error::new(format!("{} has no `=`", quote(item)));
+            return Err(error.help("write it like content=2, or content=host+path"));
+        };
+        let role = pick("role", name, &Role::NAMES)?;
+        if columns.iter().any(|(known, _)| *known == role) {
+            let error = Error::new(format!("{} is given twice", quote(name)));
+            return Err(error.help("to use several columns, write it like content=host+path"));
+        }
+        let choice = (!column.is_empty())
+            .then(|| ColumnChoice::parse(column))
+            .transpose()?;
+        columns.push((role, Vec::from_iter(choice)));
+    }
+    Ok(columns)
 }
 
 /// Parses a duration as a study does: a bare number is in seconds, and other text needs a unit.
@@ -101,27 +129,39 @@ fn parse_seconds(text: &str) -> Result<f64> {
 }
 
 impl TraceReadingArgs {
-    fn into_spec(self, path: PathBuf) -> TraceSpec {
-        let mut spec = TraceSpec::new(path);
+    fn into_spec(self, paths: &[PathBuf]) -> Result<TraceSpec> {
+        let mut spec = TraceSpec::default();
         spec.format = self.trace_format;
+        spec.log_format = self.log_format;
+        spec.columns = parse_columns(&self.columns).map_err(|error| error.about("--columns"))?;
         spec.header = self.header;
+        spec.ticks_per_second = self.time_unit;
+        spec.date_order = self.date_order;
         spec.slack = self.time_slack;
-        if let Some(ticks_per_second) = self.time_unit {
-            spec.ticks_per_second = ticks_per_second;
+        spec.methods = self.methods;
+        spec.statuses = self.statuses;
+        spec.writes = self.writes;
+        spec.skips_bad_lines = self.bad_lines.unwrap_or(false);
+        spec.as_logged = self.as_logged.unwrap_or(false);
+        for path in paths {
+            match path.to_str() {
+                Some(name) => spec.files.extend(TraceFile::find(Path::new(""), name)?),
+                None => spec.files.push(TraceFile::plain(path)),
+            }
         }
-        for ColumnMapping { field, column } in self.columns {
-            spec.columns[field] = Some(column);
-        }
-        spec
+        Ok(spec)
     }
 }
 
 impl Trace {
     pub fn execute(self, registry: &Registry) -> Result<()> {
-        let study = load_if_study(&self.file, &self.set, registry)?;
-        if study.is_some() && self.reading != TraceReadingArgs::default() {
-            return Err(Error::new("a study says itself how its trace is read")
-                .help("use --set workload.KEY=VALUE"));
+        let study = load_if_study(&self.files[0], &self.set, registry)?;
+        if study.is_some() && (self.reading != TraceReadingArgs::default() || self.files.len() > 1)
+        {
+            return Err(
+                Error::new("a study says itself which trace is read, and how")
+                    .help("use --set workload.KEY=VALUE"),
+            );
         }
 
         let bar = progress_bar(None);
@@ -132,7 +172,7 @@ impl Trace {
             }
             (Some(study), Some(path)) => return export_trace(&study, &path, self.force, &advance),
             (Some(study), None) => describe_workload(&study, &advance)?,
-            (None, None) => describe_trace(&self.reading.into_spec(self.file), &advance)?,
+            (None, None) => describe_trace(self.reading.into_spec(&self.files)?, &advance)?,
             (None, Some(_)) => {
                 return Err(
                     Error::new("--export writes a study's workload").help("name a .toml file")

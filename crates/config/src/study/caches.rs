@@ -16,7 +16,7 @@ use hopcache_sim::workload::Workload;
 
 keys! { CACHE_KEYS:
     /// The size of each router's cache: a number of items, bytes with a unit as in `"100 MB"`, or a
-    /// percentage of the catalogue as in `"1%"`.
+    /// share of the catalogue or of a trace's objects. `"1%"` counts items, and `"1% of bytes"` bytes.
     SIZE: Contextual = "size", CACHE_SIZE, Optional("the topology's sizes");
     /// The eviction policy, which decides what a full cache removes.
     pub(crate) POLICY: Contextual = "policy", Shape::Policy, Defaulted("lru");
@@ -74,28 +74,42 @@ const TIME_TO_LIVE: Parsed<Option<f64>> = Parsed(TIME, |field| {
 /// The largest cache size, as a multiple of the catalogue.
 const MAX_SHARE_OF_CATALOGUE: f64 = 1000.0;
 
-/// Reads a number of items, bytes, or a percentage of the catalogue's items.
+/// Reads a number of items, bytes, or a share of the workload's distinct items or of their bytes.
 fn read_size(field: &Field, workload: &Workload) -> Result<Capacity> {
-    let Some(percent) = field.number_before("%")? else {
+    let Some((number, unit)) = field.text().ok().and_then(|text| text.split_once('%')) else {
         return field.capacity();
     };
-    let Some(items) = workload.items() else {
-        let error = field.error("a trace's catalogue is not known beforehand");
-        return Err(error.help("`hopcache trace` counts its objects"));
+    let is_in_bytes = match unit.trim().trim_start_matches("of").trim_start() {
+        "" | "items" | "objects" => false,
+        "bytes" => true,
+        _ => return Err(field.expected("a share such as \"1%\" or \"1% of bytes\"")),
     };
-    let share = percent / 100.0;
+    let share = units::number(number.trim()).map_err(|error| field.locate(error))? / 100.0;
     if !(0.0..=MAX_SHARE_OF_CATALOGUE).contains(&share) {
         return Err(field.expected("a share from 0% up"));
     }
-    if share > 0.0 && items * share < 0.5 {
+    let whole = match workload {
+        Workload::Trace(replay) if is_in_bytes => replay.distinct_bytes()?.ok_or_else(|| {
+            let error = field.error("the trace has no sizes");
+            error.help("give the workload a `size`, or leave out \"of bytes\"")
+        })?,
+        Workload::Trace(replay) => replay.trace.survey()?.totals.objects as f64,
+        _ if is_in_bytes => workload.bytes().unwrap_or_default(),
+        _ => workload.items().unwrap_or_default(),
+    };
+    if share > 0.0 && whole * share < 0.5 {
+        let (place, unit) = (field.place(), if is_in_bytes { "bytes" } else { "items" });
         log::warn!(
-            "{}: {} of {items} items rounds to a size of 0",
-            field.place(),
-            field.text()?.trim()
+            "{place}: {}% of {whole} {unit} rounds to a size of 0",
+            number.trim()
         );
     }
-    let size = units::to_whole((items * share).round()).map_err(|error| field.locate(error))?;
-    Ok(Capacity::Items(size))
+    let size = units::to_whole((whole * share).round()).map_err(|error| field.locate(error))?;
+    Ok(if is_in_bytes {
+        Capacity::Bytes(size)
+    } else {
+        Capacity::Items(size)
+    })
 }
 
 /// Reads the cache of every node. Those of clients and origins have size 0.

@@ -24,11 +24,10 @@ struct ContentRow {
 /// Opens a table whose column of nodes has one of `node_headings`. The other columns have the
 /// headings that they would have in a trace.
 fn open(path: &Path, node_headings: &[&str]) -> Result<Table> {
-    let [content_headings, _time, _client, size_headings] = trace::COLUMNS;
     let columns = vec![
-        Column::required(content_headings),
+        Column::required(trace::CONTENT_HEADINGS),
         Column::required(node_headings),
-        Column::optional(size_headings),
+        Column::optional(trace::SIZE_HEADINGS),
     ];
     Table::open(path, columns)
 }
@@ -39,7 +38,9 @@ fn next_row(table: &mut Table, names: &NodeNames) -> Result<Option<ContentRow>> 
     }
     Ok(Some(ContentRow {
         node: table.parse(NODE, |name| names.find(name))?,
-        key: trace::key_of(trace::content_id(table, CONTENT)?),
+        key: table.parse(CONTENT, |id| {
+            trace::check_content_id(id).map(|()| trace::key_of(id))
+        })?,
         size: table.optional(SIZE, trace::content_size)?,
     }))
 }

@@ -89,7 +89,7 @@ pub(super) fn share_parsed_traces(points: &mut [Point]) {
         let Workload::Trace(replay) = &mut point.scenario.workload else {
             continue;
         };
-        let is_same = |users: &TraceUsers| users.replays[0].spec == replay.spec;
+        let is_same = |users: &TraceUsers| Arc::ptr_eq(&users.replays[0].trace, &replay.trace);
         match traces.iter().position(is_same) {
             Some(index) => {
                 traces[index].runs += runs;

@@ -9,6 +9,7 @@ use crate::document::{Located, Sweep};
 use crate::inputs::Inputs;
 use crate::key::Shape;
 use crate::registry::{Plugin, Registry};
+use hopcache_formats::trace::TraceFile;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use toml::{Table, Value as Toml};
@@ -36,7 +37,19 @@ impl ResolvedStudy {
         points: &[Point],
     ) -> Self {
         let used = inputs.used.into_inner();
-        let supplied = inputs.supplied.into_keys();
+        let trace_files = inputs.trace_files.into_inner();
+        let pipes = trace_files
+            .values()
+            .flatten()
+            .filter(|file| file.is_temporary());
+        let supplied = inputs
+            .supplied
+            .into_keys()
+            .chain(pipes.map(|file| file.name.clone()));
+        let mut table = resolved_table(file, sweep, registry);
+        for (key, value) in &mut table {
+            list_files_under(key, value, &trace_files, key == SWEEP.name);
+        }
         let is_used = |plugin: &&Plugin| points.iter().any(|point| point.uses(plugin));
         Self {
             name: path
@@ -47,7 +60,7 @@ impl ResolvedStudy {
             supplied_inputs: supplied.filter(|name| used.contains_key(name)).collect(),
             inputs: used,
             plugins: registry.plugins().iter().filter(is_used).cloned().collect(),
-            table: resolved_table(file, sweep, registry),
+            table,
         }
     }
 
@@ -156,11 +169,50 @@ fn rename_paths_under(key: &str, value: &mut Toml, rename: &dyn Fn(&str) -> Opti
     }
 }
 
+/// Replaces each pattern and folder with the list of its files, so that the study means the same
+/// when more files have come. Under `[sweep]`, a list is one of values, and not one of files.
+fn list_files_under(
+    key: &str,
+    value: &mut Toml,
+    files: &BTreeMap<String, Vec<TraceFile>>,
+    is_swept: bool,
+) {
+    match value {
+        Toml::String(name) if may_hold_path(key) => {
+            if let Some(files) = files.get(name).filter(|files| files[0].name != *name) {
+                *value = Toml::Array(files.iter().map(|file| file.name.clone().into()).collect());
+            }
+        }
+        Toml::Array(items) => {
+            for item in items.iter_mut() {
+                list_files_under(key, item, files, false);
+            }
+            if may_hold_path(key) && !is_swept {
+                let flatten = |item| match item {
+                    Toml::Array(files) => files,
+                    other => vec![other],
+                };
+                *items = std::mem::take(items)
+                    .into_iter()
+                    .flat_map(flatten)
+                    .collect();
+            }
+        }
+        Toml::Table(table) => {
+            for (key, value) in table {
+                list_files_under(key, value, files, is_swept);
+            }
+        }
+        _ => {}
+    }
+}
+
 /// Whether any table has a path under this key. The key is dotted if it is in `[sweep]`.
 fn may_hold_path(dotted_key: &str) -> bool {
     let name = dotted_key.rsplit('.').next().unwrap_or_default();
     KEY_TABLES
         .iter()
         .flat_map(|table| table.keys())
-        .any(|key| matches!(key.shape, Shape::Path) && key.name.eq_ignore_ascii_case(name))
+        .filter(|key| matches!(key.shape, Shape::Path | Shape::OneOrList(Shape::Path)))
+        .any(|key| key.name.eq_ignore_ascii_case(name))
 }

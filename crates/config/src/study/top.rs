@@ -9,7 +9,7 @@ use super::point::Point;
 use super::schemes::{self, SCHEME_TABLE};
 use super::target::{self, TARGET_TABLE, Target};
 use super::topology::{self, LINK_CAPACITY_KEYS, TOPOLOGY_TABLE, Topology};
-use super::workload::{self, CLASS_TABLE, COLUMNS_TABLE, WORKLOAD_TABLE};
+use super::workload::{self, CLASS_TABLE, COLUMNS_TABLE, FILE_TABLE, OpenTraces, WORKLOAD_TABLE};
 use crate::document::{Field, FileKind, Section};
 use crate::inputs::Inputs;
 use crate::key::prelude::*;
@@ -72,6 +72,7 @@ pub static KEY_TABLES: &[&KeyTable] = &[
     &GROUP_TABLE,
     &WORKLOAD_TABLE,
     &CLASS_TABLE,
+    &FILE_TABLE,
     &COLUMNS_TABLE,
     &SCHEME_TABLE,
     &PACKET_TABLE,
@@ -122,6 +123,7 @@ pub(super) struct PointReader<'a> {
     topologies: HashMap<TopologyId, Arc<Topology>>,
     /// The tables of `workload.origins`, by topology and path.
     catalogues: HashMap<(TopologyId, String), Arc<Catalogue>>,
+    traces: OpenTraces<'a>,
 }
 
 impl<'a> PointReader<'a> {
@@ -131,6 +133,7 @@ impl<'a> PointReader<'a> {
             registry,
             topologies: HashMap::new(),
             catalogues: HashMap::new(),
+            traces: OpenTraces::new(inputs),
         }
     }
 
@@ -156,7 +159,7 @@ impl<'a> PointReader<'a> {
         let catalogue = workload::ORIGINS.read_with(&workload_table, |path| {
             self.catalogue(path, topology_id, &topology)
         })?;
-        let requests = workload::read(&workload_table, self.inputs, catalogue, network, seed)?;
+        let requests = workload::read(&workload_table, &mut self.traces, catalogue, network, seed)?;
 
         let cache_table = study.table_or_empty(CACHE.name)?;
         let workload = requests.workload;

@@ -160,6 +160,9 @@ impl Store {
         if let Some(expiry) = &mut self.expiry {
             expiry.insert(slot, now);
         }
+        if let Some(times) = &mut self.insertion_times {
+            times.set(slot, now);
+        }
         slot
     }
 }

@@ -9,7 +9,7 @@ mod insertion;
 mod metadata;
 mod removal;
 
-use crate::collections::{MAX_ESTIMATED_ENTRIES, Slot, SlotTable};
+use crate::collections::{BySlot, MAX_ESTIMATED_ENTRIES, Slot, SlotTable};
 use crate::policy::{EvictionOrder, Policy};
 use crate::{Capacity, Item, Key};
 pub use activity::StoreActivity;
@@ -34,7 +34,7 @@ pub struct Store {
     /// Present if items have a time to live.
     expiry: Option<Box<ExpiryQueue>>,
     /// Whether a new item can simply overwrite one victim once the store is full. That requires a
-    /// capacity in items, no time to live, and no record of departures.
+    /// capacity in items, no time to live, and no record of departures or insertion times.
     can_replace_in_place: bool,
     /// Fast path: `can_replace_in_place` holds, and the store is full and uses LRU or FIFO, so an
     /// insertion overwrites the oldest slot.
@@ -48,6 +48,8 @@ pub struct Store {
     activity: StoreActivity,
     /// The keys of the items that have left, if the driver has asked for them to be recorded.
     departures: Option<Vec<Key>>,
+    /// When each item was inserted, if the driver has asked for that to be recorded.
+    insertion_times: Option<Box<BySlot<f64>>>,
 }
 
 impl Store {
@@ -76,6 +78,7 @@ impl Store {
             free: capacity.amount(),
             activity: StoreActivity::default(),
             departures: None,
+            insertion_times: None,
         }
     }
 

@@ -39,6 +39,28 @@ impl Store {
         Some(self.expire(slot))
     }
 
+    /// Does the same as [`lose`](Self::lose), if `is_outdated` is true of the item and the time of
+    /// its insertion. That time is NaN unless it has been recorded.
+    pub(crate) fn lose_if(
+        &mut self,
+        key: Key,
+        is_outdated: &dyn Fn(Item, f64) -> bool,
+    ) -> Option<Item> {
+        let slot = self.table.find(key)?;
+        let inserted_at = self
+            .insertion_times
+            .as_ref()
+            .map_or(f64::NAN, |times| times[slot]);
+        is_outdated(self.item(slot), inserted_at).then(|| self.expire(slot))
+    }
+
+    /// Starts to record when each item is inserted. The store must be empty. The in-place insertion
+    /// paths do not record that, so this turns them off.
+    pub(crate) fn record_insertion_times(&mut self) {
+        self.insertion_times = Some(Box::default());
+        self.can_replace_in_place = false;
+    }
+
     /// Removes the table's oldest item, and counts an expiration.
     pub(crate) fn lose_oldest(&mut self) -> Option<Item> {
         let slot = self.table.oldest()?;

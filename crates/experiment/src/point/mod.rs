@@ -13,6 +13,7 @@ use hopcache_config::{Point, SchemeConfig};
 use hopcache_core::scheme::Need;
 use hopcache_diagnostics::{Error, Result};
 use hopcache_results::{RunFigures, add_scheme_counters, caveats, measure};
+use hopcache_sim::workload::Workload;
 use hopcache_sim::{Job, Placement, RunCounts, Scenario};
 use memo::Memo;
 use optimum::Baseline;
@@ -71,9 +72,11 @@ impl PointRunner<'_> {
     }
 
     /// Whether anything but this run depends on the length of an automatic warm-up. If nothing does,
-    /// the run finds the length as it goes, which saves simulating the warm-up twice.
+    /// the run finds the length as it goes, which saves simulating the warm-up twice. That will not
+    /// do for a trace, which may end first.
     fn needs_warmup_in_advance(&self, scheme: &SchemeConfig) -> bool {
         self.point.schemes.len() > 1
+            || matches!(self.point.scenario.workload, Workload::Trace(_))
             || self.replications_share_warmup()
             || self.point.bound
             || scheme.needs(Need::Demand)

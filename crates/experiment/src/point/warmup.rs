@@ -78,9 +78,11 @@ impl PointRunner<'_> {
         let placement = scheme.placement.as_ref();
         let extent = Extent::WarmupOnly;
         let outcome = self.simulate(scheme, &scenario, placement, case.replication, extent)?;
+        // The demand in a real log never stops changing, so caches may never seem to settle on it.
+        let half_of_trace = outcome.limits.exhausted_trace.map(|requests| requests / 2);
         Ok(WarmupLength {
-            requests: outcome.timeline.warmup_requests(),
-            hit_limit: outcome.limits.warmup_was_truncated,
+            requests: half_of_trace.unwrap_or(outcome.timeline.warmup_requests()),
+            hit_limit: outcome.limits.warmup_was_truncated || half_of_trace.is_some(),
         })
     }
 }

@@ -1,13 +1,13 @@
 //! Writes the requests of a study's first run as a trace, warm-up included.
 
-use super::requests::for_each_request;
+use super::requests::for_each_step;
 use hopcache_config::Study;
 use hopcache_core::KeyMap;
 use hopcache_diagnostics::{Error, Result};
-use hopcache_formats::trace::{ORACLE_RECORD_BYTES, TraceFormat};
+use hopcache_formats::trace::{ORACLE_RECORD_BYTES, TraceEvent, TraceFormat};
 use hopcache_formats::write::{escape_formula, write_new_file};
 use hopcache_results::stored::csv_io_error;
-use hopcache_sim::workload::Request;
+use hopcache_sim::workload::{Request, StreamStep};
 use std::fs::File;
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
@@ -27,7 +27,7 @@ pub fn export_trace(
     progress: &dyn Fn(u64),
 ) -> Result<()> {
     let write = |out: &mut dyn Write| {
-        if TraceFormat::from_file_name(path).is_none() {
+        if !TraceFormat::is_named_oracle_general(path) {
             return write_trace(study, out, progress);
         }
         // The second pass needs a file that it can seek in.
@@ -77,13 +77,27 @@ fn write_each(
     mut write: impl FnMut(&Request) -> io::Result<()>,
 ) -> io::Result<()> {
     let mut write_error = None;
-    let result = for_each_request(study, progress, |request| {
-        write(request).map_err(|error| {
-            let stop = Error::failure(error.to_string());
-            write_error = Some(error);
-            stop
-        })
+    let mut loses_meaning = false;
+    let result = for_each_step(study, progress, |step| match step {
+        StreamStep::Event { event, .. } => {
+            loses_meaning |= matches!(event, TraceEvent::Drop(..));
+            Ok(())
+        }
+        StreamStep::Requests(requests) => requests.iter().try_for_each(|request| {
+            loses_meaning |= request.is_partial();
+            write(request).map_err(|error| {
+                let stop = Error::failure(error.to_string());
+                write_error = Some(error);
+                stop
+            })
+        }),
     });
+    if loses_meaning {
+        log::warn!(
+            "the export has each cacheable read, with the size of its whole object, but not the log's \
+             ranges, writes and times to live: replaying it may give other results"
+        );
+    }
     match write_error {
         Some(error) => Err(error),
         None => result.map_err(io::Error::other),

@@ -2,14 +2,14 @@
 
 use hopcache_config::Study;
 use hopcache_diagnostics::{Error, Result};
-use hopcache_sim::workload::Request;
+use hopcache_sim::workload::StreamStep;
 
-/// Calls `each` with every request of the study's first run, warm-up included. `progress` is told
+/// Calls `each` with the requests and events of the study's first run, warm-up included. `progress` is told
 /// how many more requests there have been.
-pub(super) fn for_each_request(
+pub(super) fn for_each_step(
     study: &Study,
     progress: &dyn Fn(u64),
-    mut each: impl FnMut(&Request) -> Result<()>,
+    mut each: impl FnMut(StreamStep) -> Result<()>,
 ) -> Result<()> {
     if study.points.len() > 1 {
         log::info!("this is the workload at the first point of the sweep");
@@ -27,7 +27,7 @@ pub(super) fn for_each_request(
         Ok(())
     };
     for span in [scenario.warmup, scenario.measured] {
-        stream.consume(span, &report, |batch| batch.iter().try_for_each(&mut each))?;
+        stream.consume_with_events(span, &report, &mut each)?;
     }
     Ok(())
 }

@@ -1,107 +1,143 @@
 //! The statistics of a trace, or of a study's workload. Memory grows with the distinct objects.
 
-use super::requests::for_each_request;
+use super::requests::for_each_step;
 use hopcache_config::Study;
-use hopcache_core::{Key, KeyMap};
 use hopcache_diagnostics::Result;
-use hopcache_formats::trace::{Trace, TraceSpec};
+use hopcache_formats::trace::{Census, Reason, ShownRequest, Totals, Trace, TraceSpec};
 use hopcache_results::Facts;
 use hopcache_results::text::json_number;
+use hopcache_sim::workload::{StreamStep, Workload};
+use serde_json::{Map, Value as Json, json};
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 /// The statistics of a whole trace. `progress` is told how many more requests have been read.
-pub fn describe_trace(spec: &TraceSpec, progress: &dyn Fn(u64)) -> Result<Facts> {
-    const BATCH: usize = 4096;
-    let mut trace = Trace::open(spec)?;
-    let mut counter = RequestCounter::default();
-    let mut records = Vec::new();
-    loop {
-        trace.read(&mut records, BATCH)?;
-        if records.is_empty() {
-            break;
-        }
-        for record in &records {
-            counter.add(record.time, record.key, record.size);
-        }
-        progress(records.len() as u64);
-    }
-    let mut facts = counter.into_facts(trace.clients().len());
-    facts.add("format", trace.format().name());
+pub fn describe_trace(spec: TraceSpec, progress: &dyn Fn(u64)) -> Result<Facts> {
+    let trace = Trace::open(spec)?;
+    let (survey, counts) = trace.read_survey(progress)?;
+    let mut facts = facts_of(
+        &survey.totals,
+        &counts,
+        trace.contents().sizes,
+        survey.clients,
+    );
+    facts.add("logged_hit_ratio", survey.logged_hit_ratio);
+    add_reading(&mut facts, &trace, &survey.totals)?;
     Ok(facts)
 }
 
 /// The statistics of the requests of a study's first run, warm-up included.
 pub fn describe_workload(study: &Study, progress: &dyn Fn(u64)) -> Result<Facts> {
-    let mut counter = RequestCounter::default();
+    let mut census = Census::default();
     let mut clients = BTreeSet::new();
-    for_each_request(study, progress, |request| {
-        counter.add(request.time, request.item.key, Some(request.item.size));
-        clients.insert(request.client);
-        Ok(())
-    })?;
-    Ok(counter.into_facts(clients.len()))
-}
-
-#[derive(Clone, Copy, Default)]
-struct ByteTotals {
-    requested: f64,
-    /// The bytes of each object's first request.
-    distinct: f64,
-}
-
-#[derive(Default)]
-struct RequestCounter {
-    requests_by_object: KeyMap<Key, u64>,
-    first_time: Option<f64>,
-    last_time: f64,
-    /// `None` if the trace has no sizes.
-    bytes: Option<ByteTotals>,
-}
-
-impl RequestCounter {
-    fn add(&mut self, time: f64, key: Key, size: Option<u64>) {
-        let count = self.requests_by_object.entry(key).or_default();
-        *count += 1;
-        self.first_time.get_or_insert(time);
-        self.last_time = time;
-        if let Some(size) = size {
-            let bytes = self.bytes.get_or_insert_default();
-            bytes.requested += size as f64;
-            if *count == 1 {
-                bytes.distinct += size as f64;
+    for_each_step(study, progress, |step| {
+        match step {
+            StreamStep::Event { time, event } => census.add_event(event, time),
+            StreamStep::Requests(requests) => {
+                for request in requests {
+                    census.add_request(
+                        request.time,
+                        request.item.key,
+                        request.item.size,
+                        request.sent,
+                    );
+                    clients.insert(request.client);
+                }
             }
         }
+        Ok(())
+    })?;
+    let (totals, counts) = census.finish();
+    let mut facts = facts_of(&totals, &counts, true, clients.len());
+    if let Workload::Trace(replay) = &study.points[0].scenario.workload {
+        add_reading(&mut facts, &replay.trace, &totals)?;
     }
+    Ok(facts)
+}
 
-    fn into_facts(self, clients: usize) -> Facts {
-        let mut counts: Vec<_> = self.requests_by_object.into_values().collect();
-        counts.sort_unstable_by(|a, b| b.cmp(a));
-        let objects = counts.len();
-        let requests: u64 = counts.iter().sum();
-        let one_timers = counts.iter().filter(|&&count| count == 1).count();
-        // An unlimited cache misses only each object's first request.
-        let hit_ratio_ceiling = 1.0 - objects as f64 / requests as f64;
-        let bytes = self.bytes;
-        let byte_hit_ratio_ceiling = bytes.map(|bytes| 1.0 - bytes.distinct / bytes.requested);
-        let seconds = self.first_time.map(|first| self.last_time - first);
+/// `counts` are the objects' numbers of requests, in falling order.
+fn facts_of(totals: &Totals, counts: &[u64], has_sizes: bool, clients: usize) -> Facts {
+    let one_timers = counts.iter().filter(|&&count| count == 1).count();
+    let if_sized = |bytes: f64| has_sizes.then(|| json_number(bytes));
+    let byte_hit_ratio_ceiling =
+        has_sizes.then(|| 1.0 - totals.missed_bytes / totals.requested_bytes);
 
-        let mut facts = Facts::default();
-        facts.add("requests", requests);
-        facts.add("objects", objects);
-        facts.add("one_timers", one_timers);
-        facts.add("one_timer_share", one_timers as f64 / objects as f64);
-        facts.add("zipf_alpha", fit_zipf(&counts));
-        facts.add("hit_ratio_ceiling", hit_ratio_ceiling);
-        facts.add("byte_hit_ratio_ceiling", byte_hit_ratio_ceiling);
-        facts.add(
-            "requested_bytes",
-            bytes.map(|sum| json_number(sum.requested)),
+    let mut facts = Facts::default();
+    facts.add("requests", totals.requests);
+    facts.add("objects", totals.objects);
+    facts.add("one_timers", one_timers);
+    facts.add("one_timer_share", one_timers as f64 / totals.objects as f64);
+    facts.add("zipf_alpha", fit_zipf(counts));
+    facts.add(
+        "hit_ratio_ceiling",
+        1.0 - totals.misses as f64 / totals.requests as f64,
+    );
+    facts.add("byte_hit_ratio_ceiling", byte_hit_ratio_ceiling);
+    facts.add("requested_bytes", if_sized(totals.requested_bytes));
+    facts.add("distinct_bytes", if_sized(totals.distinct_bytes));
+    facts.add("clients", (clients > 0).then_some(clients));
+    facts.add(
+        "seconds",
+        totals.times.map(|[first, last]| json_number(last - first)),
+    );
+    facts
+}
+
+/// Adds how a trace was read, and what was left out of it.
+fn add_reading(facts: &mut Facts, trace: &Arc<Trace>, totals: &Totals) -> Result<()> {
+    let left_out = &totals.left_out;
+    let if_any = |count: u64| (count > 0).then_some(count);
+    let counted = Reason::ALL.iter().filter_map(|&(reason, name, _)| {
+        Some((name.into(), if_any(left_out.count(reason))?.into()))
+    });
+    let reasons: Map<_, _> = counted.collect();
+    if !reasons.is_empty() {
+        log::info!(
+            "only cacheable reads are requests, so these lines are left out: {}",
+            left_out.in_words()
         );
-        facts.add("distinct_bytes", bytes.map(|sum| json_number(sum.distinct)));
-        facts.add("clients", (clients > 0).then_some(clients));
-        facts.add("seconds", seconds.map(json_number));
-        facts
     }
+    facts.add("format", trace.format().name());
+    facts.add("files", trace.spec().files.len());
+    facts.add("uncacheable_requests", left_out.uncacheable());
+    facts.add("uncacheable_bytes", json_number(left_out.bytes));
+    facts.add("skipped_lines", left_out.count(Reason::BadLine));
+    facts.add("left_out", (!reasons.is_empty()).then_some(reasons));
+    facts.add("partial_requests", if_any(totals.partial_requests));
+    facts.add(
+        "requests_of_unknown_size",
+        if_any(totals.requests_of_unknown_size),
+    );
+    facts.add("outgrown_copies", if_any(totals.outgrown_copies));
+
+    let role_and_columns = trace
+        .columns()
+        .into_iter()
+        .map(|(role, names)| (role.name().into(), names.join(" + ").into()));
+    let columns: Map<_, _> = role_and_columns.collect();
+    let unused = trace.unused_columns();
+    facts.add("columns", (!columns.is_empty()).then_some(columns));
+    facts.add("unused_columns", (!unused.is_empty()).then_some(unused));
+    facts.add(
+        "first_requests",
+        trace
+            .first_requests()?
+            .iter()
+            .map(shown_request)
+            .collect::<Vec<_>>(),
+    );
+    Ok(())
+}
+
+fn shown_request(request: &ShownRequest) -> Json {
+    json!({
+        "time": json_number(request.time),
+        "date": request.date(),
+        "client": request.client,
+        "size": request.size,
+        "sent": request.sent,
+        "content": request.content,
+    })
 }
 
 /// The maximum-likelihood Zipf exponent of some request counts, which are in falling order.

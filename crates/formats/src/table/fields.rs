@@ -7,7 +7,7 @@ use hopcache_diagnostics::{Error, Result};
 
 /// One row's fields, unquoted and trimmed.
 #[derive(Default)]
-pub(super) struct Fields {
+pub(crate) struct Fields {
     /// All fields, concatenated. The allocation is reused from row to row.
     text: String,
     /// Where each field ends in `text`.
@@ -32,6 +32,17 @@ impl Fields {
         (0..self.len()).filter_map(|index| self.get(index))
     }
 
+    pub fn clear(&mut self) {
+        self.text.clear();
+        self.ends.clear();
+    }
+
+    #[inline]
+    pub fn push(&mut self, field: &str) {
+        self.text.push_str(field);
+        self.ends.push(self.text.len());
+    }
+
     /// Whether every field is empty.
     pub fn is_blank(&self) -> bool {
         self.text.is_empty()
@@ -40,8 +51,7 @@ impl Fields {
     /// Replaces the fields with those of `line`. Returns false if the line ends inside quotes. The
     /// delimiter `' '` stands for any run of white space.
     pub fn split(&mut self, line: &str, delimiter: char) -> Result<bool> {
-        self.text.clear();
-        self.ends.clear();
+        self.clear();
         let is_padding = |c: char| c.is_whitespace() && (c != delimiter || c == ' ');
         let ends_field = |c: char| c == delimiter || (delimiter == ' ' && c == '\t');
         let mut rest = line.trim_end_matches(is_padding);

@@ -16,6 +16,8 @@ pub struct Column {
     names: Vec<String>,
     /// Its position, from 0, if the user chose it by number.
     position: Option<usize>,
+    /// Recognises further headings, as the file writes them.
+    test: Option<fn(&str) -> bool>,
     required: bool,
 }
 
@@ -25,6 +27,7 @@ impl Column {
         Self {
             names: names.iter().map(|&name| name.into()).collect(),
             position: None,
+            test: None,
             required: true,
         }
     }
@@ -45,6 +48,15 @@ impl Column {
         }
     }
 
+    /// A column that is recognised by a test of its heading; `names` are for messages.
+    pub(crate) fn matching(names: &[&str], required: bool, test: fn(&str) -> bool) -> Self {
+        Self {
+            test: Some(test),
+            required,
+            ..Self::required(names)
+        }
+    }
+
     /// The same column, required.
     pub(crate) fn into_required(self) -> Self {
         Self {
@@ -58,23 +70,26 @@ impl Column {
         self.names.first().map_or("", String::as_str)
     }
 
-    /// The column's position among `headings`, which are normalised.
-    fn find(&self, headings: &[String]) -> Option<usize> {
+    /// The column's position among `headings`, which are also given in normalised form.
+    fn find(&self, headings: &[String], normalised: &[String]) -> Option<usize> {
         let by_name = |name: &String| {
-            headings
-                .iter()
-                .position(|heading| *heading == normalise(name))
+            let name = normalise(name);
+            normalised.iter().position(|heading| *heading == name)
+        };
+        let by_test = || {
+            let test = self.test?;
+            headings.iter().position(|heading| test(heading))
         };
         match self.position {
             Some(position) => (position < headings.len()).then_some(position),
-            None => self.names.iter().find_map(by_name),
+            None => self.names.iter().find_map(by_name).or_else(by_test),
         }
     }
 }
 
 /// A heading without its case, spaces and punctuation, so that "Delay (ms)" matches `delay_ms`, and
 /// "Loss (%)" matches `loss_percent`.
-fn normalise(heading: &str) -> String {
+pub(crate) fn normalise(heading: &str) -> String {
     let heading = heading.trim_start_matches('%').replace('%', "percent");
     heading
         .chars()
@@ -153,7 +168,7 @@ fn candidates(head: &str, columns: &[Column]) -> Vec<HeaderCandidate> {
                 let normalised: Vec<_> = fields.iter().map(normalise).collect();
                 let positions = columns
                     .iter()
-                    .map(|column| column.find(&normalised))
+                    .map(|column| column.find(&headings, &normalised))
                     .collect();
                 found.push(HeaderCandidate {
                     line,
@@ -168,7 +183,8 @@ fn candidates(head: &str, columns: &[Column]) -> Vec<HeaderCandidate> {
 }
 
 /// Ranks the candidates by these criteria in turn: has all required columns, has the most wanted
-/// columns, is split by something other than spaces, is as wide as the next line, and comes first.
+/// columns, is split by something other than spaces, is as wide as the next line, has several
+/// fields, and comes first.
 ///
 /// The width matters because a title may use the columns' words, but rarely has the table's shape.
 fn best_candidate<'a>(
@@ -185,6 +201,8 @@ fn best_candidate<'a>(
             candidate.found_count(),
             has_explicit_delimiter,
             is_as_wide_as_next,
+            // A line that a delimiter does not split is a table of one column only if it has to be.
+            candidate.headings.len() > 1,
         )
     };
     // `max_by_key` returns the last of equal elements.

@@ -7,10 +7,10 @@ mod fields;
 mod header;
 
 use crate::{Lines, limits, units};
-use fields::Fields;
+pub(crate) use fields::Fields;
 pub use header::Column;
 use header::TableLayout;
-pub(crate) use header::has_header;
+pub(crate) use header::{has_header, normalise};
 use hopcache_diagnostics::{Error, Place, Result, quote};
 use std::cell::Cell;
 use std::path::Path;
@@ -24,6 +24,8 @@ pub struct Table {
     fields: Fields,
     /// The decimal point or comma that earlier numbers in this table have used.
     decimal_mark: Cell<Option<char>>,
+    /// A row must have this many fields.
+    min_width: usize,
 }
 
 impl Table {
@@ -42,7 +44,9 @@ impl Table {
         for _ in 0..layout.lines_before_rows {
             lines.advance()?;
         }
+        let last_wanted = layout.positions.iter().flatten().max();
         Ok(Self {
+            min_width: last_wanted.map_or(0, |last| last + 1),
             lines,
             columns,
             layout,
@@ -70,22 +74,51 @@ impl Table {
     /// Moves to the next row that is not empty. Returns false at the end.
     pub fn advance(&mut self) -> Result<bool> {
         while self.lines.advance()? {
-            self.split_row().map_err(|error| error.at(&self.place()))?;
-            // Concatenated files repeat their header.
-            let is_header = self
-                .fields
-                .iter()
-                .eq(self.layout.headings.iter().map(String::as_str));
-            if !self.fields.is_blank() && !is_header {
-                self.check_width()?;
+            if self.read_row(limits::CELL_LINES)? {
                 return Ok(true);
             }
         }
         Ok(false)
     }
 
+    /// Reads the row that starts on the current line, and may go on for `extra_lines`. Returns
+    /// false if it is empty or repeats the header, as in concatenated files.
+    #[inline]
+    pub(crate) fn read_row(&mut self, extra_lines: usize) -> Result<bool> {
+        self.split_row(extra_lines)
+            .map_err(|error| error.at(&self.place()))?;
+        let headings = self.layout.headings.iter().map(String::as_str);
+        if self.fields.is_blank() || self.fields.iter().eq(headings) {
+            return Ok(false);
+        }
+        self.check_width()?;
+        Ok(true)
+    }
+
+    pub(crate) fn lines_mut(&mut self) -> &mut Lines {
+        &mut self.lines
+    }
+
+    /// The heading of each column of the file. They are empty if it has no header.
+    pub(crate) fn headings(&self) -> Vec<String> {
+        let mut headings = self.layout.headings.clone();
+        headings.resize(self.layout.width, String::new());
+        headings
+    }
+
+    /// The current row's fields, by their positions in the file.
+    #[inline]
+    pub(crate) fn fields(&self) -> &Fields {
+        &self.fields
+    }
+
+    /// From now on, a row must have this many fields.
+    pub(crate) fn set_min_width(&mut self, width: usize) {
+        self.min_width = width;
+    }
+
     /// Splits the current line into fields. A quoted cell may continue on further lines.
-    fn split_row(&mut self) -> Result<()> {
+    fn split_row(&mut self, extra_lines: usize) -> Result<()> {
         let delimiter = self.layout.delimiter;
         if self.fields.split(self.lines.text(), delimiter)? {
             return Ok(());
@@ -93,7 +126,7 @@ impl Table {
 
         let start = self.place();
         let mut row = self.lines.text().to_owned();
-        for _ in 0..limits::CELL_LINES {
+        for _ in 0..extra_lines {
             if row.len() > limits::LINE_BYTES || !self.lines.advance()? {
                 break;
             }
@@ -116,7 +149,6 @@ impl Table {
     fn check_width(&self) -> Result<()> {
         let found = self.fields.len();
         let width = self.layout.width;
-        let last_wanted = self.layout.positions.iter().flatten().max();
         let has_extra_values = self
             .fields
             .iter()
@@ -124,7 +156,7 @@ impl Table {
             .any(|extra| !extra.is_empty());
         let help = if has_extra_values {
             "put quotes around a value that holds the delimiter"
-        } else if last_wanted.is_some_and(|&last| last >= found) {
+        } else if found < self.min_width {
             "give every column a value, or an empty field; is the file cut off?"
         } else {
             return Ok(());

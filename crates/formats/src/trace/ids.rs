@@ -17,15 +17,15 @@ pub fn key_of(id: &str) -> u64 {
     }
 }
 
-/// The clients of a trace, numbered in order of first appearance.
+/// The clients or the classes of a trace, numbered in order of first appearance.
 #[derive(Default)]
-pub(super) struct ClientNumbers {
+pub(super) struct Names {
     numbers: std::collections::HashMap<Box<str>, u32, foldhash::fast::RandomState>,
     pub names: Vec<Box<str>>,
 }
 
-impl ClientNumbers {
-    /// The number of a client, which is assigned if the client is new.
+impl Names {
+    /// The number of a name, which is assigned if the name is new.
     #[inline]
     pub fn number(&mut self, name: &str) -> u32 {
         if let Some(&number) = self.numbers.get(name) {

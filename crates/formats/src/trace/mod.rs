@@ -1,321 +1,290 @@
-//! Request traces. A trace is streamed, so memory grows with the number of distinct clients and not
-//! with the number of requests.
+//! Request traces and server logs. A trace is streamed, so memory grows with the number of distinct
+//! objects and clients, and not with the number of requests.
+//!
+//! A trace goes through these steps:
+//!
+//! | Step | Module | Result |
+//! |---|---|---|
+//! | Find the files | `files` | [`TraceFile`] |
+//! | Examine the start of each | `detect`, `columns`, `plan`, `settings` | [`Trace`] |
+//! | Split its lines into fields | `rows`, `binary` | A row |
+//! | Give the fields their meaning | `entry`, `values`, `time` | An entry |
+//! | Merge the files by time | `file_reader`, `merge` | Entries in order |
+//! | Follow each object's size, writes and lifetime | `objects`, `records` | [`Batch`] |
 
-mod delimited;
+mod binary;
+mod census;
+mod columns;
+mod detect;
+mod entry;
+mod file_reader;
+mod files;
 mod format;
 mod ids;
-mod logs;
-mod oracle;
+mod layouts;
+mod merge;
+mod objects;
+mod plan;
+mod record;
+mod records;
+mod rows;
+mod settings;
+mod spec;
 mod spool;
+mod survey;
+mod time;
+mod values;
 
-use crate::table::Table;
-use crate::{Lines, limits};
-pub use delimited::{COLUMNS, content_id, content_size};
+pub use crate::dates::DateOrder;
+pub use binary::ORACLE_RECORD_BYTES;
+pub use census::{Census, Totals};
+pub use columns::{CONTENT_HEADINGS, ClientKind, Role, SIZE_HEADINGS};
+pub use files::TraceFile;
 pub use format::TraceFormat;
-use hopcache_diagnostics::{Place, Result};
-use ids::ClientNumbers;
 pub use ids::key_of;
-pub use oracle::ORACLE_RECORD_BYTES;
-use oracle::OracleReader;
+pub use plan::Contents;
+pub use record::{Batch, LeftOut, ObjectSize, Outdated, Reason, TraceEvent, TraceRecord};
+pub use records::Records;
+pub use rows::Template;
+pub use spec::{ColumnChoice, TraceSpec, WriteRule};
 pub use spool::{Spool, SpooledTrace};
-use std::ops::Range;
-use std::path::PathBuf;
+pub use survey::{ShownRequest, Survey};
+pub use values::{check_content_id, content_size};
 
-/// Spreadsheets store a date as days since 1900. This range covers the years 2000 to 2049.
-const SPREADSHEET_DATES: Range<f64> = 36_526.0..54_789.0;
+use crate::Lines;
+use entry::Labels;
+use file_reader::FileReader;
+use hopcache_diagnostics::{Error, Place, Result};
+use plan::FilePlan;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 
-/// How the user identified a column of a trace.
-#[derive(Clone, Debug, PartialEq)]
-pub enum ColumnChoice {
-    /// By its heading.
-    Named(String),
-    /// By its position, from 1.
-    Numbered(usize),
-}
-
-/// A trace's file, and the user's settings for reading it.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct TraceSpec {
-    /// The file.
-    pub path: PathBuf,
-    /// Its format, or `None` to detect it.
-    pub format: Option<TraceFormat>,
-    /// The columns chosen, in the order of [`COLUMNS`].
-    pub columns: [Option<ColumnChoice>; 4],
-    /// Whether a table has a header. It is guessed only if all columns are chosen by number.
-    pub header: Option<bool>,
-    /// How many of a table's units of time make a second.
-    pub ticks_per_second: f64,
-    /// Requests per second, for a trace that has no times.
-    pub rate: f64,
-    /// How many seconds a request's time may be earlier than the latest time so far. Such a request
-    /// is given that latest time. `None` uses the format's default.
-    pub slack: Option<f64>,
-    /// The HTTP methods to keep from a log; all if empty.
-    pub methods: Vec<String>,
-}
-
-impl TraceSpec {
-    /// The units of a table's times, and how many of each make a second.
-    pub const TIME_UNITS: [(&'static str, f64); 5] = [
-        ("d", 1.0 / 86_400.0),
-        ("s", 1.0),
-        ("ms", 1e3),
-        ("us", 1e6),
-        ("ns", 1e9),
-    ];
-
-    /// A trace with the default settings.
-    pub fn new(path: PathBuf) -> Self {
-        Self {
-            path,
-            format: None,
-            columns: Default::default(),
-            header: None,
-            ticks_per_second: 1.0,
-            rate: 1.0,
-            slack: None,
-            methods: Vec::new(),
-        }
-    }
-
-    /// Whether a table has a header, or `None` if that must be guessed.
-    fn has_header(&self) -> Option<bool> {
-        let mut choices = self.columns.iter().flatten();
-        let finds_by_heading = self.columns[delimited::CONTENT].is_none()
-            || choices.any(|choice| matches!(choice, ColumnChoice::Named(_)));
-        self.header.or(finds_by_heading.then_some(true))
-    }
-}
-
-/// One request.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct TraceRecord {
-    /// The time in seconds. It never decreases from one record to the next.
-    pub time: f64,
-    /// The content, as [`key_of`] numbers it.
-    pub key: u64,
-    /// The content's size in bytes, if the trace has sizes.
-    pub size: Option<u64>,
-    /// The client, numbered from 0 in order of first appearance, if the trace has clients.
-    pub client: Option<u32>,
-    /// The number of its line, or of its record in a binary trace, from 1.
-    pub line: u64,
-}
-
-/// The fields of one line of a text trace.
-#[derive(Default)]
-struct ParsedLine<'a> {
-    id: &'a str,
-    time: Option<f64>,
-    client: Option<&'a str>,
-    size: Option<u64>,
-    /// The HTTP method, in a server log.
-    method: Option<&'a str>,
-}
-
-/// The reader beneath a trace.
-enum TraceSource {
-    Table(Table),
-    /// A server log or a list of ids.
-    Log(Lines),
-    Oracle(OracleReader),
-}
-
-/// Determines a trace's format, and opens its reader at the first request.
-fn open_source(spec: &TraceSpec) -> Result<(TraceFormat, TraceSource)> {
-    let stated = spec
-        .format
-        .or_else(|| TraceFormat::from_file_name(&spec.path));
-    if stated == Some(TraceFormat::OracleGeneral) {
-        let reader = OracleReader::new(crate::open::open(&spec.path)?);
-        return Ok((TraceFormat::OracleGeneral, TraceSource::Oracle(reader)));
-    }
-
-    let mut lines = Lines::open(&spec.path)?;
-    let format = match stated {
-        Some(format) => format,
-        None => TraceFormat::from_content(&lines, spec)?,
-    };
-    if format == TraceFormat::Table {
-        let table = Table::new(lines, delimited::columns(spec), spec.has_header())?;
-        return Ok((format, TraceSource::Table(table)));
-    }
-    // If the user says that every line is an id, then no line is a title.
-    if stated != Some(TraceFormat::Ids) {
-        format.skip_title(&mut lines)?;
-    }
-    Ok((format, TraceSource::Log(lines)))
-}
-
-/// An open trace.
+/// A trace whose files have been examined. It can be read any number of times, on any thread.
 pub struct Trace {
-    source: TraceSource,
     spec: TraceSpec,
-    format: TraceFormat,
-    file: Place,
-    clients: ClientNumbers,
-    /// The records returned so far.
-    count: u64,
-    /// The time of the last record returned.
-    latest: f64,
-    /// Whether the user has been warned that time runs backwards.
-    has_warned: bool,
+    /// One for each file, or `None` if the file has no rows. At least one has.
+    plans: Vec<Option<Arc<FilePlan>>>,
+    /// The index of each file that has rows, and its first time, in the order of those times.
+    order: OnceLock<Vec<(usize, f64)>>,
+    /// What any of the files has.
+    contents: Contents,
+    date_order: Option<DateOrder>,
+    later_sizes: OnceLock<objects::KeyMap<u64>>,
+    survey: OnceLock<Result<Survey>>,
+    has_warned_of_order: AtomicBool,
+    has_warned_of_bad_line: AtomicBool,
+}
+
+impl std::fmt::Debug for Trace {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        self.spec.fmt(formatter)
+    }
 }
 
 impl Trace {
-    /// Opens a trace.
-    pub fn open(spec: &TraceSpec) -> Result<Self> {
-        let (format, source) = open_source(spec)?;
-        Ok(Self {
-            source,
-            spec: spec.clone(),
-            format,
-            file: Place::file(&spec.path),
-            clients: ClientNumbers::default(),
-            count: 0,
-            latest: f64::NEG_INFINITY,
-            has_warned: false,
-        })
+    /// Examines the start of each file, and checks the settings against what the files have.
+    pub fn open(spec: TraceSpec) -> Result<Arc<Self>> {
+        files::check_distinct(&spec.files)?;
+        settings::check_alone(&spec)?;
+        let plans = plan::plan_files(&spec)?;
+        let present: Vec<_> = plans.iter().flatten().map(|plan| &**plan).collect();
+        let Some(contents) = present
+            .iter()
+            .map(|plan| plan.contents)
+            .reduce(Contents::union)
+        else {
+            return Err(no_requests_error(&spec, &LeftOut::default()));
+        };
+        settings::check_alike(&spec, &plans)?;
+        settings::check_against(&spec, &present)?;
+        let trace = Arc::new(Self {
+            date_order: match spec.date_order {
+                None => plan::find_date_order(&spec, &plans)?,
+                given => given,
+            },
+            spec,
+            plans,
+            order: OnceLock::new(),
+            contents,
+            later_sizes: OnceLock::new(),
+            survey: OnceLock::new(),
+            has_warned_of_order: AtomicBool::new(false),
+            has_warned_of_bad_line: AtomicBool::new(false),
+        });
+        _ = trace.order.set(trace.files_by_first_time()?);
+        Ok(trace)
     }
 
-    /// The format that it is read as.
+    fn files_by_first_time(self: &Arc<Self>) -> Result<Vec<(usize, f64)>> {
+        let mut order = Vec::new();
+        for index in (0..self.plans.len()).filter(|&index| self.plans[index].is_some()) {
+            let mut first_time = f64::NEG_INFINITY;
+            let labels = &mut Labels::default();
+            if self.contents.times
+                && self.plans.len() > 1
+                && let Some(mut reader) = self.open_file(index, labels)?
+            {
+                // A line that is skipped before the first time has no time of its own.
+                while first_time == f64::NEG_INFINITY
+                    && let Some(entry) = reader.next(labels)?
+                {
+                    first_time = entry.time;
+                }
+            }
+            order.push((index, first_time));
+        }
+        order.sort_by(|a, b| a.1.total_cmp(&b.1));
+        Ok(order)
+    }
+
+    /// Its requests, from the start.
+    pub fn records(self: &Arc<Self>) -> Result<Records> {
+        Records::new(self)
+    }
+
+    /// Its files and settings.
+    pub fn spec(&self) -> &TraceSpec {
+        &self.spec
+    }
+
+    /// What its lines say.
+    pub fn contents(&self) -> Contents {
+        self.contents
+    }
+
+    fn first_plan(&self) -> &FilePlan {
+        self.plans
+            .iter()
+            .flatten()
+            .next()
+            .expect("a trace has a file with rows")
+    }
+
+    /// The format of its first file.
     pub fn format(&self) -> TraceFormat {
-        self.format
+        self.first_plan().format
     }
 
-    /// The names of the clients seen so far, indexed by their numbers.
-    pub fn clients(&self) -> &[Box<str>] {
-        &self.clients.names
+    /// The columns of its first file that have each role.
+    pub fn columns(&self) -> Vec<(Role, Vec<&str>)> {
+        let Some(parser) = &self.first_plan().parser else {
+            return Vec::new();
+        };
+        let names = |role| {
+            parser
+                .columns
+                .all(role)
+                .iter()
+                .map(|&column| &*parser.column_names[column])
+        };
+        let roles = Role::NAMES.into_iter().map(|(_, role)| role);
+        roles
+            .filter(|&role| parser.columns.has(role))
+            .map(|role| (role, names(role).collect()))
+            .collect()
+    }
+
+    /// The columns of its first file that have no role.
+    pub fn unused_columns(&self) -> Vec<&str> {
+        self.first_plan().unused_headings()
+    }
+
+    /// Its first file, as a place.
+    pub fn file(&self) -> Place {
+        self.spec.files[0].place()
     }
 
     /// The place of a record, with the text of its line. This reads the file again, so use it only
     /// for errors and warnings.
     pub fn place(&self, record: &TraceRecord) -> Place {
-        if let TraceSource::Oracle(_) = self.source {
-            return OracleReader::place(&self.file, record.line);
+        self.place_of_line(record.file, record.line)
+    }
+
+    fn place_of_line(&self, index: u32, line: u64) -> Place {
+        let file = &self.spec.files[index as usize];
+        match self.plans[index as usize].as_ref().map(|plan| plan.format) {
+            Some(format) if format.is_binary() => {
+                return binary::BinaryReader::place(&file.place(), line);
+            }
+            Some(TraceFormat::Parquet) => {
+                return Place::named(format!("{}, row {line}", file.place()));
+            }
+            _ => {}
         }
-        if let Ok(mut lines) = Lines::open(&self.spec.path) {
-            while let Ok(true) = lines.advance() {
-                if lines.number() == record.line {
+        if let Ok(mut lines) = Lines::open_as(&file.path, file.place()) {
+            while lines.advance().unwrap_or_else(|_| lines.is_damaged()) {
+                if lines.number() == line {
                     return lines.place();
                 }
             }
         }
-        self.file.line(record.line, "")
+        file.place().line(line, "")
     }
 
-    /// Replaces `records` with the next batch of at most `max_records`. An empty batch means the
-    /// end of the trace.
-    pub fn read(&mut self, records: &mut Vec<TraceRecord>, max_records: usize) -> Result<()> {
-        records.clear();
-        if let TraceSource::Oracle(oracle) = &mut self.source {
-            oracle.fill(records, max_records, &self.file)?;
-        } else {
-            while records.len() < max_records && self.read_line(records)? {}
-        }
-        self.count += records.len() as u64;
-        if self.count == 0 {
-            return Err(self
-                .file
-                .error("this trace holds no requests")
-                .help("is it the right file?"));
-        }
-
-        let mut latest = self.latest;
-        for record in records {
-            if record.time < latest {
-                std::hint::cold_path();
-                self.check_backward_time(record, latest)?;
-                record.time = latest;
-            }
-            latest = record.time;
-        }
-        self.latest = latest;
-        Ok(())
+    fn open_file(
+        self: &Arc<Self>,
+        index: usize,
+        labels: &mut Labels,
+    ) -> Result<Option<FileReader>> {
+        let plan = self.plans[index].as_deref();
+        plan.map(|plan| FileReader::open(self, index, plan, labels))
+            .transpose()
     }
 
-    /// Reads one line, and appends its request unless the line is empty or filtered out. Returns
-    /// false at the end of the file.
-    fn read_line(&mut self, records: &mut Vec<TraceRecord>) -> Result<bool> {
-        let has_line = match &mut self.source {
-            TraceSource::Table(table) => table.advance()?,
-            TraceSource::Log(lines) => lines.advance()?,
-            TraceSource::Oracle(_) => false,
-        };
-        let (parsed, lines) = match &self.source {
-            TraceSource::Table(table) if has_line => (
-                delimited::parse_row(table, self.spec.ticks_per_second)?,
-                table.lines(),
-            ),
-            TraceSource::Log(lines) if has_line && !lines.text().trim().is_empty() => {
-                let parsed = self.format.parse_line(lines.text());
-                (parsed.map_err(|error| error.at(&lines.place()))?, lines)
-            }
-            _ => return Ok(has_line),
-        };
-
-        let methods = &self.spec.methods;
-        let is_unwanted = |method: &str| {
-            !methods
-                .iter()
-                .any(|wanted| wanted.eq_ignore_ascii_case(method))
-        };
-        if !methods.is_empty() && parsed.method.is_some_and(is_unwanted) {
-            return Ok(true);
-        }
-
-        let position = self.count + records.len() as u64;
-        let time = parsed.time.unwrap_or(position as f64 / self.spec.rate);
-        if time.abs() > limits::SECONDS {
-            let error = lines
-                .place()
-                .error(format!("{time} s is too large to be a time"));
-            return Err(error.help(
-                "if the times are not in seconds, set time_unit to \"ms\", \"us\" or \"ns\"",
-            ));
-        }
-        if position == 0
-            && self.format == TraceFormat::Table
-            && SPREADSHEET_DATES.contains(&time)
-            && time.fract() != 0.0
-        {
-            log::warn!(
-                "{}: times are taken as seconds; if they are a spreadsheet's days, set time_unit to \"d\"",
-                lines.place()
-            );
-        }
-
-        records.push(TraceRecord {
-            time,
-            key: key_of(parsed.id),
-            size: parsed.size,
-            client: parsed.client.map(|name| self.clients.number(name)),
-            line: lines.number(),
-        });
-        Ok(true)
+    /// The size of an object that is read before any line has shown its size. The first call reads
+    /// the whole trace.
+    #[cold]
+    fn later_size(self: &Arc<Self>, key: u64) -> Option<u64> {
+        self.later_sizes
+            .get_or_init(|| objects::find_later_sizes(self))
+            .get(&key)
+            .copied()
     }
 
-    /// Checks a record that is earlier than `latest`. Within the slack it causes one warning, and
+    /// Checks a line that is earlier than `latest`. Within the slack it causes one warning, and
     /// beyond the slack an error.
     #[cold]
-    fn check_backward_time(&mut self, record: &TraceRecord, latest: f64) -> Result<()> {
-        let slack = self.spec.slack.unwrap_or(self.format.default_slack());
-        if latest - record.time > slack {
-            let message = format!("time runs backwards, from {latest} s to {} s", record.time);
-            return Err(self.place(record).error(message).help(
+    fn check_backward_time(&self, file: u32, line: u64, time: f64, latest: f64) -> Result<()> {
+        let slack = self.plans[file as usize]
+            .as_ref()
+            .map_or(0.0, |plan| plan.slack);
+        if latest - time > slack {
+            let message = format!("time runs backwards, from {latest} s to {time} s");
+            return Err(self.place_of_line(file, line).error(message).help(
                 "sort the trace by time, or set time_slack to the most that a request may be late",
             ));
         }
-        if !self.has_warned {
-            self.has_warned = true;
-            let place = self.place(record);
+        if !self.has_warned_of_order.swap(true, Ordering::Relaxed) {
+            let place = self.place_of_line(file, line);
             log::warn!(
                 "{place}: time runs backwards; such requests are played in the order of the file"
             );
         }
         Ok(())
+    }
+
+    /// Warns of the first line that is skipped.
+    fn note_bad_line(&self, error: &Error) {
+        if !self.has_warned_of_bad_line.swap(true, Ordering::Relaxed) {
+            let text = error.to_string();
+            log::warn!(
+                "{}; this line and any others that cannot be read are skipped",
+                text.lines().next().unwrap_or_default()
+            );
+        }
+    }
+
+    fn no_requests_error(&self, left_out: &LeftOut) -> Error {
+        no_requests_error(&self.spec, left_out)
+    }
+}
+
+fn no_requests_error(spec: &TraceSpec, left_out: &LeftOut) -> Error {
+    let error = spec.files[0].place().error("this trace holds no requests");
+    match left_out.in_words().as_str() {
+        "" => error.help("is it the right file?"),
+        words => error.help(format!(
+            "its lines are {words}; `as_logged` takes every line as a request"
+        )),
     }
 }

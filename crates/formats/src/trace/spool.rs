@@ -1,54 +1,110 @@
 //! Parses a text trace once for all the runs that replay it.
 //!
-//! The run that is furthest ahead parses the text, and appends the records to a temporary file, the
+//! The run that is furthest ahead parses the text, and appends each batch to a temporary file, the
 //! spool. The other runs read the spool. If the spool fails or fills up, each run goes on by
 //! parsing the trace itself, so it meets any error in the trace exactly where it would have without
 //! a spool.
 
-use super::{Trace, TraceFormat, TraceRecord, TraceSpec};
-use hopcache_diagnostics::{Place, Result};
+use super::record::{Batch, ObjectSize, Outdated, Reason, TraceEvent, TraceRecord};
+use super::{Records, Trace};
+use hopcache_diagnostics::Result;
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom, Write};
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 /// How many records are read at a time.
 const BATCH_RECORDS: usize = 256;
 
-/// A spooled record is its time, key, size and line in 8 bytes each, and its client in 4. A missing
-/// size or client is stored with all bits set.
-const RECORD_BYTES: usize = 36;
+/// A batch is spooled as 64-bit words: its numbers of records and events, and then those.
+const HEADER_WORDS: usize = 2;
+const RECORD_WORDS: usize = 6;
+const EVENT_WORDS: usize = 3;
+/// Stands for a size that is absent, and the word below it for one that is unknown.
+const ABSENT: u64 = u64::MAX;
+/// A file's index has this many bits, and a line's number has the rest of its word.
+const FILE_BITS: u32 = 20;
 
-/// The size limit of a spool, which holds 119 million requests.
-const MAX_SPOOL_BYTES: u64 = 4 << 30;
+/// The size limit of a spool, which holds 130 million requests.
+const MAX_SPOOL_BYTES: u64 = 6 << 30;
 
-fn encode(record: &TraceRecord, bytes: &mut Vec<u8>) {
-    for number in [
-        record.time.to_bits(),
-        record.key,
-        record.size.unwrap_or(u64::MAX),
-        record.line,
-    ] {
-        bytes.extend(number.to_le_bytes());
+fn encode(batch: &Batch, bytes: &mut Vec<u8>) {
+    let mut put = |words: &[u64]| {
+        words
+            .iter()
+            .for_each(|word| bytes.extend(word.to_le_bytes()))
+    };
+    put(&[batch.records.len() as u64, batch.events.len() as u64]);
+    for record in &batch.records {
+        let size = match record.size {
+            ObjectSize::Absent => ABSENT,
+            ObjectSize::Unknown => ABSENT - 1,
+            ObjectSize::Known(size) => size,
+        };
+        let labels = u64::from(record.client.unwrap_or(u32::MAX)) << 32 | u64::from(record.class);
+        let place = record.line << FILE_BITS | u64::from(record.file);
+        put(&[
+            record.time.to_bits(),
+            record.key,
+            size,
+            record.sent,
+            labels,
+            place,
+        ]);
     }
-    bytes.extend(record.client.unwrap_or(u32::MAX).to_le_bytes());
+    for &(index, event) in &batch.events {
+        let (kind, first, second) = match event {
+            TraceEvent::Drop(key, Outdated::Written) => (0, key, 0),
+            TraceEvent::Drop(key, Outdated::UnknownSize) => (1, key, 0),
+            TraceEvent::Drop(key, Outdated::OlderThan(age)) => (2, key, age.to_bits()),
+            TraceEvent::Drop(key, Outdated::SmallerThan(size)) => (3, key, size),
+            TraceEvent::LeftOut(reason, count, bytes) => {
+                (4 + reason as u64, count, bytes.to_bits())
+            }
+        };
+        put(&[(index as u64) << 8 | kind, first, second]);
+    }
 }
 
-fn decode(bytes: &[u8; RECORD_BYTES]) -> TraceRecord {
-    let [time, key, size, line] =
-        std::array::from_fn(|n| u64::from_le_bytes(bytes.as_chunks().0[n]));
-    let client = u32::from_le_bytes(bytes.as_chunks().0[8]);
-    let size = (size != u64::MAX).then_some(size);
-    let client = (client != u32::MAX).then_some(client);
+fn words<const N: usize>(bytes: &[u8]) -> [u64; N] {
+    let (words, _) = bytes.as_chunks();
+    std::array::from_fn(|index| u64::from_le_bytes(words[index]))
+}
+
+fn decode_record(bytes: &[u8; 8 * RECORD_WORDS]) -> TraceRecord {
+    let [time, key, size, sent, labels, place] = words(bytes);
     TraceRecord {
         time: f64::from_bits(time),
         key,
-        size,
-        client,
-        line,
+        size: match ABSENT - size {
+            0 => ObjectSize::Absent,
+            1 => ObjectSize::Unknown,
+            _ => ObjectSize::Known(size),
+        },
+        sent,
+        client: Some((labels >> 32) as u32).filter(|&client| client != u32::MAX),
+        class: labels as u32,
+        file: (place % (1 << FILE_BITS)) as u32,
+        line: place >> FILE_BITS,
     }
 }
 
-/// The parsed records of one trace, as far as any run has read. Runs on several threads may share
+fn decode_event(bytes: &[u8; 8 * EVENT_WORDS]) -> (usize, TraceEvent) {
+    let [index_and_kind, first, second] = words(bytes);
+    let event = match index_and_kind as u8 {
+        0 => TraceEvent::Drop(first, Outdated::Written),
+        1 => TraceEvent::Drop(first, Outdated::UnknownSize),
+        2 => TraceEvent::Drop(first, Outdated::OlderThan(f64::from_bits(second))),
+        3 => TraceEvent::Drop(first, Outdated::SmallerThan(second)),
+        kind => TraceEvent::LeftOut(
+            Reason::ALL[usize::from(kind) - 4].0,
+            first,
+            f64::from_bits(second),
+        ),
+    };
+    ((index_and_kind >> 8) as usize, event)
+}
+
+/// The parsed batches of one trace, as far as any run has read. Runs on several threads may share
 /// it.
 pub struct Spool {
     max_bytes: u64,
@@ -57,13 +113,15 @@ pub struct Spool {
 }
 
 struct SpoolState {
-    /// The shared parser, positioned after the last spooled record.
-    trace: Trace,
+    /// The shared parser, positioned after the last spooled batch. It is dropped, with its tables
+    /// of objects, at the end of the trace or when the spool fails.
+    parser: Option<Records>,
+    clients: Vec<Box<str>>,
     file: File,
-    /// The size of the spooled records.
+    /// The size of the spooled batches.
     bytes: u64,
-    /// Whether parsing or writing has failed, after which the spool never grows.
-    has_failed: bool,
+    /// Whether they are the whole trace.
+    is_complete: bool,
 }
 
 impl Default for Spool {
@@ -82,155 +140,177 @@ impl std::fmt::Debug for Spool {
 }
 
 impl Spool {
-    /// Replaces `records` with the next batch for `reader`. Returns `None` if the spool cannot
-    /// supply it.
-    fn read(&self, reader: &mut SpooledTrace, records: &mut Vec<TraceRecord>) -> Option<()> {
+    /// Replaces `batch` with the next one for `reader`. Returns `None` if the spool cannot supply it.
+    fn read(&self, reader: &mut SpooledTrace, batch: &mut Batch) -> Option<()> {
         let mut guard = self.state.lock().ok()?;
         if guard.is_none() {
-            let file = tempfile::tempfile().ok()?;
-            let trace = Trace::open(&reader.private_trace.spec).ok()?;
             *guard = Some(SpoolState {
-                trace,
-                file,
+                file: tempfile::tempfile().ok()?,
+                parser: Some(reader.trace.records().ok()?),
+                clients: Vec::new(),
                 bytes: 0,
-                has_failed: false,
+                is_complete: false,
             });
         }
         let state = guard.as_mut()?;
         let buffer = &mut reader.buffer;
 
-        let offset = reader.records_from_spool * RECORD_BYTES as u64;
-        state.file.seek(SeekFrom::Start(offset)).ok()?;
-        if offset < state.bytes {
-            let batch_bytes = (state.bytes - offset).min((BATCH_RECORDS * RECORD_BYTES) as u64);
-            buffer.resize(batch_bytes as usize, 0);
+        batch.clear();
+        state.file.seek(SeekFrom::Start(reader.offset)).ok()?;
+        if reader.offset < state.bytes {
+            let mut header = [0; 8 * HEADER_WORDS];
+            state.file.read_exact(&mut header).ok()?;
+            let [records, events] = words(&header).map(|count| 8 * count as usize);
+            buffer.resize(records * RECORD_WORDS + events * EVENT_WORDS, 0);
             state.file.read_exact(buffer).ok()?;
-            records.clear();
-            records.extend(buffer.as_chunks().0.iter().map(decode));
-        } else {
-            if state.has_failed || state.bytes >= self.max_bytes {
-                return None;
-            }
-            // Any early return from here on leaves the spool marked as failed.
-            state.has_failed = true;
-            state.trace.read(records, BATCH_RECORDS).ok()?;
+            let (records, events) = buffer.split_at(records * RECORD_WORDS);
+            batch
+                .records
+                .extend(records.as_chunks().0.iter().map(decode_record));
+            batch
+                .events
+                .extend(events.as_chunks().0.iter().map(decode_event));
+            reader.offset += (header.len() + buffer.len()) as u64;
+        } else if !state.is_complete {
+            // Any early return from here on drops the parser, after which the spool never grows.
+            let mut parser = state
+                .parser
+                .take()
+                .filter(|_| state.bytes < self.max_bytes)?;
+            parser.read(batch, BATCH_RECORDS).ok()?;
             buffer.clear();
-            for record in records.iter() {
-                encode(record, buffer);
-            }
+            encode(batch, buffer);
             state.file.write_all(buffer).ok()?;
-            state.bytes = offset + buffer.len() as u64;
-            state.has_failed = false;
+            state.bytes += buffer.len() as u64;
+            reader.offset = state.bytes;
+            state
+                .clients
+                .extend_from_slice(&parser.clients()[state.clients.len()..]);
+            state.is_complete = batch.records.is_empty();
+            state.parser = (!state.is_complete).then_some(parser);
         }
 
-        let new_clients = &state.trace.clients()[reader.clients.len()..];
-        reader.clients.extend_from_slice(new_clients);
-        reader.records_from_spool += records.len() as u64;
+        reader
+            .clients
+            .extend_from_slice(&state.clients[reader.clients.len()..]);
+        reader.batches_from_spool += 1;
         Some(())
     }
 }
 
 /// One run's reader of a trace, which uses a shared [`Spool`] if it is given one.
 pub struct SpooledTrace<'a> {
+    trace: &'a Arc<Trace>,
     /// This run's own parser, which is read only when there is no spool.
-    private_trace: Trace,
+    private_parser: Records,
     spool: Option<&'a Spool>,
-    /// How many records the spool has supplied.
-    records_from_spool: u64,
+    /// How many batches the spool has supplied, and where they end in its file.
+    batches_from_spool: u64,
+    offset: u64,
     /// A copy of the client names in the spool.
     clients: Vec<Box<str>>,
     buffer: Vec<u8>,
 }
 
 impl<'a> SpooledTrace<'a> {
-    /// Opens a trace. All readers that share a spool must pass the same `spec`. A binary trace
-    /// needs no parsing, and ignores the spool.
-    pub fn open(spec: &TraceSpec, spool: Option<&'a Spool>) -> Result<Self> {
-        let private_trace = Trace::open(spec)?;
-        let spool = spool.filter(|_| private_trace.format() != TraceFormat::OracleGeneral);
+    /// Starts to read a trace. All readers that share a spool must pass the same trace. One that
+    /// needs no parsing ignores the spool.
+    pub fn open(trace: &'a Arc<Trace>, spool: Option<&'a Spool>) -> Result<Self> {
+        let private_parser = trace.records()?;
         Ok(Self {
-            private_trace,
-            spool,
-            records_from_spool: 0,
+            trace,
+            spool: spool.filter(|_| !private_parser.is_plain()),
+            private_parser,
+            batches_from_spool: 0,
+            offset: 0,
             clients: Vec::new(),
             buffer: Vec::new(),
         })
     }
 
-    /// See [`Trace::format`].
-    pub fn format(&self) -> TraceFormat {
-        self.private_trace.format()
-    }
-
-    /// The names of the clients seen so far. It may include some that only later records use.
+    /// See [`Records::clients`].
     pub fn clients(&self) -> &[Box<str>] {
         if self.spool.is_some() {
             &self.clients
         } else {
-            self.private_trace.clients()
+            self.private_parser.clients()
         }
     }
 
-    /// See [`Trace::place`].
-    pub fn place(&self, record: &TraceRecord) -> Place {
-        self.private_trace.place(record)
-    }
-
-    /// Replaces `records` with the next batch. An empty batch means the end of the trace.
-    pub fn read(&mut self, records: &mut Vec<TraceRecord>) -> Result<()> {
+    /// Replaces `batch` with the next one. It has no requests only at the end of the trace.
+    pub fn read(&mut self, batch: &mut Batch) -> Result<()> {
         if let Some(spool) = self.spool {
-            if spool.read(self, records).is_some() {
+            if spool.read(self, batch).is_some() {
                 return Ok(());
             }
-            // Continue without the spool, after skipping the records that it supplied.
+            // Continue without the spool, after skipping the batches that it supplied.
             self.spool = None;
-            for _ in 0..self.records_from_spool.div_ceil(BATCH_RECORDS as u64) {
-                self.private_trace.read(records, BATCH_RECORDS)?;
+            for _ in 0..self.batches_from_spool {
+                self.private_parser.read(batch, BATCH_RECORDS)?;
             }
         }
-        self.private_trace.read(records, BATCH_RECORDS)
+        self.private_parser.read(batch, BATCH_RECORDS)
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use super::super::TraceSpec;
     use super::*;
 
-    /// Reads `batches` batches. Returns each record with its client's name, and any error.
+    /// Reads `count` batches. Returns them with the names of the clients, and any error.
     fn replay(
-        spec: &TraceSpec,
+        trace: &Arc<Trace>,
         spool: Option<&Spool>,
-        batches: usize,
-    ) -> (Vec<(TraceRecord, Box<str>)>, Option<String>) {
-        let mut trace = SpooledTrace::open(spec, spool).unwrap();
-        let mut all = Vec::new();
-        for _ in 0..batches {
-            let mut records = Vec::new();
-            if let Err(error) = trace.read(&mut records) {
-                return (all, Some(error.to_string()));
+        count: usize,
+    ) -> (Vec<Batch>, Vec<Box<str>>, Option<String>) {
+        let mut reader = SpooledTrace::open(trace, spool).unwrap();
+        let (mut batches, mut names) = (Vec::new(), Vec::new());
+        for _ in 0..count {
+            let mut batch = Batch::default();
+            if let Err(error) = reader.read(&mut batch) {
+                return (batches, names, Some(error.to_string()));
             }
             let name =
-                |record: &TraceRecord| trace.clients()[record.client.unwrap() as usize].clone();
-            all.extend(records.iter().map(|record| (*record, name(record))));
+                |record: &TraceRecord| reader.clients()[record.client.unwrap() as usize].clone();
+            names.extend(batch.records.iter().map(name));
+            batches.push(batch);
         }
-        (all, None)
+        (batches, names, None)
     }
 
     #[test]
     fn every_run_gets_what_it_would_have_read_alone() {
-        let rows: Vec<_> = (0..1000)
-            .map(|n| format!("{n}.5,c{},item{},{}\n", n / 90, n % 7, n + 1))
-            .collect();
-        for (last_row, length) in [("", 1000), ("soon,c0,item0,1\n", 3 * BATCH_RECORDS)] {
+        let row = |n: usize| {
+            let (method, status) = [
+                ("GET", 200),
+                ("GET", 206),
+                ("POST", 200),
+                ("GET", 200),
+                ("GET", 500),
+            ][n % 5];
+            let item = if status == 206 { n % 9 } else { n % 7 };
+            format!(
+                "{n}.5,c{},item{item},{},{method},{status},{}\n",
+                n / 90,
+                n + 1,
+                n % 3
+            )
+        };
+        let rows: String = (0..1500).map(row).collect();
+        for (last_row, length) in [
+            ("", 900),
+            ("soon,c0,item0,1,GET,200,1\n", 3 * BATCH_RECORDS),
+        ] {
             let file = tempfile::Builder::new().suffix(".csv").tempfile().unwrap();
             std::fs::write(
                 &file,
-                format!("time,client,content,size\n{}{last_row}", rows.concat()),
+                format!("time,client,content,size,method,status,ttl\n{rows}{last_row}"),
             )
             .unwrap();
-            let spec = TraceSpec::new(file.path().into());
-            let (records, error) = replay(&spec, None, 6);
-            assert_eq!(records.len(), length);
+            let trace = Trace::open(TraceSpec::new(file.path())).unwrap();
+            let (_, names, error) = replay(&trace, None, 6);
+            assert_eq!(names.len(), length);
             assert_eq!(error.is_some(), !last_row.is_empty());
             for max_bytes in [0, 10_000, MAX_SPOOL_BYTES] {
                 let spool = Spool {
@@ -239,15 +319,12 @@ mod tests {
                 };
                 for batches in [1, 6, 2, 6] {
                     assert_eq!(
-                        replay(&spec, Some(&spool), batches),
-                        replay(&spec, None, batches)
+                        replay(&trace, Some(&spool), batches),
+                        replay(&trace, None, batches)
                     );
                 }
-                let spooled = spool.state.lock().unwrap().as_ref().unwrap().bytes;
-                assert_eq!(
-                    spooled == (length * RECORD_BYTES) as u64,
-                    max_bytes == MAX_SPOOL_BYTES
-                );
+                let is_complete = spool.state.lock().unwrap().as_ref().unwrap().is_complete;
+                assert_eq!(is_complete, max_bytes == MAX_SPOOL_BYTES && error.is_none());
             }
         }
     }

@@ -3,7 +3,7 @@
 use super::column::ColumnFormat;
 use super::ranking::BOUND_CAVEAT;
 use super::result_table::{Footnote, TableLayout};
-use hopcache_results::metrics::{self, commands};
+use hopcache_results::metrics::{self, commands, node};
 
 /// The table of `hopcache bound`.
 pub const BOUNDS: TableLayout = TableLayout {
@@ -58,6 +58,22 @@ pub const SIZES: TableLayout = TableLayout {
         commands::LARGEST_CACHE,
         "Where the size is -, the figures are those of caches that hold everything.",
     )],
+};
+
+/// The table of `--per-node`.
+pub const NODES: TableLayout = TableLayout {
+    columns: &[
+        ColumnFormat::text("scheme"),
+        ColumnFormat::text("node"),
+        ColumnFormat::text("role"),
+        ColumnFormat::metric("lookups", node::LOOKUPS, 0),
+        ColumnFormat::metric("answers", node::ANSWERS, 0),
+        ColumnFormat::metric("hit %", node::HIT_RATIO, 2),
+        ColumnFormat::metric("sent bytes", node::SENT_BYTES, 0),
+        ColumnFormat::metric("received bytes", node::RECEIVED_BYTES, 0),
+        ColumnFormat::metric("byte hit %", node::BYTE_HIT_RATIO, 2),
+    ],
+    footnotes: &[Footnote::Always("--format csv gives every figure.")],
 };
 
 #[cfg(test)]

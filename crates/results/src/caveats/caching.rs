@@ -5,6 +5,7 @@ use crate::text::approximate;
 use hopcache_core::Capacity;
 use hopcache_core::param::Value;
 use hopcache_core::scheme::Need;
+use hopcache_sim::workload::Workload;
 
 fn are_caches_empty(run: &FinishedRun) -> bool {
     let mut caches = run.outcome.caches.iter();
@@ -118,11 +119,17 @@ pub(super) fn warmup_limit(run: &FinishedRun) -> Option<Caveat> {
     if !run.outcome.limits.warmup_was_truncated {
         return None;
     }
-    let text = format!(
-        "the automatic warm-up stopped at its limit of {} requests, before the caches had settled: \
-         give `warmup` as a larger number",
-        run.outcome.timeline.warmup_requests()
-    );
+    let requests = run.outcome.timeline.warmup_requests();
+    let text = match run.scenario.workload {
+        Workload::Trace(_) => format!(
+            "the caches did not settle on this trace, so the automatic warm-up was cut to {requests} \
+             requests: to choose it yourself, give `warmup` as a share, such as \"20%\""
+        ),
+        _ => format!(
+            "the automatic warm-up stopped at its limit of {requests} requests, before the caches \
+             had settled: give `warmup` as a larger number"
+        ),
+    };
     Some(Caveat::new("warmup-limit", text))
 }
 

@@ -6,6 +6,7 @@
 
 mod caching;
 mod events;
+mod logs;
 mod packets;
 
 use hopcache_core::driver::StoreActivity;
@@ -69,7 +70,12 @@ const CAUSES_OF_NO_HITS: [Check; 4] = [
     packets::long_round_trip,
 ];
 
-const OTHER_CHECKS: [Check; 14] = [
+const OTHER_CHECKS: [Check; 19] = [
+    logs::left_out,
+    logs::unknown_sizes,
+    logs::outgrown_copies,
+    logs::written_copies,
+    logs::whole_fetches,
     packets::unserved,
     caching::refused_items,
     caching::table_overflow,

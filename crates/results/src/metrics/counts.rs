@@ -85,6 +85,32 @@ impl<'a> Counts<'a> {
         nodes.iter().map(answers).sum()
     }
 
+    /// Whether the first of the nodes is a router.
+    pub(super) fn is_router(&self) -> bool {
+        self.scenario.network.role(NodeId(self.nodes.start as u32)) == Role::Router
+    }
+
+    /// The bytes of content in the Data that the nodes sent.
+    pub(super) fn sent_bytes(&self) -> f64 {
+        self.payload_bytes(|outward| outward)
+    }
+
+    /// The bytes of content in the Data that the nodes received.
+    pub(super) fn received_bytes(&self) -> f64 {
+        self.payload_bytes(|outward| outward ^ 1)
+    }
+
+    /// Sums one direction of each of the nodes' links, which `choose` picks from the outward one.
+    fn payload_bytes(&self, choose: fn(usize) -> usize) -> f64 {
+        let network = &self.scenario.network;
+        let outward = self
+            .nodes
+            .clone()
+            .flat_map(|node| network.directions_from(NodeId(node as u32)));
+        let bytes = outward.map(|direction| self.outcome.traffic[choose(direction)].payload_bytes);
+        bytes.fold(0.0, |sum, bytes| sum + bytes)
+    }
+
     /// The items that the caches hold at the end.
     pub(super) fn stored_items(&self) -> impl Iterator<Item = &'a Item> {
         let caches = &self.outcome.caches[self.nodes.clone()];

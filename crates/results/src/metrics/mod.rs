@@ -56,7 +56,7 @@ pub use network::*;
 pub use packet::*;
 
 /// The metrics that each class of a mixed workload also has, as in `video.hit_ratio`.
-pub(crate) const OF_CLASS: [&Metric; 10] = [
+pub(crate) const OF_CLASS: [&Metric; 11] = [
     REQUESTS,
     CACHE_HITS,
     ORIGIN_HITS,
@@ -67,6 +67,7 @@ pub(crate) const OF_CLASS: [&Metric; 10] = [
     UNSERVED,
     DELAYED_HITS,
     DELAYED_HIT_RATIO,
+    REQUESTED_BYTES,
 ];
 
 /// The groups whose metrics are columns of `hopcache run`.

@@ -12,7 +12,8 @@ metrics! {
      empty in CSV and `null` in JSON.";
 
     REQUESTS = Total("requests", Count, "Requests",
-        "The requests that clients made. A retransmission is not a new request.",
+        "The requests that clients made. A retransmission is not a new request. In a log, only \
+         cacheable reads count.",
         Always(|run| count(run.requests)));
     CACHE_HITS = Total("cache_hits", Count, "Cache hits",
         "The requests that were served with Data from a cache.",
@@ -63,7 +64,8 @@ metrics! {
         "The items that entered a cache.",
         Always(|run| count(run.cache_sum(|cache| cache.activity.insertions))));
     EXPIRATIONS = Total("expirations", Count, "Expirations",
-        "The items that left a cache because their time to live ran out, or a failure wiped them.",
+        "The items that left a cache because their time to live ran out, a failure wiped them, or a \
+         log showed that they were out of date.",
         Always(|run| count(run.cache_sum(|cache| cache.activity.expirations))));
     STORED_ITEMS = Total("stored_items", Count, "Items stored",
         "The items that are cached at the end of the run. Each copy counts.",
@@ -139,6 +141,16 @@ metrics! {
         "The Interests that origins answered, counted at the origins. Unlike `origin_hits`, it \
          includes prefetches and retransmissions.",
         Always(|run| count(run.answers_of(Role::Origin))));
+    REQUESTED_BYTES = Total("requested_bytes", Bytes, "Requested data",
+        "The bytes that clients asked for. A request in a log may be for a part of an item.",
+        Always(|run| Some(run.service.bytes())));
+    UNCACHEABLE_REQUESTS = Total("uncacheable_requests", Count, "Uncacheable requests",
+        "The lines of a log that are not cacheable reads, such as writes and errors. No other \
+         column includes them.",
+        Always(|run| count(run.outcome.log.left_out.uncacheable())));
+    UNCACHEABLE_BYTES = Total("uncacheable_bytes", Bytes, "Uncacheable data",
+        "The bytes that those lines log. Add them to `origin_bytes` for all that origins send.",
+        Always(|run| Some(run.outcome.log.left_out.bytes)));
 }
 
 /// If the copies of an item differ in size, the smallest counts.

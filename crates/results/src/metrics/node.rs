@@ -3,10 +3,12 @@
 use super::counts::{count, ratio};
 use super::metric::Formula::{Always, PacketEngine};
 use super::network::{EVICTIONS, INSERTIONS, STORED_BYTES, STORED_ITEMS};
+use crate::statistics::quotient;
 
 metrics! {
     NODE: "Each node",
-    "These figures are under `nodes` in JSON, and in `results.nodes` in Python.";
+    "These figures are printed by `hopcache run --per-node`. They are under `nodes` in JSON, \
+     and in `results.nodes` in Python.";
 
     CACHE_SIZE = Total("cache_size", CacheUnits, "Cache size",
         "The capacity of the node's cache.",
@@ -34,4 +36,19 @@ metrics! {
         "The Interests that this node answered, counted at the node. Unlike `hits`, it includes \
          retransmissions, Data that was then lost, and at an origin prefetches.",
         Always(|node| count(node.node_sum(&node.outcome.answers))));
+    SENT_BYTES = Total("sent_bytes", Bytes, "Data sent",
+        "The bytes of content that this node sent to its neighbours in answer to Interests.",
+        Always(|node| Some(node.sent_bytes())));
+    RECEIVED_BYTES = Total("received_bytes", Bytes, "Data received",
+        "The bytes of content that this node received in the same way. A scheme's own prefetches \
+         and pushes are control traffic, and do not count.",
+        Always(|node| Some(node.received_bytes())));
+    BYTE_HIT_RATIO = Mean("byte_hit_ratio", Share, "Byte hit ratio",
+        "For a router, the share of its traffic that it kept from its upstream links: 1 − \
+         `received_bytes` / `sent_bytes`. It is below 0 if the router fetched whole items to serve \
+         small parts of them.",
+        Always(|node| {
+            let share_received = quotient(node.received_bytes(), node.sent_bytes())?;
+            node.is_router().then_some(1.0 - share_received)
+        }));
 }

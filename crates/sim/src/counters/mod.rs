@@ -15,6 +15,25 @@ pub use timeline::{Snapshot, Timeline};
 
 use hopcache_core::Item;
 use hopcache_core::driver::StoreActivity;
+use hopcache_formats::trace::LeftOut;
+
+/// What a log had besides plain requests.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct LogCounts {
+    /// The lines that are not requests.
+    pub left_out: LeftOut,
+    /// Requests for less than the whole item.
+    pub partial_requests: u64,
+    /// Requests that no cache could serve, because the size of their object is unknown.
+    pub requests_of_unknown_size: u64,
+    /// Copies that were dropped because of a write or a delete.
+    pub written_copies: u64,
+    /// Copies that were dropped because a request was for more than they held.
+    pub outgrown_copies: u64,
+    /// Copies that were dropped because the log's time to live had run out.
+    pub stale_copies: u64,
+}
 
 /// What only the packet engine counts.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -26,8 +45,7 @@ pub struct PacketStats {
     pub links: Vec<LinkStats>,
     /// Interests that a client sent again after a timeout.
     pub retransmissions: u64,
-    /// How many requests of a trace have the same time as the one before. Pairs that straddle two
-    /// batches are missed, so the count is a little low.
+    /// How many requests of a trace have the same time as the one before.
     pub simultaneous: u64,
     /// PIT entries that expired before their Data came.
     pub pit_expirations: u64,
@@ -55,6 +73,8 @@ pub struct LimitsReached {
     pub unreached_period: Option<f64>,
     /// Whether an automatic warm-up reached its maximum length before the caches had settled.
     pub warmup_was_truncated: bool,
+    /// The requests in a trace that ended during an automatic warm-up. Nothing else is counted then.
+    pub exhausted_trace: Option<u64>,
 }
 
 /// The counts of one run.
@@ -90,6 +110,8 @@ pub struct RunCounts {
     pub timeline: Timeline,
     /// `None` in the instant engine.
     pub packet_stats: Option<PacketStats>,
+    /// All zero unless the workload is a log.
+    pub log: LogCounts,
     /// The limits that the run reached.
     pub limits: LimitsReached,
 }

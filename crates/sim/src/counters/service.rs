@@ -1,8 +1,7 @@
 //! How requests were served: by what, over how many links, and how fast.
 
-use hopcache_core::Item;
-
-/// How a set of requests was served. Bytes are floats, which are exact up to 9 PB.
+/// How a set of requests was served. Bytes are those that clients asked for, which in a log
+/// may be parts of items. They are floats, which are exact up to 9 PB.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct ServiceCounts {
@@ -52,9 +51,9 @@ impl ServiceCounts {
     }
 
     /// Counts a request that is never answered.
-    pub(crate) fn add_unserved(&mut self, item: Item) {
+    pub(crate) fn add_unserved(&mut self, bytes: u64) {
         self.unserved += 1;
-        self.unserved_bytes += item.size as f64;
+        self.unserved_bytes += bytes as f64;
     }
 
     /// Adds another set of requests.

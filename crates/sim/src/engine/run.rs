@@ -4,15 +4,16 @@ use super::build::{BuildSimulator, SimulatorSetup};
 use super::job::Job;
 use super::simulator::Simulator;
 use super::state::EpochView;
-use crate::counters::{RunCounts, Snapshot, Timeline, TimelineRecorder};
+use crate::counters::{LogCounts, RunCounts, Snapshot, Timeline, TimelineRecorder};
 use crate::scenario::{Engine, Scenario};
 use crate::topology::TopologyView;
-use crate::workload::{Request, RequestStream, Span};
+use crate::workload::{RequestStream, Span, StreamStep, Workload};
 use hopcache_core::driver::RunSetup;
 use hopcache_core::mix;
 use hopcache_core::policy::LookupLogs;
 use hopcache_core::scheme::Profile;
 use hopcache_diagnostics::{Error, Result, quote};
+use hopcache_formats::trace::{Outdated, TraceEvent};
 
 /// An automatic warm-up ends when it reaches this many times the measured part, or
 /// [`MAX_WARMUP_REQUESTS`] if that is more.
@@ -114,17 +115,34 @@ fn warm_up_and_measure(
     let mut recorder = TimelineRecorder::new(initial, scenario.requests_in(scenario.warmup));
     let mut warmup_was_truncated = false;
     if scenario.warmup.is_some() {
-        stream.consume(scenario.warmup, job.progress, |batch| {
-            simulate_and_record(&mut *simulator, &mut recorder, batch)
+        stream.consume_with_events(scenario.warmup, job.progress, &mut |step| {
+            simulate_step(
+                &mut *simulator,
+                &mut recorder,
+                &mut LogCounts::default(),
+                step,
+            )
         })?;
     } else {
-        warmup_was_truncated = !warm_up_until_settled(
+        match warm_up_until_settled(
             &mut *simulator,
             &mut recorder,
             &mut stream,
             job,
             cache_slots,
-        )?;
+        )? {
+            WarmupEnd::Settled => {}
+            WarmupEnd::AtLimit => warmup_was_truncated = true,
+            WarmupEnd::TraceEnded if job.is_warmup_only => {
+                let mut counts = RunCounts::default();
+                counts.limits.exhausted_trace = Some(stream.consumed());
+                return Ok(counts);
+            }
+            WarmupEnd::TraceEnded => {
+                let error = Error::new("the trace ends before the caches have settled");
+                return Err(error.help("give `warmup` as a number of requests, a time or a share"));
+            }
+        }
     }
     let warmup = recorder.finish(simulator.snapshot(stream.now()));
 
@@ -140,12 +158,24 @@ fn warm_up_and_measure(
         scenario.measured
     };
     let mut is_measuring = false;
-    let seconds = stream.consume(span, job.progress, |batch| {
-        if !is_measuring && let Some(first) = batch.first() {
+    let is_trace = matches!(scenario.workload, Workload::Trace(_));
+    let mut log = LogCounts::default();
+    let seconds = stream.consume_with_events(span, job.progress, &mut |step| {
+        let first_time = match step {
+            StreamStep::Requests(requests) => requests.first().map(|first| first.time),
+            StreamStep::Event { time, .. } => Some(time),
+        };
+        if !is_measuring && let Some(time) = first_time {
             is_measuring = true;
-            simulator.start_measuring(first.time)?;
+            simulator.start_measuring(time)?;
         }
-        simulate_and_record(&mut *simulator, &mut recorder, batch)
+        if is_trace && let StreamStep::Requests(requests) = step {
+            let partial = requests
+                .iter()
+                .filter(|request| request.sent < request.item.size);
+            log.partial_requests += partial.count() as u64;
+        }
+        simulate_step(&mut *simulator, &mut recorder, &mut log, step)
     })?;
     if !is_measuring {
         return Err(stream.empty_measurement_error());
@@ -154,6 +184,7 @@ fn warm_up_and_measure(
 
     let mut counts = simulator.finish(&|| (job.progress)(0))?;
     counts.seconds = seconds;
+    counts.log = log;
     counts.timeline = Timeline { warmup, measured };
     counts.limits.warmup_was_truncated = warmup_was_truncated;
     counts.limits.unreached_period =
@@ -161,12 +192,17 @@ fn warm_up_and_measure(
     Ok(counts)
 }
 
-/// Simulates a batch, and pauses for each snapshot that falls within it.
-fn simulate_and_record(
+/// Applies an event, or simulates some requests and pauses for each snapshot that falls among them.
+fn simulate_step(
     simulator: &mut dyn Simulator,
     recorder: &mut TimelineRecorder,
-    mut batch: &[Request],
+    log: &mut LogCounts,
+    step: StreamStep,
 ) -> Result<()> {
+    let mut batch = match step {
+        StreamStep::Requests(requests) => requests,
+        StreamStep::Event { time, event } => return apply_event(simulator, log, time, event),
+    };
     while !batch.is_empty() {
         let (step, rest) = batch.split_at(recorder.requests_until_snapshot().min(batch.len()));
         simulator.simulate(step)?;
@@ -176,15 +212,44 @@ fn simulate_and_record(
     Ok(())
 }
 
+fn apply_event(
+    simulator: &mut dyn Simulator,
+    log: &mut LogCounts,
+    time: f64,
+    event: TraceEvent,
+) -> Result<()> {
+    match event {
+        TraceEvent::LeftOut(reason, count, bytes) => log.left_out.add(reason, count, bytes),
+        TraceEvent::Drop(key, outdated) => {
+            let dropped = simulator.drop_copies(time, key, outdated)?;
+            match outdated {
+                Outdated::Written => log.written_copies += dropped,
+                Outdated::UnknownSize => log.requests_of_unknown_size += 1,
+                Outdated::OlderThan(_) => log.stale_copies += dropped,
+                Outdated::SmallerThan(_) => log.outgrown_copies += dropped,
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Why an automatic warm-up ended.
+enum WarmupEnd {
+    Settled,
+    /// It reached its maximum length.
+    AtLimit,
+    TraceEnded,
+}
+
 /// The automatic warm-up. Each round doubles its length, until its second half is like the quarter
-/// before that half. Returns false if it reaches its maximum length before the caches settle.
+/// before that half.
 fn warm_up_until_settled(
     simulator: &mut dyn Simulator,
     recorder: &mut TimelineRecorder,
     stream: &mut RequestStream,
     job: &Job,
     cache_slots: u64,
-) -> Result<bool> {
+) -> Result<WarmupEnd> {
     let scenario = job.scenario;
     let start = stream.now();
     let measured = scenario.requests_in(scenario.measured).unwrap_or(0.0);
@@ -197,12 +262,11 @@ fn warm_up_until_settled(
 
     let mut round_ends = Vec::new();
     loop {
-        stream.consume_at_most(round_requests, job.progress, |batch| {
-            simulate_and_record(simulator, recorder, batch)
+        stream.consume_at_most(round_requests, job.progress, &mut |step| {
+            simulate_step(simulator, recorder, &mut LogCounts::default(), step)
         })?;
         if !stream.has_more()? {
-            let error = Error::new("the trace ends before the caches have settled");
-            return Err(error.help("give `warmup` as a number of requests, or a time"));
+            return Ok(WarmupEnd::TraceEnded);
         }
         let so_far = simulator.snapshot(stream.now());
         round_ends.push(so_far);
@@ -211,9 +275,11 @@ fn warm_up_until_settled(
             [.., quarter, half, whole] => whole.since(half).is_similar_to(&half.since(quarter)),
             _ => false,
         };
-        let has_settled = is_steady && stream.now() - start >= min_seconds;
-        if has_settled || so_far.requests as f64 >= max_requests {
-            return Ok(has_settled);
+        if is_steady && stream.now() - start >= min_seconds {
+            return Ok(WarmupEnd::Settled);
+        }
+        if so_far.requests as f64 >= max_requests {
+            return Ok(WarmupEnd::AtLimit);
         }
         round_requests = so_far.requests;
     }

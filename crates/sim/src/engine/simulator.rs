@@ -6,7 +6,9 @@
 use super::state::Timers;
 use crate::counters::{RunCounts, Snapshot};
 use crate::workload::Request;
+use hopcache_core::Key;
 use hopcache_diagnostics::Result;
+use hopcache_formats::trace::Outdated;
 
 /// Forwards requests through routers that run some scheme, and counts what happens.
 pub(super) trait Simulator {
@@ -17,6 +19,9 @@ pub(super) trait Simulator {
 
     /// Issues these requests, each at its time.
     fn simulate(&mut self, batch: &[Request]) -> Result<()>;
+
+    /// At this time, drops the outdated copies of an item. Returns how many there were.
+    fn drop_copies(&mut self, time: f64, key: Key, outdated: Outdated) -> Result<u64>;
 
     /// Ends the warm-up, and resets the counts. The first measured request comes at `first_time`.
     fn start_measuring(&mut self, first_time: f64) -> Result<()>;

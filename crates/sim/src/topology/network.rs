@@ -66,6 +66,14 @@ impl Network {
         self.graph.neighbours(node)
     }
 
+    /// The direction that leads away from a node on each of its links. Link `i` has the directions
+    /// `2i` and `2i + 1`.
+    pub fn directions_from(&self, node: NodeId) -> impl Iterator<Item = usize> + '_ {
+        self.adjacent(node)
+            .iter()
+            .map(|adjacency| adjacency.direction as usize)
+    }
+
     pub(crate) fn adjacent(&self, node: NodeId) -> &[Adjacency] {
         self.graph.adjacent(node)
     }

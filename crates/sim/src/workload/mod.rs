@@ -2,6 +2,7 @@
 
 mod arrivals;
 mod class;
+mod clients;
 mod origins;
 mod request;
 mod restricted;
@@ -14,9 +15,10 @@ mod zipf;
 pub use class::{
     AudienceMember, CLASS_KEYS, ContentsPerClient, Drift, Popularity, SizeRange, TrafficClass,
 };
+pub use hopcache_formats::trace::TraceEvent;
 pub(crate) use request::BATCH_SIZE;
 pub use request::{DEFAULT_SIZE, Request};
-pub use stream::{RequestStream, Span};
+pub use stream::{RequestStream, Span, StreamStep};
 pub use trace::{Catalogue, TraceWorkload};
 pub use zipf::Zipf;
 
@@ -35,11 +37,13 @@ pub enum Workload {
 }
 
 impl Workload {
-    /// The names of the traffic classes. A trace has one class, with an empty name.
+    /// The names of the traffic classes. Unless a trace has a column of classes, it has one class,
+    /// with an empty name.
     pub fn classes(&self) -> Vec<&str> {
         match self {
             Self::Synthetic(classes) => classes.iter().map(|class| class.name.as_str()).collect(),
-            Self::Trace(_) => vec![""],
+            Self::Trace(trace) if trace.classes.is_empty() => vec![""],
+            Self::Trace(trace) => trace.classes.iter().map(String::as_str).collect(),
         }
     }
 
@@ -75,6 +79,16 @@ impl Workload {
     /// How many items exist at one time, or `None` for a trace.
     pub fn items(&self) -> Option<f64> {
         self.sum_over_classes(|class| class.items() as f64)
+    }
+
+    /// The bytes of the items that exist at one time, or `None` for a trace.
+    pub fn bytes(&self) -> Option<f64> {
+        self.sum_over_classes(|class| class.items() as f64 * class.mean_size())
+    }
+
+    /// Whether its requests say how old a copy may be.
+    pub(crate) fn has_ttls(&self) -> bool {
+        matches!(self, Self::Trace(trace) if trace.trace.contents().ttls)
     }
 
     /// The mean size of a requested item, in bytes.

@@ -3,6 +3,7 @@
 use hopcache_core::scheme::Packet;
 use hopcache_core::{Item, Key, NodeId};
 use hopcache_diagnostics::Result;
+use hopcache_formats::trace::TraceEvent;
 
 /// The size of an item in bytes, when neither the study nor the trace gives one.
 pub const DEFAULT_SIZE: u64 = 1024;
@@ -18,6 +19,9 @@ pub struct Request {
     pub time: f64,
     /// The item requested. The chunks of a content have consecutive keys.
     pub item: Item,
+    /// The bytes that the client receives. They differ from the item's size only in a log, as for
+    /// a range or a 304.
+    pub sent: u64,
     /// The client that makes the request.
     pub client: NodeId,
     /// Which chunk of its content the item is, from 0.
@@ -34,6 +38,12 @@ impl Request {
         self.item.size as i64 as f64
     }
 
+    /// Whether the client receives something other than the whole item.
+    #[inline]
+    pub fn is_partial(&self) -> bool {
+        self.sent != self.item.size
+    }
+
     /// The Interest that leaves the client.
     #[inline]
     pub(crate) fn packet<T: Default>(&self) -> Packet<T> {
@@ -47,6 +57,12 @@ pub(crate) trait RequestSource {
     /// Adds the next few requests to an empty batch. The batch stays empty only when no request is
     /// left.
     fn fill(&mut self, batch: &mut Vec<Request>) -> Result<()>;
+
+    /// The events among the requests of the last batch, each with the index of the request that it
+    /// precedes.
+    fn events(&self) -> &[(usize, TraceEvent)] {
+        &[]
+    }
 
     /// The item with this key, as far as it is known before it is requested. `None` if the workload
     /// can never request it.

@@ -4,7 +4,8 @@ use super::Workload;
 use super::request::{Request, RequestSource};
 use crate::topology::Network;
 use hopcache_core::{Item, Key, NodeId};
-use hopcache_diagnostics::{Error, Place, Result};
+use hopcache_diagnostics::{Error, Result};
+use hopcache_formats::trace::TraceEvent;
 
 /// The length of a part of a run.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -13,6 +14,20 @@ pub enum Span {
     Requests(u64),
     /// The requests of this many seconds.
     Seconds(f64),
+}
+
+/// What comes next in a stream.
+#[derive(Clone, Copy)]
+pub enum StreamStep<'a> {
+    /// Some consecutive requests, or none.
+    Requests(&'a [Request]),
+    /// An event of a trace.
+    Event {
+        /// The time of the request after it, or of the last request if there is none.
+        time: f64,
+        /// What happens.
+        event: TraceEvent,
+    },
 }
 
 /// Requests between reports of progress.
@@ -25,6 +40,10 @@ pub struct RequestStream<'a> {
     batch: Vec<Request>,
     /// The index in `batch` of the first request that has not been consumed.
     next: usize,
+    /// The same for the source's events.
+    next_event: usize,
+    /// The events after the last request.
+    final_events: Vec<TraceEvent>,
     /// See [`now`](Self::now).
     clock: f64,
     /// How many requests have been consumed.
@@ -46,8 +65,10 @@ impl<'a> RequestStream<'a> {
         Ok(Self {
             workload,
             source,
+            final_events: Vec::new(),
             batch,
             next: 0,
+            next_event: 0,
             clock,
             consumed: 0,
             expects_whole_span: true,
@@ -57,6 +78,11 @@ impl<'a> RequestStream<'a> {
     /// When the last span ended, in seconds. Before the first span, it is when the workload begins.
     pub fn now(&self) -> f64 {
         self.clock
+    }
+
+    /// How many requests have been consumed.
+    pub(crate) fn consumed(&self) -> u64 {
+        self.consumed
     }
 
     /// Whether any request is left.
@@ -86,12 +112,32 @@ impl<'a> RequestStream<'a> {
         progress: &dyn Fn(u64) -> Result<()>,
         mut on_batch: impl FnMut(&[Request]) -> Result<()>,
     ) -> Result<f64> {
+        self.consume_with_events(span, progress, &mut |step| match step {
+            StreamStep::Requests(requests) => on_batch(requests),
+            StreamStep::Event { .. } => Ok(()),
+        })
+    }
+
+    /// Like [`consume`](Self::consume), with the events of a trace between its requests. An event
+    /// belongs to the span of the request after it, or to the span that reaches the trace's end.
+    pub fn consume_with_events(
+        &mut self,
+        span: Option<Span>,
+        progress: &dyn Fn(u64) -> Result<()>,
+        on_step: &mut dyn FnMut(StreamStep) -> Result<()>,
+    ) -> Result<f64> {
         let start = self.clock;
         let consumed_before = self.consumed;
         let mut reported = consumed_before;
         while span != Some(Span::Requests(self.consumed - consumed_before)) {
             if !self.has_more()? {
                 self.warn_if_short(span, self.consumed - consumed_before, self.clock - start);
+                let time = self.clock;
+                for event in std::mem::take(&mut self.final_events) {
+                    if self.consumed > consumed_before {
+                        on_step(StreamStep::Event { time, event })?;
+                    }
+                }
                 break;
             }
 
@@ -105,8 +151,20 @@ impl<'a> RequestStream<'a> {
                 }
                 None => rest.len(),
             };
-            on_batch(&rest[..count])?;
-            self.next += count;
+            let end = self.next + count;
+            while let Some(&(index, event)) = self.source.events().get(self.next_event)
+                && index < end
+            {
+                if self.next < index {
+                    on_step(StreamStep::Requests(&self.batch[self.next..index]))?;
+                    self.next = index;
+                }
+                let time = self.batch[index].time;
+                on_step(StreamStep::Event { time, event })?;
+                self.next_event += 1;
+            }
+            on_step(StreamStep::Requests(&self.batch[self.next..end]))?;
+            self.next = end;
             self.consumed += count as u64;
 
             if let Some(Span::Seconds(seconds)) = span
@@ -125,24 +183,34 @@ impl<'a> RequestStream<'a> {
         Ok(self.clock - start)
     }
 
-    /// Like [`consume`](Self::consume), but with no warning if a trace ends sooner.
+    /// Like [`consume_with_events`](Self::consume_with_events), but with no warning if a trace ends sooner.
     pub(crate) fn consume_at_most(
         &mut self,
         requests: u64,
         progress: &dyn Fn(u64) -> Result<()>,
-        on_batch: impl FnMut(&[Request]) -> Result<()>,
+        on_step: &mut dyn FnMut(StreamStep) -> Result<()>,
     ) -> Result<()> {
         self.expects_whole_span = false;
-        let result = self.consume(Some(Span::Requests(requests)), progress, on_batch);
+        let result = self.consume_with_events(Some(Span::Requests(requests)), progress, on_step);
         self.expects_whole_span = true;
         result.map(drop)
     }
 
     /// Reads the next batch, and returns whether it has any request.
     fn refill(&mut self) -> Result<bool> {
+        let unconsumed = &self.source.events()[self.next_event..];
+        self.final_events
+            .extend(unconsumed.iter().map(|&(_, event)| event));
         self.batch.clear();
         self.next = 0;
+        self.next_event = 0;
         self.source.fill(&mut self.batch)?;
+        if self.batch.is_empty() {
+            let events = self.source.events();
+            self.final_events
+                .extend(events.iter().map(|&(_, event)| event));
+            self.next_event = events.len();
+        }
         Ok(!self.batch.is_empty())
     }
 
@@ -152,7 +220,7 @@ impl<'a> RequestStream<'a> {
             && requests > 0
             && self.expects_whole_span
         {
-            let file = Place::file(&trace.spec.path);
+            let file = trace.trace.file();
             log::warn!("{file}: the trace ends early, with {requests} requests over {seconds} s");
         }
     }
@@ -165,7 +233,7 @@ impl<'a> RequestStream<'a> {
         ));
         match self.workload {
             Workload::Trace(trace) => error
-                .at(&Place::file(&trace.spec.path))
+                .at(&trace.trace.file())
                 .help("shorten the warm-up, which must end before the trace does"),
             _ => error.help("lengthen the duration, or raise the rate"),
         }

@@ -136,9 +136,11 @@ impl<'a, A: ArrivalProcess> ClassSource<'a, A> {
         let member = self.audience[member];
         let Arrival { time, content } = self.arrivals.next(&mut self.rng, member);
         let key = u64::from(self.index) * CLASS_KEYS + 1 + content * u64::from(self.class.chunks);
+        let item = self.first_chunk(key);
         Request {
             time,
-            item: self.first_chunk(key),
+            item,
+            sent: item.size,
             client: member.client,
             chunk: 0,
             class: self.index,
@@ -163,6 +165,7 @@ impl<'a, A: ArrivalProcess> ClassSource<'a, A> {
             Request {
                 time,
                 item: Item::new(first.key + content, first.size, first.origin),
+                sent: first.size,
                 client,
                 chunk: 0,
                 class,
@@ -174,6 +177,7 @@ impl<'a, A: ArrivalProcess> ClassSource<'a, A> {
         if self.origins.nodes.len() > 1 || self.class.sizes.min != self.class.sizes.max {
             for request in batch {
                 request.item = self.first_chunk(request.item.key);
+                request.sent = request.item.size;
             }
         }
         true

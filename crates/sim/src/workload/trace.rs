@@ -1,11 +1,14 @@
 //! Replays a trace on a network, giving each record a client, an origin and a size.
 
+use super::clients::ClientAssignment;
 use super::origins::OriginAssignment;
 use super::request::{DEFAULT_SIZE, Request, RequestSource};
-use crate::topology::{Network, Role};
-use hopcache_core::{Item, Key, KeyMap, NodeId, Rng};
-use hopcache_diagnostics::{Error, Result, quote, suggest};
-use hopcache_formats::trace::{Spool, SpooledTrace, Trace, TraceRecord, TraceSpec};
+use crate::topology::Network;
+use hopcache_core::{Item, Key, KeyMap, NodeId};
+use hopcache_diagnostics::{Error, Result};
+use hopcache_formats::trace::{
+    Batch, ObjectSize, Outdated, Spool, SpooledTrace, Trace, TraceEvent, TraceRecord,
+};
 use std::sync::Arc;
 
 /// The mean size of a trace's items is taken over this many of its first requests.
@@ -17,13 +20,14 @@ pub type Catalogue = KeyMap<Key, (NodeId, Option<u64>)>;
 /// A trace file, and how its records are mapped onto the network.
 #[derive(Clone, Debug)]
 pub struct TraceWorkload {
-    /// The file and how to read it.
-    pub spec: TraceSpec,
+    /// The files and how to read them.
+    pub trace: Arc<Trace>,
+    /// The names of the trace's classes, as they head columns. It is empty if the trace has none.
+    pub classes: Vec<String>,
     /// Each content's origin. If `None`, contents are spread over the origins at random.
     pub catalogue: Option<Arc<Catalogue>>,
     /// If true, the trace's clients are assigned to the network's clients round-robin. If false,
-    /// they are matched by name. The default is true only for formats whose clients are network
-    /// addresses.
+    /// they are matched by name. The default depends on what kind of clients the trace has.
     pub round_robin_clients: Option<bool>,
     /// The size of a content for which neither the trace nor the catalogue has one.
     pub size: Option<u64>,
@@ -32,165 +36,191 @@ pub struct TraceWorkload {
 }
 
 impl TraceWorkload {
+    /// A trace with the default settings.
+    pub fn new(trace: Arc<Trace>) -> Self {
+        Self {
+            trace,
+            classes: Vec::new(),
+            catalogue: None,
+            round_robin_clients: None,
+            size: None,
+            spool: None,
+        }
+    }
+
+    /// The size that the study gives a content for which the trace has none.
+    #[inline]
+    fn size_from_study(&self, key: Key) -> Option<u64> {
+        self.catalogue_entry(key)
+            .and_then(|(_, size)| size)
+            .or(self.size)
+    }
+
     /// A content's origin and size, if there is a catalogue and it lists the content.
     #[inline]
     fn catalogue_entry(&self, key: Key) -> Option<(NodeId, Option<u64>)> {
         self.catalogue.as_ref()?.get(&key).copied()
     }
 
+    /// The bytes of all distinct objects, or `None` if they have no sizes. This reads the whole
+    /// trace, unless that has been done. If only the catalogue has sizes, they are all of its.
+    pub fn distinct_bytes(&self) -> Result<Option<f64>> {
+        let totals = &self.trace.survey()?.totals;
+        if self.trace.contents().sizes {
+            return Ok(Some(totals.distinct_bytes));
+        }
+        Ok(match &self.catalogue {
+            Some(catalogue) => {
+                let sizes = catalogue
+                    .values()
+                    .map(|(_, size)| size.or(self.size).map(u128::from));
+                sizes.sum::<Option<u128>>().map(|bytes| bytes as f64)
+            }
+            None => self.size.map(|size| size as f64 * totals.objects as f64),
+        })
+    }
+
     /// The mean size in bytes of the items in the first [`SIZE_SAMPLE`] requests.
     pub(super) fn mean_size(&self) -> Result<u64> {
-        let mut trace = Trace::open(&self.spec)?;
-        let mut records = Vec::new();
+        let mut records = self.trace.records()?;
+        let mut batch = Batch::default();
         let mut bytes = 0;
         let mut count = 0;
         while count < SIZE_SAMPLE {
-            trace.read(&mut records, SIZE_SAMPLE - count)?;
-            if records.is_empty() {
+            records.read(&mut batch, SIZE_SAMPLE - count)?;
+            if batch.records.is_empty() {
                 break;
             }
-            for record in &records {
-                let catalogue_size = || {
-                    let (_, size) = self.catalogue_entry(record.key)?;
-                    size
-                };
-                let Some(size) = record.size.or_else(catalogue_size).or(self.size) else {
-                    let error = trace
-                        .place(record)
-                        .error("the study counts bytes, but this request has no size");
-                    return Err(error.help(
-                        "add a size column, give the workload a size, or give no cache size or \
-                         target in bytes",
-                    ));
+            for record in &batch.records {
+                let size = match (record.size, self.size_from_study(record.key)) {
+                    (ObjectSize::Known(size), _) | (_, Some(size)) => size,
+                    (ObjectSize::Unknown, None) => record.sent,
+                    (ObjectSize::Absent, None) => {
+                        let place = self.trace.place(record);
+                        let error =
+                            place.error("the study counts bytes, but this request has no size");
+                        return Err(error.help(
+                            "add a size column, give the workload a size, or give no cache size or \
+                             target in bytes",
+                        ));
+                    }
                 };
                 bytes += u128::from(size);
             }
-            count += records.len();
+            count += batch.records.len();
         }
         Ok((bytes / count as u128) as u64)
-    }
-}
-
-/// Draws a client uniformly, without using a random number if there is only one.
-#[inline]
-fn random_client(clients: &[NodeId], rng: &mut Rng) -> NodeId {
-    match clients {
-        [only] => *only,
-        _ => clients[rng.below(clients.len() as u64) as usize],
     }
 }
 
 /// The requests of a trace, for one run.
 pub(super) struct TraceSource<'a> {
     workload: &'a TraceWorkload,
-    network: &'a Network,
     trace: SpooledTrace<'a>,
-    /// The buffer that each batch is read into.
-    records: Vec<TraceRecord>,
-    clients: Vec<NodeId>,
+    /// The last batch.
+    batch: Batch,
+    clients: ClientAssignment<'a>,
     origins: OriginAssignment,
-    round_robin_clients: bool,
-    /// When clients are matched by name, the network's client for each of the trace's clients that
-    /// has appeared so far. The trace numbers its clients in order of first appearance.
-    matched_clients: Vec<NodeId>,
-    rng: Rng,
 }
 
 impl<'a> TraceSource<'a> {
     pub fn new(workload: &'a TraceWorkload, network: &'a Network, seed: u64) -> Result<Self> {
-        let trace = SpooledTrace::open(&workload.spec, workload.spool.as_deref())?;
         Ok(Self {
             workload,
-            network,
-            round_robin_clients: workload
-                .round_robin_clients
-                .unwrap_or(trace.format().has_addresses()),
-            trace,
-            records: Vec::new(),
-            clients: network.with_role(Role::Client),
+            trace: SpooledTrace::open(&workload.trace, workload.spool.as_deref())?,
+            batch: Batch::default(),
+            clients: ClientAssignment::new(workload, network, seed),
             origins: OriginAssignment::new(network, seed),
-            matched_clients: Vec::new(),
-            rng: Rng::new(seed),
         })
     }
 
-    /// The network's client that has the name of the trace's client number `index`.
-    #[cold]
-    fn find_client(&self, index: u32) -> Result<NodeId> {
-        let name = &*self.trace.clients()[index as usize];
-        let known = || self.clients.iter().map(|&client| self.network.name(client));
-        let position = known().position(|known| known == name).ok_or_else(|| {
-            Error::new(format!("{} is not a client of this network", quote(name))).help(format!(
-                "{} (or set clients = \"spread\" to deal the trace's clients to the network's)",
-                suggest(name, known())
-            ))
-        })?;
-        Ok(self.clients[position])
-    }
-
+    /// The request for a record, and whether its object's size is unknown even to the study.
     #[inline]
-    fn request(&mut self, record: &TraceRecord) -> Result<Request> {
+    fn request(&mut self, record: &TraceRecord) -> Result<(Request, bool)> {
         let client = match record.client {
-            None => random_client(&self.clients, &mut self.rng),
-            Some(index) if self.round_robin_clients => {
-                self.clients[index as usize % self.clients.len()]
-            }
-            Some(index) => {
-                if index as usize == self.matched_clients.len() {
-                    self.matched_clients.push(self.find_client(index)?);
-                }
-                self.matched_clients[index as usize]
-            }
+            None => self.clients.draw(),
+            Some(number) => self.clients.node_of(number, self.trace.clients())?,
         };
         let mut item = self.item(record.key).ok_or_else(|| {
             let error = Error::new("this content is not in the table of origins");
             error.help("add it, or leave `origins` out to spread contents at random")
         })?;
-        item.size = record.size.unwrap_or(item.size);
-        Ok(Request {
+        let mut sent = record.sent;
+        let mut is_unknown = false;
+        match record.size {
+            ObjectSize::Known(size) => item.size = size,
+            ObjectSize::Absent => sent = item.size,
+            ObjectSize::Unknown => {
+                let size = self
+                    .workload
+                    .size_from_study(record.key)
+                    .filter(|&size| size >= sent);
+                is_unknown = size.is_none();
+                item.size = size.unwrap_or(sent);
+            }
+        }
+        let request = Request {
             time: record.time,
             item,
+            sent,
             client,
             chunk: 0,
-            class: 0,
-        })
+            class: record.class,
+        };
+        Ok((request, is_unknown))
+    }
+
+    /// Makes the requests of a batch in which no name must be looked up and no size is unknown.
+    /// Nothing can fail then, and the loop is several times as fast.
+    fn fill_simply(&mut self, records: &[TraceRecord], requests: &mut Vec<Request>) {
+        let default_size = self.workload.size.unwrap_or(DEFAULT_SIZE);
+        requests.extend(records.iter().map(|record| {
+            let (size, sent) = match record.size {
+                ObjectSize::Known(size) => (size, record.sent),
+                _ => (default_size, default_size),
+            };
+            Request {
+                time: record.time,
+                item: Item::new(record.key, size, self.origins.origin_of(record.key)),
+                sent,
+                client: self.clients.draw(),
+                chunk: 0,
+                class: record.class,
+            }
+        }));
     }
 }
 
 impl RequestSource for TraceSource<'_> {
-    fn fill(&mut self, batch: &mut Vec<Request>) -> Result<()> {
-        let mut records = std::mem::take(&mut self.records);
-        self.trace.read(&mut records)?;
-        if self.workload.catalogue.is_none() && self.trace.clients().is_empty() {
-            // With no name to look up nothing can fail, and the loop is several times as fast.
-            let size = self.workload.size.unwrap_or(DEFAULT_SIZE);
-            let origins = &self.origins;
-            let clients = &self.clients;
-            let rng = &mut self.rng;
-            batch.extend(records.iter().map(|record| {
-                let item = Item::new(
-                    record.key,
-                    record.size.unwrap_or(size),
-                    origins.origin_of(record.key),
-                );
-                Request {
-                    time: record.time,
-                    item,
-                    client: random_client(clients, rng),
-                    chunk: 0,
-                    class: 0,
-                }
-            }));
+    fn fill(&mut self, requests: &mut Vec<Request>) -> Result<()> {
+        let mut batch = std::mem::take(&mut self.batch);
+        self.trace.read(&mut batch)?;
+        let is_unknown = |record: &TraceRecord| record.size == ObjectSize::Unknown;
+        if self.workload.catalogue.is_none()
+            && self.trace.clients().is_empty()
+            && !batch.records.iter().any(is_unknown)
+        {
+            self.fill_simply(&batch.records, requests);
         } else {
-            for record in &records {
-                let request = self
+            for (index, record) in batch.records.iter().enumerate() {
+                let (request, is_unknown) = self
                     .request(record)
-                    .map_err(|error| error.at(&self.trace.place(record)))?;
-                batch.push(request);
+                    .map_err(|error| error.at(&self.workload.trace.place(record)))?;
+                requests.push(request);
+                if is_unknown {
+                    batch
+                        .events
+                        .push((index, TraceEvent::Drop(record.key, Outdated::UnknownSize)));
+                }
             }
+            batch.events.sort_by_key(|&(index, _)| index);
         }
-        self.records = records;
+        self.batch = batch;
         Ok(())
+    }
+
+    fn events(&self) -> &[(usize, TraceEvent)] {
+        &self.batch.events
     }
 
     #[inline]

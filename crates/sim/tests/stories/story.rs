@@ -2,7 +2,7 @@
 
 use hopcache_core::param::{Params, Value};
 use hopcache_core::{Capacity, NodeId};
-use hopcache_formats::trace::TraceSpec;
+use hopcache_formats::trace::{Trace, TraceSpec};
 use hopcache_sim::topology::{Link, Network, Node, Role};
 use hopcache_sim::workload::{SizeRange, TraceWorkload, TrafficClass, Workload, Zipf};
 use hopcache_sim::{CacheConfig, Job, RunCounts, Scenario, SchemeEntry, Span};
@@ -106,13 +106,7 @@ impl Story {
         }
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, &self.trace).unwrap();
-        let trace = TraceWorkload {
-            spec: TraceSpec::new(file.path().into()),
-            catalogue: None,
-            round_robin_clients: None,
-            size: None,
-            spool: None,
-        };
+        let trace = TraceWorkload::new(Trace::open(TraceSpec::new(file.path())).unwrap());
         self.run(Workload::Trace(trace), self.requests - 1, 1)
     }
 

@@ -5,7 +5,7 @@ use crate::popularity;
 use hopcache_core::{Item, Key, KeyMap, NodeId};
 use hopcache_diagnostics::{Error, Result};
 use hopcache_sim::Span;
-use hopcache_sim::workload::{CLASS_KEYS, RequestStream};
+use hopcache_sim::workload::{CLASS_KEYS, RequestStream, StreamStep, TraceEvent};
 
 /// The maximum number of different pairs of an item and a client.
 const MAX_COUNTED: usize = 30_000_000;
@@ -58,7 +58,15 @@ impl DemandBuilder<'_> {
         let no_progress = |_| Ok(());
         let mut counts = KeyMap::<(Key, Option<NodeId>), (Item, u64)>::default();
         stream.consume(Some(warmup), &no_progress, |_| Ok(()))?;
-        stream.consume(self.scenario.measured, &no_progress, |batch| {
+        let mut has_drops = false;
+        stream.consume_with_events(self.scenario.measured, &no_progress, &mut |step| {
+            let batch = match step {
+                StreamStep::Requests(requests) => requests,
+                StreamStep::Event { event, .. } => {
+                    has_drops |= matches!(event, TraceEvent::Drop(..));
+                    &[]
+                }
+            };
             for request in batch {
                 let is_pooled = pools_clients.get(request.class as usize) == Some(&true);
                 let client = (!is_pooled).then_some(request.client);
@@ -76,6 +84,12 @@ impl DemandBuilder<'_> {
             }
             Ok(())
         })?;
+        if has_drops {
+            log::warn!(
+                "the bound and the best placement ignore the log's writes, times to live and changes \
+                 of size: the bound still holds, but may be beyond any scheme's reach"
+            );
+        }
         if counts.is_empty() {
             return Err(stream.empty_measurement_error());
         }

@@ -2,12 +2,13 @@
 
 mod audience;
 mod class;
+mod columns;
 mod trace;
 
-pub(super) use trace::{COLUMNS_TABLE, ORIGINS};
+pub(super) use columns::COLUMNS_TABLE;
+pub(super) use trace::{FILE_TABLE, ORIGINS, OpenTraces};
 
 use crate::document::{Field, Section, Value};
-use crate::inputs::Inputs;
 use crate::key::prelude::*;
 use audience::AUDIENCE_KEYS;
 use class::{DEMAND_KEYS, SHOT_NOISE_KEYS, SYNTHETIC_KINDS, ZIPF_KEYS};
@@ -18,7 +19,7 @@ use hopcache_sim::workload::{Catalogue, TrafficClass, Workload};
 use std::sync::Arc;
 use trace::TRACE_KEYS;
 
-const MAX_CLASSES: usize = 100;
+const MAX_CLASSES: usize = hopcache_formats::limits::CLASSES;
 const MAX_REQUESTS: u64 = 1_000_000_000_000_000;
 
 keys! { COMMON_KEYS:
@@ -26,9 +27,9 @@ keys! { COMMON_KEYS:
     /// appear and expire, a mix of classes, or a file.
     KIND: &'static str = "kind", Word(["zipf", "shot-noise", "mixed", "trace"]),
         Required("kind = \"zipf\"");
-    /// How much is simulated before measuring starts. With `"auto"`, the warm-up lasts until the
-    /// caches have settled.
-    WARMUP: Option<Span> = "warmup", Parsed(REQUESTS_OR_TIME, read_warmup), Defaulted("0");
+    /// How much is simulated before measuring starts. It may be a share of a trace's requests, as in
+    /// `"20%"`. With `"auto"`, the warm-up lasts until the caches have settled.
+    WARMUP: Contextual = "warmup", REQUESTS_OR_TIME, Defaulted("0");
     /// How many requests are measured. A synthetic workload needs this or `duration`.
     REQUESTS: u64 = "requests", Whole(1, MAX_REQUESTS), Optional("the rest of a trace");
     /// How much simulated time is measured, in place of `requests`.
@@ -74,7 +75,7 @@ pub(super) static CLASS_TABLE: KeyTable = KeyTable {
     ],
 };
 
-const REQUESTS_OR_TIME: Shape = Shape::Quantity("requests, time, or \"auto\"");
+const REQUESTS_OR_TIME: Shape = Shape::Quantity("requests, time, share, or \"auto\"");
 
 /// A workload, and which part of it is measured.
 pub(super) struct Requests {
@@ -88,7 +89,7 @@ pub(super) struct Requests {
 /// `catalogue` is the table that the key `origins` names.
 pub(super) fn read(
     table: &Section,
-    inputs: &Inputs,
+    traces: &mut OpenTraces,
     catalogue: Option<Arc<Catalogue>>,
     network: &Network,
     seed: u64,
@@ -96,12 +97,12 @@ pub(super) fn read(
     let kind = KIND.read(table)?;
     table.allow_only(&WORKLOAD_TABLE.names_for(kind))?;
     let workload = match kind {
-        "trace" => Workload::Trace(trace::read(table, inputs, catalogue)?),
+        "trace" => Workload::Trace(trace::read(table, traces, catalogue, network)?),
         "mixed" => Workload::Synthetic(read_mix(table, network, seed)?),
         _ => Workload::Synthetic(vec![class::read(table, kind, network, seed)?]),
     };
 
-    let warmup = WARMUP.read(table)?;
+    let warmup = read_warmup(&WARMUP.field(table), &workload)?;
     table.not_both(REQUESTS.name, DURATION.name)?;
     let duration = DURATION.read(table)?.map(Span::Seconds);
     if kind != "trace" && duration.is_none() {
@@ -115,7 +116,18 @@ pub(super) fn read(
     })
 }
 
-fn read_warmup(field: &Field) -> Result<Option<Span>> {
+fn read_warmup(field: &Field, workload: &Workload) -> Result<Option<Span>> {
+    if let Some(percent) = field.number_before("%")? {
+        let Workload::Trace(replay) = workload else {
+            let error = field.error("only a trace has a length of which to take a share");
+            return Err(error.help("give a number of requests, a time, or \"auto\""));
+        };
+        if !(0.0..100.0).contains(&percent) {
+            return Err(field.expected("a share from 0% to below 100%"));
+        }
+        let requests = replay.trace.survey()?.totals.requests as f64;
+        return Ok(Some(Span::Requests((requests * percent / 100.0) as u64)));
+    }
     if field.is_keyword() {
         field.word(&["auto"])?;
         return Ok(None);

@@ -191,7 +191,7 @@ impl<S: Scheme> InstantSimulator<'_, S> {
     /// Counts a request whose last hop was blocked by a failure, and forgets any direct return that
     /// a hook asked for.
     fn drop_unroutable(&mut self, request: &Request, hops: u32) {
-        self.state.counts.service[request.class as usize].add_unserved(request.item);
+        self.state.counts.service[request.class as usize].add_unserved(request.sent);
         self.count_path(hops - 1, 1, None);
         self.state.context.direct = false;
         self.state.context.copies.clear();

@@ -10,10 +10,11 @@ use super::state::{SimState, Timers};
 use crate::counters::{RunCounts, Snapshot};
 use crate::scenario::Scenario;
 use crate::topology::Hop;
-use crate::workload::{BATCH_SIZE, Request};
-use hopcache_core::NodeId;
+use crate::workload::{BATCH_SIZE, Request, Workload};
 use hopcache_core::scheme::{Need, Scheme};
+use hopcache_core::{Key, NodeId};
 use hopcache_diagnostics::Result;
+use hopcache_formats::trace::Outdated;
 use single_cache::SingleCache;
 use traffic::{Completion, OriginFlows};
 
@@ -33,6 +34,7 @@ pub(super) struct InstantSimulator<'a, S: Scheme> {
     /// A buffer for the completions of one batch.
     completions: Vec<Completion>,
     has_failures: bool,
+    is_trace: bool,
     /// Whether to prefetch the stores' memory. See [`PREFETCH_MIN_SLOTS`].
     prefetches: bool,
     /// The hops that the current request has made, in order. Entries past its hop count are stale.
@@ -51,6 +53,7 @@ impl<'a, S: Scheme> InstantSimulator<'a, S> {
             next_hops: vec![&[]; scenario.network.nodes().len()],
             completions: vec![Completion::UNSERVED; BATCH_SIZE],
             has_failures: !scenario.failures.is_empty(),
+            is_trace: matches!(scenario.workload, Workload::Trace(_)),
             // Hash routing reads almost no store along the route to the origin.
             prefetches: slots > PREFETCH_MIN_SLOTS && !S::NEEDS.contains(&Need::DirectReturn),
             flows: scenario.network.ids().map(|_| None).collect(),
@@ -135,6 +138,9 @@ impl<'a, S: Scheme> InstantSimulator<'a, S> {
                 traffic::count_requests(request, completion, flows, counts);
             }
         }
+        if self.is_trace {
+            traffic::correct_for_parts(requests, &completions, self.state.view, counts);
+        }
         self.completions = completions;
         Ok(requests.len())
     }
@@ -170,13 +176,24 @@ impl<S: Scheme> Simulator for InstantSimulator<'_, S> {
                     .count();
                 before_timer = &batch[..count];
             }
-            let served = match self.single_cache {
+            let has_parts = self.is_trace && before_timer.iter().any(Request::is_partial);
+            let served = match self.single_cache.filter(|_| !has_parts) {
                 Some(single_cache) => self.serve_single_cache(single_cache, before_timer),
                 None => self.serve_batch(before_timer)?,
             };
             batch = &batch[served..];
         }
         Ok(())
+    }
+
+    fn drop_copies(&mut self, time: f64, key: Key, outdated: Outdated) -> Result<u64> {
+        if time >= self.state.timers.due {
+            self.fire_timers_until(time)?;
+        }
+        self.state.context.now = time;
+        let dropped = self.state.drop_copies(time, key, outdated);
+        self.state.deliver_actions_instantly();
+        Ok(dropped)
     }
 
     fn start_measuring(&mut self, _: f64) -> Result<()> {

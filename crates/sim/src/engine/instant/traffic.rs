@@ -191,3 +191,34 @@ pub(super) fn count_requests(
     service.content_hops += hops_down;
     counts.requests[class] += requests.len() as u64;
 }
+
+/// Corrects what [`count_requests`] has counted for the requests whose client received only a part
+/// of the item. An origin still sends the whole item, and so does every link but the client's.
+pub(super) fn correct_for_parts(
+    requests: &[Request],
+    completions: &[Completion],
+    view: &TopologyView,
+    counts: &mut RunCounts,
+) {
+    for (request, completion) in requests.iter().zip(completions) {
+        if !request.is_partial() || completion.hops.up == 0 {
+            continue;
+        }
+        let unsent = request.bytes() - request.sent as f64;
+        let service = &mut counts.service[request.class as usize];
+        if completion.server == request.item.origin {
+            service.origin_bytes -= unsent;
+            // The simulator adds the bytes of the origin hits to the origins' bytes at the end.
+            counts.origin_bytes += unsent;
+        } else {
+            service.cache_bytes -= unsent;
+        }
+        // Data that takes a direct route to a client with several links may arrive on any of them.
+        if completion.off_route_ms < 0.0 || view.network.neighbours(request.client).len() == 1 {
+            let first_hop = view.routes_to(request.item.origin).next_hops[request.client.index()];
+            if let Some(link) = counts.traffic.get_mut(first_hop.direction as usize ^ 1) {
+                link.add_data(0, -unsent);
+            }
+        }
+    }
+}

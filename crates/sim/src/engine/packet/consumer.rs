@@ -99,7 +99,7 @@ impl<S: Scheme> PacketSimulator<'_, S> {
         if pending.retries == self.protocol.retries {
             self.pending.abandon(id, &request);
             if self.pending.is_measured(id) {
-                self.state.counts.service[request.class as usize].add_unserved(request.item);
+                self.state.counts.service[request.class as usize].add_unserved(request.sent);
             }
             return;
         }
@@ -197,8 +197,8 @@ impl<S: Scheme> PacketSimulator<'_, S> {
         }
         if lost_data.contains(hops.up) && served_by == ServedBy::Cache {
             counts.service[class].retransmission_hits += 1;
-            counts.service[class].retransmission_hit_bytes += request.item.size as f64;
+            counts.service[class].retransmission_hit_bytes += request.sent as f64;
         }
-        counts.add_round_trips(class, &trip, served_by, 1, request.item.size as f64);
+        counts.add_round_trips(class, &trip, served_by, 1, request.sent as f64);
     }
 }

@@ -23,8 +23,10 @@ use super::state::{SimState, Timers};
 use crate::counters::{PacketStats, RunCounts, Snapshot};
 use crate::scenario::{Aggregation, Protocol, Scenario};
 use crate::workload::{Request, Workload};
+use hopcache_core::Key;
 use hopcache_core::scheme::Scheme;
 use hopcache_diagnostics::{Error, Result};
+use hopcache_formats::trace::Outdated;
 use in_flight::{InFlight, Payload};
 use links::Links;
 use pending::PendingRequests;
@@ -43,6 +45,8 @@ pub(super) struct PacketSimulator<'a, S: Scheme> {
     state: SimState<'a, S>,
     protocol: Protocol,
     is_trace: bool,
+    /// When the last request of a trace was made, on the workload's clock.
+    last_request_time: f64,
     /// When the workload begins, on its own clock.
     start: f64,
     /// The seconds since `start`.
@@ -75,6 +79,7 @@ impl<'a, S: Scheme> PacketSimulator<'a, S> {
         Self {
             protocol,
             is_trace: matches!(scenario.workload, Workload::Trace(_)),
+            last_request_time: f64::NAN,
             start,
             now: 0.0,
             quiet_until: 0.0,
@@ -116,6 +121,18 @@ impl<'a, S: Scheme> PacketSimulator<'a, S> {
                 break;
             }
         }
+        Ok(())
+    }
+
+    /// Processes the events up to a time on the workload's clock, and sets the clock to it.
+    #[inline]
+    fn advance_to(&mut self, workload_time: f64) -> Result<()> {
+        let mut time = workload_time - self.start;
+        if self.protocol.aggregation == Aggregation::Nfd {
+            time = links::round_to_nanoseconds(time);
+        }
+        self.run_until(time, |_| false)?;
+        self.set_clock(time);
         Ok(())
     }
 
@@ -177,19 +194,15 @@ impl<S: Scheme> Simulator for PacketSimulator<'_, S> {
     }
 
     fn simulate(&mut self, batch: &[Request]) -> Result<()> {
-        let is_simultaneous = |pair: &&[Request; 2]| pair[0].time == pair[1].time;
         if self.is_trace {
-            self.packet_stats.simultaneous +=
-                batch.array_windows().filter(is_simultaneous).count() as u64;
+            for request in batch {
+                self.packet_stats.simultaneous += u64::from(request.time == self.last_request_time);
+                self.last_request_time = request.time;
+            }
         }
 
         for request in batch {
-            let mut time = request.time - self.start;
-            if self.protocol.aggregation == Aggregation::Nfd {
-                time = links::round_to_nanoseconds(time);
-            }
-            self.run_until(time, |_| false)?;
-            self.set_clock(time);
+            self.advance_to(request.time)?;
             self.on_new_request(request);
         }
 
@@ -200,6 +213,13 @@ impl<S: Scheme> Simulator for PacketSimulator<'_, S> {
             return Err(error.help("lower the rate, or shorten the queues or the timeout"));
         }
         Ok(())
+    }
+
+    fn drop_copies(&mut self, time: f64, key: Key, outdated: Outdated) -> Result<u64> {
+        self.advance_to(time)?;
+        let dropped = self.state.drop_copies(time, key, outdated);
+        self.send_actions();
+        Ok(dropped)
     }
 
     /// Counting starts when the warm-up's last packet has arrived, or at the first measured request

@@ -13,8 +13,9 @@ use crate::topology::{Hop, Role, TopologyView};
 use crate::workload::RequestStream;
 use hopcache_core::driver::{CachingRouter, HookContext, RouterState, RunSetup};
 use hopcache_core::scheme::{Map, Need, Profile, Router, Scheme};
-use hopcache_core::{Item, NodeId};
+use hopcache_core::{Item, Key, NodeId};
 use hopcache_diagnostics::{Result, quote};
+use hopcache_formats::trace::Outdated;
 
 /// A steered request may make this many hops for each node of the network. One that makes more is
 /// taken to be going in circles.
@@ -57,7 +58,12 @@ impl<'a, S: Scheme> SimState<'a, S> {
                 // Some policies would refuse items that the placement lists.
                 cache.policy = Default::default();
             }
-            runs_scheme.then(|| CachingRouter::<S>::new(site.clone(), &cache, run))
+            let mut router =
+                runs_scheme.then(|| CachingRouter::<S>::new(site.clone(), &cache, run))?;
+            if scenario.workload.has_ttls() {
+                router.state.record_insertion_times();
+            }
+            Some(router)
         };
         let routers: Vec<_> = network.ids().map(build_router).collect();
 
@@ -98,6 +104,19 @@ impl<'a, S: Scheme> SimState<'a, S> {
     pub fn holds(&self, node: NodeId, item: Item) -> bool {
         let caching_router = self.routers[node.index()].as_ref();
         caching_router.is_some_and(|router| router.state.holds(item.key))
+    }
+
+    /// Drops the outdated copies of an item from every cache, and returns how many there were. The
+    /// caller must then carry out the actions that hooks asked for.
+    pub fn drop_copies(&mut self, now: f64, key: Key, outdated: Outdated) -> u64 {
+        let is_outdated = |copy: Item, stored_at| outdated.includes(copy.size, stored_at, now);
+        let mut dropped = 0;
+        for node in self.intact.caches() {
+            if let Some(caching_router) = &mut self.routers[node.index()] {
+                dropped += caching_router.lose_if(key, &is_outdated, &mut self.context, self.view);
+            }
+        }
+        dropped
     }
 
     /// The hop between two nodes, unless no link joins them or the link is down.

@@ -107,14 +107,20 @@ impl<S: Scheme> PacketSimulator<'_, S> {
         self.on_outgoing_data(data, in_record.hop_back());
     }
 
-    /// Sends Data over one link.
+    /// Sends Data over one link. A client gets only the part of the item that it asked for.
     #[inline(always)]
     pub(in crate::engine::packet) fn on_outgoing_data(
         &mut self,
         mut data: BoxedPacket<S>,
         hop: Hop,
     ) {
-        let size = data.packet.item.size;
+        let mut size = data.packet.item.size;
+        if self.is_trace
+            && self.state.view.network.role(hop.next) == Role::Client
+            && let Some(pending) = self.pending.find(data.request_id)
+        {
+            size = pending.request.sent;
+        }
         data.hops_down += 1;
         if self.send(data, hop, size) != Err(SendFailure::NotSent) {
             // A signed integer converts to a float in one instruction.

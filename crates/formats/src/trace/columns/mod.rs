@@ -1,0 +1,478 @@
+//! Decides which column of a trace has which role, and says so wherever that is in doubt.
+
+mod heading;
+mod role;
+
+pub use role::{CONTENT_HEADINGS, Role, SIZE_HEADINGS};
+
+use super::spec::{ColumnChoice, TraceSpec};
+use super::values;
+use crate::table::normalise;
+use hopcache_diagnostics::{Error, Place, Result, quote, suggest};
+use std::net::IpAddr;
+
+/// The names of a file's columns, and its first rows.
+#[derive(Default)]
+pub(super) struct Sample {
+    pub headings: Vec<String>,
+    pub rows: Vec<Vec<String>>,
+}
+
+impl Sample {
+    /// The values in a column, except those that stand for no value.
+    pub fn values(&self, column: usize) -> impl Iterator<Item = &str> {
+        let cells = self.rows.iter().filter_map(move |row| row.get(column));
+        cells
+            .map(String::as_str)
+            .filter(|cell| !values::is_absent(cell))
+    }
+
+    /// Whether most values in a column pass a test. A few may be on torn lines.
+    pub fn mostly(&self, column: usize, test: impl Fn(&str) -> bool) -> bool {
+        let passed = self.values(column).filter(|cell| test(cell)).count();
+        passed * 2 >= self.values(column).count()
+    }
+
+    /// What messages call a column.
+    pub fn name(&self, column: usize) -> String {
+        match self.headings[column].as_str() {
+            "" => format!("column {}", column + 1),
+            heading => heading.into(),
+        }
+    }
+
+    fn position(&self, heading: &str) -> Option<usize> {
+        let exact = self.headings.iter().position(|known| known == heading);
+        let heading = normalise(heading);
+        exact.or_else(|| {
+            self.headings
+                .iter()
+                .position(|known| normalise(known) == heading)
+        })
+    }
+
+    fn quoted(&self, columns: &[usize]) -> String {
+        let names: Vec<_> = columns
+            .iter()
+            .map(|&column| quote(&self.name(column)))
+            .collect();
+        names.join(", ")
+    }
+}
+
+/// The columns of a format whose layout is known. It has no other roles.
+pub(super) type FixedColumns = &'static [(Role, &'static [&'static str])];
+
+/// What the values in the column of clients are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ClientKind {
+    /// The names of the network's clients.
+    Names,
+    /// The sites that received the requests, which may or may not have such names.
+    Sites,
+    /// Addresses or other ids of users.
+    Addresses,
+}
+
+/// The positions of the columns that have each role.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Columns([Vec<usize>; Role::NAMES.len()]);
+
+impl Columns {
+    #[inline]
+    pub fn all(&self, role: Role) -> &[usize] {
+        &self.0[role as usize]
+    }
+
+    #[inline]
+    pub fn first(&self, role: Role) -> Option<usize> {
+        self.all(role).first().copied()
+    }
+
+    pub fn has(&self, role: Role) -> bool {
+        !self.all(role).is_empty()
+    }
+
+    pub fn used(&self) -> impl Iterator<Item = usize> {
+        self.0.iter().flatten().copied()
+    }
+
+    pub fn is_used(&self, column: usize) -> bool {
+        self.used().any(|used| used == column)
+    }
+
+    /// Gives each role its columns: those that the user chose, or else those of `fixed`, or else
+    /// those that its headings and values suggest.
+    pub fn choose(
+        sample: &Sample,
+        fixed: Option<FixedColumns>,
+        spec: &TraceSpec,
+        file: &Place,
+    ) -> Result<Self> {
+        let mut chooser = Chooser {
+            sample,
+            spec,
+            file,
+            columns: Self::default(),
+        };
+        for (role, choices) in &spec.columns {
+            chooser.columns.0[*role as usize] = chooser.resolve(*role, choices)?;
+        }
+        let is_first_release = spec.as_logged && chooser.has_first_release_content();
+        for (_, role) in Role::NAMES
+            .into_iter()
+            .filter(|&(_, role)| chooser_is_free(spec, role))
+        {
+            chooser.columns.0[role as usize] = match fixed {
+                Some(fixed) => {
+                    let names = fixed
+                        .iter()
+                        .filter(|(known, _)| *known == role)
+                        .flat_map(|(_, names)| *names);
+                    names.filter_map(|name| sample.position(name)).collect()
+                }
+                None if is_first_release && role != Role::Method => chooser.by_first_release(role),
+                None => chooser.by_heading(role),
+            };
+        }
+        if !chooser.columns.has(Role::Content) {
+            let error = file.error("cannot tell which column of this trace holds the content");
+            let all: Vec<_> = (0..sample.headings.len()).collect();
+            return Err(error.help(format!(
+                "choose it, as in columns = {{ content = \"url\" }}; the columns are {}",
+                sample.quoted(&all)
+            )));
+        }
+        if fixed.is_none() && !spec.as_logged {
+            chooser.settle_host();
+            chooser.warn_of_unused();
+        }
+        Ok(chooser.columns)
+    }
+
+    /// The seconds or bytes in the unit that the heading of a role's column names.
+    pub fn unit(&self, sample: &Sample, role: Role) -> Option<f64> {
+        heading::unit(&sample.headings[self.first(role)?], role)
+    }
+
+    /// Whether the column of sizes counts the response's headers too.
+    pub fn size_includes_headers(&self, sample: &Sample) -> bool {
+        self.first(Role::Size).is_some_and(|column| {
+            let name = normalise(
+                sample.headings[column]
+                    .rsplit('.')
+                    .next()
+                    .unwrap_or_default(),
+            );
+            // Google Cloud's `responseSize` has them, and other logs' `response_size` does not.
+            let mut known = role::HEADINGS_WITH_HEADERS.split(' ');
+            known.any(|known| normalise(known) == name)
+                || sample.headings[column] == "httpRequest.responseSize"
+        })
+    }
+
+    /// What the column of clients holds, to judge by its heading.
+    pub fn client_kind(&self, sample: &Sample) -> Option<ClientKind> {
+        let rank = heading::rank(&sample.headings[self.first(Role::Client)?], Role::Client);
+        Some(match rank.map(|rank| rank.group) {
+            Some(0 | 2) => ClientKind::Names,
+            Some(1) | None => ClientKind::Sites,
+            Some(_) => ClientKind::Addresses,
+        })
+    }
+}
+
+/// Whether a heading may be that of a role's column.
+pub(super) fn suits(heading: &str, role: Role) -> bool {
+    heading::rank(heading, role).is_some()
+}
+
+/// Whether a role is left to be found. A user who chooses the content's columns chooses all of its
+/// name, and `as_logged` gives a line no meaning beyond a request.
+fn chooser_is_free(spec: &TraceSpec, role: Role) -> bool {
+    let is_wanted = match role {
+        Role::Content | Role::Time | Role::Client | Role::Size => true,
+        Role::Method if spec.as_logged => !spec.methods.is_empty(),
+        Role::Query => spec.chosen(Role::Content).is_none(),
+        Role::Host => spec.chosen(Role::Content).is_none() && !spec.as_logged,
+        _ => !spec.as_logged,
+    };
+    is_wanted && spec.chosen(role).is_none()
+}
+
+struct Chooser<'a> {
+    sample: &'a Sample,
+    spec: &'a TraceSpec,
+    file: &'a Place,
+    columns: Columns,
+}
+
+impl Chooser<'_> {
+    /// The positions of the columns that the user chose. `host+path` names two.
+    fn resolve(&self, role: Role, choices: &[ColumnChoice]) -> Result<Vec<usize>> {
+        let mut positions = Vec::new();
+        for choice in choices {
+            match choice {
+                ColumnChoice::Named(name)
+                    if self.sample.position(name).is_none() && name.contains('+') =>
+                {
+                    for part in name.split('+') {
+                        positions.push(self.position(&ColumnChoice::parse(part)?)?);
+                    }
+                }
+                _ => positions.push(self.position(choice)?),
+            }
+        }
+        if positions.len() > 1 && !role.takes_several() {
+            let error = self
+                .file
+                .error(format!("{} takes one column", quote(role.name())));
+            return Err(error.help("only content, time and range can be made of several"));
+        }
+        Ok(positions)
+    }
+
+    fn position(&self, choice: &ColumnChoice) -> Result<usize> {
+        let headings = &self.sample.headings;
+        let error = match choice {
+            ColumnChoice::Numbered(number) if *number <= headings.len() => return Ok(number - 1),
+            ColumnChoice::Numbered(number) => Error::new(format!("there is no column {number}"))
+                .help(format!(
+                    "this trace has {} columns, counted from 1",
+                    headings.len()
+                )),
+            ColumnChoice::Named(name) => match self.sample.position(name) {
+                Some(position) => return Ok(position),
+                None => Error::new(format!("there is no column {}", quote(name)))
+                    .help(suggest(name, headings.iter().map(String::as_str))),
+            },
+        };
+        Err(error.at(self.file))
+    }
+
+    fn has_first_release_content(&self) -> bool {
+        self.columns.has(Role::Content) || !self.by_first_release(Role::Content).is_empty()
+    }
+
+    fn by_first_release(&self, role: Role) -> Vec<usize> {
+        let mut headings = role.first_release_headings().iter();
+        Vec::from_iter(headings.find_map(|heading| self.sample.position(heading)))
+    }
+
+    /// The column whose heading suits a role best, among those whose values can have that role.
+    fn by_heading(&self, role: Role) -> Vec<usize> {
+        let sample = self.sample;
+        let mut ranked: Vec<_> = (0..sample.headings.len())
+            .filter(|&column| !self.columns.is_used(column))
+            .filter_map(|column| Some((heading::rank(&sample.headings[column], role)?, column)))
+            .collect();
+        ranked.sort_unstable();
+        let (fitting, unfitting): (Vec<_>, Vec<_>) = ranked
+            .into_iter()
+            .partition(|&(_, column)| self.values_fit(column, role));
+        let Some(&(best_rank, best)) = fitting.first() else {
+            if let (Role::Op | Role::Method, Some(&(rank, column))) = (role, unfitting.first())
+                && rank.group == 0
+            {
+                let (name, file) = (sample.quoted(&[column]), self.file);
+                log::warn!(
+                    "{file}: the column {name} is not used, because its values are not words such as get or set, so every line is taken as a read"
+                );
+            }
+            return Vec::new();
+        };
+        if let Some(both) = self.with_companion(role, best) {
+            return both;
+        }
+
+        let rivals = fitting[1..]
+            .iter()
+            .filter(|(rank, _)| rank.group == best_rank.group);
+        let rivals: Vec<_> = (rivals.map(|&(_, column)| column))
+            .filter(|&column| role != Role::CacheStatus && !self.is_part_of(column, best))
+            .collect();
+        if !rivals.is_empty() {
+            let (file, role, name) = (self.file, role.name(), sample.name(rivals[0]));
+            log::warn!(
+                "{file}: the {role} is taken from {}, but {} could be meant; to choose, set columns = {{ {role} = \"{name}\" }}",
+                sample.quoted(&[best]),
+                sample.quoted(&rivals),
+            );
+        }
+        vec![best]
+    }
+
+    /// Whether one column only repeats a part of another, as a path does a URL.
+    fn is_part_of(&self, part: usize, whole: usize) -> bool {
+        self.sample
+            .rows
+            .iter()
+            .all(|row| match (row.get(part), row.get(whole)) {
+                (Some(part), Some(whole)) => {
+                    part == whole || (part.starts_with('/') && whole.contains(part))
+                }
+                _ => true,
+            })
+    }
+
+    /// A time of day needs its date, and the start of a range its end.
+    fn with_companion(&self, role: Role, column: usize) -> Option<Vec<usize>> {
+        let sample = self.sample;
+        match role {
+            Role::Time if sample.mostly(column, values::is_time_of_day) => {
+                let date = ["date", "day"]
+                    .iter()
+                    .find_map(|name| sample.position(name))?;
+                (date != column).then(|| vec![date, column])
+            }
+            Role::Range => {
+                let end = normalise(&sample.headings[column])
+                    .strip_suffix("start")?
+                    .to_owned()
+                    + "end";
+                Some(vec![column, sample.position(&end)?])
+            }
+            _ => None,
+        }
+    }
+
+    /// Several roles have headings that other columns have too, such as `status` and `type`.
+    fn values_fit(&self, column: usize, role: Role) -> bool {
+        let sample = self.sample;
+        let has_values = sample.values(column).next().is_some();
+        let name = normalise(&sample.headings[column]);
+        match role {
+            Role::Content if name == "request" => sample.mostly(column, |text| text.contains('/')),
+            Role::Status => sample.mostly(column, |text| values::status(text).is_ok()),
+            Role::Op => has_values && sample.mostly(column, |text| values::operation(text).is_ok()),
+            Role::Method => sample.mostly(column, |text| text.chars().all(char::is_alphabetic)),
+            Role::CacheStatus => {
+                has_values
+                    && sample.mostly(column, |text| {
+                        values::cache_result(text).is_some()
+                            && (text.len() > 1 || name.contains("cache"))
+                    })
+            }
+            // In most logs the user is the one who logged in, and is usually nobody.
+            Role::Client if name.starts_with("user") => {
+                sample.values(column).count() == sample.rows.len()
+            }
+            _ => true,
+        }
+    }
+
+    /// A column `host` names the client in tables made from the Common Log Format, and the site in
+    /// others.
+    fn settle_host(&mut self) {
+        let (sample, file) = (self.sample, self.file);
+        let Some(host) = self.columns.first(Role::Host) else {
+            return;
+        };
+        let is_in_doubt = normalise(&sample.headings[host]) == "host"
+            && self.spec.chosen(Role::Host).is_none()
+            && self.spec.chosen(Role::Client).is_none()
+            && !self.columns.has(Role::Client);
+        if !is_in_doubt {
+            return;
+        }
+        let name = sample.name(host);
+        let is_address = |text: &str| {
+            text.parse::<IpAddr>()
+                .is_ok_and(|address| !address.is_loopback())
+        };
+        if sample.values(host).any(is_address) || sample.position("logname").is_some() {
+            self.columns
+                .0
+                .swap(Role::Host as usize, Role::Client as usize);
+            log::warn!(
+                "{file}: `{name}` is taken as the client; if it is a part of the object's name, set columns = {{ host = \"{name}\" }}"
+            );
+        } else {
+            log::info!(
+                "{file}: `{name}` is taken as a part of the object's name; if it is the client, set columns = {{ client = \"{name}\" }}"
+            );
+        }
+    }
+
+    /// Warns of unused columns that look as if they would change the results.
+    fn warn_of_unused(&self) {
+        let (sample, file) = (self.sample, self.file);
+        let has_addresses = matches!(
+            self.columns.client_kind(sample),
+            None | Some(ClientKind::Addresses)
+        );
+        for role in [
+            Role::Host,
+            Role::Query,
+            Role::Time,
+            Role::Client,
+            Role::Size,
+            Role::Count,
+            Role::Ttl,
+        ] {
+            let is_filled = self.columns.has(role);
+            let looks_like = |column: &usize| {
+                let heading = &sample.headings[*column];
+                let words = heading::words(heading);
+                let is_telltale = words
+                    .iter()
+                    .rev()
+                    .take(2)
+                    .any(|word| role.telltale_words().contains(&word.as_str()));
+                let rank = heading::rank(heading, role);
+                match role {
+                    Role::Client if rank.is_some_and(|rank| rank.group == 1) => {
+                        self.columns.client_kind(sample) != Some(ClientKind::Sites)
+                    }
+                    Role::Client => {
+                        let first = sample.values(*column).next();
+                        is_telltale
+                            && has_addresses
+                            && !suits(heading, Role::Host)
+                            && sample.values(*column).any(|value| Some(value) != first)
+                    }
+                    Role::Size if is_filled || self.columns.has(Role::ObjectSize) => {
+                        is_telltale
+                            && rank.is_none()
+                            && !heading::is_other_size(heading)
+                            && words.iter().any(|word| word == "size")
+                    }
+                    Role::Size => is_telltale && !heading::is_other_size(heading),
+                    Role::Count => !is_filled && words.len() == 1 && is_telltale,
+                    _ => !is_filled && (is_telltale || rank.is_some()),
+                }
+            };
+            let unused: Vec<_> = (0..sample.headings.len())
+                .filter(|&column| {
+                    !self.columns.is_used(column) && sample.values(column).next().is_some()
+                })
+                .filter(looks_like)
+                .collect();
+            if let Some(&first) = unused.first()
+                && self.spec.chosen(role).is_none()
+            {
+                let what = if role == Role::Client {
+                    "site"
+                } else {
+                    role.name()
+                };
+                let (role, name) = (role.name(), sample.name(first));
+                log::warn!(
+                    "{file}: {} is not used, but looks like a {what}; to use it, set columns = {{ {role} = \"{name}\" }}",
+                    sample.quoted(&unused)
+                );
+            }
+        }
+    }
+}
+
+impl ColumnChoice {
+    /// Parses a number from 1, or else a heading.
+    pub fn parse(text: &str) -> Result<Self> {
+        match text.parse() {
+            Ok(0) => Err(Error::new("columns are counted from 1")),
+            Ok(number) => Ok(Self::Numbered(number)),
+            Err(_) => Ok(Self::Named(text.into())),
+        }
+    }
+}

@@ -1,0 +1,250 @@
+//! What the lines for one object mean together: its size, and when its copies are outdated.
+//!
+//! docs/traces.md states these rules for users. Memory grows with the number of distinct objects.
+
+use super::Trace;
+use super::entry::{Action, Entry, Response};
+use super::merge::Entries;
+use super::record::{Batch, ObjectSize, Outdated, TraceEvent};
+use super::spec::WriteRule;
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+/// Where sizes include headers, a size within this many bytes of the last is the same size.
+const HEADER_VARIATION: u64 = 512;
+
+pub(super) type KeyMap<V> = HashMap<u64, V, foldhash::fast::FixedState>;
+
+/// Stands for a size that is not known. It is above the limit on sizes.
+const NO_SIZE: u64 = u64::MAX;
+
+struct Sizes {
+    /// What the last line that showed the whole object said.
+    latest: u64,
+    /// The smallest with which it has been requested, and so the smallest that a copy can have.
+    smallest: u64,
+}
+
+impl Default for Sizes {
+    fn default() -> Self {
+        Self {
+            latest: NO_SIZE,
+            smallest: NO_SIZE,
+        }
+    }
+}
+
+struct Freshness {
+    ttl: f64,
+    /// When a write last renewed all copies.
+    renewed_at: f64,
+}
+
+/// The size of the whole object, if a line shows it.
+#[inline]
+fn size_shown_by(entry: &Entry) -> Option<u64> {
+    let is_whole = matches!(entry.response, Response::Whole | Response::Value);
+    let size = entry
+        .object_size
+        .filter(|&size| size > 0)
+        .or(entry.bytes.filter(|_| is_whole));
+    size.filter(|&size| size > 0 && matches!(entry.action, Action::Read | Action::Write))
+}
+
+/// For each object that is read before any line has shown its size, the first size that one does.
+/// This reads the whole trace. It stops at an error, which a run meets for itself if it gets there.
+pub(super) fn find_later_sizes(trace: &Arc<Trace>) -> KeyMap<u64> {
+    let mut entries = Entries::new(trace);
+    let mut has_size = KeyMap::<bool>::default();
+    let mut later_sizes = KeyMap::default();
+    while let Ok(Some(entry)) = entries.next() {
+        match size_shown_by(&entry) {
+            Some(size) if has_size.insert(entry.key, true) == Some(false) => {
+                _ = later_sizes.insert(entry.key, size)
+            }
+            None if entry.action == Action::Read => _ = has_size.entry(entry.key).or_insert(false),
+            _ => {}
+        }
+    }
+    later_sizes
+}
+
+/// A read as a cache sees it.
+pub(super) struct Read {
+    pub key: u64,
+    pub size: ObjectSize,
+    pub sent: u64,
+}
+
+/// The state of every object so far.
+pub(super) struct Objects {
+    trace: Arc<Trace>,
+    sizes: KeyMap<Sizes>,
+    freshness: KeyMap<Freshness>,
+    /// The objects that have been dropped since the last read.
+    dropped: HashSet<u64>,
+}
+
+impl Objects {
+    pub fn new(trace: &Arc<Trace>) -> Self {
+        Self {
+            trace: trace.clone(),
+            sizes: KeyMap::default(),
+            freshness: KeyMap::default(),
+            dropped: HashSet::new(),
+        }
+    }
+
+    /// Applies a write or a delete.
+    pub fn write(&mut self, entry: &Entry, time: f64, batch: &mut Batch) {
+        if let Some(size) = size_shown_by(entry) {
+            self.sizes.entry(entry.key).or_default().latest = size;
+        }
+        let default_rule = if entry.response == Response::Value {
+            WriteRule::Update
+        } else {
+            WriteRule::Drop
+        };
+        let rule = match entry.action {
+            Action::Delete => WriteRule::Drop,
+            _ => self.trace.spec.writes.unwrap_or(default_rule),
+        };
+        if rule == WriteRule::Drop && self.dropped.insert(entry.key) {
+            batch.add_event(TraceEvent::Drop(entry.key, Outdated::Written));
+        }
+        // A new value has a new time to live, or none. What a POST's response says is its own.
+        let renewed_at = if rule == WriteRule::Update {
+            time
+        } else {
+            f64::NEG_INFINITY
+        };
+        match (entry.action, entry.ttl) {
+            (Action::Write, Some(ttl)) => {
+                _ = self
+                    .freshness
+                    .insert(entry.key, Freshness { ttl, renewed_at })
+            }
+            (Action::Write, None) => _ = self.freshness.remove(&entry.key),
+            (Action::Change, _) if entry.response != Response::Value => {
+                if let Some(freshness) = self.freshness.get_mut(&entry.key) {
+                    freshness.renewed_at = freshness.renewed_at.max(renewed_at);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// Applies a read, and adds the events that drop the copies which cannot serve it.
+    #[inline]
+    pub fn read(&mut self, entry: &Entry, time: f64, batch: &mut Batch) -> Read {
+        if !self.dropped.is_empty() {
+            self.dropped = HashSet::new();
+        }
+        let read = match entry.bytes {
+            None => Read {
+                key: entry.key,
+                size: ObjectSize::Absent,
+                sent: 0,
+            },
+            Some(sent) if self.trace.spec.as_logged || entry.is_run => Read {
+                key: entry.key,
+                size: ObjectSize::Known(sent),
+                sent,
+            },
+            Some(bytes) => self.size_up(entry, bytes, batch),
+        };
+        if let Some(max_age) = self.max_age(entry, time) {
+            batch.add_event(TraceEvent::Drop(read.key, Outdated::OlderThan(max_age)));
+        }
+        read
+    }
+
+    #[inline]
+    fn size_up(&mut self, entry: &Entry, bytes: u64, batch: &mut Batch) -> Read {
+        let key = entry.key;
+        let sizes = self.sizes.entry(key).or_default();
+        let is_same = |size: u64| {
+            entry.has_headers
+                && entry.object_size.is_none()
+                && size.abs_diff(sizes.latest) <= HEADER_VARIATION
+        };
+        let size = match size_shown_by(entry) {
+            Some(size) if is_same(size) => sizes.latest,
+            Some(size) => {
+                sizes.latest = size;
+                size
+            }
+            None if entry.response == Response::Substitute => {
+                match entry.has_headers && bytes.abs_diff(sizes.smallest) <= HEADER_VARIATION {
+                    true => sizes.smallest,
+                    false => bytes,
+                }
+            }
+            None => {
+                if sizes.latest == NO_SIZE {
+                    sizes.latest = self.trace.later_size(key).unwrap_or(NO_SIZE);
+                }
+                match (sizes.latest, entry.response, entry.range) {
+                    (NO_SIZE, Response::Whole, _) => 0,
+                    (NO_SIZE, Response::Part, Some(range)) => {
+                        let part = Entry {
+                            key: range,
+                            response: Response::Whole,
+                            range: None,
+                            ..*entry
+                        };
+                        return self.size_up(&part, bytes, batch);
+                    }
+                    (NO_SIZE, ..) => {
+                        return Read {
+                            key,
+                            size: ObjectSize::Unknown,
+                            sent: bytes,
+                        };
+                    }
+                    (size, ..) => size,
+                }
+            }
+        };
+        let margin = if entry.has_headers {
+            HEADER_VARIATION
+        } else {
+            0
+        };
+        let size = if bytes > size + margin && entry.response != Response::NoBody {
+            bytes
+        } else {
+            size
+        };
+        if size > sizes.smallest {
+            batch.add_event(TraceEvent::Drop(key, Outdated::SmallerThan(size)));
+        }
+        sizes.smallest = sizes.smallest.min(size);
+        let is_miss_in_store = entry.response == Response::Value && bytes == 0;
+        Read {
+            key,
+            size: ObjectSize::Known(size),
+            sent: if is_miss_in_store { size } else { bytes },
+        }
+    }
+
+    /// The age at which a copy is too old for a read, if one can be.
+    #[inline]
+    fn max_age(&mut self, entry: &Entry, time: f64) -> Option<f64> {
+        if entry.ttl.is_none() && self.freshness.is_empty() {
+            return None;
+        }
+        let freshness = match entry.ttl {
+            Some(ttl) => self.freshness.entry(entry.key).or_insert(Freshness {
+                ttl,
+                renewed_at: f64::NEG_INFINITY,
+            }),
+            None => self.freshness.get_mut(&entry.key)?,
+        };
+        // The copies that exist were stored under the earlier time to live.
+        let earlier = freshness.ttl;
+        freshness.ttl = entry.ttl.unwrap_or(earlier);
+        let max_age = earlier.min(freshness.ttl);
+        (freshness.renewed_at + max_age <= time).then_some(max_age)
+    }
+}

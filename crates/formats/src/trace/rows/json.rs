@@ -1,0 +1,236 @@
+//! Logs with one JSON object on each line.
+//!
+//! A nested field is named by its path, as in `request.uri`. A list stands for its first element,
+//! which suits the headers in Caddy's logs. Text before the object, such as a syslog header, is
+//! skipped. The columns are the fields of the first lines, and those that the user has chosen.
+
+use super::{Next, Rows, next_line, skip_title};
+use crate::table::normalise;
+use crate::trace::spec::{ColumnChoice, TraceSpec};
+use crate::{Lines, limits};
+use hopcache_diagnostics::{Error, Place, Result};
+use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use std::collections::HashMap;
+use std::fmt::{self, Write};
+
+/// The values of one line, by column.
+#[derive(Default)]
+struct Cells {
+    /// The column of each wanted path.
+    columns: HashMap<String, usize, foldhash::fast::RandomState>,
+    headings: Vec<String>,
+    values: Vec<String>,
+    /// Whether a path that is not yet a column becomes one.
+    adds_columns: bool,
+    /// The path of the value that is being parsed.
+    path: String,
+}
+
+impl Cells {
+    fn parse(&mut self, line: &str) -> serde_json::Result<()> {
+        self.values.iter_mut().for_each(String::clear);
+        self.path.clear();
+        let start = line
+            .find('{')
+            .ok_or_else(|| de::Error::custom("there is no `{`"))?;
+        // The elements of a JSON array are often written one to a line.
+        let object = line[start..].trim_end().trim_end_matches([',', ']']);
+        let mut parser = serde_json::Deserializer::from_str(object);
+        de::Deserializer::deserialize_map(&mut parser, &mut *self)?;
+        parser.end()
+    }
+
+    fn add_column(&mut self, path: String) {
+        self.columns.insert(path.clone(), self.headings.len());
+        self.headings.push(path);
+        self.values.push(String::new());
+    }
+
+    /// The cell of the current path, if that is wanted.
+    fn cell(&mut self) -> Option<&mut String> {
+        if self.adds_columns
+            && !self.columns.contains_key(&self.path)
+            && self.headings.len() < limits::TRACE_COLUMNS
+        {
+            self.add_column(self.path.clone());
+        }
+        let cell = &mut self.values[*self.columns.get(&self.path)?];
+        cell.clear();
+        Some(cell)
+    }
+
+    fn set<E>(&mut self, value: impl fmt::Display) -> std::result::Result<(), E> {
+        if let Some(cell) = self.cell() {
+            _ = write!(cell, "{value}");
+        }
+        Ok(())
+    }
+}
+
+impl<'de> DeserializeSeed<'de> for &mut Cells {
+    type Value = ();
+
+    fn deserialize<D: de::Deserializer<'de>>(self, parser: D) -> std::result::Result<(), D::Error> {
+        parser.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for &mut Cells {
+    type Value = ();
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("an object")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> std::result::Result<(), A::Error> {
+        let outer_length = self.path.len();
+        while map.next_key_seed(AppendKey(&mut self.path))?.is_some() {
+            map.next_value_seed(&mut *self)?;
+            self.path.truncate(outer_length);
+        }
+        Ok(())
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> std::result::Result<(), A::Error> {
+        if list.next_element_seed(self)?.is_some() {
+            while list.next_element::<IgnoredAny>()?.is_some() {}
+        }
+        Ok(())
+    }
+
+    fn visit_str<E>(self, text: &str) -> std::result::Result<(), E> {
+        if let Some(cell) = self.cell() {
+            cell.push_str(text.trim());
+        }
+        Ok(())
+    }
+
+    fn visit_u64<E>(self, number: u64) -> std::result::Result<(), E> {
+        self.set(number)
+    }
+
+    fn visit_i64<E>(self, number: i64) -> std::result::Result<(), E> {
+        self.set(number)
+    }
+
+    fn visit_f64<E>(self, number: f64) -> std::result::Result<(), E> {
+        self.set(number)
+    }
+
+    fn visit_bool<E>(self, flag: bool) -> std::result::Result<(), E> {
+        self.set(flag)
+    }
+
+    fn visit_unit<E>(self) -> std::result::Result<(), E> {
+        self.set("")
+    }
+}
+
+/// Appends an object's key to a path.
+struct AppendKey<'a>(&'a mut String);
+
+impl<'de> DeserializeSeed<'de> for AppendKey<'_> {
+    type Value = ();
+
+    fn deserialize<D: de::Deserializer<'de>>(self, parser: D) -> std::result::Result<(), D::Error> {
+        parser.deserialize_str(self)
+    }
+}
+
+impl Visitor<'_> for AppendKey<'_> {
+    type Value = ();
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("a key")
+    }
+
+    fn visit_str<E>(self, key: &str) -> std::result::Result<(), E> {
+        if !self.0.is_empty() {
+            self.0.push('.');
+        }
+        self.0.push_str(key);
+        Ok(())
+    }
+}
+
+pub(super) struct JsonRows {
+    lines: Lines,
+    cells: Cells,
+}
+
+impl JsonRows {
+    /// `scout` is the same file, which is read ahead to find its fields.
+    pub fn new(mut lines: Lines, mut scout: Lines, spec: &TraceSpec) -> Result<Self> {
+        let mut cells = Cells {
+            adds_columns: true,
+            ..Cells::default()
+        };
+        let choices = spec.columns.iter().flat_map(|(_, choices)| choices);
+        let mut chosen: Vec<_> = choices
+            .filter_map(|choice| match choice {
+                ColumnChoice::Named(name) if !name.contains('+') => Some(normalise(name)),
+                _ => None,
+            })
+            .collect();
+        // A field that the user has chosen may first appear far down the file.
+        while (scout.number() < limits::SAMPLE_ROWS as u64 || !chosen.is_empty())
+            && !matches!(next_line(&mut scout), Ok(Next::End) | Err(_))
+        {
+            let known = cells.headings.len();
+            if cells.parse(scout.text()).is_ok() || known < cells.headings.len() {
+                let new: Vec<_> = cells.headings[known..]
+                    .iter()
+                    .map(|name| normalise(name))
+                    .collect();
+                chosen.retain(|name| !new.contains(name));
+            }
+        }
+        cells.adds_columns = false;
+        skip_title(&mut lines, |line| line.contains(['{', '[']))?;
+        Ok(Self { lines, cells })
+    }
+}
+
+impl Rows for JsonRows {
+    fn headings(&self) -> Vec<String> {
+        self.cells.headings.clone()
+    }
+
+    fn advance(&mut self) -> Result<Next> {
+        loop {
+            match next_line(&mut self.lines)? {
+                Next::Row if matches!(self.lines.text().trim(), "[" | "]") => {}
+                Next::Row => {
+                    let Err(cause) = self.cells.parse(self.lines.text()) else {
+                        return Ok(Next::Row);
+                    };
+                    let cause = cause.to_string().replace(" line 1", "");
+                    let error =
+                        Error::new(format!("this line is not one whole JSON object: {cause}"));
+                    let help = "is the file cut off? `jq -c` puts each object on a line of its own";
+                    return Ok(Next::Bad(error.at(&self.place()).help(help)));
+                }
+                other => return Ok(other),
+            }
+        }
+    }
+
+    #[inline]
+    fn field(&self, column: usize) -> &str {
+        &self.cells.values[column]
+    }
+
+    fn number(&self) -> u64 {
+        self.lines.number()
+    }
+
+    fn place(&self) -> Place {
+        self.lines.place()
+    }
+
+    fn use_only(&mut self, columns: &[usize]) {
+        self.cells
+            .columns
+            .retain(|_, column| columns.contains(column));
+    }
+}
