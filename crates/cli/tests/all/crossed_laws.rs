@@ -1,6 +1,6 @@
 //! Laws that must hold in seeded random studies that combine the features: the engine, the scheme,
 //! the policy, sizes in bytes, the time to live, failures, loss, bandwidth, aggregation, timeouts,
-//! traces, the warm-up and the bound.
+//! traces, logs, the warm-up and the bound.
 //!
 //! `docs/validation.md` names the fault that each law has been shown to catch.
 

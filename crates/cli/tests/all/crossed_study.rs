@@ -78,12 +78,16 @@ fn random_time(rate: f64, rng: &mut Rng) -> f64 {
     (100 + rng.below(700)) as f64 / rate
 }
 
-/// Adds a trace or a synthetic workload of `rate` requests a second, and a warm-up.
+/// Adds a trace, a log or a synthetic workload of `rate` requests a second, and a warm-up.
 fn add_workload(case: &mut RandomCase, rate: f64, allows_auto_warmup: bool, rng: &mut Rng) {
     let by_time = format!("'{} s'", 200.0 / rate);
     let mut warmups = vec!["0", "300", &by_time];
-    if rng.chance(0.3) {
+    let kind = rng.below(10);
+    if kind < 2 {
         case.add_trace(rng, 1.0 / rate);
+    } else if kind < 4 {
+        case.add_log(rng, 1.0 / rate);
+        warmups.push("'20%'");
     } else {
         case.set(format!("workload.rate={rate}"));
         case.set("workload.requests=800");

@@ -31,6 +31,8 @@ mod laws;
 mod libcachesim;
 #[cfg(unix)]
 mod live;
+mod log_laws;
+mod logs;
 mod maps;
 mod measurements;
 mod memory;

@@ -214,6 +214,50 @@ impl RandomCase {
         self.set("workload={ kind = 'trace', path = 'trace.csv', clients = 'spread' }");
     }
 
+    /// Replaces the workload with a web server's log that has `gap` seconds between lines. It has
+    /// errors, writes, purges, ranges, 304s, times to live and changes of size. Returns its lines.
+    pub fn add_log(&mut self, rng: &mut Rng, gap: f64) -> Vec<LogLine> {
+        let mut log = "time,client,url,method,status,bytes,ttl\n".to_string();
+        let mut lines = Vec::new();
+        for index in 0..1500 {
+            let content = 1 + skewed_content(rng);
+            let version = if content.is_multiple_of(3) {
+                index / 300
+            } else {
+                0
+            };
+            let size = 2 + (content * 37 + version * 61) % 150;
+            let others = [
+                ("GET", 304, 0),
+                ("GET", 206, size / 2),
+                ("HEAD", 200, 0),
+                ("GET", 503, 7),
+                ("PUT", 204, 0),
+                ("PURGE", 200, 3),
+            ];
+            let (method, status, bytes) = if rng.chance(0.3) {
+                pick(rng, &others)
+            } else {
+                ("GET", 200, size)
+            };
+            let (time, client) = (index as f64 * gap, rng.below(9));
+            let ttl = content.is_multiple_of(2).then_some(40.5 * gap);
+            let ttl_text = ttl.map_or("-".into(), |ttl| ttl.to_string());
+            log += &format!("{time},{client},{content},{method},{status},{bytes},{ttl_text}\n");
+            lines.push(LogLine {
+                time,
+                content,
+                method,
+                status,
+                bytes,
+                ttl,
+            });
+        }
+        self.folder.write("log.csv", log);
+        self.set("workload={ kind = 'trace', path = 'log.csv', clients = 'spread' }");
+        lines
+    }
+
     /// Runs the study with the case's settings, followed by `overrides`. No run may fail.
     pub fn results(&self, overrides: &[&str]) -> Results {
         let settings = [&as_strs(&self.settings), overrides].concat();
@@ -233,4 +277,14 @@ impl RandomCase {
         results.write_json(&mut json).unwrap();
         (results.rows()[0].clone(), json)
     }
+}
+
+/// A line of the log that [`RandomCase::add_log`] writes.
+pub struct LogLine {
+    pub time: f64,
+    pub content: u64,
+    pub method: &'static str,
+    pub status: u16,
+    pub bytes: u64,
+    pub ttl: Option<f64>,
 }

@@ -226,7 +226,7 @@ impl EntryParser {
         let method = self
             .columns
             .first(Role::Method)
-            .map(|column| rows.field(column))
+            .and_then(|column| rows.field(column).split(' ').next())
             .or(method_in_line);
         if spec.as_logged {
             if method.is_some_and(|method| !spec.methods.is_empty() && !is_listed(method, spec)) {

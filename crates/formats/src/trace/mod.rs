@@ -284,7 +284,7 @@ fn no_requests_error(spec: &TraceSpec, left_out: &LeftOut) -> Error {
     match left_out.in_words().as_str() {
         "" => error.help("is it the right file?"),
         words => error.help(format!(
-            "its lines are {words}; `as_logged` takes every line as a request"
+            "its lines are left out: {words}; `as_logged` takes every line as a request"
         )),
     }
 }

@@ -32,11 +32,18 @@ pub struct Contents {
     pub classes: bool,
     /// Whether they have HTTP methods.
     pub methods: bool,
+    /// Whether they say which range was requested.
+    pub(super) ranges: bool,
     pub(super) statuses: bool,
     pub(super) operations: bool,
 }
 
 impl Contents {
+    /// Whether every line has the size of its whole object.
+    pub fn has_every_size(self) -> bool {
+        self.sizes && !(self.methods || self.statuses || self.operations || self.ranges)
+    }
+
     /// What either of two files says.
     pub(super) fn union(self, other: Self) -> Self {
         Self {
@@ -47,6 +54,7 @@ impl Contents {
             ttls: self.ttls || other.ttls,
             classes: self.classes || other.classes,
             methods: self.methods || other.methods,
+            ranges: self.ranges || other.ranges,
             statuses: self.statuses || other.statuses,
             operations: self.operations || other.operations,
         }
@@ -214,6 +222,7 @@ impl FilePlan {
             clients,
             ttls: columns.has(Role::Ttl),
             classes: columns.has(Role::Class),
+            ranges: columns.has(Role::Range),
             statuses: columns.has(Role::Status),
             operations: columns.has(Role::Op),
             ..Contents::default()

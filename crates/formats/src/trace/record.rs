@@ -56,8 +56,8 @@ pub enum Reason {
 impl Reason {
     /// Every reason, with its name in `hopcache trace` and a description of such lines.
     pub const ALL: [(Self, &'static str, &'static str); 7] = [
-        (Self::Write, "writes", "writes"),
-        (Self::Delete, "deletes", "deletes or purges"),
+        (Self::Write, "writes", "that write"),
+        (Self::Delete, "deletes", "that delete or purge"),
         (Self::Method, "method", "with another method"),
         (Self::Status, "status", "with an uncacheable status"),
         (Self::NotStored, "not_stored", "marked as not to be stored"),
@@ -91,7 +91,7 @@ impl LeftOut {
         self.counts.iter().sum::<u64>() - self.count(Reason::BadLine)
     }
 
-    /// The counts in words, as in "2 writes, 1 with an uncacheable status".
+    /// The counts in words, as in "2 that write, 1 with an uncacheable status".
     pub fn in_words(&self) -> String {
         let counted = Reason::ALL
             .iter()

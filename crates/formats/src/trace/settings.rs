@@ -90,6 +90,9 @@ pub(super) fn check_against(spec: &TraceSpec, plans: &[&FilePlan]) -> Result<()>
         Some(layout) => !layout.headings.is_empty(),
         None => plan.format == TraceFormat::Table,
     };
+    if spec.skips_bad_lines && is_binary {
+        spec.warn_of_unused("bad_lines", "a binary trace has no lines");
+    }
     let choose =
         |role| format!("remove it, or choose the column with columns = {{ {role} = ... }}");
     let unused = [
@@ -97,12 +100,6 @@ pub(super) fn check_against(spec: &TraceSpec, plans: &[&FilePlan]) -> Result<()>
             "columns",
             !spec.columns.is_empty() && is_binary,
             "a binary trace has fixed fields",
-            REMOVE.into(),
-        ),
-        (
-            "bad_lines",
-            spec.skips_bad_lines && is_binary,
-            "a binary trace has no lines",
             REMOVE.into(),
         ),
         (

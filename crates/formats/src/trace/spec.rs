@@ -113,13 +113,21 @@ impl TraceSpec {
 
     /// Refuses a setting that would have no effect, for the reason given. With `as_logged` it only
     /// warns, so that a study written for the first release still runs.
-    pub fn refuse_unused(&self, setting: &str, reason: &str, help: &str) -> Result<()> {
-        let message = format!("{} has no effect: {reason}", quote(setting));
-        let place = self.files[0].place();
+    pub(super) fn refuse_unused(&self, setting: &str, reason: &str, help: &str) -> Result<()> {
         if self.as_logged {
-            log::warn!("{place}: {message}");
+            self.warn_of_unused(setting, reason);
             return Ok(());
         }
-        Err(Error::new(message).at(&place).help(help))
+        let message = format!("{} has no effect: {reason}", quote(setting));
+        Err(Error::new(message).at(&self.files[0].place()).help(help))
+    }
+
+    /// Warns of a setting that only says what to do if a trace has something, which this one has not.
+    pub fn warn_of_unused(&self, setting: &str, reason: &str) {
+        log::warn!(
+            "{}: {} has no effect: {reason}",
+            self.files[0].place(),
+            quote(setting)
+        );
     }
 }

@@ -4,6 +4,7 @@ use super::columns::{Columns, Role, Sample};
 use super::format::TraceFormat;
 use super::rows::Rows;
 use super::spec::TraceSpec;
+use super::values;
 use crate::dates::{self, DateOrder};
 use crate::{limits, units};
 use hopcache_diagnostics::{Error, Place, Result, quote};
@@ -154,6 +155,10 @@ impl TimeParser {
             Some(format) => dates::date_in_format(text, format)?,
             None if is_number(text) => {
                 return check_range(self.numeric.seconds(text, rows.decimal(text)?)?);
+            }
+            None if values::is_time_of_day(text) => {
+                dates::date(&format!("1970-01-01 {text}"), None)
+                    .or_else(|_| dates::date(text, self.order))?
             }
             None => dates::date(text, self.order)?,
         };

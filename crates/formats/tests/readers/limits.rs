@@ -60,13 +60,36 @@ fn a_cut_off_archive_is_never_taken_for_a_short_trace() {
         .collect();
     let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     gzip.write_all(text.as_bytes()).unwrap();
+    let mut xz = liblzma::write::XzEncoder::new(Vec::new(), 0);
+    xz.write_all(text.as_bytes()).unwrap();
+    let mut bzip2 = bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::fast());
+    bzip2.write_all(text.as_bytes()).unwrap();
     for compressed in [
+        xz.finish().unwrap(),
+        bzip2.finish().unwrap(),
         gzip.finish().unwrap(),
         zstd::encode_all(text.as_bytes(), 1).unwrap(),
     ] {
         assert_eq!(read("t", &compressed).unwrap().1.len(), 100_000);
+        assert_eq!(read("t", compressed.repeat(2)).unwrap().1.len(), 200_000);
         for kept in [12, 200, compressed.len() / 2, compressed.len() - 2] {
             assert_refused(read("t", &compressed[..kept]), &["t:", "cut off"]);
         }
     }
+}
+
+#[test]
+fn a_log_beyond_its_limits_is_refused() {
+    assert_refused(
+        read("t", "key,op,op_count\na,get,10000001\n"),
+        &["t:2:", "10000000 requests"],
+    );
+    let deep = format!(
+        "{{\"url\":\"/a\"}}\n{{\"a\":{}1{}}}\n",
+        "[".repeat(100_000),
+        "]".repeat(100_000)
+    );
+    assert_refused(read("t", deep), &["t:2:", "recursion limit"]);
+    let wide = format!("#Fields: url{}\n/a\n", " x".repeat(1000));
+    assert_refused(read("t", wide), &["more than 1000 columns"]);
 }

@@ -1,6 +1,8 @@
 //! Seeded property tests of every reader, and the limits on input.
 
 mod limits;
+mod log_formats;
+mod log_meaning;
 mod maps;
 mod traces;
 

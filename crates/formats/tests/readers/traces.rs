@@ -2,20 +2,23 @@
 
 use crate::{assert_refused, damage, damaged, read_as, seeded_config};
 use hopcache_formats::table::{Column, Table};
-use hopcache_formats::trace::{ColumnChoice, Trace, TraceFormat, TraceRecord, TraceSpec, key_of};
+use hopcache_formats::trace::{
+    Batch, ColumnChoice, ObjectSize, Role, Trace, TraceEvent, TraceFormat, TraceRecord, TraceSpec,
+    key_of,
+};
 use proptest::prelude::*;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Request {
+pub struct Request {
     /// Seconds after [`START`], below 60.
-    second: u32,
-    id: u32,
-    size: u32,
-    client: u8,
+    pub second: u32,
+    pub id: u32,
+    pub size: u32,
+    pub client: u8,
 }
 
 /// 2001-09-09 01:47:00 UTC, in seconds since 1970.
-const START: u32 = 1_000_000_020;
+pub const START: u32 = 1_000_000_020;
 
 /// A request of one byte from client 0.
 fn request(second: u32, id: u32) -> Request {
@@ -28,12 +31,13 @@ fn request(second: u32, id: u32) -> Request {
 }
 
 /// Requests in order of time.
-fn random_requests() -> impl Strategy<Value = Vec<Request>> {
+pub fn random_requests() -> impl Strategy<Value = Vec<Request>> {
     let request =
-        (0..60u32, 0..20u32, 0..5000u32, 0..3u8).prop_map(|(second, id, size, client)| Request {
+        (0..60u32, 0..20u32, 1..5000u32, 0..3u8).prop_map(|(second, id, size, client)| Request {
             second,
             id,
-            size,
+            // Sizes that include headers must differ by more than headers do.
+            size: 1000 * size,
             client,
         });
     prop::collection::vec(request, 1..30).prop_map(|mut requests| {
@@ -44,7 +48,7 @@ fn random_requests() -> impl Strategy<Value = Vec<Request>> {
 
 /// Each text format, its header and its line. In a line, `$t` is the time since 1970, `$m` the
 /// seconds within the minute, `$i` the id, `$s` the size and `$c` the client.
-const TEMPLATES: [(TraceFormat, &str, &str); 7] = [
+const TEMPLATES: [(TraceFormat, &str, &str); 15] = [
     (
         TraceFormat::Table,
         "time,client,content,size\n",
@@ -72,9 +76,49 @@ const TEMPLATES: [(TraceFormat, &str, &str); 7] = [
         "h$c - - [09/Sep/2001:01:47:$m +0000] \"GET /a$i\" 200 $s \"-\" \"Agent \\\"x\\\" 1 2\"\n",
     ),
     (TraceFormat::Wikibench, "", "7 $t.0 /a$i -\n"),
+    (
+        TraceFormat::Table,
+        "Date;Time;Path;Size (bytes);Client\n",
+        "09.09.2001;01:47:$m;/a$i;$s;h$c\n",
+    ),
+    (
+        TraceFormat::Table,
+        "timestamp_ms,url,bytes,pop\n",
+        "$t000,/a$i,$s,h$c\n",
+    ),
+    (
+        TraceFormat::CommonLog,
+        "",
+        "h$c - HIT [09/Sep/2001:01:47:$m +0000]  \"GET /a$i HTTP/2.0\" 200 MISS $s \"-\" \"x\"\n",
+    ),
+    (
+        TraceFormat::W3c,
+        "#Version: 1.0\n#Fields: date time c-ip cs-method cs-uri-stem cs-uri-query sc-status sc-bytes cs-bytes\n",
+        "2001-09-09 01:47:$m h$c GET /a$i - 200 $s 77\n",
+    ),
+    (
+        TraceFormat::W3c,
+        "#Fields: date time x-edge-location sc-bytes cs-uri-stem cs(User-Agent)\n",
+        "2001-09-09\t01:47:$m\th$c\t$s\t/a$i\t\"x y\n",
+    ),
+    (
+        TraceFormat::JsonLines,
+        "",
+        "{\"ts\":$t.0,\"request\":{\"remote_ip\":\"h$c\",\"uri\":\"\\/a$i\",\"size\":9,\"headers\":{\"Accept\":[\"a\",\"b\"]}},\"size\":$s}\n",
+    ),
+    (
+        TraceFormat::JsonLines,
+        "",
+        "<134>x y[1]: {\"time_local\":\"09/Sep/2001:01:47:$m +0000\",\"request\":\"GET /a$i HTTP/1.1\",\"body_bytes_sent\":\"$s\",\"remote_addr\":\"h$c\"}\n",
+    ),
+    (
+        TraceFormat::Wikimedia,
+        "relative_unix\thashed_host_path_query\tresponse_size\ttime_firstbyte\n",
+        "$t\t/a$i\t$s\t1.5E-4\n",
+    ),
 ];
 
-fn write(requests: &[Request], header: &str, line: &str) -> String {
+pub fn write(requests: &[Request], header: &str, line: &str) -> String {
     let lines = requests.iter().map(
         |&Request {
              second,
@@ -109,29 +153,58 @@ fn write_oracle(requests: &[Request]) -> Vec<u8> {
     requests.iter().flat_map(record).collect()
 }
 
-/// Reads a whole trace in small batches, after `adjust` has changed its settings.
+/// All that a trace was read as.
+#[derive(Debug, PartialEq)]
+pub struct Reading {
+    pub format: TraceFormat,
+    pub clients: Vec<Box<str>>,
+    /// Each has the index of the record that it precedes.
+    pub events: Vec<(usize, TraceEvent)>,
+}
+
+/// Reads a whole trace in small batches.
+pub fn read_spec(spec: TraceSpec) -> hopcache_diagnostics::Result<(Reading, Vec<TraceRecord>)> {
+    let trace = Trace::open(spec)?;
+    let mut reader = trace.records()?;
+    let (mut records, mut events) = (Vec::new(), Vec::new());
+    let mut batch = Batch::default();
+    loop {
+        reader.read(&mut batch, 7)?;
+        events.extend(
+            batch
+                .events
+                .iter()
+                .map(|&(index, event)| (records.len() + index, event)),
+        );
+        if batch.records.is_empty() {
+            let (format, clients) = (trace.format(), reader.clients().to_vec());
+            return Ok((
+                Reading {
+                    format,
+                    clients,
+                    events,
+                },
+                records,
+            ));
+        }
+        records.append(&mut batch.records);
+    }
+}
+
+/// Reads a file, after `adjust` has changed its settings.
 pub fn read_with(
     name: &str,
     bytes: impl AsRef<[u8]>,
-    adjust: fn(&mut TraceSpec),
-) -> Result<(Trace, Vec<TraceRecord>), String> {
+    adjust: impl FnOnce(&mut TraceSpec),
+) -> Result<(Reading, Vec<TraceRecord>), String> {
     read_as(name, bytes, |path| {
-        let mut spec = TraceSpec::new(path.into());
+        let mut spec = TraceSpec::new(path);
         adjust(&mut spec);
-        let mut trace = Trace::open(&spec)?;
-        let mut all = Vec::new();
-        let mut batch = Vec::new();
-        loop {
-            trace.read(&mut batch, 7)?;
-            if batch.is_empty() {
-                return Ok((trace, all));
-            }
-            all.append(&mut batch);
-        }
+        read_spec(spec)
     })
 }
 
-pub fn read(name: &str, bytes: impl AsRef<[u8]>) -> Result<(Trace, Vec<TraceRecord>), String> {
+pub fn read(name: &str, bytes: impl AsRef<[u8]>) -> Result<(Reading, Vec<TraceRecord>), String> {
     read_with(name, bytes, |_| {})
 }
 
@@ -142,18 +215,18 @@ proptest! {
     fn each_format_reads_back_what_was_written(requests in random_requests()) {
         for (format, header, line) in TEMPLATES {
             let (trace, records) = read("trace", write(&requests, header, line)).unwrap();
-            prop_assert_eq!((trace.format(), records.len()), (format, requests.len()));
+            prop_assert_eq!((trace.format, records.len()), (format, requests.len()));
             for (index, (record, &Request { second, id, size, client })) in records.iter().zip(&requests).enumerate() {
                 let time = if format == TraceFormat::Ids { index as f64 } else { f64::from(START + second) };
                 prop_assert_eq!((record.time, record.key), (time, key_of(&format!("/a{id}"))));
-                prop_assert_eq!(record.size, line.contains("$s").then_some(size.into()));
-                let name = record.client.map(|number| trace.clients()[number as usize].to_string());
+                prop_assert_eq!(record.size, if line.contains("$s") { ObjectSize::Known(size.into()) } else { ObjectSize::Absent });
+                let name = record.client.map(|number| trace.clients[number as usize].to_string());
                 prop_assert_eq!(name, line.contains("$c").then(|| format!("h{client}")));
             }
         }
         let (_, records) = read("t.oracleGeneral", write_oracle(&requests)).unwrap();
         let found: Vec<_> = records.iter().map(|record| (record.time, u64::MAX - record.key, record.size)).collect();
-        prop_assert_eq!(found, requests.iter().map(|r| (r.second.into(), r.id.into(), Some(r.size.into()))).collect::<Vec<_>>());
+        prop_assert_eq!(found, requests.iter().map(|r| (r.second.into(), r.id.into(), ObjectSize::Known(r.size.into()))).collect::<Vec<_>>());
     }
 
     #[test]
@@ -196,17 +269,15 @@ fn ids_are_told_apart_and_numbers_stand_for_themselves() {
 
 #[test]
 fn columns_units_slack_and_methods_are_as_the_user_says() {
-    let times = |result: Result<(Trace, Vec<TraceRecord>), String>| {
+    let times = |result: Result<(Reading, Vec<TraceRecord>), String>| {
         result.unwrap().1.iter().map(|r| r.time).collect::<Vec<_>>()
     };
     let by_number = |spec: &mut TraceSpec| {
-        spec.columns = [
-            Some(ColumnChoice::Numbered(3)),
-            Some(ColumnChoice::Numbered(1)),
-            None,
-            None,
+        spec.columns = vec![
+            (Role::Content, vec![ColumnChoice::Numbered(3)]),
+            (Role::Time, vec![ColumnChoice::Numbered(1)]),
         ];
-        spec.ticks_per_second = 1e3;
+        spec.ticks_per_second = Some(1e3);
         spec.slack = Some(0.5);
     };
     assert_eq!(
@@ -226,14 +297,14 @@ fn columns_units_slack_and_methods_are_as_the_user_says() {
         let [("d", days_per_second), ..] = TraceSpec::TIME_UNITS else {
             panic!("the first unit is the day");
         };
-        spec.ticks_per_second = days_per_second;
+        spec.ticks_per_second = Some(days_per_second);
     };
     assert_eq!(
         times(read_with("t", "time,id\n45000.5,a\n", in_days)),
         [3_888_043_200.0]
     );
     assert_eq!(
-        times(read_with("t", "id\n5\n6\n", |spec| spec.rate = 4.0)),
+        times(read_with("t", "id\n5\n6\n", |spec| spec.rate = Some(4.0))),
         [0.0, 0.25]
     );
 }

@@ -189,19 +189,14 @@ pub(super) fn read(
 
     let trace = &workload.trace;
     if workload.round_robin_clients.is_some() && trace.contents().clients.is_none() {
-        let help = "remove it, or choose the column with columns = { client = ... }";
         trace
             .spec()
-            .refuse_unused(SPREADS_CLIENTS.name, "the trace has no clients", help)?;
+            .warn_of_unused(SPREADS_CLIENTS.name, "the trace has no column of clients");
     }
-    if workload.size.is_some()
-        && trace.contents().sizes
-        && trace.survey()?.totals.requests_of_unknown_size == 0
-    {
-        let help = "remove it, or ignore the trace's sizes with columns = { size = [] }";
+    if workload.size.is_some() && trace.contents().has_every_size() {
         trace
             .spec()
-            .refuse_unused(SIZE.name, "the trace gives the size of every object", help)?;
+            .warn_of_unused(SIZE.name, "the trace gives the size of every object");
     }
     if trace.contents().classes {
         workload.classes = class_headings(&trace.survey()?.classes);

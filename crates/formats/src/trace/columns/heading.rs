@@ -67,7 +67,7 @@ pub(super) struct Rank {
     /// The position within the group.
     position: usize,
     /// How many enclosing objects' names had to be removed.
-    depth: usize,
+    pub depth: usize,
 }
 
 /// The normalised headings of each role, in their groups.

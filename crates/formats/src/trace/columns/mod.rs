@@ -267,9 +267,13 @@ impl Chooser<'_> {
             .filter_map(|column| Some((heading::rank(&sample.headings[column], role)?, column)))
             .collect();
         ranked.sort_unstable();
-        let (fitting, unfitting): (Vec<_>, Vec<_>) = ranked
+        let (mut fitting, unfitting): (Vec<_>, Vec<_>) = ranked
             .into_iter()
             .partition(|&(_, column)| self.values_fit(column, role));
+        if role == Role::Time {
+            // In many logs, a column `time` is how long the request took.
+            fitting.sort_by_key(|&(_, column)| self.looks_like_duration(column));
+        }
         let Some(&(best_rank, best)) = fitting.first() else {
             if let (Role::Op | Role::Method, Some(&(rank, column))) = (role, unfitting.first())
                 && rank.group == 0
@@ -287,9 +291,9 @@ impl Chooser<'_> {
 
         let rivals = fitting[1..]
             .iter()
-            .filter(|(rank, _)| rank.group == best_rank.group);
+            .filter(|(rank, _)| rank.group == best_rank.group && rank.depth <= best_rank.depth);
         let rivals: Vec<_> = (rivals.map(|&(_, column)| column))
-            .filter(|&column| role != Role::CacheStatus && !self.is_part_of(column, best))
+            .filter(|&column| role != Role::CacheStatus && self.is_rival(column, best))
             .collect();
         if !rivals.is_empty() {
             let (file, role, name) = (self.file, role.name(), sample.name(rivals[0]));
@@ -302,17 +306,32 @@ impl Chooser<'_> {
         vec![best]
     }
 
-    /// Whether one column only repeats a part of another, as a path does a URL.
-    fn is_part_of(&self, part: usize, whole: usize) -> bool {
-        self.sample
-            .rows
-            .iter()
-            .all(|row| match (row.get(part), row.get(whole)) {
-                (Some(part), Some(whole)) => {
-                    part == whole || (part.starts_with('/') && whole.contains(part))
-                }
-                _ => true,
-            })
+    /// Whether a column is usually filled, and is more than the chosen one in another form, as a path
+    /// is of a URL or an address with its port of an address.
+    fn is_rival(&self, column: usize, chosen: usize) -> bool {
+        let is_within = |part: &str, whole: &str| part.contains(['/', '.']) && whole.contains(part);
+        let differs = |row: &Vec<String>| {
+            let (a, b) = (&row[column], &row[chosen]);
+            a != b && !is_within(a, b) && !is_within(b, a) && !values::is_absent(a)
+        };
+        let sample = self.sample;
+        2 * sample.values(column).count() >= sample.values(chosen).count()
+            && sample.rows.iter().any(differs)
+    }
+
+    /// Whether a column has small numbers that often fall from one row to the next.
+    fn looks_like_duration(&self, column: usize) -> bool {
+        let numbers: Option<Vec<f64>> = self
+            .sample
+            .values(column)
+            .map(|text| text.parse().ok())
+            .collect();
+        numbers.is_some_and(|numbers| {
+            let falls = numbers
+                .windows(2)
+                .filter(|pair| pair[1] < pair[0] && pair[0] < 1e8);
+            4 * falls.count() >= numbers.len()
+        })
     }
 
     /// A time of day needs its date, and the start of a range its end.
@@ -320,7 +339,8 @@ impl Chooser<'_> {
         let sample = self.sample;
         match role {
             Role::Time if sample.mostly(column, values::is_time_of_day) => {
-                let date = ["date", "day"]
+                let namesake = normalise(&sample.headings[column]).replace("time", "date");
+                let date = [&namesake, "date", "day"]
                     .iter()
                     .find_map(|name| sample.position(name))?;
                 (date != column).then(|| vec![date, column])
@@ -342,9 +362,17 @@ impl Chooser<'_> {
         let has_values = sample.values(column).next().is_some();
         let name = normalise(&sample.headings[column]);
         match role {
-            Role::Content if name == "request" => sample.mostly(column, |text| text.contains('/')),
+            Role::Content if name == "request" => {
+                sample
+                    .values(column)
+                    .any(|text| text.contains(['/', ' ', '\\']))
+                    || !has_values
+            }
             Role::Status => sample.mostly(column, |text| values::status(text).is_ok()),
             Role::Op => has_values && sample.mostly(column, |text| values::operation(text).is_ok()),
+            Role::Method if name.ends_with("request") || name.ends_with("line") => {
+                sample.values(column).any(values::is_request_line)
+            }
             Role::Method => sample.mostly(column, |text| text.chars().all(char::is_alphabetic)),
             Role::CacheStatus => {
                 has_values

@@ -84,7 +84,7 @@ type HeadingGroups = &'static [&'static str];
 const CONTENT: HeadingGroups = &[
     "content content_id object object_id obj_id obj key cache_key url request_uri request_url \
      ClientRequestURI cs-uri cs-uri-stem original uri request request_line request_path req_path \
-     ClientRequestPath uri_path document_uri resource file_name file item name path lbn lba block id",
+     ClientRequestPath x-envoy-origin-path uri_path document_uri resource file_name file item name path lbn lba block id",
 ];
 const HOST: HeadingGroups = &[
     "cs(Host) cs-host ClientRequestHost request_host req_host http_host host authority domain vhost \
@@ -93,8 +93,8 @@ const HOST: HeadingGroups = &[
 ];
 const QUERY: HeadingGroups = &["cs-uri-query query_string query_str uri_query query args"];
 const TIME: HeadingGroups = &[
-    "time timestamp ts clock_time datetime EdgeStartTimestamp start_time time_start StartUTC \
-     req_time_sec event_time op_time unix_time epoch relative_unix",
+    "time timestamp ts clock_time datetime unix_time epoch",
+    "EdgeStartTimestamp start_time time_start StartUTC req_time_sec event_time op_time relative_unix",
     "msec",
     "time_iso8601",
     "time_local StartLocal",
@@ -107,7 +107,7 @@ pub(super) const CLIENT: HeadingGroups = &[
      server_datacenter fastly_pop pop_code site_id EdgeColoID",
     "user user_id",
     "client_ip c-ip cli_ip ClientHost client_address client_addr",
-    "remote_addr remote_ip remote_address remote_host source_ip ip ip_address",
+    "remote_addr remote_ip remote_address remote_host downstream_remote_address source_ip ip ip_address",
 ];
 const SIZE: HeadingGroups = &[
     "size bytes body_bytes_sent body_bytes response_body_size resp_body_size body_size \
@@ -125,8 +125,10 @@ const RANGE: HeadingGroups = &[
     "http_range range cs(Range)",
     "range_start sc-range-start",
 ];
-const METHOD: HeadingGroups =
-    &["method request_method req_method http_method cs-method ClientRequestMethod verb"];
+const METHOD: HeadingGroups = &[
+    "method request_method req_method http_method cs-method ClientRequestMethod verb",
+    "request request_line",
+];
 const STATUS: HeadingGroups = &[
     "status status_code sc-status EdgeResponseStatus response_status resp_status http_status \
      response_code DownstreamStatus response code",

@@ -3,7 +3,7 @@
 //! A line that starts with `#` is a directive, and `#Fields:` names the columns of the lines below
 //! it. Fields are separated by tabs or spaces.
 
-use super::{Next, Rows, next_line};
+use super::{Next, Rows, next_line, skip_title};
 use crate::Lines;
 use crate::table::Fields;
 use hopcache_diagnostics::{Place, Result};
@@ -20,11 +20,12 @@ fn headings_in(line: &str) -> Option<Vec<String>> {
 }
 
 impl W3cRows {
-    pub fn new(lines: Lines) -> Result<Self> {
+    pub fn new(mut lines: Lines) -> Result<Self> {
         let Some(headings) = lines.head().lines().find_map(headings_in) else {
             let error = lines.file().error("this W3C log has no `#Fields:` line");
             return Err(error.help("add one at the top that names its columns"));
         };
+        skip_title(&mut lines, |line| line.starts_with('#'))?;
         Ok(Self {
             lines,
             headings,
