@@ -77,7 +77,7 @@ pub fn skewed_content(rng: &mut Rng) -> u64 {
 /// routers without a cache, and several origins.
 pub struct RandomCase {
     /// Holds the tables that the study reads.
-    folder: Folder,
+    pub folder: Folder,
     pub study: String,
     /// The number of routers, which are named `r0`, `r1` and so on.
     pub routers: u64,
