@@ -8,16 +8,18 @@ The last tests check the links between the pages.
 """
 
 import json
+import lzma
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 from builds import new_user, publish, shell
-from support import REPOSITORY
+from support import REPOSITORY, command_frame
 
 BLOCK = re.compile(r"([^\n]*)\n\n```(\w*)\n(.*?)```", re.DOTALL)
 
@@ -116,6 +118,37 @@ def test_the_first_steps():
 
 def test_the_page_on_python():
     follow(blocks("docs/python.md"), installed_hopcache())
+
+
+def test_the_guide_from_logs_to_a_decision():
+    shutil.copytree(REPOSITORY / "examples/logs", "examples/logs")
+    page = blocks("docs/logs-to-decision.md")
+    for _, language, text in page:
+        assert language != "toml" or text in Path("examples/logs/study.toml").read_text()
+    follow([block for block in page if block[1] != "toml"], installed_hopcache())
+    assert "origins" in Path("examples/logs/origin.svg").read_text()
+
+
+def test_the_savings_in_that_guide():
+    def origin_load(*options):
+        results = command_frame("run", REPOSITORY / "examples/logs/study.toml", *options)
+        return results.loc[0, ["origin_requests", "origin_bytes"]]
+
+    page = (REPOSITORY / "docs/logs-to-decision.md").read_text().replace("\N{MINUS SIGN}", "-")
+    rows = re.findall(r"`(\S+=\S+)` \| (\S+) \| (\S+) \|", page)
+    assert rows
+    for setting, *changes in rows:
+        assert [f"{ratio - 1:+.0%}" for ratio in origin_load("--set", setting) / origin_load()] == changes
+
+
+def test_the_example_logs_are_those_that_their_script_makes():
+    example = REPOSITORY / "examples/logs"
+    subprocess.run([sys.executable, example / "make_logs.py"], check=True)
+    made, shipped = (
+        {log.name: lzma.decompress(log.read_bytes()).splitlines() for log in folder.glob("*.xz")}
+        for folder in (Path(), example)
+    )
+    assert made and made == shipped
 
 
 @pytest.mark.parametrize(("tool", "programs"), [("cargo", "bin"), ("pip", "venv/bin")])

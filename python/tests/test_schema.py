@@ -17,7 +17,7 @@ def test_every_study_that_is_shipped_is_valid():
     Draft7Validator.check_schema(SCHEMA)
     command("new")
     command("reproduce", "all", "--write", "papers")
-    studies = [*Path().rglob("*.toml"), *REPOSITORY.glob("examples/*.toml")]
+    studies = [*Path().rglob("*.toml"), *REPOSITORY.glob("examples/**/*.toml")]
     assert len(studies) > 20
     for study in studies:
         assert not list(VALIDATOR.iter_errors(tomllib.loads(study.read_text()))), study
