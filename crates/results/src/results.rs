@@ -178,8 +178,18 @@ fn warnings_of(rows: &[Row], swept: &[String]) -> Vec<String> {
         }
     }
 
+    let row_count = rows.len();
     let mut warnings = Vec::new();
     for (caveat, rows) in rows_by_kind {
+        if caveat.is_about_log()
+            && rows.len() == row_count
+            && rows
+                .iter()
+                .all(|row| row.caveats.iter().any(|own| own.text == caveat.text))
+        {
+            warnings.push(caveat.text.clone());
+            continue;
+        }
         let other_rows = &rows[1..];
         let mut seen = HashSet::new();
         let labels = other_rows.iter().map(|row| row.scheme());

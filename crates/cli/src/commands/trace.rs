@@ -48,8 +48,9 @@ pub struct Trace {
 /// The arguments that say how to read a trace. A study has keys of its own for them.
 #[derive(clap::Args, Default, PartialEq)]
 struct TraceReadingArgs {
-    /// The format of the trace. By default it is detected from the file's name and content.
-    #[arg(long, value_name = "FORMAT", value_parser = one_of(&TraceFormat::NAMES))]
+    /// The format of the trace, such as csv, clf, w3c, jsonl or parquet. `hopcache list keys` has
+    /// them all. By default it is detected from the file's name and content.
+    #[arg(long, value_name = "FORMAT", hide_possible_values = true, value_parser = one_of(&TraceFormat::NAMES))]
     trace_format: Option<TraceFormat>,
     /// The layout of a web server's log, as an nginx log_format or an Apache LogFormat.
     #[arg(long, value_name = "FORMAT", value_parser = parse_log_format)]

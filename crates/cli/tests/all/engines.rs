@@ -31,7 +31,7 @@ fn assert_contains(packet: &Value, instant: &Value, what: &str) {
         _ if instant.is_f64() => {
             let found = packet.as_f64().unwrap();
             let expected = instant.as_f64().unwrap();
-            assert_near(found, expected, 1e-10 * expected, what);
+            assert_near(found, expected, 1e-10 * expected.abs(), what);
         }
         _ => assert_eq!(packet, instant, "{what}"),
     }

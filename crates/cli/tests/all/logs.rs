@@ -5,7 +5,7 @@ use serde_json::Value;
 
 /// Four edge caches under one parent, with the clients `c2` to `c5`.
 const TREE: &str = "scheme = ['edge']\ncache.size = 10\nworkload.kind = 'trace'\n\
-                    topology = { kind = 'tree', levels = 2, branching = 4 }";
+                    topology = { kind = 'tree', levels = 2, arity = 4 }";
 const ONE_CACHE: &str = "scheme = ['lce']\ncache.size = '1 kB'\nworkload.kind = 'trace'\n\
                          topology = { kind = 'line', routers = 1 }";
 
@@ -321,6 +321,10 @@ fn a_guess_or_an_unused_column_is_warned_of() {
             &["`payload_size` is not used", "size = "],
         ),
         (
+            "url,bytes,upstream_http_content_length\n/a,1,2\n",
+            &["object_size = "],
+        ),
+        (
             "url,expires_in\n/a,1\n",
             &["`expires_in` is not used", "ttl = "],
         ),
@@ -420,7 +424,7 @@ fn a_column_of_sites_or_a_file_for_each_site_chooses_the_client() {
         "answers",
         "sent_bytes",
         "received_bytes",
-        "byte_hit_ratio",
+        "offload",
     ];
     assert_eq!(
         columns.map(|column| edge.number(column)),

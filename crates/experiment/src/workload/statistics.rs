@@ -97,6 +97,12 @@ fn add_reading(facts: &mut Facts, trace: &Arc<Trace>, totals: &Totals) -> Result
             left_out.in_words()
         );
     }
+    if totals.requests_of_unknown_size > 0 {
+        log::warn!(
+            "no line shows the size of the objects of {} requests, so they count as misses",
+            totals.requests_of_unknown_size
+        );
+    }
     facts.add("format", trace.format().name());
     facts.add("files", trace.spec().files.len());
     facts.add("uncacheable_requests", left_out.uncacheable());
@@ -131,7 +137,7 @@ fn add_reading(facts: &mut Facts, trace: &Arc<Trace>, totals: &Totals) -> Result
 
 fn shown_request(request: &ShownRequest) -> Json {
     json!({
-        "time": json_number(request.time),
+        "time": if request.time.fract() == 0.0 { json!(request.time as i64) } else { json!(request.time) },
         "date": request.date(),
         "client": request.client,
         "size": request.size,

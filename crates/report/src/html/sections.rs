@@ -52,6 +52,10 @@ const SAVING: PlottedMetric = PlottedMetric {
     metric: metrics::SAVING_LATENCY,
     file_name: "saving",
 };
+const ORIGIN_BYTES: PlottedMetric = PlottedMetric {
+    metric: metrics::ORIGIN_BYTES,
+    file_name: "origin-bytes",
+};
 const UNSERVED: PlottedMetric = PlottedMetric {
     metric: metrics::UNSERVED,
     file_name: "unserved",
@@ -357,7 +361,8 @@ fn as_sentence(message: &str) -> String {
 }
 
 /// Those of the `wanted` metrics that some row has. If any requests were unserved, their count
-/// comes first, because the other figures leave those requests out.
+/// comes first, because the other figures leave those requests out. If items' sizes matter, the
+/// origins' bytes come last.
 fn metrics_to_plot(rows: &[&Row], wanted: &[PlottedMetric]) -> Vec<PlottedMetric> {
     let mut plotted = Vec::new();
     if rows.iter().any(|row| row.has_unserved()) {
@@ -367,6 +372,12 @@ fn metrics_to_plot(rows: &[&Row], wanted: &[PlottedMetric]) -> Vec<PlottedMetric
         if rows.iter().any(|row| row.mean(candidate.metric).is_some()) {
             plotted.push(candidate);
         }
+    }
+    if rows
+        .iter()
+        .any(|row| crate::tables::byte_hit_ratio_differs(row))
+    {
+        plotted.push(ORIGIN_BYTES);
     }
     plotted
 }

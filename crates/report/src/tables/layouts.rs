@@ -71,7 +71,7 @@ pub const NODES: TableLayout = TableLayout {
         ColumnFormat::metric("hit %", node::HIT_RATIO, 2),
         ColumnFormat::metric("sent bytes", node::SENT_BYTES, 0),
         ColumnFormat::metric("received bytes", node::RECEIVED_BYTES, 0),
-        ColumnFormat::metric("byte hit %", node::BYTE_HIT_RATIO, 2),
+        ColumnFormat::metric("offload %", node::OFFLOAD, 2),
     ],
     footnotes: &[Footnote::Always("--format csv gives every figure.")],
 };

@@ -8,7 +8,9 @@ mod result_table;
 mod text_table;
 
 pub use facts::{write_facts_json, write_facts_text};
-pub(crate) use ranking::{Ranking, WidthLimits, ranking_criterion, ranking_notes};
+pub(crate) use ranking::{
+    Ranking, WidthLimits, byte_hit_ratio_differs, ranking_criterion, ranking_notes,
+};
 pub use result_table::TableLayout;
 pub use text_table::{TextTable, write_point_title};
 

@@ -73,6 +73,7 @@ const COLUMNS: &[RankingColumn] = &[
     column("resent hit %", metrics::RETRANSMISSION_HIT_RATIO, 2, ShowIf::AboveZero),
     column("delayed %", metrics::DELAYED_HIT_RATIO, 2, IF_PACKET_ENGINE),
     column("byte hit %", metrics::BYTE_HIT_RATIO, 2, ShowIf::SizesMatter),
+    column("origin bytes", metrics::ORIGIN_BYTES, 0, ShowIf::SizesMatter),
     column("drops", metrics::QUEUE_DROPS, 0, ShowIf::AboveZero),
     column("losses", metrics::LINK_LOSSES, 0, ShowIf::AboveZero),
     column("resent", metrics::RETRANSMISSIONS, 0, ShowIf::AboveZero),
@@ -100,7 +101,7 @@ fn has_comparable_latencies(rows: &[Row]) -> bool {
     rows.iter().filter(|row| !row.has_unserved()).count() > 1
 }
 
-fn byte_hit_ratio_differs(row: &Row) -> bool {
+pub(crate) fn byte_hit_ratio_differs(row: &Row) -> bool {
     match (
         row.mean(metrics::BYTE_HIT_RATIO),
         row.mean(metrics::HIT_RATIO),

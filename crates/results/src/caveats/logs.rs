@@ -5,6 +5,10 @@ use crate::text::approximate;
 use hopcache_formats::trace::Reason;
 use hopcache_sim::workload::Workload;
 
+/// The kinds of the caveats that do not depend on the scheme.
+pub(super) const LEFT_OUT: &str = "left-out";
+pub(super) const UNKNOWN_SIZES: &str = "unknown-sizes";
+
 /// Dropped copies are worth a caveat from this share of the requests.
 const NOTABLE_SHARE: f64 = 0.005;
 
@@ -21,16 +25,18 @@ pub(super) fn left_out(run: &FinishedRun) -> Option<Caveat> {
         lines + run.requests(),
         left_out.in_words()
     );
-    (lines > 0).then(|| Caveat::new("left-out", text))
+    (lines > 0).then(|| Caveat::new(LEFT_OUT, text))
 }
 
 pub(super) fn unknown_sizes(run: &FinishedRun) -> Option<Caveat> {
     let count = run.outcome.log.requests_of_unknown_size;
     let text = format!(
-        "{count} requests count as misses, because no line shows the size of their object (it has \
-         only ranges, 304s, HEADs or failed gets): log Content-Range, or give the workload a `size`"
+        "no line shows the size of the objects of {count} requests (they have only ranges, 304s, HEADs \
+         or failed gets), so these count as misses that fetch only the bytes logged, and the hit \
+         ratio and `origin_bytes` may both be too low: log the whole size and choose that column as \
+         `object_size`, or give the workload a `size`"
     );
-    (count > 0).then(|| Caveat::new("unknown-sizes", text))
+    (count > 0).then(|| Caveat::new(UNKNOWN_SIZES, text))
 }
 
 pub(super) fn outgrown_copies(run: &FinishedRun) -> Option<Caveat> {

@@ -33,6 +33,11 @@ impl Caveat {
             text: text.into(),
         }
     }
+
+    /// Whether it is about the lines of a log, which are the same under every scheme.
+    pub(crate) fn is_about_log(&self) -> bool {
+        [logs::LEFT_OUT, logs::UNKNOWN_SIZES].contains(&self.kind.as_str())
+    }
 }
 
 /// What the checks look at.

@@ -43,10 +43,10 @@ metrics! {
         "The bytes of content that this node received in the same way. A scheme's own prefetches \
          and pushes are control traffic, and do not count.",
         Always(|node| Some(node.received_bytes())));
-    BYTE_HIT_RATIO = Mean("byte_hit_ratio", Share, "Byte hit ratio",
+    OFFLOAD = Mean("offload", Share, "Offload",
         "For a router, the share of its traffic that it kept from its upstream links: 1 − \
          `received_bytes` / `sent_bytes`. It is below 0 if the router fetched whole items to serve \
-         small parts of them.",
+         small parts of them, or received copies that it did not pass on.",
         Always(|node| {
             let share_received = quotient(node.received_bytes(), node.sent_bytes())?;
             node.is_router().then_some(1.0 - share_received)

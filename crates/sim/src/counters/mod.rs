@@ -31,8 +31,6 @@ pub struct LogCounts {
     pub written_copies: u64,
     /// Copies that were dropped because a request was for more than they held.
     pub outgrown_copies: u64,
-    /// Copies that were dropped because the log's time to live had run out.
-    pub stale_copies: u64,
 }
 
 /// What only the packet engine counts.

@@ -11,6 +11,7 @@ mod instant;
 mod job;
 mod memory;
 mod packet;
+mod player;
 mod run;
 mod scheme_entry;
 mod simulator;

@@ -2,18 +2,17 @@
 
 use super::build::{BuildSimulator, SimulatorSetup};
 use super::job::Job;
-use super::simulator::Simulator;
+use super::player::Player;
 use super::state::EpochView;
 use crate::counters::{LogCounts, RunCounts, Snapshot, Timeline, TimelineRecorder};
 use crate::scenario::{Engine, Scenario};
 use crate::topology::TopologyView;
-use crate::workload::{RequestStream, Span, StreamStep, Workload};
+use crate::workload::{RequestStream, Span, StreamStep};
 use hopcache_core::driver::RunSetup;
 use hopcache_core::mix;
 use hopcache_core::policy::LookupLogs;
 use hopcache_core::scheme::Profile;
 use hopcache_diagnostics::{Error, Result, quote};
-use hopcache_formats::trace::{Outdated, TraceEvent};
 
 /// An automatic warm-up ends when it reaches this many times the measured part, or
 /// [`MAX_WARMUP_REQUESTS`] if that is more.
@@ -31,6 +30,10 @@ const MAX_FIRST_ROUND_SLOTS: f64 = 1e5;
 const MIN_FIRST_ROUND: f64 = 500.0;
 /// The measured part is at most this many times as long as the first round.
 const MAX_MEASURED_TO_FIRST_ROUND: f64 = 40.0;
+
+/// A trace that ends during an automatic warm-up is refused if it has fewer requests than this.
+/// Otherwise the caller may take a part of it as the warm-up.
+const MIN_TRACE_TO_HALVE: u64 = 100;
 
 /// The seed of the routers' random numbers, in a job with this seed.
 pub fn scheme_seed(seed: u64) -> u64 {
@@ -98,42 +101,34 @@ fn run_once(
         epochs: &epochs,
         stream: &stream,
     })?;
-    warm_up_and_measure(simulator, stream, job, view.total_slots())
+    let player = Player::new(simulator, job, &stream);
+    warm_up_and_measure(player, stream, job, view.total_slots())
 }
 
 fn warm_up_and_measure(
-    mut simulator: Box<dyn Simulator + '_>,
+    mut player: Player,
     mut stream: RequestStream,
     job: &Job,
     cache_slots: u64,
 ) -> Result<RunCounts> {
     let scenario = job.scenario;
-    let period = simulator.timers().period;
-    let first_tick = simulator.timers().next_tick();
+    let period = player.simulator.timers().period;
+    let first_tick = player.simulator.timers().next_tick();
 
-    let initial = simulator.snapshot(stream.now());
+    let initial = player.simulator.snapshot(stream.now());
     let mut recorder = TimelineRecorder::new(initial, scenario.requests_in(scenario.warmup));
     let mut warmup_was_truncated = false;
     if scenario.warmup.is_some() {
         stream.consume_with_events(scenario.warmup, job.progress, &mut |step| {
-            simulate_step(
-                &mut *simulator,
-                &mut recorder,
-                &mut LogCounts::default(),
-                step,
-            )
+            player.play(step, &mut recorder)
         })?;
     } else {
-        match warm_up_until_settled(
-            &mut *simulator,
-            &mut recorder,
-            &mut stream,
-            job,
-            cache_slots,
-        )? {
+        match warm_up_until_settled(&mut player, &mut recorder, &mut stream, job, cache_slots)? {
             WarmupEnd::Settled => {}
             WarmupEnd::AtLimit => warmup_was_truncated = true,
-            WarmupEnd::TraceEnded if job.is_warmup_only => {
+            WarmupEnd::TraceEnded
+                if job.is_warmup_only && stream.consumed() >= MIN_TRACE_TO_HALVE =>
+            {
                 let mut counts = RunCounts::default();
                 counts.limits.exhausted_trace = Some(stream.consumed());
                 return Ok(counts);
@@ -144,7 +139,7 @@ fn warm_up_and_measure(
             }
         }
     }
-    let warmup = recorder.finish(simulator.snapshot(stream.now()));
+    let warmup = recorder.finish(player.simulator.snapshot(stream.now()));
 
     let initial = Snapshot {
         time: stream.now(),
@@ -158,8 +153,7 @@ fn warm_up_and_measure(
         scenario.measured
     };
     let mut is_measuring = false;
-    let is_trace = matches!(scenario.workload, Workload::Trace(_));
-    let mut log = LogCounts::default();
+    player.log = LogCounts::default();
     let seconds = stream.consume_with_events(span, job.progress, &mut |step| {
         let first_time = match step {
             StreamStep::Requests(requests) => requests.first().map(|first| first.time),
@@ -167,22 +161,17 @@ fn warm_up_and_measure(
         };
         if !is_measuring && let Some(time) = first_time {
             is_measuring = true;
-            simulator.start_measuring(time)?;
+            player.simulator.start_measuring(time)?;
         }
-        if is_trace && let StreamStep::Requests(requests) = step {
-            let partial = requests
-                .iter()
-                .filter(|request| request.sent < request.item.size);
-            log.partial_requests += partial.count() as u64;
-        }
-        simulate_step(&mut *simulator, &mut recorder, &mut log, step)
+        player.play(step, &mut recorder)
     })?;
     if !is_measuring {
         return Err(stream.empty_measurement_error());
     }
-    let measured = recorder.finish(simulator.snapshot(stream.now()));
+    let measured = recorder.finish(player.simulator.snapshot(stream.now()));
 
-    let mut counts = simulator.finish(&|| (job.progress)(0))?;
+    let log = player.log;
+    let mut counts = player.simulator.finish(&|| (job.progress)(0))?;
     counts.seconds = seconds;
     counts.log = log;
     counts.timeline = Timeline { warmup, measured };
@@ -190,47 +179,6 @@ fn warm_up_and_measure(
     counts.limits.unreached_period =
         (period.is_finite() && first_tick > stream.now()).then_some(period);
     Ok(counts)
-}
-
-/// Applies an event, or simulates some requests and pauses for each snapshot that falls among them.
-fn simulate_step(
-    simulator: &mut dyn Simulator,
-    recorder: &mut TimelineRecorder,
-    log: &mut LogCounts,
-    step: StreamStep,
-) -> Result<()> {
-    let mut batch = match step {
-        StreamStep::Requests(requests) => requests,
-        StreamStep::Event { time, event } => return apply_event(simulator, log, time, event),
-    };
-    while !batch.is_empty() {
-        let (step, rest) = batch.split_at(recorder.requests_until_snapshot().min(batch.len()));
-        simulator.simulate(step)?;
-        recorder.advance(step.len(), || simulator.snapshot(step[step.len() - 1].time));
-        batch = rest;
-    }
-    Ok(())
-}
-
-fn apply_event(
-    simulator: &mut dyn Simulator,
-    log: &mut LogCounts,
-    time: f64,
-    event: TraceEvent,
-) -> Result<()> {
-    match event {
-        TraceEvent::LeftOut(reason, count, bytes) => log.left_out.add(reason, count, bytes),
-        TraceEvent::Drop(key, outdated) => {
-            let dropped = simulator.drop_copies(time, key, outdated)?;
-            match outdated {
-                Outdated::Written => log.written_copies += dropped,
-                Outdated::UnknownSize => log.requests_of_unknown_size += 1,
-                Outdated::OlderThan(_) => log.stale_copies += dropped,
-                Outdated::SmallerThan(_) => log.outgrown_copies += dropped,
-            }
-        }
-    }
-    Ok(())
 }
 
 /// Why an automatic warm-up ended.
@@ -244,7 +192,7 @@ enum WarmupEnd {
 /// The automatic warm-up. Each round doubles its length, until its second half is like the quarter
 /// before that half.
 fn warm_up_until_settled(
-    simulator: &mut dyn Simulator,
+    player: &mut Player,
     recorder: &mut TimelineRecorder,
     stream: &mut RequestStream,
     job: &Job,
@@ -254,7 +202,7 @@ fn warm_up_until_settled(
     let start = stream.now();
     let measured = scenario.requests_in(scenario.measured).unwrap_or(0.0);
     let max_requests = (MAX_WARMUP_RATIO * measured).max(MAX_WARMUP_REQUESTS);
-    let min_seconds = min_warmup_seconds(scenario, simulator.timers().period);
+    let min_seconds = min_warmup_seconds(scenario, player.simulator.timers().period);
     let mut round_requests = (cache_slots as f64)
         .min(MAX_FIRST_ROUND_SLOTS)
         .max(measured / MAX_MEASURED_TO_FIRST_ROUND)
@@ -263,12 +211,12 @@ fn warm_up_until_settled(
     let mut round_ends = Vec::new();
     loop {
         stream.consume_at_most(round_requests, job.progress, &mut |step| {
-            simulate_step(simulator, recorder, &mut LogCounts::default(), step)
+            player.play(step, recorder)
         })?;
         if !stream.has_more()? {
             return Ok(WarmupEnd::TraceEnded);
         }
-        let so_far = simulator.snapshot(stream.now());
+        let so_far = player.simulator.snapshot(stream.now());
         round_ends.push(so_far);
 
         let is_steady = match &round_ends[..] {

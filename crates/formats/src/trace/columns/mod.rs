@@ -422,6 +422,12 @@ impl Chooser<'_> {
         }
     }
 
+    /// nginx logs the Content-Length of its copy even for a range or a 304. With the slice module,
+    /// or if it passes a range on, that is not the whole object's, so the user must choose it.
+    fn is_upstream_length(&self, heading: &str) -> bool {
+        heading == "upstream_http_content_length" && !self.columns.has(Role::ObjectSize)
+    }
+
     /// Warns of unused columns that look as if they would change the results.
     fn warn_of_unused(&self) {
         let (sample, file) = (self.sample, self.file);
@@ -464,6 +470,7 @@ impl Chooser<'_> {
                             && rank.is_none()
                             && !heading::is_other_size(heading)
                             && words.iter().any(|word| word == "size")
+                            || self.is_upstream_length(heading)
                     }
                     Role::Size => is_telltale && !heading::is_other_size(heading),
                     Role::Count => !is_filled && words.len() == 1 && is_telltale,
@@ -483,6 +490,12 @@ impl Chooser<'_> {
                     "site"
                 } else {
                     role.name()
+                };
+                let is_second_size = role == Role::Size && is_filled;
+                let role = if is_second_size {
+                    Role::ObjectSize
+                } else {
+                    role
                 };
                 let (role, name) = (role.name(), sample.name(first));
                 log::warn!(

@@ -8,6 +8,9 @@ use crate::{Lines, dates, units};
 use hopcache_diagnostics::{Place, Result, quote};
 use std::net::IpAddr;
 
+/// The name under which `hopcache trace` lists the fields after the user agent. They are not read.
+const EXTRA_FIELDS: &str = "(fields after the user agent)";
+
 /// A format in which each line is split by a function of its own.
 #[derive(Clone, Copy, PartialEq)]
 pub enum LineFormat {
@@ -49,6 +52,7 @@ impl LineFormat {
                 "status",
                 "body_bytes_sent",
                 "cache_status",
+                EXTRA_FIELDS,
             ],
             Self::Wikibench => &["time", "url", "method"],
         }
@@ -175,15 +179,18 @@ impl<'a> CommonLine<'a> {
         })
     }
 
-    /// The words that the standard formats do not have. Those of a quoted field count only if the
-    /// field is one word, and comes after the referrer and the user agent.
+    /// What follows the quoted referrer and user agent.
+    fn after_agent(&self) -> &'a str {
+        self.tail.splitn(5, '"').nth(4).unwrap_or_default()
+    }
+
+    /// The words among which a server may have added a field.
     fn extra_words(&self) -> impl Iterator<Item = &'a str> {
-        let after_agent = self.tail.splitn(5, '"').nth(4).unwrap_or_default();
         let parts = [
             self.who,
             self.before_request,
             self.after_status,
-            after_agent,
+            self.after_agent(),
         ];
         let words = parts.into_iter().flat_map(str::split_ascii_whitespace);
         words.map(|word| {
@@ -266,6 +273,7 @@ fn is_host(word: &str) -> bool {
 struct CommonLogShape {
     has_host: bool,
     has_cache_status: bool,
+    has_extra_fields: bool,
     /// Whether each goes on after the size, so that a line that ends there is torn.
     has_tail: bool,
 }
@@ -307,6 +315,9 @@ impl CommonLogShape {
         let whole_lines = &sample[..sample.len().saturating_sub(1)];
         Self {
             has_host,
+            has_extra_fields: count(|line| {
+                line.after_agent().contains(|c: char| c.is_ascii_digit())
+            }) > 0,
             has_cache_status: count(|line| line.cache_status().is_some()) > 0,
             has_tail: whole_lines.len() > 1
                 && whole_lines.iter().all(|(_, line)| !line.tail.is_empty()),
@@ -394,6 +405,7 @@ impl Rows for LogRows {
     fn headings(&self) -> Vec<String> {
         let is_missing = |heading: &str| match heading {
             "vhost" => !self.shape.has_host,
+            EXTRA_FIELDS => !self.shape.has_extra_fields,
             "cache_status" => !self.shape.has_cache_status,
             _ => false,
         };

@@ -83,7 +83,8 @@ impl<'a, S: Scheme> InstantSimulator<'a, S> {
     /// Starts the flows to an origin, and returns every node's next hop toward it.
     #[cold]
     fn start_flows(&mut self, origin: NodeId) -> &'a [Hop] {
-        self.flows[origin.index()] = Some(OriginFlows::new(self.state.view, origin));
+        // The fast path for a single cache may have started them already.
+        self.flows[origin.index()].get_or_insert_with(|| OriginFlows::new(self.state.view, origin));
         self.next_hops[origin.index()] = &self.state.view.routes_to(origin).next_hops;
         self.next_hops[origin.index()]
     }
