@@ -76,7 +76,9 @@ def _node_link_json(graph: Any) -> str:
         return ",\n".join(json.dumps(record, ensure_ascii=False) for record in records)
 
     attributes = json.dumps(_json_attributes(graph.graph))
-    return f'{{"graph": {attributes}, "nodes": [\n{as_lines(nodes)}\n], "links": [\n{as_lines(links)}\n]}}\n'
+    kinds = {"directed": graph.is_directed(), "multigraph": graph.is_multigraph()}
+    flags = "".join(f'"{kind}": true, ' for kind, is_so in kinds.items() if is_so)
+    return f'{{{flags}"graph": {attributes}, "nodes": [\n{as_lines(nodes)}\n], "links": [\n{as_lines(links)}\n]}}\n'
 
 
 def _role_rules(graph: Any) -> dict[str, object]:

@@ -4,10 +4,14 @@ use hopcache_diagnostics::{Error, Result};
 
 /// Bytes in a study.
 pub const STUDY_BYTES: u64 = 4 << 20;
-/// Bytes in a map.
+/// Bytes in a map, also with its loops, groups and defaults written out.
 pub const MAP_BYTES: u64 = 128 << 20;
 /// Levels of nesting in a map.
 pub const NESTING: usize = 64;
+/// Rows in a map that is a matrix.
+pub const MATRIX_ROWS: usize = 4000;
+/// Attributes of one node or link in a DOT file.
+pub const DOT_ATTRIBUTES: usize = 200;
 /// Bytes in a line of a table or a trace.
 pub const LINE_BYTES: usize = 1 << 20;
 /// Lines in one quoted cell of a table.

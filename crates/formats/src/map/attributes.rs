@@ -1,52 +1,77 @@
 //! Interprets a tree of `node` and `edge` elements, with the attribute names that the Topology Zoo,
 //! NetworkX, FNSS and TopoHub use.
 
-use super::LinkAttributes;
 use super::builder::GraphBuilder;
 use super::element::Element;
-use super::values::{bandwidth, delay, is_on_earth, loss, position, queue, weight};
-use crate::units;
-use hopcache_diagnostics::{Error, Result};
+use super::link_attributes::{self, DefaultUnits};
+use super::node_attributes;
+use super::parallel::ReverseListing;
+use super::values::{flag, is_on_earth, position};
+use super::warnings::Topic;
+use hopcache_diagnostics::Result;
 
 const LONGITUDE: &[&str] = &["longitude", "lon", "lng", "long"];
 const LATITUDE: &[&str] = &["latitude", "lat"];
 
-/// The units that a graph declares for link values that have none. Each is empty if undeclared.
-#[derive(Clone, Copy)]
-struct DefaultUnits<'a> {
-    delay: &'a str,
-    bandwidth: &'a str,
-}
-
 /// Adds the `node` and `edge` children of `graph`.
 pub(super) fn add_graph(graph: &Element, builder: &mut GraphBuilder) -> Result<()> {
-    builder.graph.is_geographic = graph.all("node").any(|node| node.get(LATITUDE).is_some());
-    for element in graph.all("node") {
-        let position = node_position(element, builder)?;
-        let node = builder.add_node(element.require(&["id"], builder)?, element.line)?;
-        node.label = element.get(&["label", "name"]).map(String::from);
-        node.position = position;
+    let is_set = |name| graph.get(&[name]).and_then(flag) == Some(true);
+    if is_set("directed") || graph.get(&["edgedefault"]) == Some("directed") {
+        builder.reverse_listing = ReverseListing::OtherDirection;
+    } else if is_set("multigraph") {
+        builder.reverse_listing = ReverseListing::ParallelLink;
     }
 
-    let units = DefaultUnits {
-        delay: graph.get(&["delay_unit"]).unwrap_or_default(),
-        bandwidth: graph
-            .get(&["capacity_unit", "bandwidth_unit"])
-            .unwrap_or_default(),
-    };
+    let has_latitudes = graph.all("node").any(|node| node.get(LATITUDE).is_some());
+    let is_cache_a_flag = node_attributes::is_cache_a_flag(graph);
+    let mut line_off_earth = None;
+    for element in graph.all("node") {
+        let name = element.require(&["id"], builder)?;
+        let mut node = node_attributes::read(name, element, is_cache_a_flag, &mut builder.warnings);
+        node.label = element.get(&["label", "name"]).map(String::from);
+        node.position = node_position(element, has_latitudes, builder)?;
+        if node.position.is_some_and(|position| !is_on_earth(position)) {
+            line_off_earth.get_or_insert(element.line);
+        }
+        *builder.add_node(name, element.line)? = node;
+    }
+
+    let units = DefaultUnits::of(graph);
     for edge in graph.all("edge") {
-        let attributes = link_attributes(edge, units, builder)?;
+        let attributes = link_attributes::read(edge, units, builder)?;
         let source = edge.require(&["source"], builder)?;
         let target = edge.require(&["target"], builder)?;
         builder.add_link([source, target], attributes, edge.line)?;
     }
+
+    match line_off_earth {
+        Some(line) if has_latitudes => take_as_plane(line, builder),
+        _ => builder.graph.is_geographic = has_latitudes,
+    }
     Ok(())
 }
 
-/// A node's longitude and latitude on a geographic map, and otherwise its x and y.
-fn node_position(node: &Element, builder: &GraphBuilder) -> Result<Option<[f64; 2]>> {
-    let is_geographic = builder.graph.is_geographic;
-    let (x_names, y_names) = if is_geographic {
+/// TopoHub and FNSS also call coordinates on a plane longitudes and latitudes. So would a map with
+/// a mistake in one, which matters if a delay depends on them.
+fn take_as_plane(line_off_earth: u64, builder: &mut GraphBuilder) {
+    builder.is_plane_in_km = true;
+    let has_delays = builder.links_mut().any(|link| link.delay_ms.is_some());
+    if !has_delays && builder.links_mut().any(|link| link.length_km.is_none()) {
+        let message = format!(
+            "the node on line {line_off_earth} is not on Earth, so all longitudes and latitudes \
+             are taken as kilometres on a plane; if they are degrees, correct that node"
+        );
+        builder.warnings.warn(Topic::Delays, message);
+    }
+}
+
+/// A node's longitude and latitude if the map has such, and otherwise its x and y.
+fn node_position(
+    node: &Element,
+    has_latitudes: bool,
+    builder: &GraphBuilder,
+) -> Result<Option<[f64; 2]>> {
+    let (x_names, y_names) = if has_latitudes {
         (LONGITUDE, LATITUDE)
     } else {
         (&["x"][..], &["y"][..])
@@ -59,47 +84,7 @@ fn node_position(node: &Element, builder: &GraphBuilder) -> Result<Option<[f64; 
     let (Some(x), Some(y)) = (holder.get(x_names), holder.get(y_names)) else {
         return Ok(None);
     };
-
-    let position = position(x, y)
-        .map_err(|error| builder.error_at(node.line, error.about("the node's position")))?;
-    if is_geographic && !is_on_earth(position) {
-        let error = Error::new("this node's latitude or longitude is not on Earth");
-        return Err(builder.error_at(node.line, error.help("give degrees, or call them x and y")));
-    }
-    Ok(Some(position))
-}
-
-/// Where several attributes give the same value, the one whose name states its unit wins.
-fn link_attributes(
-    edge: &Element,
-    default: DefaultUnits,
-    builder: &GraphBuilder,
-) -> Result<LinkAttributes> {
-    // A `capacity` without a unit may not be a rate at all, so one that does not parse is ignored.
-    let capacity = edge.get(&["bandwidth", "capacity"]).and_then(|text| {
-        let with_default_unit = |_| units::bandwidth(&format!("{text}{}", default.bandwidth));
-        units::bandwidth(text).or_else(with_default_unit).ok()
-    });
-    let link_speed = edge.parse_child(&["LinkSpeedRaw"], builder, |text| bandwidth(text, 1.0))?;
-
-    let delay_ms = edge.parse_child(&["delay_ms", "latency_ms"], builder, delay)?;
-    let other_delay = edge.parse_child(&["delay", "latency"], builder, |text| {
-        if units::has_unit(text) {
-            delay(text)
-        } else {
-            delay(&format!("{text}{}", default.delay))
-        }
-    })?;
-
-    Ok(LinkAttributes {
-        delay_ms: delay_ms.or(other_delay),
-        weight: edge.parse_child(&["weight", "cost", "metric"], builder, weight)?,
-        length_km: edge.parse_child(&["dist", "length_km", "distance_km"], builder, weight)?,
-        bandwidth: edge
-            .parse_child(&["bandwidth_mbps"], builder, |text| bandwidth(text, 1e6))?
-            .or(link_speed)
-            .or(capacity),
-        queue: edge.parse_child(&["queue"], builder, queue)?,
-        loss: edge.parse_child(&["loss"], builder, |text| loss(text, 1.0))?,
-    })
+    position(x, y)
+        .map(Some)
+        .map_err(|error| builder.error_at(node.line, error.about("the node's position")))
 }

@@ -5,7 +5,7 @@ use super::LinkAttributes;
 use super::builder::{GraphBuilder, malformed};
 use super::values::{bandwidth, delay, position};
 use crate::units;
-use hopcache_diagnostics::{Error, Result};
+use hopcache_diagnostics::Result;
 
 struct Section {
     /// The heading in lower case, without its colon.
@@ -48,10 +48,14 @@ pub(super) fn read(_: &str, builder: &mut GraphBuilder) -> Result<()> {
 }
 
 fn read_node(builder: &mut GraphBuilder, words: &[&str], line: u64) -> Result<()> {
-    let [id, x, y, ..] = words else {
+    let [id, x, y, rest @ ..] = words else {
         return Err(malformed("node", "0 313 828 11 11 111 RT_NODE"));
     };
-    builder.add_node(id, line)?.position = Some(position(x, y)?);
+    let node = builder.add_node(id, line)?;
+    node.position = Some(position(x, y)?);
+    if let [_in_degree, _out_degree, system, kind, ..] = *rest {
+        node.attributes = vec![("as".into(), system.into()), ("type".into(), kind.into())];
+    }
     Ok(())
 }
 
@@ -74,13 +78,6 @@ fn check_row_count(section: &Section, builder: &GraphBuilder) -> Result<()> {
     let Section { name, rows, .. } = *section;
     match section.declared_rows {
         None => Err(builder.cut_off(format_args!("it lists no {name}"))),
-        Some(count) if rows < count => {
-            Err(builder.cut_off(format_args!("it has {rows} of its {count} {name}")))
-        }
-        Some(count) if rows > count => {
-            let error = Error::new(format!("the file promises {count} {name}, and has {rows}"));
-            Err(builder.error_at(1, error.help("correct the count in the section's heading")))
-        }
-        Some(_) => Ok(()),
+        Some(count) => builder.check_row_count(name, rows, count),
     }
 }

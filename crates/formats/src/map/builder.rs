@@ -1,11 +1,11 @@
 //! Collects the nodes and links that a reader finds, and applies the checks that all formats share.
 
-use super::values::great_circle_km;
-use super::{Graph, LinkAttributes, MapNode};
+use super::parallel::{self, ReverseListing};
+use super::warnings::Warnings;
+use super::{Graph, LinkAttributes, MapNode, node_attributes};
 use crate::limits;
 use hopcache_diagnostics::{Error, Place, Result, quote, suggest};
 use std::collections::HashMap;
-use std::collections::hash_map::Entry;
 use std::path::Path;
 
 /// A graph that is being read from a file.
@@ -17,6 +17,12 @@ pub(super) struct GraphBuilder<'a> {
     pub graph: Graph,
     by_name: HashMap<String, DeclaredNode>,
     links: Vec<UnresolvedLink>,
+    pub reverse_listing: ReverseListing,
+    /// Whether positions on a plane are in kilometres, and not only for drawing.
+    pub is_plane_in_km: bool,
+    pub warnings: Warnings,
+    /// How many bytes the file's loops, groups and defaults have stood for so far.
+    expanded_bytes: u64,
 }
 
 struct DeclaredNode {
@@ -50,6 +56,10 @@ impl<'a> GraphBuilder<'a> {
             graph,
             by_name: HashMap::new(),
             links: Vec::new(),
+            reverse_listing: ReverseListing::Unknown,
+            is_plane_in_km: false,
+            warnings: Warnings::new(path),
+            expanded_bytes: 0,
         }
     }
 
@@ -68,6 +78,33 @@ impl<'a> GraphBuilder<'a> {
         let error =
             Error::new(format!("the file is cut off: {missing}")).help("copy or download it again");
         self.error_at(self.text.trim_end().lines().count() as u64, error)
+    }
+
+    /// Checks that the file has as many rows of `things` as a heading declares.
+    pub fn check_row_count(&self, things: &str, rows: u64, declared: u64) -> Result<()> {
+        if rows < declared {
+            return Err(self.cut_off(format_args!("it has {rows} of its {declared} {things}")));
+        }
+        if rows > declared {
+            let error = Error::new(format!(
+                "the file promises {declared} {things}, and has {rows}"
+            ));
+            return Err(self.error_at(1, error.help("correct the count in the heading")));
+        }
+        Ok(())
+    }
+
+    /// Counts `bytes` that the file would have if its loops, groups and defaults were written out.
+    pub fn expand(&mut self, bytes: usize) -> Result<()> {
+        self.expanded_bytes += bytes as u64;
+        if self.expanded_bytes > limits::MAP_BYTES {
+            let error = Error::new(format!(
+                "written out in full, the map is larger than {} MiB, the limit",
+                limits::MAP_BYTES >> 20
+            ));
+            return Err(error.help("use a part of the network"));
+        }
+        Ok(())
     }
 
     /// Calls `read` with the number and text of each line that is neither empty nor a comment. An
@@ -101,6 +138,23 @@ impl<'a> GraphBuilder<'a> {
         }))
     }
 
+    /// Adds `count` nodes that are named by their numbers, starting from `first`.
+    pub fn add_numbered_nodes(&mut self, first: u64, count: u64, line: u64) -> Result<()> {
+        if count > 0 {
+            limits::check_count(count as usize - 1, limits::NODES, "nodes")?;
+        }
+        for number in first..first + count {
+            self.add_node(&number.to_string(), line)?;
+        }
+        Ok(())
+    }
+
+    /// The node of this name, if it has been added.
+    pub fn node_mut(&mut self, name: &str) -> Option<&mut MapNode> {
+        let index = self.by_name.get(name)?.index;
+        Some(&mut self.graph.nodes[index as usize])
+    }
+
     /// Adds a node unless it exists, for formats that list only links.
     pub fn ensure_node(&mut self, name: &str, line: u64) -> Result<()> {
         if !self.by_name.contains_key(name) {
@@ -126,6 +180,24 @@ impl<'a> GraphBuilder<'a> {
         Ok(())
     }
 
+    /// Adds a link, and those of its nodes that do not exist.
+    pub fn add_link_and_nodes(
+        &mut self,
+        ends: [&str; 2],
+        attributes: LinkAttributes,
+        line: u64,
+    ) -> Result<()> {
+        for end in ends {
+            self.ensure_node(end, line)?;
+        }
+        self.add_link(ends, attributes, line)
+    }
+
+    /// The attributes of the links that have been added.
+    pub fn links_mut(&mut self) -> impl Iterator<Item = &mut LinkAttributes> {
+        self.links.iter_mut().map(|link| &mut link.attributes)
+    }
+
     /// The index of the node that the link on `line` calls `name`.
     fn resolve(&self, name: &str, line: u64) -> Result<u32> {
         if let Some(node) = self.by_name.get(name) {
@@ -139,7 +211,7 @@ impl<'a> GraphBuilder<'a> {
         Err(self.error_at(line, error.help(format!("is the file cut off, or {help}"))))
     }
 
-    /// Resolves the links, drops self-loops and parallel links, and fills in geographic lengths.
+    /// Resolves the links, drops self-loops, merges parallel links, and fills in lengths.
     pub fn finish(mut self) -> Result<Graph> {
         if self.graph.nodes.is_empty() {
             let error = Place::file(self.path)
@@ -147,46 +219,21 @@ impl<'a> GraphBuilder<'a> {
             return Err(error.help("is it the right file, and is it whole?"));
         }
 
-        let mut index_by_ends = HashMap::new();
-        for UnresolvedLink {
-            ends: [a, b],
-            mut attributes,
-            line,
-        } in std::mem::take(&mut self.links)
-        {
-            let a = self.resolve(&a, line)?;
-            let b = self.resolve(&b, line)?;
-            let graph = &mut self.graph;
+        for link in std::mem::take(&mut self.links) {
+            let a = self.resolve(&link.ends[0], link.line)?;
+            let b = self.resolve(&link.ends[1], link.line)?;
             if a == b {
-                graph.loops += 1;
-                continue;
-            }
-            if graph.is_geographic
-                && attributes.length_km.is_none()
-                && let [Some(from), Some(to)] = [a, b].map(|end| graph.nodes[end as usize].position)
-            {
-                attributes.length_km = Some(great_circle_km(from, to));
-            }
-
-            match index_by_ends.entry((a.min(b), a.max(b))) {
-                Entry::Vacant(entry) => {
-                    entry.insert(graph.links.len());
-                    graph.links.push(([a, b], attributes));
-                }
-                Entry::Occupied(entry) => {
-                    graph.repeats += 1;
-                    let (_, kept) = &mut graph.links[*entry.get()];
-                    if rank(&attributes) < rank(kept) {
-                        *kept = attributes;
-                    }
-                }
+                self.graph.loops += 1;
+            } else {
+                self.graph.links.push(([a, b], link.attributes));
             }
         }
+        node_attributes::remove_unmarked_caches(&mut self.graph.nodes);
+        if self.graph.is_geographic || self.is_plane_in_km {
+            self.graph.fill_in_lengths();
+        }
+        parallel::merge(&mut self.graph, self.reverse_listing, &mut self.warnings);
+        self.graph.warnings = self.warnings.finish();
         Ok(self.graph)
     }
-}
-
-/// Orders parallel links by weight, and then by delay. A missing value ranks last.
-fn rank(link: &LinkAttributes) -> [f64; 2] {
-    [link.weight, link.delay_ms].map(|value| value.unwrap_or(f64::INFINITY))
 }

@@ -53,21 +53,23 @@ impl Element {
         })
     }
 
-    /// Parses what [`get`](Self::get) finds. An error is placed at the child's line.
-    pub fn parse_child<T>(
-        &self,
-        names: &[&str],
-        builder: &GraphBuilder,
-        parse: impl Fn(&str) -> Result<T>,
-    ) -> Result<Option<T>> {
-        let Some(child) = self.child(names) else {
-            return Ok(None);
-        };
-        match parse(child.text.trim()) {
-            Ok(value) => Ok(Some(value)),
-            Err(error) => Err(builder.error_at(child.line, error.about(&child.name))),
-        }
+    /// The children that have a value, with its trimmed text.
+    pub fn values(&self) -> impl Iterator<Item = (&Self, &str)> {
+        let with_text = self.children.iter().map(|child| (child, child.text.trim()));
+        with_text.filter(|(_, text)| !text.is_empty())
     }
+}
+
+/// The depth inside a block or a bracket that opens at `depth`.
+pub(super) fn deeper(depth: usize) -> Result<usize> {
+    if depth >= limits::NESTING {
+        let error = Error::new(format!(
+            "this is nested more than {} deep, the limit",
+            limits::NESTING
+        ));
+        return Err(error.help("is it the right file?"));
+    }
+    Ok(depth + 1)
 }
 
 /// Builds a tree as a parser opens and closes elements. It uses no recursion, and limits the depth.
@@ -86,13 +88,7 @@ impl TreeBuilder {
     }
 
     pub fn open(&mut self, element: Element) -> Result<()> {
-        if self.open.len() >= limits::NESTING {
-            let error = Error::new(format!(
-                "this is nested more than {} deep, the limit",
-                limits::NESTING
-            ));
-            return Err(error.help("is it the right file?"));
-        }
+        deeper(self.open.len())?;
         self.open.push(element);
         Ok(())
     }

@@ -48,7 +48,7 @@ pub(super) fn read(text: &str, builder: &mut GraphBuilder) -> Result<()> {
     };
     let offset = |part: &RawValue| part.get().as_ptr().addr() - text.as_ptr().addr();
     let not_a_graph = |line| {
-        let error = Error::new("this JSON is not a node-link graph");
+        let error = Error::new("the format is unknown: this JSON is not a node-link graph");
         builder.error_at(
             line,
             error.help("it needs `nodes`, and `links` or `edges`, each a list of objects"),
@@ -59,7 +59,11 @@ pub(super) fn read(text: &str, builder: &mut GraphBuilder) -> Result<()> {
         .get("graph")
         .and_then(|part| serde_json::from_str(part.get()).ok());
     let mut graph = to_element("graph", &attributes.unwrap_or_default(), 1);
-    graph.children.retain(|child| child.name == "delay_unit");
+    graph.children.retain(|child| child.name.ends_with("_unit"));
+    for name in ["directed", "multigraph"] {
+        let flag = top.get(name).map(|flag| Element::new(name, flag.get(), 1));
+        graph.children.extend(flag);
+    }
     for (name, list) in [
         ("node", top.get("nodes")),
         ("edge", top.get("links").or(top.get("edges"))),

@@ -1,6 +1,7 @@
 //! Tables of links that have a header, such as `a,b,delay_ms`.
 
-use super::{LinkAttributes, values};
+use super::warnings::{Warning, Warnings};
+use super::{LinkAttributes, link_attributes, values};
 use crate::table::{Column, Table, has_header};
 use crate::{limits, units};
 use hopcache_diagnostics::Result;
@@ -16,41 +17,54 @@ const LOSS: usize = 5;
 const LOSS_PERCENT: usize = 6;
 /// The index of each bandwidth column, and its unit in bits per second.
 const BANDWIDTHS: [(usize, f64); 4] = [(7, 1e6), (8, 1e9), (9, 1e3), (10, 1.0)];
+const LENGTH: usize = 11;
+
+/// The headings that each column may have. The first two columns are required.
+const HEADINGS: [&[&str]; 12] = [
+    &["a", "from", "source", "src", "node1"],
+    &["b", "to", "target", "dst", "node2"],
+    &["delay_ms", "delay", "latency_ms", "latency"],
+    &["weight", "cost", "metric"],
+    &["queue", "queue_packets", "queue_size"],
+    &["loss", "loss_rate"],
+    &["loss_percent"],
+    &[
+        "bandwidth_mbps",
+        "bandwidth",
+        "bandwidth_mbit_s",
+        "capacity_mbps",
+        "mbps",
+        "bw_mbps",
+    ],
+    &[
+        "bandwidth_gbps",
+        "bandwidth_gbit_s",
+        "capacity_gbps",
+        "gbps",
+    ],
+    &[
+        "bandwidth_kbps",
+        "bandwidth_kbit_s",
+        "capacity_kbps",
+        "kbps",
+    ],
+    &["bandwidth_bps", "bandwidth_bit_s", "capacity_bps", "bps"],
+    &["length_km", "distance_km", "dist"],
+];
 
 fn columns() -> Vec<Column> {
-    vec![
-        Column::required(&["a", "from", "source", "src", "node1"]),
-        Column::required(&["b", "to", "target", "dst", "node2"]),
-        Column::optional(&["delay_ms", "delay", "latency_ms", "latency"]),
-        Column::optional(&["weight", "cost", "metric"]),
-        Column::optional(&["queue", "queue_packets", "queue_size"]),
-        Column::optional(&["loss", "loss_rate"]),
-        Column::optional(&["loss_percent"]),
-        Column::optional(&[
-            "bandwidth_mbps",
-            "bandwidth",
-            "bandwidth_mbit_s",
-            "capacity_mbps",
-            "mbps",
-        ]),
-        Column::optional(&[
-            "bandwidth_gbps",
-            "bandwidth_gbit_s",
-            "capacity_gbps",
-            "gbps",
-        ]),
-        Column::optional(&[
-            "bandwidth_kbps",
-            "bandwidth_kbit_s",
-            "capacity_kbps",
-            "kbps",
-        ]),
-        Column::optional(&["bandwidth_bps", "bandwidth_bit_s", "capacity_bps", "bps"]),
-    ]
+    let (ends, others) = HEADINGS.split_at(DELAY);
+    let ends = ends.iter().map(|names| Column::required(names));
+    ends.chain(others.iter().map(|names| Column::optional(names)))
+        .collect()
 }
 
 /// A table of links with a header.
-pub struct LinkTable(Table);
+pub struct LinkTable {
+    table: Table,
+    /// The headings of the columns that are not read.
+    other_headings: Vec<String>,
+}
 
 /// A row of a [`LinkTable`].
 pub struct LinkRow<'a> {
@@ -65,15 +79,50 @@ pub struct LinkRow<'a> {
 impl LinkTable {
     /// Opens the table.
     pub fn open(path: &Path) -> Result<Self> {
-        Table::open(path, columns()).map(Self)
+        let table = Table::open(path, columns())?;
+        // The table is positioned at its header.
+        let header = table.lines().text();
+        let delimiters = [',', ';', '\t', '|'];
+        let headings: Vec<_> = if header.trim().contains(delimiters) {
+            header.split(delimiters).collect()
+        } else {
+            header.split_whitespace().collect()
+        };
+        let known: Vec<_> = HEADINGS
+            .concat()
+            .into_iter()
+            .map(values::normalise)
+            .collect();
+        let other_headings = headings
+            .into_iter()
+            .filter(|heading| !known.contains(&values::normalise(heading)))
+            .map(|heading| heading.trim().trim_matches('"').into())
+            .collect();
+        Ok(Self {
+            table,
+            other_headings,
+        })
+    }
+
+    /// Warnings of the columns that are not read, and whose headings suggest that they matter.
+    pub fn warnings(&self, path: &Path) -> Vec<Warning> {
+        let mut warnings = Warnings::new(path);
+        self.report_unread(&mut warnings);
+        warnings.finish()
+    }
+
+    pub(super) fn report_unread(&self, warnings: &mut Warnings) {
+        for heading in &self.other_headings {
+            link_attributes::report_unread(heading, "", warnings);
+        }
     }
 
     /// The next row, if there is one.
     pub fn next_row(&mut self) -> Result<Option<LinkRow<'_>>> {
-        if !self.0.advance()? {
+        if !self.table.advance()? {
             return Ok(None);
         }
-        let table = &self.0;
+        let table = &self.table;
         // If the table has a delay or weight column, every row needs a value in it.
         let link_value = |column| {
             let parse = |text: &str| {
@@ -102,7 +151,7 @@ impl LinkTable {
         let attributes = LinkAttributes {
             delay_ms: link_value(DELAY)?,
             weight: link_value(WEIGHT)?,
-            length_km: None,
+            length_km: table.optional(LENGTH, |text| limits::link_value(table.number(text)?))?,
             bandwidth: BANDWIDTHS.into_iter().find_map(bandwidth).transpose()?,
             queue: table.optional(QUEUE, values::queue)?,
             loss: table

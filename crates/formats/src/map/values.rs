@@ -57,6 +57,35 @@ pub(super) fn position(x: &str, y: &str) -> Result<[f64; 2]> {
     Ok([units::decimal(x)?, units::decimal(y)?])
 }
 
+/// A name without its case, spaces and punctuation, so that `Delay (ms)` matches `delay_ms`.
+pub(super) fn normalise(name: &str) -> String {
+    let name = name.replace('%', "percent").to_lowercase();
+    name.chars().filter(|c| c.is_alphanumeric()).collect()
+}
+
+/// Whether a text is how some program writes that there is no value.
+pub(super) fn is_missing(text: &str) -> bool {
+    ["", "none", "null", "nan", "na", "n/a"]
+        .iter()
+        .any(|word| word.eq_ignore_ascii_case(text))
+}
+
+/// A truth value, as a word or as 0 or 1.
+pub(super) fn flag(text: &str) -> Option<bool> {
+    match text.to_lowercase().as_str() {
+        "1" | "true" | "yes" => Some(true),
+        "0" | "false" | "no" => Some(false),
+        _ => None,
+    }
+}
+
+/// The words of a line, without a comment at its end.
+pub(super) fn words(line: &str) -> Vec<&str> {
+    line.split_whitespace()
+        .take_while(|word| !word.starts_with('#'))
+        .collect()
+}
+
 /// Whether a position could be a longitude and a latitude.
 pub(super) fn is_on_earth([longitude, latitude]: [f64; 2]) -> bool {
     longitude.abs() <= 360.0 && latitude.abs() <= 90.0

@@ -46,36 +46,48 @@ fn add_event(event: Event, line: u64, tree: &mut TreeBuilder) -> Result<()> {
     Ok(())
 }
 
+/// Refuses a document of another kind at its first tag, since the rest may not be well-formed.
+fn check_root(event: &Event) -> Result<()> {
+    let (Event::Start(tag) | Event::Empty(tag)) = event else {
+        return Ok(());
+    };
+    let name = tag.local_name();
+    let name: &str = name.as_ref();
+    if ["graphml", "network"].contains(&name.to_lowercase().as_str()) {
+        return Ok(());
+    }
+    let error = Error::new(format!(
+        "the format is unknown: XML that starts with {} is not read",
+        quote(name)
+    ));
+    Err(error.help("GraphML and SNDlib are read; a web page is not the file that it shows"))
+}
+
 pub(super) fn read(text: &str, builder: &mut GraphBuilder) -> Result<()> {
     let mut reader = Reader::from_str(text);
     let mut lines = LineCounter::new(text);
     let mut tree = TreeBuilder::default();
+    let mut has_root = false;
     loop {
         let line = lines.line_at(reader.buffer_position() as usize);
-        match reader.read_event() {
-            Ok(Event::Eof) => break,
-            event => event
-                .map_err(syntax_error)
-                .and_then(|event| add_event(event, line, &mut tree))
-                .map_err(|error| builder.error_at(line, error))?,
+        let at_line = |error| builder.error_at(line, error);
+        let event = reader.read_event().map_err(syntax_error).map_err(at_line)?;
+        if event == Event::Eof {
+            break;
         }
+        if !has_root {
+            check_root(&event).map_err(at_line)?;
+            has_root = matches!(event, Event::Start(_) | Event::Empty(_));
+        }
+        add_event(event, line, &mut tree).map_err(at_line)?;
     }
 
     let Some(root) = tree.finish(builder)?.children.into_iter().next() else {
         return Err(builder.cut_off("it has no element"));
     };
-    match root.name.to_lowercase().as_str() {
-        "graphml" => graphml::read(root, builder),
-        "network" => sndlib::read_xml(&root, builder),
-        _ => {
-            let error = Error::new(format!(
-                "XML that starts with {} is no map",
-                quote(&root.name)
-            ));
-            Err(builder.error_at(
-                root.line,
-                error.help("GraphML and SNDlib are read; a web page is not the file that it shows"),
-            ))
-        }
+    if root.name.eq_ignore_ascii_case("graphml") {
+        graphml::read(root, builder)
+    } else {
+        sndlib::read_xml(&root, builder)
     }
 }

@@ -23,11 +23,62 @@ fn long_lines_and_deep_nesting_are_refused() {
     assert_refused(
         read_as(
             "map",
-            "network n {\nconnections:\nn = 9000000000;\n<-->\n}",
+            "network n {\nconnections:\nn = 9000000000;\n}",
             map::read,
         ),
         &["map:3:", "the limit"],
     );
+}
+
+#[test]
+fn a_small_map_cannot_stand_for_one_without_bound() {
+    let network = |body: &str| format!("network x {{ parameters: n = 2; connections: {body} }}");
+    let group: String = (0..3000)
+        .map(|n| format!("{n}{} ", "a".repeat(500)))
+        .collect();
+    let attributes: String = (0..201).map(|n| format!("a{n}=1 ")).collect();
+    let long_loop = format!("for i = 0..1e18 {{ /* {} */ }}", "a".repeat(100_000));
+    for (text, expected) in [
+        (network(&long_loop), "written out in full"),
+        (
+            format!("graph {{ {{ {group} }} -- {{ {group} }} }}"),
+            "written out in full",
+        ),
+        (
+            network(&("if true { ".repeat(99) + &"}".repeat(99))),
+            "nested more than 64",
+        ),
+        (
+            network(&format!(
+                "if {}1{} {{}}",
+                "(".repeat(99_999),
+                ")".repeat(99_999)
+            )),
+            "nested more than 64",
+        ),
+        (
+            network(&format!("if {}1 {{}}", "!".repeat(99_999))),
+            "nested more than 64",
+        ),
+        (
+            format!("graph {}", "{".repeat(99_999)),
+            "nested more than 64",
+        ),
+        (
+            format!("graph {{ a [{attributes}] }}"),
+            "more than 200 attributes",
+        ),
+        (
+            ("0 ".repeat(4001) + "\n").repeat(2),
+            "more than 4000 columns",
+        ),
+        (
+            "%%MatrixMarket coordinate\n1e12 1e12 0".into(),
+            "more than 2000000 nodes",
+        ),
+    ] {
+        assert_refused(read_as("map", text, map::read), &[expected]);
+    }
 }
 
 #[test]

@@ -3,6 +3,9 @@
 mod limits;
 mod log_formats;
 mod log_meaning;
+mod map_attributes;
+mod map_languages;
+mod map_layouts;
 mod maps;
 mod traces;
 

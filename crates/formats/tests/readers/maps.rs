@@ -47,6 +47,8 @@ impl RandomGraph {
         let links = self.links.iter().map(|((a, b), delay)| {
             link.replace("$a", &a.to_string())
                 .replace("$b", &b.to_string())
+                .replace("$A", &(a + 1).to_string())
+                .replace("$B", &(b + 1).to_string())
                 .replace("$d", &delay.to_string())
         });
         let file = file
@@ -67,7 +69,7 @@ struct Template {
     file: &'static str,
     /// A node. `$a` is its id, and `$later` lists its neighbours with higher ids.
     node: &'static str,
-    /// A link from `$a` to `$b` with the delay `$d`.
+    /// A link from `$a` to `$b` with the delay `$d`. `$A` and `$B` count from 1.
     link: &'static str,
     /// Whether the format lets a reader notice that lines are missing from the end.
     shows_truncation: bool,
@@ -87,7 +89,7 @@ const fn template(
     }
 }
 
-const TEMPLATES: [Template; 14] = [
+const TEMPLATES: [Template; 21] = [
     template(
         "GraphML",
         [
@@ -161,6 +163,61 @@ const TEMPLATES: [Template; 14] = [
         true,
     ),
     template(
+        "ccnSim NED",
+        [
+            "package p;\nnetwork n extends base { parameters: n = $nodes;\nconnections:\n$L}\n",
+            "",
+            "for i = $a..$a { node[i].f++ <--> { delay = $dms * 2 / 2; } <--> node[$b + i - $a].f++; }\n",
+        ],
+        true,
+    ),
+    template(
+        "DOT",
+        [
+            "/* a map */ graph \"a {b}\" {\ngraph [bb=\"0,0,1,1\"];\n$N$L}\n",
+            "$a [label=<<b>x</b>>];\n",
+            "\"$a\" -- $b:n [delay=$d, color=red]\n",
+        ],
+        true,
+    ),
+    template(
+        "DOT",
+        [
+            "strict digraph {\nnode [shape=box]\n$L}\n",
+            "",
+            "{ edge [delay=\"$d ms\"] $a -> { $b } -> $a }\n",
+        ],
+        true,
+    ),
+    template(
+        "Inet",
+        ["$nodes $links\n$N$L", "$a\t1\t2\n", "$a\t$b\t7\n"],
+        true,
+    ),
+    template(
+        "REPETITA",
+        [
+            "NODES $nodes\nlabel x y\n$N\nEDGES $links\nlabel src dest weight bw delay\n$L",
+            "n$a 0.0 0.0\n",
+            "e $a $b 1 1000 $de3\n",
+        ],
+        true,
+    ),
+    template(
+        "Matrix Market",
+        [
+            "%%MatrixMarket matrix coordinate real general\n$nodes $nodes $links\n$L",
+            "",
+            "$A $B $d\n",
+        ],
+        true,
+    ),
+    template(
+        "CAIDA AS relationships",
+        ["# source:topology|BGP\n$L", "", "$a|$b|-1|bgp\n"],
+        false,
+    ),
+    template(
         "ndnSIM annotated",
         [
             "# x\nrouter\n$Nlink\n$L",
@@ -200,8 +257,29 @@ const TEMPLATES: [Template; 14] = [
     ),
 ];
 
-fn read(text: impl AsRef<[u8]>) -> Result<Graph, String> {
+pub fn read(text: impl AsRef<[u8]>) -> Result<Graph, String> {
     read_as("map", text, map::read)
+}
+
+/// The text of all of a graph's warnings and notes.
+pub fn warnings(graph: &Graph) -> String {
+    let texts = graph.warnings.iter().map(|warning| warning.text.as_str());
+    texts.collect::<Vec<_>>().join("\n")
+}
+
+/// A graph's links, as in `a-b:2.5 b-c`, each with its delay if it has one.
+pub fn links(graph: &Graph) -> String {
+    let describe = |(ends, link): &([u32; 2], map::LinkAttributes)| {
+        let [a, b] = ends.map(|end| &graph.nodes[end as usize].name);
+        let delay = link.delay_ms.map(|delay| format!(":{delay}"));
+        format!("{a}-{b}{}", delay.unwrap_or_default())
+    };
+    graph
+        .links
+        .iter()
+        .map(describe)
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 proptest! {
@@ -212,7 +290,8 @@ proptest! {
         for template in &TEMPLATES {
             let graph = read(original.write(template)).unwrap();
             prop_assert_eq!((graph.format, graph.nodes.len()), (template.format, original.nodes as usize));
-            let id = |end: u32| graph.nodes[end as usize].name.parse::<u32>().unwrap();
+            let first = u32::from(template.link.contains("$A"));
+            let id = |end: u32| graph.nodes[end as usize].name.parse::<u32>().unwrap() - first;
             let found: BTreeMap<_, _> = graph.links.iter().map(|&([a, b], attributes)| ((id(a), id(b)), attributes.delay_ms)).collect();
             let delay = |delay: &f64| template.link.contains("$d").then_some(*delay);
             prop_assert_eq!(found, original.links.iter().map(|(&ends, d)| (ends, delay(d))).collect());
@@ -253,8 +332,8 @@ fn an_error_names_its_line() {
             &["map:3:", "on line 2 too"],
         ),
         (
-            "graph [\n node [ id 1 Latitude 95 Longitude 0 ]\n]",
-            &["map:2:", "not on Earth"],
+            "graph [\n node [ id 1 Latitude \"N\" Longitude 0 ]\n]",
+            &["map:2:", "not a number"],
         ),
         ("<graphml>\n<graph>\n<node id='a'/>", &["map:3:", "cut off"]),
         (
@@ -274,13 +353,27 @@ fn an_error_names_its_line() {
         ),
         (
             "network n {\nconnections:\nfor i=0..3 {\nnode[i].f++ <--> node[i+1].f++;\n}\n}",
-            &["map:3:", "is a program"],
+            &["map:4:", "how many nodes"],
         ),
         ("a b 1\nb c 2\nc d", &["map:3:", "cut off"]),
         ("a b -1", &["map:1:", "out of range"]),
         (
             "This is a letter\nand no map at all.",
             &["map:1:", "not a map in any format"],
+        ),
+        (
+            "2 1\n0 1 1\n1 2 2\n0 5 9",
+            &["map:4:", "`5`", "no such node"],
+        ),
+        ("2 1\n0 1 1\n1 2 2\n0 1 9\n1 0 9", &["promises 1 links"]),
+        ("1|2|-1\n2|3|7\n", &["map:2:", "64501|64502|-1"]),
+        (
+            "NODES 1\nlabel x y\na 0 0\nEDGES 0\nlabel src dest bw weight delay",
+            &["map:5:", "not REPETITA's columns"],
+        ),
+        (
+            "%%MatrixMarket matrix coordinate real general\n2 3 0",
+            &["map:2:", "square"],
         ),
         ("\n# nothing\n", &["empty"]),
     ] {
@@ -289,6 +382,42 @@ fn an_error_names_its_line() {
     assert_refused(
         read_as("latencies.intra", "a b 1\nb a 1\nb c 2\n", map::read),
         &["intra:3:", "both ways"],
+    );
+}
+
+#[test]
+fn an_unknown_format_is_called_unknown_and_not_cut_off() {
+    for text in [
+        "*Vertices 3\n1 \"a\"\n2 \"b\"\n3 \"c\"\n*Edges\n1 2\n",
+        "c DIMACS\np edge 3 2\ne 1 2\ne 2 3\n",
+        "1 Paris\n2 Rome\n3 Oslo\n#\n1 2\n2 3\n",
+        "name: x\nkind: y\nlinks:\n",
+        "3 2\n0 1 5\n1 2 5\n",
+        "0 1 5 10\n1 2 5 10\n2 3 5 10\n3 0 5 10\n",
+        "0 1 2 3\n1 2\n2\n",
+        "topology lab {\n a b\n}\n",
+        "1 -> 2\n2 -> 3\n",
+        "<gexf><graph/></gexf>",
+        "<html><meta charset='x'><p></html>",
+        "<network><router/></network>",
+        "{\"elements\": []}",
+    ] {
+        let error = read(text).unwrap_err();
+        assert!(
+            error.contains("format is unknown") && !error.contains("cut off"),
+            "{error}"
+        );
+    }
+}
+
+#[test]
+fn a_rocketfuel_map_may_start_with_routers_outside_the_isp() {
+    let outside = "-7 =outside r1\n".repeat(100);
+    let graph = read(outside + "1 @x bb (1) -> <2> =a r0\n2 @x (1) -> <1> =b r0").unwrap();
+    assert_eq!(links(&graph), "1-2");
+    assert_eq!(
+        graph.nodes[0].attributes,
+        [("backbone".into(), "true".into())]
     );
 }
 
