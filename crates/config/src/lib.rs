@@ -11,6 +11,7 @@ mod inputs;
 pub mod key;
 pub mod maps;
 pub mod memory;
+mod name_hints;
 mod registry;
 #[cfg(unix)]
 pub mod router;

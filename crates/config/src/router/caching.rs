@@ -2,7 +2,8 @@
 
 use crate::document::{Field, Section};
 use crate::key::prelude::*;
-use crate::registry::Registry;
+use crate::name_hints;
+use crate::registry::{PluginKind, Registry};
 use crate::study::caches::{POLICY, TTL};
 use crate::study::params::{read_params, read_policy};
 use hopcache_core::param::{Params, Value};
@@ -92,7 +93,8 @@ pub(super) fn read_scheme(file: &Section, has_map: bool, registry: &Registry) ->
         .iter()
         .map(|entry| (entry.info.name, *entry))
         .collect();
-    let mut config = Config::new(name.pick("scheme", &known)?);
+    let entry = name_hints::pick(&name, PluginKind::Scheme, &known, registry)?;
+    let mut config = Config::new(entry);
 
     check_scheme_runs_live(&config.scheme).map_err(|error| name.locate(error))?;
     if config.scheme.needs.contains(&Need::Map) && !has_map {

@@ -1,7 +1,8 @@
 //! The parameters of schemes and policies. They are declared in `hopcache-core`, with each scheme.
 
 use crate::document::{Field, Section};
-use crate::registry::Registry;
+use crate::name_hints;
+use crate::registry::{PluginKind, Registry};
 use hopcache_core::param::{Info, Kind, Param, Params, Value};
 use hopcache_core::policy;
 use hopcache_diagnostics::Result;
@@ -67,12 +68,12 @@ pub(crate) fn read_policy(field: &Field, registry: &Registry) -> Result<policy::
         .map(|entry| (entry.info.name, *entry))
         .collect();
     let Ok(table) = field.section() else {
-        let entry = field.pick("policy", &known)?;
+        let entry = name_hints::pick(field, PluginKind::Policy, &known, registry)?;
         let params = Params::defaults(&entry.info);
         return Ok(policy::PolicyConfig { entry, params });
     };
     let name = table.require("name", "name = \"lru\"")?;
-    let entry = name.pick("policy", &known)?;
+    let entry = name_hints::pick(&name, PluginKind::Policy, &known, registry)?;
     let params = read_params(&table, &entry.info, &["name"])?;
     Ok(policy::PolicyConfig { entry, params })
 }

@@ -5,7 +5,8 @@ use super::{caches, content_tables};
 use crate::document::{Field, Section};
 use crate::inputs::Inputs;
 use crate::key::prelude::*;
-use crate::registry::Registry;
+use crate::name_hints;
+use crate::registry::{PluginKind, Registry};
 use hopcache_core::param::Params;
 use hopcache_core::policy;
 use hopcache_core::scheme::Need;
@@ -181,7 +182,8 @@ pub(super) fn read(
             Some(table) => NAME.field(table)?,
             None => item.clone(),
         };
-        let mut scheme = SchemeConfig::with_defaults(name.pick("scheme", &known)?.clone());
+        let entry = name_hints::pick(&name, PluginKind::Scheme, &known, registry)?;
+        let mut scheme = SchemeConfig::with_defaults(entry.clone());
         if let Some(table) = table {
             let table = table.renamed(format!("scheme.{}", scheme.label));
             scheme.read_table(&table, registry, network, inputs)?;
