@@ -33,6 +33,7 @@ mod libcachesim;
 mod live;
 mod log_laws;
 mod logs;
+mod map_meaning;
 mod maps;
 mod measurements;
 mod memory;

@@ -2,6 +2,7 @@
 //!
 //! Each file here declares the keys of one table of the study file, and reads that table.
 
+mod attribute_condition;
 mod budget;
 pub(crate) mod caches;
 mod content_tables;

@@ -1,5 +1,6 @@
 //! Rules that choose nodes. A rule is a name, a pattern, a list of those, or a table of conditions.
 
+use super::attribute_condition;
 use crate::document::{Field, Section};
 use crate::key::Key;
 use crate::key::prelude::*;
@@ -15,6 +16,9 @@ keys! { RULE_KEYS:
     NAME: Contextual = "name", NAMES, Optional("");
     /// Leaves out the nodes with these names or patterns.
     EXCEPT: Contextual = "except", NAMES, Optional("");
+    /// Keeps the nodes to which the map gives these attributes, as in `{ type = "edge" }`. A value
+    /// may be a pattern, or a list of alternatives.
+    WHERE: Contextual = "where", Shape::Map(&Shape::OneOrList(&ATTRIBUTE_VALUE)), Optional("");
     /// Keeps the nodes that have exactly this many links.
     DEGREE: u64 = "degree", ANY_U32, Optional("");
     /// Keeps the nodes that have at least this many links.
@@ -48,6 +52,8 @@ pub(super) static RULE_TABLE: KeyTable = KeyTable {
 pub(super) const NODE_RULE: Shape = Shape::AnyOf(&[NAMES, Shape::Table(&RULE_TABLE)]);
 
 const NAMES: Shape = Shape::OneOrList(&Shape::NodeName);
+const ATTRIBUTE_VALUE: Shape =
+    Shape::AnyOf(&[Shape::Text, Shape::Number(-1e18, 1e18), Shape::Flag]);
 const ANY_U32: Whole = Whole(0, u32::MAX as u64);
 
 #[derive(Clone, Copy)]
@@ -194,6 +200,9 @@ impl<'a> Candidates<'a> {
                     .neighbours(node)
                     .all(|neighbour| neighbour_degrees.contains(&degree(neighbour)))
         });
+        if let Some(conditions) = WHERE.given(table) {
+            attribute_condition::retain_matching(&mut nodes, &conditions, network)?;
+        }
         if let Some(tier) = TIER.read(table)? {
             let hops_from_client = network.depths(&network.with_role(Role::Client));
             nodes.retain(|node| u64::from(hops_from_client[node.index()]) == tier);
@@ -247,7 +256,7 @@ fn read_range(
 }
 
 /// Whether `name` matches a pattern in which `*` stands for any text.
-fn matches_pattern(pattern: &str, name: &str) -> bool {
+pub(super) fn matches_pattern(pattern: &str, name: &str) -> bool {
     let mut literals = pattern.split('*');
     let Some(mut rest) = name.strip_prefix(literals.next().unwrap_or_default()) else {
         return false;

@@ -152,6 +152,11 @@ impl<'a> PointReader<'a> {
         let replications = REPLICATIONS.read(study)?;
 
         let (topology_id, topology) = self.topology(&TOPOLOGY.field(study)?, seed)?;
+        if engine != Engine::Instant {
+            for warning in &topology.packet_warnings {
+                log::warn!("{warning}");
+            }
+        }
         let network = &*topology.network;
         let schemes = schemes::read(&SCHEME.field(study)?, self.registry, network, self.inputs)?;
 

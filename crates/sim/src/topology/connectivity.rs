@@ -27,6 +27,22 @@ pub fn components(network: &Network) -> Vec<Vec<NodeId>> {
     components
 }
 
+/// Whether every node could reach every other if only `routers` forwarded. They are in node order.
+pub fn routers_join_all(network: &Network, routers: &[NodeId]) -> bool {
+    let Some(&first) = routers.first() else {
+        return false;
+    };
+    let mut is_seen = vec![false; network.nodes().len()];
+    let mut frontier = vec![first];
+    while let Some(node) = frontier.pop() {
+        let is_new = !std::mem::replace(&mut is_seen[node.index()], true);
+        if is_new && routers.binary_search(&node).is_ok() {
+            frontier.extend(network.neighbours(node));
+        }
+    }
+    !is_seen.contains(&false)
+}
+
 /// A client and an origin that have no route between them.
 pub struct UnreachablePair {
     /// The client.

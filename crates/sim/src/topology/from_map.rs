@@ -21,6 +21,7 @@ pub fn network_of(graph: &Graph) -> Network {
     let router = |site: &map::MapNode| {
         let mut node = Node::new(&site.name, Role::Router);
         node.label = site.label.clone();
+        node.attributes = site.attributes.clone();
         node.position = site.position.map(|[x, y]| [x * x_scale, y]);
         node
     };

@@ -43,6 +43,8 @@ pub struct Node {
     pub cluster: Option<u32>,
     /// For a client, the one cache that it uses under a partitioning scheme.
     pub assigned_cache: Option<NodeId>,
+    /// The name and value of each attribute that a map gives the node.
+    pub attributes: Vec<(String, String)>,
 }
 
 impl Node {
@@ -56,6 +58,7 @@ impl Node {
             position: None,
             cluster: None,
             assigned_cache: None,
+            attributes: Vec::new(),
         }
     }
 }

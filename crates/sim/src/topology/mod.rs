@@ -12,7 +12,7 @@ mod network;
 mod routing;
 mod view;
 
-pub use connectivity::{UnreachablePair, components, find_unreachable};
+pub use connectivity::{UnreachablePair, components, find_unreachable, routers_join_all};
 pub(crate) use failures::Epoch;
 pub use failures::{FailedElement, Failures, Outage};
 pub use from_map::network_of;

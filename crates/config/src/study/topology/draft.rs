@@ -14,6 +14,8 @@ pub(crate) struct Topology {
     pub sizes: Vec<Option<Capacity>>,
     /// Whether another seed may give another network.
     pub is_random: bool,
+    /// Warnings about the links that matter only in the packet engine.
+    pub packet_warnings: Vec<String>,
 }
 
 /// Where a table of nodes lists each node, for error messages.
@@ -30,15 +32,19 @@ pub(super) struct NetworkDraft {
     pub sizes: Vec<Option<Capacity>>,
     /// `None` unless the nodes come from a table.
     pub node_lines: Option<NodeLines>,
+    /// How many of the first links are those of a map, a table or a generator.
+    pub listed_links: usize,
+    pub packet_warnings: Vec<String>,
 }
 
 impl NetworkDraft {
     pub fn new(nodes: Vec<Node>, links: Vec<Link>) -> Self {
         Self {
             sizes: vec![None; nodes.len()],
+            listed_links: links.len(),
             nodes,
             links,
-            node_lines: None,
+            ..Self::default()
         }
     }
 
@@ -89,6 +95,7 @@ impl NetworkDraft {
             network,
             sizes: self.sizes,
             is_random,
+            packet_warnings: self.packet_warnings,
         })
     }
 }

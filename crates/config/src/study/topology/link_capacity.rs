@@ -5,12 +5,14 @@ use crate::document::Section;
 use crate::key::prelude::*;
 use hopcache_diagnostics::Result;
 use hopcache_formats::limits;
-use hopcache_formats::map::LinkAttributes;
+use hopcache_formats::map::{LinkAttributes, counted};
 use hopcache_sim::topology::{Link, Role};
 
 keys! { pub(crate) LINK_CAPACITY_KEYS:
     /// The bandwidth of every link, in each direction.
-    LINK_BANDWIDTH: f64 = "bandwidth", BANDWIDTH, Optional("the map's, or unlimited");
+    pub(super) LINK_BANDWIDTH: f64 = "bandwidth", BANDWIDTH, Optional("the map's, or unlimited");
+    /// Multiplies the bandwidths that a map or table gives, as when they are in another unit.
+    pub(super) BANDWIDTH_SCALE: f64 = "bandwidth_scale", Number(1e-9, 1e9), Optional("1");
     /// The bandwidth of the clients' links.
     CLIENT_BANDWIDTH: f64 = "client_bandwidth", BANDWIDTH, Optional("`bandwidth`");
     /// The bandwidth of the origins' links.
@@ -36,6 +38,8 @@ pub(super) fn read(table: &Section, draft: &mut NetworkDraft) -> Result<()> {
     let origin_bandwidth = ORIGIN_BANDWIDTH.read(table)?;
     let queue = QUEUE.read(table)?;
     let loss = LOSS.read(table)?;
+    let has_limits = draft.links.iter().any(|link| link.bandwidth.is_finite());
+    scale_bandwidths(table, has_limits, draft)?;
 
     for link in &mut draft.links {
         link.bandwidth = bandwidth.unwrap_or(link.bandwidth);
@@ -50,6 +54,41 @@ pub(super) fn read(table: &Section, draft: &mut NetworkDraft) -> Result<()> {
         for link in draft.links_of_role(role) {
             link.bandwidth = bandwidth.unwrap_or(link.bandwidth);
         }
+    }
+
+    let listed = &draft.links[..draft.listed_links];
+    let unlimited = listed
+        .iter()
+        .filter(|link| link.bandwidth.is_infinite())
+        .count();
+    if has_limits && unlimited > 0 && bandwidth.is_none() {
+        draft.packet_warnings.push(format!(
+            "{}: the bandwidth is unlimited on {unlimited} of {}, because the file gives it only \
+             for the others; complete the file, or set `bandwidth`",
+            table.place(),
+            counted(listed.len(), "link"),
+        ));
+    }
+    Ok(())
+}
+
+fn scale_bandwidths(table: &Section, has_limits: bool, draft: &mut NetworkDraft) -> Result<()> {
+    table.not_both(LINK_BANDWIDTH.name, BANDWIDTH_SCALE.name)?;
+    let (Some(scale), Some(field)) = (BANDWIDTH_SCALE.read(table)?, BANDWIDTH_SCALE.given(table))
+    else {
+        return Ok(());
+    };
+    if !has_limits {
+        let error = field.error("no link has a bandwidth to scale");
+        return Err(error.help("set `bandwidth` instead"));
+    }
+    for link in draft
+        .links
+        .iter_mut()
+        .filter(|link| link.bandwidth.is_finite())
+    {
+        link.bandwidth =
+            limits::bandwidth(link.bandwidth * scale).map_err(|error| field.locate(error))?;
     }
     Ok(())
 }

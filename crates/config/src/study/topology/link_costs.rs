@@ -1,10 +1,12 @@
 //! The delays and the routing weights of a graph's links.
 
 use super::draft::NetworkDraft;
+use super::roles::Endpoints;
 use crate::document::{Field, Section};
 use crate::inputs::Inputs;
 use crate::key::prelude::*;
 use hopcache_diagnostics::{Result, quote};
+use hopcache_formats::limits;
 use hopcache_formats::map::{self, Graph, LinkAttributes};
 use hopcache_sim::topology::Role;
 use std::collections::HashMap;
@@ -12,22 +14,25 @@ use std::collections::HashMap;
 keys! { pub(super) LINK_COST_KEYS:
     /// The one-way delay of every link. `"file"` takes the map's delays, and `"coordinates"`
     /// computes them from the distances between the nodes.
-    DELAY: Contextual = "delay", TIME_MS, Optional("the map's");
+    pub(super) DELAY: Contextual = "delay", TIME_MS, Optional("the map's");
+    /// Multiplies the delays that come from the map or its distances, as when they are in another
+    /// unit.
+    pub(super) DELAY_SCALE: f64 = "delay_scale", Number(1e-9, 1e9), Optional("1");
     /// The one-way delay of the clients' links.
     CLIENT_DELAY: f64 = "client_delay", DELAY_MS, Optional("1 ms if attached");
     /// The one-way delay of the origins' links.
     ORIGIN_DELAY: f64 = "origin_delay", DELAY_MS, Optional("1 ms if attached");
     /// What routes minimise: the map's link weights, the delay, or the number of hops.
-    WEIGHT: WeightSource = "weight", Choice("choice", WEIGHT_SOURCES),
+    pub(super) WEIGHT: WeightSource = "weight", Choice("choice", WEIGHT_SOURCES),
         Optional("the map's weights, or the delay");
     /// The routing weight of the origins' links.
     ORIGIN_WEIGHT: f64 = "origin_weight", Number(0.0, 1e9), Optional("as for other links");
     /// A second map with the same links, from which the routing weights are taken.
-    WEIGHTS_FILE: Contextual = "weights", Shape::Path, Optional("");
+    pub(super) WEIGHTS_FILE: Contextual = "weights", Shape::Path, Optional("");
 }
 
 #[derive(Clone, Copy)]
-enum WeightSource {
+pub(super) enum WeightSource {
     File,
     Delay,
     Hops,
@@ -38,9 +43,6 @@ const WEIGHT_SOURCES: &[(&str, WeightSource)] = &[
     ("delay", WeightSource::Delay),
     ("hops", WeightSource::Hops),
 ];
-
-/// The speed of light in optical fibre.
-const KM_PER_MS: f64 = 200.0;
 
 /// Where a graph came from.
 #[derive(Clone, Copy, PartialEq)]
@@ -54,6 +56,10 @@ pub(super) struct LinkCosts {
     pub delays_ms: Vec<f64>,
     /// `None` if each link's weight is its delay.
     weights: Option<Vec<f64>>,
+    /// Whether the delays are those that the map states.
+    are_delays_of_map: bool,
+    /// Whether the map is from a tool in which clients and origins run on routers.
+    has_applications: bool,
 }
 
 impl LinkCosts {
@@ -66,12 +72,27 @@ impl LinkCosts {
         if let Some(path) = WEIGHTS_FILE.given(table) {
             copy_weights(graph, &path, inputs)?;
         }
-        let delays_ms = match DELAY.given(table) {
-            Some(field) => read_delays(&field, graph, table)?,
+        let delay = DELAY.given(table);
+        if source == GraphSource::Map
+            && delay
+                .as_ref()
+                .is_some_and(|delay| delay.value().is_word("coordinates"))
+        {
+            graph.fill_in_lengths();
+        }
+        let mut delays_ms = match &delay {
+            Some(field) => read_delays(field, graph, table)?,
             None => default_delays(graph, source, table),
         };
+        scale_delays(&mut delays_ms, graph, table)?;
         let weights = read_weights(graph, table)?;
-        Ok(Self { delays_ms, weights })
+        Ok(Self {
+            delays_ms,
+            weights,
+            are_delays_of_map: delay.is_none_or(|delay| delay.value().is_word("file"))
+                && graph.links.iter().any(|(_, link)| link.delay_ms.is_some()),
+            has_applications: graph.applications.is_some(),
+        })
     }
 
     pub fn weight(&self, link: usize) -> f64 {
@@ -81,14 +102,28 @@ impl LinkCosts {
     /// Applies the keys for the links of the clients, or for those of the origins.
     pub fn apply_to_access_links(
         &self,
-        role: Role,
+        endpoints: &Endpoints,
         table: &Section,
         draft: &mut NetworkDraft,
     ) -> Result<()> {
-        let (delay, weight) = match role {
+        let role = endpoints.role;
+        let (mut delay, weight) = match role {
             Role::Origin => (ORIGIN_DELAY.read(table)?, ORIGIN_WEIGHT.read(table)?),
             _ => (CLIENT_DELAY.read(table)?, None),
         };
+        let are_attached = endpoints.own.is_empty();
+        if delay.is_some() && endpoints.are_from_map && !are_attached && self.are_delays_of_map {
+            log::warn!(
+                "{}: `{role}_delay` replaces the delays that the map gives the links of its {role}s",
+                table.place(),
+                role = role.name()
+            );
+        }
+        // A study that puts its consumers on their routers, as ndnSIM does, means the same of its
+        // producers.
+        if self.has_applications && are_attached && CLIENT_DELAY.read(table)? == Some(0.0) {
+            delay.get_or_insert(0.0);
+        }
         for link in draft.links_of_role(role) {
             link.delay_ms = delay.unwrap_or(link.delay_ms);
             if let Some(weight) = weight {
@@ -99,6 +134,23 @@ impl LinkCosts {
         }
         Ok(())
     }
+}
+
+fn scale_delays(delays_ms: &mut [f64], graph: &Graph, table: &Section) -> Result<()> {
+    let (Some(scale), Some(field)) = (DELAY_SCALE.read(table)?, DELAY_SCALE.given(table)) else {
+        return Ok(());
+    };
+    let has_delay = |link: &LinkAttributes| link.delay_ms.or(link.length_km).is_some();
+    if DELAY.given(table).is_some_and(|delay| !delay.is_keyword())
+        || !graph.links.iter().any(|(_, link)| has_delay(link))
+    {
+        let error = field.error("no delay comes from a map, so there is none to scale");
+        return Err(error.help("remove this, and give `delay` the value that you want"));
+    }
+    for delay in delays_ms {
+        *delay = limits::link_value(*delay * scale).map_err(|error| field.locate(error))?;
+    }
+    Ok(())
 }
 
 /// Takes the weights from a second map with the same links. Rocketfuel publishes them that way.
@@ -157,9 +209,12 @@ fn delays_of_file(graph: &Graph, table: &Section) -> Option<Vec<f64>> {
 }
 
 fn delays_of_distances(graph: &Graph, table: &Section) -> Option<Vec<f64>> {
-    values_or_mean(graph, table, "coordinates for a delay in ms", |link| {
-        Some(link.length_km? / KM_PER_MS)
-    })
+    values_or_mean(
+        graph,
+        table,
+        "coordinates for a delay in ms",
+        LinkAttributes::delay_of_length_ms,
+    )
 }
 
 /// The delays if the study has no `delay`: the map's, or else those of the distances, or else 1 ms.
@@ -174,7 +229,7 @@ fn default_delays(graph: &Graph, source: GraphSource, table: &Section) -> Vec<f6
         ),
         None => (vec![1.0; graph.links.len()], "every link takes 1 ms"),
     };
-    if source == GraphSource::Map {
+    if source == GraphSource::Map && !delays.is_empty() {
         log::info!("{}: the map gives no delays; {explanation}", table.place());
     }
     delays

@@ -9,6 +9,8 @@ mod generate;
 mod graph;
 mod link_capacity;
 mod link_costs;
+mod map_warnings;
+mod roles;
 mod tables;
 mod tree;
 
@@ -72,7 +74,7 @@ pub(crate) static TOPOLOGY_TABLE: KeyTable = KeyTable {
         KeyGroup::with_kinds(&["grid"], generate::GRID_KEYS),
         KeyGroup::with_kinds(&["scale-free"], generate::SCALE_FREE_KEYS),
         KeyGroup::with_kinds(&["waxman"], generate::WAXMAN_KEYS),
-        KeyGroup::with_kinds(GRAPH_KINDS, graph::ROLE_KEYS),
+        KeyGroup::with_kinds(GRAPH_KINDS, roles::ROLE_KEYS),
         KeyGroup::with_kinds(GRAPH_KINDS, link_costs::LINK_COST_KEYS),
     ],
 };
@@ -121,7 +123,9 @@ fn read_scenario(table: &Section, inputs: &Inputs, seed: &TrackedSeed) -> Result
     let path = inputs
         .find_map(scenario)
         .map_err(|error| name.locate(error))?;
-    let map = map::read(&path)?;
+    let mut map = map::read(&path)?;
+    // A scenario's clients and origins are separate nodes, whatever tool its map was made for.
+    map.applications = None;
 
     let place = Place::named(format!("the scenario {}", scenario.names[0]));
     let merged = table.with_defaults(&Located::parse(&RULES, scenario.rules, place)?);

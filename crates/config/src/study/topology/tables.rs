@@ -1,7 +1,7 @@
 //! A network that is given as a table of nodes and a table of links.
 
 use super::draft::{NetworkDraft, NodeLines};
-use super::{attributes, link_capacity};
+use super::{attributes, link_capacity, map_warnings};
 use crate::document::Section;
 use crate::inputs::Inputs;
 use crate::key::prelude::*;
@@ -43,7 +43,10 @@ pub(super) fn read(table: &Section, inputs: &Inputs) -> Result<NetworkDraft> {
     attributes::apply(attributes::open(&nodes_path)?, &mut draft)?;
 
     let links_path = inputs.find(&LINKS.field(table)?)?;
-    draft.links = read_links(&links_path, &NodeNames::new(&draft.nodes, None))?;
+    let rows = LinkTable::open(&links_path)?;
+    draft.packet_warnings = map_warnings::sort(rows.warnings(&links_path), table);
+    draft.links = read_links(rows, &NodeNames::new(&draft.nodes, None))?;
+    draft.listed_links = draft.links.len();
     Ok(draft)
 }
 
@@ -81,8 +84,7 @@ fn read_names_and_roles(path: &Path) -> Result<NetworkDraft> {
 }
 
 /// A link may be listed in both directions, if both rows have the same values.
-fn read_links(path: &Path, names: &NodeNames) -> Result<Vec<Link>> {
-    let mut rows = LinkTable::open(path)?;
+fn read_links(mut rows: LinkTable, names: &NodeNames) -> Result<Vec<Link>> {
     let mut links = Vec::new();
     let mut seen = HashMap::new();
     while let Some(row) = rows.next_row()? {
