@@ -272,6 +272,11 @@ fn columns_are_chosen_by_number_joined_or_switched_off() {
         (&facts["objects"], &facts["unused_columns"][0]),
         (&4.into(), &"ttl".into())
     );
+    let facts = facts_of(&trace(
+        "first-column-spaces.lis",
+        &["--columns", "content=1+2"],
+    ));
+    assert_eq!([&facts["requests"], &facts["objects"]], [6, 3]);
     let without_ttl = replay(
         ONE_CACHE,
         "ttl-column.csv",

@@ -121,10 +121,13 @@ fn text_format(lines: &Lines, file: &TraceFile, spec: &TraceSpec) -> Result<Trac
 }
 
 fn research_format_by_header(line: &str) -> Option<TraceFormat> {
-    let headings: Vec<_> = line
-        .split([',', ';', '\t', '|', ' '])
-        .map(normalise)
-        .collect();
+    const DELIMITERS: &[char] = &[',', ';', '\t', '|'];
+    let delimiters = if line.contains(DELIMITERS) {
+        DELIMITERS
+    } else {
+        &[' ']
+    };
+    let headings: Vec<_> = line.split(delimiters).map(normalise).collect();
     let has = |names: &[&str]| {
         names
             .iter()

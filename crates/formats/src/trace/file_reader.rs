@@ -3,7 +3,8 @@
 use super::Trace;
 use super::binary::BinaryReader;
 use super::columns::{Columns, Sample};
-use super::entry::{Action, Entry, EntryParser, Labels};
+use super::entry::{Action, Entry, Labels};
+use super::entry_parser::EntryParser;
 use super::format::TraceFormat;
 use super::plan::{FilePlan, spec_for};
 use super::record::Reason;

@@ -8,7 +8,7 @@
 //! | Find the files | `files` | [`TraceFile`] |
 //! | Examine the start of each | `detect`, `columns`, `plan`, `settings` | [`Trace`] |
 //! | Split its lines into fields | `rows`, `binary` | A row |
-//! | Give the fields their meaning | `entry`, `values`, `time` | An entry |
+//! | Give the fields their meaning | `entry_parser`, `values`, `time` | An entry |
 //! | Merge the files by time | `file_reader`, `merge` | Entries in order |
 //! | Follow each object's size, writes and lifetime | `objects`, `records` | [`Batch`] |
 
@@ -17,6 +17,7 @@ mod census;
 mod columns;
 mod detect;
 mod entry;
+mod entry_parser;
 mod file_reader;
 mod files;
 mod format;

@@ -2,7 +2,7 @@
 
 use super::binary::BinaryReader;
 use super::columns::{ClientKind, Columns, Role, Sample};
-use super::entry::EntryParser;
+use super::entry_parser::EntryParser;
 use super::files::TraceFile;
 use super::format::{SERVER_LOG_SLACK, TraceFormat};
 use super::rows::{self, Next};

@@ -16,6 +16,22 @@ pub enum ColumnChoice {
     Numbered(usize),
 }
 
+impl ColumnChoice {
+    /// Parses a number from 1, or else a heading.
+    pub fn parse(text: &str) -> Result<Self> {
+        match text.parse() {
+            Ok(0) => Err(Error::new("columns are counted from 1")),
+            Ok(number) => Ok(Self::Numbered(number)),
+            Err(_) => Ok(Self::Named(text.into())),
+        }
+    }
+
+    /// Whether it needs a header. `1+2` stands for two numbers.
+    fn names_a_heading(&self) -> bool {
+        matches!(self, Self::Named(name) if name.split('+').any(|part| part.parse::<usize>().is_err()))
+    }
+}
+
 /// What a write does to the cached copies of its object.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum WriteRule {
@@ -106,8 +122,8 @@ impl TraceSpec {
     /// Whether a table has a header, or `None` if that must be guessed.
     pub(super) fn has_header(&self) -> Option<bool> {
         let mut choices = self.columns.iter().flat_map(|(_, choices)| choices);
-        let finds_by_heading = self.chosen(Role::Content).is_none()
-            || choices.any(|choice| matches!(choice, ColumnChoice::Named(_)));
+        let finds_by_heading =
+            self.chosen(Role::Content).is_none() || choices.any(|choice| choice.names_a_heading());
         self.header.or(finds_by_heading.then_some(true))
     }
 

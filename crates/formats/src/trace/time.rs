@@ -62,7 +62,7 @@ impl NumericTime {
         match format {
             TraceFormat::Msr => return Self::WindowsTicks,
             TraceFormat::TencentPhoto => return Self::CompactDate,
-            TraceFormat::MetaCdn => return Self::Ticks(1e3),
+            TraceFormat::MetaCdn if !LIKELY_SECONDS.contains(&number) => return Self::Ticks(1e3),
             _ => {}
         }
         if let Some(ticks) = of_heading {

@@ -100,8 +100,11 @@ const TIME: HeadingGroups = &[
     "time_local StartLocal",
     "date",
 ];
-/// Names of the network's clients, then sites, and then addresses.
-pub(super) const CLIENT: HeadingGroups = &[
+/// The groups of [`CLIENT`] that are not addresses.
+pub(super) const NAME_GROUP: usize = 0;
+pub(super) const SITE_GROUP: usize = 1;
+pub(super) const USER_GROUP: usize = 2;
+const CLIENT: HeadingGroups = &[
     "client client_id receiver consumer",
     "pop site edge x-edge-location edge_location EdgeColoCode colo datacenter data_center \
      server_datacenter fastly_pop pop_code site_id EdgeColoID",

@@ -1,6 +1,7 @@
 //! Readers that split each kind of file into rows of named fields. They give the fields no meaning.
 
 mod apache;
+mod common_log;
 mod json;
 mod parquet;
 mod server_logs;

@@ -28,27 +28,31 @@ fn content_column() -> Column {
 fn wanted_columns(spec: &TraceSpec) -> Vec<Column> {
     let mut wanted = Vec::new();
     for (role, choices) in &spec.columns {
-        wanted.extend(choices.iter().flat_map(|choice| match choice {
-            ColumnChoice::Named(heading) if heading.contains('+') => {
-                let last = heading
-                    .rsplit('+')
-                    .next()
-                    .and_then(|part| part.parse::<usize>().ok());
-                match last {
-                    Some(number) => Column::numbered(role.name(), number.saturating_sub(1)),
-                    None => Column::optional(&heading.split('+').collect::<Vec<_>>()),
+        for choice in choices {
+            wanted.push(match choice {
+                // It may be one heading or several, which is decided once the header is known.
+                ColumnChoice::Named(joined) if joined.contains('+') => {
+                    let parts: Vec<_> = joined.split('+').collect();
+                    match parts
+                        .iter()
+                        .filter_map(|part| part.parse::<usize>().ok())
+                        .max()
+                    {
+                        Some(number) => Column::numbered(role.name(), number.saturating_sub(1)),
+                        None => Column::optional(&parts),
+                    }
                 }
-                .into()
-            }
-            ColumnChoice::Named(heading) => Some(Column::required(&[heading])),
-            ColumnChoice::Numbered(number) => Some(Column::numbered(role.name(), number - 1)),
-        }));
+                ColumnChoice::Named(heading) => Column::required(&[heading]),
+                ColumnChoice::Numbered(number) => Column::numbered(role.name(), number - 1),
+            });
+        }
     }
     if spec.chosen(Role::Content).is_none() {
         wanted.push(content_column());
     }
     if spec.has_header() == Some(true) {
-        let tests: [(Role, fn(&str) -> bool); 3] = [
+        type Test = fn(&str) -> bool;
+        let tests: [(Role, Test); 3] = [
             (Role::Time, |heading| columns::suits(heading, Role::Time)),
             (Role::Client, |heading| {
                 columns::suits(heading, Role::Client)

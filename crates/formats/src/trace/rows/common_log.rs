@@ -1,0 +1,229 @@
+//! The Common Log Format, and the layouts that add fields to it, as far as they can be guessed.
+
+use crate::{Lines, units};
+use hopcache_diagnostics::quote;
+use std::net::IpAddr;
+
+/// A line of the Common Log Format, `CLIENT IDENT USER [DATE] "REQUEST" STATUS SIZE`, or of one of
+/// the many formats that add fields to it.
+pub(super) struct CommonLine<'a> {
+    /// All that comes before the date.
+    who: &'a str,
+    pub date: &'a str,
+    /// Any fields between the date and the request.
+    before_request: &'a str,
+    request: &'a str,
+    status: &'a str,
+    /// The fields from the status to the next quote, among which is the size.
+    after_status: &'a str,
+    size: &'a str,
+    /// The rest of the line, from that quote on.
+    tail: &'a str,
+}
+
+pub(super) fn is_whole_number(word: &str) -> bool {
+    !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+impl<'a> CommonLine<'a> {
+    pub fn split(line: &'a str) -> Option<Self> {
+        // An IPv6 address may be in brackets too, but a date does not start with `:` or a letter.
+        let mut brackets = line.match_indices(" [").map(|(start, _)| start);
+        let start =
+            brackets.find(|start| line[start + 2..].starts_with(|c: char| c.is_ascii_digit()))?;
+        let (date, rest) = line[start + 2..].split_once(']')?;
+        let (before_request, rest) = rest.split_once('"')?;
+        // A URL may contain quotes, so the request ends at the first quote that a status and a size
+        // follow.
+        rest.match_indices("\" ").find_map(|(end, _)| {
+            let (status, after) = rest[end + 2..].trim_start().split_once(' ')?;
+            let (after_status, tail) = after.split_at(after.find('"').unwrap_or(after.len()));
+            let words = || after_status.split_ascii_whitespace();
+            let size = match words().next()? {
+                "-" if !tail.is_empty() => {
+                    words().find(|word| is_whole_number(word)).unwrap_or("-")
+                }
+                _ => words().find(|word| *word == "-" || is_whole_number(word))?,
+            };
+            (status == "-" || is_whole_number(status)).then_some(Self {
+                who: &line[..start],
+                date,
+                before_request,
+                request: &rest[..end],
+                status,
+                after_status,
+                size,
+                tail,
+            })
+        })
+    }
+
+    /// What follows the quoted referrer and user agent.
+    fn after_agent(&self) -> &'a str {
+        self.tail.splitn(5, '"').nth(4).unwrap_or_default()
+    }
+
+    /// The words among which a server may have added a field.
+    fn extra_words(&self) -> impl Iterator<Item = &'a str> {
+        let parts = [
+            self.who,
+            self.before_request,
+            self.after_status,
+            self.after_agent(),
+        ];
+        let words = parts.into_iter().flat_map(str::split_ascii_whitespace);
+        words.map(|word| {
+            word.rsplit('=')
+                .next()
+                .unwrap_or(word)
+                .trim_matches(['"', '[', ']', ','])
+        })
+    }
+
+    fn cache_status(&self) -> Option<&'a str> {
+        const WORDS: [&str; 8] = [
+            "HIT",
+            "MISS",
+            "BYPASS",
+            "PASS",
+            "EXPIRED",
+            "STALE",
+            "UPDATING",
+            "REVALIDATED",
+        ];
+        self.extra_words()
+            .find(|word| WORDS.iter().any(|known| known.eq_ignore_ascii_case(word)))
+    }
+
+    /// The virtual host and the client. Apache's `vhost_combined` puts the host first, and others
+    /// put it after the client, or before the request.
+    fn host_and_client(&self) -> (&'a str, &'a str) {
+        let mut words = self.who.split_ascii_whitespace();
+        let [first, second] = std::array::from_fn(|_| words.next().unwrap_or_default());
+        let is_address = |word: &str| word.trim_end_matches(',').parse::<IpAddr>().is_ok();
+        if second != "-"
+            && !is_address(first)
+            && (is_address(second) || words.count() == 2 && is_host(first) && second.contains('.'))
+        {
+            return (first, second);
+        }
+        let others = [second]
+            .into_iter()
+            .chain(self.before_request.split_ascii_whitespace());
+        (
+            others
+                .into_iter()
+                .find(|word| is_host(word))
+                .unwrap_or_default(),
+            first,
+        )
+    }
+
+    /// Why the size may be the wrong field, if it may.
+    fn doubt_about_size(&self) -> Option<String> {
+        let words: Vec<_> = self.after_status.split_ascii_whitespace().collect();
+        let numbers = words
+            .iter()
+            .filter(|word| units::decimal(word).is_ok())
+            .count();
+        (numbers > 1).then(|| {
+            let (all, size) = (quote(&words.join(" ")), quote(self.size));
+            format!(
+                "the size is in doubt: the status is followed by {all}, of which {size} is taken"
+            )
+        })
+    }
+}
+
+/// Whether a word is a domain name, with or without a port.
+fn is_host(word: &str) -> bool {
+    let name = word.split(':').next().unwrap_or_default();
+    let is_domain = name.rsplit_once('.').is_some_and(|(_, top)| {
+        top.len() > 1 && top.bytes().all(|byte| byte.is_ascii_alphabetic())
+    });
+    is_domain
+        && name
+            .bytes()
+            .all(|byte| byte.is_ascii_alphanumeric() || b".-_".contains(&byte))
+}
+
+/// What the first lines of a log in the Common Log Format have in common.
+#[derive(Clone, Copy, Default)]
+pub(super) struct CommonLogShape {
+    pub has_host: bool,
+    pub has_cache_status: bool,
+    pub has_extra_fields: bool,
+    /// Whether each goes on after the size, so that a line that ends there is torn.
+    pub has_tail: bool,
+}
+
+impl CommonLogShape {
+    pub fn of(lines: &Lines) -> Self {
+        let head = lines.head().lines().enumerate();
+        let sample: Vec<_> = head
+            .filter_map(|(index, text)| Some((index, CommonLine::split(text)?)))
+            .collect();
+        let place = |index: usize| lines.file().line(index as u64 + 1, "");
+        let help = "give the server's log_format or LogFormat as log_format";
+        let doubts = sample
+            .iter()
+            .find_map(|(index, line)| Some((index, line.doubt_about_size()?)));
+        if let Some((&index, doubt)) = doubts {
+            log::warn!("{}: {doubt}; {help}", place(index));
+        }
+
+        let count =
+            |test: fn(&CommonLine) -> bool| sample.iter().filter(|(_, line)| test(line)).count();
+        let has_host = 2 * count(|line| !line.host_and_client().0.is_empty()) > sample.len();
+        let mut hosts = sample.iter().filter_map(|(index, line)| {
+            Some((
+                *index,
+                line.extra_words().skip(1).find(|word| is_host(word))?,
+            ))
+        });
+        if !has_host
+            && let Some((_, first)) = hosts.next()
+            && let Some((index, other)) = hosts.find(|&(_, host)| host != first)
+        {
+            let (place, other) = (place(index), quote(other));
+            log::warn!(
+                "{place}: {other} looks like a host, but is not used as a part of the object's name; {help}"
+            );
+        }
+        // The last line may be the torn one.
+        let whole_lines = &sample[..sample.len().saturating_sub(1)];
+        Self {
+            has_host,
+            has_extra_fields: count(|line| {
+                line.after_agent().contains(|c: char| c.is_ascii_digit())
+            }) > 0,
+            has_cache_status: count(|line| line.cache_status().is_some()) > 0,
+            has_tail: whole_lines.len() > 1
+                && whole_lines.iter().all(|(_, line)| !line.tail.is_empty()),
+        }
+    }
+
+    pub fn split(self, text: &str) -> Option<[&str; 7]> {
+        let line = CommonLine::split(text)?;
+        // A line that was torn within its request runs on into the next line.
+        if (self.has_tail && line.tail.is_empty()) || line.request.contains("] \"") {
+            return None;
+        }
+        let (host, client) = match self.has_host {
+            true => line.host_and_client(),
+            false => ("", line.who.split_ascii_whitespace().next()?),
+        };
+        let cache_status = self.has_cache_status.then(|| line.cache_status()).flatten();
+        let size = if line.size == "-" { "0" } else { line.size };
+        let client = client.trim_end_matches(',');
+        Some([
+            host,
+            client,
+            line.date,
+            line.request,
+            line.status,
+            size,
+            cache_status.unwrap_or_default(),
+        ])
+    }
+}
