@@ -96,23 +96,25 @@ fn parse_log_format(text: &str) -> Result<String> {
     Ok(text.into())
 }
 
-/// Parses the items of `--columns`, each of which is `ROLE=NUMBER`, `ROLE=HEADING` or `ROLE=`.
+/// Parses the items of `--columns`, each of which is `ROLE=NUMBER`, `ROLE=HEADING` or `ROLE=`. An item
+/// with no role, or with one that was given before, adds a column to that role.
 fn parse_columns(items: &[String]) -> Result<Vec<(Role, Vec<ColumnChoice>)>> {
     let mut columns: Vec<(Role, Vec<ColumnChoice>)> = Vec::new();
     for item in items {
-        let Some((name, column)) = item.split_once('=') else {
-            let error = Error::new(format!("{} has no `=`", quote(item)));
-            return Err(error.help("write it like content=2, or content=host+path"));
+        let (role, column) = match (item.split_once('='), columns.last()) {
+            (Some((name, column)), _) => (pick("role", name, &Role::NAMES)?, column),
+            (None, Some(&(role, _))) => (role, item.as_str()),
+            (None, None) => {
+                let error = Error::new(format!("{} has no `=`", quote(item)));
+                return Err(error.help("write it like content=2, or content=host+path"));
+            }
         };
-        let role = pick("role", name, &Role::NAMES)?;
-        if columns.iter().any(|(known, _)| *known == role) {
-            let error = Error::new(format!("{} is given twice", quote(name)));
-            return Err(error.help("to use several columns, write it like content=host+path"));
+        let earlier = columns.extract_if(.., |(known, _)| *known == role);
+        let mut choices: Vec<_> = earlier.flat_map(|(_, choices)| choices).collect();
+        if !column.is_empty() {
+            choices.push(ColumnChoice::parse(column)?);
         }
-        let choice = (!column.is_empty())
-            .then(|| ColumnChoice::parse(column))
-            .transpose()?;
-        columns.push((role, Vec::from_iter(choice)));
+        columns.push((role, choices));
     }
     Ok(columns)
 }

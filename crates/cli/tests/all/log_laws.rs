@@ -194,7 +194,10 @@ fn no_scheme_serves_a_copy_that_was_purged_outgrown_or_stale() {
             for engine in ENGINES {
                 let results = case.results(&[&scheme, &workload, engine]);
                 let hits = figure(&results.rows()[0], "cache_hits");
-                assert_eq!(hits, 0.0, "{scheme} {heading} {engine}");
+                // `best-fixed` places copies that are just large enough for the first five requests.
+                let has_fitting_copies = scheme.contains("best-fixed") && heading == "bytes";
+                let most = if has_fitting_copies { 5.0 } else { 0.0 };
+                assert!(hits <= most, "{hits} hits: {scheme} {heading} {engine}");
             }
         }
     }

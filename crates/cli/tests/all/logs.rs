@@ -37,7 +37,7 @@ fn replay<const N: usize>(
 }
 
 #[test]
-fn each_layout_is_read_with_no_setting_and_no_warning() {
+fn each_layout_is_read_with_no_setting() {
     // The requests, objects, bytes and seconds, and the hits of an infinite cache.
     for (name, expected) in [
         ("304-first.log", [3, 1, 100_000_000, 2, 2]),
@@ -81,7 +81,13 @@ fn each_layout_is_read_with_no_setting_and_no_warning() {
             (ceiling * requests).round(),
         ];
         assert_eq!(found, expected.map(f64::from), "{name}");
-        assert!(!output.err.contains("warning"), "{}", output.err);
+        let lacks_sizes = name == "206-ranges.log";
+        assert_eq!(
+            output.err.contains("warning"),
+            lacks_sizes,
+            "{}",
+            output.err
+        );
         for engine in ENGINES {
             let simulated = replay(
                 ONE_CACHE,
@@ -277,6 +283,12 @@ fn columns_are_chosen_by_number_joined_or_switched_off() {
         &["--columns", "content=1+2"],
     ));
     assert_eq!([&facts["requests"], &facts["objects"]], [6, 3]);
+    for same in ["content=url,time", "content=url,content=time"] {
+        assert_eq!(
+            facts_of(&trace("ttl-column.csv", &["--columns", same]))["objects"],
+            4
+        );
+    }
     let without_ttl = replay(
         ONE_CACHE,
         "ttl-column.csv",
@@ -338,6 +350,7 @@ fn a_guess_or_an_unused_column_is_warned_of() {
             &["`cache_node` is not used", "like a site"],
         ),
         ("url,client,pop\n/a,c1,x\n", &["`pop` is not used"]),
+        ("url,method\n/a,lru\n", &["`method` is not used"]),
         ("url,op\n/a,2a\n", &["`op` is not used", "as a read"]),
         (
             "host,url\n192.0.2.1,/a\n",

@@ -56,7 +56,11 @@ fn text_format(lines: &Lines, file: &TraceFile, spec: &TraceSpec) -> Result<Trac
     let starts_as_json = sample
         .first()
         .is_some_and(|line| line.starts_with(['{', '[']) && line.len() < 3);
-    if starts_as_json || sample.iter().any(|line| line.starts_with("{\"")) {
+    if starts_as_json
+        || sample
+            .iter()
+            .any(|line| line.trim_start_matches('[').starts_with("{\""))
+    {
         return Ok(TraceFormat::JsonLines);
     }
     for log in [

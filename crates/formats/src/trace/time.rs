@@ -17,6 +17,8 @@ pub(super) const LIKELY_SECONDS: Range<f64> = 6.3e8..4.1e9;
 /// Windows counts ticks of 100 ns from 1601, which is this many seconds before 1970.
 const WINDOWS_EPOCH: i64 = 11_644_473_600;
 const WINDOWS_TICKS_PER_SECOND: i64 = 10_000_000;
+/// Precedes a number of seconds since 1970 whose unit is not in doubt, as it does for `date`.
+pub(super) const SECONDS_MARK: char = '@';
 const COMPACT_DATE: &str = "%Y%m%d%H%M%S";
 
 /// What a time that is a number means.
@@ -147,6 +149,9 @@ impl TimeParser {
         }
         if text.is_empty() {
             return Err(Error::new("the cell is empty").help("fill it in"));
+        }
+        if let Some(seconds) = text.strip_prefix(SECONDS_MARK) {
+            return check_range(units::decimal(seconds)?);
         }
         if text == self.last_date.0 {
             return Ok(self.last_date.1);

@@ -76,6 +76,16 @@ fn is_any_of(text: &str, words: &[&str]) -> bool {
     words.iter().any(|word| word.eq_ignore_ascii_case(text))
 }
 
+/// Whether a text is one of the methods of RFC 9110, PATCH or PURGE.
+pub(super) fn is_standard_method(text: &str) -> bool {
+    is_any_of(
+        text,
+        &[
+            "GET", "HEAD", "POST", "PUT", "DELETE", "CONNECT", "OPTIONS", "TRACE", "PATCH", "PURGE",
+        ],
+    )
+}
+
 /// What an HTTP method does. RFC 9111, section 4.4, has a cache take any method that is not known
 /// to be safe as a write. PURGE is in no standard, but caches use it to delete.
 #[inline]

@@ -85,9 +85,10 @@ fn write_research(requests: &[Request], line: &str) -> String {
     requests.iter().map(with_ticks).collect()
 }
 
-/// Writes a Parquet file with a nested column, a timestamp, and row groups of 4 rows.
+/// Writes a Parquet file with a nested column, and row groups of 4 rows. The type of its times
+/// overrides the unit in their heading.
 fn write_parquet(requests: &[Request], compression: Compression) -> Vec<u8> {
-    let schema = "message log { required int64 ts (TIMESTAMP(NANOS, true)); optional int32 bytes; \
+    let schema = "message log { required int64 timestamp_ms (TIMESTAMP(NANOS, true)); optional int32 bytes; \
                   optional group request { optional binary uri (STRING); } }";
     let schema = parquet::schema::parser::parse_message_type(schema).unwrap();
     let properties = WriterProperties::builder()

@@ -372,3 +372,10 @@ fn a_title_is_no_request() {
         2
     );
 }
+
+#[test]
+fn a_file_name_is_not_taken_for_a_nested_heading() {
+    for ids in ["model.obj\nb\n", "/a/b.url\nb\n"] {
+        assert_eq!(read("t", ids).unwrap().1.len(), 2, "{ids}");
+    }
+}

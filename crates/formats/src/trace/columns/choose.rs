@@ -152,7 +152,7 @@ impl Chooser<'_> {
             {
                 let (name, file) = (sample.quoted(&[column]), self.file);
                 log::warn!(
-                    "{file}: the column {name} is not used, because its values are not words such as get or set, so every line is taken as a read"
+                    "{file}: the column {name} is not used, because its values are not words such as GET or set, so every line is taken as a read"
                 );
             }
             return Vec::new();
@@ -240,12 +240,13 @@ impl Chooser<'_> {
                     .any(|text| text.contains(['/', ' ', '\\']))
                     || !has_values
             }
+            Role::Status | Role::Method if !has_values => sample.rows.is_empty(),
             Role::Status => sample.mostly(column, |text| values::status(text).is_ok()),
             Role::Op => has_values && sample.mostly(column, |text| values::operation(text).is_ok()),
             Role::Method if name.ends_with("request") || name.ends_with("line") => {
                 sample.values(column).any(values::is_request_line)
             }
-            Role::Method => sample.mostly(column, |text| text.chars().all(char::is_alphabetic)),
+            Role::Method => sample.values(column).any(values::is_standard_method),
             Role::CacheStatus => {
                 has_values
                     && sample.mostly(column, |text| {

@@ -29,7 +29,8 @@ const OTHER_SUBJECTS: &[&str] = &[
 ];
 /// Headings that are too general to mean anything inside a nested object.
 const ONLY_AT_THE_TOP: &[&str] = &[
-    "id", "name", "key", "file", "type", "code", "date", "content", "user", "ip", "block",
+    "id", "name", "key", "obj", "object", "item", "resource", "file", "type", "code", "date",
+    "content", "user", "ip", "block",
 ];
 /// Words that show that a size is not that of the response's body.
 const OTHER_SIZES: &[&str] = &[
@@ -140,6 +141,10 @@ pub(super) fn is_other_size(heading: &str) -> bool {
 pub(super) fn rank(heading: &str, role: Role) -> Option<Rank> {
     let is_size = matches!(role, Role::Size | Role::ObjectSize);
     if is_size && is_other_size(heading) {
+        return None;
+    }
+    // A URL in the first line of a file must not make that line look like a header.
+    if heading.contains('/') && heading.contains('.') {
         return None;
     }
     let segments: Vec<_> = heading.split('.').collect();

@@ -207,7 +207,7 @@ impl Rows for JsonRows {
                     let cause = cause.to_string().replace(" line 1", "");
                     let error =
                         Error::new(format!("this line is not one whole JSON object: {cause}"));
-                    let help = "is the file cut off? `jq -c` puts each object on a line of its own";
+                    let help = "is the file cut off? `jq -c .` puts each object on a line of its own, and `jq -c '.[]'` those of an array";
                     return Ok(Next::Bad(error.at(&self.place()).help(help)));
                 }
                 other => return Ok(other),

@@ -5,6 +5,7 @@ use super::{Next, Rows};
 use crate::limits;
 use crate::open::cannot_open;
 use crate::trace::files::TraceFile;
+use crate::trace::time::SECONDS_MARK;
 use hopcache_diagnostics::{Error, Place, Result};
 use parquet::basic::{LogicalType, Repetition, TimeUnit};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
@@ -12,9 +13,11 @@ use parquet::data_type::{DataType, Int96};
 use parquet::errors::ParquetError;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::schema::types::{ColumnDescPtr, ColumnDescriptor};
+use std::cell::Cell;
 use std::fmt::Write;
 use std::fs::File;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Once;
 
 /// How many rows are decoded at a time.
 const BATCH_ROWS: usize = 1024;
@@ -43,12 +46,30 @@ pub(super) struct ParquetRows {
     number: u64,
 }
 
+thread_local! {
+    /// Whether this thread is in [`guarded`].
+    static IS_GUARDED: Cell<bool> = const { Cell::new(false) };
+}
+
 /// Runs a step of the library. It panics on some damaged files, where it should return an error.
+/// Such a panic becomes an error, and its message is not printed.
 fn guarded<T>(
     file: &Place,
     step: impl FnOnce() -> std::result::Result<T, ParquetError>,
 ) -> Result<T> {
-    let cause = match catch_unwind(AssertUnwindSafe(step)) {
+    static SILENCE: Once = Once::new();
+    SILENCE.call_once(|| {
+        let usual_hook = panic::take_hook();
+        panic::set_hook(Box::new(move |info| {
+            if !IS_GUARDED.get() {
+                usual_hook(info);
+            }
+        }));
+    });
+    IS_GUARDED.set(true);
+    let outcome = panic::catch_unwind(AssertUnwindSafe(step));
+    IS_GUARDED.set(false);
+    let cause = match outcome {
         Ok(Ok(value)) => return Ok(value),
         Ok(Err(cause)) => cause.to_string(),
         Err(_) => "it is damaged".into(),
@@ -118,7 +139,7 @@ impl ParquetRows {
 }
 
 impl ParquetColumn {
-    /// Decodes the next `rows` cells as text. A timestamp becomes a number of seconds.
+    /// Decodes the next `rows` cells as text.
     fn read_cells(&mut self, rows: usize) -> std::result::Result<(), ParquetError> {
         let Some(reader) = &mut self.reader else {
             return Ok(());
@@ -143,7 +164,7 @@ impl ParquetColumn {
             }
             ColumnReader::Int96ColumnReader(reader) => {
                 decode(reader, level, cells, |cell, time: &Int96| {
-                    Scale::Decimals(6).write(cell, time.to_micros())
+                    Scale::Timestamp(6).write(cell, time.to_micros())
                 })
             }
             ColumnReader::FloatColumnReader(reader) => {
@@ -201,6 +222,8 @@ enum Scale {
     Unsigned,
     /// The value times ten to this power.
     Decimals(u32),
+    /// The seconds since 1970, times ten to this power.
+    Timestamp(u32),
     /// Days since 1970.
     Date,
     /// The seconds since midnight, times ten to this power.
@@ -216,10 +239,10 @@ impl Scale {
             TimeUnit::NANOS => 9,
         };
         match (column.logical_type_ref(), column.converted_type()) {
-            (Some(LogicalType::Timestamp(time)), _) => Self::Decimals(decimals(&time.unit)),
+            (Some(LogicalType::Timestamp(time)), _) => Self::Timestamp(decimals(&time.unit)),
             (Some(LogicalType::Time(time)), _) => Self::TimeOfDay(decimals(&time.unit)),
-            (_, Converted::TIMESTAMP_MILLIS) => Self::Decimals(3),
-            (_, Converted::TIMESTAMP_MICROS) => Self::Decimals(6),
+            (_, Converted::TIMESTAMP_MILLIS) => Self::Timestamp(3),
+            (_, Converted::TIMESTAMP_MICROS) => Self::Timestamp(6),
             (_, Converted::DECIMAL) => Self::Decimals(column.type_scale().clamp(0, 38) as u32),
             (_, Converted::DATE) => Self::Date,
             (_, Converted::UINT_32 | Converted::UINT_64) => Self::Unsigned,
@@ -232,6 +255,7 @@ impl Scale {
             Self::Plain | Self::Decimals(0) => write!(cell, "{number}"),
             Self::Unsigned => write!(cell, "{}", number as u64),
             Self::Decimals(power) => write!(cell, "{number}e-{power}"),
+            Self::Timestamp(power) => write!(cell, "{SECONDS_MARK}{number}e-{power}"),
             Self::Date => {
                 match chrono::DateTime::from_timestamp(number.saturating_mul(86_400), 0) {
                     Some(moment) => write!(cell, "{:?}", moment.date_naive()),
