@@ -52,6 +52,18 @@ impl Fields {
     /// delimiter `' '` stands for any run of white space.
     pub fn split(&mut self, line: &str, delimiter: char) -> Result<bool> {
         self.clear();
+        // Most lines have no quotes, and nothing but their delimiter that could be white space.
+        let is_plain =
+            |byte: u8| (byte.is_ascii_graphic() && byte != b'"') || char::from(byte) == delimiter;
+        if delimiter != ' ' && line.bytes().fold(true, |all, byte| all & is_plain(byte)) {
+            let mut start = 0;
+            for end in memchr::memchr_iter(delimiter as u8, line.as_bytes()).chain([line.len()]) {
+                self.push(&line[start..end]);
+                start = end + 1;
+            }
+            return Ok(true);
+        }
+
         let is_padding = |c: char| c.is_whitespace() && (c != delimiter || c == ' ');
         let ends_field = |c: char| c == delimiter || (delimiter == ' ' && c == '\t');
         let mut rest = line.trim_end_matches(is_padding);

@@ -95,6 +95,13 @@ impl Objects {
         }
     }
 
+    /// Brings the memory for these objects' sizes into the processor's cache.
+    #[inline]
+    pub fn prefetch(&self, keys: impl Iterator<Item = u64>) {
+        let known = keys.filter(|key| self.sizes.contains_key(key));
+        std::hint::black_box(known.count());
+    }
+
     /// Applies a write or a delete.
     pub fn write(&mut self, entry: &Entry, time: f64, batch: &mut Batch) {
         if let Some(size) = size_shown_by(entry) {

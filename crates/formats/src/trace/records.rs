@@ -6,8 +6,12 @@ use super::entry::{Action, Entry};
 use super::merge::Entries;
 use super::objects::{KeyMap, Objects};
 use super::record::{Batch, LeftOut, ObjectSize, Outdated, Reason, TraceEvent, TraceRecord};
-use hopcache_diagnostics::Result;
+use hopcache_diagnostics::{Error, Result};
+use std::collections::VecDeque;
 use std::sync::Arc;
+
+/// How many entries are parsed before their objects are looked up.
+const READ_AHEAD: usize = 64;
 
 /// The requests of a trace, from its start.
 pub struct Records {
@@ -17,8 +21,10 @@ pub struct Records {
     /// Present for a single binary file that has only times, ids and sizes. It is read instead of
     /// `entries`.
     plain: Option<PlainRecords>,
-    /// A read that has repetitions left.
-    repeated: Option<Entry>,
+    /// The next entries. The first may be a read that has repetitions left.
+    ahead: VecDeque<Entry>,
+    /// The error that follows them.
+    error_ahead: Option<Error>,
     /// The lines that have been left out since the last request.
     left_out: Vec<(Reason, u64, f64)>,
     /// The requests so far.
@@ -42,7 +48,8 @@ impl Records {
             plain: plain
                 .filter(|reader| !reader.has_operations())
                 .map(PlainRecords::new),
-            repeated: None,
+            ahead: VecDeque::new(),
+            error_ahead: None,
             left_out: Vec::new(),
             count: 0,
             logged_results: [0; 2],
@@ -100,11 +107,10 @@ impl Records {
 
     fn read_entries(&mut self, batch: &mut Batch, max_records: usize) -> Result<()> {
         while batch.records.len() < max_records {
-            let next = match self.repeated.take() {
-                Some(entry) => Some(entry),
-                None => self.entries.next()?,
-            };
-            let Some(entry) = next else {
+            if self.ahead.is_empty() {
+                self.read_ahead()?;
+            }
+            let Some(entry) = self.ahead.pop_front() else {
                 self.flush_left_out(batch);
                 break;
             };
@@ -133,6 +139,22 @@ impl Records {
         Ok(())
     }
 
+    /// Parses some entries, and fetches their objects' memory. The table of objects is too large for
+    /// the processor's caches, and lookups overlap their waits only if nothing is between them.
+    fn read_ahead(&mut self) -> Result<()> {
+        while self.ahead.len() < READ_AHEAD && self.error_ahead.is_none() {
+            match self.entries.next() {
+                Ok(Some(entry)) => self.ahead.push_back(entry),
+                Ok(None) => break,
+                Err(error) => self.error_ahead = Some(error),
+            }
+        }
+        self.objects
+            .prefetch(self.ahead.iter().map(|entry| entry.key));
+        let error = self.error_ahead.take_if(|_| self.ahead.is_empty());
+        error.map_or(Ok(()), Err)
+    }
+
     #[inline]
     fn add_request(&mut self, entry: &Entry, time: f64, batch: &mut Batch) {
         if !self.left_out.is_empty() {
@@ -155,7 +177,7 @@ impl Records {
             self.logged_results[1] += u64::from(was_hit);
         }
         if entry.count > 1 {
-            self.repeated = Some(Entry {
+            self.ahead.push_front(Entry {
                 count: entry.count - 1,
                 key: entry.key + u64::from(entry.is_run),
                 ..*entry

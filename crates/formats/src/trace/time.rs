@@ -175,7 +175,10 @@ impl TimeParser {
 
 #[inline]
 pub(super) fn is_number(text: &str) -> bool {
-    text.bytes().all(|byte| byte.is_ascii_digit())
+    text.bytes()
+        .filter(|byte| !byte.is_ascii_digit())
+        .eq([b'.'])
+        || text.bytes().all(|byte| byte.is_ascii_digit())
         || (!text.contains([':', '/']) && units::decimal(text).is_ok())
 }
 
