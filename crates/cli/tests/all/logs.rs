@@ -351,6 +351,26 @@ fn a_guess_or_an_unused_column_is_warned_of() {
         ),
         ("url,client,pop\n/a,c1,x\n", &["`pop` is not used"]),
         ("url,method\n/a,lru\n", &["`method` is not used"]),
+        (
+            "url,upstream_status\n/a,503\n",
+            &["`upstream_status` is not used", "status = "],
+        ),
+        ("url,x\n/a,GET\n", &["`x` is not used", "method = "]),
+        (
+            "url,site,host\n/a,x,web0\n/a,x,web1\n",
+            &["has no domain names"],
+        ),
+        (
+            "1.0 1 h TCP_MISS/200 5 GET http://a.example/v? - DIRECT/- -\n",
+            &["strip_query_terms"],
+        ),
+        (
+            &format!(
+                "{}{{\"url\":\"/a\",\"query\":\"b\"}}",
+                "{\"url\":\"/a\"}\n".repeat(1000)
+            ),
+            &["t:1001:", "`query` is not used"],
+        ),
         ("url,op\n/a,2a\n", &["`op` is not used", "as a read"]),
         (
             "host,url\n192.0.2.1,/a\n",

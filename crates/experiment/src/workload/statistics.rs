@@ -103,6 +103,12 @@ fn add_reading(facts: &mut Facts, trace: &Arc<Trace>, totals: &Totals) -> Result
             totals.requests_of_unknown_size
         );
     }
+    if 100 * totals.outgrown_copies > totals.requests {
+        log::warn!(
+            "{} requests count as misses because their object has grown; if sizes vary only with compression or headers, a real cache has more hits",
+            totals.outgrown_copies
+        );
+    }
     facts.add("format", trace.format().name());
     facts.add("files", trace.spec().files.len());
     facts.add("uncacheable_requests", left_out.uncacheable());

@@ -16,6 +16,13 @@ use hopcache_diagnostics::{Error, Place, Result, quote};
 /// The bytes in a block of the ARC paper's traces.
 const ARC_BLOCK_BYTES: u64 = 512;
 
+/// What CloudFront, nginx and Caddy call the response's Content-Length.
+const CONTENT_LENGTHS: [&str; 3] = [
+    "sc-content-len",
+    "sent_http_content_length",
+    "resp_headers.Content-Length",
+];
+
 /// Makes entries from the rows of one file.
 #[derive(Clone)]
 pub(super) struct EntryParser {
@@ -29,6 +36,8 @@ pub(super) struct EntryParser {
     size_has_headers: bool,
     /// The column of the bytes of headers, which Meta's CDN traces include in the response's.
     header_bytes: Option<usize>,
+    /// The column of the response's Content-Length header.
+    content_length: Option<usize>,
     /// The bytes or seconds in one unit of these columns.
     size_unit: f64,
     object_size_unit: f64,
@@ -71,6 +80,11 @@ impl EntryParser {
             has_request_line,
             size_has_headers: columns.size_includes_headers(sample),
             header_bytes: header_bytes.filter(|_| format == TraceFormat::MetaCdn),
+            content_length: sample
+                .headings
+                .iter()
+                .position(|name| CONTENT_LENGTHS.contains(&name.as_str()))
+                .filter(|_| columns.has(Role::Size) && columns.has(Role::Status)),
             size_unit: unit(Role::Size),
             object_size_unit: unit(Role::ObjectSize),
             ttl_unit: unit(Role::Ttl),
@@ -81,7 +95,11 @@ impl EntryParser {
 
     /// The positions of the columns that it reads.
     pub fn used_columns(&self) -> Vec<usize> {
-        self.columns.used().chain(self.header_bytes).collect()
+        self.columns
+            .used()
+            .chain(self.header_bytes)
+            .chain(self.content_length)
+            .collect()
     }
 
     /// Whether its lines are HTTP requests that say their method.
@@ -282,7 +300,18 @@ impl EntryParser {
             Some(_) => entry.response = Response::Substitute,
         }
 
+        // Content-Length shows the size of an object that was not sent to its end, or not at all.
+        if let Some(column) = self.content_length.filter(|_| status == Some(200)) {
+            let length = values::content_size(rows.field(column)).ok();
+            entry.object_size = entry
+                .object_size
+                .or(length.filter(|&length| Some(length) > entry.bytes));
+        }
+
         self.read_ttl(rows, entry)?;
+        if self.cell(rows, Role::Cacheable, values::flag)? == Some(false) {
+            entry.leave_out(Reason::NotStored);
+        }
         match self
             .cell(rows, Role::CacheStatus, |text| {
                 Ok(values::cache_result(text))

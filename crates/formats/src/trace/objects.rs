@@ -81,6 +81,8 @@ pub(super) struct Objects {
     trace: Arc<Trace>,
     sizes: KeyMap<Sizes>,
     freshness: KeyMap<Freshness>,
+    /// The objects whose last response was a redirection or an error page.
+    substituted: HashSet<u64, foldhash::fast::FixedState>,
     /// The objects that have been dropped since the last read.
     dropped: HashSet<u64>,
 }
@@ -91,6 +93,7 @@ impl Objects {
             trace: trace.clone(),
             sizes: KeyMap::default(),
             freshness: KeyMap::default(),
+            substituted: HashSet::default(),
             dropped: HashSet::new(),
         }
     }
@@ -170,6 +173,15 @@ impl Objects {
     fn size_up(&mut self, entry: &Entry, bytes: u64, batch: &mut Batch) -> Read {
         let key = entry.key;
         let sizes = self.sizes.entry(key).or_default();
+        // An object cannot be served from a copy of an error page, or the other way round.
+        let has_changed = match entry.response {
+            Response::Substitute => self.substituted.insert(key) && sizes.smallest != NO_SIZE,
+            Response::NoBody => false,
+            _ => !self.substituted.is_empty() && self.substituted.remove(&key),
+        };
+        if has_changed {
+            batch.add_event(TraceEvent::Drop(key, Outdated::Written));
+        }
         let is_same = |size: u64| {
             entry.has_headers
                 && entry.object_size.is_none()

@@ -194,6 +194,13 @@ impl FilePlan {
         super::settings::check_choices(format, spec)?;
         let fixed = layouts::of(format).map(|layout| layout.columns);
         let columns = Columns::choose(&sample, fixed, spec, &file.place())?;
+        let is_cut = |&column: &usize| sample.values(column).any(|url| url.ends_with('?'));
+        if format == TraceFormat::Squid && columns.all(Role::Content).iter().any(is_cut) {
+            log::warn!(
+                "{}: URLs end in `?`, so objects that differ in their queries are taken as one, and hit too often; set `strip_query_terms off` in Squid",
+                file.place()
+            );
+        }
         let times = columns.all(Role::Time);
         let first_time = times
             .first()

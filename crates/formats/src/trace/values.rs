@@ -72,6 +72,26 @@ pub(super) fn is_cacheable_status(status: u16) -> bool {
     )
 }
 
+/// Whether a text is one of the statuses that most logs are made of.
+pub(super) fn is_common_status(text: &str) -> bool {
+    status(text).is_ok_and(|status| matches!(status, 200..=206 | 301..=308 | 400..=431 | 499..=504))
+}
+
+/// Parses `true`, `false`, 1 or 0.
+pub(super) fn flag(text: &str) -> Result<bool> {
+    let (is_true, is_false) = (
+        is_any_of(text, &["1", "true"]),
+        is_any_of(text, &["0", "false"]),
+    );
+    if is_true || is_false {
+        return Ok(is_true);
+    }
+    Err(
+        Error::new(format!("{} is neither true nor false", quote(text)))
+            .help("is this the right column?"),
+    )
+}
+
 fn is_any_of(text: &str, words: &[&str]) -> bool {
     words.iter().any(|word| word.eq_ignore_ascii_case(text))
 }
@@ -157,14 +177,18 @@ pub(super) enum CacheResult {
     Pass,
 }
 
-/// Reads the words of nginx, Varnish, Squid, CloudFront, Cloudflare and Fastly. A copy that the
+/// Reads the words of nginx, Varnish, Squid, CloudFront, Cloudflare, Fastly and Azure. A copy that the
 /// origin had to validate is no hit.
 pub(super) fn cache_result(text: &str) -> Option<CacheResult> {
     let has = |word: &str| {
         let mut windows = text.as_bytes().windows(word.len());
         windows.any(|window| window.eq_ignore_ascii_case(word.as_bytes()))
     };
-    if has("pass") || is_any_of(text, &["dynamic", "pipe", "synth"]) {
+    if ["pass", "nostore", "nocache", "uncacheable"]
+        .into_iter()
+        .any(has)
+        || is_any_of(text, &["dynamic", "pipe", "synth"])
+    {
         Some(CacheResult::Pass)
     } else if ["miss", "refresh", "expired", "revalidated"]
         .into_iter()

@@ -275,6 +275,7 @@ fn times_take_their_unit_and_order_from_headings_values_or_settings() {
         "Time (min),id\n16666666.666666666,a\n",
         "time,id\n09/09/2001 01:46:40,a\n13/09/2001 00:00,a\n",
         "time,timestamp,id\n0.9,1000000000,a\n0.2,1000000001,a\n",
+        "date,time,id\n2001-09-09 01:46:40,0.1,a\n2001-09-09 02:00:00,0.2,a\n",
         "#Fields: date-local time-local cs-uri\n2001-09-09 01:46:40 /a\n",
     ] {
         assert!((first_time(same) - 1e9).abs() < 1e-6, "{same}");
@@ -289,6 +290,26 @@ fn times_take_their_unit_and_order_from_headings_values_or_settings() {
         read("t", "time,id\n10/09/2001,a\n"),
         &["t:2:", "date_order"],
     );
+}
+
+#[test]
+fn a_line_that_runs_on_into_the_next_is_refused_wherever_it_is_torn() {
+    let line = "192.0.2.1 - - [09/Sep/2001:01:47:00 +0000] \"GET /a HTTP/1.1\" 200 5 \"-\" \"agent/1.0\"\n";
+    // A tear before the date leaves what could be the name of a user.
+    for cut in line.find('[').unwrap() + 2..line.len() - 1 {
+        let text = format!("{line}{line}{}{line}{line}", &line[..cut]);
+        assert_refused(read("t", &text), &["t:3:"]);
+        assert_refused(
+            read_with("t", &text, with_log_format("combined")),
+            &["t:3:"],
+        );
+    }
+}
+
+#[test]
+fn a_prefix_of_syslog_is_not_the_client() {
+    let line = "Sep  9 01:47:00 web nginx: 192.0.2.1 - - [09/Sep/2001:01:47:00 +0000] \"GET /a HTTP/1.1\" 200 5\n";
+    assert_eq!(read("t", line).unwrap().0.clients, ["192.0.2.1".into()]);
 }
 
 #[test]

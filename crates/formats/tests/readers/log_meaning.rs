@@ -57,7 +57,7 @@ fn only_a_whole_response_sets_the_size() {
         plain(900, 0),
         plain(900, 2),
         plain(900, 900),
-        plain(50, 50),
+        after(Written, 50),
         (Known(900), 0, vec![SmallerThan(900)]),
     ];
     assert_eq!(requests("method,status,bytes", &rows), expected);
@@ -69,6 +69,51 @@ fn only_a_whole_response_sets_the_size() {
         requests("status,bytes,content_range", &["206,2,bytes 0-1/900"]),
         [plain(900, 2)]
     );
+}
+
+#[test]
+fn an_error_page_and_an_object_never_serve_each_other() {
+    let found = requests(
+        "status,bytes",
+        &["404,50", "404,50", "200,50", "200,50", "301,50"],
+    );
+    let [kept, dropped] = [plain(50, 50), after(Written, 50)];
+    assert_eq!(
+        found,
+        [&kept, &kept, &dropped, &kept, &dropped].map(Clone::clone)
+    );
+}
+
+#[test]
+fn content_length_shows_the_size_of_what_was_not_sent() {
+    let found = requests(
+        "method,status,sc-bytes,sc-content-len",
+        &[
+            "HEAD,200,300,5000",
+            "GET,206,400,100",
+            "GET,200,900,5000",
+            "GET,200,5300,5000",
+        ],
+    );
+    assert_eq!(found, [300, 400, 900, 5300].map(|sent| plain(5000, sent)));
+}
+
+#[test]
+fn what_the_logging_cache_would_not_store_is_left_out() {
+    for (heading, rows) in [
+        ("cacheable", ["1", "0"]),
+        ("cacheStatus", ["MISS", "PRIVATE_NOSTORE"]),
+        ("cache_status", ["HIT", "BYPASS"]),
+    ] {
+        assert_eq!(requests(heading, &rows).len(), 1, "{heading}");
+    }
+    let caddy = r#"{"uri":"/a","resp_headers":{"Cache-Control":["max-age=5","MORE"]}}"#;
+    let text = [
+        caddy.replace("MORE", "public"),
+        caddy.replace("MORE", "private"),
+    ]
+    .join("\n");
+    assert_eq!(read_with("t", text, |_| {}).unwrap().1.len(), 1);
 }
 
 #[test]

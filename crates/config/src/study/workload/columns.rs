@@ -35,6 +35,8 @@ keys! { COLUMN_KEYS:
     TTL: Contextual = "ttl", COLUMNS, Optional("");
     /// What the cache that wrote the log did, such as `HIT`, `MISS` or `BYPASS`.
     CACHE_STATUS: Contextual = "cache_status", COLUMNS, Optional("");
+    /// Whether that cache treated the request as cacheable: `true` or `false`, or 1 or 0.
+    CACHEABLE: Contextual = "cacheable", COLUMNS, Optional("");
     /// A column with up to 100 values, each of which gets its own columns in the results.
     CLASS: Contextual = "class", COLUMNS, Optional("none");
 }

@@ -144,7 +144,17 @@ impl Chooser<'_> {
             .partition(|&(_, column)| self.values_fit(column, role));
         if role == Role::Time {
             // In many logs, a column `time` is how long the request took.
-            fitting.sort_by_key(|&(_, column)| self.looks_like_duration(column));
+            let has_dates = fitting
+                .iter()
+                .any(|&(_, column)| self.has_date_and_time(column));
+            let is_duration = |column| self.looks_like_duration(column, has_dates);
+            if let Some(&(_, first)) = fitting.first()
+                && let Some(index) = fitting.iter().position(|&(_, column)| !is_duration(column))
+                && is_duration(first)
+            {
+                fitting[0].0 = fitting[index].0;
+                fitting.swap(0, index);
+            }
         }
         let Some(&(best_rank, best)) = fitting.first() else {
             if let (Role::Op | Role::Method, Some(&(rank, column))) = (role, unfitting.first())
@@ -187,22 +197,27 @@ impl Chooser<'_> {
             a != b && !is_within(a, b) && !is_within(b, a) && !values::is_absent(a)
         };
         let sample = self.sample;
-        2 * sample.values(column).count() >= sample.values(chosen).count()
+        // nginx's `$uri` is its `$request_uri` after rewriting.
+        let is_rewritten =
+            sample.headings[chosen] == "request_uri" && sample.headings[column] == "uri";
+        !is_rewritten
+            && 2 * sample.values(column).count() >= sample.values(chosen).count()
             && sample.rows.iter().any(differs)
     }
 
-    /// Whether a column has small numbers that often fall from one row to the next.
-    fn looks_like_duration(&self, column: usize) -> bool {
-        let numbers: Option<Vec<f64>> = self
-            .sample
-            .values(column)
-            .map(|text| text.parse().ok())
-            .collect();
+    fn has_date_and_time(&self, column: usize) -> bool {
+        let first = self.sample.values(column).next();
+        first.is_some_and(|text| text.contains(':') && !values::is_time_of_day(text))
+    }
+
+    /// Whether a column has small numbers that are beside whole dates, or that often fall from one
+    /// row to the next.
+    fn looks_like_duration(&self, column: usize, is_beside_dates: bool) -> bool {
+        let small = |text: &str| text.parse().ok().filter(|&number: &f64| number < 1e8);
+        let numbers: Option<Vec<_>> = self.sample.values(column).map(small).collect();
         numbers.is_some_and(|numbers| {
-            let falls = numbers
-                .windows(2)
-                .filter(|pair| pair[1] < pair[0] && pair[0] < 1e8);
-            4 * falls.count() >= numbers.len()
+            let falls = numbers.windows(2).filter(|pair| pair[1] < pair[0]);
+            is_beside_dates || 4 * falls.count() >= numbers.len()
         })
     }
 
@@ -242,6 +257,10 @@ impl Chooser<'_> {
             }
             Role::Status | Role::Method if !has_values => sample.rows.is_empty(),
             Role::Status => sample.mostly(column, |text| values::status(text).is_ok()),
+            Role::Query if matches!(name.as_str(), "search" | "param" | "params") => {
+                sample.mostly(column, |text| text.contains('='))
+            }
+            Role::Cacheable => sample.mostly(column, |text| values::flag(text).is_ok()),
             Role::Op => has_values && sample.mostly(column, |text| values::operation(text).is_ok()),
             Role::Method if name.ends_with("request") || name.ends_with("line") => {
                 sample.values(column).any(values::is_request_line)
@@ -269,14 +288,23 @@ impl Chooser<'_> {
         let Some(host) = self.columns.first(Role::Host) else {
             return;
         };
-        let is_in_doubt = normalise(&sample.headings[host]) == "host"
-            && self.spec.chosen(Role::Host).is_none()
-            && self.spec.chosen(Role::Client).is_none()
-            && !self.columns.has(Role::Client);
-        if !is_in_doubt {
+        let name = sample.name(host);
+        let is_chosen = self.spec.chosen(Role::Host).is_some() || self.spec.log_format.is_some();
+        if is_chosen || normalise(name.rsplit('.').next().unwrap_or_default()) != "host" {
             return;
         }
-        let name = sample.name(host);
+        if sample.varies(host) && !sample.mostly(host, |text| text.contains(['.', ':'])) {
+            log::warn!(
+                "{file}: `{name}` is taken as a part of the object's name, but has no domain names; if it is the server that wrote the line, set columns = {{ host = [] }}"
+            );
+            return;
+        }
+        if self.spec.chosen(Role::Client).is_some()
+            || self.columns.has(Role::Client)
+            || name.contains('.')
+        {
+            return;
+        }
         let is_address = |text: &str| {
             text.parse::<IpAddr>()
                 .is_ok_and(|address| !address.is_loopback())

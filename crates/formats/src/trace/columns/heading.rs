@@ -163,6 +163,20 @@ pub(super) fn rank(heading: &str, role: Role) -> Option<Rank> {
             break;
         }
         let inner = segments[depth..].join(".");
+        let (fillers, cores) = role.fillers_and_cores();
+        let mut core = words(&inner);
+        core.retain(|word| !fillers.split(' ').any(|filler| filler == word));
+        let core = core.concat();
+        if !ONLY_AT_THE_TOP.contains(&normalise(&inner).as_str()) && !core.is_empty() {
+            let position = cores.split(' ').position(|known| known == core);
+            let group = role.heading_groups().len();
+            ranks.extend(position.map(|position| Rank {
+                group,
+                has_unit: false,
+                position,
+                depth,
+            }));
+        }
         let without_unit = split_unit(&inner, role).map(|(name, _)| (name, true));
         for (name, has_unit) in [(normalise(&inner), false)].into_iter().chain(without_unit) {
             if depth > 0 && ONLY_AT_THE_TOP.contains(&name.as_str()) {
@@ -199,6 +213,11 @@ mod tests {
             ("httpRequest.responseSize", Role::Size, None),
             ("http.response.body.bytes", Role::Size, Some(1.0)),
             ("request.uri", Role::Content, None),
+            ("requestUri_s", Role::Content, None),
+            ("properties.httpStatusCode", Role::Status, None),
+            ("request_query", Role::Query, None),
+            ("domain_name", Role::Host, None),
+            ("http_verb", Role::Method, None),
         ] {
             assert!(rank(heading, role).is_some(), "{heading}");
             assert_eq!(unit(heading, role), worth, "{heading}");
@@ -208,6 +227,8 @@ mod tests {
             ("httpRequest.requestSize", Role::Size),
             ("upstream.status", Role::Status),
             ("request.id", Role::Content),
+            ("upstream_status", Role::Status),
+            ("hostname", Role::Host),
             ("request.headers.Cache-Control", Role::Ttl),
         ] {
             assert_eq!(rank(heading, role), None, "{heading}");

@@ -66,10 +66,11 @@ impl Columns {
                     .next()
                     .unwrap_or_default(),
             );
-            // Google Cloud's `responseSize` has them, and other logs' `response_size` does not.
+            // Google Cloud's and Azure's have them, but `response_size` in other logs does not.
             let mut known = role::HEADINGS_WITH_HEADERS.split(' ');
             known.any(|known| normalise(known) == name)
-                || sample.headings[column] == "httpRequest.responseSize"
+                || ["httpRequest.responseSize", "properties.responseBytes"]
+                    .contains(&sample.headings[column].as_str())
         })
     }
 

@@ -36,6 +36,8 @@ pub enum Role {
     Ttl,
     /// What the cache that wrote the log did.
     CacheStatus,
+    /// Whether that cache treated the request as cacheable.
+    Cacheable,
     /// The class that has its own columns in the results.
     Class,
 }
@@ -88,7 +90,7 @@ const CONTENT: HeadingGroups = &[
 ];
 const HOST: HeadingGroups = &[
     "cs(Host) cs-host ClientRequestHost request_host req_host http_host host authority domain vhost \
-     virtual_host",
+     virtual_host server.address",
     "x-host-header server_name s-sitename",
 ];
 const QUERY: HeadingGroups = &["cs-uri-query query_string query_str uri_query query args"];
@@ -107,7 +109,7 @@ pub(super) const USER_GROUP: usize = 2;
 const CLIENT: HeadingGroups = &[
     "client client_id receiver consumer",
     "pop site edge x-edge-location edge_location EdgeColoCode colo datacenter data_center \
-     server_datacenter fastly_pop pop_code site_id EdgeColoID",
+     server_datacenter fastly_pop pop_code site_id",
     "user user_id",
     "client_ip c-ip cli_ip ClientHost client_address client_addr",
     "remote_addr remote_ip remote_address remote_host downstream_remote_address source_ip ip ip_address",
@@ -149,7 +151,7 @@ const CACHE_STATUS: HeadingGroups = &[
 
 impl Role {
     /// Every role, under its name in `columns`.
-    pub const NAMES: [(&'static str, Self); 15] = [
+    pub const NAMES: [(&'static str, Self); 16] = [
         ("content", Self::Content),
         ("host", Self::Host),
         ("query", Self::Query),
@@ -164,6 +166,7 @@ impl Role {
         ("count", Self::Count),
         ("ttl", Self::Ttl),
         ("cache_status", Self::CacheStatus),
+        ("cacheable", Self::Cacheable),
         ("class", Self::Class),
     ];
 
@@ -194,7 +197,30 @@ impl Role {
             Self::Count => COUNT,
             Self::Ttl => TTL,
             Self::CacheStatus => CACHE_STATUS,
+            Self::Cacheable => &["cacheable cacheLookup"],
             Self::Class => &[],
+        }
+    }
+
+    /// The words that may surround the core of a heading, and the cores. This finds the many
+    /// spellings that are in no list, such as `httpStatusCode` and `request_args`.
+    pub(super) fn fillers_and_cores(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Content => ("http request req full s", "url uri path pathandquery"),
+            Self::Host => (
+                "http request req original header name s",
+                "host domain fqdn website sni",
+            ),
+            Self::Query => (
+                "http request req uri url string s",
+                "query args param params qs search",
+            ),
+            Self::Method => ("http request req s", "method verb"),
+            Self::Status => (
+                "http response resp return elb edge s d",
+                "status statuscode code rc",
+            ),
+            _ => ("", ""),
         }
     }
 

@@ -26,6 +26,12 @@ impl Sample {
         passed * 2 >= self.values(column).count()
     }
 
+    /// Whether a column has more than one value.
+    pub fn varies(&self, column: usize) -> bool {
+        let first = self.values(column).next();
+        self.values(column).any(|value| Some(value) != first)
+    }
+
     /// What messages call a column.
     pub fn name(&self, column: usize) -> String {
         match self.headings[column].as_str() {

@@ -3,14 +3,17 @@
 use super::choose::Chooser;
 use super::role::SITE_GROUP;
 use super::{ClientKind, Role, heading, suits};
+use crate::trace::values;
 
 /// The roles whose absence changes the results most.
-const ROLES: [Role; 7] = [
+const ROLES: [Role; 9] = [
     Role::Host,
     Role::Query,
     Role::Time,
     Role::Client,
     Role::Size,
+    Role::Method,
+    Role::Status,
     Role::Count,
     Role::Ttl,
 ];
@@ -51,6 +54,16 @@ impl Chooser<'_> {
         }
     }
 
+    /// Whether the content's own column has queries.
+    fn has_queries(&self) -> bool {
+        let mut names = self
+            .columns
+            .all(Role::Content)
+            .iter()
+            .flat_map(|&column| self.sample.values(column));
+        names.any(|name| name.contains('?'))
+    }
+
     fn looks_like(&self, column: usize, role: Role) -> bool {
         let (sample, columns) = (self.sample, &self.columns);
         let heading = &sample.headings[column];
@@ -64,10 +77,8 @@ impl Chooser<'_> {
                 client_kind != Some(ClientKind::Sites)
             }
             Role::Client => {
-                let first = sample.values(column).next();
-                let varies = sample.values(column).any(|value| Some(value) != first);
                 let lacks_sites = matches!(client_kind, None | Some(ClientKind::Addresses));
-                is_telltale && varies && lacks_sites && !suits(heading, Role::Host)
+                is_telltale && sample.varies(column) && lacks_sites && !suits(heading, Role::Host)
             }
             // nginx logs the Content-Length of its copy even for a range or a 304. If it passes a
             // range on, that is not the whole object's, so the user must choose this column.
@@ -77,6 +88,25 @@ impl Chooser<'_> {
             Role::Size if heading::is_other_size(heading) => false,
             Role::Size if columns.has(Role::Size) || columns.has(Role::ObjectSize) => {
                 is_telltale && rank.is_none() && words.iter().any(|word| word == "size")
+            }
+            Role::Method => {
+                !columns.has(role)
+                    && !columns.has(Role::Op)
+                    && sample.mostly(column, values::is_standard_method)
+            }
+            Role::Status => {
+                let is_status = |text: &str| values::status(text).is_ok();
+                let has_success = sample.values(column).any(|text| text == "200");
+                let is_named_so = words.iter().any(|word| word == "status" || word == "code");
+                !columns.has(role)
+                    && sample.mostly(column, is_status)
+                    && (is_named_so
+                        || has_success
+                            && sample.varies(column)
+                            && sample.values(column).all(values::is_common_status))
+            }
+            Role::Query if words.iter().any(|word| word == "query") => {
+                !columns.has(role) && !self.has_queries()
             }
             Role::Count => !columns.has(role) && words.len() == 1 && is_telltale,
             _ => !columns.has(role) && (is_telltale || rank.is_some()),

@@ -95,6 +95,16 @@ impl<'a> CommonLine<'a> {
             .find(|word| WORDS.iter().any(|known| known.eq_ignore_ascii_case(word)))
     }
 
+    /// The client is the first word, unless syslog or a container has put a prefix before it.
+    fn client(&self) -> Option<&'a str> {
+        let mut words = self.who.split_ascii_whitespace();
+        let third_last = words.nth_back(2);
+        match words.next() {
+            Some(_) if third_last.is_some_and(|word| word.parse::<IpAddr>().is_ok()) => third_last,
+            _ => self.who.split_ascii_whitespace().next(),
+        }
+    }
+
     /// The virtual host and the client. Apache's `vhost_combined` puts the host first, and others
     /// put it after the client, or before the request.
     fn host_and_client(&self) -> (&'a str, &'a str) {
@@ -126,13 +136,26 @@ impl<'a> CommonLine<'a> {
             .iter()
             .filter(|word| units::decimal(word).is_ok())
             .count();
-        (numbers > 1).then(|| {
+        // A fraction after the size is a duration.
+        let whole_numbers = words.iter().filter(|word| is_whole_number(word)).count();
+        (whole_numbers > 1 || numbers > 1 && words[0] != self.size).then(|| {
             let (all, size) = (quote(&words.join(" ")), quote(self.size));
             format!(
                 "the size is in doubt: the status is followed by {all}, of which {size} is taken"
             )
         })
     }
+}
+
+/// Whether a text has the start of a date such as ` [10/Oct/2000:`.
+fn has_date(text: &str) -> bool {
+    let is_date = |rest: &[u8]| {
+        matches!(
+            rest,
+            [b'[', _, _, b'/', _, _, _, b'/', _, _, _, _, b':', ..]
+        )
+    };
+    memchr::memchr_iter(b'[', text.as_bytes()).any(|start| is_date(&text.as_bytes()[start..]))
 }
 
 /// Whether a word is a domain name, with or without a port.
@@ -155,6 +178,9 @@ pub(super) struct CommonLogShape {
     pub has_extra_fields: bool,
     /// Whether each goes on after the size, so that a line that ends there is torn.
     pub has_tail: bool,
+    pub refuses_second_date: bool,
+    /// Whether it is Apache's `vhost_combined`, whose sizes include headers.
+    pub counts_headers: bool,
 }
 
 impl CommonLogShape {
@@ -194,6 +220,9 @@ impl CommonLogShape {
         let whole_lines = &sample[..sample.len().saturating_sub(1)];
         Self {
             has_host,
+            refuses_second_date: true,
+            counts_headers: has_host
+                && count(|line| line.host_and_client().0.contains(':')) == sample.len(),
             has_extra_fields: count(|line| {
                 line.after_agent().contains(|c: char| c.is_ascii_digit())
             }) > 0,
@@ -205,13 +234,23 @@ impl CommonLogShape {
 
     pub fn split(self, text: &str) -> Option<[&str; 7]> {
         let line = CommonLine::split(text)?;
-        // A line that was torn within its request runs on into the next line.
-        if (self.has_tail && line.tail.is_empty()) || line.request.contains("] \"") {
+        // A line that was torn runs on into the next line.
+        if (self.has_tail && line.tail.is_empty())
+            || (self.refuses_second_date
+                && [
+                    line.before_request,
+                    line.request,
+                    line.after_status,
+                    line.tail,
+                ]
+                .into_iter()
+                .any(has_date))
+        {
             return None;
         }
         let (host, client) = match self.has_host {
             true => line.host_and_client(),
-            false => ("", line.who.split_ascii_whitespace().next()?),
+            false => ("", line.client()?),
         };
         let cache_status = self.has_cache_status.then(|| line.cache_status()).flatten();
         let size = if line.size == "-" { "0" } else { line.size };

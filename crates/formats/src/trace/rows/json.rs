@@ -1,27 +1,28 @@
 //! Logs with one JSON object on each line.
 //!
-//! A nested field is named by its path, as in `request.uri`. A list stands for its first element,
-//! which suits the headers in Caddy's logs. Text before the object, such as a syslog header, is
+//! A nested field is named by its path, as in `request.uri`. A list's elements are joined with
+//! commas, which suits the headers in Caddy's logs. Text before the object, such as a syslog header, is
 //! skipped. The columns are the fields of the first lines, and those that the user has chosen.
 
 use super::{Next, Rows, next_line, skip_title};
 use crate::table::normalise;
+use crate::trace::columns::{Role, suits};
 use crate::trace::spec::{ColumnChoice, TraceSpec};
 use crate::{Lines, limits};
 use hopcache_diagnostics::{Error, Place, Result};
-use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 use std::collections::HashMap;
 use std::fmt::{self, Write};
 
 /// The values of one line, by column.
 #[derive(Default)]
 struct Cells {
-    /// The column of each wanted path.
+    /// The column of each path.
     columns: HashMap<String, usize, foldhash::fast::RandomState>,
     headings: Vec<String>,
     values: Vec<String>,
-    /// Whether a path that is not yet a column becomes one.
-    adds_columns: bool,
+    /// Whether each column is read. If it is empty, all are.
+    wanted: Vec<bool>,
     /// The path of the value that is being parsed.
     path: String,
 }
@@ -40,22 +41,34 @@ impl Cells {
         parser.end()
     }
 
-    fn add_column(&mut self, path: String) {
-        self.columns.insert(path.clone(), self.headings.len());
-        self.headings.push(path);
+    /// Makes the current path a column, and returns its position.
+    fn add_column(&mut self) -> usize {
+        let column = self.headings.len();
+        self.columns.insert(self.path.clone(), column);
+        self.headings.push(self.path.clone());
         self.values.push(String::new());
+        column
     }
 
-    /// The cell of the current path, if that is wanted.
+    /// The cell of the current path, ready for another value, if that is wanted.
     fn cell(&mut self) -> Option<&mut String> {
-        if self.adds_columns
-            && !self.columns.contains_key(&self.path)
-            && self.headings.len() < limits::TRACE_COLUMNS
+        let column = match self.columns.get(&self.path) {
+            Some(&column) => column,
+            None if self.headings.len() < limits::TRACE_COLUMNS => self.add_column(),
+            None => return None,
+        };
+        if !self
+            .wanted
+            .get(column)
+            .copied()
+            .unwrap_or(self.wanted.is_empty())
         {
-            self.add_column(self.path.clone());
+            return None;
         }
-        let cell = &mut self.values[*self.columns.get(&self.path)?];
-        cell.clear();
+        let cell = &mut self.values[column];
+        if !cell.is_empty() {
+            cell.push_str(", ");
+        }
         Some(cell)
     }
 
@@ -92,9 +105,7 @@ impl<'de> Visitor<'de> for &mut Cells {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> std::result::Result<(), A::Error> {
-        if list.next_element_seed(self)?.is_some() {
-            while list.next_element::<IgnoredAny>()?.is_some() {}
-        }
+        while list.next_element_seed(&mut *self)?.is_some() {}
         Ok(())
     }
 
@@ -156,15 +167,14 @@ impl Visitor<'_> for AppendKey<'_> {
 pub(super) struct JsonRows {
     lines: Lines,
     cells: Cells,
+    /// The columns after this many first appeared beyond the first lines, and are yet to be checked.
+    checked_columns: usize,
 }
 
 impl JsonRows {
     /// `scout` is the same file, which is read ahead to find its fields.
     pub fn new(mut lines: Lines, mut scout: Lines, spec: &TraceSpec) -> Result<Self> {
-        let mut cells = Cells {
-            adds_columns: true,
-            ..Cells::default()
-        };
+        let mut cells = Cells::default();
         let choices = spec.columns.iter().flat_map(|(_, choices)| choices);
         let mut chosen: Vec<_> = choices
             .filter_map(|choice| match choice {
@@ -185,9 +195,36 @@ impl JsonRows {
                 chosen.retain(|name| !new.contains(name));
             }
         }
-        cells.adds_columns = false;
         skip_title(&mut lines, |line| line.contains(['{', '[']))?;
-        Ok(Self { lines, cells })
+        let checked_columns = cells.headings.len();
+        Ok(Self {
+            lines,
+            cells,
+            checked_columns,
+        })
+    }
+
+    /// Warns of a field that would have had a role, had it been in the first lines.
+    #[inline]
+    fn warn_of_late_fields(&mut self) {
+        for name in &self.cells.headings[self.checked_columns..] {
+            let roles = [
+                Role::Host,
+                Role::Query,
+                Role::Size,
+                Role::Range,
+                Role::Method,
+                Role::Status,
+                Role::Ttl,
+            ];
+            if let Some(role) = roles.into_iter().find(|&role| suits(name, role)) {
+                let (place, role) = (self.lines.place(), role.name());
+                log::warn!(
+                    "{place}: `{name}` is not used, because the first lines lack it; to use it, set columns = {{ {role} = \"{name}\" }}"
+                );
+            }
+        }
+        self.checked_columns = self.cells.headings.len();
     }
 }
 
@@ -202,6 +239,7 @@ impl Rows for JsonRows {
                 Next::Row if matches!(self.lines.text().trim(), "[" | "]") => {}
                 Next::Row => {
                     let Err(cause) = self.cells.parse(self.lines.text()) else {
+                        self.warn_of_late_fields();
                         return Ok(Next::Row);
                     };
                     let cause = cause.to_string().replace(" line 1", "");
@@ -229,8 +267,7 @@ impl Rows for JsonRows {
     }
 
     fn use_only(&mut self, columns: &[usize]) {
-        self.cells
-            .columns
-            .retain(|_, column| columns.contains(column));
+        let all = 0..self.cells.headings.len();
+        self.cells.wanted = all.map(|column| columns.contains(&column)).collect();
     }
 }

@@ -140,6 +140,7 @@ impl LogRows {
         if format == LineFormat::CommonLog {
             shape = CommonLogShape::of(&lines);
             shape.has_tail &= !spec.as_logged;
+            shape.refuses_second_date = !spec.as_logged;
             shape.has_host &= !spec.as_logged;
         }
         let mut ids = lines
@@ -188,6 +189,8 @@ impl Rows for LogRows {
         let name = |heading: &&str| {
             if is_missing(heading) {
                 String::new()
+            } else if *heading == "body_bytes_sent" && self.shape.counts_headers {
+                "bytes_sent".into()
             } else {
                 heading.to_string()
             }

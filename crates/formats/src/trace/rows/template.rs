@@ -42,11 +42,13 @@ enum Shape {
     Number,
     /// No white space.
     Word,
+    /// A user's name, which may have spaces, but not the `[` that starts a date.
+    User,
     /// A time with this many spaces in it.
     Time(usize),
-    /// No quote, unless a backslash precedes it.
-    Quoted,
-    Anything,
+    /// No quote, unless a backslash precedes it, as servers escape them. A line that is torn and
+    /// runs on into the next one therefore does not fit.
+    Text,
 }
 
 impl Shape {
@@ -65,8 +67,9 @@ impl Shape {
             | "remote_logname"
             | "request_method"
             | "server_protocol" => Self::Word,
+            "remote_user" => Self::User,
             "time_local" => Self::Time(1),
-            _ => Self::Anything,
+            _ => Self::Text,
         }
     }
 
@@ -79,9 +82,9 @@ impl Shape {
                         .all(|byte| byte.is_ascii_digit() || b".-".contains(&byte))
             }
             Self::Word => !text.contains([' ', '\t']),
+            Self::User => !text.contains('['),
             Self::Time(spaces) => text.split_ascii_whitespace().count() == spaces + 1,
-            Self::Quoted => closing_quote(text).is_none(),
-            Self::Anything => true,
+            Self::Text => closing_quote(text).is_none(),
         }
     }
 }
@@ -178,7 +181,7 @@ fn joined_name(first: &str, second: &str) -> Result<String> {
     if is_path(first) || is_path(second) {
         return Ok("url".into());
     }
-    let is_needed = |name| !matches!(Shape::of(name), Shape::Anything) || name == "request";
+    let is_needed = |name| !matches!(Shape::of(name), Shape::Text) || name == "request";
     if (is_needed(first) || is_needed(second)) && first != "scheme" {
         let (first, second) = (quote(first), quote(second));
         let error = Error::new(format!("nothing separates {first} from {second}"));
@@ -217,7 +220,7 @@ impl Template {
                 field.shape =
                     Shape::Time(format.split_ascii_whitespace().count().saturating_sub(1));
             } else if before.ends_with('"') && field.followed_by.starts_with('"') {
-                field.shape = Shape::Quoted;
+                field.shape = Shape::Text;
             }
             before = field.followed_by.clone();
         }
