@@ -371,6 +371,10 @@ fn a_guess_or_an_unused_column_is_warned_of() {
             ),
             &["t:1001:", "`query` is not used"],
         ),
+        (
+            "url,site,host\n/a,x,10.0.0.1\n/a,x,10.0.0.2\n",
+            &["has no domain names"],
+        ),
         ("url,op\n/a,2a\n", &["`op` is not used", "as a read"]),
         (
             "host,url\n192.0.2.1,/a\n",

@@ -293,16 +293,19 @@ impl Chooser<'_> {
         if is_chosen || normalise(name.rsplit('.').next().unwrap_or_default()) != "host" {
             return;
         }
-        if sample.varies(host) && !sample.mostly(host, |text| text.contains(['.', ':'])) {
+        let has_client = self.spec.chosen(Role::Client).is_some() || self.columns.has(Role::Client);
+        let may_be_client = !has_client && !name.contains('.');
+        let is_domain = |text: &str| {
+            text.contains('.') && (may_be_client || text.contains(char::is_alphabetic))
+        };
+        if sample.varies(host) && !sample.mostly(host, |text| is_domain(text) || text.contains(':'))
+        {
             log::warn!(
                 "{file}: `{name}` is taken as a part of the object's name, but has no domain names; if it is the server that wrote the line, set columns = {{ host = [] }}"
             );
             return;
         }
-        if self.spec.chosen(Role::Client).is_some()
-            || self.columns.has(Role::Client)
-            || name.contains('.')
-        {
+        if !may_be_client {
             return;
         }
         let is_address = |text: &str| {

@@ -216,13 +216,27 @@ impl CommonLogShape {
                 "{place}: {other} looks like a host, but is not used as a part of the object's name; {help}"
             );
         }
+        let counts_headers =
+            has_host && count(|line| line.host_and_client().0.contains(':')) == sample.len();
+        let mut names = sample
+            .iter()
+            .map(|(index, line)| (*index, line.host_and_client().0));
+        if has_host
+            && !counts_headers
+            && let Some((_, first)) = names.next()
+            && let Some((index, other)) = names.find(|&(_, host)| host != first)
+        {
+            let (place, other) = (place(index), quote(other));
+            log::info!(
+                "{place}: {other} is taken as the host, and so as a part of the object's name; if it is not, {help}"
+            );
+        }
         // The last line may be the torn one.
         let whole_lines = &sample[..sample.len().saturating_sub(1)];
         Self {
             has_host,
             refuses_second_date: true,
-            counts_headers: has_host
-                && count(|line| line.host_and_client().0.contains(':')) == sample.len(),
+            counts_headers,
             has_extra_fields: count(|line| {
                 line.after_agent().contains(|c: char| c.is_ascii_digit())
             }) > 0,
