@@ -110,9 +110,15 @@ def test_a_sweep_that_loses_a_worker_equals_a_local_run_and_merged_shards(cluste
             assert Path(folder, file).read_text() == Path("local", file).read_text(), f"{folder}/{file}"
 
 
+def next_message(child):
+    """Returns the next line of standard error, apart from the note on the unit of the map's delays."""
+    line = child.stderr.readline()
+    return child.stderr.readline() if "one-way delays" in line else line
+
+
 def test_a_sweep_waits_for_workers_and_resumes_after_ctrl_c_or_the_schedulers_end(cluster):
     child = start_sweep(cluster)
-    assert "no workers yet" in child.stderr.readline()
+    assert "no workers yet" in next_message(child)
     cluster.add_workers(1)
     eventually(lambda: finished_runs("out") >= 1, "a run ends")
     child.send_signal(signal.SIGINT)
@@ -121,7 +127,7 @@ def test_a_sweep_waits_for_workers_and_resumes_after_ctrl_c_or_the_schedulers_en
 
     done = finished_runs("out")
     child = start_sweep(cluster)
-    assert f"holds {done} of the 36 runs" in child.stderr.readline()
+    assert f"holds {done} of the 36 runs" in next_message(child)
     eventually(lambda: finished_runs("out") > done, "another run ends")
     cluster.client.close()
     cluster.scheduler.kill()

@@ -6,9 +6,6 @@ use super::{LinkAttributes, values};
 use crate::units;
 use hopcache_diagnostics::Result;
 
-/// The longest link of most real networks takes this many milliseconds.
-const USUAL_LONGEST_DELAY_MS: std::ops::RangeInclusive<f64> = 0.1..=100.0;
-
 /// Reads the numbers as weights if the file's name says so, and otherwise as delays.
 pub(super) struct UnlabelledValues {
     are_weights: bool,
@@ -48,12 +45,10 @@ impl UnlabelledValues {
         Ok(())
     }
 
-    /// Says what the numbers were taken for, unless the file made that clear or they look like
-    /// milliseconds.
+    /// Says what the numbers were taken for, unless the file made that clear.
     pub fn report(self, builder: &mut GraphBuilder) {
         if let Some([least, greatest]) = self.bare_delays
             && !self.is_name_clear
-            && !USUAL_LONGEST_DELAY_MS.contains(&greatest)
         {
             let message = format_args!(
                 "the numbers are taken as one-way delays, from {least} to {greatest} ms; for \
