@@ -7,7 +7,7 @@ use super::entry::{Action, Entry, Response};
 use super::merge::Entries;
 use super::record::{Batch, ObjectSize, Outdated, TraceEvent};
 use super::spec::WriteRule;
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 
 /// Where sizes include headers, a size within this many bytes of the last is the same size.
@@ -81,6 +81,9 @@ pub(super) struct Objects {
     trace: Arc<Trace>,
     sizes: KeyMap<Sizes>,
     freshness: KeyMap<Freshness>,
+    /// For an object of unknown size, the keys of its ranges that have been read since it was last
+    /// dropped. Each is cached as an object of its own.
+    ranges: KeyMap<BTreeSet<u64>>,
     /// The objects whose last response was a redirection or an error page.
     substituted: HashSet<u64, foldhash::fast::FixedState>,
     /// The objects that have been dropped since the last read.
@@ -93,6 +96,7 @@ impl Objects {
             trace: trace.clone(),
             sizes: KeyMap::default(),
             freshness: KeyMap::default(),
+            ranges: KeyMap::default(),
             substituted: HashSet::default(),
             dropped: HashSet::new(),
         }
@@ -120,7 +124,10 @@ impl Objects {
             _ => self.trace.spec.writes.unwrap_or(default_rule),
         };
         if rule == WriteRule::Drop && self.dropped.insert(entry.key) {
-            batch.add_event(TraceEvent::Drop(entry.key, Outdated::Written));
+            let ranges = self.ranges.remove(&entry.key).unwrap_or_default();
+            for key in std::iter::once(entry.key).chain(ranges) {
+                batch.add_event(TraceEvent::Drop(key, Outdated::Written));
+            }
         }
         // A new value has a new time to live, or none. What a POST's response says is its own.
         let renewed_at = if rule == WriteRule::Update {
@@ -212,6 +219,7 @@ impl Objects {
                             range: None,
                             ..*entry
                         };
+                        self.ranges.entry(key).or_default().insert(range);
                         return self.size_up(&part, bytes, batch);
                     }
                     (NO_SIZE, ..) => {

@@ -126,6 +126,15 @@ fn ranges_of_an_object_of_unknown_size_are_objects_of_their_own() {
 }
 
 #[test]
+fn a_purge_drops_the_ranges_that_are_cached_as_objects() {
+    let read = "GET,/a,206,5,bytes=0-4\n";
+    let text = format!("method,url,status,bytes,range\n{read}PURGE,/a,200,0,-\n{read}");
+    let (reading, records) = read_with("t", text, |_| {}).unwrap();
+    let drop = TraceEvent::Drop(records[0].key, Written);
+    assert!(reading.events.contains(&(1, drop)), "{:?}", reading.events);
+}
+
+#[test]
 fn smaller_copies_are_dropped_unless_only_the_headers_vary() {
     let rows = ["1000", "1010", "400", "1010"];
     let expected = [
