@@ -274,10 +274,6 @@ impl Trace {
             );
         }
     }
-
-    fn no_requests_error(&self, left_out: &LeftOut) -> Error {
-        no_requests_error(&self.spec, left_out)
-    }
 }
 
 fn no_requests_error(spec: &TraceSpec, left_out: &LeftOut) -> Error {

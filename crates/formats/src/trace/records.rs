@@ -100,7 +100,7 @@ impl Records {
                     left_out.add(reason, count, bytes);
                 }
             }
-            return Err(self.trace.no_requests_error(&left_out));
+            return Err(super::no_requests_error(&self.trace.spec, &left_out));
         }
         Ok(())
     }

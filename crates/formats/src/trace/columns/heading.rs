@@ -126,13 +126,12 @@ pub(super) fn unit(heading: &str, role: Role) -> Option<f64> {
 /// Whether a heading is about a size other than that of the response.
 pub(super) fn is_other_size(heading: &str) -> bool {
     let words = words(heading);
-    let (_, before_unit) = words.split_last().unzip();
-    let before_unit = before_unit.unwrap_or_default();
+
     let is_other = |word: &String| OTHER_SIZES.contains(&word.as_str());
     let names_response = words
         .iter()
         .any(|word| word == "response" || word == "resp");
-    let is_size_in_unit = before_unit.last().is_some_and(|word| word == "in");
+    let is_size_in_unit = words.iter().nth_back(1).is_some_and(|word| word == "in");
     let is_http_request = words.starts_with(&["http".into(), "request".into()]) && names_response;
     words.iter().any(is_other) && !is_size_in_unit && !is_http_request
 }
