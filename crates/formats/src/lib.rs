@@ -6,9 +6,14 @@
 
 mod dates;
 mod digest;
+mod digits;
 pub mod limits;
 pub mod map;
+pub mod messages;
 mod open;
+#[cfg(test)]
+mod random_text;
+mod scan;
 pub mod table;
 mod text;
 pub mod trace;

@@ -3,7 +3,7 @@
 //! Each of the first lines is tried as the header with each delimiter, and the best candidate wins.
 
 use super::fields::Fields;
-use crate::{Lines, limits};
+use crate::{Lines, limits, messages};
 use hopcache_diagnostics::{Error, Place, Result, closest, quote};
 
 /// The space is last, because it is tried only on a line that has none of the others.
@@ -245,15 +245,17 @@ pub(super) fn detect_layout(
     // Excel reads a first line such as `sep=;` as a declaration of the delimiter.
     let is_title = |line: &str| line.contains(char::is_alphanumeric) && !line.starts_with("sep=");
     if lines.head().lines().take(chosen.line).any(is_title) {
-        log::warn!("{place}: the table starts here; the lines above are taken as a title");
+        messages::warn(format!(
+            "{place}: the table starts here; the lines above are taken as a title"
+        ));
     }
 
     let header = header.unwrap_or_else(|| {
         let is_header = chosen.has_words_above_numbers(&candidates);
         if is_header {
-            log::warn!(
+            messages::warn(format!(
                 "{place}: this line is taken as a header; if it is a row, set header to false"
-            );
+            ));
         }
         is_header
     });
@@ -310,7 +312,9 @@ fn check_headings(header: &HeaderCandidate, columns: &[Column], place: &Place) -
             None => {
                 if let Some(near) = closest(column.name(), unused()) {
                     let (near, name) = (quote(near), quote(column.name()));
-                    log::warn!("{place}: the column {near} is not used; rename it if it is {name}");
+                    messages::warn(format!(
+                        "{place}: the column {near} is not used; rename it if it is {name}"
+                    ));
                 }
             }
         }

@@ -106,6 +106,24 @@ impl Table {
         headings
     }
 
+    /// The heading of a column of the file. It is empty if the file has no header.
+    pub(crate) fn heading(&self, position: usize) -> &str {
+        self.layout
+            .headings
+            .get(position)
+            .map_or("", String::as_str)
+    }
+
+    /// The delimiter. A space stands for any run of white space.
+    pub(crate) fn delimiter(&self) -> char {
+        self.layout.delimiter
+    }
+
+    /// Whether a number has shown that the decimal mark is a point.
+    pub(crate) fn has_decimal_point(&self) -> bool {
+        self.decimal_mark.get() == Some('.')
+    }
+
     /// The current row's fields, by their positions in the file.
     #[inline]
     pub(crate) fn fields(&self) -> &Fields {
@@ -149,11 +167,7 @@ impl Table {
     fn check_width(&self) -> Result<()> {
         let found = self.fields.len();
         let width = self.layout.width;
-        let has_extra_values = self
-            .fields
-            .iter()
-            .skip(width)
-            .any(|extra| !extra.is_empty());
+        let has_extra_values = (width..found).any(|extra| self.fields.get(extra) != Some(""));
         let help = if has_extra_values {
             "put quotes around a value that holds the delimiter"
         } else if found < self.min_width {

@@ -8,7 +8,7 @@ use super::spec::TraceSpec;
 use super::values;
 use crate::open::{open, peek};
 use crate::table::normalise;
-use crate::{Lines, limits};
+use crate::{Lines, limits, messages};
 use hopcache_diagnostics::Result;
 use std::path::Path;
 
@@ -226,10 +226,10 @@ fn research_format_by_shape(sample: &[&str], file: &TraceFile) -> Option<TraceFo
         && (has_extension("tr") || numbers[0].len() == 3)
     {
         if !has_extension("tr") {
-            log::warn!(
+            messages::warn(format!(
                 "{}: the three numbers on each line are taken as a time, an id and a size; if they are, set format to \"webcachesim\", and otherwise choose the columns",
                 file.place()
-            );
+            ));
         }
         return Some(TraceFormat::Webcachesim);
     }

@@ -4,6 +4,7 @@ use super::columns::{Columns, Role, Sample};
 use super::entry::{Action, Entry, Labels, Response};
 use super::format::TraceFormat;
 use super::ids::key_of;
+use super::plain_table::{PlainColumn, PlainTable};
 use super::record::Reason;
 use super::rows::Rows;
 use super::spec::TraceSpec;
@@ -113,17 +114,50 @@ impl EntryParser {
             || self.format == TraceFormat::Arc
     }
 
+    /// The fast path for a table of `width` columns, if it has no other roles than that path knows.
+    pub fn plain_table(&self, width: usize) -> Option<PlainTable> {
+        if self.format != TraceFormat::Table || self.has_request_line || self.size_unit != 1.0 {
+            return None;
+        }
+        let mut columns = vec![PlainColumn::Unused; width];
+        for (_, role) in Role::NAMES {
+            let position = match self.columns.all(role) {
+                [] => continue,
+                &[position] => position,
+                _ => return None,
+            };
+            let column = columns.get_mut(position);
+            *column.filter(|column| **column == PlainColumn::Unused)? = match role {
+                Role::Time => PlainColumn::Time(self.time.ticks_per_second()?),
+                Role::Client => PlainColumn::Client,
+                Role::Content => PlainColumn::Content,
+                Role::Size => PlainColumn::Size,
+                _ => return None,
+            };
+        }
+        Some(PlainTable {
+            columns,
+            size_has_headers: self.size_has_headers,
+            file: 0,
+            client: None,
+        })
+    }
+
     /// Parses a role's cell, unless there is no such column or the cell has no value.
-    #[inline]
+    #[inline(always)]
     fn cell<'a, T>(
         &self,
         rows: &'a dyn Rows,
         role: Role,
         parse: impl FnOnce(&'a str) -> Result<T>,
     ) -> Result<Option<T>> {
-        let text = self.columns.first(role).map(|column| rows.field(column));
-        let value = text.filter(|text| !is_absent(text)).map(parse).transpose();
-        value.map_err(|error| self.about(role, error))
+        match self.columns.first(role).map(|column| rows.field(column)) {
+            Some(text) if !is_absent(text) => match parse(text) {
+                Ok(value) => Ok(Some(value)),
+                Err(error) => Err(self.about(role, error)),
+            },
+            _ => Ok(None),
+        }
     }
 
     #[cold]
@@ -135,7 +169,13 @@ impl EntryParser {
         ))
     }
 
+    #[cold]
+    fn empty_cell_error(&self, role: Role) -> Error {
+        self.about(role, Error::new("the cell is empty").help("fill it in"))
+    }
+
     /// Parses the current row. The error has no place.
+    #[inline(always)]
     pub fn parse(
         &mut self,
         rows: &dyn Rows,
@@ -156,7 +196,7 @@ impl EntryParser {
         let method = self
             .columns
             .first(Role::Method)
-            .and_then(|column| rows.field(column).split(' ').next())
+            .map(|column| first_word(rows.field(column)))
             .or(method_in_line);
         if spec.as_logged {
             if method.is_some_and(|method| !spec.methods.is_empty() && !is_listed(method, spec)) {
@@ -166,10 +206,7 @@ impl EntryParser {
             self.read_meaning(rows, method, spec, &mut entry)?;
         }
         if self.name.is_empty() && !matches!(entry.action, Action::LeftOut(_)) {
-            return Err(self.about(
-                Role::Content,
-                Error::new("the cell is empty").help("fill it in"),
-            ));
+            return Err(self.empty_cell_error(Role::Content));
         }
         if entry.action == Action::Read {
             self.read_labels(rows, labels, &mut entry)?;
@@ -205,12 +242,8 @@ impl EntryParser {
                 && !part.is_empty()
                 && let Some(host) = optional(Role::Host).filter(|_| !is_whole_url(part))
             {
-                name.extend(
-                    host.trim_end_matches(":80")
-                        .trim_end_matches(":443")
-                        .chars()
-                        .map(|c| c.to_ascii_lowercase()),
-                );
+                name.push_str(without_suffixes(without_suffixes(host, ":80"), ":443"));
+                name.make_ascii_lowercase();
             }
             if (index > 0 || !name.is_empty()) && !part.starts_with(['/', '?']) {
                 name.push('|');
@@ -376,13 +409,21 @@ impl EntryParser {
         Ok(())
     }
 
+    /// The cell of a role, which must not be empty if there is such a column.
+    #[inline(always)]
+    fn label<'a>(&self, rows: &'a dyn Rows, role: Role) -> Result<Option<&'a str>> {
+        match self.columns.first(role).map(|column| rows.field(column)) {
+            Some("") => Err(self.empty_cell_error(role)),
+            text => Ok(text),
+        }
+    }
+
     #[inline]
     fn read_labels(&self, rows: &dyn Rows, labels: &mut Labels, entry: &mut Entry) -> Result<()> {
-        let text = |role| match self.columns.first(role).map(|column| rows.field(column)) {
-            Some("") => Err(self.about(role, Error::new("the cell is empty").help("fill it in"))),
-            text => Ok(text),
-        };
-        let (client, class) = (text(Role::Client)?, text(Role::Class)?);
+        let (client, class) = (
+            self.label(rows, Role::Client)?,
+            self.label(rows, Role::Class)?,
+        );
         if let Some(class) = class {
             entry.class = labels.classes.number(class);
             if entry.class as usize >= limits::CLASSES {
@@ -395,20 +436,23 @@ impl EntryParser {
                 );
             }
         }
-        // Some servers write a client's port, which differs from one request to the next.
-        let without_port = |name| match str::parse::<std::net::SocketAddr>(name) {
-            Ok(_) => name.rsplit_once(':').map_or(name, |(address, _)| address),
-            Err(_) => name,
-        };
-        entry.client = client.map(|name: &str| {
-            labels.clients.number(if name.contains(':') {
-                without_port(name)
-            } else {
-                name
-            })
-        });
+        entry.client = client.map(|name| labels.clients.number_without_port(name));
         Ok(())
     }
+}
+
+/// As `str::trim_end_matches`, which takes long to prepare.
+#[inline]
+fn without_suffixes<'a>(mut text: &'a str, suffix: &str) -> &'a str {
+    while let Some(shorter) = text.strip_suffix(suffix) {
+        text = shorter;
+    }
+    text
+}
+
+#[inline]
+fn first_word(text: &str) -> &str {
+    &text[..text.bytes().take_while(|&byte| byte != b' ').count()]
 }
 
 fn is_listed(method: &str, spec: &TraceSpec) -> bool {
@@ -427,6 +471,9 @@ fn is_cacheable(status: u16, spec: &TraceSpec) -> bool {
 /// What an HTTP request does. One that fails changes nothing.
 #[inline]
 fn action_of_request(method: &str, status: Option<u16>, spec: &TraceSpec) -> Action {
+    if method == "GET" && spec.methods.is_empty() {
+        return Action::Read;
+    }
     if !values::is_method(method) {
         return Action::LeftOut(Reason::NoRequest);
     }

@@ -6,9 +6,11 @@ use super::columns::{Columns, Sample};
 use super::entry::{Action, Entry, Labels};
 use super::entry_parser::EntryParser;
 use super::format::TraceFormat;
+use super::plain_table::PlainTable;
 use super::plan::{FilePlan, spec_for};
 use super::record::Reason;
 use super::rows::{self, Next, Rows};
+use crate::messages;
 use hopcache_diagnostics::{Error, Result};
 use std::sync::Arc;
 
@@ -22,9 +24,14 @@ pub(super) struct FileReader {
     format: TraceFormat,
     index: u32,
     source: Source,
+    plain: Option<PlainTable>,
     client: Option<u32>,
     /// The latest time so far.
     latest: f64,
+    /// Whether the file has had a line that is out of order, and one that is skipped. Only the first
+    /// of each can cause a warning.
+    has_had_late_line: bool,
+    has_had_bad_line: bool,
 }
 
 impl FileReader {
@@ -35,23 +42,33 @@ impl FileReader {
         labels: &mut Labels,
     ) -> Result<Self> {
         let file = &trace.spec.files[index];
+        let mut plain = None;
         let source = match &plan.parser {
             Some(parser) => {
                 let mut rows = rows::open(file, plan.format, &spec_for(file, &trace.spec))?;
                 rows.use_only(&parser.used_columns());
                 let mut parser = Box::new(parser.clone());
                 parser.time.order = trace.date_order;
+                plain = parser.plain_table(rows.headings().len());
                 Source::Rows(rows, parser)
             }
             None => Source::Binary(BinaryReader::open(file, plan.format)?),
         };
+        let client = file.client.as_ref().map(|name| labels.clients.number(name));
+        if let Some(plain) = &mut plain {
+            plain.file = index as u32;
+            plain.client = client;
+        }
         Ok(Self {
             trace: trace.clone(),
             format: plan.format,
             index: index as u32,
             source,
-            client: file.client.as_ref().map(|name| labels.clients.number(name)),
+            plain,
+            client,
             latest: f64::NEG_INFINITY,
+            has_had_late_line: false,
+            has_had_bad_line: false,
         })
     }
 
@@ -63,8 +80,50 @@ impl FileReader {
         }
     }
 
+    /// Appends the entries that [`next`](Self::next) would return, until there are `limit` or the
+    /// file ends.
+    pub fn read(
+        &mut self,
+        labels: &mut Labels,
+        entries: &mut Vec<Entry>,
+        limit: usize,
+    ) -> Result<()> {
+        // The fast path is not tried again once it has failed at two rows running.
+        let mut failures = 0;
+        while entries.len() < limit {
+            if failures < 2 && self.read_plain_rows(labels, entries, limit) {
+                failures = 0;
+                continue;
+            }
+            failures += 1;
+            match self.next(labels)? {
+                Some(entry) => entries.push(entry),
+                None => break,
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns whether the fast path has read any row.
+    pub fn read_plain_rows(
+        &mut self,
+        labels: &mut Labels,
+        entries: &mut Vec<Entry>,
+        limit: usize,
+    ) -> bool {
+        let before = entries.len();
+        if let (Some(plain), Source::Rows(rows, _)) = (&self.plain, &mut self.source)
+            && let Some(table) = rows.table()
+        {
+            plain.read(table, labels, self.latest, entries, limit);
+        }
+        let last = entries[before..].last();
+        self.latest = last.map_or(self.latest, |entry| entry.time);
+        last.is_some()
+    }
+
     /// The next entry, or `None` at the end of the file. Times never decrease.
-    #[inline]
+    #[inline(always)]
     pub fn next(&mut self, labels: &mut Labels) -> Result<Option<Entry>> {
         let mut entry = loop {
             let spec = &self.trace.spec;
@@ -94,6 +153,9 @@ impl FileReader {
         if entry.time < self.latest {
             self.trace
                 .check_backward_time(self.index, entry.line, entry.time, self.latest)?;
+            if !std::mem::replace(&mut self.has_had_late_line, true) {
+                self.trace.note_backward_time(self.index, entry.line);
+            }
             entry.time = self.latest;
         }
         self.latest = entry.time;
@@ -102,11 +164,13 @@ impl FileReader {
 
     /// Refuses a line that cannot be read, or else returns an entry that counts it.
     #[cold]
-    fn bad_line(&self, error: Error) -> Result<Entry> {
+    fn bad_line(&mut self, error: Error) -> Result<Entry> {
         if !self.trace.spec.skips_bad_lines {
             return Err(error.note("to skip such lines and count them, set bad_lines to \"skip\""));
         }
-        self.trace.note_bad_line(&error);
+        if !std::mem::replace(&mut self.has_had_bad_line, true) {
+            self.trace.note_bad_line(error);
+        }
         Ok(Entry {
             time: self.latest,
             action: Action::LeftOut(Reason::BadLine),
@@ -140,7 +204,9 @@ impl FileReader {
                 } else {
                     "now have"
                 };
-                log::warn!("{place}: the lines from here {change} a column for the {name}");
+                messages::warn(format!(
+                    "{place}: the lines from here {change} a column for the {name}"
+                ));
             }
         }
         let time = parser.time.clone();

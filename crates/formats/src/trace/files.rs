@@ -1,6 +1,7 @@
 //! Finds the files of a trace from a name, a pattern, a folder or a pipe.
 
 use crate::limits;
+use crate::messages;
 use crate::open::{cannot_open, find_file};
 use hopcache_diagnostics::{Error, Place, Result, quote};
 use std::fs::File;
@@ -218,9 +219,9 @@ pub(super) fn check_distinct(files: &[TraceFile]) -> Result<()> {
             && seen.contains(&(path.with_extension(""), client))
         {
             let path = path.display();
-            log::warn!(
+            messages::warn(format!(
                 "{path}: this file is read both packed and unpacked; if they are the same, its requests count twice"
-            );
+            ));
         }
     }
     Ok(())

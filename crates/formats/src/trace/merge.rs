@@ -71,6 +71,27 @@ impl Entries {
         }
     }
 
+    /// Appends the next entries, until there are `limit` or the trace ends. After an error, `entries`
+    /// has those before it.
+    pub fn read(&mut self, entries: &mut Vec<Entry>, limit: usize) -> Result<()> {
+        while entries.len() < limit {
+            if let ([only], 0) = (&mut self.sequences[..], self.names_to_keep)
+                && let Some(reader) = &mut only.reader
+            {
+                reader.read(&mut self.labels, entries, limit)?;
+                if entries.len() == limit {
+                    break;
+                }
+                only.reader = None;
+            }
+            match self.next()? {
+                Some(entry) => entries.push(entry),
+                None => break,
+            }
+        }
+        Ok(())
+    }
+
     /// The next entry, or `None` at the end of the trace.
     #[inline]
     pub fn next(&mut self) -> Result<Option<Entry>> {
@@ -96,7 +117,6 @@ impl Entries {
         Ok(None)
     }
 
-    #[inline]
     fn read_from(&mut self, index: usize) -> Result<Option<Entry>> {
         let sequence = &mut self.sequences[index];
         loop {

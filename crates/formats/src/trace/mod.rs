@@ -25,11 +25,13 @@ mod ids;
 mod layouts;
 mod merge;
 mod objects;
+mod plain_table;
 mod plan;
 mod record;
 mod records;
 mod rows;
 mod settings;
+mod sizes;
 mod spec;
 mod spool;
 mod survey;
@@ -53,6 +55,7 @@ pub use survey::{ShownRequest, Survey};
 pub use values::{check_content_id, content_size};
 
 use crate::Lines;
+use crate::messages::{self, Held};
 use entry::Labels;
 use file_reader::FileReader;
 use hopcache_diagnostics::{Error, Place, Result};
@@ -70,7 +73,7 @@ pub struct Trace {
     /// What any of the files has.
     contents: Contents,
     date_order: Option<DateOrder>,
-    later_sizes: OnceLock<objects::KeyMap<u64>>,
+    later_sizes: OnceLock<(objects::KeyMap<u64>, Held)>,
     survey: OnceLock<Result<Survey>>,
     has_warned_of_order: AtomicBool,
     has_warned_of_bad_line: AtomicBool,
@@ -236,14 +239,13 @@ impl Trace {
     /// the whole trace.
     #[cold]
     fn later_size(self: &Arc<Self>, key: u64) -> Option<u64> {
-        self.later_sizes
-            .get_or_init(|| objects::find_later_sizes(self))
-            .get(&key)
-            .copied()
+        let find = || messages::hold(|| objects::find_later_sizes(self));
+        let (sizes, messages) = self.later_sizes.get_or_init(find);
+        messages.release();
+        sizes.get(&key).copied()
     }
 
-    /// Checks a line that is earlier than `latest`. Within the slack it causes one warning, and
-    /// beyond the slack an error.
+    /// Refuses a line that is earlier than `latest` by more than the slack.
     #[cold]
     fn check_backward_time(&self, file: u32, line: u64, time: f64, latest: f64) -> Result<()> {
         let slack = self.plans[file as usize]
@@ -255,24 +257,44 @@ impl Trace {
                 "sort the trace by time, or set time_slack to the most that a request may be late",
             ));
         }
-        if !self.has_warned_of_order.swap(true, Ordering::Relaxed) {
-            let place = self.place_of_line(file, line);
-            log::warn!(
-                "{place}: time runs backwards; such requests are played in the order of the file"
-            );
-        }
         Ok(())
     }
 
+    /// Warns of the first line that is earlier than one before it.
+    #[cold]
+    fn note_backward_time(self: &Arc<Self>, file: u32, line: u64) {
+        self.warn_once(|trace| &trace.has_warned_of_order, move |trace| {
+            let place = trace.place_of_line(file, line);
+            format!("{place}: time runs backwards; such requests are played in the order of the file")
+        });
+    }
+
     /// Warns of the first line that is skipped.
-    fn note_bad_line(&self, error: &Error) {
-        if !self.has_warned_of_bad_line.swap(true, Ordering::Relaxed) {
-            let text = error.to_string();
-            log::warn!(
-                "{}; this line and any others that cannot be read are skipped",
-                text.lines().next().unwrap_or_default()
-            );
-        }
+    fn note_bad_line(self: &Arc<Self>, error: Error) {
+        self.warn_once(
+            |trace| &trace.has_warned_of_bad_line,
+            move |_| {
+                let text = error.to_string();
+                let cause = text.lines().next().unwrap_or_default();
+                format!("{cause}; this line and any others that cannot be read are skipped")
+            },
+        );
+    }
+
+    fn warn_once(
+        self: &Arc<Self>,
+        has_warned: fn(&Self) -> &AtomicBool,
+        text: impl FnOnce(&Self) -> String + Send + 'static,
+    ) {
+        // The trace may come to own this message, through `later_sizes`.
+        let trace = Arc::downgrade(self);
+        messages::when_reached(move || {
+            if let Some(trace) = trace.upgrade()
+                && !has_warned(&trace).swap(true, Ordering::Relaxed)
+            {
+                log::warn!("{}", text(&trace));
+            }
+        });
     }
 }
 

@@ -6,7 +6,10 @@ use super::Trace;
 use super::entry::{Action, Entry, Response};
 use super::merge::Entries;
 use super::record::{Batch, ObjectSize, Outdated, TraceEvent};
+use super::sizes::{NO_SIZE, SizeTable};
 use super::spec::WriteRule;
+use crate::messages;
+use hopcache_diagnostics::Result;
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 
@@ -14,25 +17,6 @@ use std::sync::Arc;
 const HEADER_VARIATION: u64 = 512;
 
 pub(super) type KeyMap<V> = HashMap<u64, V, foldhash::fast::FixedState>;
-
-/// Stands for a size that is not known. It is above the limit on sizes.
-const NO_SIZE: u64 = u64::MAX;
-
-struct Sizes {
-    /// What the last line that showed the whole object said.
-    latest: u64,
-    /// The smallest with which it has been requested, and so the smallest that a copy can have.
-    smallest: u64,
-}
-
-impl Default for Sizes {
-    fn default() -> Self {
-        Self {
-            latest: NO_SIZE,
-            smallest: NO_SIZE,
-        }
-    }
-}
 
 struct Freshness {
     ttl: f64,
@@ -49,6 +33,18 @@ fn size_shown_by(entry: &Entry) -> Option<u64> {
         .filter(|&size| size > 0)
         .or(entry.bytes.filter(|_| is_whole));
     size.filter(|&size| size > 0 && matches!(entry.action, Action::Read | Action::Write))
+}
+
+/// The size of a read of a whole object, if its line says nothing else that matters to a cache.
+#[inline]
+fn plain_size(entry: &Entry) -> Option<u64> {
+    let is_plain = (entry.action == Action::Read)
+        & (entry.response == Response::Whole)
+        & entry.object_size.is_none()
+        & entry.ttl.is_none()
+        & (entry.count == 1)
+        & !entry.is_run;
+    entry.bytes.filter(|&bytes| is_plain && bytes > 0)
 }
 
 /// For each object that is read before any line has shown its size, the first size that one does.
@@ -70,16 +66,38 @@ pub(super) fn find_later_sizes(trace: &Arc<Trace>) -> KeyMap<u64> {
 }
 
 /// A read as a cache sees it.
+#[derive(Debug, PartialEq)]
 pub(super) struct Read {
     pub key: u64,
     pub size: ObjectSize,
     pub sent: u64,
 }
 
+impl Read {
+    #[inline]
+    pub fn of_whole(key: u64, size: u64) -> Self {
+        Self {
+            key,
+            size: ObjectSize::Known(size),
+            sent: size,
+        }
+    }
+}
+
+/// The start of a trace, as far as it has only plain reads of one size. That is the whole of many
+/// traces of blocks or of synthetic workloads, which then need no memory for their objects.
+#[derive(Default)]
+struct UniformStart {
+    size: u64,
+    entries: u64,
+}
+
 /// The state of every object so far.
 pub(super) struct Objects {
     trace: Arc<Trace>,
-    sizes: KeyMap<Sizes>,
+    /// Present while `sizes` is not kept.
+    uniform: Option<UniformStart>,
+    sizes: SizeTable,
     freshness: KeyMap<Freshness>,
     /// For an object of unknown size, the keys of its ranges that have been read since it was last
     /// dropped. Each is cached as an object of its own.
@@ -94,7 +112,8 @@ impl Objects {
     pub fn new(trace: &Arc<Trace>) -> Self {
         Self {
             trace: trace.clone(),
-            sizes: KeyMap::default(),
+            uniform: Some(UniformStart::default()),
+            sizes: SizeTable::default(),
             freshness: KeyMap::default(),
             ranges: KeyMap::default(),
             substituted: HashSet::default(),
@@ -102,17 +121,52 @@ impl Objects {
         }
     }
 
-    /// Brings the memory for these objects' sizes into the processor's cache.
+    /// Prepares for the next entries. Every entry must be passed to it, before it is applied.
     #[inline]
-    pub fn prefetch(&self, keys: impl Iterator<Item = u64>) {
-        let known = keys.filter(|key| self.sizes.contains_key(key));
-        std::hint::black_box(known.count());
+    pub fn expect(&mut self, entries: &[Entry]) -> Result<()> {
+        if let (Some(uniform), Some(first)) = (&mut self.uniform, entries.first()) {
+            if uniform.entries == 0 {
+                uniform.size = first.bytes.unwrap_or(0);
+            }
+            let size = Some(uniform.size);
+            if entries.iter().all(|entry| plain_size(entry) == size) {
+                uniform.entries += entries.len() as u64;
+                return Ok(());
+            }
+            self.end_uniform_start()?;
+        }
+        if !self.sizes.is_empty() {
+            entries
+                .iter()
+                .for_each(|entry| self.sizes.prefetch(entry.key));
+        }
+        Ok(())
+    }
+
+    /// Reads the uniform start again, to learn which objects it had.
+    #[cold]
+    fn end_uniform_start(&mut self) -> Result<()> {
+        let count = self.uniform.take().map_or(0, |uniform| uniform.entries);
+        if self.trace.spec.as_logged {
+            return Ok(());
+        }
+        let mut entries = Entries::new(&self.trace);
+        let read_again = || {
+            for _ in 0..count {
+                if let Some(entry) = entries.next()? {
+                    self.read_unchanged(&entry);
+                }
+            }
+            Ok(())
+        };
+        // Its messages have been logged the first time.
+        messages::hold(read_again).0
     }
 
     /// Applies a write or a delete.
     pub fn write(&mut self, entry: &Entry, time: f64, batch: &mut Batch) {
         if let Some(size) = size_shown_by(entry) {
-            self.sizes.entry(entry.key).or_default().latest = size;
+            self.sizes.of(entry.key).latest = size;
         }
         let default_rule = if entry.response == Response::Value {
             WriteRule::Update
@@ -152,7 +206,6 @@ impl Objects {
     }
 
     /// Applies a read, and adds the events that drop the copies which cannot serve it.
-    #[inline]
     pub fn read(&mut self, entry: &Entry, time: f64, batch: &mut Batch) -> Read {
         if !self.dropped.is_empty() {
             self.dropped = HashSet::new();
@@ -163,11 +216,9 @@ impl Objects {
                 size: ObjectSize::Absent,
                 sent: 0,
             },
-            Some(sent) if self.trace.spec.as_logged || entry.is_run => Read {
-                key: entry.key,
-                size: ObjectSize::Known(sent),
-                sent,
-            },
+            Some(sent) if self.trace.spec.as_logged || entry.is_run => {
+                Read::of_whole(entry.key, sent)
+            }
             Some(bytes) => self.size_up(entry, bytes, batch),
         };
         if let Some(max_age) = self.max_age(entry, time) {
@@ -176,10 +227,34 @@ impl Objects {
         read
     }
 
+    /// The fast path of [`read`](Self::read), for a whole object that has never had another size
+    /// and cannot be outdated. Returns that size, or else `None` with no effect.
+    #[inline(always)]
+    pub fn read_unchanged(&mut self, entry: &Entry) -> Option<u64> {
+        if let Some(uniform) = &self.uniform {
+            return Some(uniform.size);
+        }
+        let bytes = plain_size(entry)?;
+        let may_be_outdated = !self.freshness.is_empty()
+            || !self.dropped.is_empty()
+            || (!self.substituted.is_empty() && self.substituted.contains(&entry.key));
+        if may_be_outdated || self.trace.spec.as_logged {
+            return None;
+        }
+        let sizes = self.sizes.of(entry.key);
+        let is_same = (sizes.latest == sizes.smallest)
+            & ((sizes.latest == bytes) | (sizes.latest == NO_SIZE));
+        if is_same {
+            sizes.latest = bytes;
+            sizes.smallest = bytes;
+        }
+        is_same.then_some(bytes)
+    }
+
     #[inline]
     fn size_up(&mut self, entry: &Entry, bytes: u64, batch: &mut Batch) -> Read {
         let key = entry.key;
-        let sizes = self.sizes.entry(key).or_default();
+        let sizes = self.sizes.of(key);
         // An object cannot be served from a copy of an error page, or the other way round.
         let has_changed = match entry.response {
             Response::Substitute => self.substituted.insert(key) && sizes.smallest != NO_SIZE,
@@ -273,5 +348,48 @@ impl Objects {
         freshness.ttl = entry.ttl.unwrap_or(earlier);
         let max_age = earlier.min(freshness.ttl);
         (freshness.renewed_at + max_age <= time).then_some(max_age)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::TraceSpec;
+    use super::*;
+    use crate::random_text::samples;
+
+    #[test]
+    fn the_fast_path_agrees_with_the_general_one() {
+        let row =
+            "[a-z][a-f],(GET,200,(5|5|5|5|5|9|0|900),|(GET|HEAD|PUT),(200|206|304|404),[59],)\n";
+        let rows = samples(row, 3000).concat();
+        let file = tempfile::Builder::new().suffix(".csv").tempfile().unwrap();
+        let uniform = samples("[a-z][a-f],GET,200,5,\n", 100).concat();
+        let with_ttl = "aa,GET,200,5,60\n";
+        for size in ["size", "bytes_sent"] {
+            let text = format!("url,method,status,{size},ttl\n{uniform}{rows}{with_ttl}{rows}");
+            std::fs::write(&file, text).unwrap();
+            let trace = Trace::open(TraceSpec::new(file.path())).unwrap();
+            let mut entries = Entries::new(&trace);
+            let [mut fast, mut general] =
+                [(); 2].map(|()| (Objects::new(&trace), Batch::default()));
+            let mut taken = 0;
+            while let Some(entry) = entries.next().unwrap() {
+                fast.0.expect(&[entry]).unwrap();
+                if entry.action != Action::Read {
+                    fast.0.write(&entry, 0.0, &mut fast.1);
+                    general.0.write(&entry, 0.0, &mut general.1);
+                    continue;
+                }
+                let expected = general.0.read(&entry, 0.0, &mut general.1);
+                if let Some(size) = fast.0.read_unchanged(&entry) {
+                    assert_eq!(Read::of_whole(entry.key, size), expected);
+                    taken += 1;
+                } else {
+                    assert_eq!(fast.0.read(&entry, 0.0, &mut fast.1), expected);
+                }
+            }
+            assert_eq!(fast.1, general.1);
+            assert!(taken > 200, "{taken}");
+        }
     }
 }

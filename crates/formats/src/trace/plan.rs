@@ -10,6 +10,7 @@ use super::spec::TraceSpec;
 use super::{detect, layouts, time};
 use crate::dates::DateOrder;
 use crate::limits;
+use crate::messages;
 use hopcache_diagnostics::{Error, Result};
 use std::borrow::Cow;
 use std::net::IpAddr;
@@ -196,10 +197,10 @@ impl FilePlan {
         let columns = Columns::choose(&sample, fixed, spec, &file.place())?;
         let is_cut = |&column: &usize| sample.values(column).any(|url| url.ends_with('?'));
         if format == TraceFormat::Squid && columns.all(Role::Content).iter().any(is_cut) {
-            log::warn!(
+            messages::warn(format!(
                 "{}: URLs end in `?`, so objects that differ in their queries are taken as one, and hit too often; set `strip_query_terms off` in Squid",
                 file.place()
-            );
+            ));
         }
         let times = columns.all(Role::Time);
         let first_time = times

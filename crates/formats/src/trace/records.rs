@@ -4,10 +4,9 @@ use super::Trace;
 use super::binary::{BinaryReader, ORACLE_RECORD_BYTES, number_at};
 use super::entry::{Action, Entry};
 use super::merge::Entries;
-use super::objects::{KeyMap, Objects};
+use super::objects::{KeyMap, Objects, Read};
 use super::record::{Batch, LeftOut, ObjectSize, Outdated, Reason, TraceEvent, TraceRecord};
 use hopcache_diagnostics::{Error, Result};
-use std::collections::VecDeque;
 use std::sync::Arc;
 
 /// How many entries are parsed before their objects are looked up.
@@ -21,8 +20,10 @@ pub struct Records {
     /// Present for a single binary file that has only times, ids and sizes. It is read instead of
     /// `entries`.
     plain: Option<PlainRecords>,
-    /// The next entries. The first may be a read that has repetitions left.
-    ahead: VecDeque<Entry>,
+    /// The last entries that were parsed.
+    ahead: Vec<Entry>,
+    /// The index of the next among them. It may be a read that has repetitions left.
+    next: usize,
     /// The error that follows them.
     error_ahead: Option<Error>,
     /// The lines that have been left out since the last request.
@@ -48,7 +49,8 @@ impl Records {
             plain: plain
                 .filter(|reader| !reader.has_operations())
                 .map(PlainRecords::new),
-            ahead: VecDeque::new(),
+            ahead: Vec::new(),
+            next: 0,
             error_ahead: None,
             left_out: Vec::new(),
             count: 0,
@@ -107,50 +109,62 @@ impl Records {
 
     fn read_entries(&mut self, batch: &mut Batch, max_records: usize) -> Result<()> {
         while batch.records.len() < max_records {
-            if self.ahead.is_empty() {
+            if self.next == self.ahead.len() {
                 self.read_ahead()?;
             }
-            let Some(entry) = self.ahead.pop_front() else {
+            if self.ahead.is_empty() {
                 self.flush_left_out(batch);
                 break;
-            };
-            let time = match self.trace.contents.times {
-                true => entry.time,
-                false => self.count as f64 / self.trace.spec.rate.unwrap_or(1.0),
-            };
-            let reason = match entry.action {
-                Action::Read if entry.count == 0 => Reason::NoRequest,
-                Action::Read => {
-                    self.add_request(&entry, time, batch);
-                    continue;
+            }
+            let mut ahead = std::mem::take(&mut self.ahead);
+            while batch.records.len() < max_records
+                && let Some(entry) = ahead.get_mut(self.next)
+            {
+                self.apply(entry, batch);
+                if entry.action == Action::Read && entry.count > 1 {
+                    entry.count -= 1;
+                    entry.key += u64::from(entry.is_run);
+                } else {
+                    self.next += 1;
                 }
-                Action::LeftOut(reason) => reason,
-                Action::Write | Action::Change | Action::Delete => {
-                    self.objects.write(&entry, time, batch);
-                    if entry.action == Action::Delete {
-                        Reason::Delete
-                    } else {
-                        Reason::Write
-                    }
-                }
-            };
-            self.leave_out(reason, entry.count.max(1), entry.bytes.unwrap_or(0));
+            }
+            self.ahead = ahead;
         }
         Ok(())
+    }
+
+    /// Adds one request, or else counts the line as left out.
+    #[inline]
+    fn apply(&mut self, entry: &Entry, batch: &mut Batch) {
+        let time = match self.trace.contents.times {
+            true => entry.time,
+            false => self.count as f64 / self.trace.spec.rate.unwrap_or(1.0),
+        };
+        let reason = match entry.action {
+            Action::Read if entry.count == 0 => Reason::NoRequest,
+            Action::Read => return self.add_request(entry, time, batch),
+            Action::LeftOut(reason) => reason,
+            Action::Write | Action::Change | Action::Delete => {
+                self.objects.write(entry, time, batch);
+                if entry.action == Action::Delete {
+                    Reason::Delete
+                } else {
+                    Reason::Write
+                }
+            }
+        };
+        self.leave_out(reason, entry.count.max(1), entry.bytes.unwrap_or(0));
     }
 
     /// Parses some entries, and fetches their objects' memory. The table of objects is too large for
     /// the processor's caches, and lookups overlap their waits only if nothing is between them.
     fn read_ahead(&mut self) -> Result<()> {
-        while self.ahead.len() < READ_AHEAD && self.error_ahead.is_none() {
-            match self.entries.next() {
-                Ok(Some(entry)) => self.ahead.push_back(entry),
-                Ok(None) => break,
-                Err(error) => self.error_ahead = Some(error),
-            }
+        self.ahead.clear();
+        self.next = 0;
+        if self.error_ahead.is_none() {
+            self.error_ahead = self.entries.read(&mut self.ahead, READ_AHEAD).err();
         }
-        self.objects
-            .prefetch(self.ahead.iter().map(|entry| entry.key));
+        self.objects.expect(&self.ahead)?;
         let error = self.error_ahead.take_if(|_| self.ahead.is_empty());
         error.map_or(Ok(()), Err)
     }
@@ -160,8 +174,7 @@ impl Records {
         if !self.left_out.is_empty() {
             self.flush_left_out(batch);
         }
-        let read = self.objects.read(entry, time, batch);
-        batch.records.push(TraceRecord {
+        let record = |read: Read| TraceRecord {
             time,
             key: read.key,
             size: read.size,
@@ -170,18 +183,17 @@ impl Records {
             class: entry.class,
             file: entry.file,
             line: entry.line,
-        });
+        };
+        if let Some(size) = self.objects.read_unchanged(entry) {
+            batch.records.push(record(Read::of_whole(entry.key, size)));
+        } else {
+            let read = self.objects.read(entry, time, batch);
+            batch.records.push(record(read));
+        }
         self.count += 1;
         if let Some(was_hit) = entry.was_hit {
             self.logged_results[0] += 1;
             self.logged_results[1] += u64::from(was_hit);
-        }
-        if entry.count > 1 {
-            self.ahead.push_front(Entry {
-                count: entry.count - 1,
-                key: entry.key + u64::from(entry.is_run),
-                ..*entry
-            });
         }
     }
 
@@ -221,6 +233,7 @@ struct PlainRecords {
     latest: f64,
     watched_sizes: KeyMap<u64>,
     sizes_change: bool,
+    has_had_late_record: bool,
 }
 
 impl PlainRecords {
@@ -230,10 +243,11 @@ impl PlainRecords {
             latest: f64::NEG_INFINITY,
             watched_sizes: KeyMap::default(),
             sizes_change: false,
+            has_had_late_record: false,
         }
     }
 
-    fn read(&mut self, trace: &Trace, batch: &mut Batch, max_records: usize) -> Result<()> {
+    fn read(&mut self, trace: &Arc<Trace>, batch: &mut Batch, max_records: usize) -> Result<()> {
         let first_line = self.reader.count + 1;
         let (records, _) = self
             .reader
@@ -258,6 +272,9 @@ impl PlainRecords {
         for (index, record) in batch.records.iter_mut().enumerate() {
             if record.time < self.latest {
                 trace.check_backward_time(0, record.line, record.time, self.latest)?;
+                if !std::mem::replace(&mut self.has_had_late_record, true) {
+                    trace.note_backward_time(0, record.line);
+                }
                 record.time = self.latest;
             }
             self.latest = record.time;

@@ -5,6 +5,7 @@ use super::format::TraceFormat;
 use super::plan::{Contents, FilePlan};
 use super::rows::LineFormat;
 use super::spec::{ColumnChoice, TraceSpec};
+use crate::messages;
 use hopcache_diagnostics::{Error, Result, quote};
 use std::sync::Arc;
 
@@ -181,7 +182,9 @@ pub(super) fn check_alike(spec: &TraceSpec, plans: &[Option<Arc<FilePlan>>]) -> 
         ("times to live", differ(|has| has.ttls)),
     ] {
         if let Some((with, without)) = files {
-            log::warn!("{without}: this file has no {what}, but {with} has");
+            messages::warn(format!(
+                "{without}: this file has no {what}, but {with} has"
+            ));
         }
     }
     Ok(())

@@ -4,6 +4,7 @@ use super::columns::Role;
 use super::files::TraceFile;
 use super::format::TraceFormat;
 use crate::dates::DateOrder;
+use crate::messages;
 use hopcache_diagnostics::{Error, Result, quote};
 use std::path::Path;
 
@@ -140,10 +141,10 @@ impl TraceSpec {
 
     /// Warns of a setting that only says what to do if a trace has something, which this one has not.
     pub fn warn_of_unused(&self, setting: &str, reason: &str) {
-        log::warn!(
+        messages::warn(format!(
             "{}: {} has no effect: {reason}",
             self.files[0].place(),
             quote(setting)
-        );
+        ));
     }
 }

@@ -6,7 +6,7 @@ use super::rows::Rows;
 use super::spec::TraceSpec;
 use super::values;
 use crate::dates::{self, DateOrder};
-use crate::{limits, units};
+use crate::{limits, messages, units};
 use hopcache_diagnostics::{Error, Place, Result, quote};
 use std::ops::Range;
 
@@ -55,9 +55,9 @@ impl NumericTime {
             });
         if let Some(ticks) = spec.ticks_per_second {
             if of_heading.is_some_and(|other| other != ticks) {
-                log::warn!(
+                messages::warn(format!(
                     "{file}: time_unit is used, although the heading of the times names another unit"
-                );
+                ));
             }
             return Self::Ticks(ticks);
         }
@@ -74,9 +74,9 @@ impl NumericTime {
             && number.fract() != 0.0
             && format == TraceFormat::Table
         {
-            log::warn!(
+            messages::warn(format!(
                 "{file}: times are taken as seconds; if they are a spreadsheet's days, set time_unit to \"d\""
-            );
+            ));
         }
 
         let guesses = [
@@ -95,9 +95,9 @@ impl NumericTime {
             .into_iter()
             .find(is_likely)
             .map_or(Self::Ticks(1.0), |(guess, words)| {
-                log::info!(
+                messages::note(format!(
                     "{file}: the times are taken as {words}; if they are not, set time_unit"
-                );
+                ));
                 guess
             })
     }
@@ -136,12 +136,21 @@ impl TimeParser {
         }
     }
 
+    /// How many make a second, if times that are numbers count some unit from 0.
+    pub fn ticks_per_second(&self) -> Option<f64> {
+        match self.numeric {
+            NumericTime::Ticks(per_second) => Some(per_second),
+            NumericTime::WindowsTicks | NumericTime::CompactDate => None,
+        }
+    }
+
     /// The time of the current row, which is in these columns.
     #[inline]
     pub fn parse(&mut self, rows: &dyn Rows, columns: &[usize]) -> Result<f64> {
         let mut text = rows.field(columns[0]);
         if columns.len() > 1 {
-            self.joined.replace_range(.., text);
+            self.joined.clear();
+            self.joined.push_str(text);
             for &column in &columns[1..] {
                 self.joined.extend([" ", rows.field(column)]);
             }
@@ -158,6 +167,7 @@ impl TimeParser {
         }
         let seconds = match rows.date_format(columns[0]) {
             Some(format) => dates::date_in_format(text, format)?,
+            None if let Some(seconds) = dates::usual_date(text) => seconds,
             None if is_number(text) => {
                 return check_range(self.numeric.seconds(text, rows.decimal(text)?)?);
             }
@@ -167,7 +177,7 @@ impl TimeParser {
             }
             None => dates::date(text, self.order)?,
         };
-        self.last_date.0.replace_range(.., text);
+        text.clone_into(&mut self.last_date.0);
         self.last_date.1 = check_range(seconds)?;
         Ok(seconds)
     }

@@ -2,12 +2,18 @@
 
 use super::entry::Action;
 use super::record::Reason;
+use crate::digits::digits;
+use crate::text::trim;
 use crate::{limits, units};
 use hopcache_diagnostics::{Error, Result, quote};
 
 /// Whether a cell is one of the ways in which logs write that there is no value.
-#[inline]
+#[inline(always)]
 pub(super) fn is_absent(text: &str) -> bool {
+    !text.starts_with(|c: char| c.is_ascii_digit()) && is_absent_word(text)
+}
+
+fn is_absent_word(text: &str) -> bool {
     matches!(
         text,
         "" | "-" | "-1" | "-1.0" | "null" | "(null)" | "NULL" | "NA" | "N/A" | "NaN" | "\\N"
@@ -18,6 +24,13 @@ pub(super) fn is_absent(text: &str) -> bool {
 /// `#REF!`.
 #[inline]
 pub fn check_content_id(id: &str) -> Result<()> {
+    match id.as_bytes() {
+        [b'0'..=b'9' | b'#', ..] => check_doubtful_id(id),
+        _ => Ok(()),
+    }
+}
+
+fn check_doubtful_id(id: &str) -> Result<()> {
     let is_rounded = id.starts_with(|c: char| c.is_ascii_digit())
         && id.contains('+')
         && units::decimal(id).is_ok();
@@ -35,10 +48,10 @@ pub fn check_content_id(id: &str) -> Result<()> {
 /// Parses a content's size: a number of bytes, or a number with a unit.
 #[inline]
 pub fn content_size(text: &str) -> Result<u64> {
-    let size = match text.parse() {
-        Ok(size) => size,
-        Err(_) if units::has_unit(text) => units::bytes(text)?,
-        Err(_) => units::whole(text)?,
+    let size = match digits(text.as_bytes()).or_else(|| text.parse().ok()) {
+        Some(size) => size,
+        None if units::has_unit(text) => units::bytes(text)?,
+        None => units::whole(text)?,
     };
     check_size(size)
 }
@@ -53,8 +66,15 @@ pub(super) fn check_size(size: u64) -> Result<u64> {
 }
 
 /// Parses an HTTP status, which may be followed by its phrase. Servers write 0 if they sent none.
-#[inline]
+#[inline(always)]
 pub(super) fn status(text: &str) -> Result<u16> {
+    match digits(text.as_bytes()) {
+        Some(status @ 100..=999) => Ok(status as u16),
+        _ => unusual_status(text),
+    }
+}
+
+fn unusual_status(text: &str) -> Result<u16> {
     let digits = text.split([' ', '.']).next().unwrap_or_default();
     match digits.parse() {
         Ok(status @ (0 | 100..=999)) => Ok(status),
@@ -180,9 +200,11 @@ pub(super) enum CacheResult {
 /// Reads the words of nginx, Varnish, Squid, CloudFront, Cloudflare, Fastly and Azure. A copy that the
 /// origin had to validate is no hit.
 pub(super) fn cache_result(text: &str) -> Option<CacheResult> {
+    // Most positions fail at the first letter.
     let has = |word: &str| {
+        let word = word.as_bytes();
         let mut windows = text.as_bytes().windows(word.len());
-        windows.any(|window| window.eq_ignore_ascii_case(word.as_bytes()))
+        windows.any(|window| window[0] | 0x20 == word[0] && window.eq_ignore_ascii_case(word))
     };
     if ["pass", "nostore", "nocache", "uncacheable"]
         .into_iter()
@@ -236,11 +258,18 @@ pub(super) fn total_of_range(range: &str) -> Option<u64> {
 }
 
 /// Splits `GET /a HTTP/1.1` into its method and its target. The method is empty if there is none.
-#[inline]
+#[inline(always)]
 pub(super) fn split_request_line(request: &str) -> (&str, &str) {
-    let (method, target) = request.split_once(' ').unwrap_or(("", request));
-    let target = target.rsplit_once(" HTTP/").map_or(target, |(url, _)| url);
-    (method, target.trim())
+    let (method, target) = match request.bytes().position(|byte| byte == b' ') {
+        Some(space) => (&request[..space], &request[space + 1..]),
+        None => ("", request),
+    };
+    // The usual versions are tried first, since a search takes long to prepare.
+    let url = (target.strip_suffix(" HTTP/1.1"))
+        .or_else(|| target.strip_suffix(" HTTP/2.0"))
+        .or_else(|| target.strip_suffix(" HTTP/1.0"))
+        .or_else(|| Some(target.rsplit_once(" HTTP/")?.0));
+    (method, trim(url.unwrap_or(target)))
 }
 
 /// Whether a text is the first line of an HTTP request.

@@ -1,6 +1,7 @@
 //! Gives each role its columns, and warns wherever another column could be meant.
 
 use super::{Columns, FixedColumns, Role, Sample, heading};
+use crate::messages;
 use crate::table::normalise;
 use crate::trace::spec::{ColumnChoice, TraceSpec};
 use crate::trace::values;
@@ -161,9 +162,9 @@ impl Chooser<'_> {
                 && rank.group == 0
             {
                 let (name, file) = (sample.quoted(&[column]), self.file);
-                log::warn!(
+                messages::warn(format!(
                     "{file}: the column {name} is not used, because its values are not words such as GET or set, so every line is taken as a read"
-                );
+                ));
             }
             return Vec::new();
         };
@@ -179,11 +180,11 @@ impl Chooser<'_> {
             .collect();
         if !rivals.is_empty() {
             let (file, role, name) = (self.file, role.name(), sample.name(rivals[0]));
-            log::warn!(
+            messages::warn(format!(
                 "{file}: the {role} is taken from {}, but {} could be meant; to choose, set columns = {{ {role} = \"{name}\" }}",
                 sample.quoted(&[best]),
                 sample.quoted(&rivals),
-            );
+            ));
         }
         vec![best]
     }
@@ -300,9 +301,9 @@ impl Chooser<'_> {
         };
         if sample.varies(host) && !sample.mostly(host, |text| is_domain(text) || text.contains(':'))
         {
-            log::warn!(
+            messages::warn(format!(
                 "{file}: `{name}` is taken as a part of the object's name, but has no domain names; if it is the server that wrote the line, set columns = {{ host = [] }}"
-            );
+            ));
             return;
         }
         if !may_be_client {
@@ -316,13 +317,13 @@ impl Chooser<'_> {
             self.columns
                 .0
                 .swap(Role::Host as usize, Role::Client as usize);
-            log::warn!(
+            messages::warn(format!(
                 "{file}: `{name}` is taken as the client; if it is a part of the object's name, set columns = {{ host = \"{name}\" }}"
-            );
+            ));
         } else {
-            log::info!(
+            messages::note(format!(
                 "{file}: `{name}` is taken as a part of the object's name; if it is the client, set columns = {{ client = \"{name}\" }}"
-            );
+            ));
         }
     }
 }

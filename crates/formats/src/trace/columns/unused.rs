@@ -3,6 +3,7 @@
 use super::choose::Chooser;
 use super::role::SITE_GROUP;
 use super::{ClientKind, Role, heading, suits};
+use crate::messages;
 use crate::trace::values;
 
 /// The roles whose absence changes the results most.
@@ -48,9 +49,9 @@ impl Chooser<'_> {
             }
             .name();
             let (all, name) = (sample.quoted(&alike), sample.name(first));
-            log::warn!(
+            messages::warn(format!(
                 "{file}: {all} is not used, but looks like a {what}; to use it, set columns = {{ {key} = \"{name}\" }}"
-            );
+            ));
         }
     }
 

@@ -1,12 +1,14 @@
 //! The Common Log Format, and the layouts that add fields to it, as far as they can be guessed.
 
-use crate::{Lines, units};
+use crate::{Lines, messages, scan, units};
 use hopcache_diagnostics::quote;
 use std::net::IpAddr;
 
 /// A line of the Common Log Format, `CLIENT IDENT USER [DATE] "REQUEST" STATUS SIZE`, or of one of
 /// the many formats that add fields to it.
+#[derive(Debug, PartialEq)]
 pub(super) struct CommonLine<'a> {
+    line: &'a str,
     /// All that comes before the date.
     who: &'a str,
     pub date: &'a str,
@@ -26,7 +28,49 @@ pub(super) fn is_whole_number(word: &str) -> bool {
 }
 
 impl<'a> CommonLine<'a> {
+    #[inline(always)]
     pub fn split(line: &'a str) -> Option<Self> {
+        match Self::split_usual(line) {
+            None => Self::split_any(line),
+            usual => usual,
+        }
+    }
+
+    /// The fast path, for a line in the common or the combined format, with no quote in its URL.
+    #[inline(always)]
+    fn split_usual(line: &'a str) -> Option<Self> {
+        let mut marks = scan::positions(line.as_bytes(), |lanes| {
+            scan::is(b'[')(lanes) | scan::is(b']')(lanes) | scan::is(b'"')(lanes)
+        });
+        let (open, close, quote) = (marks.next()?, marks.next()?, marks.next()?);
+        let who = line[..open].strip_suffix(' ')?;
+        let date = line[open..close].strip_prefix('[')?;
+        if !date.starts_with(|c: char| c.is_ascii_digit()) || &line[close..=quote] != "] \"" {
+            return None;
+        }
+        let end = marks.find(|&mark| line.as_bytes()[mark] == b'"')?;
+        let (status, after) = line[end..].strip_prefix("\" ")?.split_at_checked(3)?;
+        let after = after.strip_prefix(' ')?;
+        let size_length = after.bytes().take_while(u8::is_ascii_digit).count();
+        let (after_status, tail) = match after.as_bytes()[size_length..] {
+            [] => (after, ""),
+            [b' ', b'"', ..] => after.split_at(size_length + 1),
+            _ => return None,
+        };
+        (is_whole_number(status) && size_length > 0).then_some(Self {
+            line,
+            who,
+            date,
+            before_request: " ",
+            request: &line[quote + 1..end],
+            status,
+            after_status,
+            size: &after[..size_length],
+            tail,
+        })
+    }
+
+    fn split_any(line: &'a str) -> Option<Self> {
         // An IPv6 address may be in brackets too, but a date does not start with `:` or a letter.
         let mut brackets = line.match_indices(" [").map(|(start, _)| start);
         let start =
@@ -46,6 +90,7 @@ impl<'a> CommonLine<'a> {
                 _ => words().find(|word| *word == "-" || is_whole_number(word))?,
             };
             (status == "-" || is_whole_number(status)).then_some(Self {
+                line,
                 who: &line[..start],
                 date,
                 before_request,
@@ -97,6 +142,13 @@ impl<'a> CommonLine<'a> {
 
     /// The client is the first word, unless syslog or a container has put a prefix before it.
     fn client(&self) -> Option<&'a str> {
+        if let Some(word) = self.who.strip_suffix(" - -")
+            && !word.is_empty()
+            && scan::positions(self.line.as_bytes(), scan::is_space_or_control).next()
+                == Some(word.len())
+        {
+            return Some(word);
+        }
         let mut words = self.who.split_ascii_whitespace();
         let third_last = words.nth_back(2);
         match words.next() {
@@ -195,7 +247,7 @@ impl CommonLogShape {
             .iter()
             .find_map(|(index, line)| Some((index, line.doubt_about_size()?)));
         if let Some((&index, doubt)) = doubts {
-            log::warn!("{}: {doubt}; {help}", place(index));
+            messages::warn(format!("{}: {doubt}; {help}", place(index)));
         }
 
         let count =
@@ -212,9 +264,9 @@ impl CommonLogShape {
             && let Some((index, other)) = hosts.find(|&(_, host)| host != first)
         {
             let (place, other) = (place(index), quote(other));
-            log::warn!(
+            messages::warn(format!(
                 "{place}: {other} looks like a host, but is not used as a part of the object's name; {help}"
-            );
+            ));
         }
         let counts_headers =
             has_host && count(|line| line.host_and_client().0.contains(':')) == sample.len();
@@ -227,9 +279,9 @@ impl CommonLogShape {
             && let Some((index, other)) = names.find(|&(_, host)| host != first)
         {
             let (place, other) = (place(index), quote(other));
-            log::info!(
+            messages::note(format!(
                 "{place}: {other} is taken as the host, and so as a part of the object's name; if it is not, {help}"
-            );
+            ));
         }
         // The last line may be the torn one.
         let whole_lines = &sample[..sample.len().saturating_sub(1)];
@@ -251,6 +303,7 @@ impl CommonLogShape {
         // A line that was torn runs on into the next line.
         if (self.has_tail && line.tail.is_empty())
             || (self.refuses_second_date
+                && memchr::memrchr(b'[', text.as_bytes()) > Some(line.who.len() + 1)
                 && [
                     line.before_request,
                     line.request,
@@ -268,7 +321,11 @@ impl CommonLogShape {
         };
         let cache_status = self.has_cache_status.then(|| line.cache_status()).flatten();
         let size = if line.size == "-" { "0" } else { line.size };
-        let client = client.trim_end_matches(',');
+        let client = if client.ends_with(',') {
+            client.trim_end_matches(',')
+        } else {
+            client
+        };
         Some([
             host,
             client,
@@ -278,5 +335,30 @@ impl CommonLogShape {
             size,
             cache_status.unwrap_or_default(),
         ])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random_text::samples;
+
+    #[test]
+    fn the_fast_path_agrees_with_the_general_one() {
+        let usual = r#"10.0.0.1 - - [10/Oct/2000:13:55:36 -0700] "GET /a?b[]=1 HTTP/1.0" 200 2326"#;
+        let mut taken = 0;
+        let edits = samples(r#"[\[\]" 5é-]{0,3}"#, 60);
+        for line in [usual.into(), format!(r#"{usual} "-" "curl [en]" 7"#)] {
+            for (start, edit) in (0..line.len()).flat_map(|at| edits.iter().map(move |e| (at, e))) {
+                for end in start..line.len().min(start + 3) {
+                    let line = [&line[..start], edit, &line[end..]].concat();
+                    if let Some(fast) = CommonLine::split_usual(&line) {
+                        assert_eq!(Some(fast), CommonLine::split_any(&line), "{line}");
+                        taken += 1;
+                    }
+                }
+            }
+        }
+        assert!(taken > 10_000, "{taken}");
     }
 }

@@ -6,9 +6,10 @@
 
 use super::{Next, Rows, next_line, skip_title};
 use crate::table::normalise;
+use crate::text::trim;
 use crate::trace::columns::{Role, suits};
 use crate::trace::spec::{ColumnChoice, TraceSpec};
-use crate::{Lines, limits};
+use crate::{Lines, limits, messages};
 use hopcache_diagnostics::{Error, Place, Result};
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 use std::collections::HashMap;
@@ -25,12 +26,17 @@ struct Cells {
     wanted: Vec<bool>,
     /// The path of the value that is being parsed.
     path: String,
+    /// The columns of the last line's values, in order. Most lines have the same.
+    order: Vec<usize>,
+    /// How many values the current line has had.
+    position: usize,
 }
 
 impl Cells {
     fn parse(&mut self, line: &str) -> serde_json::Result<()> {
         self.values.iter_mut().for_each(String::clear);
         self.path.clear();
+        self.position = 0;
         let start = line
             .find('{')
             .ok_or_else(|| de::Error::custom("there is no `{`"))?;
@@ -50,13 +56,30 @@ impl Cells {
         column
     }
 
-    /// The cell of the current path, ready for another value, if that is wanted.
-    fn cell(&mut self) -> Option<&mut String> {
-        let column = match self.columns.get(&self.path) {
-            Some(&column) => column,
-            None if self.headings.len() < limits::TRACE_COLUMNS => self.add_column(),
-            None => return None,
+    /// The column of the current path. It is `None` if the path is new, and there is no room.
+    #[inline]
+    fn column(&mut self) -> Option<usize> {
+        let column = match self.order.get(self.position) {
+            Some(&column) if self.headings[column] == self.path => column,
+            _ => {
+                let column = match self.columns.get(&self.path) {
+                    Some(&column) => column,
+                    None if self.headings.len() < limits::TRACE_COLUMNS => self.add_column(),
+                    None => return None,
+                };
+                self.order.truncate(self.position);
+                self.order.push(column);
+                column
+            }
         };
+        self.position += 1;
+        Some(column)
+    }
+
+    /// The cell of the current path, ready for another value, if that is wanted.
+    #[inline]
+    fn cell(&mut self) -> Option<&mut String> {
+        let column = self.column()?;
         if !self
             .wanted
             .get(column)
@@ -111,7 +134,7 @@ impl<'de> Visitor<'de> for &mut Cells {
 
     fn visit_str<E>(self, text: &str) -> std::result::Result<(), E> {
         if let Some(cell) = self.cell() {
-            cell.push_str(text.trim());
+            cell.push_str(trim(text));
         }
         Ok(())
     }
@@ -219,9 +242,9 @@ impl JsonRows {
             ];
             if let Some(role) = roles.into_iter().find(|&role| suits(name, role)) {
                 let (place, role) = (self.lines.place(), role.name());
-                log::warn!(
+                messages::warn(format!(
                     "{place}: `{name}` is not used, because the first lines lack it; to use it, set columns = {{ {role} = \"{name}\" }}"
-                );
+                ));
             }
         }
         self.checked_columns = self.cells.headings.len();

@@ -18,6 +18,9 @@ use super::format::TraceFormat;
 use super::layouts;
 use super::spec::TraceSpec;
 use crate::Lines;
+use crate::messages;
+use crate::table::Table;
+use crate::text::trim;
 use hopcache_diagnostics::{Error, Place, Result};
 
 /// What a reader found next.
@@ -52,6 +55,11 @@ pub(super) trait Rows: Send {
     /// Parses a number in the notation of this file.
     fn decimal(&self, text: &str) -> Result<f64> {
         crate::units::decimal(text)
+    }
+
+    /// The table that the rows come from, if they come from one.
+    fn table(&mut self) -> Option<&mut Table> {
+        None
     }
 
     /// The format of a column of dates, if the user has given one.
@@ -95,7 +103,7 @@ pub(super) fn open(
 fn next_line(lines: &mut Lines) -> Result<Next> {
     loop {
         match lines.advance() {
-            Ok(true) if lines.text().trim_start().is_empty() => {}
+            Ok(true) if trim(lines.text()).is_empty() => {}
             Ok(true) => return Ok(Next::Row),
             Ok(false) => return Ok(Next::End),
             Err(error) if lines.is_damaged() => return Ok(Next::Bad(error)),
@@ -116,7 +124,9 @@ fn skip_title(lines: &mut Lines, is_row: impl FnMut(&str) -> bool) -> Result<()>
     let title_lines = first_lines().position(is_row).unwrap_or(0);
     if first_lines().take(title_lines).any(|line| !line.is_empty()) {
         let place = lines.file().line(title_lines as u64 + 1, "");
-        log::warn!("{place}: the requests start here; the lines above are taken as a title");
+        messages::warn(format!(
+            "{place}: the requests start here; the lines above are taken as a title"
+        ));
     }
     for _ in 0..title_lines {
         lines.advance()?;

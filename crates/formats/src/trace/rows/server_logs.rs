@@ -3,9 +3,10 @@
 use super::common_log::{CommonLine, CommonLogShape, is_whole_number};
 use super::{Next, Rows, next_line, skip_title};
 use crate::table::Fields;
+use crate::text::trim;
 use crate::trace::format::TraceFormat;
 use crate::trace::spec::TraceSpec;
-use crate::{Lines, dates, units};
+use crate::{Lines, dates, messages, units};
 use hopcache_diagnostics::{Place, Result};
 
 /// The name under which `hopcache trace` lists the fields after the user agent. They are not read.
@@ -93,7 +94,15 @@ fn is_id(line: &str) -> bool {
 
 /// Splits `TIME ELAPSED CLIENT RESULT/STATUS SIZE METHOD URL USER ...`.
 fn squid(line: &str) -> Option<[&str; 7]> {
-    let mut words = line.split_whitespace();
+    // Without a vertical tab or anything but ASCII, both iterators give the same words.
+    if line.is_ascii() && !line.contains('\u{B}') {
+        squid_fields(line.split_ascii_whitespace())
+    } else {
+        squid_fields(line.split_whitespace())
+    }
+}
+
+fn squid_fields<'a>(mut words: impl Iterator<Item = &'a str>) -> Option<[&'a str; 7]> {
     let [
         time,
         elapsed,
@@ -132,6 +141,7 @@ pub(super) struct LogRows {
     fields: Fields,
     /// The traces of the LIRS paper mark checkpoints with a line `*`.
     skips_stars: bool,
+    has_had_star: bool,
 }
 
 impl LogRows {
@@ -161,18 +171,17 @@ impl LogRows {
             shape,
             fields: Fields::default(),
             skips_stars,
+            has_had_star: false,
         })
     }
 
     fn split_line(&mut self) -> Option<()> {
         let text = self.lines.text();
-        self.fields.clear();
-        let mut set = |fields: &[&str]| fields.iter().for_each(|field| self.fields.push(field));
         match self.format {
-            LineFormat::Ids => set(&[text.trim()]),
-            LineFormat::Squid => set(&squid(text)?),
-            LineFormat::CommonLog => set(&self.shape.split(text)?),
-            LineFormat::Wikibench => set(&wikibench(text)?),
+            LineFormat::Ids => self.fields.set(text, [trim(text)]),
+            LineFormat::Squid => self.fields.set(text, squid(text)?),
+            LineFormat::CommonLog => self.fields.set(text, self.shape.split(text)?),
+            LineFormat::Wikibench => self.fields.set(text, wikibench(text)?),
         }
         Some(())
     }
@@ -202,10 +211,12 @@ impl Rows for LogRows {
         loop {
             match next_line(&mut self.lines)? {
                 Next::Row if self.skips_stars && self.lines.text().trim() == "*" => {
-                    log::info!(
-                        "{}: lines that are only `*` mark checkpoints, and are no requests",
-                        self.lines.file()
-                    );
+                    if !std::mem::replace(&mut self.has_had_star, true) {
+                        messages::note(format!(
+                            "{}: lines that are only `*` mark checkpoints, and are no requests",
+                            self.lines.file()
+                        ));
+                    }
                 }
                 Next::Row if self.split_line().is_none() => {
                     let error = self.place().error("this is not a whole line of this log");

@@ -150,6 +150,10 @@ impl Rows for TableRows {
             .set_min_width(columns.iter().max().map_or(0, |last| last + 1));
     }
 
+    fn table(&mut self) -> Option<&mut Table> {
+        Some(&mut self.table)
+    }
+
     fn decimal(&self, text: &str) -> Result<f64> {
         self.table.number(text)
     }

@@ -5,6 +5,7 @@
 //! does not fit, a later end is tried.
 
 use super::{Next, Rows, apache, next_line, skip_title};
+use crate::text::trim;
 use crate::{Lines, limits};
 use hopcache_diagnostics::{Error, Place, Result, quote};
 use std::ops::Range;
@@ -81,7 +82,7 @@ impl Shape {
                         .bytes()
                         .all(|byte| byte.is_ascii_digit() || b".-".contains(&byte))
             }
-            Self::Word => !text.contains([' ', '\t']),
+            Self::Word => !text.bytes().any(|byte| matches!(byte, b' ' | b'\t')),
             Self::User => !text.contains('['),
             Self::Time(spaces) => text.split_ascii_whitespace().count() == spaces + 1,
             Self::Text => closing_quote(text).is_none(),
@@ -98,6 +99,16 @@ fn closing_quote(text: &str) -> Option<usize> {
             .take_while(|&byte| byte == b'\\');
         backslashes.count() % 2 == 0
     })
+}
+
+/// As `str::find`, which takes longer to prepare its search than a field takes to search.
+#[inline]
+fn find(text: &str, wanted: &str) -> Option<usize> {
+    let Some(&first) = wanted.as_bytes().first() else {
+        return Some(0);
+    };
+    let mut starts = memchr::memchr_iter(first, text.as_bytes());
+    starts.find(|&start| wanted.len() == 1 || text[start..].starts_with(wanted))
 }
 
 #[derive(Clone, Debug)]
@@ -276,7 +287,7 @@ impl Template {
                     let rest = rest.trim_end().strip_suffix(field.followed_by.trim_end());
                     rest.filter(|_| from == start).map(|rest| from + rest.len())
                 }
-                Some(rest) => rest.find(&field.followed_by).map(|length| from + length),
+                Some(rest) => find(rest, &field.followed_by).map(|length| from + length),
                 None => None,
             };
             let can_grow = |field: &Field| !matches!(field.shape, Shape::Number | Shape::Word);
@@ -353,7 +364,7 @@ impl Rows for TemplateRows {
 
     #[inline]
     fn field(&self, column: usize) -> &str {
-        self.lines.text()[self.spans[column].clone()].trim()
+        trim(&self.lines.text()[self.spans[column].clone()])
     }
 
     fn number(&self) -> u64 {

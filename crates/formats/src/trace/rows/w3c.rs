@@ -37,8 +37,7 @@ impl W3cRows {
     fn split_line(&mut self) -> Result<()> {
         let text = self.lines.text();
         let is_closed = if text.contains('\t') {
-            self.fields.clear();
-            text.split('\t').for_each(|field| self.fields.push(field));
+            self.fields.split_verbatim(text, b'\t');
             true
         } else {
             self.fields

@@ -1,5 +1,9 @@
 //! Dates and times of day, in the notations that logs and spreadsheets use.
 
+mod usual;
+
+pub(crate) use usual::usual_date;
+
 use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, NaiveTime};
 use hopcache_diagnostics::{Error, Result, quote};
 
