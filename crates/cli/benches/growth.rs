@@ -66,6 +66,12 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         case("sweep", &tree, &SWEEP, 1),
         case("sweep-two-cores", &tree, &SWEEP, 2),
         case("trace", &tree_copy, &[REPLAYED, "scheme=['lce']"], 1),
+        case(
+            "trace-spare-core",
+            &tree_copy,
+            &[REPLAYED, "scheme=['lce']"],
+            2,
+        ),
         case("trace-sweep", &tree_copy, &replayed_sweep, 1),
         case("trace-two-cores", &tree_copy, &replayed_sweep, 2),
     ];
