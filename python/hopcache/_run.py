@@ -61,7 +61,7 @@ def run(
             workload as a DataFrame or an array, and a scheme or a policy as a class.
         set: Overrides of the study's keys, as in `{"workload.alpha": 0.8}`.
         plugins: Your own subclasses of `Scheme` and `Policy` that the study refers to by name.
-        jobs: How many runs to execute in parallel. The default is one for each processor core.
+        jobs: How many processor cores to use. The default is all.
         client: A Dask client. If it is given, the runs are executed on its cluster.
         out: A folder in which to save the results and the report. If the call is interrupted,
             repeat it to resume from the runs that had finished.

@@ -155,6 +155,7 @@ fn simulate(point: &Point, scheme: &SchemeConfig) -> Result<RunCounts> {
         placement: None,
         seed: point.seed_of(0),
         is_warmup_only: false,
+        cores: 1,
         progress: &|_| Ok(()),
     })
 }

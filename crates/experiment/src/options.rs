@@ -21,7 +21,8 @@ pub struct OutFolder<'a> {
 /// How to run a study. None of this changes a figure.
 #[derive(Clone, Copy, Default)]
 pub struct RunOptions<'a> {
-    /// How many runs go at once, or 0 for one on each core.
+    /// How many threads may be busy at once, or 0 for one on each core. Each run takes one, and any
+    /// that are left over parse or draw requests for the runs.
     pub jobs: usize,
     /// Whether to keep the figures of each node and link. A folder always gets them.
     pub detail: bool,
@@ -35,14 +36,23 @@ pub struct RunOptions<'a> {
     pub cluster: Option<&'a dyn Cluster>,
 }
 
+fn available_cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
 impl RunOptions<'_> {
     /// How many threads to use for a number of tasks.
     pub(crate) fn thread_count(&self, tasks: usize) -> usize {
         let wanted = match self.jobs {
-            0 => std::thread::available_parallelism().map_or(1, usize::from),
+            0 => available_cores(),
             jobs => jobs,
         };
         wanted.min(tasks.max(1))
+    }
+
+    /// How many cores the study may keep busy.
+    pub(crate) fn cores(&self) -> usize {
+        self.thread_count(available_cores())
     }
 
     pub(crate) fn thread_pool(&self, tasks: usize) -> Result<ThreadPool> {

@@ -33,6 +33,8 @@ impl Worker {
     pub fn run(&self, id: RunId, options: &RunOptions) -> Result<Vec<u8>> {
         let options = RunOptions {
             detail: self.detail,
+            // The cluster has given this run one core.
+            jobs: 1,
             ..*options
         };
         let run = self.experiment.run_one(id, &options)?;

@@ -11,12 +11,14 @@
 //! A caching scheme decides what to store. A simulator forwards and counts, and knows no scheme by
 //! name.
 
+mod cores;
 mod counters;
 mod engine;
 mod scenario;
 pub mod topology;
 pub mod workload;
 
+pub use cores::BusyCore;
 pub use counters::{
     CacheSummary, HEADER_BYTES, LatencyHistogram, LimitsReached, LinkStats, LogCounts, PacketStats,
     RunCounts, ServiceCounts, Snapshot, Timeline, Traffic,

@@ -47,7 +47,8 @@ impl StudyArgs {
 /// The argument that limits the number of threads.
 #[derive(clap::Args)]
 pub struct JobsArg {
-    /// How many runs to execute in parallel. The default is one for each processor core.
+    /// How many processor cores to use. The default is all. Each run takes one, and a core that is
+    /// left over parses or draws a run's requests.
     #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     jobs: Option<u16>,
 }

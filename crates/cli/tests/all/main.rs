@@ -18,6 +18,7 @@ mod caches;
 mod command;
 mod comparison;
 mod conformance;
+mod cores;
 mod crossed_laws;
 mod engines;
 mod errors;

@@ -99,6 +99,7 @@ impl PointRunner<'_> {
             placement,
             seed: self.point.seed_of(replication),
             is_warmup_only: extent == Extent::WarmupOnly,
+            cores: self.options.cores(),
             progress: &|requests| {
                 watch.borrow_mut().check(requests)?;
                 self.options.report_progress(requests);

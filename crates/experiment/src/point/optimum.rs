@@ -126,6 +126,7 @@ impl PointRunner<'_> {
             measure,
         };
         self.shared.optima.get(case, || {
+            let _core = hopcache_sim::BusyCore::claim();
             let mut optimum = self.solve(case)?;
             let uses_placement = |other: &SchemeConfig| {
                 routing_of(other) == routing && placement_measure(other) == Some(measure)

@@ -41,6 +41,9 @@ pub struct Job<'a> {
     /// Whether to stop after the first measured request, to learn how long an automatic warm-up
     /// takes.
     pub is_warmup_only: bool,
+    /// While fewer threads than this are [busy](crate::BusyCore) in the process, the run may parse
+    /// or draw its requests on a second one. No result depends on it.
+    pub cores: usize,
     /// Called from time to time with the number of requests simulated since the last call. An error
     /// ends the run.
     pub progress: &'a dyn Fn(u64) -> Result<()>,

@@ -4,6 +4,7 @@ use super::build::{BuildSimulator, SimulatorSetup};
 use super::job::Job;
 use super::player::Player;
 use super::state::EpochView;
+use crate::cores::BusyCore;
 use crate::counters::{LogCounts, RunCounts, Snapshot, Timeline, TimelineRecorder};
 use crate::scenario::{Engine, Scenario};
 use crate::topology::TopologyView;
@@ -45,6 +46,7 @@ pub fn scheme_seed(seed: u64) -> u64 {
 /// Belady's policy needs to know the future. If a cache uses it, a first pass records the requests
 /// that each cache sees, and a second pass uses that record.
 pub(super) fn run_job(profile: &Profile, job: &Job, build: BuildSimulator) -> Result<RunCounts> {
+    let _core = BusyCore::claim();
     let lookup_logs = LookupLogs::default();
     let counts = run_once(profile, job, build, &lookup_logs)?;
     if !lookup_logs.needs_replay() {
@@ -102,7 +104,9 @@ fn run_once(
         stream: &stream,
     })?;
     let player = Player::new(simulator, job, &stream);
-    warm_up_and_measure(player, stream, job, view.total_slots())
+    stream.with_spare_core(job.cores, |stream| {
+        warm_up_and_measure(player, stream, job, view.total_slots())
+    })
 }
 
 fn warm_up_and_measure(

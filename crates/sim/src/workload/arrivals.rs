@@ -15,7 +15,7 @@ pub(super) struct Arrival {
 }
 
 /// A random process of viewers' arrivals.
-pub(super) trait ArrivalProcess {
+pub(super) trait ArrivalProcess: Send {
     /// Draws the next arrival, given that the viewer is at this member of the audience.
     fn next(&mut self, rng: &mut Rng, member: AudienceMember) -> Arrival;
 

@@ -4,6 +4,7 @@ use super::trace::TraceWorkload;
 use crate::topology::{Network, Role};
 use hopcache_core::{NodeId, Rng};
 use hopcache_diagnostics::{Error, Place, Result, quote, suggest};
+use hopcache_formats::messages;
 use hopcache_formats::trace::ClientKind;
 
 /// The most sites whose assignment is reported one by one.
@@ -64,12 +65,24 @@ impl<'a> ClientAssignment<'a> {
     /// The network's client for the trace's client of this number. `names` are the trace's.
     #[inline]
     pub fn node_of(&mut self, number: u32, names: &[Box<str>]) -> Result<NodeId> {
-        let number = number as usize;
-        match self.assigned.get(number) {
-            _ if self.rule == Rule::InTurn => Ok(self.nodes[number % self.nodes.len()]),
-            Some(&Some(node)) => Ok(node),
-            _ => self.assign(number, &names[number]),
+        match self.known_node_of(number) {
+            Some(node) => Ok(node),
+            None => self.assign(number as usize, &names[number as usize]),
         }
+    }
+
+    /// The same, if that client needs no assigning.
+    #[inline]
+    pub fn known_node_of(&self, number: u32) -> Option<NodeId> {
+        match self.rule {
+            Rule::InTurn => Some(self.in_turn(number)),
+            _ => *self.assigned.get(number as usize)?,
+        }
+    }
+
+    #[inline]
+    fn in_turn(&self, number: u32) -> NodeId {
+        self.nodes[(number % self.nodes.len() as u32) as usize]
     }
 
     #[cold]
@@ -107,15 +120,17 @@ impl<'a> ClientAssignment<'a> {
         let node = self.nodes[number % count];
         let (site, client) = (quote(name), quote(self.network.name(node)));
         if has_namesake {
-            log::warn!(
+            messages::warn(format!(
                 "{file}: only some sites have the name of a client, so all are assigned in turn, and {site} to {client}"
-            );
+            ));
         } else if number == count {
-            log::warn!(
+            messages::warn(format!(
                 "{file}: the trace has more sites than the network's {count} clients, so several share one; if that is meant, set clients = \"spread\""
-            );
+            ));
         } else if number < count.min(REPORTED_SITES) {
-            log::info!("{file}: the site {site} is assigned to the client {client}");
+            messages::note(format!(
+                "{file}: the site {site} is assigned to the client {client}"
+            ));
         }
         node
     }

@@ -4,6 +4,7 @@ mod arrivals;
 mod class;
 mod clients;
 mod origins;
+mod read_ahead;
 mod request;
 mod restricted;
 mod sampler;

@@ -53,7 +53,7 @@ impl Request {
 }
 
 /// A producer of requests, in order of time.
-pub(crate) trait RequestSource {
+pub(crate) trait RequestSource: Send {
     /// Adds the next few requests to an empty batch. The batch stays empty only when no request is
     /// left.
     fn fill(&mut self, batch: &mut Vec<Request>) -> Result<()>;

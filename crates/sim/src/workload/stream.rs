@@ -1,11 +1,13 @@
 //! Reads the requests of a run in consecutive spans: the warm-up, and then the measured part.
 
 use super::Workload;
+use super::read_ahead::ReadAhead;
 use super::request::{Request, RequestSource};
 use crate::topology::Network;
 use hopcache_core::{Item, Key, NodeId};
 use hopcache_diagnostics::{Error, Result};
 use hopcache_formats::trace::TraceEvent;
+use std::sync::Mutex;
 
 /// The length of a part of a run.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -72,6 +74,21 @@ impl<'a> RequestStream<'a> {
             clock,
             consumed: 0,
             expects_whole_span: true,
+        })
+    }
+
+    /// Passes the stream to `consume`. Until that returns, a second thread may make the requests,
+    /// whenever fewer than `cores` threads of the process are busy.
+    pub fn with_spare_core<T>(self, cores: usize, consume: impl FnOnce(RequestStream) -> T) -> T {
+        if cores < 2 {
+            return consume(self);
+        }
+        let source = Mutex::new(self.source);
+        std::thread::scope(|scope| {
+            consume(RequestStream {
+                source: Box::new(ReadAhead::new(&source, scope, cores)),
+                ..self
+            })
         })
     }
 

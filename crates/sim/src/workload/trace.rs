@@ -170,7 +170,7 @@ impl<'a> TraceSource<'a> {
         Ok((request, is_unknown))
     }
 
-    /// Makes the requests of a batch in which no name must be looked up and no size is unknown.
+    /// Makes the requests of a batch in which no client is new and no size is unknown.
     /// Nothing can fail then, and the loop is several times as fast.
     fn fill_simply(&mut self, records: &[TraceRecord], requests: &mut Vec<Request>) {
         let default_size = self.workload.size.unwrap_or(DEFAULT_SIZE);
@@ -183,7 +183,9 @@ impl<'a> TraceSource<'a> {
                 time: record.time,
                 item: Item::new(record.key, size, self.origins.origin_of(record.key)),
                 sent,
-                client: self.clients.draw(),
+                client: (record.client)
+                    .and_then(|number| self.clients.known_node_of(number))
+                    .unwrap_or_else(|| self.clients.draw()),
                 chunk: 0,
                 class: record.class,
             }
@@ -195,11 +197,11 @@ impl RequestSource for TraceSource<'_> {
     fn fill(&mut self, requests: &mut Vec<Request>) -> Result<()> {
         let mut batch = std::mem::take(&mut self.batch);
         self.trace.read(&mut batch)?;
-        let is_unknown = |record: &TraceRecord| record.size == ObjectSize::Unknown;
-        if self.workload.catalogue.is_none()
-            && self.trace.clients().is_empty()
-            && !batch.records.iter().any(is_unknown)
-        {
+        let is_simple = |record: &TraceRecord| {
+            let is_known = |number| self.clients.known_node_of(number).is_some();
+            record.size != ObjectSize::Unknown && record.client.is_none_or(is_known)
+        };
+        if self.workload.catalogue.is_none() && batch.records.iter().all(is_simple) {
             self.fill_simply(&batch.records, requests);
         } else {
             for (index, record) in batch.records.iter().enumerate() {

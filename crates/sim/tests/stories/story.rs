@@ -132,6 +132,7 @@ impl Story {
             placement: None,
             seed: self.seed,
             is_warmup_only: false,
+            cores: 1,
             progress: &|_| Ok(()),
         };
         self.counts = self.scheme.run(&job).unwrap();
