@@ -22,7 +22,9 @@ pub struct Emulation<'a> {
 impl<'a> Emulation<'a> {
     /// Checks a study, and refuses one that uses anything that a live router cannot do.
     pub fn of(experiment: &'a Experiment, registry: &Registry) -> Result<Self> {
-        let points = &experiment.study().points;
+        let study = experiment.study();
+        study.refuse_sample("live routers are sent every request")?;
+        let points = &study.points;
         for point in points {
             check_point(point, registry)?;
         }

@@ -37,6 +37,18 @@ pub struct Figure {
     pub is_ratio: bool,
     /// `None` if it is undefined, as a ratio of 0 to 0 is.
     pub value: Option<f64>,
+    /// How far it may be from the whole run's figure, if it is a ratio that was estimated from samples.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub margin: Option<Margin>,
+}
+
+/// The two parts of half the width of a 95% confidence interval.
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+pub struct Margin {
+    /// The part that is due to chance, which replications reduce.
+    pub noise: f64,
+    /// The allowance for bias, which they do not.
+    pub bias: f64,
 }
 
 /// Some figures, in the order of their columns.
@@ -51,6 +63,7 @@ impl Figures {
             is_ratio: metric.kind == Kind::Mean,
             // Adding zero turns the -0.0 of an empty sum into 0.
             value: value.into().map(|value| value + 0.0),
+            margin: None,
         });
     }
 

@@ -51,7 +51,7 @@ pub fn measure(scenario: &Scenario, outcome: &RunCounts, detail: bool) -> RunFig
 
     let after_warmup = outcome.timeline.measured.first();
     let stored_after_warmup = after_warmup.map_or(0, |totals| totals.stored);
-    let stored_at_end: usize = outcome.caches.iter().map(|cache| cache.items.len()).sum();
+    let stored_at_end = run.stored_sum(|_| 1.0);
     RunFigures {
         whole,
         nodes,
@@ -89,6 +89,7 @@ pub fn add_scheme_counters(
             name: name.into(),
             is_ratio: false,
             value: Some(count as f64),
+            margin: None,
         };
         add_scheme_figure(figures, counter)?;
     }
@@ -113,6 +114,7 @@ pub fn add_scheme_counters(
             name: name.into(),
             is_ratio: true,
             value,
+            margin: None,
         };
         add_scheme_figure(figures, ratio)?;
     }

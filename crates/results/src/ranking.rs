@@ -9,8 +9,11 @@
 //! ```
 //!
 //! That is far more sensitive than asking whether their two confidence intervals overlap.
+//!
+//! Sampled rows are not paired, since sampling may bias each scheme differently. If their intervals
+//! have the half-widths `a` and `b`, their difference has `√(a² + b²)`.
 
-use crate::metrics::{self, Metric};
+use crate::metrics::{self, Kind, Metric};
 use crate::row::Row;
 use crate::statistics::{Estimate, Estimator};
 use crate::text::round_for_output;
@@ -100,6 +103,15 @@ fn paired_difference(
     metric: &Metric,
     estimator: &mut Estimator,
 ) -> Option<Estimate> {
+    if !std::ptr::eq(row, other)
+        && let (Some(a), Some(b)) = (half_width(row, metric), half_width(other, metric))
+    {
+        let mean = |row: &Row| row.mean(metric).map(round_for_output);
+        return Some(Estimate {
+            mean: mean(row)? - mean(other)?,
+            ci95: Some(a.hypot(b)),
+        });
+    }
     let (Some(ours), Some(theirs)) = (row.samples(metric.name), other.samples(metric.name)) else {
         // The first release stored only the means.
         let ours = round_for_output(row.mean(metric)?);
@@ -109,6 +121,17 @@ fn paired_difference(
     let pairs = ours.into_iter().zip(theirs);
     let differences: Vec<_> = pairs.filter_map(|(a, b)| Some(a? - b?)).collect();
     estimator.estimate(&differences)
+}
+
+/// The half-width of a figure, if its row is sampled. A count has no interval, so it is taken to be a
+/// Poisson count in the samples, and gets two standard deviations.
+fn half_width(row: &Row, metric: &Metric) -> Option<f64> {
+    let weight = row.mean(metrics::REQUESTS)? / row.mean(metrics::SAMPLED_REQUESTS)?;
+    let estimate = row.get(metric.name)?;
+    match metric.kind {
+        Kind::Mean => estimate.ci95.map(round_for_output),
+        Kind::Total => Some(2.0 * (weight * estimate.mean).sqrt()),
+    }
 }
 
 /// Whether `row`, which sorts after `leader`, is behind it by more than chance.

@@ -136,9 +136,9 @@ impl Results {
         &self.warnings
     }
 
-    /// Whether any row has several replications, and so confidence intervals.
+    /// Whether any row has several replications or is sampled, and so has confidence intervals.
     pub fn has_intervals(&self) -> bool {
-        self.rows.iter().any(|row| row.heading.replications > 1)
+        self.rows.iter().any(Row::has_intervals)
     }
 }
 

@@ -111,12 +111,21 @@ fn average<'a>(
             .iter()
             .filter_map(|run| figures_of(run).0[index].value)
             .collect();
+        let mut estimate = estimator.estimate(&samples);
+        // The spread of replications includes the noise of their samples, but not the bias.
+        let margins = runs
+            .iter()
+            .filter_map(|run| figures_of(run).0[index].margin);
+        let margin = margins.max_by(|a, b| a.bias.total_cmp(&b.bias));
+        if let (Some(estimate), Some(margin)) = (&mut estimate, margin) {
+            estimate.ci95 = Some(estimate.ci95.unwrap_or(margin.noise) + margin.bias);
+        }
         cells.push(Cell {
             column: Column {
                 name: figure.name.clone(),
                 is_ratio: figure.is_ratio,
             },
-            estimate: estimator.estimate(&samples),
+            estimate,
         });
     }
     cells
@@ -201,6 +210,16 @@ impl Row {
         Some(&all.find(|samples| samples.column == column)?.values)
     }
 
+    /// Whether its figures are estimates from samples of the contents.
+    pub fn is_sampled(&self) -> bool {
+        self.mean(metrics::SAMPLED_REQUESTS).is_some()
+    }
+
+    /// Whether its ratios have confidence intervals.
+    pub fn has_intervals(&self) -> bool {
+        self.heading.replications > 1 || self.is_sampled()
+    }
+
     /// Whether any request of any replication got no Data.
     pub fn has_unserved(&self) -> bool {
         self.mean(metrics::UNSERVED) > Some(0.0)
@@ -220,6 +239,9 @@ impl Row {
         heading.swept.push((replication + 1).into());
         heading.replications = 1;
         let cell = |cell: &Cell| {
+            if self.heading.replications == 1 && self.is_sampled() {
+                return Some(cell.clone());
+            }
             let value = *self.samples(&cell.column.name)?.get(replication)?;
             Some(Cell {
                 column: cell.column.clone(),

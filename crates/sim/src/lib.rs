@@ -7,6 +7,7 @@
 //! 3. `scenario`: a [`Scenario`] joins a topology, its caches and a workload.
 //! 4. `counters`: the [`RunCounts`] that a run returns.
 //! 5. `engine`: the instant simulator and the packet simulator, which [`SchemeEntry::run`] starts.
+//! 6. `sampling`: a [`Sampling`] estimates a run's counts from samples of its contents.
 //!
 //! A caching scheme decides what to store. A simulator forwards and counts, and knows no scheme by
 //! name.
@@ -14,6 +15,7 @@
 mod cores;
 mod counters;
 mod engine;
+mod sampling;
 mod scenario;
 pub mod topology;
 pub mod workload;
@@ -25,6 +27,7 @@ pub use counters::{
 };
 pub use engine::{Job, MemoryEstimate, PlacedCopy, Placement, SchemeEntry, scheme_seed};
 pub use hopcache_core::driver::CacheConfig;
+pub use sampling::{Risks, SampledRun, Sampling, Scale};
 pub use scenario::{Aggregation, Engine, Protocol, Scenario};
 pub use topology::{FailedElement, Failures, Outage, topology_view};
 pub use workload::Span;

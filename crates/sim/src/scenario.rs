@@ -1,7 +1,9 @@
 //! Everything about a run except its scheme and its seed.
 
 use crate::topology::{Failures, Network};
-use crate::workload::{DEFAULT_SIZE, Popularity, RequestStream, Span, TrafficClass, Workload};
+use crate::workload::{
+    DEFAULT_SIZE, Popularity, RequestSource, RequestStream, Span, TrafficClass, Workload,
+};
 use hopcache_core::driver::CacheConfig;
 use hopcache_diagnostics::Result;
 use std::sync::Arc;
@@ -42,6 +44,12 @@ pub enum Engine {
     Packet(Protocol),
 }
 
+/// Requests that have been taken from a workload, to be simulated in its place.
+pub(crate) trait Replay: std::fmt::Debug + Send + Sync {
+    /// The requests of a run of a scenario, and the time at which that run starts.
+    fn open<'a>(&'a self, of: &'a Scenario) -> (Box<dyn RequestSource + 'a>, f64);
+}
+
 /// A network with caches, and the requests to simulate on it.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -62,12 +70,18 @@ pub struct Scenario {
     pub failures: Arc<Failures>,
     /// The simulator.
     pub engine: Engine,
+    /// The part of the workload that is simulated, if it is not the whole.
+    pub(crate) replay: Option<Arc<dyn Replay>>,
 }
 
 impl Scenario {
     /// The requests that `seed` gives, from the start of the warm-up.
     pub fn request_stream(&self, seed: u64) -> Result<RequestStream<'_>> {
-        RequestStream::new(&self.workload, &self.network, seed)
+        let Some(replay) = &self.replay else {
+            return RequestStream::new(&self.workload, &self.network, seed);
+        };
+        let (source, start) = replay.open(self);
+        RequestStream::of_source(&self.workload, source, Some(start))
     }
 
     /// About how many requests a span has, if that is known beforehand.
@@ -109,6 +123,7 @@ impl Scenario {
             engine: Engine::Instant,
             measured: None,
             failures: Arc::default(),
+            replay: None,
         }
     }
 }

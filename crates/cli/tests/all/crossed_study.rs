@@ -79,7 +79,7 @@ fn random_time(rate: f64, rng: &mut Rng) -> f64 {
 }
 
 /// Adds a trace, a log or a synthetic workload of `rate` requests a second, and a warm-up.
-fn add_workload(case: &mut RandomCase, rate: f64, allows_auto_warmup: bool, rng: &mut Rng) {
+pub fn add_workload(case: &mut RandomCase, rate: f64, allows_auto_warmup: bool, rng: &mut Rng) {
     let by_time = format!("'{} s'", 200.0 / rate);
     let mut warmups = vec!["0", "300", &by_time];
     let kind = rng.below(10);
@@ -100,7 +100,7 @@ fn add_workload(case: &mut RandomCase, rate: f64, allows_auto_warmup: bool, rng:
 
 /// May add the bound, a time to live, and the packet engine with some of its settings. Returns the
 /// links' bandwidth in Mbit/s, if it has been limited.
-fn add_options(case: &mut RandomCase, rate: f64, rng: &mut Rng) -> Option<f64> {
+pub fn add_options(case: &mut RandomCase, rate: f64, rng: &mut Rng) -> Option<f64> {
     let ttl = random_time(rate, rng) / 10.0;
     let has_packets = rng.chance(0.7);
     let mut megabits = None;
@@ -121,7 +121,7 @@ fn add_options(case: &mut RandomCase, rate: f64, rng: &mut Rng) -> Option<f64> {
 }
 
 /// Returns the inline table of a random scheme, with random parameters and perhaps its own policy.
-fn random_scheme(rng: &mut Rng, label: &str) -> String {
+pub fn random_scheme(rng: &mut Rng, label: &str) -> String {
     let registry = Registry::default();
     let schemes = Vec::from_iter(registry.schemes());
     let info = &pick(rng, &schemes).info;

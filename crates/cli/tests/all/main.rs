@@ -5,6 +5,7 @@
 //! `.ci/run` runs those too.
 
 // Helpers.
+mod crossed_sampling;
 mod crossed_study;
 mod fixtures;
 mod random_case;
@@ -49,6 +50,7 @@ mod policies_in_bytes;
 mod published;
 mod report;
 mod reproduce;
+mod sampling;
 mod saved_files;
 mod scenarios;
 mod schemes;

@@ -13,6 +13,7 @@ mod packet;
 pub(crate) mod params;
 mod point;
 mod resolved;
+mod sample;
 mod schemes;
 mod target;
 mod top;
@@ -33,7 +34,7 @@ use crate::document::{Located, Section, Sweep, Value};
 use crate::inputs::Inputs;
 use crate::memory::{self, MemoryUse};
 use crate::registry::Registry;
-use hopcache_diagnostics::{Place, Result};
+use hopcache_diagnostics::{Error, Place, Result};
 use hopcache_formats::{limits, read_text};
 use hopcache_sim::{CacheConfig, Engine};
 use std::collections::BTreeMap;
@@ -113,6 +114,15 @@ impl Study {
     /// The name of the study's file, without its extension.
     pub fn name(&self) -> &str {
         &self.resolved.name
+    }
+
+    /// Refuses a study that has a `sample`, for a command that cannot use one, and gives the reason.
+    pub fn refuse_sample(&self, reason: &str) -> Result<()> {
+        if self.points.iter().all(|point| point.sampling.is_none()) {
+            return Ok(());
+        }
+        let error = Error::new(format!("`sample` cannot be used here: {reason}"));
+        Err(error.about(self.name()).help("add --set sample=1"))
     }
 
     /// How many runs it has: one for each replication of each scheme at each point.

@@ -4,8 +4,8 @@ use super::schemes::SchemeConfig;
 use super::target::Target;
 use crate::registry::{Plugin, PluginKind};
 use hopcache_core::mix;
-use hopcache_sim::Scenario;
 use hopcache_sim::workload::{TraceWorkload, Workload};
+use hopcache_sim::{Sampling, Scenario};
 use serde_json::Value as Json;
 use std::sync::Arc;
 
@@ -27,6 +27,8 @@ pub struct Point {
     pub scenario: Scenario,
     /// The schemes to compare. There is at least one.
     pub schemes: Vec<SchemeConfig>,
+    /// How the contents are sampled, unless all are simulated.
+    pub sampling: Option<Sampling>,
 }
 
 impl Point {
@@ -43,7 +45,12 @@ impl Point {
     /// About how many requests one run simulates, if that is known beforehand.
     pub fn requests_per_run(&self) -> Option<f64> {
         let scenario = &self.scenario;
-        Some(scenario.requests_in(scenario.warmup)? + scenario.requests_in(scenario.measured)?)
+        let all =
+            scenario.requests_in(scenario.warmup)? + scenario.requests_in(scenario.measured)?;
+        let share = self.sampling.as_ref().map_or(1.0, |sampling| {
+            sampling.sample_count(scenario) as f64 / sampling.one_in() as f64
+        });
+        Some(all * share)
     }
 
     /// Whether any run at this point uses a plugin.
@@ -68,6 +75,7 @@ impl Point {
             bound: false,
             scenario: scheme.scenario(&self.scenario).into_owned(),
             schemes: vec![scheme.clone()],
+            sampling: self.sampling.clone(),
             ..*self
         }
     }
@@ -85,7 +93,8 @@ pub(super) fn share_parsed_traces(points: &mut [Point]) {
 
     let mut traces: Vec<TraceUsers> = Vec::new();
     for point in points {
-        let runs = point.run_count();
+        // Sampling reads a trace twice.
+        let runs = point.run_count() + usize::from(point.sampling.is_some());
         let Workload::Trace(replay) = &mut point.scenario.workload else {
             continue;
         };

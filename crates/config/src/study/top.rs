@@ -6,6 +6,7 @@ use super::failures::{self, FAILURE_TABLE};
 use super::node_rule::RULE_TABLE;
 use super::packet::{self, PACKET_TABLE};
 use super::point::Point;
+use super::sample;
 use super::schemes::{self, SCHEME_TABLE};
 use super::target::{self, TARGET_TABLE, Target};
 use super::topology::{self, LINK_CAPACITY_KEYS, TOPOLOGY_TABLE, Topology};
@@ -17,7 +18,7 @@ use crate::registry::Registry;
 use hopcache_core::Capacity;
 use hopcache_diagnostics::Result;
 use hopcache_sim::workload::Catalogue;
-use hopcache_sim::{Engine, Scenario};
+use hopcache_sim::{Engine, Sampling, Scenario};
 use serde_json::Value as Json;
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -28,6 +29,9 @@ keys! { TOP_KEYS:
     /// How many times each scheme is run, each time with another seed. With two or more, results
     /// are means with 95% confidence intervals.
     pub(super) REPLICATIONS: u64 = "replications", Whole(1, 100_000), Defaulted("1");
+    /// The share of the contents to simulate, in caches that are scaled to match. Below 1, figures
+    /// are estimates for the whole, with 95% confidence intervals.
+    SAMPLE: Contextual = "sample", Shape::Quantity("share"), Defaulted("1");
     /// The simulator. In `instant`, each request ends before the next begins. In `packet`, packets
     /// take time, queue and can be lost.
     pub(super) ENGINE: EngineKind = "engine", Choice("engine", ENGINES), Defaulted("instant");
@@ -115,6 +119,15 @@ struct TopologyId {
     seed: Option<u64>,
 }
 
+/// What decides the samples of a point, apart from a run's seed.
+#[derive(PartialEq, Eq, Hash)]
+struct SamplingId {
+    topology: TopologyId,
+    /// The text of the `[workload]` table.
+    workload: String,
+    one_in: u64,
+}
+
 /// Reads the points of one study. Points that have the same topology share it, so that its map is
 /// read, and its routes are computed, only once.
 pub(super) struct PointReader<'a> {
@@ -124,6 +137,8 @@ pub(super) struct PointReader<'a> {
     /// The tables of `workload.origins`, by topology and path.
     catalogues: HashMap<(TopologyId, String), Arc<Catalogue>>,
     traces: OpenTraces<'a>,
+    /// Points that have the same requests share their samples, so a trace is read only for the first.
+    samplings: HashMap<SamplingId, Sampling>,
 }
 
 impl<'a> PointReader<'a> {
@@ -134,6 +149,7 @@ impl<'a> PointReader<'a> {
             topologies: HashMap::new(),
             catalogues: HashMap::new(),
             traces: OpenTraces::new(inputs),
+            samplings: HashMap::new(),
         }
     }
 
@@ -162,7 +178,7 @@ impl<'a> PointReader<'a> {
 
         let workload_table = WORKLOAD.field(study)?.section()?;
         let catalogue = workload::ORIGINS.read_with(&workload_table, |path| {
-            self.catalogue(path, topology_id, &topology)
+            self.catalogue(path, topology_id.clone(), &topology)
         })?;
         let requests = workload::read(&workload_table, &mut self.traces, catalogue, network, seed)?;
 
@@ -183,7 +199,7 @@ impl<'a> PointReader<'a> {
             scenario.mean_size = scenario.workload.mean_size()?;
         }
 
-        Ok(Point {
+        let mut point = Point {
             values,
             seed,
             replications,
@@ -192,7 +208,20 @@ impl<'a> PointReader<'a> {
             target,
             scenario,
             schemes,
-        })
+            sampling: None,
+        };
+        let sample = SAMPLE.field(study);
+        if let Some(one_in) = sample::read_one_in(&sample)? {
+            sample::check(&sample, &point, one_in)?;
+            let id = SamplingId {
+                topology: topology_id,
+                workload: WORKLOAD.field(study)?.value().to_string(),
+                one_in,
+            };
+            let shared = self.samplings.entry(id);
+            point.sampling = Some(shared.or_insert_with(|| Sampling::new(one_in)).clone());
+        }
+        Ok(point)
     }
 
     fn topology(&mut self, field: &Field, seed: u64) -> Result<(TopologyId, Arc<Topology>)> {

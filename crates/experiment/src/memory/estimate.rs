@@ -11,7 +11,9 @@ const DETAIL_BYTES: f64 = 400.0;
 /// About how many bytes one run takes, if `at_once` runs go together. It is an error if that is more
 /// than there is.
 pub(crate) fn bytes_of_run(point: &Point, scheme: &SchemeConfig, at_once: usize) -> Result<f64> {
-    let scenario = &point.scenario;
+    let sampling = point.sampling.as_ref();
+    let of_sample = sampling.map(|sampling| sampling.typical_scenario(&point.scenario));
+    let scenario = of_sample.as_ref().unwrap_or(&point.scenario);
     let run = MemoryEstimate::of(
         scenario,
         &scheme.entry,
@@ -19,9 +21,11 @@ pub(crate) fn bytes_of_run(point: &Point, scheme: &SchemeConfig, at_once: usize)
         available()?,
         at_once,
     );
+    // What the caches of each sample hold is kept until all samples have run.
+    let kept = sampling.map_or(0, |sampling| sampling.sample_count(&point.scenario));
     let uses = [
         MemoryUse {
-            bytes: run.stores,
+            bytes: run.stores * (1 + kept) as f64,
             purpose: "the items in the caches",
             remedy: "use smaller caches or fewer requests",
         },

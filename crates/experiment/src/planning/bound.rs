@@ -75,6 +75,7 @@ impl Experiment {
     /// The bounds at each point, each with the cost of a placement that is close to it.
     pub fn bounds(&self, wanted: &BoundOptions, options: &RunOptions) -> Result<ResultTable> {
         let study = self.study();
+        study.refuse_sample("the bound is computed for all contents")?;
         let points = &study.points;
         if wanted.export.is_some() && (points.len() > 1 || points[0].replications > 1) {
             let error = Error::new(

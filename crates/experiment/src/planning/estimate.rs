@@ -81,6 +81,8 @@ impl Experiment {
     /// The estimated figures of the schemes that have a model. With `simulate`, the table also has
     /// their simulated figures.
     pub fn estimates(&self, simulate: bool, options: &RunOptions) -> Result<ResultTable> {
+        self.study()
+            .refuse_sample("the model is solved for all contents")?;
         let table = self.table(options, modelled_schemes, |runner, scheme| {
             let mut cells = self.estimated_cells(runner.point, &scheme)?;
             if simulate {

@@ -2,6 +2,7 @@
 
 mod memo;
 mod optimum;
+mod sampled;
 mod warmup;
 
 pub(crate) use optimum::{BoundCase, MEASURES, ROUTINGS, caveats_of};
@@ -17,6 +18,7 @@ use hopcache_sim::workload::Workload;
 use hopcache_sim::{Job, Placement, RunCounts, Scenario};
 use memo::Memo;
 use optimum::Baseline;
+use sampled::SampledCase;
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -59,11 +61,22 @@ impl PointRunner<'_> {
 
         let best_placement = self.best_placement(scheme, replication)?;
         let placement = scheme.placement.as_ref().or(best_placement.as_ref());
+        let detail = self.point.detail && self.options.wants_detail();
+        if let Some(sampling) = &self.point.sampling {
+            let case = SampledCase {
+                sampling,
+                scheme,
+                scenario: &scenario,
+                placement,
+                replication,
+                warmup_hit_limit,
+            };
+            return self.run_sampled(case, detail);
+        }
         let mut outcome =
             self.simulate(scheme, &scenario, placement, replication, Extent::WholeRun)?;
         outcome.limits.warmup_was_truncated |= warmup_hit_limit;
 
-        let detail = self.point.detail && self.options.wants_detail();
         let mut figures = measure(&scenario, &outcome, detail);
         figures.caveats = caveats::of_run(&scenario, &scheme.entry, &outcome);
         self.compare_with_optimum(scheme, replication, &mut figures)?;
@@ -79,10 +92,11 @@ impl PointRunner<'_> {
             || matches!(self.point.scenario.workload, Workload::Trace(_))
             || self.replications_share_warmup()
             || self.point.bound
+            || self.point.sampling.is_some()
             || scheme.needs(Need::Demand)
     }
 
-    /// Calls the simulator. It is an error if the scheme panics, or outgrows the memory.
+    /// Calls the simulator.
     fn simulate(
         &self,
         scheme: &SchemeConfig,
@@ -91,6 +105,20 @@ impl PointRunner<'_> {
         replication: u64,
         extent: Extent,
     ) -> Result<RunCounts> {
+        let run = |job: &Job| scheme.entry.run(job);
+        self.with_job(scheme, scenario, placement, replication, extent, run)
+    }
+
+    /// Passes a job to `run`. It is an error if the scheme panics, or outgrows the memory.
+    fn with_job<T>(
+        &self,
+        scheme: &SchemeConfig,
+        scenario: &Scenario,
+        placement: Option<&Placement>,
+        replication: u64,
+        extent: Extent,
+        run: impl FnOnce(&Job) -> Result<T>,
+    ) -> Result<T> {
         let estimate = memory::bytes_of_run(self.point, scheme, 1)?;
         let watch = RefCell::new(MemoryWatch::new(estimate)?);
         let job = Job {
@@ -106,7 +134,7 @@ impl PointRunner<'_> {
                 self.options.check_not_stopped()
             },
         };
-        catch_unwind(AssertUnwindSafe(|| scheme.entry.run(&job))).unwrap_or_else(|_| {
+        catch_unwind(AssertUnwindSafe(|| run(&job))).unwrap_or_else(|_| {
             let message = "the run broke down; this is a fault in the program";
             Err(Error::failure(message))
         })

@@ -6,6 +6,7 @@
 use super::{Extent, PointRunner};
 use hopcache_diagnostics::Result;
 use hopcache_sim::Span;
+use std::borrow::Cow;
 
 /// One scheme, by its position among the point's, in one replication.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -72,16 +73,22 @@ impl PointRunner<'_> {
 
     fn simulate_warmup(&self, case: WarmupCase) -> Result<WarmupLength> {
         let scheme = &self.point.schemes[case.scheme];
-        let scenario = scheme.scenario(&self.point.scenario);
+        let mut scenario = scheme.scenario(&self.point.scenario);
         // The placement of `best-fixed` is computed from the requests after the warm-up, so it is not
         // known yet. It never changes, so empty caches stand in for it.
-        let placement = scheme.placement.as_ref();
+        let mut placement = scheme.placement.as_ref();
+        let mut one_in = 1;
+        if let Some(sampling) = &self.point.sampling {
+            scenario = Cow::Owned(sampling.typical_scenario(&scenario));
+            placement = None;
+            one_in = sampling.one_in();
+        }
         let extent = Extent::WarmupOnly;
         let outcome = self.simulate(scheme, &scenario, placement, case.replication, extent)?;
         // The demand in a real log never stops changing, so caches may never seem to settle on it.
         let half_of_trace = outcome.limits.exhausted_trace.map(|requests| requests / 2);
         Ok(WarmupLength {
-            requests: half_of_trace.unwrap_or(outcome.timeline.warmup_requests()),
+            requests: half_of_trace.unwrap_or(one_in * outcome.timeline.warmup_requests()),
             hit_limit: outcome.limits.warmup_was_truncated || half_of_trace.is_some(),
         })
     }

@@ -15,6 +15,9 @@ pub(super) fn for_each_step(
         log::info!("this is the workload at the first point of the sweep");
     }
     let point = &study.points[0];
+    if point.sampling.is_some() {
+        log::warn!("`sample` is not used here: this is the whole workload");
+    }
     let scenario = &point.scenario;
     if scenario.warmup.is_none() {
         let error = Error::new("an automatic warm-up has no length until a scheme runs");

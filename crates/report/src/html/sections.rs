@@ -122,6 +122,7 @@ impl<'a> ReportSections<'a> {
         page.section("Ranking");
         let order = self.at_point(&format!("Ranked {}", ranking_criterion(self.point_rows)));
         let runs = match self.point_rows[0].heading.replications {
+            1 if self.point_rows[0].is_sampled() => "± and the bars are 95% intervals".into(),
             1 => "One run each, so there are no intervals".into(),
             count => format!("Means of {count} runs; ± and the bars are 95% intervals"),
         };

@@ -90,7 +90,7 @@ impl RankingColumn {
             ShowIf::Always => true,
             ShowIf::Has(metric) => row.mean(metric).is_some(),
             ShowIf::AboveZero => row.value(self.format.name) > Some(0.0),
-            ShowIf::Replicated => row.heading.replications > 1 && has_comparable_latencies(rows),
+            ShowIf::Replicated => row.has_intervals() && has_comparable_latencies(rows),
             ShowIf::SizesMatter => byte_hit_ratio_differs(row),
         })
     }
@@ -254,7 +254,9 @@ pub(crate) fn ranking_criterion(rows: &[Row]) -> &'static str {
 pub(crate) fn ranking_notes(rows: &[Row]) -> Vec<&'static str> {
     let is_above_zero = |metric| rows.iter().any(|row| row.mean(metric) > Some(0.0));
     let points = || rows.chunk_by(|a, b| a.heading.point == b.heading.point);
-    let has_paired_test = |point: &[Row]| point.len() > 1 && point[0].heading.replications > 1;
+    let has_paired_test = |point: &[Row]| {
+        point.len() > 1 && point[0].heading.replications > 1 && !point[0].is_sampled()
+    };
 
     let mut notes = Vec::new();
     if is_above_zero(metrics::UNSERVED) {
@@ -267,6 +269,12 @@ pub(crate) fn ranking_notes(rows: &[Row]) -> Vec<&'static str> {
         notes.push(
             "Some counts of unserved requests are so close that chance may have ordered them: add \
              replications.",
+        );
+    }
+    if rows.iter().any(Row::is_sampled) {
+        notes.push(
+            "The figures are estimates from samples of the contents. Rows that differ by no more \
+             than their intervals allow share a rank.",
         );
     }
     if points().any(has_paired_test) {

@@ -8,6 +8,9 @@ mod caching;
 mod events;
 mod logs;
 mod packets;
+mod sampling;
+
+pub(crate) use sampling::{Sampled, of_sampling};
 
 use hopcache_core::driver::StoreActivity;
 use hopcache_sim::{RunCounts, Scenario, SchemeEntry};

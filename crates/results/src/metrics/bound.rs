@@ -1,4 +1,5 @@
-//! The figures that compare a scheme with the optimum, and with the other schemes.
+//! The figures that need several runs: those that compare a scheme with the optimum and with the
+//! other schemes, and that of sampling.
 
 use super::metric::Formula::FromSeveralRuns;
 
@@ -35,6 +36,15 @@ metrics! {
         "The time that the scheme saves, `baseline_latency_ms` − `latency_ms`, divided by the most \
          that a fixed placement could save. It is empty in the same cases.",
         FromSeveralRuns);
+}
+
+metrics! {
+    SAMPLING: "Sampling",
+    "A `sample` below 1 adds this column. All others are then \
+     [estimates for the whole run](../sampling.md).";
+
+    SAMPLED_REQUESTS = Total("sampled_requests", Count, "Requests in the samples",
+        "The measured requests that were simulated, in all samples together.", FromSeveralRuns);
 }
 
 metrics! {

@@ -117,6 +117,15 @@ impl<'a> Counts<'a> {
         caches.iter().flat_map(|cache| &cache.items)
     }
 
+    /// The sum of something over those items.
+    pub(crate) fn stored_sum(&self, of: fn(&Item) -> f64) -> f64 {
+        (self.stored_item_weight() * self.stored_items().map(of).sum::<f64>()).round()
+    }
+
+    fn stored_item_weight(&self) -> f64 {
+        self.outcome.stored_item_weight.unwrap_or(1.0)
+    }
+
     /// The size of each cache.
     pub(super) fn capacities(&self) -> impl Iterator<Item = Capacity> {
         let caches = &self.scenario.caches[self.nodes.clone()];
@@ -127,11 +136,10 @@ impl<'a> Counts<'a> {
     /// items or in bytes, whichever the caches count.
     pub(super) fn share_of_capacity(&self, sizes: impl Iterator<Item = u64>) -> Option<f64> {
         let unit = self.capacities().find(|size| size.amount() > 0)?;
-        let room = sizes.map(|size| unit.cost(size) as f64).sum();
-        quotient(
-            room,
-            self.capacities().map(|size| size.amount() as f64).sum(),
-        )
+        let room: f64 = sizes.map(|size| unit.cost(size) as f64).sum();
+        let capacity = self.capacities().map(|size| size.amount() as f64).sum();
+        // A sample's caches may have been rounded up.
+        quotient(self.stored_item_weight() * room, capacity).map(|share| share.min(1.0))
     }
 
     /// The sum of something that each direction of a link carried.

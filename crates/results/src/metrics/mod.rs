@@ -71,7 +71,7 @@ pub(crate) const OF_CLASS: [&Metric; 11] = [
 ];
 
 /// The groups whose metrics are columns of `hopcache run`.
-const OF_RESULTS: [Group; 4] = [EVERY_RUN, PACKET_ENGINE, BOUND, COMPARISON];
+const OF_RESULTS: [Group; 5] = [EVERY_RUN, PACKET_ENGINE, BOUND, SAMPLING, COMPARISON];
 
 /// Every group, in the order of the reference.
 pub fn groups() -> impl Iterator<Item = Group> {

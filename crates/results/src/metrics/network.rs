@@ -69,10 +69,10 @@ metrics! {
         Always(|run| count(run.cache_sum(|cache| cache.activity.expirations))));
     STORED_ITEMS = Total("stored_items", Count, "Items stored",
         "The items that are cached at the end of the run. Each copy counts.",
-        Always(|run| count(run.cache_sum(|cache| cache.items.len() as u64))));
+        Always(|run| Some(run.stored_sum(|_| 1.0))));
     STORED_BYTES = Total("stored_bytes", Bytes, "Data stored",
         "The bytes of the items that are cached at the end of the run.",
-        Always(|run| Some(run.stored_items().map(|item| item.size as f64).sum())));
+        Always(|run| Some(run.stored_sum(|item| item.size as f64))));
     UTILISATION = Mean("utilisation", Share, "Cache utilisation",
         "The room that is used at the end of the run, divided by the total capacity of all caches. \
          Both are in items or in bytes, whichever the caches count.",

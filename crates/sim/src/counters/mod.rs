@@ -2,11 +2,13 @@
 //! ratios and means.
 
 mod latencies;
+mod linear;
 mod links;
 mod service;
 mod timeline;
 
 pub use latencies::LatencyHistogram;
+pub(crate) use linear::CountVector;
 pub use links::{HEADER_BYTES, LinkStats, Traffic};
 pub use service::ServiceCounts;
 pub(crate) use service::{HopCounts, RoundTrip, ServedBy};
@@ -96,6 +98,8 @@ pub struct RunCounts {
     pub origin_bytes: f64,
     /// One entry for each node; empty where there is no cache.
     pub caches: Vec<CacheSummary>,
+    /// In an estimate from samples, how many items each one in `caches` stands for.
+    pub stored_item_weight: Option<f64>,
     /// Two entries for each link: the direction from its first end, then that from its second.
     pub traffic: Vec<Traffic>,
     /// The size of the tag that the scheme adds to each Interest and Data packet.

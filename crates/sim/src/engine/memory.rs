@@ -124,6 +124,7 @@ impl MemoryEstimate {
 /// The memory of the network, the empty caches and the workload's own tables.
 fn scenario_bytes(scenario: &Scenario, caches: f64) -> f64 {
     let class_bytes = |class: &TrafficClass| match class.popularity {
+        _ if class.sample.is_some() => 0.0,
         Popularity::ShotNoise(zipf, _) => zipf.contents as f64 * LIVE_CONTENT_BYTES,
         Popularity::Restricted(_, per_client) => {
             client_contents(class, per_client) * ContentsPerClient::BYTES_EACH
@@ -247,19 +248,9 @@ fn distinct_items(scenario: &Scenario, requests: f64) -> f64 {
 }
 
 /// The expected number of different ranks among this many draws: the sum over the ranks of
-/// `1 − exp(−draws × p)`, where `p` is a rank's probability. Ranks are taken in bands that grow
-/// geometrically, and all ranks of a band get the weight of its middle.
+/// `1 − exp(−draws × p)`, where `p` is a rank's probability.
 fn distinct_ranks(zipf: Zipf, draws: f64) -> f64 {
-    const BAND_GROWTH: f64 = 1.2;
-    let end = zipf.contents as f64 + 1.0;
-    let mut bands = Vec::new();
-    let mut first = 1.0;
-    while first < end {
-        let next = (first * BAND_GROWTH).ceil().min(end);
-        let weight = zipf.weight(first.midpoint(next - 1.0));
-        bands.push((next - first, weight));
-        first = next;
-    }
+    let bands = zipf.bands();
     let total: f64 = bands.iter().map(|(ranks, weight)| ranks * weight).sum();
     bands
         .iter()

@@ -69,9 +69,10 @@ pub(super) struct RankedArrivals<'a> {
 }
 
 impl<'a> RankedArrivals<'a> {
-    pub fn new(zipf: Zipf, drift: &'a Drift, rate: f64, regions: u32) -> Self {
+    /// `ranks` draws from `zipf`.
+    pub fn new(zipf: Zipf, ranks: ZipfSampler, drift: &'a Drift, rate: f64, regions: u32) -> Self {
         Self {
-            ranks: ZipfSampler::new(zipf),
+            ranks,
             gaps: ExponentialSampler::new(),
             contents: zipf.contents,
             mean_gap: 1.0 / rate,

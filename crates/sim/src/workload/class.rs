@@ -1,5 +1,6 @@
 //! A traffic class: the description of one kind of synthetic demand.
 
+use super::blocks::BlockSample;
 use super::zipf::Zipf;
 use hopcache_core::NodeId;
 
@@ -96,6 +97,8 @@ pub struct TrafficClass {
     pub retention: f64,
     /// Seconds between a viewer's requests.
     pub chunk_interval: f64,
+    /// The contents that are requested, if not all are. `rate` is then that of their viewers.
+    pub(crate) sample: Option<BlockSample>,
 }
 
 impl TrafficClass {
@@ -110,15 +113,21 @@ impl TrafficClass {
             chunks: 1,
             retention: 1.0,
             chunk_interval: 0.0,
+            sample: None,
         }
+    }
+
+    /// The distribution of popularity over ranks.
+    pub fn zipf(&self) -> Zipf {
+        let (Popularity::Ranked(zipf, _)
+        | Popularity::ShotNoise(zipf, _)
+        | Popularity::Restricted(zipf, _)) = self.popularity;
+        zipf
     }
 
     /// How many items, that is chunks, exist at one time.
     pub(super) fn items(&self) -> u64 {
-        let (Popularity::Ranked(zipf, _)
-        | Popularity::ShotNoise(zipf, _)
-        | Popularity::Restricted(zipf, _)) = &self.popularity;
-        zipf.contents * u64::from(self.chunks)
+        self.zipf().contents * u64::from(self.chunks)
     }
 
     /// The mean size of a chunk, in bytes.
@@ -131,7 +140,7 @@ impl TrafficClass {
 
     /// The mean number of requests per second:
     /// `rate × (1 + retention + … + retention^(chunks − 1))`.
-    pub(crate) fn request_rate(&self) -> f64 {
+    pub fn request_rate(&self) -> f64 {
         let chunks = f64::from(self.chunks);
         if self.retention == 1.0 {
             return self.rate * chunks;

@@ -1,6 +1,7 @@
 //! Streams of requests: drawn from a model, or replayed from a trace.
 
 mod arrivals;
+mod blocks;
 mod class;
 mod clients;
 mod origins;
@@ -13,11 +14,12 @@ mod synthetic;
 mod trace;
 mod zipf;
 
+pub(crate) use blocks::BlockSample;
 pub use class::{
     AudienceMember, CLASS_KEYS, ContentsPerClient, Drift, Popularity, SizeRange, TrafficClass,
 };
 pub use hopcache_formats::trace::TraceEvent;
-pub(crate) use request::BATCH_SIZE;
+pub(crate) use request::{BATCH_SIZE, RequestSource};
 pub use request::{DEFAULT_SIZE, Request};
 pub use stream::{RequestStream, Span, StreamStep};
 pub use trace::{Catalogue, TraceWorkload};
@@ -25,7 +27,6 @@ pub use zipf::Zipf;
 
 use crate::topology::Network;
 use hopcache_diagnostics::Result;
-use request::RequestSource;
 
 /// A description of the requests, from which a seed gives an actual stream.
 #[derive(Clone, Debug)]

@@ -57,7 +57,15 @@ pub struct RequestStream<'a> {
 impl<'a> RequestStream<'a> {
     /// The requests that `seed` gives.
     pub(crate) fn new(workload: &'a Workload, network: &'a Network, seed: u64) -> Result<Self> {
-        let mut source = workload.open(network, seed)?;
+        Self::of_source(workload, workload.open(network, seed)?, None)
+    }
+
+    /// The requests of a source. If `start` is `None`, a trace starts with its first request.
+    pub(crate) fn of_source(
+        workload: &'a Workload,
+        mut source: Box<dyn RequestSource + 'a>,
+        start: Option<f64>,
+    ) -> Result<Self> {
         let mut batch = Vec::new();
         source.fill(&mut batch)?;
         let clock = match (workload, batch.first()) {
@@ -71,7 +79,7 @@ impl<'a> RequestStream<'a> {
             batch,
             next: 0,
             next_event: 0,
-            clock,
+            clock: start.unwrap_or(clock),
             consumed: 0,
             expects_whole_span: true,
         })

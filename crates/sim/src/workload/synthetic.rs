@@ -1,11 +1,13 @@
 //! Turns traffic classes into one stream of requests.
 
 use super::arrivals::{Arrival, ArrivalProcess, RankedArrivals, ShotNoiseArrivals};
-use super::class::{AudienceMember, CLASS_KEYS, Popularity, TrafficClass};
+use super::blocks::BlockArrivals;
+use super::class::{AudienceMember, CLASS_KEYS, Drift, Popularity, TrafficClass};
 use super::origins::{OriginAssignment, hash_below};
 use super::request::{BATCH_SIZE, Request, RequestSource};
 use super::restricted::RestrictedArrivals;
 use super::sampler::AliasTable;
+use super::zipf::ZipfSampler;
 use crate::topology::{Network, Role};
 use hopcache_core::{Item, Key, NodeId, Rng, mix};
 use hopcache_diagnostics::Result;
@@ -35,15 +37,35 @@ fn open_class<'a>(
     seed: u64,
 ) -> Box<dyn RequestSource + 'a> {
     let mut rng = Rng::new(mix(seed, index.into()));
+    let regions = class.audience.iter().map(|member| member.region + 1);
+    let regions = regions.max().unwrap_or(1);
+    if let Some(sample) = &class.sample {
+        static NO_DRIFT: Drift = Drift {
+            change_at: Vec::new(),
+            change_by: 0,
+            regional: 0.0,
+        };
+        let (drift, lifetime) = match &class.popularity {
+            Popularity::Ranked(_, drift) => (drift, None),
+            Popularity::ShotNoise(_, lifetime) => (&NO_DRIFT, Some(*lifetime)),
+            Popularity::Restricted(..) => unreachable!("a study refuses to sample `interests`"),
+        };
+        let zipf = class.zipf();
+        let ranks = ZipfSampler::rejection_inversion(zipf);
+        let arrivals = BlockArrivals {
+            ranked: RankedArrivals::new(zipf, ranks, drift, class.rate, regions),
+            sample,
+            contents: zipf.contents,
+            lifetime,
+        };
+        let rng = Rng::new(sample.salt);
+        let seed = sample.whole_seed;
+        return Box::new(ClassSource::new(class, index, arrivals, rng, network, seed));
+    }
     match class.popularity {
         Popularity::Ranked(zipf, ref drift) => {
-            let regions = class
-                .audience
-                .iter()
-                .map(|member| member.region + 1)
-                .max()
-                .unwrap_or(1);
-            let arrivals = RankedArrivals::new(zipf, drift, class.rate, regions);
+            let ranks = ZipfSampler::new(zipf);
+            let arrivals = RankedArrivals::new(zipf, ranks, drift, class.rate, regions);
             Box::new(ClassSource::new(class, index, arrivals, rng, network, seed))
         }
         Popularity::ShotNoise(zipf, lifetime) => {

@@ -30,6 +30,22 @@ impl Zipf {
         pow(self.scaled(rank), -self.alpha)
     }
 
+    /// The ranks in bands that grow geometrically, for sums over all of them. Each band is its number
+    /// of ranks, and the weight of its middle.
+    pub(crate) fn bands(&self) -> Vec<(f64, f64)> {
+        const BAND_GROWTH: f64 = 1.2;
+        let end = self.contents as f64 + 1.0;
+        let mut bands = Vec::new();
+        let mut first = 1.0;
+        while first < end {
+            let next = (first * BAND_GROWTH).ceil().min(end);
+            let weight = self.weight(first.midpoint(next - 1.0));
+            bands.push((next - first, weight));
+            first = next;
+        }
+        bands
+    }
+
     /// The integral of the weight from 1 to `rank`. With `x` for the scaled rank, it is
     /// `(1 + shift) × (x^(1 − alpha) − 1) / (1 − alpha)`, or `(1 + shift) × ln x` if `alpha` is 1.
     fn integral(&self, rank: f64) -> f64 {
@@ -84,7 +100,8 @@ impl ZipfSampler {
         Self::Table(AliasTable::new(weights.collect()))
     }
 
-    fn rejection_inversion(zipf: Zipf) -> Self {
+    /// A sampler that takes no time to make.
+    pub fn rejection_inversion(zipf: Zipf) -> Self {
         Self::RejectionInversion {
             zipf,
             min_area: zipf.integral(1.5) - 1.0,

@@ -37,6 +37,8 @@ fn sizable_schemes(point: &Point) -> Vec<&SchemeConfig> {
 impl Experiment {
     /// For each scheme, the smallest caches that meet the study's `[target]`.
     pub fn sizes(&self, options: &RunOptions) -> Result<ResultTable> {
+        self.study()
+            .refuse_sample("the search tries caches that are too small to scale")?;
         let table = self.table(options, sizable_schemes, |runner, scheme| {
             self.size_cells(runner, scheme)
         })?;
