@@ -1,8 +1,8 @@
 //! Runs a study: on this machine's cores, on a cluster, or in shards, and resumes it from a folder.
 //!
 //! An [`Experiment`] takes a checked study, and returns its results. It also answers the planning
-//! questions of `hopcache bound`, `estimate` and `size`. This crate knows nothing of plots, HTML or
-//! terminals.
+//! questions of `hopcache bound`, `estimate`, `size` and `curve`. This crate knows nothing of plots,
+//! HTML or terminals.
 
 mod cluster;
 mod dispatch;
@@ -21,5 +21,5 @@ pub use cluster::{Cluster, FinishedRuns, JobBundle};
 pub use experiment::Experiment;
 pub use merge::merge;
 pub use options::{OutFolder, RunOptions};
-pub use planning::BoundOptions;
+pub use planning::{BoundOptions, CurveOptions, TraceWarmup};
 pub use worker::Worker;

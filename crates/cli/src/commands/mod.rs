@@ -5,6 +5,7 @@
 
 mod analyse;
 mod arguments;
+mod curve;
 mod data;
 #[cfg(unix)]
 mod emulate;
@@ -78,6 +79,11 @@ enum Command {
     /// Give the target with the options below, or in the study's `target` table. The search assumes
     /// that a larger cache never performs worse.
     Size(analyse::Size),
+    /// Compute the hit ratio of one cache at many sizes: its miss-ratio curve.
+    ///
+    /// The cache gets every request of a trace, or of a study's workload. LRU's curve in items is
+    /// exact. Other figures may be estimated from a sample of the objects, and are marked if so.
+    Curve(curve::Curve),
     /// Run a live Named Data Networking (NDN) router that uses a caching scheme.
     #[cfg(unix)]
     Router(router::Router),
@@ -147,6 +153,7 @@ impl CommandLine {
             Command::Bound(command) => command.execute(registry),
             Command::Estimate(command) => command.execute(registry),
             Command::Size(command) => command.execute(registry),
+            Command::Curve(command) => command.execute(registry),
             #[cfg(unix)]
             Command::Router(command) => command.execute(registry),
             #[cfg(unix)]

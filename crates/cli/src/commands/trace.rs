@@ -47,7 +47,7 @@ pub struct Trace {
 
 /// The arguments that say how to read a trace. A study has keys of its own for them.
 #[derive(clap::Args, Default, PartialEq)]
-struct TraceReadingArgs {
+pub struct TraceReadingArgs {
     /// The format of the trace, such as csv, clf, w3c, jsonl or parquet. `hopcache list keys` has
     /// them all. By default it is detected from the file's name and content.
     #[arg(long, value_name = "FORMAT", hide_possible_values = true, value_parser = one_of(&TraceFormat::NAMES))]
@@ -132,7 +132,17 @@ fn parse_seconds(text: &str) -> Result<f64> {
 }
 
 impl TraceReadingArgs {
-    fn into_spec(self, paths: &[PathBuf]) -> Result<TraceSpec> {
+    /// Refuses any of these arguments beside a study. `has_others` is whether the command has been
+    /// given something else that only a trace can use.
+    pub fn refuse_for_study(&self, has_others: bool) -> Result<()> {
+        if has_others || *self != Self::default() {
+            let error = Error::new("a study says itself which trace is read, and how");
+            return Err(error.help("use --set workload.KEY=VALUE"));
+        }
+        Ok(())
+    }
+
+    pub fn into_spec(self, paths: &[PathBuf]) -> Result<TraceSpec> {
         let mut spec = TraceSpec::default();
         spec.format = self.trace_format;
         spec.log_format = self.log_format;
@@ -159,12 +169,8 @@ impl TraceReadingArgs {
 impl Trace {
     pub fn execute(self, registry: &Registry) -> Result<()> {
         let study = load_if_study(&self.files[0], &self.set, registry)?;
-        if study.is_some() && (self.reading != TraceReadingArgs::default() || self.files.len() > 1)
-        {
-            return Err(
-                Error::new("a study says itself which trace is read, and how")
-                    .help("use --set workload.KEY=VALUE"),
-            );
+        if study.is_some() {
+            self.reading.refuse_for_study(self.files.len() > 1)?;
         }
 
         let bar = progress_bar(None);

@@ -7,6 +7,7 @@
 // Helpers.
 mod crossed_sampling;
 mod crossed_study;
+mod curves;
 mod fixtures;
 mod random_case;
 mod support;

@@ -11,6 +11,7 @@ mod builder;
 mod column;
 mod filter;
 mod layout;
+mod miss_ratio;
 mod model;
 mod plot;
 mod render;

@@ -11,7 +11,7 @@ use crate::drawing::{Dimension, ImageFormat, Picture};
 use hopcache_diagnostics::{Error, Result, pick, quote};
 use hopcache_formats::units;
 use hopcache_formats::write::write_new_file;
-use hopcache_results::{Results, Row};
+use hopcache_results::{ResultLine, Results, Row, metrics};
 use std::io::Write;
 use std::ops::RangeInclusive;
 use std::path::Path;
@@ -91,6 +91,28 @@ impl Plot {
         let picture = chart.draw_at_size(requested);
         warn_if_too_large(&picture, requested);
         Ok(Self(picture))
+    }
+
+    /// The miss-ratio curves in requests and in bytes, from one point of `hopcache curve`. Each has a
+    /// name for its file.
+    pub fn of_miss_ratios(lines: &[ResultLine]) -> Vec<(&'static str, Self)> {
+        let kinds = [
+            ("miss_ratio", metrics::HIT_RATIO, "Miss ratio (%)"),
+            (
+                "byte_miss_ratio",
+                metrics::BYTE_HIT_RATIO,
+                "Byte miss ratio (%)",
+            ),
+        ];
+        let plot = |(name, hit_ratio, title)| {
+            let size = RequestedSize {
+                width_mm: Some(DEFAULT_WIDTH_MM),
+                height_mm: None,
+            };
+            let chart = super::miss_ratio::chart(lines, hit_ratio, title)?;
+            Some((name, Self(chart.draw_at_size(size))))
+        };
+        kinds.into_iter().filter_map(plot).collect()
     }
 
     /// The plot as SVG.

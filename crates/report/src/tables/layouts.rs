@@ -1,4 +1,4 @@
-//! The columns and footnotes of the tables of `hopcache bound`, `estimate` and `size`.
+//! The columns and footnotes of the tables of `hopcache bound`, `estimate`, `size` and `curve`.
 
 use super::column::ColumnFormat;
 use super::ranking::BOUND_CAVEAT;
@@ -57,6 +57,23 @@ pub const SIZES: TableLayout = TableLayout {
     footnotes: &[Footnote::IfMissing(
         commands::LARGEST_CACHE,
         "Where the size is -, the figures are those of caches that hold everything.",
+    )],
+};
+
+/// The table of `hopcache curve`.
+pub const CURVES: TableLayout = TableLayout {
+    columns: &[
+        ColumnFormat::text("policy"),
+        ColumnFormat::metric("cache size", commands::CURVE_SIZE, 0),
+        ColumnFormat::text("unit"),
+        ColumnFormat::metric("hit %", metrics::HIT_RATIO, 2),
+        ColumnFormat::metric("byte hit %", metrics::BYTE_HIT_RATIO, 2),
+        ColumnFormat::text("method"),
+        ColumnFormat::metric("sampled %", commands::SAMPLED_SHARE, 2),
+    ],
+    footnotes: &[Footnote::IfBelowOne(
+        commands::SAMPLED_SHARE,
+        "An estimate comes from a sample of the objects, in a scaled cache. --exact avoids estimates.",
     )],
 };
 

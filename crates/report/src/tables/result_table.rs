@@ -1,4 +1,4 @@
-//! Writes a [`ResultTable`], which is the output of `hopcache bound`, `estimate` and `size`.
+//! Writes a [`ResultTable`], which is the output of `hopcache bound`, `estimate`, `size` and `curve`.
 
 use super::Format;
 use super::column::{ColumnFormat, MISSING};
@@ -24,6 +24,8 @@ pub(super) enum Footnote {
     Always(&'static str),
     /// It is shown only if some line has no value for the metric.
     IfMissing(&'static Metric, &'static str),
+    /// It is shown only if some line has a value below 1 for the metric.
+    IfBelowOne(&'static Metric, &'static str),
 }
 
 impl Footnote {
@@ -34,6 +36,12 @@ impl Footnote {
             Self::IfMissing(metric, text) => {
                 let is_missing = |line: &ResultLine| line.get(metric.name) == Some(&Json::Null);
                 lines.iter().any(is_missing).then_some(text)
+            }
+            Self::IfBelowOne(metric, text) => {
+                let mut values = lines
+                    .iter()
+                    .filter_map(|line| line.get(metric.name)?.as_f64());
+                values.any(|value| value < 1.0).then_some(text)
             }
         }
     }

@@ -1,4 +1,4 @@
-//! The figures of `hopcache size` and `hopcache bound`.
+//! The figures of `hopcache size`, `hopcache bound` and `hopcache curve`.
 
 use super::metric::Formula::FromSeveralRuns;
 use super::network::{BYTE_HIT_RATIO, HIT_RATIO, LATENCY, ORIGIN_BYTES, ORIGIN_RATIO, UNSERVED};
@@ -47,4 +47,18 @@ metrics! {
         FromSeveralRuns);
     COPIES = Total("copies", Count, "Copies",
         "How many copies of items that placement stores.", FromSeveralRuns);
+}
+
+metrics! {
+    CURVE: "`hopcache curve`",
+    "Each row is for one `policy` at one size, whose `unit` is `items` or `bytes`. Its `method` is \
+     `exact` or `estimate`.";
+
+    CURVE_SIZE = Total("cache_size", CacheUnits, "Cache size",
+        "The size of the cache.", FromSeveralRuns);
+    HIT_RATIO;
+    BYTE_HIT_RATIO;
+    SAMPLED_SHARE = Mean("sampled_share", Share, "Sampled objects",
+        "The share of the objects that an estimate comes from. It is 1 for an exact figure.",
+        FromSeveralRuns);
 }

@@ -75,7 +75,13 @@ const OF_RESULTS: [Group; 5] = [EVERY_RUN, PACKET_ENGINE, BOUND, SAMPLING, COMPA
 
 /// Every group, in the order of the reference.
 pub fn groups() -> impl Iterator<Item = Group> {
-    let others = [node::NODE, link::LINK, commands::SIZE, commands::BOUNDS];
+    let others = [
+        node::NODE,
+        link::LINK,
+        commands::SIZE,
+        commands::BOUNDS,
+        commands::CURVE,
+    ];
     OF_RESULTS.into_iter().chain(others)
 }
 

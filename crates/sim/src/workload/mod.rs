@@ -18,7 +18,7 @@ pub(crate) use blocks::BlockSample;
 pub use class::{
     AudienceMember, CLASS_KEYS, ContentsPerClient, Drift, Popularity, SizeRange, TrafficClass,
 };
-pub use hopcache_formats::trace::TraceEvent;
+pub use hopcache_formats::trace::{LeftOut, Outdated, TraceEvent};
 pub(crate) use request::{BATCH_SIZE, RequestSource};
 pub use request::{DEFAULT_SIZE, Request};
 pub use stream::{RequestStream, Span, StreamStep};
@@ -89,7 +89,7 @@ impl Workload {
     }
 
     /// Whether its requests say how old a copy may be.
-    pub(crate) fn has_ttls(&self) -> bool {
+    pub fn has_ttls(&self) -> bool {
         matches!(self, Self::Trace(trace) if trace.trace.contents().ttls)
     }
 
