@@ -125,6 +125,49 @@ fn intervals_include_the_chance_of_losing_packets() {
     assert_honest_intervals("latency_ms", &[lossy, short].concat());
 }
 
+/// With a short time to live, a block's mean rate misjudges even the most requested contents.
+#[test]
+fn intervals_widen_if_the_caches_hold_little() {
+    let settings = [
+        "cache.ttl=2",
+        "scheme=prob",
+        "workload.alpha=1",
+        "workload.requests=1e6",
+    ];
+    let row = |share| row_in(Path::new(""), SHORT, &[&settings[..], &[share]].concat());
+    let (sampled, whole) = (row("sample=0.02"), row("sample=1"));
+    let error = (figure(&sampled, "hit_ratio") - figure(&whole, "hit_ratio")).abs();
+    assert!(
+        (0.01..half_width(&sampled, "hit_ratio")).contains(&error),
+        "{error}"
+    );
+}
+
+#[test]
+fn a_popular_object_that_is_too_large_for_a_scaled_cache_still_counts_as_it_should() {
+    let rng = &mut Rng::new(4);
+    let mut trace = "content,size\n".to_string();
+    for _ in 0..60_000 {
+        let content = 5000_f64.powf(rng.unit()) as u64;
+        let size = if (5..9).contains(&content) {
+            500_000
+        } else {
+            100
+        };
+        writeln!(trace, "/{content},{size}").unwrap();
+    }
+    let folder = Folder::with(&[("t.csv", &trace)]);
+    let row = |share| row_in(folder.path(), SHORT, &[TRACE, "cache.size='3 MB'", share]);
+    let (sampled, whole) = (row("sample=0.1"), row("sample=1"));
+    let exact = figure(&whole, "byte_hit_ratio");
+    assert_near(
+        figure(&sampled, "byte_hit_ratio"),
+        exact,
+        0.01,
+        "byte hit ratio",
+    );
+}
+
 #[test]
 fn a_trace_is_estimated_although_one_object_has_a_fifth_of_its_requests() {
     let folder = Folder::with(&[("t.csv", &trace_with_a_hot_object(200_000, 50_000))]);
@@ -331,7 +374,7 @@ fn what_cannot_be_trusted_is_warned_of() {
         { name = 'a', contents = 1e4, alpha = 1, size = 100, rate = 1000 }, \
         { name = 'b', contents = 1e4, alpha = 1, size = 2e4 }] }",
     ];
-    let cases: [(&[&str], &str); 8] = [
+    let cases: [(&[&str], &str); 10] = [
         (&["cache.size=500"], "smallest cache to 50 contents"),
         (&["workload.contents=2000"], "about 200 contents"),
         (&["workload.requests=5000"], "about 500 measured requests"),
@@ -341,6 +384,11 @@ fn what_cannot_be_trusted_is_warned_of() {
             "delayed hits depend",
         ),
         (&["scheme=gain"], "constants that count requests"),
+        (&["cache.ttl=1"], "has a use for only"),
+        (
+            &["workload.change_at=[300, 305, 310]"],
+            "has a use for only",
+        ),
         (&shot_noise, "mean over all seeds"),
         (&large_items, "large items are stored less"),
     ];

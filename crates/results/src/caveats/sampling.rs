@@ -3,6 +3,7 @@
 use super::Caveat;
 use crate::figures::Figures;
 use crate::metrics::{self, Metric};
+use crate::sampled::CachedContents;
 use crate::text::approximate;
 use hopcache_core::Capacity;
 use hopcache_sim::workload::Workload;
@@ -27,8 +28,7 @@ pub(crate) struct Sampled<'a> {
     pub scheme: &'a SchemeEntry,
     pub run: &'a SampledRun,
     pub figures: &'a Figures,
-    /// The contents that a sample's smallest cache holds.
-    pub scaled_contents: f64,
+    pub cached: CachedContents,
     /// Whether the scheme is not built in.
     pub is_outside: bool,
     /// The columns that were left empty.
@@ -39,6 +39,7 @@ pub(crate) struct Sampled<'a> {
 pub(crate) fn of_sampling(sampled: &Sampled) -> Vec<Caveat> {
     let checks = [
         small_caches,
+        little_in_use,
         few_contents,
         few_requests,
         large_items,
@@ -59,9 +60,22 @@ fn small_caches(sampled: &Sampled) -> Option<Caveat> {
     let text = format!(
         "`sample` scales the smallest cache to {} contents, and caches of under {MIN_CACHED} behave \
          unlike large ones, so the figures may be off by more than their intervals: raise `sample`",
-        approximate(sampled.scaled_contents)
+        approximate(sampled.cached.room)
     );
-    (sampled.scaled_contents < MIN_CACHED).then(|| Caveat::new("sample-small-caches", text))
+    (sampled.cached.room < MIN_CACHED).then(|| Caveat::new("sample-small-caches", text))
+}
+
+fn little_in_use(sampled: &Sampled) -> Option<Caveat> {
+    // Caches of the least size that is advised are never quite full.
+    const MIN_IN_USE: f64 = MIN_CACHED / 2.0;
+    let CachedContents { room, in_use } = sampled.cached;
+    let text = format!(
+        "a cache has a use for only about {} of the contents that `sample` leaves, as it has with a \
+         short `ttl`, a short run or short-lived contents, so the figures may be off by more than \
+         their intervals: raise `sample`",
+        approximate(in_use)
+    );
+    (room >= MIN_CACHED && in_use < MIN_IN_USE).then(|| Caveat::new("sample-little-in-use", text))
 }
 
 fn few_contents(sampled: &Sampled) -> Option<Caveat> {
@@ -98,9 +112,10 @@ fn large_items(sampled: &Sampled) -> Option<Caveat> {
     let size = sampled.run.risks.large_size;
     let text = format!(
         "`sample` scales the smallest cache to {room} bytes, and items have sizes of up to about \
-         {size}, so large items are stored less than in the whole run: raise `sample`"
+         {size}, so large items are stored less than in the whole run, and figures in bytes may \
+         be far off: raise `sample`"
     );
-    let is_new = sampled.scaled_contents >= MIN_CACHED;
+    let is_new = sampled.cached.room >= MIN_CACHED;
     (is_new && room / MIN_LARGE_ITEMS < size).then(|| Caveat::new("sample-large-items", text))
 }
 

@@ -9,7 +9,7 @@ use crate::counters::{CountVector, RunCounts, ServiceCounts};
 use crate::engine::{Job, SchemeEntry};
 use crate::scenario::{Engine, Replay, Scenario};
 use crate::workload::{BATCH_SIZE, Request, RequestSource, Span};
-use hopcache_core::param::{Kind, Params};
+use hopcache_core::param::Kind;
 use hopcache_core::{Item, Key, KeyMap, NodeId, Rng};
 use hopcache_diagnostics::Result;
 use std::sync::Arc;
@@ -213,11 +213,11 @@ impl<'a> HeadRunner<'a> {
         self.is_unsettled
     }
 
-    /// The correction for a sample, which ran with `params` and counted `counts`.
+    /// The correction for a sample, which ran as the job `of_sample` and counted `counts`.
     pub fn correction(
         &mut self,
         head: &Head,
-        params: &Params,
+        of_sample: &Job,
         counts: &RunCounts,
     ) -> Result<Correction> {
         let mut correction = Correction::default();
@@ -237,14 +237,13 @@ impl<'a> HeadRunner<'a> {
         let mut rng = Rng::new(head.salt);
         let [whole, sampled] = [&head.whole, &head.sampled]
             .map(|demand| demand.with_items(items.clamp(MIN_ITEMS, MAX_ITEMS), &mut rng));
-        for (list, other, total, params) in [
-            (&whole, &sampled, head.whole.total, self.job.params),
-            (&sampled, &whole, -head.sampled.total, params),
+        for (list, other, total, like) in [
+            (&whole, &sampled, head.whole.total, self.job),
+            (&sampled, &whole, -head.sampled.total, of_sample),
         ] {
             if !list.is_empty() {
                 let factor = total / list.len() as f64;
-                let mut counts =
-                    self.measure([list, other], &clients, passes, params, head.salt)?;
+                let mut counts = self.measure([list, other], &clients, passes, like, head.salt)?;
                 correction.counts.add(&CountVector::of(&mut counts), factor);
                 correction.service.push((counts.all_service(), factor));
             }
@@ -259,7 +258,7 @@ impl<'a> HeadRunner<'a> {
         let is_affordable = |passes: &usize| passes * list.len() <= MAX_TRIAL_REQUESTS;
         let tried = &PASSES[..PASSES.partition_point(is_affordable).max(2)];
         let service_after = |passes| {
-            let counts = self.measure([&list, &[]], clients, passes, self.job.params, head.salt);
+            let counts = self.measure([&list, &[]], clients, passes, self.job, head.salt);
             counts.map(|counts| counts.all_service())
         };
 
@@ -280,15 +279,17 @@ impl<'a> HeadRunner<'a> {
     }
 
     /// `Z` of a list of requests. The items of the `other` list are requested once beforehand, so
-    /// that a scheme which learns about the network learns the same from both lists.
+    /// that a scheme which learns about the network learns the same from both lists. The scheme's
+    /// parameters and the largest item that fits are `like` those of the whole job or of a sample's.
     fn measure(
         &self,
         [list, other]: [&[Request]; 2],
         clients: &[NodeId],
         passes: usize,
-        params: &Params,
+        like: &Job,
         seed: u64,
     ) -> Result<RunCounts> {
+        let params = like.params;
         let prelude = from_each_client(other, clients);
         let mut pass = from_each_client(list, clients);
         // Some requests in their real proportions show the scheme which items are the most popular.
@@ -313,7 +314,7 @@ impl<'a> HeadRunner<'a> {
         let placement = self.job.placement;
         let placement = placement.map(|all| all.only(|key| probe.items.contains_key(&key)));
         self.scheme.run(&Job {
-            scenario: &self.scenario(probe),
+            scenario: &self.scenario(probe, like.scenario),
             params,
             placement: placement.as_ref(),
             seed,
@@ -322,13 +323,18 @@ impl<'a> HeadRunner<'a> {
         })
     }
 
-    fn scenario(&self, probe: Arc<Probe>) -> Scenario {
+    fn scenario(&self, probe: Arc<Probe>, like: &Scenario) -> Scenario {
         /// Some schemes keep only a part of a cache for one kind of copy.
         const SPARE_ROOM: u64 = 16;
+        let sizes = probe.measured.iter().map(|request| request.item.size);
+        let largest = sizes.max().unwrap_or(0);
         let mut scenario = self.job.scenario.clone();
-        for cache in &mut scenario.caches {
+        for (cache, like) in scenario.caches.iter_mut().zip(&like.caches) {
             let whole = cache.capacity;
-            if self.job.placement.is_none() {
+            if like.capacity.cost(largest) > like.capacity.amount() / 2 {
+                // An item that is too large for a sample's cache must not count as a hit.
+                cache.capacity = like.capacity;
+            } else if self.job.placement.is_none() {
                 let costs = probe.items.values().map(|item| whole.cost(item.size));
                 let room = costs
                     .fold(0, u64::saturating_add)

@@ -212,18 +212,16 @@ impl Sampling {
             let placement = job
                 .placement
                 .map(|placement| placement.only(|key| sample.has(key)));
-            let simulate = |scenario: &Scenario| {
-                scheme.run(&Job {
-                    scenario,
-                    params: &params,
-                    placement: placement.as_ref(),
-                    // The routers and links of each sample must draw their own random numbers.
-                    seed: sample.head.salt,
-                    ..*job
-                })
+            let of_sample = Job {
+                scenario: &scenario,
+                params: &params,
+                placement: placement.as_ref(),
+                // The routers and links of each sample must draw their own random numbers.
+                seed: sample.head.salt,
+                ..*job
             };
-            let counts = simulate(&scenario)?;
-            let correction = head_runner.correction(&sample.head, &params, &counts)?;
+            let counts = scheme.run(&of_sample)?;
+            let correction = head_runner.correction(&sample.head, &of_sample, &counts)?;
             let estimate = |counts| SampleEstimate::new(counts, sample.weight, correction.clone());
 
             if set.totals.is_some() && placement.is_none() && index < RESIZED_SAMPLES {
@@ -232,7 +230,11 @@ impl Sampling {
                 for (estimates, sign) in [(smaller, -1.0), (larger, 1.0)] {
                     let mut scenario = scenario.clone();
                     miniature::resize_caches(&mut scenario, sign);
-                    estimates.push(estimate(simulate(&scenario)?));
+                    let scenario = &scenario;
+                    estimates.push(estimate(scheme.run(&Job {
+                        scenario,
+                        ..of_sample
+                    })?));
                 }
             }
             estimates.push(estimate(counts));

@@ -25,6 +25,7 @@ fn bucket_of(key: Key) -> usize {
 
 /// What the census knows of one bucket. The counts stop at their greatest value.
 #[derive(Clone, Copy, Default)]
+#[repr(align(32))]
 struct Bucket {
     warmup_requests: u32,
     /// The measured requests.
@@ -35,7 +36,9 @@ struct Bucket {
     last: u32,
     /// How often a write or a change of size dropped copies, in the measured part.
     drops: u32,
-    class: u32,
+    /// The class of its latest request, and the logarithmic class of that request's size.
+    class: u16,
+    size: u16,
     /// The bytes of the measured requests.
     bytes: f64,
 }
@@ -48,13 +51,13 @@ fn log_class(number: f64, bits: u32) -> u32 {
 impl Bucket {
     /// Its place in the order of the buckets outside the head, packed into one number. Buckets with
     /// as many requests, at like gaps, hit about equally often.
-    fn stratum(&self, size: u8) -> u128 {
+    fn stratum(&self) -> u128 {
         let fields = [
-            self.class,
+            self.class.into(),
             log_class(self.requests.into(), 2),
             log_class(self.warmup_requests.into(), 0),
             2 * u64::from(self.gap_bits).div_ceil(self.requests.max(1).into()) as u32,
-            size.into(),
+            self.size.into(),
         ];
         let packed = fields.iter().fold(0, |packed, &field| {
             packed << u16::BITS | u128::from(field as u16)
@@ -66,8 +69,6 @@ impl Bucket {
 /// Counts the requests of each bucket.
 pub(super) struct Census {
     buckets: Vec<Bucket>,
-    /// For each bucket, the logarithmic class of its latest object's size.
-    sizes: Vec<u8>,
     position: u32,
     /// The measured bytes, by the number of bits in their items' sizes.
     bytes_by_size: [f64; 65],
@@ -77,16 +78,18 @@ impl Census {
     pub fn new() -> Self {
         Self {
             buckets: vec![Bucket::default(); 1 << BUCKET_BITS],
-            sizes: vec![0; 1 << BUCKET_BITS],
             position: 0,
             bytes_by_size: [0.0; 65],
         }
     }
 
     pub fn add_requests(&mut self, requests: &[Request], is_measured: bool) {
+        // A loop with no branches brings many buckets into the processor's cache at once.
+        let last_of = |request: &Request| self.buckets[bucket_of(request.item.key)].last;
+        std::hint::black_box(requests.iter().map(last_of).fold(0, u32::wrapping_add));
+
         for request in requests {
-            let index = bucket_of(request.item.key);
-            let bucket = &mut self.buckets[index];
+            let bucket = &mut self.buckets[bucket_of(request.item.key)];
             self.position = self.position.wrapping_add(1);
             if is_measured {
                 let gap_bits = match bucket.warmup_requests | bucket.requests {
@@ -102,9 +105,8 @@ impl Census {
                 bucket.warmup_requests = bucket.warmup_requests.saturating_add(1);
             }
             bucket.last = self.position;
-            bucket.class = request.class;
-            self.sizes[index] =
-                (log_class(request.item.size.max(1) as f64, 1) - log_class(1.0, 1)) as u8;
+            bucket.class = request.class as u16;
+            bucket.size = log_class(request.item.size as f64, 1) as u16;
         }
     }
 
@@ -129,10 +131,7 @@ impl Census {
         }
         let (head, tail) = order.split_at_mut(head_length);
         head.sort_unstable_by_key(by_requests);
-        tail.sort_by_cached_key(|&index| {
-            let stratum = self.buckets[index as usize].stratum(self.sizes[index as usize]);
-            (stratum, index)
-        });
+        tail.sort_by_cached_key(|&index| (self.buckets[index as usize].stratum(), index));
 
         let mut selection = Selection {
             marks: vec![0; 1 << BUCKET_BITS],

@@ -12,10 +12,14 @@
 //! noise, two standard deviations of the whole run's request rate are added to it in quadrature.
 //!
 //! Small caches are not quite like large ones, and no spread of samples shows that. The allowance is
-//! [`BIAS_SLOTS`] divided by the contents that the smallest scaled cache holds, plus [`BIAS_FLOOR`], as
+//! [`BIAS_SLOTS`] divided by the contents that a scaled cache holds, plus [`BIAS_FLOOR`], as
 //! a share of the figure. For a figure that is itself a share `p`, it is a share of `√(p (1 − p))`.
 //! A trace's figure also gets the size of its second difference over three sizes of cache.
 //! `docs/sampling.md` has the measurements behind it.
+
+mod cached;
+
+pub(crate) use cached::CachedContents;
 
 use crate::caveats;
 use crate::figures::{Figure, Figures, Margin, RunFigures};
@@ -32,7 +36,8 @@ const BIAS_FLOOR: f64 = 0.001;
 /// has constants that count requests, and CPUL singles out the most requested content.
 const BIAS_OF_SCHEMES: [(&str, f64); 2] = [("gain", 0.01), ("cpul", 0.003)];
 /// What caches hold at one moment is less alike than what they serve, so the allowance for
-/// `diversity` and `utilisation` is this many times larger, and is not a share of the figure.
+/// `diversity` and `utilisation` is this many times larger, and is not a share of the figure. It is
+/// at most the figure itself.
 const BIAS_OF_CONTENTS: f64 = 4.0;
 const OF_CONTENTS: [&Metric; 2] = [metrics::DIVERSITY, metrics::UTILISATION];
 
@@ -71,11 +76,7 @@ pub fn measure_sampled(
     let resized = resized.collect::<Result<Vec<_>>>()?;
 
     let one_in = run.one_in as f64;
-    let caches = scenario.caches.iter();
-    let slots = caches.map(|cache| cache.capacity.slots(scenario.mean_size));
-    let smallest = slots.filter(|&slots| slots > 0).min();
-    let scaled_slots = smallest.map_or(f64::INFINITY, |slots| slots as f64 / one_in);
-    let scaled_contents = scaled_slots / chunks_of_a_content(scenario);
+    let cached = CachedContents::of(scenario, run);
     let name = scheme.info.name;
     let is_outside = SchemeEntry::all().iter().all(|own| own.info.name != name);
     let of_scheme = BIAS_OF_SCHEMES.iter().find(|&&(known, _)| known == name);
@@ -86,7 +87,9 @@ pub fn measure_sampled(
             Workload::Trace(_) => 1.0,
             _ => (1.0 + samples.len() as f64 / one_in).sqrt(),
         },
-        bias: BIAS_SLOTS / scaled_contents + BIAS_FLOOR + of_scheme.map_or(0.0, |&(_, bias)| bias),
+        bias: (BIAS_SLOTS / cached.fewest()).min(1.0)
+            + BIAS_FLOOR
+            + of_scheme.map_or(0.0, |&(_, bias)| bias),
         birth_deviation: run.risks.birth_deviation,
         estimator: Estimator::default(),
     };
@@ -107,7 +110,7 @@ pub fn measure_sampled(
             scheme,
             run,
             figures: &figures.whole,
-            scaled_contents,
+            cached,
             is_outside,
             emptied,
         }));
@@ -116,18 +119,6 @@ pub fn measure_sampled(
         figures.whole.set(metrics::SAMPLED_REQUESTS, simulated);
     }
     Ok(figures)
-}
-
-/// How many chunks a viewer requests, as a mean over all requests. A content's chunks are sampled
-/// together.
-fn chunks_of_a_content(scenario: &Scenario) -> f64 {
-    let Some(all) = scenario.workload.request_rate() else {
-        return 1.0;
-    };
-    let classes = scenario.workload.synthetic_classes().iter();
-    let weighted =
-        classes.map(|class| class.request_rate() / all * class.request_rate() / class.rate);
-    weighted.sum()
 }
 
 struct Margins<'a> {
@@ -155,7 +146,7 @@ impl Margins<'_> {
             // What the allowance for bias is a share of, and what a change of the rate is a share of.
             let (scale, swing) = match metrics::of_column(&figure.name) {
                 _ if OF_CONTENTS.iter().any(|metric| metric.name == figure.name) => {
-                    (BIAS_OF_CONTENTS, value)
+                    (BIAS_OF_CONTENTS.min(value / self.bias), value)
                 }
                 Some(metric) if metric.unit == Unit::Share => {
                     // Its numerator and its denominator were estimated apart.
