@@ -190,9 +190,9 @@ fn shot_noise(sampled: &Sampled) -> Option<Caveat> {
 }
 
 fn gain(sampled: &Sampled) -> Option<Caveat> {
-    let text = "the scheme has constants that count requests, which `sample` does not scale: the \
-                intervals of the hit ratio and the latency allow for that, but `diversity`, \
-                `insertions`, `evictions` and the figures of single nodes may be far off";
+    let text = "the scheme has constants that count requests, which `sample` cannot scale, so its \
+                figures may be off by more than their intervals, and on a trace by several points: \
+                check them with a whole run";
     (sampled.scheme.info.name == "gain").then(|| Caveat::new("sample-gain", text))
 }
 
@@ -207,8 +207,7 @@ fn outside_scheme(sampled: &Sampled) -> Option<Caveat> {
 
 fn empty_columns(sampled: &Sampled) -> Option<Caveat> {
     let text = format!(
-        "`sample` cannot count messages that are about many contents, so the scheme's own counters \
-         and these columns are empty: {}",
+        "`sample` cannot estimate the scheme's own counters or these columns, so they are empty: {}",
         sampled.emptied.join(", ")
     );
     (!sampled.emptied.is_empty()).then(|| Caveat::new("sample-empty-columns", text))

@@ -18,11 +18,12 @@
 //! `docs/sampling.md` has the measurements behind it.
 
 mod cached;
+mod unknown;
 
 pub(crate) use cached::CachedContents;
 
 use crate::caveats;
-use crate::figures::{Figure, Figures, Margin, RunFigures};
+use crate::figures::{Figures, Margin, RunFigures};
 use crate::measure::{add_scheme_counters, measure};
 use crate::metrics::{self, Metric, Unit};
 use crate::statistics::Estimator;
@@ -32,30 +33,15 @@ use hopcache_sim::{RunCounts, SampledRun, Scenario, SchemeEntry};
 
 const BIAS_SLOTS: f64 = 0.25;
 const BIAS_FLOOR: f64 = 0.001;
-/// What is added to the allowance for schemes that differ from their miniatures at any size. Gain
-/// has constants that count requests, and CPUL singles out the most requested content.
-const BIAS_OF_SCHEMES: [(&str, f64); 2] = [("gain", 0.01), ("cpul", 0.003)];
+/// What is added to the allowance for the schemes and policies that have been found to differ more
+/// from their miniatures. Gain has constants that count requests, CPUL singles out the most
+/// requested content, and a small SIEVE recovers differently from a change of popularity.
+const BIAS_BY_NAME: [(&str, f64); 3] = [("gain", 0.01), ("cpul", 0.003), ("sieve", 0.004)];
 /// What caches hold at one moment is less alike than what they serve, so the allowance for
 /// `diversity` and `utilisation` is this many times larger, and is not a share of the figure. It is
 /// at most the figure itself.
 const BIAS_OF_CONTENTS: f64 = 4.0;
 const OF_CONTENTS: [&Metric; 2] = [metrics::DIVERSITY, metrics::UTILISATION];
-
-/// The built-in schemes that send filters, digests or reports. These do not become fewer with the
-/// contents, so a sample cannot tell how many there would be.
-const SCHEMES_WITH_SUMMARIES: [&str; 3] = ["gain", "pbco", "cpul"];
-const CONTROL_METRICS: [&Metric; 3] = [
-    metrics::CONTROL_MESSAGES,
-    metrics::CONTROL_BYTES,
-    metrics::CONTROL_SHARE,
-];
-/// These include control traffic. They are kept if it is below [`NEGLIGIBLE_CONTROL`] of all bytes.
-const LOAD_METRICS: [&Metric; 3] = [
-    metrics::LINK_BYTES,
-    metrics::LINK_LOAD,
-    metrics::MAX_LINK_LOAD,
-];
-const NEGLIGIBLE_CONTROL: f64 = 0.001;
 
 /// The figures of a sampled run, with its scheme's own counters and with the caveats of sampling.
 pub fn measure_sampled(
@@ -79,7 +65,12 @@ pub fn measure_sampled(
     let cached = CachedContents::of(scenario, run);
     let name = scheme.info.name;
     let is_outside = SchemeEntry::all().iter().all(|own| own.info.name != name);
-    let of_scheme = BIAS_OF_SCHEMES.iter().find(|&&(known, _)| known == name);
+    let is_used = |known: &str| {
+        let mut caches = scenario.caches.iter();
+        known == name || caches.any(|cache| cache.policy.entry.info.name == known)
+    };
+    let used = BIAS_BY_NAME.iter().filter(|(known, _)| is_used(known));
+    let bias_by_name: f64 = used.map(|(_, bias)| bias).sum();
     let mut margins = Margins {
         samples: &samples,
         resized: &resized,
@@ -87,9 +78,7 @@ pub fn measure_sampled(
             Workload::Trace(_) => 1.0,
             _ => (1.0 + samples.len() as f64 / one_in).sqrt(),
         },
-        bias: (BIAS_SLOTS / cached.fewest()).min(1.0)
-            + BIAS_FLOOR
-            + of_scheme.map_or(0.0, |&(_, bias)| bias),
+        bias: (BIAS_SLOTS / cached.fewest()).min(1.0) + BIAS_FLOOR + bias_by_name,
         birth_deviation: run.risks.birth_deviation,
         estimator: Estimator::default(),
     };
@@ -102,7 +91,7 @@ pub fn measure_sampled(
     }
 
     figures.caveats = caveats::of_run(scenario, scheme, &run.pooled);
-    let emptied = empty_unknown_control(&mut figures, scheme, is_outside);
+    let emptied = unknown::empty(&mut figures, scheme, is_outside);
     figures
         .caveats
         .extend(caveats::of_sampling(&caveats::Sampled {
@@ -164,32 +153,4 @@ impl Margins<'_> {
             });
         }
     }
-}
-
-/// Empties the figures that depend on messages that a sample cannot count, and returns their names.
-fn empty_unknown_control(
-    figures: &mut RunFigures,
-    scheme: &SchemeEntry,
-    is_outside: bool,
-) -> Vec<&'static str> {
-    let total = |metric| figures.whole.get(metric).unwrap_or(0.0);
-    let may_summarise = is_outside || SCHEMES_WITH_SUMMARIES.contains(&scheme.info.name);
-    if !may_summarise || total(metrics::CONTROL_MESSAGES) == 0.0 {
-        return Vec::new();
-    }
-    let mut names = Vec::from(CONTROL_METRICS.map(|metric| metric.name));
-    if total(metrics::CONTROL_BYTES) > NEGLIGIBLE_CONTROL * total(metrics::LINK_BYTES) {
-        names.extend(LOAD_METRICS.map(|metric| metric.name));
-    }
-
-    let ratios = scheme.ratios.iter().map(|[name, ..]| name);
-    let emptied: Vec<_> = names.iter().chain(scheme.counters).chain(ratios).collect();
-    let is_emptied = |figure: &&mut Figure| emptied.iter().any(|&&name| name == figure.name);
-    for of_part in figures.links.iter_mut().chain([&mut figures.whole]) {
-        for figure in of_part.0.iter_mut().filter(is_emptied) {
-            figure.value = None;
-            figure.margin = None;
-        }
-    }
-    names
 }

@@ -66,10 +66,11 @@ fn schemes_that_are_closer_than_their_intervals_tie() {
 
 #[test]
 fn what_a_sample_cannot_count_is_empty() {
-    let results = run(SHORT, &["scheme=['pbco', 'mpc']"]);
+    let results = run(SHORT, &["scheme=['pbco', 'mpc', 'gain']"]);
     let has = |row: usize, column| results.rows()[row].get(column).is_some();
     assert!(!has(0, "control_messages") && !has(0, "filter_bytes"));
     assert!(has(1, "control_messages") && has(0, "evictions"));
+    assert!(!has(2, "evictions") && has(2, "hit_ratio"));
     assert_says(&results.warnings().concat(), &["under pbco", "are empty"]);
 }
 
