@@ -25,7 +25,7 @@ const BLOCKS: usize = 3;
 /// While a core is free, a run times this many batches, and then decides whether to use that core.
 const TIMED_BATCHES: u32 = 256;
 /// A second thread must take over at least one part in this many of the run's time.
-const MIN_SAVING: u32 = 10;
+const MIN_SAVING: u32 = 40;
 /// A batch that takes less than this to make takes about as long to fetch from another core.
 const MIN_BATCH_TIME: Duration = Duration::from_micros(3);
 
