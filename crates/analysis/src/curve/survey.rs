@@ -27,7 +27,7 @@ pub struct WorkloadFacts {
     pub left_out: LeftOut,
     /// The requests for an object whose size no line shows.
     pub requests_of_unknown_size: u64,
-    /// The requests that are larger than an earlier one for their object.
+    /// The requests that outdate every copy of their object, because it has grown.
     pub outgrowing_requests: u64,
     /// The items or bytes that the warm-up has requested. A larger cache is not full after it.
     pub warmed_size: u64,
@@ -108,7 +108,6 @@ impl Survey {
             if self.is_in_bytes && (object.requests > 1 || self.distinct_bytes == u64::MAX) {
                 self.stack = None;
             }
-            self.facts.outgrowing_requests += u64::from(growth > 0 && object.requests > 1);
             object.largest_size += growth;
         }
         object.smallest_size = object.smallest_size.min(size);
@@ -120,18 +119,20 @@ impl Survey {
 
     fn drop_copies(&mut self, key: Key, outdated: Outdated) {
         self.facts.requests_of_unknown_size += u64::from(outdated == Outdated::UnknownSize);
-        let object = self
-            .objects
-            .get_mut(&key)
-            .filter(|object| object.position != ABSENT);
-        let (Some(object), Some(stack)) = (object, &mut self.stack) else {
+        let Some(object) = self.objects.get_mut(&key) else {
+            return;
+        };
+        let has_grown =
+            matches!(outdated, Outdated::SmallerThan(size) if size > object.largest_size);
+        self.facts.outgrowing_requests += u64::from(has_grown);
+        let Some(stack) = self.stack.as_mut().filter(|_| object.position != ABSENT) else {
             return;
         };
         // A copy's age and size are those of its cache's last miss, which differs between caches.
         let drops_all = match outdated {
             Outdated::Written | Outdated::UnknownSize => true,
             Outdated::SmallerThan(size) if size <= object.smallest_size => return,
-            Outdated::SmallerThan(size) => size > object.largest_size,
+            Outdated::SmallerThan(_) => has_grown,
             Outdated::OlderThan(age) => age <= 0.0,
         };
         if drops_all && !self.is_in_bytes {

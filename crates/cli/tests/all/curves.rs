@@ -209,6 +209,11 @@ fn what_a_curve_cannot_use_is_refused_or_warned_of() {
     let folder = folder(ZIPF);
     folder.write("ids.txt", "1\n2\n1\n");
     folder.write("t.csv", log(100, 9, |_, _| "GET,500,0,".into()));
+    folder.write("grows.csv", "id,size\n1,5\n1,6\n");
+    assert_eq!(
+        folder.hopcache(&["curve", "grows.csv", "--as-logged"]).err,
+        ""
+    );
     let quiet = folder.hopcache(&["curve", "s.toml", "--set", "workload.warmup=1e5"]);
     assert_eq!((quiet.code, &*quiet.err), (0, ""));
     for (arguments, code, says) in [
@@ -228,6 +233,7 @@ fn what_a_curve_cannot_use_is_refused_or_warned_of() {
             0,
             "the warm-up does not fill",
         ),
+        ("grows.csv", 0, "objects grow"),
         ("t.csv", 0, "with an uncacheable status"),
         ("s.toml --set sample=0.1", 2, "`sample` cannot be used"),
         ("s.toml --policy lur", 2, "lru"),
