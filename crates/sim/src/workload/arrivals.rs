@@ -32,21 +32,11 @@ pub(super) trait ArrivalProcess: Send {
 
 /// The fast path of [`RankedArrivals`], for a ranking that does not drift and has an alias table.
 pub(super) struct SteadyArrivals<'a> {
-    ranks: &'a AliasTable,
-    gaps: &'a ExponentialSampler,
-    mean_gap: f64,
-    time: &'a mut f64,
-}
-
-impl SteadyArrivals<'_> {
-    #[inline]
-    pub fn next(&mut self, rng: &mut Rng) -> Arrival {
-        *self.time += self.gaps.draw(rng) * self.mean_gap;
-        Arrival {
-            time: *self.time,
-            content: self.ranks.draw(rng).into(),
-        }
-    }
+    pub ranks: &'a AliasTable,
+    pub gaps: &'a ExponentialSampler,
+    pub mean_gap: f64,
+    /// When the last viewer arrived.
+    pub time: &'a mut f64,
 }
 
 /// A Poisson process in which viewers choose independently from a ranking: the independent

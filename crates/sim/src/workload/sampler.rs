@@ -23,6 +23,10 @@ const LAYERS: usize = 256;
 pub(super) struct ExponentialSampler {
     /// The width of each layer from the base up, and then 0.
     widths: [f64; LAYERS + 1],
+    /// Each width divided by 2⁵³.
+    scaled_widths: [f64; LAYERS + 1],
+    /// The density at each width.
+    heights: [f64; LAYERS + 1],
 }
 
 impl ExponentialSampler {
@@ -37,7 +41,11 @@ impl ExponentialSampler {
         for layer in 2..LAYERS {
             widths[layer] = -log(exp(-widths[layer - 1]) + area / widths[layer - 1]);
         }
-        Self { widths }
+        Self {
+            widths,
+            scaled_widths: widths.map(|width| width / (1u64 << 53) as f64),
+            heights: widths.map(|width| exp(-width)),
+        }
     }
 
     #[inline(always)]
@@ -45,24 +53,27 @@ impl ExponentialSampler {
         loop {
             let bits = rng.bits();
             let layer = bits as u8 as usize;
-            let width = self.widths[layer];
-            let width_above = self.widths[layer + 1];
             // The top 53 bits give a uniform number in [0, 1).
-            let x = (bits >> 11) as f64 / (1u64 << 53) as f64 * width;
-            if x < width_above {
+            let x = (bits >> 11) as f64 * self.scaled_widths[layer];
+            if x < self.widths[layer + 1] {
                 return x;
             }
-
-            // The point is in the tail, or in the part of its layer that the density cuts through.
-            std::hint::cold_path();
-            let unit = rng.unit();
-            if layer == 0 {
-                return Self::TAIL - log(1.0 - unit);
-            }
-            if exp(-width) + unit * (exp(-width_above) - exp(-width)) < exp(-x) {
+            if let Some(x) = self.draw_at_edge(layer, x, rng.unit()) {
                 return x;
             }
         }
+    }
+
+    /// Accepts or rejects a point that is in the tail, or in the part of its layer that the density
+    /// cuts through. `unit` is a further uniform number.
+    #[cold]
+    #[inline(never)]
+    fn draw_at_edge(&self, layer: usize, x: f64, unit: f64) -> Option<f64> {
+        if layer == 0 {
+            return Some(Self::TAIL - log(1.0 - unit));
+        }
+        let (bottom, top) = (self.heights[layer], self.heights[layer + 1]);
+        (bottom + unit * (top - bottom) < exp(-x)).then_some(x)
     }
 }
 
@@ -125,8 +136,14 @@ impl AliasTable {
 
     #[inline(always)]
     pub fn draw(&self, rng: &mut Rng) -> u32 {
+        self.index_for(rng.bits())
+    }
+
+    /// The index that [`draw`](Self::draw) returns if it draws these random bits.
+    #[inline(always)]
+    pub fn index_for(&self, bits: u64) -> u32 {
         // One multiplication gives both the cell, in the high half, and a uniform fraction.
-        let product = u128::from(rng.bits()) * self.cells.len() as u128;
+        let product = u128::from(bits) * self.cells.len() as u128;
         let index = (product >> 64) as u32;
         let fraction = (product >> 32) as u32;
         let AliasCell { threshold, alias } = self.cells[index as usize];

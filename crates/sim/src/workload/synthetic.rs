@@ -175,25 +175,35 @@ impl<'a, A: ArrivalProcess> ClassSource<'a, A> {
     #[inline(never)]
     fn fill_steady(&mut self, batch: &mut Vec<Request>) -> bool {
         let first = self.first_chunk(u64::from(self.index) * CLASS_KEYS + 1);
-        let (Some(mut arrivals), None) = (self.arrivals.steady(), &self.weights) else {
+        let (Some(arrivals), None) = (self.arrivals.steady(), &self.weights) else {
             return false;
         };
         let mut rng = self.rng.clone();
         let audience = self.audience.as_slice();
         let class = self.index;
-        batch.extend((0..BATCH_SIZE).map(|_| {
+
+        // The first loop draws only random numbers. The second reads the table of ranks, which may
+        // be large, and has no branch that keeps the processor from reading ahead.
+        let mut draws = [(0.0, 0, NodeId(0)); BATCH_SIZE];
+        let mut time = *arrivals.time;
+        for draw in &mut draws {
             let client = audience[rng.below(audience.len() as u64) as usize].client;
-            let Arrival { time, content } = arrivals.next(&mut rng);
+            time += arrivals.gaps.draw(&mut rng) * arrivals.mean_gap;
+            *draw = (time, rng.bits(), client);
+        }
+        *arrivals.time = time;
+        self.rng = rng;
+        batch.extend(draws.iter().map(|&(time, bits, client)| {
+            let key = first.key + u64::from(arrivals.ranks.index_for(bits));
             Request {
                 time,
-                item: Item::new(first.key + content, first.size, first.origin),
+                item: Item::new(key, first.size, first.origin),
                 sent: first.size,
                 client,
                 chunk: 0,
                 class,
             }
         }));
-        self.rng = rng;
 
         // The loop above gave every item the size and the origin of the first.
         if self.origins.nodes.len() > 1 || self.class.sizes.min != self.class.sizes.max {
