@@ -5,9 +5,10 @@
 //! arguments from [`CachingRouter::hook_arguments`]. Afterwards it carries out the [`Action`]s that
 //! the hook has queued in the context.
 
+use crate::collections::Slot;
 use crate::param::Params;
 use crate::policy::{self, EvictionOrder, LookupLogs};
-use crate::scheme::{Map, Need, Router, Scheme, Setup, Site};
+use crate::scheme::{Lookahead, Map, Need, Router, Scheme, Setup, Site};
 use crate::store::Store;
 pub use crate::store::StoreActivity;
 use crate::{Capacity, Item, Key, NodeId, Rng, mix};
@@ -51,7 +52,7 @@ pub struct HookContext<M> {
     /// The values of [`Scheme::COUNTERS`], summed over the routers that share this context.
     pub counters: Vec<u64>,
     /// A buffer that [`Router::store_then`] reuses, to avoid an allocation for each call.
-    pub(crate) victims: Vec<Item>,
+    pub(crate) victims: Vec<(Item, Slot)>,
 }
 
 impl<M> HookContext<M> {
@@ -149,6 +150,13 @@ impl RouterState {
         self.store.holds(key) || self.local.as_ref().is_some_and(|local| local.holds(key))
     }
 
+    /// Returns whether the main store is of the kind that is fastest. Where a driver has tested this
+    /// before it calls a hook, the compiler leaves out the code for all other kinds.
+    #[inline]
+    pub fn has_small_full_store(&self) -> bool {
+        self.store.is_small_and_full()
+    }
+
     /// Returns the items in both stores.
     pub fn items(&self) -> impl Iterator<Item = Item> + '_ {
         self.stores().flat_map(Store::items)
@@ -157,7 +165,7 @@ impl RouterState {
     /// Stores an item if it fits without an eviction. Returns whether the item is held afterwards.
     pub fn preload(&mut self, item: Item, now: f64) -> bool {
         self.store.holds(item.key)
-            || (self.store.has_room(item) && self.store.insert(item, now, |_| {}))
+            || (self.store.has_room(item) && self.store.insert(item, now, |_, _| {}).is_some())
     }
 
     /// Starts to record the key of each item that leaves a store. The live router needs the keys to
@@ -265,11 +273,24 @@ impl<S: Scheme> CachingRouter<S> {
         Self { scheme, state }
     }
 
-    /// Prefetches into the CPU cache the memory that a request for `key` will read.
+    /// Prefetches into the CPU cache the memory that a request will read.
+    #[inline(always)]
+    pub fn prefetch(&self, stage: Lookahead) {
+        self.state.store.prefetch(stage);
+        self.scheme.prefetch(stage, &self.state.store);
+    }
+
+    /// Prefetches only the memory that [`likely_slot`](Self::likely_slot) will read.
     #[inline]
-    pub fn prefetch(&self, key: Key) {
-        self.state.store.prefetch(key);
-        self.scheme.prefetch(key);
+    pub fn prefetch_store(&self, key: Key) {
+        self.state.store.prefetch(Lookahead::Request(key));
+    }
+
+    /// Returns the slot in which a large store probably holds `key`. It reads only the memory that
+    /// [`Lookahead::Request`] prefetches.
+    #[inline]
+    pub fn likely_slot(&self, key: Key) -> Option<Slot> {
+        self.state.store.likely_slot(key)
     }
 
     /// Returns the two arguments that every hook starts with: the scheme's state, and its view of

@@ -1,6 +1,6 @@
 //! An array that is indexed by slot, and grows on demand.
 
-use super::Slot;
+use super::{Slot, prefetch};
 use std::ops::{Index, IndexMut};
 
 /// One value for each slot. A slot must be given a value with [`set`](Self::set) before it is
@@ -17,6 +17,18 @@ impl<T: Clone + Default> BySlot<T> {
             self.0.resize(slot as usize + 1, T::default());
         }
         self[slot] = value;
+    }
+
+    /// Returns the value of a slot, which may be out of date if the slot is not in use.
+    #[inline]
+    pub fn get(&self, slot: Slot) -> Option<&T> {
+        self.0.get(slot as usize)
+    }
+
+    /// Prefetches the value of a slot into the CPU cache.
+    #[inline]
+    pub fn prefetch(&self, slot: Slot) {
+        prefetch(&self.0, slot as usize);
     }
 }
 

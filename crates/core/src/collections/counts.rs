@@ -1,28 +1,22 @@
 //! A table of request counts that stays within a size limit by halving all its counts.
 
-use super::KeyMap;
+use super::KeyTable;
 use crate::Key;
-
-/// A key with 4-byte alignment, so that an entry takes 12 bytes instead of 16. Size matters because
-/// these tables outgrow the CPU cache.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-#[repr(Rust, packed(4))]
-struct PackedKey(Key);
 
 /// The number of requests for each item, for at most `max_keys` items.
 pub(crate) struct RequestCounts {
-    counts: KeyMap<PackedKey, u32>,
+    counts: KeyTable,
     max_keys: usize,
     has_overflowed: bool,
 }
 
 impl RequestCounts {
     /// The mean memory of one entry, in a hash table that doubles as it fills.
-    pub const BYTES_PER_KEY: u64 = 20;
+    pub const BYTES_PER_KEY: u64 = 25;
 
     pub fn new(max_keys: usize) -> Self {
         Self {
-            counts: KeyMap::default(),
+            counts: KeyTable::default(),
             max_keys,
             has_overflowed: false,
         }
@@ -32,7 +26,7 @@ impl RequestCounts {
     /// `key` is counted. If so, the overflow is recorded.
     #[inline]
     pub fn overflows_with(&mut self, key: Key) -> bool {
-        if self.counts.len() < self.max_keys || self.counts.contains_key(&PackedKey(key)) {
+        if self.counts.len() < self.max_keys || self.counts.contains(key) {
             return false;
         }
         self.has_overflowed = true;
@@ -47,7 +41,7 @@ impl RequestCounts {
     /// Adds one to the count of `key`, without checking the size limit, and returns the count.
     #[inline(always)]
     pub fn increment(&mut self, key: Key) -> &mut u32 {
-        let count = self.counts.entry(PackedKey(key)).or_insert(0);
+        let count = self.counts.entry(key);
         *count = count.saturating_add(1);
         count
     }
@@ -64,7 +58,13 @@ impl RequestCounts {
     /// Returns the count of `key`, which is 0 if the key is not in the table.
     #[inline]
     pub fn get(&self, key: Key) -> u32 {
-        self.counts.get(&PackedKey(key)).copied().unwrap_or(0)
+        self.counts.get(key)
+    }
+
+    /// Prefetches into the CPU cache the memory that counting `key` will read.
+    #[inline]
+    pub fn prefetch(&self, key: Key) {
+        self.counts.prefetch(key);
     }
 
     /// Halves every count, rounding down, and removes the keys whose count becomes zero.
@@ -73,10 +73,7 @@ impl RequestCounts {
     /// sum of the counts.
     #[cold]
     pub fn halve(&mut self) {
-        self.counts.retain(|_, count| {
-            *count /= 2;
-            *count > 0
-        });
-        self.counts.shrink_to(self.counts.len() * 4);
+        let halved = self.counts.iter().map(|(key, count)| (key, count / 2));
+        self.counts = KeyTable::of(halved.filter(|&(_, count)| count > 0));
     }
 }

@@ -1,6 +1,6 @@
 //! A binary min-heap of slots, in which any slot can be removed or given a new priority.
 
-use super::{BySlot, Slot};
+use super::{BySlot, Slot, prefetch};
 use std::cmp::Ordering;
 
 /// An `f64` with a total order, for use as a priority. It must not be NaN.
@@ -61,6 +61,11 @@ impl<P: Copy + Ord> Heap<P> {
         self.entries.iter().map(|entry| entry.priority)
     }
 
+    /// Returns all the slots, in no particular order.
+    pub fn slots(&self) -> impl Iterator<Item = Slot> + '_ {
+        self.entries.iter().map(|entry| entry.slot)
+    }
+
     pub fn insert(&mut self, slot: Slot, priority: P) {
         self.positions.set(slot, 0);
         self.entries.push(HeapEntry { priority, slot });
@@ -70,6 +75,31 @@ impl<P: Copy + Ord> Heap<P> {
     #[inline]
     pub fn update(&mut self, slot: Slot, priority: P) {
         self.sift(self.positions[slot] as usize, HeapEntry { priority, slot });
+    }
+
+    /// Gives a slot the priority that `increase` returns, which must not be lower.
+    ///
+    /// It is faster than [`update`](Self::update) for the half of the entries that have no child,
+    /// since no branch then waits for an entry to be read.
+    #[inline]
+    pub fn raise(&mut self, slot: Slot, increase: impl FnOnce(P) -> P) {
+        let position = self.positions[slot] as usize;
+        let priority = increase(self.entries[position].priority);
+        self.entries[position].priority = priority;
+        if 2 * position + 1 < self.entries.len() {
+            self.sift_down(position, HeapEntry { priority, slot });
+        }
+    }
+
+    /// Prefetches into the CPU cache the entry of a slot that is in the heap, and its children.
+    #[inline]
+    pub fn prefetch(&self, slot: Slot) {
+        let position = self.positions[slot] as usize;
+        prefetch(&self.entries, position);
+        prefetch(
+            &self.entries,
+            (2 * position + 2).min(self.entries.len() - 1),
+        );
     }
 
     /// Removes a slot that is in the heap, and returns its priority.
@@ -96,25 +126,6 @@ impl<P: Copy + Ord> Heap<P> {
         }
     }
 
-    /// Counts the priorities below `bound`, and stops counting at `limit`.
-    pub fn count_below(&self, bound: P, limit: usize) -> usize {
-        self.count_from(0, bound, limit)
-    }
-
-    /// Does the same as [`count_below`](Self::count_below), in the subtree at `position`.
-    fn count_from(&self, position: usize, bound: P, limit: usize) -> usize {
-        if limit == 0
-            || self
-                .entries
-                .get(position)
-                .is_none_or(|e| e.priority >= bound)
-        {
-            return 0;
-        }
-        let found = 1 + self.count_from(2 * position + 1, bound, limit - 1);
-        found + self.count_from(2 * position + 2, bound, limit - found)
-    }
-
     /// Moves a hole at `position` up or down until `entry` belongs there, and fills it with
     /// `entry`.
     fn sift(&mut self, mut position: usize, entry: HeapEntry<P>) {
@@ -122,6 +133,12 @@ impl<P: Copy + Ord> Heap<P> {
             self.put(position, self.entries[(position - 1) / 2]);
             position = (position - 1) / 2;
         }
+        self.sift_down(position, entry);
+    }
+
+    /// Does the same as [`sift`](Self::sift), for an entry that is not below its parent.
+    #[inline]
+    fn sift_down(&mut self, mut position: usize, entry: HeapEntry<P>) {
         loop {
             let mut child = 2 * position + 1;
             if child + 1 < self.entries.len() {
@@ -163,6 +180,7 @@ mod tests {
             match model.insert(slot, priority) {
                 None => heap.insert(slot, priority),
                 Some(_) if rng.chance(0.5) => heap.update(slot, priority),
+                Some(old) if old <= priority => heap.raise(slot, |_| priority),
                 Some(old) => {
                     model.remove(&slot);
                     assert_eq!(heap.remove(slot), old);
@@ -172,8 +190,6 @@ mod tests {
                 heap.peek_min().map(|e| e.priority),
                 model.values().min().copied()
             );
-            let below = model.values().filter(|&&p| p < 20).count();
-            assert_eq!(heap.count_below(20, 6), below.min(6));
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::{MAX_ESTIMATED_ENTRIES, SlotTable};
 use crate::Key;
+use crate::scheme::Lookahead;
 
 /// At most `max_keys` keys in order of use, each with a value. Schemes use it to remember items
 /// that they do not store.
@@ -30,10 +31,23 @@ impl<V: Copy + Default> LruList<V> {
         self.table.len() >= self.max_keys
     }
 
-    /// Prefetches into the CPU cache the memory that a search for `key` will read.
-    #[inline]
-    pub fn prefetch(&self, key: Key) {
-        self.table.prefetch(key);
+    /// Prefetches into the CPU cache the memory that [`touch`](Self::touch) will read, for a request
+    /// that misses the store.
+    #[inline(always)]
+    pub fn prefetch(&self, stage: Lookahead) {
+        let oldest = self.table.oldest().unwrap_or(0);
+        match stage {
+            Lookahead::Request(key) => {
+                self.table.prefetch(key);
+                self.table.prefetch_slot(oldest);
+            }
+            Lookahead::Miss(key) => {
+                self.table
+                    .prefetch_slot(self.table.likely_slot(key).unwrap_or(oldest));
+                self.table.prefetch_replacement();
+            }
+            Lookahead::FirstRequest(_) | Lookahead::Hit(_) | Lookahead::HitSoon(_) => {}
+        }
     }
 
     /// Returns the value of `key`, without changing the order.

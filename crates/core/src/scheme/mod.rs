@@ -1,5 +1,6 @@
 //! The [`Scheme`] trait, and the types through which a scheme sees and controls its router.
 
+mod lookahead;
 mod map;
 mod need;
 mod packet;
@@ -11,6 +12,8 @@ mod wire;
 use crate::param::{Info, Params};
 pub use crate::store::Store;
 use crate::{Item, Key, NodeId};
+#[doc(hidden)]
+pub use lookahead::Lookahead;
 pub use map::Map;
 pub use need::Need;
 pub use packet::{Message, NoMessage, Packet, Step};
@@ -83,6 +86,17 @@ pub trait Scheme: Sized + Send + 'static {
     #[doc(hidden)]
     const STEERS: bool = false;
 
+    /// Whether `on_request` only serves or forwards, and the hooks use nothing of a packet but its
+    /// item, and ask for no action. The instant simulator then calls `on_data` straight after each miss, which gives
+    /// the same result and saves walking back along the route.
+    #[doc(hidden)]
+    const DECIDES_ALONE: bool = false;
+
+    /// Whether the scheme's tables are so large that all the stages of [`Lookahead`] pay, even with
+    /// stores of moderate size.
+    #[doc(hidden)]
+    const LOOKS_FAR_AHEAD: bool = false;
+
     /// The scheme's own header field, which travels on a request and then on its Data. Use `()` for
     /// none. The [`wire!`](crate::wire) macro implements [`Wire`] for a struct or an enum.
     type Tag: Copy + Default + Send + Wire;
@@ -142,11 +156,18 @@ pub trait Scheme: Sized + Send + 'static {
         false
     }
 
-    /// Announces that a request for `key` may arrive soon, so that a built-in scheme can prefetch
-    /// its table entries into the CPU cache. It must not affect any result.
+    /// Announces a request, so that a built-in scheme can prefetch its table entries into the CPU
+    /// cache.
     #[doc(hidden)]
     #[inline]
-    fn prefetch(&self, _key: Key) {}
+    fn prefetch(&self, _stage: Lookahead, _store: &Store) {}
+
+    /// Guesses which neighbour a miss for `key` would ask, so that its memory can be prefetched too.
+    #[doc(hidden)]
+    #[inline]
+    fn likely_ask(&self, _key: Key) -> Option<NodeId> {
+        None
+    }
 
     /// Called when a request arrives, before the PIT is consulted. Returns what to do with the
     /// request.

@@ -1,6 +1,7 @@
 //! The view of a router that a scheme's hooks are given.
 
 use super::{Map, Need, Scheme, Site, Step, Store};
+use crate::collections::Slot;
 use crate::driver::{Action, HookContext, RouterState};
 use crate::{Item, Key, NodeId, Rng};
 
@@ -69,6 +70,12 @@ impl<'a, S: Scheme> Router<'a, S> {
     /// [`holds`](Self::holds).
     #[inline(always)]
     pub fn lookup(&mut self, key: Key) -> bool {
+        self.lookup_slot(key).is_some()
+    }
+
+    /// Does the same as [`lookup`](Self::lookup), and returns the item's slot.
+    #[inline(always)]
+    pub(crate) fn lookup_slot(&mut self, key: Key) -> Option<Slot> {
         self.state.store.lookup(key)
     }
 
@@ -83,7 +90,10 @@ impl<'a, S: Scheme> Router<'a, S> {
     /// the fetch that the hook was called for.
     #[inline(always)]
     pub fn store(&mut self, item: Item) -> bool {
-        self.state.store.insert(item, self.context.now, |_| {})
+        self.state
+            .store
+            .insert(item, self.context.now, |_, _| {})
+            .is_some()
     }
 
     /// Does the same as [`store`](Self::store), and then calls `evicted` for each victim, in the
@@ -91,16 +101,52 @@ impl<'a, S: Scheme> Router<'a, S> {
     /// freely.
     #[inline]
     pub fn store_then(&mut self, item: Item, mut evicted: impl FnMut(&mut Self, Item)) -> bool {
+        self.store_in_slot(item, |router, victim, _| evicted(router, victim))
+            .is_some()
+    }
+
+    /// Does the same as [`store_then`](Self::store_then). It also gives `evicted` the slot that each
+    /// victim had, and returns the slot of the item.
+    #[inline]
+    pub(crate) fn store_in_slot(
+        &mut self,
+        item: Item,
+        mut evicted: impl FnMut(&mut Self, Item, Slot),
+    ) -> Option<Slot> {
+        let store = &mut self.state.store;
+        if store.overwrites_oldest() {
+            let mut only = None;
+            let slot = store.insert(item, self.context.now, |victim, slot| {
+                only = Some((victim, slot));
+            });
+            store.prefetch_oldest();
+            if let Some((victim, slot)) = only {
+                evicted(self, victim, slot);
+            }
+            return slot;
+        }
+
         let mut victims = std::mem::take(&mut self.context.victims);
-        let held = self
-            .state
-            .store
-            .insert(item, self.context.now, |victim| victims.push(victim));
-        for victim in victims.drain(..) {
-            evicted(self, victim);
+        let slot = store.insert(item, self.context.now, |victim, slot| {
+            victims.push((victim, slot));
+        });
+        for (victim, slot) in victims.drain(..) {
+            evicted(self, victim, slot);
         }
         self.context.victims = victims;
-        held
+        slot
+    }
+
+    /// A faster way to evict the item in the slot `victim`, and to store in that slot an item that
+    /// is not held. It applies to a full LRU or FIFO store of items that never expire. For any
+    /// other store it does nothing, and returns `false`.
+    #[inline]
+    pub(crate) fn try_overwrite(&mut self, victim: Slot, item: Item) -> bool {
+        let applies = self.state.store.overwrites_oldest();
+        if applies {
+            self.state.store.overwrite(victim, item);
+        }
+        applies
     }
 
     /// Does the same as [`lookup`](Self::lookup), in the store that [`Scheme::local_share`] sets
@@ -110,7 +156,7 @@ impl<'a, S: Scheme> Router<'a, S> {
         self.state
             .local
             .as_mut()
-            .is_some_and(|local| local.lookup(key))
+            .is_some_and(|local| local.lookup(key).is_some())
     }
 
     /// Does the same as [`store`](Self::store), in the store that [`Scheme::local_share`] sets
@@ -120,7 +166,7 @@ impl<'a, S: Scheme> Router<'a, S> {
         self.state
             .local
             .as_mut()
-            .is_some_and(|local| local.insert(item, self.context.now, |_| {}))
+            .is_some_and(|local| local.insert(item, self.context.now, |_, _| {}).is_some())
     }
 
     /// Moves an item that was just stored to the position from which the policy evicts first. It
@@ -141,7 +187,14 @@ impl<'a, S: Scheme> Router<'a, S> {
     /// eviction. This is for a scheme that chooses its own victims to make room.
     #[inline]
     pub fn evict(&mut self, key: Key) -> Option<Item> {
-        self.state.store.evict(key)
+        let slot = self.state.store.slot_of(key)?;
+        Some(self.evict_slot(slot))
+    }
+
+    /// Does the same as [`evict`](Self::evict), for the item in a slot that is in use.
+    #[inline]
+    pub(crate) fn evict_slot(&mut self, slot: Slot) -> Item {
+        self.state.store.evict(slot)
     }
 
     /// Sends a message to the node `to`, where it arrives in [`Scheme::on_message`]. Routers on the

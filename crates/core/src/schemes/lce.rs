@@ -15,6 +15,7 @@ impl Scheme for Lce {
          client. This is what NDN does by default.",
     )
     .cite(LAOUTARIS);
+    const DECIDES_ALONE: bool = true;
     type Tag = ();
     type Message = NoMessage;
 

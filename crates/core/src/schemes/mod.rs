@@ -78,8 +78,11 @@ pub fn all<C: FromScheme>() -> Vec<C> {
 
 /// The imports and helpers that the schemes' files share.
 mod prelude {
+    pub use crate::collections::Slot;
     pub use crate::param::{Info, Param, Params};
-    pub use crate::scheme::{Message, Need, NoMessage, Packet, Router, Scheme, Setup, Step};
+    pub use crate::scheme::{
+        Lookahead, Message, Need, NoMessage, Packet, Router, Scheme, Setup, Step, Store,
+    };
     pub use crate::{Item, Key, NodeId, wire};
 
     /// Estimates the entries of a list that the parameter `list_ratio` sizes, at a cache of `slots`

@@ -88,6 +88,13 @@ impl Scheme for Mpc {
         params.whole("table_size").min(names) * RequestCounts::BYTES_PER_KEY
     }
 
+    #[inline(always)]
+    fn prefetch(&self, stage: Lookahead, _: &Store) {
+        if let Lookahead::Request(key) = stage {
+            self.counts.prefetch(key);
+        }
+    }
+
     /// Counts the request. On a hit for a popular item, suggests the item to the neighbours.
     #[inline(always)]
     fn on_request(&mut self, router: &mut Router<Self>, request: &mut Packet<bool>) -> Step {

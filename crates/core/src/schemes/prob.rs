@@ -19,6 +19,7 @@ impl Scheme for Prob {
     )
     .cite(LAOUTARIS)
     .params(&[Param::share("p", 0.1).help("The probability that a cache stores the item.")]);
+    const DECIDES_ALONE: bool = true;
     type Tag = ();
     type Message = NoMessage;
 

@@ -31,6 +31,7 @@ impl Scheme for TwoLru {
     .params(&[
         list_ratio(1.0).help("The length of the list of names, as a multiple of the cache size.")
     ]);
+    const DECIDES_ALONE: bool = true;
     type Tag = ();
     type Message = NoMessage;
 
@@ -44,9 +45,9 @@ impl Scheme for TwoLru {
         LruList::<u8>::bytes_for(list_entries(params, slots, names))
     }
 
-    #[inline]
-    fn prefetch(&self, key: Key) {
-        self.recent.prefetch(key);
+    #[inline(always)]
+    fn prefetch(&self, stage: Lookahead, _: &Store) {
+        self.recent.prefetch(stage);
     }
 
     /// Passes the request through the first LRU stage, which holds only keys.

@@ -10,43 +10,52 @@ use crate::collections::Slot;
 use crate::policy::Admission;
 #[cfg(doc)]
 use crate::policy::Policy;
-use crate::{Item, Key, NodeId, mix};
+use crate::{Item, Key, NodeId};
 
 impl Store {
-    /// Inserts an item at time `now`, and calls `evicted` for each victim. Returns whether the item
-    /// is held afterwards.
+    /// Inserts an item at time `now`, and calls `evicted` with each victim and the slot that it had.
+    /// Returns the item's slot if it is held afterwards.
     #[inline(always)]
-    pub(crate) fn insert(&mut self, item: Item, now: f64, mut evicted: impl FnMut(Item)) -> bool {
-        if self.known_miss != item.key && self.refresh_if_held(item.key) {
-            return true;
-        }
-        if !self.overwrites_oldest {
+    pub(crate) fn insert(
+        &mut self,
+        item: Item,
+        now: f64,
+        mut evicted: impl FnMut(Item, Slot),
+    ) -> Option<Slot> {
+        let replaced = match self.overwrites_oldest {
+            true => self.table.replace_oldest_unless_held(item.key, ()),
+            false => None,
+        };
+        let Some((slot, victim_key)) = replaced else {
             std::hint::cold_path();
             return self.insert_slowly(item.key, item.size, item.origin, now, evicted);
-        }
-
-        let (slot, victim_key) = self.table.replace_oldest(item.key, ());
-        evicted(self.metadata.item(slot, victim_key));
-        self.metadata.set(slot, item);
-        self.known_miss = victim_key;
-        self.in_place_replacements += 1;
-        true
-    }
-
-    /// Returns whether `key` is held. Under LRU, a held item also becomes the most recently used.
-    /// No other policy treats storing an item again as a use.
-    #[cold]
-    fn refresh_if_held(&mut self, key: Key) -> bool {
-        let Some(slot) = self.table.find(key) else {
-            return false;
         };
-        if self.is_lru {
-            self.table.make_newest(slot);
-        }
-        true
+        evicted(self.metadata.item(slot, victim_key), slot);
+        self.metadata.set(slot, item);
+        self.in_place_replacements += 1;
+        Some(slot)
     }
 
-    /// Inserts an item that is not held, by the second or the third path.
+    /// Returns whether an insertion takes the first path, and so has at most one victim.
+    #[inline]
+    pub(crate) fn overwrites_oldest(&self) -> bool {
+        self.overwrites_oldest
+    }
+
+    /// Evicts the victim that the scheme has chosen, and inserts in its slot an item that is not
+    /// held. The result is that of [`evict`](Self::evict) and [`insert`](Self::insert). It requires
+    /// [`overwrites_oldest`](Self::overwrites_oldest).
+    #[inline(always)]
+    pub(crate) fn overwrite(&mut self, victim: Slot, item: Item) {
+        debug_assert!(self.overwrites_oldest && !self.holds(item.key));
+        self.table.replace(victim, item.key, ());
+        self.table.make_newest(victim);
+        self.metadata.set(victim, item);
+        self.in_place_replacements += 1;
+        self.activity.scheme_evictions += 1;
+    }
+
+    /// Inserts an item by the second or the third path, unless it is held already.
     ///
     /// The item's fields are separate arguments so that they are passed in registers. An `Item`
     /// would be written to memory, even when the caller takes the first path.
@@ -57,44 +66,51 @@ impl Store {
         size: u64,
         origin: NodeId,
         now: f64,
-        mut evicted: impl FnMut(Item),
-    ) -> bool {
+        mut evicted: impl FnMut(Item, Slot),
+    ) -> Option<Slot> {
+        if let Some(slot) = self.table.find(key) {
+            // No policy but LRU treats storing an item again as a use.
+            if self.is_lru {
+                self.table.make_newest(slot);
+            }
+            return Some(slot);
+        }
+
         let item = Item::new(key, size, origin);
         if self.can_replace_in_place
             && self.free == 0
             && let Some(policy) = &mut self.policy
             && let Some(slot) = policy.swap(item.key)
         {
-            let victim = self.item(slot);
-            evicted(victim);
+            evicted(self.item(slot), slot);
             self.table.replace(slot, item.key, ());
             self.metadata.set(slot, item);
-            self.known_miss = victim.key;
             self.in_place_replacements += 1;
-            return true;
+            return Some(slot);
         }
 
         self.insert_by_admission(item, now, &mut evicted)
     }
 
     /// The third path. It is not generic, so that it is compiled once, and not for every scheme.
-    fn insert_by_admission(&mut self, item: Item, now: f64, evicted: &mut dyn FnMut(Item)) -> bool {
-        let is_held = self.could_hold(item) && self.admit(item, now, evicted);
-        if self.known_miss == item.key {
-            // The item may be held now, so `known_miss` needs another key that is not.
-            let mut other_keys = (1..).map(|salt| mix(item.key, salt));
-            self.known_miss = other_keys
-                .find(|&key| !self.holds(key))
-                .expect("a store lacks most names");
+    fn insert_by_admission(
+        &mut self,
+        item: Item,
+        now: f64,
+        evicted: &mut dyn FnMut(Item, Slot),
+    ) -> Option<Slot> {
+        if !self.could_hold(item) {
+            return None;
         }
+        let slot = self.admit(item, now, evicted);
         self.overwrites_oldest =
             self.can_replace_in_place && self.free == 0 && self.policy.is_none();
-        is_held
+        slot
     }
 
-    /// Offers an item to the policy, and evicts until the item fits. Returns whether it was
+    /// Offers an item to the policy, and evicts until the item fits. Returns its slot if it was
     /// admitted. A new item that is its own victim counts as neither an insertion nor an eviction.
-    fn admit(&mut self, item: Item, now: f64, evicted: &mut dyn FnMut(Item)) -> bool {
+    fn admit(&mut self, item: Item, now: f64, evicted: &mut dyn FnMut(Item, Slot)) -> Option<Slot> {
         let cost = self.capacity.cost(item.size);
         let admission = match &mut self.policy {
             Some(policy) => policy.admit(item.key, cost),
@@ -102,7 +118,7 @@ impl Store {
         };
         if admission == Admission::Refuse {
             self.activity.refusals += 1;
-            return false;
+            return None;
         }
 
         // A competing item takes a slot before the evictions. Its cost is subtracted only after
@@ -119,14 +135,14 @@ impl Store {
             let victim = victim.expect("a store that lacks room holds something");
             if Some(victim) == new_slot {
                 self.vacate_slot(victim);
-                return false;
+                return None;
             }
             self.activity.evictions += 1;
-            evicted(self.release(victim));
+            evicted(self.release(victim), victim);
         }
         if admission == Admission::MakeRoomAndRefuse {
             self.activity.refusals += 1;
-            return false;
+            return None;
         }
         if new_slot.is_none() {
             new_slot = Some(self.occupy_slot(item, now));
@@ -141,9 +157,9 @@ impl Store {
                 "a policy should refuse what it has no place for"
             );
             self.activity.evictions += 1;
-            evicted(self.release(victim));
+            evicted(self.release(victim), victim);
         }
-        true
+        new_slot
     }
 
     /// Adds an item to the table, the policy and the expiry queue. It does not change `free`.

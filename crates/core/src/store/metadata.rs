@@ -1,7 +1,7 @@
 //! The sizes and origins of a store's items. In many studies all items have the same size and
 //! origin, and the table then takes no memory.
 
-use crate::collections::Slot;
+use crate::collections::{Slot, prefetch};
 use crate::{Item, Key, NodeId};
 
 /// What an [`Item`] has besides its key. It is packed to take 12 bytes instead of 16.
@@ -40,10 +40,15 @@ impl MetadataTable {
     }
 
     #[inline]
+    pub fn prefetch(&self, slot: Slot) {
+        prefetch(&self.by_slot, slot as usize);
+    }
+
+    #[inline]
     pub fn set(&mut self, slot: Slot, Item { origin, size, .. }: Item) {
         if let Some(stored) = self.by_slot.get_mut(slot as usize) {
             *stored = Metadata { origin, size };
-        } else if size != self.common.size || origin != self.common.origin {
+        } else if (size ^ self.common.size) | u64::from(origin.0 ^ self.common.origin.0) != 0 {
             self.extend(slot, origin, size);
         }
     }

@@ -11,6 +11,7 @@ mod removal;
 
 use crate::collections::{BySlot, MAX_ESTIMATED_ENTRIES, Slot, SlotTable};
 use crate::policy::{EvictionOrder, Policy};
+use crate::scheme::Lookahead;
 use crate::{Capacity, Item, Key};
 pub use activity::StoreActivity;
 use expiry::ExpiryQueue;
@@ -28,9 +29,6 @@ pub struct Store {
     policy: Option<Box<dyn Policy>>,
     /// Whether a hit makes an item the table's newest.
     is_lru: bool,
-    /// A key that is certainly not held. It is usually that of the latest miss, which is also the
-    /// next to be inserted, so the insertion need not search the table again.
-    known_miss: Key,
     /// Present if items have a time to live.
     expiry: Option<Box<ExpiryQueue>>,
     /// Whether a new item can simply overwrite one victim once the store is full. That requires a
@@ -46,6 +44,8 @@ pub struct Store {
     /// The unused capacity, in the unit of `capacity`.
     free: u64,
     activity: StoreActivity,
+    /// The slot of the item that last expired or was lost.
+    last_lost: Slot,
     /// The keys of the items that have left, if the driver has asked for them to be recorded.
     departures: Option<Vec<Key>>,
     /// When each item was inserted, if the driver has asked for that to be recorded.
@@ -69,7 +69,6 @@ impl Store {
             metadata: MetadataTable::default(),
             policy,
             is_lru,
-            known_miss: 0,
             expiry: ttl.map(|ttl| Box::new(ExpiryQueue::new(ttl))),
             can_replace_in_place: ttl.is_none() && matches!(capacity, Capacity::Items(1..)),
             overwrites_oldest: false,
@@ -77,6 +76,7 @@ impl Store {
             capacity,
             free: capacity.amount(),
             activity: StoreActivity::default(),
+            last_lost: 0,
             departures: None,
             insertion_times: None,
         }
@@ -127,15 +127,70 @@ impl Store {
         self.table.slots().map(|slot| self.item(slot))
     }
 
+    /// Returns the slot of `key`, if it is held. A built-in scheme indexes what it knows about each
+    /// stored item by the item's slot, and so needs no hash table of its own.
+    #[inline(always)]
+    pub(crate) fn slot_of(&self, key: Key) -> Option<Slot> {
+        self.table.find(key)
+    }
+
+    /// Returns the slots in use, in the order of [`items`](Self::items).
+    pub(crate) fn slots(&self) -> impl Iterator<Item = Slot> + '_ {
+        self.table.slots()
+    }
+
+    /// Returns the key of the item in a slot that is in use.
+    #[inline]
+    pub(crate) fn key_at(&self, slot: Slot) -> Key {
+        self.table.key(slot)
+    }
+
     #[inline]
     fn item(&self, slot: Slot) -> Item {
         self.metadata.item(slot, self.table.key(slot))
     }
 
-    /// Prefetches into the CPU cache the memory that a lookup of `key` will read.
+    /// Prefetches into the CPU cache the entry of an item that will soon be evicted.
     #[inline]
-    pub(crate) fn prefetch(&self, key: Key) {
-        self.table.prefetch(key);
+    pub(crate) fn prefetch_slot(&self, slot: Slot) {
+        self.table.prefetch_slot(slot);
+        self.metadata.prefetch(slot);
+    }
+
+    /// Prefetches into the CPU cache the memory that a lookup will read.
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, stage: Lookahead) {
+        match stage {
+            Lookahead::Request(key) => self.table.prefetch(key),
+            Lookahead::FirstRequest(_) | Lookahead::Miss(_) => {}
+            Lookahead::Hit(slot) => self.table.prefetch_slot(slot),
+            Lookahead::HitSoon(slot) => self.table.prefetch_neighbours(slot),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn likely_slot(&self, key: Key) -> Option<Slot> {
+        self.table.likely_slot(key)
+    }
+
+    /// Prefetches all the entries into the CPU cache, for a pass that visits them in another order.
+    pub(crate) fn prefetch_all(&self) {
+        // A line of the CPU cache holds three entries.
+        for slot in (0..=self.len() as Slot).step_by(3) {
+            self.table.prefetch_slot(slot);
+        }
+    }
+
+    /// Prefetches into the CPU cache the next victim of LRU or FIFO.
+    #[inline]
+    pub(crate) fn prefetch_oldest(&self) {
+        self.prefetch_slot(self.table.oldest().unwrap_or(0));
+    }
+
+    /// Returns whether the store is full, uses LRU or FIFO, and has the table's small layout.
+    #[inline]
+    pub(crate) fn is_small_and_full(&self) -> bool {
+        self.overwrites_oldest && self.table.is_small()
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -165,24 +220,27 @@ impl Store {
         activity
     }
 
-    /// Counts a lookup, and tells the policy of the hit or miss. Returns whether `key` is held.
+    /// Counts a lookup, and tells the policy of the hit or miss. Returns the slot of `key` if it is
+    /// held.
     #[inline(always)]
-    pub(crate) fn lookup(&mut self, key: Key) -> bool {
+    pub(crate) fn lookup(&mut self, key: Key) -> Option<Slot> {
         self.activity.lookups += 1;
         let Some(slot) = self.table.find(key) else {
-            self.known_miss = key;
-            if let Some(policy) = &mut self.policy {
-                std::hint::cold_path();
+            // The first test implies that there is no policy. The insertion that may follow makes
+            // it too, so the compiler can share it.
+            if !self.overwrites_oldest
+                && let Some(policy) = &mut self.policy
+            {
                 policy.miss(key);
             }
-            return false;
+            return None;
         };
         if self.is_lru {
             self.table.make_newest(slot);
         } else if let Some(policy) = &mut self.policy {
             policy.hit(slot, key);
         }
-        true
+        Some(slot)
     }
 
     /// Moves an item to the position from which the policy evicts first, if the policy has one.
@@ -211,8 +269,8 @@ mod tests {
         let mut victims = Vec::new();
         let item = Item::new(key, size, NodeId(0));
         store
-            .insert(item, 0.0, |v| victims.push(v.key))
-            .then_some(victims)
+            .insert(item, 0.0, |victim, _| victims.push(victim.key))
+            .map(|_| victims)
     }
 
     #[test]
@@ -221,7 +279,7 @@ mod tests {
         for key in 1..=3 {
             assert_eq!(put(&mut store, key, 3), Some(vec![]));
         }
-        assert!(store.lookup(1));
+        assert!(store.lookup(1).is_some());
         assert_eq!(put(&mut store, 4, 7), Some(vec![2, 3]));
         assert_eq!(store.free(), 0);
     }

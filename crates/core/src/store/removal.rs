@@ -15,11 +15,15 @@ impl Store {
 
     /// Removes a victim that the scheme has chosen, and counts an eviction.
     #[inline]
-    pub(crate) fn evict(&mut self, key: Key) -> Option<Item> {
-        let slot = self.table.find(key)?;
+    pub(crate) fn evict(&mut self, slot: Slot) -> Item {
         self.activity.evictions += 1;
         self.activity.scheme_evictions += 1;
-        Some(self.withdraw(slot))
+        self.withdraw(slot)
+    }
+
+    /// Returns the slot that an item had, during the call of `on_lost` for that item.
+    pub(crate) fn lost_slot(&self) -> Slot {
+        self.last_lost
     }
 
     /// Returns the earliest time at which an item could expire, or `None` if items never expire.
@@ -82,6 +86,7 @@ impl Store {
 
     fn expire(&mut self, slot: Slot) -> Item {
         self.activity.expirations += 1;
+        self.last_lost = slot;
         self.withdraw(slot)
     }
 

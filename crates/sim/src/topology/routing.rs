@@ -98,6 +98,19 @@ impl Routes {
     /// The routes to `destination`. If links are down, `intact` must be the routes with none down.
     #[inline]
     pub fn tree(&self, graph: &Graph, destination: NodeId, intact: Option<&Self>) -> &RouteTree {
+        match self.trees[destination.index()].get() {
+            Some(tree) => tree,
+            None => self.compute_tree(graph, destination, intact),
+        }
+    }
+
+    #[cold]
+    fn compute_tree(
+        &self,
+        graph: &Graph,
+        destination: NodeId,
+        intact: Option<&Self>,
+    ) -> &RouteTree {
         self.trees[destination.index()].get_or_init(|| {
             let mut tree = self.shortest_paths(graph, destination);
             if let Some(intact) = intact

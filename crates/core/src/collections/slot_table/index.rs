@@ -81,10 +81,10 @@ pub(super) struct HashIndex {
 }
 
 impl HashIndex {
-    /// Returns the number of groups for `keys` keys. For speed, there are at most 4 keys to a group
+    /// Returns the number of groups for `keys` keys. For speed, there are at most 6 keys to a group
     /// on average. Beyond 2¹⁵ groups memory matters more, and the limit rises to 8.
     fn groups_for(keys: usize) -> usize {
-        keys.div_ceil(4)
+        keys.div_ceil(6)
             .min(1 << 15)
             .max(keys.div_ceil(8))
             .next_power_of_two()
@@ -129,6 +129,16 @@ impl HashIndex {
     pub fn prefetch(&self, key: Key) {
         let (home, _) = self.home(key);
         prefetch(&self.groups, home);
+    }
+
+    /// Returns the first slot in the key's home group that has the key's tag. It takes no branch.
+    #[inline]
+    pub fn first_candidate(&self, key: Key) -> Option<Slot> {
+        let (home, tag) = self.home(key);
+        let group = &self.groups[home];
+        let lanes = group.lanes(tag);
+        let slot = group.slots[first_lane(lanes | 1 << (LANES - 1))];
+        std::hint::select_unpredictable(lanes != 0, Some(slot), None)
     }
 
     /// Returns the slot of `key`. Different keys can share a tag, so `has_key` must confirm that a

@@ -76,10 +76,22 @@ impl<V: Copy + Default> Storage<V> for LargeStorage<V> {
     }
 
     #[inline]
+    fn likely_slot(&self, key: Key) -> Option<Slot> {
+        self.index.first_candidate(key)
+    }
+
+    #[inline]
+    fn prefetch_slot(&self, slot: Slot) {
+        // An entry may lie in two lines of the CPU cache.
+        prefetch(&self.entries, slot as usize);
+        prefetch(&self.entries, slot as usize + 1);
+    }
+
+    #[inline]
     fn prefetch_for_clear(&self, slot: Slot) {
         let entry = &self.entries[slot as usize];
         self.index.prefetch_position(entry.position);
-        prefetch(&self.entries, entry.links.newer as usize);
+        self.prefetch_slot(entry.links.newer);
     }
 
     #[inline]

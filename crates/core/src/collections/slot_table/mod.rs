@@ -12,6 +12,7 @@ mod index;
 mod large;
 mod small;
 
+use super::hash;
 use crate::Key;
 use large::LargeStorage;
 use small::SmallStorage;
@@ -24,13 +25,6 @@ pub type Slot = u32;
 
 /// Stands for the absence of a slot. No entry has this slot.
 const NO_SLOT: Slot = 0;
-
-/// Fibonacci hashing: multiplies by 2⁶⁴ divided by the golden ratio (Knuth, *The Art of Computer
-/// Programming*, volume 3, section 6.4). The high bits are the best mixed.
-#[inline]
-fn hash(key: Key) -> u64 {
-    key.wrapping_mul(0x9E37_79B9_7F4A_7C15)
-}
 
 /// An entry's neighbours in the ring. In a free entry, `newer` is the next entry of the free list.
 #[derive(Clone, Copy, Default)]
@@ -58,10 +52,34 @@ trait Storage<V> {
     #[inline]
     fn prefetch(&self, _key: Key) {}
 
+    /// Does the same as [`find`](Self::find), but may be wrong if that saves reading an entry.
+    #[inline]
+    fn likely_slot(&self, key: Key) -> Option<Slot> {
+        self.find(key)
+    }
+
+    /// Prefetches an entry into the CPU cache.
+    #[inline]
+    fn prefetch_slot(&self, _slot: Slot) {}
+
     /// Prefetches into the CPU cache what [`clear`](Self::clear) will write, and the next newer
     /// entry.
     #[inline]
     fn prefetch_for_clear(&self, _slot: Slot) {}
+
+    /// Overwrites the entry at `oldest`, and advances that pointer. Returns the entry's slot, and the
+    /// key that it held before.
+    #[inline(always)]
+    fn replace_oldest(&mut self, oldest: &mut Slot, key: Key, value: V) -> (Slot, Key) {
+        let slot = *oldest;
+        let (old_key, _) = self.get(slot);
+        let next = self.links(slot).newer;
+        self.clear(slot);
+        self.fill(slot, key, value);
+        self.prefetch_for_clear(next);
+        *oldest = next;
+        (slot, old_key)
+    }
 
     /// Links `slot` into the ring, between the newest entry and `oldest`.
     #[inline]
@@ -138,6 +156,11 @@ impl<V: Copy + Default> SlotTable<V> {
         self.len as usize
     }
 
+    #[inline]
+    pub fn is_small(&self) -> bool {
+        matches!(self.layout, Layout::Small(_))
+    }
+
     #[inline(always)]
     pub fn find(&self, key: Key) -> Option<Slot> {
         with_storage!(&self.layout, |storage| storage.find(key))
@@ -147,6 +170,36 @@ impl<V: Copy + Default> SlotTable<V> {
     #[inline]
     pub fn prefetch(&self, key: Key) {
         with_storage!(&self.layout, |storage| storage.prefetch(key))
+    }
+
+    /// Prefetches an entry into the CPU cache.
+    #[inline]
+    pub fn prefetch_slot(&self, slot: Slot) {
+        with_storage!(&self.layout, |storage| storage.prefetch_slot(slot))
+    }
+
+    /// Prefetches into the CPU cache the entries that moving this one will write.
+    #[inline]
+    pub fn prefetch_neighbours(&self, slot: Slot) {
+        with_storage!(&self.layout, |storage| {
+            let Links { newer, older } = storage.links(slot);
+            storage.prefetch_slot(newer);
+            storage.prefetch_slot(older);
+        })
+    }
+
+    /// Prefetches into the CPU cache what replacing the oldest entry will write.
+    #[inline]
+    pub fn prefetch_replacement(&self) {
+        with_storage!(&self.layout, |storage| storage
+            .prefetch_for_clear(self.oldest))
+    }
+
+    /// Returns the slot that `key` probably has, from the memory that [`prefetch`](Self::prefetch)
+    /// fetches.
+    #[inline]
+    pub fn likely_slot(&self, key: Key) -> Option<Slot> {
+        with_storage!(&self.layout, |storage| storage.likely_slot(key))
     }
 
     #[inline]
@@ -203,15 +256,20 @@ impl<V: Copy + Default> SlotTable<V> {
     /// newest. Returns the slot and the key that it held before. The table must not be empty.
     #[inline(always)]
     pub fn replace_oldest(&mut self, key: Key, value: V) -> (Slot, Key) {
-        let slot = self.oldest;
-        with_storage!(&mut self.layout, |storage| {
-            let (old_key, _) = storage.get(slot);
-            let next = storage.links(slot).newer;
-            storage.clear(slot);
-            storage.fill(slot, key, value);
-            storage.prefetch_for_clear(next);
-            self.oldest = next;
-            (slot, old_key)
+        with_storage!(&mut self.layout, |storage| storage.replace_oldest(
+            &mut self.oldest,
+            key,
+            value
+        ))
+    }
+
+    /// Does the same as [`replace_oldest`](Self::replace_oldest), or nothing if `key` is in the
+    /// table.
+    #[inline(always)]
+    pub fn replace_oldest_unless_held(&mut self, key: Key, value: V) -> Option<(Slot, Key)> {
+        with_storage!(&mut self.layout, |storage| match storage.find(key) {
+            None => Some(storage.replace_oldest(&mut self.oldest, key, value)),
+            Some(_) => None,
         })
     }
 

@@ -1,27 +1,17 @@
 //! CPUL's controller, which adds up the caches' reports and computes a new placement once it has
 //! them all.
 
-use super::placement::{ContentDemand, Placer};
+use super::demand::{DemandTable, ReportEntry};
+use super::placement::Placer;
 use super::plan::PlacementPlan;
+use crate::NodeId;
 use crate::param::Params;
 use crate::scheme::Map;
-use crate::{Item, Key, KeyMap, NodeId, wire};
-use std::cmp::Reverse;
-
-/// A count that decays below this value is forgotten.
-const MIN_COUNT: f64 = 1e-3;
-
-/// One line of a cache's report: how many requests for `item` it has seen in the period.
-pub struct ReportEntry {
-    pub item: Item,
-    pub count: u64,
-}
-wire!(struct ReportEntry { item, count });
 
 /// The controller's state. A *round* collects one report from every cache.
 pub struct Controller {
     /// The requests for each content, summed over all rounds so far.
-    demand: KeyMap<Key, ContentDemand>,
+    demand: DemandTable,
     placer: Placer,
     /// Whether each cache has reported in this round, in the order of [`Map::caches`].
     has_reported: Vec<bool>,
@@ -36,7 +26,7 @@ pub struct Controller {
 impl Controller {
     pub fn new(params: &Params, map: &dyn Map) -> Self {
         Self {
-            demand: KeyMap::default(),
+            demand: DemandTable::default(),
             placer: Placer::new(params, map),
             has_reported: vec![false; map.caches().len()],
             reports: 0,
@@ -65,13 +55,8 @@ impl Controller {
 
         self.has_reported[position] = true;
         self.reports += 1;
-        for &ReportEntry { item, count } in entries {
-            let demand = self
-                .demand
-                .entry(item.key)
-                .or_insert_with(|| ContentDemand::new(item));
-            demand.add(position, count as f64);
-        }
+        self.demand
+            .add_report(position as u32, self.has_reported.len(), entries);
 
         if plan.is_none() && self.reports == self.has_reported.len() {
             plan = Some(self.place(map));
@@ -84,43 +69,11 @@ impl Controller {
     fn place(&mut self, map: &dyn Map) -> PlacementPlan {
         self.reports = 0;
         self.has_reported.fill(false);
-
-        // The sort keys are copied, so that comparisons do not follow pointers. The bits of a
-        // positive float sort in the same order as the float.
-        let mut ranked: Vec<_> = self
-            .demand
-            .values()
-            .map(|demand| (Reverse(demand.total.to_bits()), demand.item.key, demand))
-            .collect();
-        ranked.sort_unstable_by_key(|&(total, key, _)| (total, key));
-        let surplus: Vec<_> = ranked
-            .drain(self.table_size.min(ranked.len())..)
-            .map(|(_, key, _)| key)
-            .collect();
-        let contents = ranked.into_iter().map(|(_, _, demand)| demand);
-        let plan = self.placer.place(contents, map);
-
-        self.has_overflowed |= !surplus.is_empty();
-        for key in surplus {
-            self.demand.remove(&key);
-        }
-        self.decay_counts();
-        plan
-    }
-
-    /// Multiplies every count by `decay`, and forgets those that become negligible.
-    fn decay_counts(&mut self) {
+        self.has_overflowed |= self.demand.keep_most_requested(self.table_size);
+        let plan = self.placer.place(self.demand.ranked(), map);
         if self.decay < 1.0 {
-            self.demand.retain(|_, demand| {
-                demand.total *= self.decay;
-                for requester in &mut demand.requesters {
-                    requester.count *= self.decay;
-                }
-                demand
-                    .requesters
-                    .retain(|requester| requester.count >= MIN_COUNT);
-                !demand.requesters.is_empty()
-            });
+            self.demand.decay(self.decay);
         }
+        plan
     }
 }

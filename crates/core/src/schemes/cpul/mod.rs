@@ -21,13 +21,16 @@
 //! - Lines 7 to 9 of Algorithm 1 make room for the most requested content. We place that content
 //!   first, so it never has to displace another.
 
+mod benefits;
 mod controller;
+mod demand;
 mod placement;
 mod plan;
 
 use super::prelude::*;
-use crate::KeyMap;
-use controller::{Controller, ReportEntry};
+use crate::collections::KeyTable;
+use controller::Controller;
+use demand::ReportEntry;
 use plan::PlacementPlan;
 use std::sync::Arc;
 
@@ -39,7 +42,9 @@ const PLAN_ENTRY_BYTES: u64 = 12;
 /// The state of CPUL at one cache.
 pub struct Cpul {
     /// The requests since the last report for which this was the first cache.
-    requests: KeyMap<Key, ReportEntry>,
+    requests: KeyTable,
+    /// The items of those requests.
+    requested: Vec<Item>,
     table_size: usize,
     has_overflowed: bool,
     /// The latest placement.
@@ -75,12 +80,12 @@ impl Cpul {
     /// Counts a request for the next report, unless its item is new and the table is full.
     #[inline(always)]
     fn count_request(&mut self, item: Item) {
-        if self.requests.len() < self.table_size || self.requests.contains_key(&item.key) {
-            let entry = self
-                .requests
-                .entry(item.key)
-                .or_insert(ReportEntry { item, count: 0 });
-            entry.count += 1;
+        if self.requests.len() < self.table_size || self.requests.contains(item.key) {
+            let count = self.requests.entry(item.key);
+            if *count == 0 {
+                self.requested.push(item);
+            }
+            *count = count.saturating_add(1);
         } else {
             self.has_overflowed = true;
         }
@@ -96,18 +101,26 @@ impl Cpul {
 
     /// Evicts the items that the plan does not place here, and fetches those that are missing.
     fn apply_plan(&mut self, router: &mut Router<Self>, plan: Arc<PlacementPlan>) {
-        let here = router.id();
-        let held = router.cache().items().map(|item| item.key);
-        let dropped: Vec<_> = held
-            .filter(|&key| !plan.holders(key).contains(&here))
-            .collect();
-        for key in dropped {
-            router.evict(key);
-        }
-        for &item in plan.items_at(here) {
-            if !router.cache().holds(item.key) {
-                router.fetch(item);
+        let store = router.cache();
+        store.prefetch_all();
+        let mut is_kept = Vec::new();
+        let mut missing = Vec::new();
+        for &item in plan.items_at(router.id()) {
+            match store.slot_of(item.key) {
+                Some(slot) => {
+                    is_kept.resize(is_kept.len().max(slot as usize + 1), false);
+                    is_kept[slot as usize] = true;
+                }
+                None => missing.push(item),
             }
+        }
+        let is_dropped = |&slot: &Slot| is_kept.get(slot as usize) != Some(&true);
+        let dropped: Vec<_> = store.slots().filter(is_dropped).collect();
+        for slot in dropped {
+            router.evict_slot(slot);
+        }
+        for item in missing {
+            router.fetch(item);
         }
         self.plan = plan;
     }
@@ -123,6 +136,9 @@ impl Cpul {
         let here = router.id();
         let item = request.item;
         let holders = self.plan.holders(item.key);
+        if holders.is_empty() {
+            return None;
+        }
         let neighbours = router
             .site()
             .neighbouring_caches()
@@ -211,7 +227,8 @@ impl Scheme for Cpul {
             .reduce(more_central)
             .unwrap_or(here);
         Self {
-            requests: KeyMap::default(),
+            requests: KeyTable::default(),
+            requested: Vec::new(),
             table_size: setup.params.whole("table_size") as usize,
             has_overflowed: false,
             plan: Arc::default(),
@@ -236,6 +253,14 @@ impl Scheme for Cpul {
 
     fn period(&self) -> Option<f64> {
         Some(self.period)
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, stage: Lookahead, _: &Store) {
+        if let Lookahead::FirstRequest(key) = stage {
+            self.requests.prefetch(key);
+            self.plan.prefetch(key);
+        }
     }
 
     /// At a request's first cache, counts the request for line 1 of Algorithm 1, and steers a miss
@@ -269,7 +294,12 @@ impl Scheme for Cpul {
     /// Reports to the controller. This ends the "period of time to collect users' requests" that
     /// precedes Algorithms 1 and 2.
     fn on_tick(&mut self, router: &mut Router<Self>) {
-        let report = self.requests.drain().map(|(_, entry)| entry).collect();
+        let entry = |item: Item| ReportEntry {
+            item,
+            count: self.requests.get(item.key).into(),
+        };
+        let report = self.requested.drain(..).map(entry).collect();
+        self.requests.clear();
         router.send(self.controller_at, CpulMessage::Report(report));
     }
 

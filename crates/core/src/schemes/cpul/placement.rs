@@ -3,58 +3,17 @@
 //! In this file a cache is identified by its position in [`Map::caches`]. As in the paper, a
 //! content is *popular* if it is among the most requested, and *normal* otherwise.
 
+use super::benefits::{Benefits, retain_without_branch};
+use super::demand::{ContentDemand, Requester};
 use super::plan::PlacementPlan;
 use crate::param::Params;
 use crate::scheme::Map;
 use crate::{Capacity, Item, NodeId};
 
-/// A cache at which requests for one content have entered the network.
-#[derive(Clone, Copy)]
-pub struct Requester {
-    cache: u32,
-    /// The number of those requests: r_ij in the paper.
-    pub count: f64,
-}
-
-/// The requests for one content.
-pub struct ContentDemand {
-    pub item: Item,
-    /// The number of requests at all caches: R_j in the paper.
-    pub total: f64,
-    /// Sorted by cache.
-    pub requesters: Vec<Requester>,
-}
-
-impl ContentDemand {
-    pub fn new(item: Item) -> Self {
-        Self {
-            item,
-            total: 0.0,
-            requesters: Vec::new(),
-        }
-    }
-
-    /// Adds `count` requests that `cache` has reported.
-    pub fn add(&mut self, cache: usize, count: f64) {
-        let cache = cache as u32;
-        self.total += count;
-        match self
-            .requesters
-            .binary_search_by_key(&cache, |requester| requester.cache)
-        {
-            Ok(index) => self.requesters[index].count += count,
-            Err(index) => self.requesters.insert(index, Requester { cache, count }),
-        }
-    }
-}
-
 /// A cache on which copies can be placed.
 struct CandidateCache {
     id: NodeId,
     capacity: Capacity,
-    /// This cache and its neighbouring caches, sorted. A copy here *covers* the requests at all of
-    /// them.
-    neighbourhood: Vec<u32>,
     /// The hops from each cache to this one. It is empty until it is first needed.
     hops: Vec<f64>,
     /// The capacity that the plan in progress has not used, in the unit of `capacity`.
@@ -76,12 +35,7 @@ impl CandidateCache {
         fits
     }
 
-    fn covers(&self, requester: &Requester) -> bool {
-        self.neighbourhood.binary_search(&requester.cache).is_ok()
-    }
-
-    /// Returns the total hops that all these requests would travel to reach this cache.
-    fn hops_from(&mut self, requesters: &[Requester], map: &dyn Map) -> f64 {
+    fn learn_hops(&mut self, map: &dyn Map) {
         if self.hops.is_empty() {
             self.hops = map
                 .caches()
@@ -89,6 +43,10 @@ impl CandidateCache {
                 .map(|&from| f64::from(map.hops(from, self.id)))
                 .collect();
         }
+    }
+
+    /// Returns the total hops that all these requests would travel to reach this cache.
+    fn hops_from(&self, requesters: &[Requester]) -> f64 {
         requesters
             .iter()
             .map(|requester| requester.count * self.hops[requester.cache as usize])
@@ -96,11 +54,22 @@ impl CandidateCache {
     }
 }
 
+/// A cache that shares the greatest benefit, and the total hops to it from the uncovered requests.
+#[derive(Clone, Copy)]
+struct TiedCache {
+    position: usize,
+    hops: f64,
+}
+
 /// Computes placements. It keeps what it has learned of the topology from one round to the next.
 pub struct Placer {
     caches: Vec<CandidateCache>,
-    /// Each cache's benefit for the content that is being placed: B_i in the paper.
-    benefits: Vec<f64>,
+    /// For the content that is being placed.
+    benefits: Benefits,
+    /// The caches that had the greatest benefit at the latest choice, in order.
+    tied: Vec<TiedCache>,
+    /// That benefit.
+    greatest: f64,
     /// The number of contents that count as popular.
     popular: usize,
     /// Whether a normal content gets copies until all its requests are covered. Otherwise it gets
@@ -113,31 +82,17 @@ pub struct Placer {
 
 impl Placer {
     pub fn new(params: &Params, map: &dyn Map) -> Self {
-        let position = |id| {
-            map.caches()
-                .binary_search(&id)
-                .ok()
-                .map(|position| position as u32)
-        };
-        let cache = |&id| {
-            let site = map.site(id);
-            let mut neighbourhood: Vec<_> = site
-                .neighbouring_caches()
-                .chain([id])
-                .filter_map(position)
-                .collect();
-            neighbourhood.sort_unstable();
-            CandidateCache {
-                id,
-                capacity: site.capacity,
-                neighbourhood,
-                hops: Vec::new(),
-                free: 0,
-            }
+        let cache = |&id| CandidateCache {
+            id,
+            capacity: map.site(id).capacity,
+            hops: Vec::new(),
+            free: 0,
         };
         Self {
             caches: map.caches().iter().map(cache).collect(),
-            benefits: vec![0.0; map.caches().len()],
+            benefits: Benefits::new(map),
+            tied: Vec::new(),
+            greatest: 0.0,
             popular: params.whole("popular") as usize,
             repeats_until_covered: params.choice("copies") == "cover",
             falls_back_to_requesters: params.choice("fallback") == "requesters",
@@ -194,22 +149,19 @@ impl Placer {
         map: &dyn Map,
         plan: &mut PlacementPlan,
     ) {
-        let mut uncovered = demand.requesters.clone();
-        while !uncovered.is_empty()
-            && let Some(best) = self.best_cache(demand.item, &uncovered, map)
-        {
-            let cache = &mut self.caches[best];
-            let covered: Vec<_> = uncovered
-                .extract_if(.., |requester| cache.covers(requester))
-                .collect();
+        self.start_content(demand);
+        while let Some(best) = self.best_cache(map) {
+            let covered = self.benefits.cover(best);
             if covered.is_empty() {
                 if plan.holders(demand.item.key).is_empty() {
-                    cache.try_place(demand.item, plan);
+                    self.caches[best].try_place(demand.item, plan);
                 }
                 return;
             }
-            if !cache.try_place(demand.item, plan) {
-                self.place_at_requesters(demand.item, &covered, plan);
+            if !self.caches[best].try_place(demand.item, plan) {
+                for requester in covered {
+                    self.caches[requester.cache as usize].try_place(demand.item, plan);
+                }
             }
         }
     }
@@ -217,7 +169,8 @@ impl Placer {
     /// Algorithm 2, lines 3 to 5, once: "normal content only caches on the router with the highest
     /// benefit".
     fn place_once(&mut self, demand: &ContentDemand, map: &dyn Map, plan: &mut PlacementPlan) {
-        if let Some(best) = self.best_cache(demand.item, &demand.requesters, map)
+        self.start_content(demand);
+        if let Some(best) = self.best_cache(map)
             && self.caches[best].try_place(demand.item, plan)
         {
             return;
@@ -225,39 +178,61 @@ impl Placer {
         self.place_at_requesters(demand.item, &demand.requesters, plan);
     }
 
-    /// Algorithm 2, lines 3 to 5: returns the cache with the greatest benefit. Only caches with
-    /// room are considered, unless the fallback is to the requesters.
-    ///
-    /// In place of Equation 5, the benefit is the number of requests at a cache and its neighbours,
-    /// as in the paper's example. Ties go to the fewest hops from all the requests, and then to
-    /// node order.
-    fn best_cache(&mut self, item: Item, requesters: &[Requester], map: &dyn Map) -> Option<usize> {
-        self.benefits.fill(0.0);
-        for requester in requesters {
-            for &neighbour in &self.caches[requester.cache as usize].neighbourhood {
-                self.benefits[neighbour as usize] += requester.count;
-            }
-        }
-
+    /// Computes the benefits for a content. Only caches with room are candidates, unless the
+    /// fallback is to the requesters.
+    fn start_content(&mut self, demand: &ContentDemand) {
+        self.tied.clear();
         let is_candidate =
-            |cache: &CandidateCache| self.falls_back_to_requesters || cache.has_room(item);
-        let candidates = self
-            .caches
-            .iter()
-            .zip(&self.benefits)
-            .filter(|(cache, _)| is_candidate(cache));
-        let max_benefit = candidates.map(|(_, &benefit)| benefit).reduce(f64::max)?;
+            |cache: &CandidateCache| self.falls_back_to_requesters || cache.has_room(demand.item);
+        self.benefits
+            .start(&demand.requesters, self.caches.iter().map(is_candidate));
+    }
 
-        let mut best: Option<(f64, usize)> = None;
-        for (position, (cache, &benefit)) in self.caches.iter_mut().zip(&self.benefits).enumerate()
-        {
-            if benefit == max_benefit && is_candidate(cache) {
-                let hops = cache.hops_from(requesters, map);
-                if best.is_none_or(|(fewest, _)| hops < fewest) {
-                    best = Some((hops, position));
-                }
+    /// Algorithm 2, lines 3 to 5: returns the candidate with the greatest benefit, if any request is
+    /// uncovered. Ties go to the fewest hops from all those requests, and then to node order.
+    fn best_cache(&mut self, map: &dyn Map) -> Option<usize> {
+        if self.benefits.are_all_covered() {
+            return None;
+        }
+
+        // Benefits only fall. So the caches that still have the greatest one are still the best.
+        let Self {
+            benefits,
+            greatest,
+            tied,
+            ..
+        } = self;
+        retain_without_branch(tied, |tie| {
+            benefits.is_exact() & (benefits.of(tie.position) == *greatest)
+        });
+        for tie in tied.iter_mut() {
+            tie.hops -= self.caches[tie.position].hops_from(benefits.covered());
+        }
+        if tied.is_empty() {
+            self.find_tied(map)?;
+        }
+
+        // The bits of floats that are not negative sort as the floats do.
+        let best = self.tied.iter().min_by_key(|tie| tie.hops.to_bits())?;
+        Some(best.position)
+    }
+
+    /// Lists the candidates with the greatest benefit, if there is any candidate.
+    fn find_tied(&mut self, map: &dyn Map) -> Option<()> {
+        self.greatest = self.benefits.greatest()?;
+        self.benefits.for_each_with(self.greatest, |position| {
+            self.caches[position].learn_hops(map);
+            self.tied.push(TiedCache {
+                position,
+                hops: 0.0,
+            });
+        });
+        if self.tied.len() > 1 {
+            let uncovered = self.benefits.uncovered();
+            for tie in &mut self.tied {
+                tie.hops = self.caches[tie.position].hops_from(uncovered);
             }
         }
-        best.map(|(_, position)| position)
+        Some(())
     }
 }

@@ -1,5 +1,6 @@
 //! The placement that CPUL's controller sends to the caches.
 
+use crate::collections::KeyTable;
 use crate::scheme::{Reader, Wire, Writer};
 use crate::{Item, Key, KeyMap, NodeId};
 use std::ops::Range;
@@ -9,8 +10,10 @@ use std::ops::Range;
 pub struct PlacementPlan {
     /// The cache of each copy. The copies of one content are adjacent.
     holders: Vec<NodeId>,
-    /// The range of `holders` that belongs to each content.
-    by_content: KeyMap<Key, Range<usize>>,
+    /// The range of `holders` that belongs to each content, in the order of placement.
+    ranges: Vec<Range<u32>>,
+    /// The position of each content in `ranges`, counted from 1.
+    by_content: KeyTable,
     by_cache: KeyMap<NodeId, Vec<Item>>,
 }
 
@@ -18,13 +21,14 @@ impl PlacementPlan {
     /// Places a copy of `item` on `cache`. All the copies of one content must be added
     /// consecutively.
     pub fn add(&mut self, item: Item, cache: NodeId) {
-        let position = self.holders.len();
+        let number = self.by_content.entry(item.key);
+        if *number == 0 {
+            let start = self.holders.len() as u32;
+            self.ranges.push(start..start);
+            *number = self.ranges.len() as u32;
+        }
+        self.ranges[*number as usize - 1].end += 1;
         self.holders.push(cache);
-        let range = self
-            .by_content
-            .entry(item.key)
-            .or_insert(position..position);
-        range.end += 1;
         self.by_cache.entry(cache).or_default().push(item);
     }
 
@@ -36,9 +40,17 @@ impl PlacementPlan {
     /// Returns the caches on which the content `key` is placed.
     #[inline]
     pub fn holders(&self, key: Key) -> &[NodeId] {
-        self.by_content
-            .get(&key)
-            .map_or(&[], |range| &self.holders[range.clone()])
+        let index = (self.by_content.get(key) as usize).wrapping_sub(1);
+        let range = self.ranges.get(index);
+        range.map_or(&[], |range| {
+            &self.holders[range.start as usize..range.end as usize]
+        })
+    }
+
+    /// Prefetches into the CPU cache the first memory that [`holders`](Self::holders) will read.
+    #[inline]
+    pub fn prefetch(&self, key: Key) {
+        self.by_content.prefetch(key);
     }
 
     /// Returns the contents that are placed on `cache`.
@@ -52,7 +64,7 @@ impl PlacementPlan {
 impl Wire for PlacementPlan {
     fn put(&self, out: &mut Writer) {
         let mut items: Vec<_> = self.by_cache.values().flatten().copied().collect();
-        items.sort_unstable_by_key(|item| self.by_content[&item.key].start);
+        items.sort_unstable_by_key(|item| self.by_content.get(item.key));
         items.dedup_by_key(|item| item.key);
         let contents: Vec<(Item, Vec<NodeId>)> = items
             .into_iter()

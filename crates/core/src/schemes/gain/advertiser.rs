@@ -7,8 +7,9 @@
 
 use super::directory::{Digest, ENTRY_BYTES, removal_entry};
 use super::residents::ResidentSet;
-use super::table::fingerprint_of;
+use super::table::Fingerprint;
 use crate::Key;
+use crate::scheme::Store;
 
 /// The bytes that a digest is charged besides its entries.
 const MESSAGE_OVERHEAD_BYTES: f32 = 60.0;
@@ -63,14 +64,19 @@ impl DigestAdvertiser {
 
     /// Queues the removal of an item. Call it only for an item that was advertised, which bounds
     /// the queue by the size of the cache.
-    pub fn on_removed(&mut self, key: Key) {
-        self.removals.push(removal_entry(fingerprint_of(key)));
+    pub fn on_removed(&mut self, fingerprint: Fingerprint) {
+        self.removals.push(removal_entry(fingerprint));
     }
 
     /// Earns credit for `bytes` bytes of Data. Returns a digest if the credit now pays for one.
     #[inline]
-    pub fn on_data_sent(&mut self, bytes: u64, residents: &mut ResidentSet) -> Option<Digest> {
-        self.credit += self.credit_per_byte * bytes as f32;
+    pub fn on_data_sent(
+        &mut self,
+        bytes: u64,
+        residents: &mut ResidentSet,
+        store: &Store,
+    ) -> Option<Digest> {
+        self.credit += self.credit_per_byte * bytes as i64 as f32;
         let changes = self.removals.len() + self.insertions.len();
         let (repeats, price) = if changes > 0 {
             (REPEATS_WITH_CHANGES, 1.0)
@@ -78,10 +84,10 @@ impl DigestAdvertiser {
             (REPEATS_WHEN_IDLE, IDLE_PRICE_FACTOR)
         };
         let repeats = repeats.min(residents.len());
-        let cost =
-            price * (MESSAGE_OVERHEAD_BYTES + ENTRY_BYTES as f32 * (changes + repeats) as f32);
+        let cost = price
+            * (MESSAGE_OVERHEAD_BYTES + ENTRY_BYTES as f32 * (changes + repeats) as i64 as f32);
         if self.credit >= cost {
-            self.compose(cost, repeats, residents)
+            self.compose(cost, repeats, residents, store)
         } else {
             None
         }
@@ -95,21 +101,23 @@ impl DigestAdvertiser {
         cost: f32,
         repeats: usize,
         residents: &mut ResidentSet,
+        store: &Store,
     ) -> Option<Digest> {
         self.credit = (self.credit - cost).min(MAX_SAVED_DIGESTS * cost);
-        for _ in 0..repeats {
-            self.cursor = (self.cursor + 1) % residents.len();
-            self.insertions.push(residents.at(self.cursor).key);
-        }
 
         // The buffer of removals is reused for the whole digest. An item that has left the store
         // again since its insertion is not listed.
         let entries = &mut self.removals;
-        for key in self.insertions.drain(..) {
-            if let Some(resident) = residents.get_mut(key) {
-                resident.is_advertised = true;
-                entries.push(fingerprint_of(key));
-            }
+        for slot in self
+            .insertions
+            .drain(..)
+            .filter_map(|key| store.slot_of(key))
+        {
+            entries.push(residents.advertise(slot));
+        }
+        for _ in 0..repeats {
+            self.cursor = (self.cursor + 1) % residents.len();
+            entries.push(residents.advertise(residents.at(self.cursor).slot));
         }
         if entries.is_empty() {
             return None;

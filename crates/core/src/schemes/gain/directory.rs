@@ -119,6 +119,13 @@ impl NeighbourDirectory {
         self.listings.get_all(fingerprint)
     }
 
+    /// Returns the delay to the nearest neighbour that lists an item, or `limit_ms` if that is less.
+    #[inline]
+    pub fn nearest_delay_ms(&self, fingerprint: Fingerprint, limit_ms: f32) -> f32 {
+        self.listings
+            .min_of(fingerprint, |peer| peer.delay_ms, limit_ms)
+    }
+
     /// Applies the entries of a digest from the neighbour `from`. A digest from any other node is
     /// ignored.
     pub fn apply_entries(&mut self, from: NodeId, entries: &[u32]) {

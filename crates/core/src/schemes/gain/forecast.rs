@@ -11,18 +11,20 @@
 //! Where contents are short-lived, for example, a router learns that a new item gets more requests
 //! than its history suggests, and a silent item almost none.
 
-use super::rate::RateEstimator;
+use super::rate::{Histories, RateEstimator};
+use wide::{f32x4, u32x4};
 
 /// The number of buckets for an item's count of gaps. Their bounds are powers of two.
 const COUNT_BUCKETS: usize = 5;
-/// The number of buckets for the time since an item's latest request, also by powers of two.
+/// The number of buckets for the time since an item's latest request, also by powers of two. It is
+/// itself a power of two.
 const SILENCE_BUCKETS: usize = 16;
 const CLASSES: usize = 2 * COUNT_BUCKETS * SILENCE_BUCKETS;
 /// Each class starts as if this many requests had arrived exactly as predicted.
 const PRIOR_REQUESTS: f32 = 5.0;
 /// A class's two sums are halved when they add up to more than this, so that old evidence fades.
 const MAX_CLASS_REQUESTS: f32 = 2000.0;
-/// The `prior_ticks` of [`RateEstimator::rate`], as a multiple of the cache's size in items.
+/// The `prior_ticks` of [`Histories::rates`], as a multiple of the cache's size in items.
 const PRIOR_TICKS_PER_SLOT: f32 = 6.0;
 /// The ticks between two updates of the corrections.
 const REVISION_INTERVAL: u32 = 512;
@@ -46,6 +48,16 @@ pub struct RateForecast {
     classes: [ClassStats; CLASSES],
 }
 
+/// Returns the number of bits in the whole part of each number, up to `buckets - 1`. It reads the
+/// floats' exponents, which takes neither a conversion nor a branch.
+#[inline(always)]
+fn buckets_of(numbers: f32x4, buckets: usize) -> u32x4 {
+    let lowest = f32x4::splat(0.5);
+    let highest = f32x4::splat((1 << (buckets - 2)) as f32);
+    let bounded = numbers.fast_max(lowest).fast_min(highest);
+    (bounded.to_bits() - lowest.to_bits()) >> (f32::MANTISSA_DIGITS - 1)
+}
+
 impl RateForecast {
     /// Creates the forecast for a cache of `slots` items.
     pub fn new(slots: u64) -> Self {
@@ -63,34 +75,54 @@ impl RateForecast {
         }
     }
 
-    /// Returns the index of the class that an item is in at present.
-    #[inline]
-    fn class(&self, estimator: &RateEstimator) -> usize {
-        let bit_length = |number: u32| (u32::BITS - number.leading_zeros()) as usize;
-        let silence = bit_length((estimator.silence(self.now) * self.silence_scale) as u32);
-        let count = bit_length(estimator.gaps.into()).min(COUNT_BUCKETS - 1);
-        (2 * count + usize::from(estimator.was_cached)) * SILENCE_BUCKETS
-            + silence.min(SILENCE_BUCKETS - 1)
+    /// Returns the index of the class that each item is in.
+    #[inline(always)]
+    fn classes_of(&self, histories: Histories) -> [u32; 4] {
+        let silence = buckets_of(histories.silence * self.silence_scale, SILENCE_BUCKETS);
+        let count = buckets_of(histories.gaps, COUNT_BUCKETS);
+        let group = count + count + histories.was_cached;
+        ((group << SILENCE_BUCKETS.ilog2()) + silence).to_array()
+    }
+
+    #[inline(always)]
+    fn class_of(&self, estimator: &RateEstimator) -> usize {
+        self.classes_of(Histories::of([estimator; 4], self.now))[0] as usize
+    }
+
+    #[inline(always)]
+    fn uncorrected_rate(&self, estimator: &RateEstimator) -> f32 {
+        let histories = Histories::of([estimator; 4], self.now);
+        histories.rates(self.prior_ticks).to_array()[0]
     }
 
     /// Returns the item's corrected rate: the probability that the next request is for this item.
     #[inline]
     pub fn rate(&self, estimator: &RateEstimator) -> f32 {
-        estimator.rate(self.now, self.prior_ticks) * self.classes[self.class(estimator)].correction
+        self.uncorrected_rate(estimator) * self.classes[self.class_of(estimator)].correction
+    }
+
+    /// Returns the [`rate`](Self::rate) of four items.
+    #[inline(always)]
+    pub fn rates(&self, estimators: [&RateEstimator; 4]) -> f32x4 {
+        let histories = Histories::of(estimators, self.now);
+        let corrections = self
+            .classes_of(histories)
+            .map(|class| self.classes[class as usize].correction);
+        histories.rates(self.prior_ticks) * f32x4::from(corrections)
     }
 
     /// Records a request for a known item, in its class and in its estimator.
     #[inline]
     pub fn count(&mut self, estimator: &mut RateEstimator) {
-        self.classes[self.class(estimator)].observed += 1.0;
+        self.classes[self.class_of(estimator)].observed += 1.0;
         estimator.count(self.now);
     }
 
     /// Adds to a sampled item's class the requests that its estimator predicts in `weight` ticks.
     #[inline]
     pub fn add_predicted(&mut self, estimator: &RateEstimator, weight: f32) {
-        self.classes[self.class(estimator)].predicted +=
-            weight * estimator.rate(self.now, self.prior_ticks);
+        self.classes[self.class_of(estimator)].predicted +=
+            weight * self.uncorrected_rate(estimator);
     }
 
     /// Advances the clock, and updates the corrections if that is due.

@@ -19,6 +19,8 @@
 //! |---|---|
 //! | [`rate`] | Estimates one item's request rate |
 //! | [`forecast`] | Corrects those estimates by how accurate they have been |
+//! | [`delays`] | Estimates the delay that a miss would cost |
+//! | [`value`] | Computes the value of a copy |
 //! | [`residents`] | Tracks the stored items, and finds victims |
 //! | [`advertiser`] | Decides when to send the neighbours a digest of the store |
 //! | [`directory`] | Tracks what the neighbours' digests have listed |
@@ -27,34 +29,31 @@
 //! `docs/gain.md` gives the reasons for the design.
 
 mod advertiser;
+mod delays;
 mod directory;
 mod forecast;
 mod rate;
 mod residents;
 mod table;
+mod value;
 
 use super::prelude::*;
-use crate::{KeyMap, mix, scale};
+use crate::{mix, scale};
 use advertiser::DigestAdvertiser;
+use delays::Delays;
 use directory::{Digest, NeighbourDirectory, removal_entry};
 use forecast::RateForecast;
 use rate::RateEstimator;
-use residents::{Resident, ResidentSet};
+use residents::{Resident, ResidentSet, Victims};
 use table::{Fingerprint, FingerprintTable, fingerprint_of};
+use value::{MIN_DELAY_MS, Valuer, cost_as_f32};
 
 /// The minimum size of the table of candidates, however small the cache is.
 const MIN_CANDIDATES: usize = 1024;
 /// The approximate memory of a stored item, in the resident set and in the neighbours' directories.
-const BYTES_PER_RESIDENT: u64 = 200;
+const BYTES_PER_RESIDENT: u64 = 180;
 /// The factor by which a new item's value must exceed that of each of its victims.
 const ADMISSION_MARGIN: f32 = 1.25;
-/// The weight of an item's own measured delay in the estimate of its delay. The mean delay for its
-/// origin has the remaining weight.
-const OWN_DELAY_WEIGHT: f32 = 0.67;
-/// The weight of each new measurement in the moving average of an origin's delay.
-const DELAY_SMOOTHING: f32 = 1.0 / 16.0;
-/// Added to every delay, so that request rates still decide where links have no delay.
-const MIN_DELAY_MS: f32 = 0.001;
 /// The ticks between two samples of items, for the forecast and for the lowest stored value.
 const SAMPLE_INTERVAL: u32 = 16;
 
@@ -80,9 +79,7 @@ pub struct Gain {
     residents: ResidentSet,
     /// The rate estimators of items that have been requested and are not stored.
     candidates: FingerprintTable<RateEstimator>,
-    /// For each origin, the moving average of the delay of its items' Data, from whichever node
-    /// served them. Replies to asks are left out.
-    mean_delay_ms: KeyMap<NodeId, f32>,
+    delays: Delays,
     directory: NeighbourDirectory,
     advertiser: DigestAdvertiser,
 }
@@ -91,31 +88,35 @@ pub struct Gain {
 const ASKS: usize = 0;
 const FAILED_ASKS: usize = 1;
 
-/// Converts a cost by way of `i64`, for which x86-64 has an instruction that it lacks for `u64`.
-#[inline]
-fn cost_as_f32(cost: u64) -> f32 {
-    cost as i64 as f32
-}
-
-/// Returns the value of a copy: the milliseconds that it saves for each tick and each unit of
-/// capacity.
-#[inline(always)]
-fn value(resident: &Resident, forecast: &RateForecast, directory: &NeighbourDirectory) -> f32 {
-    let delay_ms = directory
-        .holders(fingerprint_of(resident.key))
-        .fold(resident.delay_ms, |min, peer| min.min(peer.delay_ms));
-    forecast.rate(&resident.estimator) * (delay_ms + MIN_DELAY_MS) / cost_as_f32(resident.cost)
-}
-
 impl Gain {
     /// Advances the clock by one request, and takes the periodic samples.
     #[inline(always)]
     fn tick(&mut self) {
         self.forecast.tick();
-        let now = self.forecast.now;
-        if !now.is_multiple_of(SAMPLE_INTERVAL) {
-            return;
+        // The samples are taken at the next tick after their memory is prefetched.
+        if self.forecast.now.wrapping_add(1) % SAMPLE_INTERVAL <= 1 {
+            if self.forecast.now.is_multiple_of(SAMPLE_INTERVAL) {
+                self.take_samples();
+            } else {
+                self.prefetch_samples(self.forecast.now.wrapping_add(1));
+            }
         }
+    }
+
+    /// Returns the index of the resident that is sampled at the tick `now`.
+    fn sampled_resident(&self, now: u32) -> usize {
+        scale(mix(now.into(), 0), self.residents.len() as u64) as usize
+    }
+
+    #[inline(never)]
+    fn prefetch_samples(&self, now: u32) {
+        self.candidates.prefetch_set(now / SAMPLE_INTERVAL);
+        self.residents.prefetch_at(self.sampled_resident(now));
+    }
+
+    #[inline(never)]
+    fn take_samples(&mut self) {
+        let now = self.forecast.now;
 
         // The forecast needs the requests that all the estimators predict, and gets them from a
         // sample: one set of the candidates, and one resident. Each sampled item stands for all the
@@ -128,14 +129,13 @@ impl Gain {
         }
         let resident_count = self.residents.len();
         if resident_count > 0 {
-            let index = scale(mix(now.into(), 0), resident_count as u64) as usize;
-            let estimator = &self.residents.at(index).estimator;
+            let estimator = &self.residents.at(self.sampled_resident(now)).estimator;
             self.forecast
                 .add_predicted(estimator, ticks * resident_count as f32);
         }
 
         self.residents
-            .sample_min_value(|resident| value(resident, &self.forecast, &self.directory));
+            .sample_min_value(Valuer::new(&self.forecast, &self.directory));
     }
 
     /// Adds an item to the candidates, if necessary in place of one that is less worth remembering.
@@ -163,14 +163,11 @@ impl Gain {
 
         // The bits of non-negative floats sort as the floats do. The next hop wins a tie.
         let nearest = holders.min_by_key(|peer| (peer.delay_ms.to_bits(), peer.id != request.next));
-        let mean_delay_ms = || {
-            self.mean_delay_ms
-                .get(&request.item.origin)
-                .copied()
-                .unwrap_or(0.0)
-        };
         match nearest {
-            Some(peer) if peer.id != request.next && peer.delay_ms < mean_delay_ms() => {
+            Some(peer)
+                if peer.id != request.next
+                    && peer.delay_ms < self.delays.mean_ms(request.item.origin) =>
+            {
                 router.count(ASKS, 1);
                 Step::Ask(peer.id)
             }
@@ -183,17 +180,12 @@ impl Gain {
     #[inline(always)]
     fn estimate_delay_ms(&mut self, data: &mut Packet<GainTag>) -> f32 {
         let measured = data.tag.delay_micros as f32 * 1e-3;
-        let mean = self
-            .mean_delay_ms
-            .entry(data.item.origin)
-            .or_insert(measured);
-        if data.tag.answers_ask {
+        let origin = data.item.origin;
+        if std::mem::take(&mut data.tag.answers_ask) {
             // The delay from a neighbour says nothing about the delay without that neighbour.
-            data.tag.answers_ask = false;
-            return *mean;
+            return self.delays.mean_or_insert(origin, measured);
         }
-        *mean += DELAY_SMOOTHING * (measured - *mean);
-        *mean + OWN_DELAY_WEIGHT * (measured - *mean)
+        self.delays.measure(origin, measured)
     }
 
     /// Returns whether an item's value is too low for admission even if no neighbour has a copy.
@@ -208,35 +200,59 @@ impl Gain {
     #[inline(never)]
     fn try_admit(&mut self, router: &mut Router<Self>, item: Item, resident: Resident) {
         let cache = router.cache();
-        let value_of = |resident: &Resident| value(resident, &self.forecast, &self.directory);
-        let mut victims = Vec::new();
+        let mut victims = None;
         if !cache.has_room(item) {
-            let value_limit = value_of(&resident) / ADMISSION_MARGIN;
+            let valuer = Valuer::new(&self.forecast, &self.directory);
+            let value_limit = valuer.value(&resident) / ADMISSION_MARGIN;
             let may_enter = cache.could_hold(item) && value_limit > self.residents.min_value();
             if !may_enter {
                 return;
             }
             let needed = resident.cost - cache.free();
-            match self.residents.choose_victims(needed, value_limit, value_of) {
-                Some(chosen) => victims = chosen,
-                None => return,
-            }
+            victims = self.residents.choose_victims(needed, value_limit, valuer);
+            let Some(victims) = &victims else {
+                return;
+            };
+            cache.prefetch_slot(victims.first);
+            self.candidates.prefetch(victims.fingerprint);
+            self.residents.prefetch_index(victims.first);
         }
         if cache.holds(item.key) {
             return;
         }
 
-        for key in victims {
-            if let Some(victim) = router.evict(key) {
-                self.on_lost(router, victim);
+        if let Some(Victims { first, others, .. }) = victims {
+            if router.try_overwrite(first, item) {
+                self.on_left(first);
+                return self.on_entered(item.key, first, resident);
+            }
+            for victim in std::iter::once(first).chain(others) {
+                router.evict_slot(victim);
+                self.on_left(victim);
             }
         }
 
         // A policy with segments of its own may still refuse the item, or evict others.
-        if router.store_then(item, |router, victim| self.on_lost(router, victim)) {
-            self.candidates.remove(fingerprint_of(item.key), |_| true);
-            self.residents.insert(resident);
-            self.advertiser.on_inserted(item.key);
+        if let Some(slot) = router.store_in_slot(item, |_, _, victim| self.on_left(victim)) {
+            self.on_entered(item.key, slot, resident);
+        }
+    }
+
+    /// Turns a candidate that has been stored into a resident.
+    #[inline]
+    fn on_entered(&mut self, key: Key, slot: Slot, resident: Resident) {
+        self.candidates.remove(resident.fingerprint, |_| true);
+        self.residents.insert(Resident { slot, ..resident });
+        self.advertiser.on_inserted(key);
+    }
+
+    /// Turns an item that has left the store back into a candidate.
+    fn on_left(&mut self, slot: Slot) {
+        let was_advertised = self.residents.is_advertised(slot);
+        let resident = self.residents.remove(slot);
+        self.add_candidate(resident.fingerprint, resident.estimator);
+        if was_advertised {
+            self.advertiser.on_removed(resident.fingerprint);
         }
     }
 
@@ -244,7 +260,10 @@ impl Gain {
     /// one.
     #[inline(always)]
     fn advertise(&mut self, router: &mut Router<Self>, sent: Item) {
-        if let Some(digest) = self.advertiser.on_data_sent(sent.size, &mut self.residents) {
+        if let Some(digest) =
+            self.advertiser
+                .on_data_sent(sent.size, &mut self.residents, router.cache())
+        {
             for peer in &self.directory.peers {
                 router.send(peer.id, digest.clone());
             }
@@ -270,6 +289,7 @@ impl Scheme for Gain {
         ),
     ]);
     const AT_EVERY_ROUTER: bool = true;
+    const LOOKS_FAR_AHEAD: bool = true;
     const TAG_BYTES: u64 = 4;
     const COUNTERS: &'static [&'static str] = &["asks", "failed_asks"];
     const RATIOS: &'static [[&'static str; 3]] = &[["failed_ask_ratio", "failed_asks", "asks"]];
@@ -285,7 +305,7 @@ impl Scheme for Gain {
                 site.list_length(params.number("list_ratio"))
                     .max(MIN_CANDIDATES) as u64,
             ),
-            mean_delay_ms: KeyMap::default(),
+            delays: Delays::new(site),
             advertiser: DigestAdvertiser::new(params.number("digest_share"), directory.peers.len()),
             directory,
         }
@@ -303,10 +323,25 @@ impl Scheme for Gain {
         params.number("digest_share") > 0.0
     }
 
+    #[inline(always)]
+    fn prefetch(&self, stage: Lookahead, _: &Store) {
+        match stage {
+            Lookahead::Request(key) => {
+                self.candidates.prefetch(fingerprint_of(key));
+                self.directory.prefetch(fingerprint_of(key));
+            }
+            Lookahead::FirstRequest(_) | Lookahead::Miss(_) => {}
+            Lookahead::Hit(slot) => self.residents.prefetch_index(slot),
+            Lookahead::HitSoon(slot) => self.residents.prefetch_resident(slot),
+        }
+    }
+
     #[inline]
-    fn prefetch(&self, key: Key) {
-        self.candidates.prefetch(fingerprint_of(key));
-        self.directory.prefetch(fingerprint_of(key));
+    fn likely_ask(&self, key: Key) -> Option<NodeId> {
+        let holders = self.directory.holders(fingerprint_of(key));
+        holders
+            .min_by_key(|peer| peer.delay_ms.to_bits())
+            .map(|peer| peer.id)
     }
 
     /// Serves a hit. On a miss, counts the request for the candidate, and may ask a neighbour.
@@ -322,7 +357,11 @@ impl Scheme for Gain {
         }
         let step = self.search(router, request, fingerprint);
         match self.candidates.get_mut(fingerprint) {
-            Some(estimator) => self.forecast.count(estimator),
+            Some(estimator) => {
+                self.forecast.count(estimator);
+                // An item that has been requested before is often admitted when its Data returns.
+                self.residents.prefetch_sample();
+            }
             None => self.add_candidate(fingerprint, RateEstimator::new(self.forecast.now)),
         }
         step
@@ -332,9 +371,13 @@ impl Scheme for Gain {
     /// the item.
     fn on_ask(&mut self, router: &mut Router<Self>, request: &mut Packet<GainTag>) -> bool {
         self.tick();
-        request.tag.answers_ask =
-            router.cache().holds(request.item.key) && router.lookup(request.item.key);
-        request.tag.answers_ask
+        let slot = router.cache().slot_of(request.item.key);
+        if let Some(slot) = slot {
+            self.residents.prefetch_index(slot);
+            router.lookup(request.item.key);
+        }
+        request.tag.answers_ask = slot.is_some();
+        slot.is_some()
     }
 
     /// Removes the neighbour's outdated listing, and searches again.
@@ -355,8 +398,9 @@ impl Scheme for Gain {
     #[inline(always)]
     fn on_serve(&mut self, router: &mut Router<Self>, request: &mut Packet<GainTag>) {
         request.tag.is_from_cache = true;
-        if let Some(resident) = self.residents.get_mut(request.item.key) {
-            self.forecast.count(&mut resident.estimator);
+        if let Some(slot) = router.cache().slot_of(request.item.key) {
+            self.forecast
+                .count(&mut self.residents.get_mut(slot).estimator);
         }
         self.advertise(router, request.item);
     }
@@ -364,7 +408,7 @@ impl Scheme for Gain {
     /// Adds the last link's delay to the tag, and considers the item for admission.
     #[inline(always)]
     fn on_data(&mut self, router: &mut Router<Self>, data: &mut Packet<GainTag>) {
-        let link_micros = (router.site().delay_ms(data.from) * 1e3 + 0.5) as u32;
+        let link_micros = self.delays.link_micros(data.from);
         data.tag.delay_micros = data
             .tag
             .delay_micros
@@ -389,11 +433,11 @@ impl Scheme for Gain {
         let cost = cache.capacity().cost(item.size);
         if cache.has_room(item) || !self.is_below_min_value(&estimator, delay_ms, cost) {
             let resident = Resident {
-                key: item.key,
+                slot: 0,
+                fingerprint: fingerprint_of(item.key),
                 estimator,
                 delay_ms,
                 cost,
-                is_advertised: false,
             };
             self.try_admit(router, item, resident);
         }
@@ -408,6 +452,12 @@ impl Scheme for Gain {
     /// Applies a neighbour's digest. An item that the neighbour has dropped counts as one request
     /// here, because its requests will now come to this cache.
     fn on_message(&mut self, _: &mut Router<Self>, from: NodeId, digest: Digest) {
+        for &entry in digest.0.iter() {
+            self.directory.prefetch(entry | 1);
+        }
+        for fingerprint in digest.removed() {
+            self.candidates.prefetch(fingerprint);
+        }
         self.directory.apply_entries(from, &digest.0);
         for fingerprint in digest.removed() {
             match self.candidates.get_mut(fingerprint) {
@@ -417,14 +467,7 @@ impl Scheme for Gain {
         }
     }
 
-    /// Turns an item that has left the store back into a candidate. The scheme also calls this for
-    /// its own victims.
-    fn on_lost(&mut self, _: &mut Router<Self>, item: Item) {
-        if let Some(resident) = self.residents.remove(item.key) {
-            self.add_candidate(fingerprint_of(item.key), resident.estimator);
-            if resident.is_advertised {
-                self.advertiser.on_removed(item.key);
-            }
-        }
+    fn on_lost(&mut self, router: &mut Router<Self>, _: Item) {
+        self.on_left(router.cache().lost_slot());
     }
 }

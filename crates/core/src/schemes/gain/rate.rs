@@ -10,6 +10,8 @@
 //!   rate 4λ against λ is `ln 4 − 3λg` for a gap `g`. The test adds up these ratios, and never lets
 //!   the sum go below zero.
 
+use wide::{f32x4, i32x4, u32x4};
+
 /// The number of gaps beyond which older gaps fade exponentially.
 const MAX_GAPS: u8 = 64;
 /// The estimate is halved after a silence in which this many requests were expected, and falls
@@ -36,7 +38,7 @@ pub struct RateEstimator {
     /// The total length of the remembered gaps, in ticks.
     span: f32,
     /// The number of remembered gaps.
-    pub gaps: u8,
+    gaps: u8,
     /// Whether the item's latest Data came from another cache, which suggests that it is popular.
     pub was_cached: bool,
     /// The cumulative sum of the test for a surge.
@@ -54,7 +56,7 @@ impl RateEstimator {
 
     /// Returns the ticks since the latest request.
     #[inline]
-    pub fn silence(&self, now: u32) -> f32 {
+    fn silence(&self, now: u32) -> f32 {
         now.wrapping_sub(self.last_request) as f32
     }
 
@@ -90,6 +92,40 @@ impl RateEstimator {
         }
     }
 
+    /// Returns how much the item is worth keeping as a candidate; higher is better. The priority
+    /// falls with the item's silence, which is halved for each of its first
+    /// [`MAX_RETENTION_DOUBLINGS`] gaps.
+    #[inline]
+    pub fn retention_priority(&self, now: u32) -> u32 {
+        let silence = now.wrapping_sub(self.last_request);
+        u32::MAX - (silence >> self.gaps.min(MAX_RETENTION_DOUBLINGS))
+    }
+}
+
+/// The histories of four items at one tick, as vectors. The processor computes four rates in the
+/// time of one. See [`RateEstimator`] for the fields.
+#[derive(Clone, Copy)]
+pub struct Histories {
+    pub silence: f32x4,
+    span: f32x4,
+    pub gaps: f32x4,
+    /// 1 or 0.
+    pub was_cached: u32x4,
+}
+
+impl Histories {
+    #[inline(always)]
+    pub fn of(estimators: [&RateEstimator; 4], now: u32) -> Self {
+        Self {
+            silence: estimators.map(|estimator| estimator.silence(now)).into(),
+            span: estimators.map(|estimator| estimator.span).into(),
+            gaps: i32x4::from(estimators.map(|estimator| i32::from(estimator.gaps))).round_float(),
+            was_cached: estimators
+                .map(|estimator| u32::from(estimator.was_cached))
+                .into(),
+        }
+    }
+
     /// Returns the estimated requests for each tick:
     ///
     /// ```text
@@ -100,25 +136,20 @@ impl RateEstimator {
     /// Most items are rare, so a few closely spaced requests are more likely to be chance than
     /// popularity. Subtracting half a gap and adding `prior_ticks` shrinks the estimate for that
     /// reason. The last factor suppresses an item that has been silent for too long.
-    #[inline]
-    pub fn rate(&self, now: u32, prior_ticks: f32) -> f32 {
-        let silence = self.silence(now);
-        let gaps = f32::from(self.gaps);
-        let per_tick = 1.0 / (self.span + silence + prior_ticks);
-        let square = |number: f32| number * number;
+    #[inline(always)]
+    pub fn rates(self, prior_ticks: f32) -> f32x4 {
+        let Self {
+            silence,
+            span,
+            gaps,
+            ..
+        } = self;
+        let per_tick = 1.0 / (span + silence + prior_ticks);
+        let square = |numbers: f32x4| numbers * numbers;
         let overdue = square(square(square(
             silence * gaps * per_tick * (1.0 / OVERDUE_REQUESTS),
         )));
-        (gaps - 0.5).max(MIN_GAP_WEIGHT) * per_tick / (1.0 + overdue)
-    }
-
-    /// Returns how much the item is worth keeping as a candidate; higher is better. The priority
-    /// falls with the item's silence, which is halved for each of its first
-    /// [`MAX_RETENTION_DOUBLINGS`] gaps.
-    #[inline]
-    pub fn retention_priority(&self, now: u32) -> u32 {
-        let silence = now.wrapping_sub(self.last_request);
-        u32::MAX - (silence >> self.gaps.min(MAX_RETENTION_DOUBLINGS))
+        (gaps - 0.5).fast_max(MIN_GAP_WEIGHT.into()) * per_tick / (1.0 + overdue)
     }
 }
 
@@ -136,7 +167,7 @@ mod tests {
                 now = now.wrapping_add(gap);
                 estimator.count(now);
             }
-            estimator.rate(now, 1.0)
+            Histories::of([&estimator; 4], now).rates(1.0).to_array()[0]
         })
     }
 

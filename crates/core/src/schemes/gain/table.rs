@@ -3,9 +3,9 @@
 //! As in a CPU cache, a fingerprint maps to one *set* of [`WAYS`] records, and an insertion into a
 //! full set replaces one of them. Every operation reads a single cache line.
 
+use crate::Key;
 use crate::collections::prefetch;
-use crate::{Key, scale};
-use wide::u32x4;
+use wide::{f32x4, u32x4};
 
 /// The number of records in a set.
 const WAYS: usize = 4;
@@ -83,7 +83,7 @@ impl<V: Copy + Default> FingerprintTable<V> {
 
     #[inline]
     fn set_index(&self, fingerprint: Fingerprint) -> usize {
-        scale(u64::from(fingerprint) << 32, self.sets.len() as u64) as usize
+        ((u64::from(fingerprint) * self.sets.len() as u64) >> Fingerprint::BITS) as usize
     }
 
     #[inline]
@@ -96,6 +96,21 @@ impl<V: Copy + Default> FingerprintTable<V> {
     pub fn get_all(&self, fingerprint: Fingerprint) -> impl Iterator<Item = V> {
         let set = &self.sets[self.set_index(fingerprint)];
         ways_in(set.matches(fingerprint)).map(|way| set.values[way])
+    }
+
+    /// Returns the least `measure` of the records that have this fingerprint, or `limit` if that is
+    /// less. It takes no branch, so the processor can wait for several sets at once.
+    #[inline]
+    pub fn min_of(&self, fingerprint: Fingerprint, measure: impl Fn(V) -> f32, limit: f32) -> f32 {
+        let set = &self.sets[self.set_index(fingerprint)];
+        let matches = u32x4::from(set.fingerprints).simd_eq(u32x4::splat(fingerprint));
+        let limits = f32x4::splat(limit);
+        let measures = f32x4::from(set.values.map(measure)).fast_min(limits);
+        let [a, b, c, d] = f32x4::from_bits(matches)
+            .select(measures, limits)
+            .to_array();
+        let lower = |a: f32, b: f32| if a < b { a } else { b };
+        lower(lower(a, c), lower(b, d))
     }
 
     /// Returns the first record that has this fingerprint.
@@ -111,6 +126,11 @@ impl<V: Copy + Default> FingerprintTable<V> {
     #[inline]
     pub fn set_count(&self) -> usize {
         self.sets.len()
+    }
+
+    /// Prefetches into the CPU cache what [`records_in_set`](Self::records_in_set) will read.
+    pub fn prefetch_set(&self, turn: u32) {
+        prefetch(&self.sets, (turn % self.sets.len() as u32) as usize);
     }
 
     /// Returns the records of the set number `turn`, modulo the number of sets. Successive turns

@@ -124,6 +124,14 @@ impl Scheme for Lica {
         params.whole("table_size").min(names) * RequestCounts::BYTES_PER_KEY
     }
 
+    #[inline(always)]
+    fn prefetch(&self, stage: Lookahead, store: &Store) {
+        if let Lookahead::FirstRequest(key) = stage {
+            self.statistics.prefetch(key);
+            store.prefetch_oldest();
+        }
+    }
+
     /// The first cache gives the chunk its level by Equation 1, L_s = ⌈R_s / S⌉, where R_s is the
     /// chunk's rank and S is the cache's size. Every cache learns its own level, as in section
     /// 3.3.1.

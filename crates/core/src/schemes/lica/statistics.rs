@@ -42,6 +42,11 @@ impl InterestStatistics {
         rank
     }
 
+    #[inline]
+    pub fn prefetch(&self, key: Key) {
+        self.counts.prefetch(key);
+    }
+
     pub fn has_overflowed(&self) -> bool {
         self.counts.has_overflowed()
     }

@@ -6,15 +6,16 @@ use crate::scheme::{Message, Reader, Wire, Writer};
 use crate::wire;
 use std::sync::Arc;
 
-/// The keys that a cache held when it made the summary. All its neighbours share one allocation.
+/// The keys that a cache held when it made the summary: a Bloom filter, or the exact keys if the
+/// false-positive rate is 0. All its neighbours share one allocation.
 #[derive(Clone)]
-pub struct ContentSummary(Arc<KeySet>);
+pub struct ContentSummary(KeySet);
 wire!(struct ContentSummary(keys));
 
-/// A Bloom filter, or the exact keys if the false-positive rate is 0.
+#[derive(Clone)]
 enum KeySet {
     BloomFilter(BloomFilter),
-    Exact(SlotTable<()>),
+    Exact(Arc<SlotTable<()>>),
 }
 wire!(enum KeySet { 0 => BloomFilter(bloom), 1 => Exact(keys) });
 
@@ -44,29 +45,31 @@ impl ContentSummary {
         for key in keys {
             exact.insert(key, ());
         }
-        Self(Arc::new(KeySet::Exact(exact)))
+        Self(KeySet::Exact(Arc::new(exact)))
     }
 
-    /// Lists `keys` in `bloom`, which must be an empty filter of the desired size.
-    pub fn bloom(mut bloom: BloomFilter, keys: impl Iterator<Item = Key>) -> Self {
-        for key in keys {
-            bloom.insert(key);
-        }
-        Self(Arc::new(KeySet::BloomFilter(bloom)))
+    pub(super) fn bloom(filter: BloomFilter) -> Self {
+        Self(KeySet::BloomFilter(filter))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn contains(&self, key: Key) -> bool {
-        match &*self.0 {
+        match &self.0 {
             KeySet::BloomFilter(bloom) => bloom.contains(key),
-            KeySet::Exact(keys) => keys.find(key).is_some(),
+            KeySet::Exact(keys) => is_listed(keys, key),
         }
     }
 }
 
+/// It is a function of its own so that it does not slow down the loop over Bloom filters.
+#[inline(never)]
+fn is_listed(keys: &SlotTable<()>, key: Key) -> bool {
+    keys.find(key).is_some()
+}
+
 impl Message for ContentSummary {
     fn bytes(&self) -> u64 {
-        match &*self.0 {
+        match &self.0 {
             KeySet::BloomFilter(bloom) => bloom.bytes(),
             KeySet::Exact(keys) => (size_of::<Key>() * keys.len()) as u64,
         }

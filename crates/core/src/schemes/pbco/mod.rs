@@ -22,12 +22,14 @@
 //!   only the counters of rescans.
 
 mod filter;
+mod neighbours;
 mod stored_counts;
 
 use super::prelude::*;
 use crate::collections::{BloomFilter, LruList};
 use crate::mix;
 use filter::ContentSummary;
+use neighbours::Neighbours;
 use stored_counts::StoredCounts;
 
 /// The state of PBCO at one cache.
@@ -35,8 +37,7 @@ pub struct Pbco {
     stored_counts: StoredCounts,
     /// The paper's Popularity Index Store: the request counts of items that are not stored.
     index: LruList<u64>,
-    /// The neighbouring caches, in node order.
-    neighbours: Vec<NeighbourCache>,
+    neighbours: Neighbours,
     false_positive_rate: f64,
     filter_ratio: f64,
     asks_all: bool,
@@ -44,12 +45,6 @@ pub struct Pbco {
     /// The time between summaries, in seconds.
     period: f64,
     decay: f64,
-}
-
-/// A neighbouring cache, and the latest summary of its store that has arrived.
-struct NeighbourCache {
-    id: NodeId,
-    summary: Option<ContentSummary>,
 }
 
 /// The cache that will store the item, once one has been chosen.
@@ -75,16 +70,16 @@ impl Pbco {
     /// Algorithm 1, lines 3 to 9: counts a request for a stored item. The rescan in line 8 is case
     /// 1 of Table I.
     #[inline(always)]
-    fn count_hit(&mut self, router: &mut Router<Self>, key: Key) {
+    fn count_hit(&mut self, router: &mut Router<Self>, slot: Slot) {
         router.count(COUNT_CHANGES, 1);
         router.count(
             RESCANS_LEAST_COUNTED,
-            self.stored_counts.is_min_content(key).into(),
+            self.stored_counts.is_min_content(slot).into(),
         );
-        self.stored_counts.increment(key);
+        self.stored_counts.increment(slot);
     }
 
-    /// Algorithm 3, lines 5 and 9 to 13. Asks the next neighbour, from index `start` onward, whose
+    /// Algorithm 3, lines 5 and 9 to 13. Asks the next neighbour, after the one `refused_by`, whose
     /// summary contains the item. If none is left, uses the item's request `count` to decide
     /// whether this cache should store it.
     #[inline]
@@ -92,20 +87,19 @@ impl Pbco {
         &self,
         router: &mut Router<Self>,
         request: &mut Packet<ChosenCache>,
-        start: usize,
+        refused_by: Option<NodeId>,
         count: u64,
     ) -> Step {
         let item = request.item;
-        for neighbour in &self.neighbours[start..] {
-            if let Some(summary) = &neighbour.summary
-                && (self.asks_all || (neighbour.id != request.from && neighbour.id != request.next))
-            {
-                router.count(FILTER_CHECKS, 1);
-                if summary.contains(item.key) {
-                    router.count(ASKS, 1);
-                    return Step::Ask(neighbour.id);
-                }
-            }
+        let lowest_id = refused_by.map_or(0, |id| u64::from(id.0) + 1);
+        let (asks_all, from, next) = (self.asks_all, request.from, request.next);
+        let may_ask =
+            |id: NodeId| (u64::from(id.0) >= lowest_id) & (asks_all | (id != from) & (id != next));
+        let search = self.neighbours.search(item.key, may_ask);
+        router.count(FILTER_CHECKS, search.checks);
+        if let Some(neighbour) = search.listed {
+            router.count(ASKS, 1);
+            return Step::Ask(neighbour);
         }
 
         if request.tag.is_none() && router.cache().could_hold(item) {
@@ -122,7 +116,9 @@ impl Pbco {
 
     /// Builds the summary of this cache's current contents.
     fn summarise_store(&self, router: &Router<Self>) -> ContentSummary {
-        let keys = router.cache().items().map(|item| item.key);
+        router.cache().prefetch_all();
+        let slots = self.stored_counts.slots();
+        let keys = slots.map(|slot| router.cache().key_at(slot));
         if self.false_positive_rate == 0.0 {
             return ContentSummary::exact(keys);
         }
@@ -134,10 +130,17 @@ impl Pbco {
         let max_items = (2 * stored).max(FULL_SIZE_FILTER_ITEMS);
         let items = router.site().slots.clamp(stored, max_items);
         let sized_for = (items as f64 * self.filter_ratio) as u64;
-        ContentSummary::bloom(
-            BloomFilter::new(sized_for, self.false_positive_rate, salt),
+        ContentSummary::bloom(BloomFilter::new(
             keys,
-        )
+            sized_for,
+            self.false_positive_rate,
+            salt,
+        ))
+    }
+
+    /// Algorithm 2, line 4: the count of an item that leaves the store moves to the index.
+    fn move_count_to_index(&mut self, key: Key, slot: Slot) {
+        *self.index.touch(key) = self.stored_counts.remove(slot);
     }
 }
 
@@ -185,6 +188,7 @@ impl Scheme for Pbco {
              or the most recently used (recent). No other result changes.",
         ),
     ]);
+    const LOOKS_FAR_AHEAD: bool = true;
     const TAG_BYTES: u64 = 4;
     const COUNTERS: &'static [&'static str] = &[
         "count_changes",
@@ -207,10 +211,7 @@ impl Scheme for Pbco {
         Self {
             stored_counts: StoredCounts::new(params.choice("ties") == "recent"),
             index: LruList::new(site.list_length(params.number("list_ratio"))),
-            neighbours: site
-                .neighbouring_caches()
-                .map(|id| NeighbourCache { id, summary: None })
-                .collect(),
+            neighbours: Neighbours::new(site.neighbouring_caches().collect()),
             false_positive_rate: params.number("false_positive_rate"),
             filter_ratio: params.number("filter_ratio"),
             asks_all: params.choice("ask") == "all",
@@ -235,36 +236,39 @@ impl Scheme for Pbco {
         Some(self.period)
     }
 
-    #[inline]
-    fn prefetch(&self, key: Key) {
-        self.index.prefetch(key);
+    #[inline(always)]
+    fn prefetch(&self, stage: Lookahead, _: &Store) {
+        self.index.prefetch(stage);
     }
 
     /// Counts the request by Algorithm 1, and then serves it or searches the neighbours by
     /// Algorithm 3.
     #[inline(always)]
     fn on_request(&mut self, router: &mut Router<Self>, request: &mut Packet<ChosenCache>) -> Step {
-        if router.lookup(request.item.key) {
-            self.count_hit(router, request.item.key);
+        if let Some(slot) = router.lookup_slot(request.item.key) {
+            self.count_hit(router, slot);
             return Step::Serve;
         }
         router.count(COUNT_CHANGES, 1);
         let count = self.index.touch(request.item.key);
         *count += 1;
         let count = *count;
-        self.search(router, request, 0, count)
+        self.search(router, request, None, count)
     }
 
     /// Algorithm 3, lines 6 and 7, at the neighbour. An ask that fails is not counted as a request.
     fn on_ask(&mut self, router: &mut Router<Self>, request: &mut Packet<ChosenCache>) -> bool {
         let key = request.item.key;
-        let serves = router.cache().holds(key) && router.lookup(key);
-        if serves && self.counts_asks {
-            self.count_hit(router, key);
-        } else if serves {
-            self.stored_counts.touch(key);
+        let Some(slot) = router.cache().slot_of(key) else {
+            return false;
+        };
+        router.lookup(key);
+        if self.counts_asks {
+            self.count_hit(router, slot);
+        } else {
+            self.stored_counts.touch(slot);
         }
-        serves
+        true
     }
 
     /// Resumes line 5 of Algorithm 3 at the next neighbour, after one of the false positives that
@@ -276,11 +280,8 @@ impl Scheme for Pbco {
         refused_by: NodeId,
     ) -> Step {
         router.count(FAILED_ASKS, 1);
-        let next = self
-            .neighbours
-            .partition_point(|neighbour| neighbour.id <= refused_by);
         let count = self.index.peek(request.item.key).map_or(0, |count| *count);
-        self.search(router, request, next, count)
+        self.search(router, request, Some(refused_by), count)
     }
 
     /// Algorithm 4: the chosen cache stores the item, unless a neighbour has it. Then Algorithm 2
@@ -291,24 +292,20 @@ impl Scheme for Pbco {
         if data.tag != Some(router.id()) || router.cache().holds(key) {
             return;
         }
-        let mut summaries = self
-            .neighbours
-            .iter()
-            .filter_map(|neighbour| neighbour.summary.as_ref());
-        if summaries.any(|summary| summary.contains(key)) {
+        if self.neighbours.search(key, |_| true).listed.is_some() {
             return;
         }
 
         let count = self.index.remove(key).unwrap_or(1);
-        let stored = router.store_then(data.item, |router, victim| {
+        let stored = router.store_in_slot(data.item, |router, victim, slot| {
             router.count(
                 RESCANS_LEAST_EVICTED,
-                self.stored_counts.is_min_content(victim.key).into(),
+                self.stored_counts.is_min_content(slot).into(),
             );
-            self.on_lost(router, victim);
+            self.move_count_to_index(victim.key, slot);
         });
-        if stored {
-            self.stored_counts.insert(key, count);
+        if let Some(slot) = stored {
+            self.stored_counts.insert(slot, count);
         } else {
             *self.index.touch(key) = count;
         }
@@ -316,20 +313,15 @@ impl Scheme for Pbco {
 
     /// Section III-B2: keeps a neighbour's latest summary.
     fn on_message(&mut self, _: &mut Router<Self>, from: NodeId, summary: ContentSummary) {
-        if let Ok(position) = self
-            .neighbours
-            .binary_search_by_key(&from, |neighbour| neighbour.id)
-        {
-            self.neighbours[position].summary = Some(summary);
-        }
+        self.neighbours.update(from, summary);
     }
 
     /// Section III-B2: sends this cache's summary to its neighbours. It also ages the counts.
     fn on_tick(&mut self, router: &mut Router<Self>) {
         let summary = self.summarise_store(router);
-        for neighbour in &self.neighbours {
+        for &neighbour in self.neighbours.ids() {
             router.count(FILTER_BYTES, summary.bytes());
-            router.send(neighbour.id, summary.clone());
+            router.send(neighbour, summary.clone());
         }
         if self.decay < 1.0 {
             let age = |count| (count as f64 * self.decay) as u64;
@@ -338,10 +330,8 @@ impl Scheme for Pbco {
         }
     }
 
-    /// Algorithm 2, line 4: the count of an item that leaves the store moves to the index.
-    fn on_lost(&mut self, _: &mut Router<Self>, item: Item) {
-        if let Some(count) = self.stored_counts.remove(item.key) {
-            *self.index.touch(item.key) = count;
-        }
+    /// Treats a lost item as an evicted one. The paper has neither expiry nor failures.
+    fn on_lost(&mut self, router: &mut Router<Self>, item: Item) {
+        self.move_count_to_index(item.key, router.cache().lost_slot());
     }
 }

@@ -1,8 +1,10 @@
 //! The request counts of the items in a PBCO cache, and the paper's MinContent: the stored item
 //! with the lowest count.
 
-use crate::Key;
-use crate::collections::KeyHeap;
+use crate::collections::{Heap, Slot};
+
+/// How many increments may wait before they are applied to the heap.
+const MAX_DEFERRED: usize = 14;
 
 /// Orders items by count, and among equal counts puts the most recently used first.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -13,22 +15,28 @@ struct CountPriority {
     staleness: i64,
 }
 
-/// The count of each stored item.
+/// The count of the item in each slot of the store.
 pub struct StoredCounts {
-    by_count: KeyHeap<CountPriority>,
+    by_count: Heap<CountPriority>,
+    /// Increments that have yet to be applied, in order. They are applied together, so that the
+    /// processor waits for their memory only once. None is for MinContent, so that is up to date.
+    deferred: [Slot; MAX_DEFERRED],
+    deferred_count: usize,
     /// Whether MinContent changes only when Algorithms 1 and 2 would rescan the store, and ties
     /// then go to the most recently used item. Otherwise MinContent is always the top of the heap.
     prefers_recent: bool,
     /// A logical clock that advances on each use of an item, if `prefers_recent` is set.
     uses: i64,
-    /// The key of MinContent, and its count.
-    min_content: Option<(Key, u64)>,
+    /// The slot of MinContent, and its count.
+    min_content: Option<(Slot, u64)>,
 }
 
 impl StoredCounts {
     pub fn new(prefers_recent: bool) -> Self {
         Self {
-            by_count: KeyHeap::default(),
+            by_count: Heap::default(),
+            deferred: [0; _],
+            deferred_count: 0,
             prefers_recent,
             uses: 0,
             min_content: None,
@@ -39,54 +47,84 @@ impl StoredCounts {
         self.by_count.len()
     }
 
+    /// Returns the slots of all the items, in no particular order.
+    pub fn slots(&self) -> impl Iterator<Item = Slot> + '_ {
+        self.by_count.slots()
+    }
+
     #[inline]
     pub fn min_count(&self) -> Option<u64> {
         self.min_content.map(|(_, count)| count)
     }
 
     #[inline]
-    pub fn is_min_content(&self, key: Key) -> bool {
-        self.min_content.is_some_and(|(min, _)| min == key)
+    pub fn is_min_content(&self, slot: Slot) -> bool {
+        self.min_content.is_some_and(|(min, _)| min == slot)
     }
 
-    pub fn insert(&mut self, key: Key, count: u64) {
+    pub fn insert(&mut self, slot: Slot, count: u64) {
+        self.apply_deferred();
         let staleness = self.next_staleness();
         self.by_count
-            .insert(key, CountPriority { count, staleness });
+            .insert(slot, CountPriority { count, staleness });
         self.rescan_if(self.min_count().is_none_or(|min| count < min));
     }
 
     /// Adds one to the count of a stored item.
     #[inline]
-    pub fn increment(&mut self, key: Key) {
-        let staleness = self.next_staleness();
-        self.by_count.update(key, |old| CountPriority {
-            count: old.count + 1,
-            staleness,
-        });
-        self.rescan_if(self.is_min_content(key));
+    pub fn increment(&mut self, slot: Slot) {
+        self.deferred[self.deferred_count] = slot;
+        self.deferred_count += 1;
+        // Raising any other count changes neither MinContent nor, under `ties = "any"`, the top of
+        // the heap.
+        if self.is_min_content(slot) {
+            self.apply_deferred();
+            self.rescan_if(true);
+        } else if self.deferred_count == MAX_DEFERRED {
+            self.apply_deferred();
+        }
+    }
+
+    #[inline(never)]
+    fn apply_deferred(&mut self) {
+        let deferred = self.deferred;
+        let deferred = &deferred[..std::mem::take(&mut self.deferred_count)];
+        for &slot in deferred {
+            self.by_count.prefetch(slot);
+        }
+        for &slot in deferred {
+            let staleness = self.next_staleness();
+            self.by_count.raise(slot, |old| CountPriority {
+                count: old.count + 1,
+                staleness,
+            });
+        }
     }
 
     /// Records a use of a stored item without counting a request.
     #[inline]
-    pub fn touch(&mut self, key: Key) {
+    pub fn touch(&mut self, slot: Slot) {
+        self.apply_deferred();
         let staleness = self.next_staleness();
+        let old = self.by_count.priority(slot);
         self.by_count
-            .update(key, |old| CountPriority { staleness, ..old });
+            .update(slot, CountPriority { staleness, ..old });
     }
 
     /// Forgets an item, and returns its count.
-    pub fn remove(&mut self, key: Key) -> Option<u64> {
-        let removed = self.by_count.remove(key)?;
-        self.rescan_if(self.is_min_content(key));
-        Some(removed.count)
+    pub fn remove(&mut self, slot: Slot) -> u64 {
+        self.apply_deferred();
+        let removed = self.by_count.remove(slot);
+        self.rescan_if(self.is_min_content(slot));
+        removed.count
     }
 
     /// Applies `change` to every count. The function must preserve the order of counts.
     pub fn age(&mut self, change: impl Fn(u64) -> u64) {
+        self.apply_deferred();
         // Different counts may become equal, and their staleness could then contradict the order of
         // the heap, so it is reset.
-        self.by_count.heap.rescale(|old| CountPriority {
+        self.by_count.rescale(|old| CountPriority {
             count: change(old.count),
             staleness: 0,
         });
@@ -107,7 +145,7 @@ impl StoredCounts {
             self.min_content = self
                 .by_count
                 .peek_min()
-                .map(|(key, priority)| (key, priority.count));
+                .map(|min| (min.slot, min.priority.count));
         }
     }
 }
@@ -119,14 +157,14 @@ mod tests {
     #[test]
     fn min_content_changes_only_at_a_rescan_which_takes_the_latest_of_equals() {
         let mut counts = StoredCounts::new(true);
-        for key in [1, 2, 3, 5] {
-            counts.insert(key, 5);
+        for slot in [1, 2, 3, 5] {
+            counts.insert(slot, 5);
         }
         assert!(counts.is_min_content(1));
         counts.touch(3);
         counts.increment(1);
         assert!(counts.is_min_content(3));
-        assert_eq!(counts.remove(3), Some(5));
+        assert_eq!(counts.remove(3), 5);
         assert!(counts.is_min_content(5));
         counts.insert(4, 2);
         assert_eq!(

@@ -107,6 +107,24 @@ impl Pgbcs {
         let idle_below = self.log_threshold + self.decay_offset(router);
         self.values.has_at_least_below(idle_below, idle_needed)
     }
+
+    /// Stores a chunk that is not held, in place of the least valuable ones.
+    fn store(&mut self, router: &mut Router<Self>, item: Item, undecayed: f64) {
+        while !router.cache().has_room(item)
+            && let Some((victim, _)) = self.values.lowest()
+        {
+            if router.try_overwrite(victim, item) {
+                return self.values.replace(victim, undecayed);
+            }
+            self.values.remove(victim);
+            router.evict_slot(victim);
+        }
+
+        // The chunk fits, but a policy with segments of its own may still evict others.
+        if let Some(slot) = router.store_in_slot(item, |_, _, victim| self.values.remove(victim)) {
+            self.values.insert(slot, undecayed);
+        }
+    }
 }
 
 fn is_cumulative(params: &Params) -> bool {
@@ -154,7 +172,7 @@ impl Scheme for Pgbcs {
     fn new(Setup { params, .. }: &Setup<Self>) -> Self {
         let log = |name| libm::log2(params.number(name));
         Self {
-            values: ChunkValues::default(),
+            values: ChunkValues::new(log("growth")),
             counts: is_cumulative(params)
                 .then(|| RequestCounts::new(params.whole("table_size") as usize)),
             reserves_for_pending: params.flag("reserve"),
@@ -176,6 +194,26 @@ impl Scheme for Pgbcs {
             params.whole("table_size").min(names) * RequestCounts::BYTES_PER_KEY
         } else {
             0
+        }
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, stage: Lookahead, store: &Store) {
+        match stage {
+            Lookahead::Request(key) => {
+                if let Some(counts) = &self.counts {
+                    counts.prefetch(key);
+                }
+            }
+            // The first cache is usually the chosen one.
+            Lookahead::FirstRequest(_) => {
+                if let Some((victim, _)) = self.values.lowest() {
+                    self.values.prefetch(victim);
+                    store.prefetch_slot(victim);
+                }
+            }
+            Lookahead::Hit(slot) => self.values.prefetch(slot),
+            _ => {}
         }
     }
 
@@ -209,7 +247,8 @@ impl Scheme for Pgbcs {
     /// The growth rule of section 3.2.2, W(o) = w_i(o) × a. The Data carries the new value.
     #[inline(always)]
     fn on_serve(&mut self, router: &mut Router<Self>, request: &mut Packet<PgbcsTag>) {
-        let undecayed = self.values.raise(request.item.key, self.log_growth);
+        let slot = router.cache().slot_of(request.item.key);
+        let undecayed = slot.map(|slot| self.values.raise(slot));
         request.tag.value = undecayed.map(|undecayed| undecayed - self.decay_offset(router));
     }
 
@@ -236,20 +275,8 @@ impl Scheme for Pgbcs {
             }
             ChosenCache::Undecided => false,
         };
-        if !should_store || router.cache().holds(data.item.key) {
-            return;
-        }
-
-        while !router.cache().has_room(data.item)
-            && let Some((victim, _)) = self.values.lowest()
-        {
-            self.values.remove(victim);
-            router.evict(victim);
-        }
-
-        // The chunk fits, but a policy with segments of its own may still evict others.
-        if router.store_then(data.item, |_, victim| self.values.remove(victim.key)) {
-            self.values.insert(data.item.key, undecayed);
+        if should_store && !router.cache().holds(data.item.key) {
+            self.store(router, data.item, undecayed);
         }
     }
 
@@ -263,7 +290,7 @@ impl Scheme for Pgbcs {
     }
 
     /// Forgets the value of a lost chunk. The paper has neither expiry nor failures.
-    fn on_lost(&mut self, _: &mut Router<Self>, item: Item) {
-        self.values.remove(item.key);
+    fn on_lost(&mut self, router: &mut Router<Self>, _: Item) {
+        self.values.remove(router.cache().lost_slot());
     }
 }

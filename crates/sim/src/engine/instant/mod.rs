@@ -1,44 +1,60 @@
 //! The instant simulator: each request, and every message that it causes, ends before the next
 //! request begins. It needs no event queue and no Pending Interest Table.
 
-mod forward;
-mod single_cache;
-mod traffic;
-
 use super::simulator::Simulator;
 use super::state::{SimState, Timers};
 use crate::counters::{RunCounts, Snapshot};
 use crate::scenario::Scenario;
-use crate::topology::Hop;
 use crate::workload::{BATCH_SIZE, Request, Workload};
-use hopcache_core::scheme::{Need, Scheme};
+use counting::{Completion, Counter, LastHop};
+use hopcache_core::scheme::Scheme;
 use hopcache_core::{Key, NodeId};
 use hopcache_diagnostics::Result;
 use hopcache_formats::trace::Outdated;
+use lookahead::Prefetcher;
+use routes::RouteTable;
 use single_cache::SingleCache;
-use traffic::{Completion, OriginFlows};
 
-/// If the caches hold more items than this in all, they are assumed not to fit in the processor's
-/// nearer caches, and the memory that each request will read is prefetched.
-const PREFETCH_MIN_SLOTS: u64 = 20_000;
-/// How many requests ahead that memory is prefetched.
-const PREFETCH_DISTANCE: usize = 4;
+/// Calls one of the scheme's hooks at a node, and carries out the actions that the hook asks for.
+/// The value is the hook's result, or `None` if the node does not run the scheme.
+macro_rules! hook {
+    ($simulator:ident, $at:expr, $hook:ident($($argument:expr),*)) => {
+        match &mut $simulator.state.routers[$at.index()] {
+            None => None,
+            Some(caching_router) => {
+                let (scheme, mut router) = caching_router.hook_arguments(&mut $simulator.state.context, $simulator.state.view);
+                let result = scheme.$hook(&mut router, $($argument),*);
+                if $simulator.state.context.has_actions::<S>() {
+                    $simulator.state.deliver_actions_instantly();
+                }
+                Some(result)
+            }
+        }
+    };
+}
+
+// These come after the macro, so that they can use it.
+mod counting;
+mod detour;
+mod forward;
+mod lookahead;
+mod one_pass;
+mod routes;
+mod single_cache;
+mod traffic;
 
 /// Walks each request up to its server, and its Data back to the client.
 pub(super) struct InstantSimulator<'a, S: Scheme> {
     state: SimState<'a, S>,
-    /// Indexed by origin, and made at the origin's first request under the current routes.
-    flows: Vec<Option<OriginFlows<'a>>>,
-    /// For each origin that has `flows`, every node's next hop toward it. Other entries are empty.
-    next_hops: Vec<&'a [Hop]>,
-    /// A buffer for the completions of one batch.
+    routes: RouteTable,
+    counter: Counter<'a>,
+    /// How the requests of the current batch ended, if they are not tallied.
     completions: Vec<Completion>,
+    /// Whether the requests of the current batch may be tallied. See [`counting`].
+    may_tally: bool,
     has_failures: bool,
     is_trace: bool,
-    /// Whether to prefetch the stores' memory. See [`PREFETCH_MIN_SLOTS`].
-    prefetches: bool,
-    /// The hops that the current request has made, in order. Entries past its hop count are stale.
-    path: Vec<Hop>,
+    prefetcher: Option<Prefetcher>,
     /// The nodes that the current request's Data has reached, if it returns by a direct route.
     reached: Vec<NodeId>,
     /// Set if the network allows the fast path for a single cache.
@@ -47,19 +63,17 @@ pub(super) struct InstantSimulator<'a, S: Scheme> {
 
 impl<'a, S: Scheme> InstantSimulator<'a, S> {
     pub fn new(state: SimState<'a, S>, scenario: &Scenario) -> Self {
-        let slots = state.view.total_slots();
         Self {
-            state,
-            next_hops: vec![&[]; scenario.network.nodes().len()],
-            completions: vec![Completion::UNSERVED; BATCH_SIZE],
+            routes: RouteTable::new(state.view),
+            counter: Counter::new(state.view),
+            completions: Vec::new(),
+            may_tally: false,
             has_failures: !scenario.failures.is_empty(),
             is_trace: matches!(scenario.workload, Workload::Trace(_)),
-            // Hash routing reads almost no store along the route to the origin.
-            prefetches: slots > PREFETCH_MIN_SLOTS && !S::NEEDS.contains(&Need::DirectReturn),
-            flows: scenario.network.ids().map(|_| None).collect(),
-            path: vec![Default::default(); scenario.network.nodes().len()],
+            prefetcher: Prefetcher::new(&state),
             reached: Vec::new(),
             single_cache: SingleCache::find::<S>(scenario),
+            state,
         }
     }
 
@@ -73,83 +87,93 @@ impl<'a, S: Scheme> InstantSimulator<'a, S> {
             self.state.deliver_actions_instantly();
         }
 
-        // Flows are summed along routes, so they must be flushed when the routes change.
         if !std::ptr::eq(old_view, self.state.view) {
-            self.flush_flows();
+            self.counter
+                .flush(&self.routes, old_view, &mut self.state.counts);
+            self.routes = RouteTable::new(self.state.view);
         }
         Ok(())
     }
 
-    /// Starts the flows to an origin, and returns every node's next hop toward it.
-    #[cold]
-    fn start_flows(&mut self, origin: NodeId) -> &'a [Hop] {
-        // The fast path for a single cache may have started them already.
-        self.flows[origin.index()].get_or_insert_with(|| OriginFlows::new(self.state.view, origin));
-        self.next_hops[origin.index()] = &self.state.view.routes_to(origin).next_hops;
-        self.next_hops[origin.index()]
-    }
-
-    /// Every node's next hop toward an origin.
-    #[inline]
-    fn next_hops_to(&mut self, origin: NodeId) -> &'a [Hop] {
-        match self.next_hops[origin.index()] {
-            [] => self.start_flows(origin),
-            next_hops => next_hops,
-        }
-    }
-
-    /// Prefetches the memory that a request would read if it missed every cache on its route.
-    #[inline(never)]
-    fn prefetch(&mut self, request: &Request) {
-        let next_hops = self.next_hops_to(request.item.origin);
-        let origin = request.item.origin;
-        let mut at = next_hops[request.client.index()].next;
-        while at != origin {
-            if let Some(caching_router) = &self.state.routers[at.index()] {
-                caching_router.prefetch(request.item.key);
-            }
-            at = next_hops[at.index()].next;
-        }
-    }
-
     /// Serves up to [`BATCH_SIZE`] requests, during which no timer may be due. Returns how many it
     /// served.
-    #[inline(never)]
-    fn serve_batch(&mut self, requests: &[Request]) -> Result<usize> {
+    fn serve_batch(&mut self, requests: &[Request], has_parts: bool) -> Result<usize> {
         let requests = &requests[..requests.len().min(BATCH_SIZE)];
-        let mut completions = std::mem::take(&mut self.completions);
-        for (index, (request, completion)) in requests.iter().zip(&mut completions).enumerate() {
-            if self.prefetches
-                && let Some(later) = requests.get(index + PREFETCH_DISTANCE)
-            {
-                self.prefetch(later);
-            }
-            self.state.context.now = request.time;
-            let next_hops = self.next_hops_to(request.item.origin);
-            *completion = self.serve(request, next_hops)?;
+        self.may_tally = self.state.counts.requests.len() == 1 && !has_parts;
+        self.completions.clear();
+        let mut last_hops: [LastHop; BATCH_SIZE] = [0; _];
+        if !S::DECIDES_ALONE || self.has_failures {
+            self.serve_each(
+                requests,
+                &mut last_hops,
+                #[inline(always)]
+                |this, request| this.serve(request),
+            )?;
+        } else if self.has_small_stores(&requests[0]) {
+            self.serve_each(
+                requests,
+                &mut last_hops,
+                #[inline(always)]
+                |this, request| Ok(this.serve_in_one_pass::<true>(request)),
+            )?;
+        } else {
+            self.serve_each(
+                requests,
+                &mut last_hops,
+                #[inline(always)]
+                |this, request| Ok(this.serve_in_one_pass::<false>(request)),
+            )?;
         }
 
-        let flows = &mut self.flows;
-        let counts = &mut self.state.counts;
-        let has_one_class = counts.requests.len() == 1;
-        if has_one_class {
-            traffic::count_requests(requests, &completions, flows, counts);
+        let SimState { view, counts, .. } = &mut self.state;
+        let completions = &self.completions;
+        if completions.len() == requests.len() {
+            self.counter
+                .count_untallied(requests, completions, view, counts);
         } else {
-            for (request, completion) in requests.chunks(1).zip(completions.chunks(1)) {
-                traffic::count_requests(request, completion, flows, counts);
-            }
+            self.counter.add_tallies(&self.routes, view);
+            self.counter
+                .count(requests, &last_hops, completions, view, counts);
         }
-        if self.is_trace {
-            traffic::correct_for_parts(requests, &completions, self.state.view, counts);
+        if has_parts {
+            counting::correct_for_parts(requests, completions, view, counts);
         }
-        self.completions = completions;
         Ok(requests.len())
     }
 
-    /// Adds the flows to the links' counts, and discards them.
-    fn flush_flows(&mut self) {
-        self.next_hops.fill(&[]);
-        traffic::flush(&mut self.flows, &mut self.state.counts.traffic);
+    /// Whether all the stores on a request's route are small and full. The other routes are then
+    /// likely to be the same.
+    fn has_small_stores(&mut self, request: &Request) -> bool {
+        let route = self
+            .routes
+            .find(request.client, request.item.origin, self.state.view);
+        let hops = self.routes.hops[route.range()].iter();
+        hops.filter_map(|hop| self.state.routers[hop.next.index()].as_ref())
+            .all(|router| router.state.has_small_full_store())
+    }
+
+    /// Calls `serve` for each request at its time, and prefetches for the requests that follow.
+    #[inline(never)]
+    fn serve_each(
+        &mut self,
+        requests: &[Request],
+        last_hops: &mut [LastHop],
+        serve: impl Fn(&mut Self, &Request) -> Result<LastHop>,
+    ) -> Result<()> {
+        for (index, (request, last_hop)) in requests.iter().zip(last_hops).enumerate() {
+            if let Some(prefetcher) = &mut self.prefetcher {
+                prefetcher.look_ahead(requests, index, &mut self.routes, &self.state);
+            }
+            self.state.context.now = request.time;
+            *last_hop = serve(self, request)?;
+        }
+        Ok(())
+    }
+
+    /// Completes the counts with what the counter has kept aside.
+    fn flush_counter(&mut self) {
+        self.counter
+            .flush(&self.routes, self.state.view, &mut self.state.counts);
     }
 }
 
@@ -180,7 +204,7 @@ impl<S: Scheme> Simulator for InstantSimulator<'_, S> {
             let has_parts = self.is_trace && before_timer.iter().any(Request::is_partial);
             let served = match self.single_cache.filter(|_| !has_parts) {
                 Some(single_cache) => self.serve_single_cache(single_cache, before_timer),
-                None => self.serve_batch(before_timer)?,
+                None => self.serve_batch(before_timer, has_parts)?,
             };
             batch = &batch[served..];
         }
@@ -198,13 +222,13 @@ impl<S: Scheme> Simulator for InstantSimulator<'_, S> {
     }
 
     fn start_measuring(&mut self, _: f64) -> Result<()> {
-        self.flush_flows();
+        self.flush_counter();
         self.state.reset_counts();
         Ok(())
     }
 
     fn finish(mut self: Box<Self>, _: &dyn Fn() -> Result<()>) -> Result<RunCounts> {
-        self.flush_flows();
+        self.flush_counter();
         // No Data is lost here, so each hit is one answer of its server. Fetches are counted
         // already.
         let counts = &mut self.state.counts;

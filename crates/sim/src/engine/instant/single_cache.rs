@@ -3,13 +3,13 @@
 //! scheme's hooks are called as in any other network.
 
 use super::InstantSimulator;
-use super::traffic::{Load, OriginFlows};
+use super::traffic::Load;
 use crate::counters::{HopCounts, RoundTrip, ServedBy};
 use crate::scenario::Scenario;
 use crate::topology::Role;
 use crate::workload::Request;
 use hopcache_core::NodeId;
-use hopcache_core::scheme::{Scheme, Step};
+use hopcache_core::scheme::{Lookahead, Scheme, Step};
 
 /// How many requests have their memory prefetched together.
 const PREFETCH_GROUP: usize = 32;
@@ -63,7 +63,8 @@ impl<S: Scheme> InstantSimulator<'_, S> {
         let mut hit_bytes = 0;
         'batch: for requests in batch.chunks(PREFETCH_GROUP) {
             for request in requests {
-                caching_router.prefetch(request.item.key);
+                caching_router.prefetch(Lookahead::FirstRequest(request.item.key));
+                caching_router.prefetch(Lookahead::Request(request.item.key));
             }
             for request @ &Request { time, item, .. } in requests {
                 self.state.context.now = time;
@@ -91,8 +92,7 @@ impl<S: Scheme> InstantSimulator<'_, S> {
         }
         self.state.deliver_actions_instantly();
 
-        let flows = self.flows[origin.index()]
-            .get_or_insert_with(|| OriginFlows::new(self.state.view, origin));
+        let flows = self.counter.flows.to(origin, self.state.view);
         let counts = &mut self.state.counts;
         counts.requests[0] += served;
         let mut count_trips = |server: NodeId, served_by, hops, trips: u64, bytes: u64| {

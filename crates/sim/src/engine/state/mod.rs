@@ -21,6 +21,10 @@ use hopcache_formats::trace::Outdated;
 /// taken to be going in circles.
 const MAX_HOPS_PER_NODE: usize = 16;
 
+/// If the caches hold more items than this in all, they are assumed not to fit in the processor's
+/// nearer caches.
+const MAX_SLOTS_IN_CPU_CACHE: u64 = 20_000;
+
 /// A network of routers that run the scheme `S`.
 pub(super) struct SimState<'a, S: Scheme> {
     /// What the scheme declares about itself.
@@ -81,6 +85,11 @@ impl<'a, S: Scheme> SimState<'a, S> {
             counts: RunCounts::new(classes, network.nodes().len(), network.links().len()),
             timers: Timers::new(start, epochs, period, &caches_with_ttl(scenario)),
         }
+    }
+
+    /// Whether the caches are so large that it pays to prefetch their memory.
+    pub fn outgrows_cpu_cache(&self) -> bool {
+        self.view.total_slots() > MAX_SLOTS_IN_CPU_CACHE
     }
 
     /// Puts the placement's copies in the caches.
