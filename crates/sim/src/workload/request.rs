@@ -12,7 +12,7 @@ pub const DEFAULT_SIZE: u64 = 1024;
 pub(crate) const BATCH_SIZE: usize = 256;
 
 /// A client's request for one item.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Request {
     /// When the request is made, in seconds on the workload's clock.

@@ -7,7 +7,7 @@
 use super::PacketSimulator;
 use super::in_flight::{AggregationKey, InFlight, PacketKind, RequestId};
 use super::pending::PendingRequest;
-use super::pit::{InRecord, PitKey};
+use super::pit::PitKey;
 use crate::counters::{HopCounts, RoundTrip, ServedBy};
 use crate::scenario::Aggregation;
 use crate::topology::Hop;
@@ -58,7 +58,7 @@ impl<S: Scheme> PacketSimulator<'_, S> {
             hops_down: 0,
             direct_route: None,
         };
-        let interest = match self.spare_packet.take() {
+        let interest = match self.spare_packets.pop() {
             Some(mut spare) => {
                 *spare = interest;
                 spare
@@ -66,7 +66,7 @@ impl<S: Scheme> PacketSimulator<'_, S> {
             None => Box::new(interest),
         };
 
-        let hop = self.state.view.routes_to(origin).next_hops[request.client.index()];
+        let hop = self.next_hop(request.client, origin);
         match self.protocol.aggregation {
             Aggregation::Nfd => self.express_through_pit(interest, hop),
             Aggregation::Strict | Aggregation::Off => self.on_outgoing_interest(interest, hop),
@@ -78,24 +78,16 @@ impl<S: Scheme> PacketSimulator<'_, S> {
     #[inline(never)]
     fn express_through_pit(&mut self, mut interest: Box<InFlight<S::Tag>>, hop: Hop) {
         interest.aggregation_key.exclusive = 0;
-        let in_record = InRecord::new(&interest, self.now + self.protocol.lifetime);
-        self.on_content_store_miss(interest, in_record, hop);
+        let in_record = self.in_record(&interest, interest.packet.tag);
+        self.on_content_store_miss(interest, |_| in_record, hop);
     }
 
     /// The earliest timeout has come. Its client retransmits, or gives up if it has no retry left.
     pub(super) fn on_timeout(&mut self) {
-        let Some(slot) = self.pending.requests.first_slot() else {
-            return;
-        };
-        let Some(pending) = self.pending.requests.get_mut(slot) else {
+        let Some((id, pending)) = self.pending.first() else {
             return;
         };
         let request = pending.request;
-        let id = RequestId {
-            serial: pending.serial,
-            slot,
-        };
-
         if pending.retries == self.protocol.retries {
             self.pending.abandon(id, &request);
             if self.pending.is_measured(id) {
@@ -104,10 +96,7 @@ impl<S: Scheme> PacketSimulator<'_, S> {
             return;
         }
 
-        pending.retries += 1;
-        self.pending
-            .requests
-            .renew(slot, self.now + self.protocol.timeout);
+        self.pending.retry(id, self.now + self.protocol.timeout);
         if self.pending.is_measured(id) {
             self.packet_stats.retransmissions += 1;
         }
@@ -131,7 +120,7 @@ impl<S: Scheme> PacketSimulator<'_, S> {
     /// delayed hits at the client.
     #[inline(never)]
     fn satisfy_client_pit(&mut self, data: &InFlight<S::Tag>) {
-        if self.pit.remove(&PitKey::of(data)).is_none() {
+        if self.pit.discard(&PitKey::of(data)).is_none() {
             return self.pending.record_lost_data(data);
         }
         let key = (data.at, data.packet.item.key);
@@ -163,15 +152,12 @@ impl<S: Scheme> PacketSimulator<'_, S> {
         server: NodeId,
         hops: HopCounts,
     ) {
-        if self.pending.find(id).is_none() {
-            return;
-        }
         let Some(PendingRequest {
             request,
             issued_at,
             lost_data,
             ..
-        }) = self.pending.requests.remove(id.slot)
+        }) = self.pending.remove(id)
         else {
             return;
         };
@@ -197,8 +183,8 @@ impl<S: Scheme> PacketSimulator<'_, S> {
         }
         if lost_data.contains(hops.up) && served_by == ServedBy::Cache {
             counts.service[class].retransmission_hits += 1;
-            counts.service[class].retransmission_hit_bytes += request.sent as f64;
+            counts.service[class].retransmission_hit_bytes += request.sent as i64 as f64;
         }
-        counts.add_round_trips(class, &trip, served_by, 1, request.sent as f64);
+        counts.add_round_trips(class, &trip, served_by, 1, request.sent as i64 as f64);
     }
 }

@@ -28,6 +28,7 @@ impl<S: Scheme> PacketSimulator<'_, S> {
     }
 
     /// A control packet has reached the end of a link.
+    #[inline(never)]
     pub(super) fn on_incoming_control(&mut self, control: Box<ControlPacket<S::Message>>) {
         self.forward_control(control);
         self.send_actions();
@@ -106,11 +107,14 @@ impl<S: Scheme> PacketSimulator<'_, S> {
             return;
         };
         control.at = next;
-        let is_up = self.state.view.routes.is_up(direction);
         let bytes = HEADER_BYTES + content_bytes;
-        let result = self
-            .links
-            .send(direction, is_up, self.now, bytes, Payload::Control(control));
+        let result = self.links.send(
+            direction,
+            self.state.view,
+            self.now,
+            bytes,
+            Payload::Control(control),
+        );
         if !matches!(result, Err((SendFailure::NotSent, _))) {
             self.state.counts.traffic[direction as usize].add_control(1, content_bytes);
         }

@@ -13,7 +13,7 @@ pub(super) enum Payload<S: Scheme> {
 }
 
 /// Identifies one request of one client, through all its retransmissions.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct RequestId {
     /// The request's position in the run, from 1.
     pub serial: u64,
@@ -22,7 +22,7 @@ pub(super) struct RequestId {
 }
 
 /// What Interests must have in common, besides their name, to share a PIT entry.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub(super) struct AggregationKey {
     /// The node that the Interest is heading for.
     pub target: NodeId,
@@ -74,6 +74,17 @@ pub(super) struct InFlight<T> {
     pub hops_down: u32,
     /// Set if the Data is not to retrace the Interest's path.
     pub direct_route: Option<Box<DirectRoute>>,
+}
+
+impl<T> InFlight<T> {
+    /// The hop that leads back over the link on which the packet has arrived.
+    #[inline]
+    pub fn hop_back(&self) -> Hop {
+        Hop {
+            next: self.packet.from,
+            direction: self.direction ^ 1,
+        }
+    }
 }
 
 /// The source route of Data that does not retrace its Interest's path.

@@ -5,7 +5,7 @@
 
 use super::event_queue::EventQueue;
 use crate::counters::LinkStats;
-use crate::topology::{Direction, FailedElement, Failures, Link, Network};
+use crate::topology::{Direction, FailedElement, Failures, Link, Network, TopologyView};
 use hopcache_core::{Rng, mix};
 use std::collections::VecDeque;
 
@@ -144,10 +144,21 @@ impl<P> Links<P> {
                 }
             }
         }
+        let longest_delay = channels
+            .iter()
+            .map(|channel| channel.delay)
+            .fold(0.0, f64::max);
+        let is_like_longest =
+            |channel: &Channel| channel.is_delay_only && channel.delay == longest_delay;
+        let arrivals = if channels.iter().all(is_like_longest) {
+            EventQueue::in_order()
+        } else {
+            EventQueue::any_order(longest_delay)
+        };
         Self {
             channels,
             rounds_to_nanoseconds,
-            arrivals: EventQueue::default(),
+            arrivals,
             rng: Rng::new(mix(seed, u64::MAX - 3)),
         }
     }
@@ -158,7 +169,7 @@ impl<P> Links<P> {
     pub fn send(
         &mut self,
         direction: Direction,
-        is_up: bool,
+        view: &TopologyView,
         now: f64,
         bytes: u64,
         payload: P,
@@ -168,17 +179,17 @@ impl<P> Links<P> {
             channel.counts.packets += 1;
             now + channel.delay
         } else {
-            match self.transmit(direction, is_up, now, bytes) {
+            match self.transmit(direction, view.routes.is_up(direction), now, bytes) {
                 Ok(arrival) => arrival,
                 Err(failure) => return Err((failure, payload)),
             }
         };
-        self.arrivals.push(arrival, payload);
+        self.arrivals.push(now, arrival, payload);
         Ok(())
     }
 
     /// Queues and sends a packet, and returns when it arrives.
-    #[inline]
+    #[inline(never)]
     fn transmit(
         &mut self,
         direction: Direction,
@@ -239,10 +250,10 @@ impl<P> Links<P> {
         self.arrivals.next_time()
     }
 
-    /// Removes the next packet to arrive, and returns it with its time.
-    #[inline]
-    pub fn pop_arrival(&mut self) -> Option<(f64, P)> {
-        self.arrivals.pop()
+    /// Removes the next packet to arrive unless it comes after `limit`, and returns it with its time.
+    #[inline(always)]
+    pub fn pop_arrival(&mut self, limit: f64) -> Option<(f64, P)> {
+        self.arrivals.pop_until(limit)
     }
 
     /// The number of packets that are queued or on their way.

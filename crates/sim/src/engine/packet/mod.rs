@@ -7,6 +7,7 @@
 //! precision. Events at the same time happen in this order: the shared timers, PIT expiries,
 //! clients' timeouts, packet arrivals in the order of sending, and new requests.
 
+mod calendar;
 mod consumer;
 mod control;
 mod direct_return;
@@ -22,9 +23,10 @@ use super::simulator::Simulator;
 use super::state::{SimState, Timers};
 use crate::counters::{PacketStats, RunCounts, Snapshot};
 use crate::scenario::{Aggregation, Protocol, Scenario};
+use crate::topology::{Hop, Role};
 use crate::workload::{Request, Workload};
-use hopcache_core::Key;
 use hopcache_core::scheme::Scheme;
+use hopcache_core::{Key, NodeId};
 use hopcache_diagnostics::{Error, Result};
 use hopcache_formats::trace::Outdated;
 use in_flight::{InFlight, Payload};
@@ -45,6 +47,13 @@ pub(super) struct PacketSimulator<'a, S: Scheme> {
     state: SimState<'a, S>,
     protocol: Protocol,
     is_trace: bool,
+    /// For each node that an Interest has headed for under the current routes, every node's next hop
+    /// toward it. Other entries are empty.
+    next_hops: Vec<&'a [Hop]>,
+    /// Indexed by node.
+    is_client: Vec<bool>,
+    /// Whether to prefetch the memory that an Interest will read, while it crosses a link.
+    prefetches: bool,
     /// When the last request of a trace was made, on the workload's clock.
     last_request_time: f64,
     /// When the workload begins, on its own clock.
@@ -57,8 +66,9 @@ pub(super) struct PacketSimulator<'a, S: Scheme> {
     links: Links<Payload<S>>,
     pit: Pit<S::Tag>,
     pending: PendingRequests,
-    /// The packet that last reached a client. The next request reuses its allocation.
-    spare_packet: Option<Box<InFlight<S::Tag>>>,
+    /// Packets that have reached their clients. New requests reuse their allocations.
+    #[allow(clippy::vec_box)]
+    spare_packets: Vec<Box<InFlight<S::Tag>>>,
     packet_stats: PacketStats,
 }
 
@@ -79,6 +89,14 @@ impl<'a, S: Scheme> PacketSimulator<'a, S> {
         Self {
             protocol,
             is_trace: matches!(scenario.workload, Workload::Trace(_)),
+            next_hops: vec![&[]; state.routers.len()],
+            is_client: scenario
+                .network
+                .nodes()
+                .iter()
+                .map(|node| node.role == Role::Client)
+                .collect(),
+            prefetches: state.outgrows_cpu_cache(),
             last_request_time: f64::NAN,
             start,
             now: 0.0,
@@ -91,13 +109,24 @@ impl<'a, S: Scheme> PacketSimulator<'a, S> {
             ),
             pit: Pit::new(protocol.aggregation),
             pending: PendingRequests::default(),
-            spare_packet: None,
+            spare_packets: Vec::new(),
             packet_stats: PacketStats {
                 delayed_hits: vec![0; state.routers.len()],
                 ..PacketStats::default()
             },
             state,
         }
+    }
+
+    /// The first hop of the current route between two nodes.
+    #[inline(always)]
+    fn next_hop(&mut self, at: NodeId, target: NodeId) -> Hop {
+        let next_hops = &mut self.next_hops[target.index()];
+        if at.index() >= next_hops.len() {
+            std::hint::cold_path();
+            *next_hops = &self.state.view.routes_to(target).next_hops;
+        }
+        next_hops[at.index()]
     }
 
     /// Sets this simulator's clock, and the workload's clock that schemes read.
@@ -108,15 +137,21 @@ impl<'a, S: Scheme> PacketSimulator<'a, S> {
     }
 
     /// Processes the events up to and including the time `limit`, and stops sooner if `is_done`.
+    /// That is asked after every timer, and after at most `step` packets.
     #[inline]
-    fn run_until(&mut self, limit: f64, is_done: impl Fn(&Self) -> bool) -> Result<()> {
+    fn run_until(
+        &mut self,
+        limit: f64,
+        step: usize,
+        is_done: impl Fn(&Self) -> bool,
+    ) -> Result<()> {
         while !is_done(self) {
             let next = self.links.next_arrival();
             let time = if next < limit { next } else { limit };
             if time >= self.quiet_until {
                 self.check_timers(time)?;
             } else if next <= limit {
-                self.deliver_next()?;
+                self.deliver(limit.min(self.quiet_until.next_down()), step)?;
             } else {
                 break;
             }
@@ -131,20 +166,27 @@ impl<'a, S: Scheme> PacketSimulator<'a, S> {
         if self.protocol.aggregation == Aggregation::Nfd {
             time = links::round_to_nanoseconds(time);
         }
-        self.run_until(time, |_| false)?;
+        if time < self.quiet_until {
+            self.deliver(time, usize::MAX)?;
+        } else {
+            self.run_until(time, usize::MAX, |_| false)?;
+        }
         self.set_clock(time);
         Ok(())
     }
 
-    /// Delivers the packet that is the next to arrive.
-    fn deliver_next(&mut self) -> Result<()> {
-        let Some((time, payload)) = self.links.pop_arrival() else {
-            return Ok(());
-        };
-        self.set_clock(time);
-        match payload {
-            Payload::Request(flight) => self.on_incoming_packet(flight)?,
-            Payload::Control(control) => self.on_incoming_control(control),
+    /// Delivers up to `count` packets that arrive by the time `limit`, with no regard for timers.
+    #[inline(never)]
+    fn deliver(&mut self, limit: f64, count: usize) -> Result<()> {
+        for _ in 0..count {
+            let Some((time, payload)) = self.links.pop_arrival(limit) else {
+                break;
+            };
+            self.set_clock(time);
+            match payload {
+                Payload::Request(flight) => self.on_incoming_packet(flight)?,
+                Payload::Control(control) => self.on_incoming_control(control),
+            }
         }
         Ok(())
     }
@@ -173,7 +215,11 @@ impl<'a, S: Scheme> PacketSimulator<'a, S> {
         if due == timer {
             let idle_until = self.start + next.min(timeout);
             self.state.check_tick_budget(idle_until)?;
+            let old_view = self.state.view;
             self.state.fire_next_timer(idle_until);
+            if !std::ptr::eq(old_view, self.state.view) {
+                self.next_hops.fill(&[]);
+            }
             self.send_actions();
         } else if due == expiry {
             self.on_pit_expiry();
@@ -225,7 +271,7 @@ impl<S: Scheme> Simulator for PacketSimulator<'_, S> {
     /// Counting starts when the warm-up's last packet has arrived, or at the first measured request
     /// if that comes sooner.
     fn start_measuring(&mut self, first_time: f64) -> Result<()> {
-        self.run_until(first_time - self.start, |simulator| {
+        self.run_until(first_time - self.start, 1, |simulator| {
             simulator.links.in_flight() == 0
         })?;
         self.state.reset_counts();
@@ -247,14 +293,12 @@ impl<S: Scheme> Simulator for PacketSimulator<'_, S> {
                 events.set(processed + 1);
                 simulator.pending.len() == 0 || processed >= EVENTS_BETWEEN_CHECKS
             };
-            self.run_until(f64::INFINITY, is_done)?;
+            self.run_until(f64::INFINITY, 1, is_done)?;
             check_interrupt()?;
         }
 
         // No client waits for what is left on the links, but it still counts as traffic.
-        while self.links.in_flight() > 0 {
-            self.deliver_next()?;
-        }
+        self.deliver(f64::INFINITY, usize::MAX)?;
 
         let packet_stats = PacketStats {
             links: self.links.take_counts(),

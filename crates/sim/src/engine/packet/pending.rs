@@ -7,8 +7,10 @@ use crate::workload::Request;
 use hopcache_core::{Key, KeyMap, NodeId};
 
 /// A request that its client waits for.
+#[derive(Clone, Copy, Default)]
 pub(super) struct PendingRequest {
     pub request: Request,
+    /// It is 0 once the request is no longer pending.
     pub serial: u64,
     /// When the first Interest was sent.
     pub issued_at: f64,
@@ -61,7 +63,7 @@ impl HopRange {
 #[derive(Default)]
 pub(super) struct PendingRequests {
     /// In order of timeout.
-    pub requests: TimeoutList<PendingRequest>,
+    requests: TimeoutList<PendingRequest>,
     /// Under NFD's aggregation, each client's pending requests for each item, oldest first.
     pub by_client_and_item: KeyMap<(NodeId, Key), Vec<RequestId>>,
     /// How many requests have been made, which is the serial number of the latest.
@@ -102,16 +104,39 @@ impl PendingRequests {
             retries: 0,
             lost_data: HopRange::default(),
         };
-        let slot = self.requests.insert(pending, deadline);
+        let slot = self.requests.insert(deadline);
+        self.requests[slot] = pending;
         RequestId { serial, slot }
     }
 
     /// A request, if it is still pending.
     #[inline]
     pub fn find(&mut self, id: RequestId) -> Option<&mut PendingRequest> {
-        self.requests
-            .get_mut(id.slot)
-            .filter(|pending| pending.serial == id.serial)
+        Some(&mut self.requests[id.slot]).filter(|pending| pending.serial == id.serial)
+    }
+
+    /// The request that is the next to time out.
+    pub fn first(&self) -> Option<(RequestId, PendingRequest)> {
+        let slot = self.requests.slots().next()?;
+        let pending = self.requests[slot];
+        let serial = pending.serial;
+        Some((RequestId { serial, slot }, pending))
+    }
+
+    /// Counts a retransmission of a pending request, which now times out at `deadline`.
+    pub fn retry(&mut self, id: RequestId, deadline: f64) {
+        self.requests[id.slot].retries += 1;
+        self.requests.renew(id.slot, deadline);
+    }
+
+    /// Removes a request, and returns it if it was still pending.
+    #[inline]
+    pub fn remove(&mut self, id: RequestId) -> Option<PendingRequest> {
+        let pending = self.find(id)?;
+        let removed = *pending;
+        pending.serial = 0;
+        self.requests.remove(id.slot);
+        Some(removed)
     }
 
     /// Records the routers that a Data packet passed before it was lost. A retransmission's hit on
@@ -134,7 +159,7 @@ impl PendingRequests {
 
     /// Removes a request that its client gives up.
     pub fn abandon(&mut self, id: RequestId, request: &Request) {
-        self.requests.remove(id.slot);
+        self.remove(id);
         let key = (request.client, request.item.key);
         let Some(ids) = self.by_client_and_item.get_mut(&key) else {
             return;

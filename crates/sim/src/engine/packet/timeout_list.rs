@@ -1,76 +1,74 @@
 //! A table of values that all have the same lifetime. A linked list in order of insertion is then
 //! also in order of deadline, so every operation takes constant time.
 
-/// The slot number that ends the list.
-const NONE: u32 = u32::MAX;
+/// The slot that joins the two ends of the list into a ring. It holds no value, and its deadline
+/// never comes.
+pub(super) const NO_SLOT: u32 = 0;
 
 /// One slot of the table.
+#[derive(Default)]
 struct ListNode<T> {
-    /// `None` while the slot is free.
-    value: Option<T>,
+    value: T,
     deadline: f64,
     /// The slot before this one in the list.
     earlier: u32,
-    /// The slot after this one in the list.
+    /// The slot after this one in the list, or in the list of free slots.
     later: u32,
 }
 
 /// Values in order of deadline. Each value keeps its slot number until it is removed. A new
 /// deadline must not be earlier than any in the list.
+///
+/// Values are large, so they are written and read in place and never moved. A free slot keeps its
+/// last value.
 pub(super) struct TimeoutList<T> {
     slots: Vec<ListNode<T>>,
-    /// The slots that can be reused.
-    free: Vec<u32>,
-    first: u32,
-    last: u32,
+    first_free: u32,
+    len: usize,
 }
 
-impl<T> Default for TimeoutList<T> {
+impl<T: Default> Default for TimeoutList<T> {
     fn default() -> Self {
+        let ends = ListNode {
+            deadline: f64::INFINITY,
+            ..ListNode::default()
+        };
         Self {
-            slots: Vec::new(),
-            free: Vec::new(),
-            first: NONE,
-            last: NONE,
+            slots: vec![ends],
+            first_free: NO_SLOT,
+            len: 0,
         }
     }
 }
 
-impl<T> TimeoutList<T> {
+impl<T: Default> TimeoutList<T> {
+    #[inline]
     pub fn len(&self) -> usize {
-        self.slots.len() - self.free.len()
+        self.len
     }
 
-    /// The slot with the earliest deadline.
-    pub fn first_slot(&self) -> Option<u32> {
-        (self.first != NONE).then_some(self.first)
+    /// The slots in use, from the earliest deadline to the latest.
+    pub fn slots(&self) -> impl Iterator<Item = u32> + '_ {
+        let later =
+            |&slot: &u32| Some(self.slots[slot as usize].later).filter(|&slot| slot != NO_SLOT);
+        std::iter::successors(later(&NO_SLOT), later)
     }
 
     /// The earliest deadline; infinite if the list is empty.
     pub fn next_deadline(&self) -> f64 {
-        self.slots
-            .get(self.first as usize)
-            .map_or(f64::INFINITY, |first| first.deadline)
+        let first = self.slots[NO_SLOT as usize].later;
+        self.slots[first as usize].deadline
     }
 
-    #[inline]
-    pub fn get_mut(&mut self, slot: u32) -> Option<&mut T> {
-        self.slots[slot as usize].value.as_mut()
-    }
-
-    /// Adds a value at the end of the list, and returns its slot.
+    /// Takes a slot at the end of the list. The caller must overwrite its value.
     #[inline(always)]
-    pub fn insert(&mut self, value: T, deadline: f64) -> u32 {
-        let slot = self.free.pop().unwrap_or_else(|| {
-            self.slots.push(ListNode {
-                value: None,
-                deadline,
-                earlier: NONE,
-                later: NONE,
-            });
-            self.slots.len() as u32 - 1
-        });
-        self.slots[slot as usize].value = Some(value);
+    pub fn insert(&mut self, deadline: f64) -> u32 {
+        if self.first_free == NO_SLOT {
+            self.add_free_slot();
+        }
+        let slot = self.first_free;
+        self.first_free = self.slots[slot as usize].later;
+        self.len += 1;
         self.link_last(slot, deadline);
         slot
     }
@@ -81,38 +79,52 @@ impl<T> TimeoutList<T> {
         self.link_last(slot, deadline);
     }
 
-    #[inline]
-    pub fn remove(&mut self, slot: u32) -> Option<T> {
-        // A slot that is already free must not be unlinked again.
-        self.slots[slot as usize].value.as_ref()?;
+    /// Frees a slot that is in use. Its value can be read until the next insertion.
+    #[inline(always)]
+    pub fn remove(&mut self, slot: u32) {
         self.unlink(slot);
-        self.free.push(slot);
-        self.slots[slot as usize].value.take()
+        self.slots[slot as usize].later = std::mem::replace(&mut self.first_free, slot);
+        self.len -= 1;
     }
 
-    #[inline]
+    #[cold]
+    fn add_free_slot(&mut self) {
+        self.first_free = self.slots.len() as u32;
+        self.slots.push(ListNode::default());
+    }
+
+    #[inline(always)]
     fn link_last(&mut self, slot: u32, deadline: f64) {
-        let earlier = std::mem::replace(&mut self.last, slot);
-        let entry = &mut self.slots[slot as usize];
-        entry.deadline = deadline;
-        entry.earlier = earlier;
-        entry.later = NONE;
-        match self.slots.get_mut(earlier as usize) {
-            Some(previous) => previous.later = slot,
-            None => self.first = slot,
-        }
+        let slots = self.slots.as_mut_slice();
+        let earlier = std::mem::replace(&mut slots[NO_SLOT as usize].earlier, slot);
+        slots[earlier as usize].later = slot;
+        let node = &mut slots[slot as usize];
+        node.deadline = deadline;
+        node.earlier = earlier;
+        node.later = NO_SLOT;
     }
 
-    #[inline]
+    #[inline(always)]
     fn unlink(&mut self, slot: u32) {
-        let ListNode { earlier, later, .. } = self.slots[slot as usize];
-        match self.slots.get_mut(earlier as usize) {
-            Some(previous) => previous.later = later,
-            None => self.first = later,
-        }
-        match self.slots.get_mut(later as usize) {
-            Some(next) => next.earlier = earlier,
-            None => self.last = earlier,
-        }
+        let slots = self.slots.as_mut_slice();
+        let ListNode { earlier, later, .. } = slots[slot as usize];
+        slots[earlier as usize].later = later;
+        slots[later as usize].earlier = earlier;
+    }
+}
+
+impl<T> std::ops::Index<u32> for TimeoutList<T> {
+    type Output = T;
+
+    #[inline(always)]
+    fn index(&self, slot: u32) -> &T {
+        &self.slots[slot as usize].value
+    }
+}
+
+impl<T> std::ops::IndexMut<u32> for TimeoutList<T> {
+    #[inline(always)]
+    fn index_mut(&mut self, slot: u32) -> &mut T {
+        &mut self.slots[slot as usize].value
     }
 }

@@ -26,15 +26,24 @@ impl<S: Scheme> PacketSimulator<'_, S> {
             exclusive: ask.request_id.serial,
             ..ask.aggregation_key
         };
-        self.insert_pit_entry(PitKey::of(&ask), in_record);
+        self.insert_pit_entry(PitKey::of(&ask), || in_record);
         if self.send_out_of_line(ask, hop) == Err(SendFailure::Lost) {
             self.state.counts.traffic[hop.direction as usize].add_control(1, 0);
         }
     }
 
+    #[inline(never)]
+    pub(super) fn on_incoming_ask_or_refusal(&mut self, flight: BoxedPacket<S>) -> Result<()> {
+        if flight.kind == PacketKind::Refusal {
+            return self.on_incoming_refusal(flight);
+        }
+        self.on_incoming_ask(flight);
+        Ok(())
+    }
+
     /// The scheme at the neighbour serves the ask or refuses it.
-    pub(super) fn on_incoming_ask(&mut self, mut ask: BoxedPacket<S>) {
-        let in_record = InRecord::new(&ask, self.now + self.protocol.lifetime);
+    fn on_incoming_ask(&mut self, mut ask: BoxedPacket<S>) {
+        let in_record = self.in_record(&ask, ask.packet.tag);
         let incoming_link = ask.direction as usize;
         // The hook gets a copy, so that a refusal returns the packet unchanged.
         let mut packet = ask.packet;
@@ -42,7 +51,7 @@ impl<S: Scheme> PacketSimulator<'_, S> {
         if hook!(self, ask.at, on_ask(&mut packet)) == Some(true) {
             ask.packet = packet;
             self.state.counts.traffic[incoming_link].requests += 1;
-            self.on_content_store_hit(ask, &in_record);
+            self.on_content_store_hit(ask, in_record.hop_back());
         } else {
             self.state.counts.traffic[incoming_link].add_control(1, 0);
             self.on_outgoing_refusal(ask, in_record.hop_back());
@@ -59,13 +68,14 @@ impl<S: Scheme> PacketSimulator<'_, S> {
 
     /// Turns a refusal back into the Interest that caused the ask, and asks the scheme what to do
     /// next. The refusal is dropped if the ask's PIT entry has expired.
-    pub(super) fn on_incoming_refusal(&mut self, mut flight: BoxedPacket<S>) -> Result<()> {
-        let Some(entry) = self.remove_pit_entry(&PitKey::of(&flight)) else {
+    fn on_incoming_refusal(&mut self, mut flight: BoxedPacket<S>) -> Result<()> {
+        let Some(first) = self.pit.discard(&PitKey::of(&flight)) else {
             return Ok(());
         };
+        self.decrement_pit_size(flight.at);
         let in_record = InRecord {
             expiry: self.now + self.protocol.lifetime,
-            ..entry.first
+            ..first
         };
         let neighbour = flight.packet.from;
         flight.kind = PacketKind::Interest;

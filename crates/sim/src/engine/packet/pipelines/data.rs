@@ -5,10 +5,26 @@ use crate::counters::ServedBy;
 use crate::engine::packet::PacketSimulator;
 use crate::engine::packet::in_flight::{InFlight, PacketKind};
 use crate::engine::packet::links::SendFailure;
-use crate::engine::packet::pit::{InRecord, PitEntry, PitKey};
+use crate::engine::packet::pit::{InRecord, PitKey};
 use crate::scenario::Aggregation;
-use crate::topology::{Hop, Role};
+use crate::topology::Hop;
 use hopcache_core::scheme::{Need, Scheme};
+
+/// Makes Data the answer to a waiting downstream's own request, and returns the hop to that
+/// downstream. After a retransmission, even an entry's first in-record may belong to another request
+/// than the one that fetched the Data.
+#[inline(always)]
+fn readdress<S: Scheme>(data: &mut InFlight<S::Tag>, in_record: &InRecord<S::Tag>) -> Hop {
+    if in_record.request_id.serial != data.request_id.serial {
+        std::hint::cold_path();
+        data.packet.tag = S::join(in_record.tag, data.packet.tag);
+        data.packet.hops = in_record.hops;
+        data.request_id = in_record.request_id;
+        data.hops_up = in_record.hops + data.hops_down;
+    }
+    data.aggregation_key = in_record.aggregation_key;
+    in_record.hop_back()
+}
 
 impl<S: Scheme> PacketSimulator<'_, S> {
     /// Turns an Interest into Data at the node that answers it, and sends the Data.
@@ -17,44 +33,58 @@ impl<S: Scheme> PacketSimulator<'_, S> {
         &mut self,
         mut flight: BoxedPacket<S>,
         served_by: ServedBy,
-        in_record: &InRecord<S::Tag>,
+        hop_back: Hop,
     ) {
         flight.hops_up = flight.packet.hops;
         flight.kind = PacketKind::Data;
         flight.server = flight.at;
         flight.served_by = served_by;
-        flight.aggregation_key = in_record.aggregation_key;
         if S::NEEDS.contains(&Need::DirectReturn) && flight.direct_route.is_some() {
             self.start_direct_return(flight);
         } else {
-            self.on_outgoing_data(flight, in_record.hop_back());
+            self.on_outgoing_data(flight, hop_back);
         }
     }
 
     /// A client consumes the Data. A router shows it to the scheme, which may cache it, and passes
     /// it to every downstream that waits for it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn on_incoming_data(&mut self, mut data: BoxedPacket<S>) {
         let at = data.at;
-        if self.state.view.network.role(at) == Role::Client {
+        if self.is_client[at.index()] {
             self.on_data_at_client(&data);
-            self.spare_packet = Some(data);
+            self.spare_packets.push(data);
             return;
         }
-        if data.direct_route.is_some() {
+        if S::NEEDS.contains(&Need::DirectReturn) && data.direct_route.is_some() {
             hook!(self, at, on_data(&mut data.packet));
             return self.follow_direct_route(&data);
         }
 
-        let Some(PitEntry {
-            mut first,
-            mut others,
-            ..
-        }) = self.remove_pit_entry(&PitKey::of(&data))
-        else {
+        let Some(slot) = self.pit.remove(&PitKey::of(&data)) else {
             return self.on_unsolicited_data(&data);
         };
-        if self.protocol.aggregation == Aggregation::Nfd && !others.is_empty() {
+        if let Some(others) = self.pit.take_other_in_records(slot) {
+            self.decrement_pit_size(at);
+            return self.satisfy_several(data, *self.pit.first_in_record(slot), others);
+        }
+        data.packet.aggregated = 1;
+        self.decrement_pit_size(at);
+        hook!(self, at, on_data(&mut data.packet));
+        let hop_back = readdress::<S>(&mut data, self.pit.first_in_record(slot));
+        self.on_outgoing_data(data, hop_back);
+    }
+
+    /// Handles Data whose PIT entry has more than one in-record.
+    #[cold]
+    fn satisfy_several(
+        &mut self,
+        mut data: BoxedPacket<S>,
+        mut first: InRecord<S::Tag>,
+        mut others: Vec<InRecord<S::Tag>>,
+    ) {
+        let at = data.at;
+        if self.protocol.aggregation == Aggregation::Nfd {
             // NFD sends no Data to an expired in-record. The entry would have expired with its
             // latest in-record, so at least one is left.
             others.retain(|in_record| in_record.expiry > self.now);
@@ -64,9 +94,6 @@ impl<S: Scheme> PacketSimulator<'_, S> {
         }
         data.packet.aggregated = 1 + others.len() as u32;
         hook!(self, at, on_data(&mut data.packet));
-        if others.is_empty() {
-            return self.satisfy_in_record(data, &first);
-        }
 
         // The Data is a hit at its server for the first request that is still pending. That need
         // not be the first in-record's, which may be a retransmission for a request that has been
@@ -83,28 +110,14 @@ impl<S: Scheme> PacketSimulator<'_, S> {
                 copy.hops_up = in_record.hops;
                 copy.hops_down = 0;
             }
-            self.satisfy_in_record(copy, in_record);
+            let hop_back = readdress::<S>(&mut copy, in_record);
+            self.on_outgoing_data(copy, hop_back);
         }
     }
 
     /// Data that finds no PIT entry is dropped, and is not cached.
     fn on_unsolicited_data(&mut self, data: &InFlight<S::Tag>) {
         self.pending.record_lost_data(data);
-    }
-
-    /// Sends Data to a downstream that waits for it, as the answer to that downstream's own
-    /// request. After a retransmission, even an entry's first in-record may belong to another
-    /// request than the one that fetched the Data.
-    #[inline(always)]
-    fn satisfy_in_record(&mut self, mut data: BoxedPacket<S>, in_record: &InRecord<S::Tag>) {
-        if in_record.request_id != data.request_id {
-            data.packet.tag = S::join(in_record.tag, data.packet.tag);
-            data.packet.hops = in_record.hops;
-            data.request_id = in_record.request_id;
-            data.hops_up = in_record.hops + data.hops_down;
-        }
-        data.aggregation_key = in_record.aggregation_key;
-        self.on_outgoing_data(data, in_record.hop_back());
     }
 
     /// Sends Data over one link. A client gets only the part of the item that it asked for.
@@ -116,7 +129,7 @@ impl<S: Scheme> PacketSimulator<'_, S> {
     ) {
         let mut size = data.packet.item.size;
         if self.is_trace
-            && self.state.view.network.role(hop.next) == Role::Client
+            && self.is_client[hop.next.index()]
             && let Some(pending) = self.pending.find(data.request_id)
         {
             size = pending.request.sent;

@@ -3,24 +3,23 @@
 use super::BoxedPacket;
 use crate::counters::ServedBy;
 use crate::engine::packet::PacketSimulator;
-use crate::engine::packet::in_flight::AggregationKey;
+use crate::engine::packet::in_flight::{AggregationKey, InFlight};
 use crate::engine::packet::links::SendFailure;
 use crate::engine::packet::pit::{InRecord, PitInsertion, PitKey};
 use crate::scenario::Aggregation;
 use crate::topology::Hop;
-use hopcache_core::scheme::{Scheme, Step};
+use hopcache_core::scheme::{Lookahead, Scheme, Step};
 use hopcache_diagnostics::{Error, Result};
 
 impl<S: Scheme> PacketSimulator<'_, S> {
     /// An origin answers the Interest. A router asks its scheme what to do.
-    #[inline]
+    #[inline(always)]
     pub(super) fn on_incoming_interest(&mut self, mut interest: BoxedPacket<S>) -> Result<()> {
         let at = interest.at;
         let origin = interest.packet.item.origin;
-        let in_record = InRecord::new(&interest, self.now + self.protocol.lifetime);
         if at == interest.target {
             if at == origin {
-                self.on_interest_at_origin(interest, &in_record);
+                self.on_interest_at_origin(interest);
                 return Ok(());
             }
             // The Interest has reached the node that it was steered to.
@@ -28,19 +27,35 @@ impl<S: Scheme> PacketSimulator<'_, S> {
             interest.packet.passing = false;
         }
 
-        let hop = self.state.view.routes_to(interest.target).next_hops[at.index()];
+        let hop = self.next_hop(at, interest.target);
         interest.packet.next = hop.next;
+        let brought = interest.packet.tag;
         let step = hook!(self, at, on_request(&mut interest.packet)).unwrap_or(Step::Forward);
         self.record_direct_return(&mut interest);
         match step {
-            Step::Forward => self.on_content_store_miss(interest, in_record, hop),
-            step => return self.apply_step(interest, in_record, step),
+            Step::Forward => {
+                let expiry = self.now + self.protocol.lifetime;
+                self.on_content_store_miss(
+                    interest,
+                    |interest| InRecord::new(interest, brought, expiry),
+                    hop,
+                );
+            }
+            Step::Serve => {
+                let hop_back = interest.hop_back();
+                self.on_content_store_hit(interest, hop_back);
+            }
+            step => {
+                let in_record = self.in_record(&interest, brought);
+                return self.apply_step(interest, in_record, step);
+            }
         }
         Ok(())
     }
 
     /// Carries out the scheme's decision for an Interest: to ask a neighbour, serve, steer or
     /// forward.
+    #[inline(never)]
     pub(super) fn apply_step(
         &mut self,
         mut interest: BoxedPacket<S>,
@@ -72,7 +87,8 @@ impl<S: Scheme> PacketSimulator<'_, S> {
 
         let new_target = match step {
             Step::Serve => {
-                self.on_content_store_hit(interest, &in_record);
+                interest.aggregation_key = in_record.aggregation_key;
+                self.on_content_store_hit(interest, in_record.hop_back());
                 return Ok(());
             }
             Step::Toward(node) => node,
@@ -93,8 +109,8 @@ impl<S: Scheme> PacketSimulator<'_, S> {
             interest.aggregation_key.leg += u32::from(interest.packet.hops > 1);
         }
 
-        let hop = self.state.view.routes_to(interest.target).next_hops[at.index()];
-        self.on_content_store_miss(interest, in_record, hop);
+        let hop = self.next_hop(at, interest.target);
+        self.on_content_store_miss(interest, |_| in_record, hop);
         Ok(())
     }
 
@@ -104,7 +120,7 @@ impl<S: Scheme> PacketSimulator<'_, S> {
     pub(in crate::engine::packet) fn on_content_store_miss(
         &mut self,
         mut interest: BoxedPacket<S>,
-        in_record: InRecord<S::Tag>,
+        in_record: impl FnOnce(&InFlight<S::Tag>) -> InRecord<S::Tag>,
         hop: Hop,
     ) {
         let exclusive = if self.protocol.aggregation == Aggregation::Off {
@@ -112,7 +128,7 @@ impl<S: Scheme> PacketSimulator<'_, S> {
         } else {
             0
         };
-        interest.aggregation_key = AggregationKey {
+        let aggregation_key = AggregationKey {
             target: interest.target,
             exclusive,
             ..interest.aggregation_key
@@ -120,29 +136,28 @@ impl<S: Scheme> PacketSimulator<'_, S> {
         if hop.direction == Hop::BLOCKED {
             return;
         }
-        if self.insert_pit_entry(PitKey::of(&interest), in_record) != PitInsertion::Aggregated {
+        let key = PitKey::new(&interest, aggregation_key);
+        if self.insert_pit_entry(key, || in_record(&interest)) != PitInsertion::Aggregated {
+            interest.aggregation_key = aggregation_key;
             self.on_outgoing_interest(interest, hop);
         }
     }
 
     /// Answers the Interest from this router's cache.
     #[inline]
-    pub(super) fn on_content_store_hit(
-        &mut self,
-        mut interest: BoxedPacket<S>,
-        in_record: &InRecord<S::Tag>,
-    ) {
+    pub(super) fn on_content_store_hit(&mut self, mut interest: BoxedPacket<S>, hop_back: Hop) {
         hook!(self, interest.at, on_serve(&mut interest.packet));
         self.record_direct_return(&mut interest);
         self.state.counts.answers[interest.at.index()] += 1;
-        self.reply_with_data(interest, ServedBy::Cache, in_record);
+        self.reply_with_data(interest, ServedBy::Cache, hop_back);
     }
 
     /// Answers the Interest at the item's origin.
     #[inline]
-    fn on_interest_at_origin(&mut self, interest: BoxedPacket<S>, in_record: &InRecord<S::Tag>) {
+    fn on_interest_at_origin(&mut self, interest: BoxedPacket<S>) {
         self.state.counts.add_origin_answer(interest.packet.item);
-        self.reply_with_data(interest, ServedBy::Origin, in_record);
+        let hop_back = interest.hop_back();
+        self.reply_with_data(interest, ServedBy::Origin, hop_back);
     }
 
     /// Sends an Interest over one link, or drops it if it has no route.
@@ -155,6 +170,15 @@ impl<S: Scheme> PacketSimulator<'_, S> {
         interest.packet.hops += 1;
         if hop.direction == Hop::BLOCKED {
             return;
+        }
+        if self.prefetches
+            && let Some(caching_router) = &self.state.routers[hop.next.index()]
+        {
+            let key = interest.packet.item.key;
+            if interest.packet.hops == 1 {
+                caching_router.prefetch(Lookahead::FirstRequest(key));
+            }
+            caching_router.prefetch(Lookahead::Request(key));
         }
         if self.send(interest, hop, 0) != Err(SendFailure::NotSent) {
             self.state.counts.traffic[hop.direction as usize].requests += 1;

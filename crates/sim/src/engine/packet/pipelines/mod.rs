@@ -19,7 +19,7 @@
 use super::PacketSimulator;
 use super::in_flight::{InFlight, PacketKind, Payload};
 use super::links::SendFailure;
-use super::pit::{InRecord, PitEntry, PitInsertion, PitKey};
+use super::pit::{InRecord, PitInsertion, PitKey};
 use crate::counters::HEADER_BYTES;
 use crate::topology::Hop;
 use hopcache_core::NodeId;
@@ -51,15 +51,22 @@ mod interest;
 
 impl<S: Scheme> PacketSimulator<'_, S> {
     /// A packet has reached the end of a link.
-    #[inline]
+    #[inline(always)]
     pub(super) fn on_incoming_packet(&mut self, flight: BoxedPacket<S>) -> Result<()> {
         match flight.kind {
             PacketKind::Interest => return self.on_incoming_interest(flight),
-            PacketKind::Refusal => return self.on_incoming_refusal(flight),
-            PacketKind::Ask => self.on_incoming_ask(flight),
             PacketKind::Data => self.on_incoming_data(flight),
+            PacketKind::Ask | PacketKind::Refusal => {
+                return self.on_incoming_ask_or_refusal(flight);
+            }
         }
         Ok(())
+    }
+
+    /// The in-record of an Interest that has just arrived, with the tag that it brought.
+    #[inline(always)]
+    pub(super) fn in_record(&self, flight: &InFlight<S::Tag>, tag: S::Tag) -> InRecord<S::Tag> {
+        InRecord::new(flight, tag, self.now + self.protocol.lifetime)
     }
 
     /// Hands a packet to a link. `content_bytes` is its size without the header and the tag.
@@ -73,12 +80,11 @@ impl<S: Scheme> PacketSimulator<'_, S> {
         flight.packet.from = flight.at;
         flight.at = hop.next;
         flight.direction = hop.direction;
-        let is_up = self.state.view.routes.is_up(hop.direction);
         let bytes = HEADER_BYTES + self.state.profile.tag_bytes + content_bytes;
         let payload = Payload::Request(flight);
         match self
             .links
-            .send(hop.direction, is_up, self.now, bytes, payload)
+            .send(hop.direction, self.state.view, self.now, bytes, payload)
         {
             Ok(()) => Ok(()),
             Err((failure, payload)) => {
@@ -107,19 +113,16 @@ impl<S: Scheme> PacketSimulator<'_, S> {
     }
 
     #[inline(always)]
-    fn insert_pit_entry(&mut self, key: PitKey, in_record: InRecord<S::Tag>) -> PitInsertion {
+    fn insert_pit_entry(
+        &mut self,
+        key: PitKey,
+        in_record: impl FnOnce() -> InRecord<S::Tag>,
+    ) -> PitInsertion {
         let insertion = self.pit.insert(key, in_record, self.now);
         if let Some(caching_router) = &mut self.state.routers[key.at.index()] {
             caching_router.state.pending += u32::from(insertion == PitInsertion::NewEntry);
         }
         insertion
-    }
-
-    #[inline(always)]
-    fn remove_pit_entry(&mut self, key: &PitKey) -> Option<PitEntry<S::Tag>> {
-        let entry = self.pit.remove(key)?;
-        self.decrement_pit_size(key.at);
-        Some(entry)
     }
 
     /// The earliest PIT entry has expired with no Data.
