@@ -77,7 +77,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     ];
     let cases = options.select(grown.into_iter().chain(sweeps), |case| case.name);
 
-    let mut timings = Timings::default();
+    let mut timings = Timings::new(&options);
     for _ in 0..options.rounds {
         for case in &cases {
             timings.add(case.name, &case.study, &case.settings, case.jobs, None);

@@ -92,7 +92,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         }
     }
 
-    let mut timings = Timings::default();
+    let mut timings = Timings::new(&options);
     for _ in 0..options.rounds {
         for &(name, file, jobs) in &cases {
             let (setting, peer) = if POLICIES.contains(&name) {

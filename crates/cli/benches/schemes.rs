@@ -1,7 +1,7 @@
 //! Measures the speed and peak memory of every scheme on one core, in both simulators, on the tree
 //! study and on the network AS1221.
 //!
-//! `cargo bench --bench schemes -- [NAME]... [--set KEY=VALUE]... [--peer COMMAND]`
+//! `cargo bench --bench schemes -- [NAME]... [--set KEY=VALUE]... [--baseline PATH] [--peer COMMAND]`
 //!
 //! Each `NAME` selects a scheme, a study or an engine. The peer's command is given the names of a
 //! study and of a scheme.
@@ -34,7 +34,7 @@ fn main() {
         let mut tables: Vec<_> = options
             .select(ENGINES, |name| name)
             .into_iter()
-            .map(|name| (name, Timings::default()))
+            .map(|name| (name, Timings::new(&options)))
             .collect();
         for _ in 0..options.rounds {
             let peer_rates: Vec<_> = peer_schemes

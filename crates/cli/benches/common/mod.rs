@@ -1,10 +1,13 @@
 //! What the simulator's benchmarks share: their options, and the timing of a study.
 //!
 //! Each study runs in a child process, so that its peak memory is measured apart from the others'.
-//! A *peer* is another simulator that does the same work, for comparison.
+//! It is timed in turn with the [`yardstick`], and if they are given, with a *baseline*, which is
+//! another build of hopcache, and a *peer*, which is another simulator that does the same work.
 
 // Each benchmark uses only a part of this module.
 #![allow(dead_code)]
+
+mod yardstick;
 
 use clap::Parser;
 use hopcache_config::{Registry, Study};
@@ -13,6 +16,9 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
+
+/// The requests of one run of the yardstick.
+const YARDSTICK_REQUESTS: u64 = 10_000_000;
 
 /// The command line of a benchmark.
 #[derive(Parser)]
@@ -26,6 +32,9 @@ pub struct Options {
     /// handled a second.
     #[arg(long)]
     peer: Option<String>,
+    /// Another build of the `hopcache` command, such as the last release, to time on the same cases.
+    #[arg(long, value_name = "PATH")]
+    baseline: Option<PathBuf>,
     /// How many times to time each case.
     #[arg(long, default_value_t = 3)]
     pub rounds: usize,
@@ -113,10 +122,26 @@ fn time_study(path: &Path, settings: &[String], jobs: usize) {
     println!("{rate} {} {seconds}", peak_kib.unwrap_or("NaN"));
 }
 
+/// Runs a study with another build, and returns its seconds unless that build refuses the study.
+fn baseline_seconds(program: &Path, study: &Path, settings: &[String], jobs: usize) -> Option<f64> {
+    let mut command = Command::new(program);
+    command.arg("run").arg(study);
+    command.args(settings.iter().flat_map(|setting| ["--set", setting]));
+    command.args(["--jobs", &jobs.to_string(), "--format", "csv"]);
+    let start = Instant::now();
+    let output = command.output().expect("the baseline starts");
+    output
+        .status
+        .success()
+        .then(|| start.elapsed().as_secs_f64())
+}
+
 /// The best results of each case so far. Every round times the peer and then all the cases, so that
 /// if the machine's speed drifts, each of them gets a share of its faster moments.
-#[derive(Default)]
-pub struct Timings(Vec<Timing>);
+pub struct Timings {
+    baseline: Option<PathBuf>,
+    cases: Vec<Timing>,
+}
 
 /// One case's highest rate, highest memory and shortest time, over the rounds.
 struct Timing {
@@ -125,11 +150,21 @@ struct Timing {
     rate: f64,
     peak_kib: f64,
     seconds: f64,
+    /// The yardstick's requests a second.
+    yardstick: f64,
+    baseline_seconds: Option<f64>,
     /// The peer's requests a second.
     peer: Option<f64>,
 }
 
 impl Timings {
+    pub fn new(options: &Options) -> Self {
+        Self {
+            baseline: options.baseline.clone(),
+            cases: Vec::new(),
+        }
+    }
+
     /// Times a study once, and records the result under `name`, with the peer's rate in this round.
     pub fn add(
         &mut self,
@@ -149,43 +184,67 @@ impl Timings {
             panic!("the child prints three numbers");
         };
 
-        match self.0.iter_mut().find(|timing| timing.name == name) {
+        let yardstick = yardstick::rate(YARDSTICK_REQUESTS);
+        let baseline = self.baseline.as_deref();
+        let baseline_seconds =
+            baseline.and_then(|program| baseline_seconds(program, study, settings, jobs));
+
+        match self.cases.iter_mut().find(|timing| timing.name == name) {
             Some(best) => {
                 best.rate = best.rate.max(rate);
                 best.peak_kib = best.peak_kib.max(peak_kib);
                 best.seconds = best.seconds.min(seconds);
+                best.yardstick = best.yardstick.max(yardstick);
+                best.baseline_seconds = best
+                    .baseline_seconds
+                    .zip(baseline_seconds)
+                    .map(|(a, b)| a.min(b));
                 best.peer = best.peer.zip(peer).map(|(a, b)| a.max(b));
             }
-            None => self.0.push(Timing {
+            None => self.cases.push(Timing {
                 name: name.into(),
                 rate,
                 peak_kib,
                 seconds,
+                yardstick,
+                baseline_seconds,
                 peer,
             }),
         }
     }
 
     pub fn print(&self, title: &str) {
+        let headings = [
+            "M requests/s",
+            "seconds",
+            "peak MB",
+            "of yardstick",
+            "times baseline",
+            "peer's M/s",
+            "times peer",
+        ];
         println!(
-            "{title:<16}{:>14}{:>10}{:>10}{:>14}{:>12}",
-            "M requests/s", "seconds", "peak MB", "peer's M/s", "times peer"
+            "{title:<18}{}",
+            headings.map(|heading| format!("{heading:>15}")).concat()
         );
-        for Timing {
-            name,
-            rate,
-            peak_kib,
-            seconds,
-            peer,
-        } in &self.0
-        {
-            let comparison = peer.map(|peer| format!("{:>14.3}{:>12.1}", peer / 1e6, rate / peer));
-            println!(
-                "{name:<16}{:>14.2}{seconds:>10.2}{:>10.1}{}",
-                rate / 1e6,
-                peak_kib * 1024.0 / 1e6,
-                comparison.unwrap_or_default()
-            );
+        for case in &self.cases {
+            let figures = [
+                (Some(case.rate / 1e6), 2),
+                (Some(case.seconds), 2),
+                (Some(case.peak_kib * 1024.0 / 1e6), 1),
+                (Some(case.rate / case.yardstick), 3),
+                (
+                    case.baseline_seconds.map(|seconds| seconds / case.seconds),
+                    2,
+                ),
+                (case.peer.map(|peer| peer / 1e6), 3),
+                (case.peer.map(|peer| case.rate / peer), 1),
+            ];
+            let cells = figures.map(|(figure, digits)| match figure {
+                Some(figure) => format!("{figure:>15.digits$}"),
+                None => format!("{:>15}", "-"),
+            });
+            println!("{:<18}{}", case.name, cells.concat());
         }
     }
 }
