@@ -103,3 +103,20 @@ fn every_scheme_on_links_with_delays() {
         }
     }
 }
+
+/// Large caches have their memory prefetched, in more stages the larger they are, and their tables
+/// have another layout. None of that may change a result.
+#[test]
+fn schemes_with_large_caches() {
+    let study = "scheme = ['lce', '2-lru', 'lica', 'mpc', 'gain', { name = 'pgbcs', decay = 1 }, \
+                 { name = 'pbco', period = 20 }, { name = 'cpul', period = 20 }]\n\
+                 topology = { kind = 'grid', rows = 3, columns = 3, delay = 0, client_delay = 0, origin_delay = 0 }\n\
+                 workload = { kind = 'zipf', contents = 3000, alpha = 0.7, rate = 200, warmup = 2000, requests = 20000 }\n\
+                 cache = { size = 150, group = [{ nodes = { count = 1 }, size = SIZE }] }";
+    for size in ["30000", "600000"] {
+        let study = study.replace("SIZE", size);
+        let [instant, packet] =
+            ENGINES.map(|engine| json_of(&run_in(Folder::empty().path(), &study, &[engine])));
+        assert_contains(&packet["results"], &instant["results"], size);
+    }
+}
