@@ -185,10 +185,10 @@ impl TimeParser {
 
 #[inline]
 pub(super) fn is_number(text: &str) -> bool {
-    text.bytes()
-        .filter(|byte| !byte.is_ascii_digit())
-        .eq([b'.'])
-        || text.bytes().all(|byte| byte.is_ascii_digit())
+    let is_digits = |part: &[u8]| part.iter().all(u8::is_ascii_digit);
+    text.as_bytes()
+        .splitn(2, |&byte| byte == b'.')
+        .all(is_digits)
         || (!text.contains([':', '/']) && units::decimal(text).is_ok())
 }
 

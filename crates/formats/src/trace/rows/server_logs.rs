@@ -6,7 +6,7 @@ use crate::table::Fields;
 use crate::text::trim;
 use crate::trace::format::TraceFormat;
 use crate::trace::spec::TraceSpec;
-use crate::{Lines, dates, messages, units};
+use crate::{Lines, dates, messages, scan, units};
 use hopcache_diagnostics::{Place, Result};
 
 /// The name under which `hopcache trace` lists the fields after the user agent. They are not read.
@@ -94,15 +94,6 @@ fn is_id(line: &str) -> bool {
 
 /// Splits `TIME ELAPSED CLIENT RESULT/STATUS SIZE METHOD URL USER ...`.
 fn squid(line: &str) -> Option<[&str; 7]> {
-    // Without a vertical tab or anything but ASCII, both iterators give the same words.
-    if line.is_ascii() && !line.contains('\u{B}') {
-        squid_fields(line.split_ascii_whitespace())
-    } else {
-        squid_fields(line.split_whitespace())
-    }
-}
-
-fn squid_fields<'a>(mut words: impl Iterator<Item = &'a str>) -> Option<[&'a str; 7]> {
     let [
         time,
         elapsed,
@@ -112,12 +103,35 @@ fn squid_fields<'a>(mut words: impl Iterator<Item = &'a str>) -> Option<[&'a str
         method,
         url,
         _user,
-        peer,
-    ] = std::array::from_fn(|_| words.next());
-    let (result, status) = result?.split_once('/')?;
-    let is_squid =
-        elapsed?.parse::<i64>().is_ok() && size?.parse::<u64>().is_ok() && peer.is_some();
-    is_squid.then_some([time?, client?, result, status, size?, method?, url?])
+        _peer,
+    ] = spaced_words(line).or_else(|| first_words(line))?;
+    let slash = result.bytes().position(|byte| byte == b'/')?;
+    let (result, status) = (&result[..slash], &result[slash + 1..]);
+    let is_squid = elapsed.parse::<i64>().is_ok() && size.parse::<u64>().is_ok();
+    is_squid.then_some([time, client, result, status, size, method, url])
+}
+
+/// The first `N` words of a line, if it has so many.
+fn first_words<const N: usize>(line: &str) -> Option<[&str; N]> {
+    let mut words = line.split_whitespace();
+    let first = std::array::from_fn(|_| words.next().unwrap_or_default());
+    Some(first).filter(|first| !first.contains(&""))
+}
+
+/// The fast path of [`first_words`], for ASCII in which a space follows each of those words.
+#[inline]
+fn spaced_words<const N: usize>(line: &str) -> Option<[&str; N]> {
+    let mut ends = scan::positions(line.as_bytes(), scan::is_space_or_control);
+    let mut words = [""; N];
+    let mut start = 0;
+    for word in &mut words {
+        while word.is_empty() {
+            let end = ends.next().filter(|&end| line.as_bytes()[end] == b' ')?;
+            *word = &line[start..end];
+            start = end + 1;
+        }
+    }
+    line.is_ascii().then_some(words)
 }
 
 /// Splits `COUNTER TIME URL FLAG`, where the flag is `save` for an edit and `-` otherwise.
@@ -241,5 +255,23 @@ impl Rows for LogRows {
 
     fn place(&self) -> Place {
         self.lines.place()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random_text::samples;
+
+    #[test]
+    fn the_fast_path_agrees_with_the_general_one() {
+        let mut taken = 0;
+        for line in samples("([a-z]{0,30} {1,3}|[\t\u{B}\u{A0}é\u{1}x]){0,8}", 5000) {
+            if let Some(words) = spaced_words::<3>(&line) {
+                assert_eq!(Some(words), first_words(&line), "{line:?}");
+                taken += 1;
+            }
+        }
+        assert!(taken > 200, "{taken}");
     }
 }
