@@ -87,12 +87,4 @@ impl<V: Copy + Default> LruList<V> {
         let (_, value) = self.table.remove(slot);
         Some(value)
     }
-
-    /// Applies `change` to every value.
-    pub fn update_all(&mut self, change: impl Fn(V) -> V) {
-        for slot in self.table.slots().collect::<Vec<_>>() {
-            let value = self.table.value_mut(slot);
-            *value = change(*value);
-        }
-    }
 }

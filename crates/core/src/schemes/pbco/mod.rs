@@ -26,7 +26,7 @@ mod neighbours;
 mod stored_counts;
 
 use super::prelude::*;
-use crate::collections::{BloomFilter, LruList};
+use crate::collections::{BloomFilter, LruCounts};
 use crate::mix;
 use filter::ContentSummary;
 use neighbours::Neighbours;
@@ -36,7 +36,7 @@ use stored_counts::StoredCounts;
 pub struct Pbco {
     stored_counts: StoredCounts,
     /// The paper's Popularity Index Store: the request counts of items that are not stored.
-    index: LruList<u64>,
+    index: LruCounts,
     neighbours: Neighbours,
     false_positive_rate: f64,
     filter_ratio: f64,
@@ -82,7 +82,7 @@ impl Pbco {
     /// Algorithm 3, lines 5 and 9 to 13. Asks the next neighbour, after the one `refused_by`, whose
     /// summary contains the item. If none is left, uses the item's request `count` to decide
     /// whether this cache should store it.
-    #[inline]
+    #[inline(always)]
     fn search(
         &self,
         router: &mut Router<Self>,
@@ -91,11 +91,8 @@ impl Pbco {
         count: u64,
     ) -> Step {
         let item = request.item;
-        let lowest_id = refused_by.map_or(0, |id| u64::from(id.0) + 1);
-        let (asks_all, from, next) = (self.asks_all, request.from, request.next);
-        let may_ask =
-            |id: NodeId| (u64::from(id.0) >= lowest_id) & (asks_all | (id != from) & (id != next));
-        let search = self.neighbours.search(item.key, may_ask);
+        let skipped = (!self.asks_all).then_some([request.from, request.next]);
+        let search = self.neighbours.search(item.key, refused_by, skipped);
         router.count(FILTER_CHECKS, search.checks);
         if let Some(neighbour) = search.listed {
             router.count(ASKS, 1);
@@ -140,7 +137,7 @@ impl Pbco {
 
     /// Algorithm 2, line 4: the count of an item that leaves the store moves to the index.
     fn move_count_to_index(&mut self, key: Key, slot: Slot) {
-        *self.index.touch(key) = self.stored_counts.remove(slot);
+        self.index.set(key, self.stored_counts.remove(slot));
     }
 }
 
@@ -210,7 +207,7 @@ impl Scheme for Pbco {
     fn new(Setup { params, site, .. }: &Setup<Self>) -> Self {
         Self {
             stored_counts: StoredCounts::new(params.choice("ties") == "recent"),
-            index: LruList::new(site.list_length(params.number("list_ratio"))),
+            index: LruCounts::new(site.list_length(params.number("list_ratio"))),
             neighbours: Neighbours::new(site.neighbouring_caches().collect()),
             false_positive_rate: params.number("false_positive_rate"),
             filter_ratio: params.number("filter_ratio"),
@@ -224,8 +221,7 @@ impl Scheme for Pbco {
     fn table_bytes(params: &Params, slots: u64, names: u64) -> u64 {
         // A filter takes about a byte for each item that it is sized for.
         let bytes_per_item = BYTES_PER_STORED_ITEM + params.number("filter_ratio") as u64;
-        LruList::<u64>::bytes_for(list_entries(params, slots, names))
-            + slots.min(names) * bytes_per_item
+        LruCounts::bytes_for(list_entries(params, slots, names)) + slots.min(names) * bytes_per_item
     }
 
     fn leaves_path(_: &Params) -> bool {
@@ -238,7 +234,9 @@ impl Scheme for Pbco {
 
     #[inline(always)]
     fn prefetch(&self, stage: Lookahead, _: &Store) {
-        self.index.prefetch(stage);
+        if let Lookahead::Request(key) = stage {
+            self.index.prefetch(key);
+        }
     }
 
     /// Counts the request by Algorithm 1, and then serves it or searches the neighbours by
@@ -250,9 +248,7 @@ impl Scheme for Pbco {
             return Step::Serve;
         }
         router.count(COUNT_CHANGES, 1);
-        let count = self.index.touch(request.item.key);
-        *count += 1;
-        let count = *count;
+        let count = self.index.increment(request.item.key);
         self.search(router, request, None, count)
     }
 
@@ -280,7 +276,7 @@ impl Scheme for Pbco {
         refused_by: NodeId,
     ) -> Step {
         router.count(FAILED_ASKS, 1);
-        let count = self.index.peek(request.item.key).map_or(0, |count| *count);
+        let count = self.index.get(request.item.key).unwrap_or(0);
         self.search(router, request, Some(refused_by), count)
     }
 
@@ -292,7 +288,7 @@ impl Scheme for Pbco {
         if data.tag != Some(router.id()) || router.cache().holds(key) {
             return;
         }
-        if self.neighbours.search(key, |_| true).listed.is_some() {
+        if self.neighbours.any_lists(key) {
             return;
         }
 
@@ -307,7 +303,7 @@ impl Scheme for Pbco {
         if let Some(slot) = stored {
             self.stored_counts.insert(slot, count);
         } else {
-            *self.index.touch(key) = count;
+            self.index.set(key, count);
         }
     }
 

@@ -3,27 +3,24 @@
 use super::filter::ContentSummary;
 use crate::{Key, NodeId};
 
-/// How many neighbours share one mask of bits.
-const MASK_BITS: usize = u64::BITS as usize;
-
 /// The result of a search among the neighbours.
 pub struct Search {
     /// The first neighbour whose summary contains the item.
     pub listed: Option<NodeId>,
-    /// How many summaries were tested.
+    /// How many summaries the search needed.
     pub checks: u64,
 }
 
 /// The neighbouring caches, in node order.
 pub struct Neighbours {
     ids: Vec<NodeId>,
-    /// `None` until the neighbour's first summary has arrived.
-    summaries: Vec<Option<ContentSummary>>,
+    /// Those of the neighbours whose first summary has arrived.
+    summaries: Vec<(NodeId, ContentSummary)>,
 }
 
 impl Neighbours {
     pub fn new(ids: Vec<NodeId>) -> Self {
-        let summaries = vec![None; ids.len()];
+        let summaries = Vec::with_capacity(ids.len());
         Self { ids, summaries }
     }
 
@@ -33,35 +30,38 @@ impl Neighbours {
 
     /// Keeps a summary, unless its sender is not a neighbour.
     pub fn update(&mut self, from: NodeId, summary: ContentSummary) {
-        if let Ok(position) = self.ids.binary_search(&from) {
-            self.summaries[position] = Some(summary);
+        if self.ids.binary_search(&from).is_err() {
+            return;
+        }
+        match self.summaries.binary_search_by_key(&from, |&(id, _)| id) {
+            Ok(position) => self.summaries[position].1 = summary,
+            Err(position) => self.summaries.insert(position, (from, summary)),
         }
     }
 
-    /// Searches the summaries of the neighbours for which `is_wanted` is true, in order.
-    #[inline(always)]
-    pub fn search(&self, key: Key, is_wanted: impl Fn(NodeId) -> bool) -> Search {
+    /// Returns whether any neighbour's summary contains `key`.
+    pub fn any_lists(&self, key: Key) -> bool {
+        self.summaries
+            .iter()
+            .any(|(_, summary)| summary.contains(key))
+    }
+
+    /// Searches the summaries in order, apart from those of the `skipped` neighbours. If `after` is
+    /// given, it starts behind that neighbour.
+    #[inline(never)]
+    pub fn search(&self, key: Key, after: Option<NodeId>, skipped: Option<[NodeId; 2]>) -> Search {
+        let start = after.map_or(0, |after| {
+            self.summaries.partition_point(|&(id, _)| id <= after)
+        });
+        let [first, second] = skipped.unwrap_or([NodeId(u32::MAX); 2]);
         let mut checks = 0;
-        for (ids, summaries) in self
-            .ids
-            .chunks(MASK_BITS)
-            .zip(self.summaries.chunks(MASK_BITS))
-        {
-            // Which neighbours are wanted is unpredictable, so it is decided without a branch.
-            let mut wanted = ids
-                .iter()
-                .rev()
-                .fold(0, |mask, &id| mask << 1 | u64::from(is_wanted(id)));
-            while wanted != 0 {
-                let position = wanted.trailing_zeros() as usize;
-                wanted &= wanted - 1;
-                if let Some(summary) = &summaries[position] {
-                    checks += 1;
-                    if summary.contains(key) {
-                        let listed = Some(ids[position]);
-                        return Search { listed, checks };
-                    }
-                }
+        for (id, summary) in &self.summaries[start..] {
+            // Testing a skipped summary costs less than an unpredictable branch around it.
+            let is_wanted = (*id != first) & (*id != second);
+            checks += u64::from(is_wanted);
+            if summary.contains(key) && is_wanted {
+                let listed = Some(*id);
+                return Search { listed, checks };
             }
         }
         Search {
