@@ -9,13 +9,14 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::mem::ManuallyDrop;
 
 /// The window lasts this many times as long as the longest wait that it is made for.
 const WINDOW_PER_LEAD: f64 = 1.5;
 /// The shortest wait, in seconds, that a window is made for.
 const MIN_LEAD: f64 = 1e-6;
 /// The ring has at least this many buckets for each event, up to [`MAX_BUCKETS`].
-const BUCKETS_PER_EVENT: usize = 16;
+const BUCKETS_PER_EVENT: usize = 32;
 const MIN_BUCKETS: usize = 64;
 const MAX_BUCKETS: usize = 1 << 20;
 /// How many events of a list an insertion may pass.
@@ -26,13 +27,25 @@ const FIRST_MISFIT_LIMIT: u64 = 64;
 /// The index of the event that ends every list. Its time never comes.
 const END: u32 = 0;
 
-#[derive(Clone, Copy)]
-struct Event {
+struct Event<P> {
     time: f64,
     /// Rises with each event that is added, and breaks ties.
     serial: u64,
     /// The next event in the same bucket, or in the list of free ones.
     next: u32,
+    /// In the first event of a bucket, the last one.
+    last: u32,
+    payload: Option<P>,
+}
+
+impl<P> Event<P> {
+    const NEVER: Self = Self {
+        time: f64::INFINITY,
+        serial: u64::MAX,
+        next: END,
+        last: END,
+        payload: None,
+    };
 }
 
 /// An event's place in the order. Times are not negative, so their bits sort as they do.
@@ -43,24 +56,25 @@ struct Rank {
     index: u32,
 }
 
-#[derive(Clone, Copy, Default)]
-struct Bucket {
-    first: u32,
-    /// It has no meaning while the bucket is empty.
-    last: u32,
+/// The buckets of 64 consecutive ticks.
+#[derive(Clone)]
+struct Block {
+    /// One bit for each bucket, set if it is not empty.
+    occupied: u64,
+    /// The first event of each bucket that is not empty.
+    first: [u32; 64],
 }
 
-/// The order of the events, which are known by their indices. It does not depend on the type of the
-/// payloads, so it is compiled once.
-struct Schedule {
-    events: Vec<Event>,
+/// Events with payloads of type `P`. Their times must be finite, and not negative.
+pub(super) struct Calendar<P> {
+    /// Events are known by their indices here.
+    events: Vec<Event<P>>,
     first_free: u32,
-    len: usize,
     added: u64,
-    /// The number of buckets is a power of two.
-    buckets: Vec<Bucket>,
-    /// One bit for each bucket, set if it is not empty.
-    occupied: Vec<u64>,
+    /// The number of events in the ring.
+    in_ring: usize,
+    /// The ring. Its number of buckets is a power of two.
+    blocks: Vec<Block>,
     ticks_per_second: f64,
     /// The first tick of the window.
     window_start: u64,
@@ -72,47 +86,51 @@ struct Schedule {
     misfits: BinaryHeap<Reverse<Rank>>,
     misfit_count: u64,
     misfit_limit: u64,
-    /// The time of the earliest event of all.
-    next_time: f64,
 }
 
-impl Schedule {
-    fn new(lead: f64) -> Self {
-        let end = Event {
-            time: f64::INFINITY,
-            serial: u64::MAX,
-            next: END,
-        };
-        let mut schedule = Self {
-            events: vec![end],
+impl<P> Calendar<P> {
+    /// A queue that is fastest if most events are added at most `usual_lead` seconds ahead.
+    pub fn new(usual_lead: f64) -> Self {
+        let mut calendar = Self {
+            events: vec![Event::NEVER],
             first_free: END,
-            len: 0,
             added: 0,
-            buckets: Vec::new(),
-            occupied: Vec::new(),
+            in_ring: 0,
+            blocks: Vec::new(),
             ticks_per_second: 0.0,
             window_start: 0,
-            lead: lead.max(MIN_LEAD),
+            lead: usual_lead.max(MIN_LEAD),
             earliest: END,
             misfits: BinaryHeap::new(),
             misfit_count: 0,
             misfit_limit: FIRST_MISFIT_LIMIT,
-            next_time: f64::INFINITY,
         };
-        schedule.rebuild(0.0);
-        schedule
+        calendar.rebuild(0.0);
+        calendar
+    }
+
+    pub fn len(&self) -> usize {
+        self.in_ring + self.misfits.len()
+    }
+
+    /// The time of the earliest event; infinite if there is none.
+    pub fn next_time(&self) -> f64 {
+        let misfit = self.misfits.peek().map_or(END, |misfit| misfit.0.index);
+        let time = |index: u32| self.events[index as usize].time;
+        time(misfit).min(time(self.earliest))
     }
 
     /// The tick of a time. Adding 2⁵² rounds a float to a whole number, which then stands in its low
     /// bits. A later time never has an earlier tick, however large it is.
-    #[inline]
+    #[inline(always)]
     fn tick(&self, time: f64) -> u64 {
         (time * self.ticks_per_second + (1u64 << 52) as f64).to_bits()
     }
 
-    #[inline]
-    fn is_in_window(&self, tick: u64) -> bool {
-        tick.wrapping_sub(self.window_start) < self.buckets.len() as u64
+    /// The index of the block that has a tick's bucket.
+    #[inline(always)]
+    fn block_of(&self, tick: u64) -> usize {
+        (tick / 64) as usize & (self.blocks.len() - 1)
     }
 
     fn rank(&self, index: u32) -> Rank {
@@ -124,63 +142,97 @@ impl Schedule {
         }
     }
 
-    /// Adds an event, and returns its index.
+    /// Adds an event. No event in the queue may be earlier than `now`.
     #[inline(never)]
-    fn push(&mut self, now: f64, time: f64) -> u32 {
-        if self.first_free == END {
-            self.add_free_event(now);
-        }
+    pub fn push(&mut self, now: f64, time: f64, payload: P) {
         let index = self.first_free;
+        if index == END {
+            return self.grow_and_push(now, time, payload);
+        }
         self.added += 1;
-        self.len += 1;
         let event = Event {
             time,
             serial: self.added,
             next: END,
+            last: index,
+            payload: Some(payload),
         };
-        self.first_free = std::mem::replace(&mut self.events[index as usize], event).next;
-        self.next_time = if time < self.next_time {
-            time
-        } else {
-            self.next_time
-        };
-        if !self.try_link(index, time) {
-            self.add_misfit(index, now);
+        // A free event has no payload to drop.
+        let free = ManuallyDrop::new(std::mem::replace(&mut self.events[index as usize], event));
+        self.first_free = free.next;
+        if !self.try_start_bucket(index, time) {
+            self.place(index, now);
         }
-        index
     }
 
-    /// Adds an event to its bucket, after those of the same time. Returns `false` if it is outside
-    /// the window, or its place is too far down the list.
+    /// Makes room for one more event, in the ring too, and adds it.
+    #[cold]
+    #[inline(never)]
+    fn grow_and_push(&mut self, now: f64, time: f64, payload: P) {
+        if self.bucket_count() > 64 * self.blocks.len() {
+            self.rebuild(now);
+        }
+        self.first_free = self.events.len() as u32;
+        self.events.push(Event::NEVER);
+        self.push(now, time, payload);
+    }
+
+    /// Adds an event to the ring if it is in the window, and its bucket is empty.
     #[inline(always)]
-    fn try_link(&mut self, index: u32, time: f64) -> bool {
+    fn try_start_bucket(&mut self, index: u32, time: f64) -> bool {
         let tick = self.tick(time);
         if !self.is_in_window(tick) {
             return false;
         }
-        let position = tick as usize & (self.buckets.len() - 1);
-        let bucket = &mut self.buckets[position];
-        let events = self.events.as_mut_slice();
-        if bucket.first == END {
-            *bucket = Bucket {
-                first: index,
-                last: index,
-            };
-            self.occupied[position / 64] |= 1 << (position % 64);
-        } else if !insert_in_list(bucket, index, events) {
+        let position = self.block_of(tick);
+        let block = &mut self.blocks[position];
+        if block.occupied >> (tick % 64) & 1 == 1 {
             return false;
         }
-        let is_earliest = time < events[self.earliest as usize].time;
-        self.earliest = std::hint::select_unpredictable(is_earliest, index, self.earliest);
+        block.occupied |= 1 << (tick % 64);
+        block.first[tick as usize % 64] = index;
+        self.count_in_ring(index, time);
         true
     }
 
-    /// Places an event that [`try_link`](Self::try_link) has refused. The window moves on only here.
-    #[cold]
-    fn add_misfit(&mut self, index: u32, now: f64) {
+    #[inline(always)]
+    fn is_in_window(&self, tick: u64) -> bool {
+        tick.wrapping_sub(self.window_start) < 64 * self.blocks.len() as u64
+    }
+
+    #[inline(always)]
+    fn count_in_ring(&mut self, index: u32, time: f64) {
+        self.in_ring += 1;
+        let is_earliest = time < self.events[self.earliest as usize].time;
+        self.earliest = std::hint::select_unpredictable(is_earliest, index, self.earliest);
+    }
+
+    /// Adds an event to its bucket, after those of the same time. Returns `false` if it is outside
+    /// the window, or its place is too far down the list.
+    fn try_link(&mut self, index: u32) -> bool {
         let time = self.events[index as usize].time;
+        if self.try_start_bucket(index, time) {
+            return true;
+        }
+        let tick = self.tick(time);
+        let position = self.block_of(tick);
+        let is_linked = self.is_in_window(tick)
+            && insert_in_list(
+                &mut self.blocks[position].first[tick as usize % 64],
+                index,
+                &mut self.events,
+            );
+        if is_linked {
+            self.count_in_ring(index, time);
+        }
+        is_linked
+    }
+
+    /// Places any event, in the ring or in the heap. The window moves on only here.
+    #[inline(never)]
+    fn place(&mut self, index: u32, now: f64) {
         self.window_start = self.window_start.max(self.tick(now));
-        if self.try_link(index, time) {
+        if self.try_link(index) {
             return;
         }
         self.misfits.push(Reverse(self.rank(index)));
@@ -191,74 +243,58 @@ impl Schedule {
         }
     }
 
-    /// Removes the earliest event, and returns its index, which is [`END`] if there is none.
-    #[inline(never)]
-    fn pop(&mut self) -> u32 {
-        if !self.misfits.is_empty() || self.len == 0 {
-            return self.pop_among_misfits();
+    /// Removes the earliest event unless it is later than `limit`, and returns its time and payload.
+    #[inline(always)]
+    pub fn pop_until(&mut self, limit: f64) -> Option<(f64, P)> {
+        if !self.misfits.is_empty() && self.is_misfit_next() {
+            return self.pop_misfit_until(limit);
         }
-        let index = self.unlink_earliest();
-        self.next_time = self.events[self.earliest as usize].time;
-        self.free(index)
-    }
-
-    #[cold]
-    fn pop_among_misfits(&mut self) -> u32 {
-        let index = match self.misfits.peek() {
-            None => return END,
-            Some(&Reverse(misfit)) if misfit < self.rank(self.earliest) => {
-                self.misfits.pop();
-                misfit.index
-            }
-            Some(_) => self.unlink_earliest(),
-        };
-        let misfit = self
-            .misfits
-            .peek()
-            .map_or(END, |Reverse(misfit)| misfit.index);
-        let time = |index: u32| self.events[index as usize].time;
-        self.next_time = time(misfit).min(time(self.earliest));
-        self.free(index)
-    }
-
-    #[inline(always)]
-    fn free(&mut self, index: u32) -> u32 {
-        self.events[index as usize].next = std::mem::replace(&mut self.first_free, index);
-        self.len -= 1;
-        index
-    }
-
-    /// Takes the earliest event out of the ring, which must not be empty, and finds the next one.
-    #[inline(always)]
-    fn unlink_earliest(&mut self) -> u32 {
         let index = self.earliest;
-        let Event { time, next, .. } = self.events[index as usize];
-        let position = self.tick(time) as usize & (self.buckets.len() - 1);
-        self.buckets[position].first = next;
+        let event = &mut self.events[index as usize];
+        let Event {
+            time, next, last, ..
+        } = *event;
+        let payload = event.payload.take_if(|_| time <= limit)?;
+        event.next = std::mem::replace(&mut self.first_free, index);
+        self.in_ring -= 1;
 
-        let mut word = position / 64;
-        self.occupied[word] ^= u64::from(next == END) << (position % 64);
-        let mut bits = self.occupied[word] & u64::MAX << (position % 64);
-        if bits == 0 && self.len == self.misfits.len() + 1 {
-            self.earliest = END;
-            return index;
+        let tick = self.tick(time);
+        let mut position = self.block_of(tick);
+        let block = &mut self.blocks[position];
+        if next != END {
+            block.first[tick as usize % 64] = next;
+            self.events[next as usize].last = last;
+            self.earliest = next;
+            return Some((time, payload));
         }
-        while bits == 0 {
-            word = (word + 1) & (self.occupied.len() - 1);
-            bits = self.occupied[word];
+        block.occupied ^= 1 << (tick % 64);
+        let mut later = block.occupied & u64::MAX << (tick % 64);
+        while later == 0 {
+            if self.in_ring == 0 {
+                self.earliest = END;
+                return Some((time, payload));
+            }
+            position = (position + 1) & (self.blocks.len() - 1);
+            later = self.blocks[position].occupied;
         }
-        self.earliest = self.buckets[64 * word + bits.trailing_zeros() as usize].first;
-        index
+        self.earliest = self.blocks[position].first[later.trailing_zeros() as usize];
+        Some((time, payload))
     }
 
-    /// Makes room for one more event, in the ring too.
     #[cold]
-    fn add_free_event(&mut self, now: f64) {
-        if self.bucket_count() > self.buckets.len() {
-            self.rebuild(now);
-        }
-        self.first_free = self.events.len() as u32;
-        self.events.push(self.events[END as usize]);
+    fn is_misfit_next(&self) -> bool {
+        let misfit = self.misfits.peek();
+        misfit.is_some_and(|&Reverse(misfit)| misfit < self.rank(self.earliest))
+    }
+
+    #[cold]
+    fn pop_misfit_until(&mut self, limit: f64) -> Option<(f64, P)> {
+        let index = self.misfits.peek()?.0.index;
+        let event = &mut self.events[index as usize];
+        let payload = event.payload.take_if(|_| event.time <= limit)?;
+        event.next = std::mem::replace(&mut self.first_free, index);
+        self.misfits.pop();
+        Some((event.time, payload))
     }
 
     /// The number of buckets for the most events that there have been at one time.
@@ -268,50 +304,53 @@ impl Schedule {
     }
 
     /// Makes a new ring that suits the events, and whose window covers all but the latest few.
+    #[cold]
     fn rebuild(&mut self, now: f64) {
-        let mut ranks: Vec<_> = self.misfits.drain().map(|Reverse(rank)| rank).collect();
-        for bucket in &self.buckets {
-            let mut index = bucket.first;
-            while index != END {
-                ranks.push(self.rank(index));
-                index = self.events[index as usize].next;
-            }
-        }
+        let indices = 0..self.events.len() as u32;
+        let waiting = indices.filter(|&index| self.events[index as usize].payload.is_some());
+        let mut ranks: Vec<_> = waiting.map(|index| self.rank(index)).collect();
         ranks.sort_unstable();
         if let Some(late) = ranks.get(ranks.len() * 15 / 16) {
             self.lead = self.lead.max(f64::from_bits(late.time_bits) - now);
         }
 
         let buckets = self.bucket_count();
-        self.buckets = vec![Bucket::default(); buckets];
-        self.occupied = vec![0; buckets / 64];
+        let empty = Block {
+            occupied: 0,
+            first: [END; 64],
+        };
+        self.blocks = vec![empty; buckets / 64];
         self.ticks_per_second = buckets as f64 / (WINDOW_PER_LEAD * self.lead);
         self.window_start = self.tick(now);
         self.earliest = END;
+        self.in_ring = 0;
+        self.misfits.clear();
         for rank in ranks {
-            self.events[rank.index as usize].next = END;
-            if !self.try_link(rank.index, f64::from_bits(rank.time_bits)) {
+            let event = &mut self.events[rank.index as usize];
+            (event.next, event.last) = (END, rank.index);
+            if !self.try_link(rank.index) {
                 self.misfits.push(Reverse(rank));
             }
         }
     }
 }
 
-/// Adds an event to a bucket that is not empty. Returns `false` if that takes too many steps.
-#[cold]
-fn insert_in_list(bucket: &mut Bucket, index: u32, events: &mut [Event]) -> bool {
+/// Adds an event to the list that starts at `first`. Returns `false` if that takes too many steps.
+fn insert_in_list<P>(first: &mut u32, index: u32, events: &mut [Event<P>]) -> bool {
     let time = events[index as usize].time;
-    if events[bucket.last as usize].time <= time {
-        events[bucket.last as usize].next = index;
-        bucket.last = index;
+    let last = events[*first as usize].last;
+    if events[last as usize].time <= time {
+        events[last as usize].next = index;
+        events[*first as usize].last = index;
         return true;
     }
-    let (mut previous, mut next) = (END, bucket.first);
+    let (mut previous, mut next) = (END, *first);
     for _ in 0..MAX_STEPS {
         if events[next as usize].time > time {
             events[index as usize].next = next;
+            events[index as usize].last = last;
             match previous {
-                END => bucket.first = index,
+                END => *first = index,
                 _ => events[previous as usize].next = index,
             }
             return true;
@@ -320,52 +359,6 @@ fn insert_in_list(bucket: &mut Bucket, index: u32, events: &mut [Event]) -> bool
         next = events[next as usize].next;
     }
     false
-}
-
-/// Events with payloads of type `P`. Their times must be finite, and not negative.
-pub(super) struct Calendar<P> {
-    schedule: Schedule,
-    /// Indexed as the schedule's events are.
-    payloads: Vec<Option<P>>,
-}
-
-impl<P> Calendar<P> {
-    /// A queue that is fastest if most events are added at most `usual_lead` seconds ahead.
-    pub fn new(usual_lead: f64) -> Self {
-        Self {
-            schedule: Schedule::new(usual_lead),
-            payloads: vec![None],
-        }
-    }
-
-    /// Adds an event. No event in the queue may be earlier than `now`.
-    #[inline(always)]
-    pub fn push(&mut self, now: f64, time: f64, payload: P) {
-        let index = self.schedule.push(now, time);
-        match self.payloads.get_mut(index as usize) {
-            // The place is empty, so nothing needs to be dropped.
-            Some(place) => std::mem::forget(place.replace(payload)),
-            None => self.payloads.push(Some(payload)),
-        }
-    }
-
-    /// The time of the earliest event; infinite if there is none.
-    #[inline]
-    pub fn next_time(&self) -> f64 {
-        self.schedule.next_time
-    }
-
-    /// Removes the earliest event, and returns its time and payload.
-    #[inline(always)]
-    pub fn pop(&mut self) -> Option<(f64, P)> {
-        let time = self.schedule.next_time;
-        let payload = self.payloads[self.schedule.pop() as usize].take()?;
-        Some((time, payload))
-    }
-
-    pub fn len(&self) -> usize {
-        self.schedule.len
-    }
 }
 
 #[cfg(test)]
@@ -399,7 +392,7 @@ mod tests {
                     let expected = model
                         .pop_first()
                         .map(|(bits, number)| (f64::from_bits(bits), number));
-                    assert_eq!(calendar.pop(), expected);
+                    assert_eq!(calendar.pop_until(f64::INFINITY), expected);
                     now = expected.map_or(now + 1.0, |(time, _)| time);
                 }
                 let next = model

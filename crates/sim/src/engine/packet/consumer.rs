@@ -5,7 +5,7 @@
 //! Under NFD's aggregation a client has a PIT instead, as an ndnSIM node has.
 
 use super::PacketSimulator;
-use super::in_flight::{AggregationKey, InFlight, PacketKind, RequestId};
+use super::in_flight::{AggregationKey, InFlight, RequestId};
 use super::pending::PendingRequest;
 use super::pit::PitKey;
 use crate::counters::{HopCounts, RoundTrip, ServedBy};
@@ -40,7 +40,6 @@ impl<S: Scheme> PacketSimulator<'_, S> {
     fn express_interest(&mut self, request: &Request, id: RequestId) {
         let origin = request.item.origin;
         let interest = InFlight {
-            kind: PacketKind::Interest,
             packet: request.packet(),
             at: request.client,
             direction: 0,

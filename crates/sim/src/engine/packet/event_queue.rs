@@ -4,10 +4,10 @@
 use super::calendar::Calendar;
 
 /// A first-in, first-out queue of events. It takes half the instructions of a `VecDeque`, because
-/// its length is a power of two, and an empty place has a time that never comes.
+/// its length is a power of two, it is never full, and an empty place has a time that never comes.
 pub(super) struct Ring<P> {
     places: Box<[(f64, Option<P>)]>,
-    /// How many events have been removed, and how many added.
+    /// The place of the earliest event, and that of the next one to be added.
     head: usize,
     tail: usize,
 }
@@ -22,26 +22,22 @@ impl<P> Ring<P> {
     }
 
     #[inline(always)]
-    fn place(&self, number: usize) -> usize {
-        number & (self.places.len() - 1)
-    }
-
-    #[inline(always)]
     fn push(&mut self, time: f64, payload: P) {
-        if self.tail - self.head == self.places.len() {
-            self.double();
-        }
-        let place = &mut self.places[self.place(self.tail)];
+        let next = (self.tail + 1) & (self.places.len() - 1);
+        let place = &mut self.places[std::mem::replace(&mut self.tail, next)];
         // The place is empty, so nothing needs to be dropped.
         std::mem::forget(std::mem::replace(place, (time, Some(payload))));
-        self.tail += 1;
+        if next == self.head {
+            self.double();
+        }
     }
 
     #[inline(always)]
     fn pop_until(&mut self, limit: f64) -> Option<(f64, P)> {
-        let (time, payload) = &mut self.places[self.place(self.head)];
+        let next = (self.head + 1) & (self.places.len() - 1);
+        let (time, payload) = &mut self.places[self.head];
         let payload = payload.take_if(|_| *time <= limit)?;
-        self.head += 1;
+        self.head = next;
         Some((std::mem::replace(time, f64::INFINITY), payload))
     }
 
@@ -87,7 +83,7 @@ impl<P> EventQueue<P> {
     #[inline]
     pub fn next_time(&self) -> f64 {
         match self {
-            Self::InOrder(ring) => ring.places[ring.place(ring.head)].0,
+            Self::InOrder(ring) => ring.places[ring.head].0,
             Self::AnyOrder(calendar) => calendar.next_time(),
         }
     }
@@ -97,14 +93,13 @@ impl<P> EventQueue<P> {
     pub fn pop_until(&mut self, limit: f64) -> Option<(f64, P)> {
         match self {
             Self::InOrder(ring) => ring.pop_until(limit),
-            Self::AnyOrder(calendar) if calendar.next_time() <= limit => calendar.pop(),
-            Self::AnyOrder(_) => None,
+            Self::AnyOrder(calendar) => calendar.pop_until(limit),
         }
     }
 
     pub fn len(&self) -> usize {
         match self {
-            Self::InOrder(ring) => ring.tail - ring.head,
+            Self::InOrder(ring) => ring.tail.wrapping_sub(ring.head) & (ring.places.len() - 1),
             Self::AnyOrder(calendar) => calendar.len(),
         }
     }

@@ -6,9 +6,18 @@ use hopcache_core::NodeId;
 use hopcache_core::driver::Action;
 use hopcache_core::scheme::{Packet, Scheme};
 
-/// Anything that a link carries.
+/// Anything that a link carries. The sender chooses the variant, so that the receiver needs only one
+/// unpredictable branch to find its pipeline.
 pub(super) enum Payload<S: Scheme> {
-    Request(Box<InFlight<S::Tag>>),
+    Interest(Box<InFlight<S::Tag>>),
+    /// An Interest on its last link, which the origin will answer.
+    InterestToOrigin(Box<InFlight<S::Tag>>),
+    Data(Box<InFlight<S::Tag>>),
+    DataToClient(Box<InFlight<S::Tag>>),
+    /// An Interest that goes to one neighbour, and no further.
+    Ask(Box<InFlight<S::Tag>>),
+    /// The negative answer to an ask, like an NDN Nack.
+    Refusal(Box<InFlight<S::Tag>>),
     Control(Box<ControlPacket<S::Message>>),
 }
 
@@ -34,22 +43,10 @@ pub(super) struct AggregationKey {
     pub exclusive: u64,
 }
 
-/// The stage that a request has reached.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum PacketKind {
-    Interest,
-    /// An Interest that goes to one neighbour, and no further.
-    Ask,
-    /// The negative answer to an ask, like an NDN Nack.
-    Refusal,
-    Data,
-}
-
 /// The packet of one request, with a tag of type `T`. It starts as an Interest, and the node that
 /// answers turns the same value into Data.
 #[derive(Clone)]
 pub(super) struct InFlight<T> {
-    pub kind: PacketKind,
     /// The part that the scheme sees.
     pub packet: Packet<T>,
     /// The node that the packet is at, or is about to reach.

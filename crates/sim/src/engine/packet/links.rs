@@ -9,10 +9,16 @@ use crate::topology::{Direction, FailedElement, Failures, Link, Network, Topolog
 use hopcache_core::{Rng, mix};
 use std::collections::VecDeque;
 
-/// One direction of a link. Times are in seconds.
+/// One direction of a link. Times are in seconds. The first three fields, which are all that the fast
+/// path reads, share one line of the CPU cache.
+#[repr(C, align(64))]
 struct Channel {
+    /// Fast path: the channel only delays packets. It has no bandwidth limit, loss or outage, and
+    /// times are not rounded.
+    is_delay_only: bool,
     /// The propagation delay.
     delay: f64,
+    counts: LinkStats,
     /// The time to send one byte; 0 if the bandwidth has no limit.
     seconds_per_byte: f64,
     /// How many packets may wait, not counting the one being sent.
@@ -21,10 +27,6 @@ struct Channel {
     loss: f64,
     /// When the packet being sent, and each packet in the queue, will have left.
     departures: VecDeque<f64>,
-    /// Fast path: the channel only delays packets. It has no bandwidth limit, loss or outage, and
-    /// times are not rounded.
-    is_delay_only: bool,
-    counts: LinkStats,
     /// The outages that are not yet over.
     outages: Vec<ChannelOutage>,
 }

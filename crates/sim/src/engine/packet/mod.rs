@@ -25,7 +25,7 @@ use crate::counters::{PacketStats, RunCounts, Snapshot};
 use crate::scenario::{Aggregation, Protocol, Scenario};
 use crate::topology::{Hop, Role};
 use crate::workload::{Request, Workload};
-use hopcache_core::scheme::Scheme;
+use hopcache_core::scheme::{Lookahead, Scheme};
 use hopcache_core::{Key, NodeId};
 use hopcache_diagnostics::{Error, Result};
 use hopcache_formats::trace::Outdated;
@@ -41,6 +41,8 @@ const MAX_SECONDS: f64 = 1e9;
 const MAX_PENDING: usize = 10_000_000;
 /// After the last request, the number of events between two checks for an interrupt.
 const EVENTS_BETWEEN_CHECKS: u32 = 1 << 16;
+/// The memory of this many requests is prefetched at a time, so that their waits overlap.
+const PREFETCH_GROUP: usize = 16;
 
 /// The links, PITs and clients of a network whose routers run the scheme `S`.
 pub(super) struct PacketSimulator<'a, S: Scheme> {
@@ -129,6 +131,19 @@ impl<'a, S: Scheme> PacketSimulator<'a, S> {
         next_hops[at.index()]
     }
 
+    /// Prefetches the memory that these requests will read at their first routers. A client's link
+    /// often has no delay, so it would be too late to do that when the Interest is sent.
+    #[inline(never)]
+    fn prefetch_first_routers(&mut self, requests: &[Request]) {
+        for &Request { client, item, .. } in requests {
+            let hop = self.next_hop(client, item.origin);
+            if let Some(caching_router) = &self.state.routers[hop.next.index()] {
+                caching_router.prefetch(Lookahead::FirstRequest(item.key));
+                caching_router.prefetch(Lookahead::Request(item.key));
+            }
+        }
+    }
+
     /// Sets this simulator's clock, and the workload's clock that schemes read.
     #[inline]
     fn set_clock(&mut self, now: f64) {
@@ -184,7 +199,15 @@ impl<'a, S: Scheme> PacketSimulator<'a, S> {
             };
             self.set_clock(time);
             match payload {
-                Payload::Request(flight) => self.on_incoming_packet(flight)?,
+                Payload::Interest(interest) => self.on_incoming_interest(interest)?,
+                Payload::InterestToOrigin(interest) => self.on_interest_at_origin(interest),
+                Payload::Data(data) => self.on_incoming_data(data),
+                Payload::DataToClient(data) => {
+                    self.on_data_at_client(&data);
+                    self.spare_packets.push(data);
+                }
+                Payload::Ask(ask) => self.on_incoming_ask(ask),
+                Payload::Refusal(refusal) => self.on_incoming_refusal(refusal)?,
                 Payload::Control(control) => self.on_incoming_control(control),
             }
         }
@@ -196,8 +219,12 @@ impl<'a, S: Scheme> PacketSimulator<'a, S> {
     #[cold]
     fn check_timers(&mut self, next: f64) -> Result<()> {
         let timer = self.state.timers.due - self.start;
-        let expiry = self.pit.next_expiry();
-        let timeout = self.pending.next_timeout();
+        let expiry = self
+            .pit
+            .next_expiry(next, self.now + self.protocol.lifetime);
+        let timeout = self
+            .pending
+            .next_timeout(next, self.now + self.protocol.timeout);
         let due = timer.min(expiry).min(timeout);
         if due.min(next) > MAX_SECONDS {
             let message =
@@ -247,9 +274,14 @@ impl<S: Scheme> Simulator for PacketSimulator<'_, S> {
             }
         }
 
-        for request in batch {
-            self.advance_to(request.time)?;
-            self.on_new_request(request);
+        for group in batch.chunks(PREFETCH_GROUP) {
+            if self.prefetches {
+                self.prefetch_first_routers(group);
+            }
+            for request in group {
+                self.advance_to(request.time)?;
+                self.on_new_request(request);
+            }
         }
 
         if self.pending.len().max(self.links.in_flight()) > MAX_PENDING {

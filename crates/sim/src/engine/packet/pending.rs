@@ -62,7 +62,6 @@ impl HopRange {
 /// The pending requests of all clients.
 #[derive(Default)]
 pub(super) struct PendingRequests {
-    /// In order of timeout.
     requests: TimeoutList<PendingRequest>,
     /// Under NFD's aggregation, each client's pending requests for each item, oldest first.
     pub by_client_and_item: KeyMap<(NodeId, Key), Vec<RequestId>>,
@@ -77,9 +76,9 @@ impl PendingRequests {
         self.requests.len()
     }
 
-    /// When the next request times out; infinite if none is pending.
-    pub fn next_timeout(&self) -> f64 {
-        self.requests.next_deadline()
+    /// When the next request times out. See [`TimeoutList::next_deadline`].
+    pub fn next_timeout(&mut self, horizon: f64, new_deadline: f64) -> f64 {
+        self.requests.next_deadline(horizon, new_deadline)
     }
 
     /// Marks the requests made so far as part of the warm-up.
@@ -97,27 +96,27 @@ impl PendingRequests {
     pub fn insert(&mut self, request: &Request, now: f64, deadline: f64) -> RequestId {
         self.issued += 1;
         let serial = self.issued;
-        let pending = PendingRequest {
+        let (slot, pending) = self.requests.insert(deadline);
+        *pending = PendingRequest {
             request: *request,
             serial,
             issued_at: now,
             retries: 0,
             lost_data: HopRange::default(),
         };
-        let slot = self.requests.insert(deadline);
-        self.requests[slot] = pending;
         RequestId { serial, slot }
     }
 
     /// A request, if it is still pending.
     #[inline]
     pub fn find(&mut self, id: RequestId) -> Option<&mut PendingRequest> {
-        Some(&mut self.requests[id.slot]).filter(|pending| pending.serial == id.serial)
+        let pending = self.requests.get_mut(id.slot)?;
+        (pending.serial == id.serial).then_some(pending)
     }
 
-    /// The request that is the next to time out.
-    pub fn first(&self) -> Option<(RequestId, PendingRequest)> {
-        let slot = self.requests.slots().next()?;
+    /// The request whose timeout has come.
+    pub fn first(&mut self) -> Option<(RequestId, PendingRequest)> {
+        let slot = self.requests.first_listed()?;
         let pending = self.requests[slot];
         let serial = pending.serial;
         Some((RequestId { serial, slot }, pending))

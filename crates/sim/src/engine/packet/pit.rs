@@ -11,7 +11,7 @@ use hopcache_core::{Key, KeyMap, NodeId};
 
 /// The hash table has at least this many buckets for each entry, so that few entries share one.
 const BUCKETS_PER_ENTRY: usize = 8;
-const MIN_BUCKETS: usize = 1024;
+const MIN_BUCKETS: usize = 8192;
 
 /// Identifies a PIT entry.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -209,8 +209,7 @@ impl<T: Copy + Default> Pit<T> {
         }
 
         let record = record();
-        let slot = self.entries.insert(record.expiry);
-        let entry = &mut self.entries[slot];
+        let (slot, entry) = self.entries.insert(record.expiry);
         entry.key = key;
         entry.next_in_bucket = std::mem::replace(bucket, slot);
         entry.out_record = OutRecord {
@@ -343,14 +342,14 @@ impl<T: Copy + Default> Pit<T> {
         Some(*self.first_in_record(slot))
     }
 
-    /// When the next entry expires; infinite if there is none.
-    pub fn next_expiry(&self) -> f64 {
-        self.entries.next_deadline()
+    /// When the next entry expires. See [`TimeoutList::next_deadline`].
+    pub fn next_expiry(&mut self, horizon: f64, new_deadline: f64) -> f64 {
+        self.entries.next_deadline(horizon, new_deadline)
     }
 
-    /// Removes the entry that is the next to expire, and returns its node.
+    /// Removes the entry whose expiry has come, and returns its node.
     pub fn expire_next(&mut self) -> Option<NodeId> {
-        let slot = self.entries.slots().next()?;
+        let slot = self.entries.first_listed()?;
         let key = self.entries[slot].key;
         self.discard(&key)?;
         Some(key.at)

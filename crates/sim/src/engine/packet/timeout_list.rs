@@ -1,42 +1,49 @@
-//! A table of values that all have the same lifetime. A linked list in order of insertion is then
-//! also in order of deadline, so every operation takes constant time.
+//! A table of values that all have the same lifetime, so that their order of insertion is also their
+//! order of deadline.
+//!
+//! Nearly all values are removed long before their deadlines, so that order is not kept up to date.
+//! About once in a lifetime, the values that are present are listed in order. Any value that comes
+//! later has a later deadline than those.
 
-/// The slot that joins the two ends of the list into a ring. It holds no value, and its deadline
-/// never comes.
+/// A slot that never holds a value.
 pub(super) const NO_SLOT: u32 = 0;
 
 /// One slot of the table.
 #[derive(Default)]
-struct ListNode<T> {
+struct Node<T> {
     value: T,
     deadline: f64,
-    /// The slot before this one in the list.
-    earlier: u32,
-    /// The slot after this one in the list, or in the list of free slots.
-    later: u32,
+    /// How many deadlines had been set, including this one. It is 0 in a free slot.
+    serial: u64,
+    /// In a free slot, the next free one.
+    next_free: u32,
 }
 
-/// Values in order of deadline. Each value keeps its slot number until it is removed. A new
-/// deadline must not be earlier than any in the list.
+/// Values with deadlines. Each value keeps its slot number until it is removed. A new deadline must
+/// not be earlier than any in the table.
 ///
 /// Values are large, so they are written and read in place and never moved. A free slot keeps its
 /// last value.
 pub(super) struct TimeoutList<T> {
-    slots: Vec<ListNode<T>>,
+    slots: Vec<Node<T>>,
     first_free: u32,
     len: usize,
+    last_serial: u64,
+    /// The serial and the slot of each value that was present at the last listing, latest first.
+    listed: Vec<(u64, u32)>,
+    /// No deadline that has been set since that listing is earlier than this.
+    unlisted_from: f64,
 }
 
 impl<T: Default> Default for TimeoutList<T> {
     fn default() -> Self {
-        let ends = ListNode {
-            deadline: f64::INFINITY,
-            ..ListNode::default()
-        };
         Self {
-            slots: vec![ends],
+            slots: vec![Node::default()],
             first_free: NO_SLOT,
             len: 0,
+            last_serial: 0,
+            listed: Vec::new(),
+            unlisted_from: 0.0,
         }
     }
 }
@@ -47,69 +54,94 @@ impl<T: Default> TimeoutList<T> {
         self.len
     }
 
-    /// The slots in use, from the earliest deadline to the latest.
+    /// The slots in use, in no particular order.
     pub fn slots(&self) -> impl Iterator<Item = u32> + '_ {
-        let later =
-            |&slot: &u32| Some(self.slots[slot as usize].later).filter(|&slot| slot != NO_SLOT);
-        std::iter::successors(later(&NO_SLOT), later)
+        (0..self.slots.len() as u32).filter(|&slot| self.slots[slot as usize].serial != 0)
     }
 
-    /// The earliest deadline; infinite if the list is empty.
-    pub fn next_deadline(&self) -> f64 {
-        let first = self.slots[NO_SLOT as usize].later;
-        self.slots[first as usize].deadline
-    }
-
-    /// Takes a slot at the end of the list. The caller must overwrite its value.
+    /// The value in a slot that is or has been in use, unless that slot no longer exists.
     #[inline(always)]
-    pub fn insert(&mut self, deadline: f64) -> u32 {
+    pub fn get_mut(&mut self, slot: u32) -> Option<&mut T> {
+        Some(&mut self.slots.get_mut(slot as usize)?.value)
+    }
+
+    /// Returns the earliest deadline if it is no later than `horizon`. Otherwise the result is a time
+    /// after `horizon`, before which no value is due. `new_deadline` is what a value would get now.
+    pub fn next_deadline(&mut self, horizon: f64, new_deadline: f64) -> f64 {
+        if self.first_listed().is_none() {
+            if self.unlisted_from > horizon {
+                return self.unlisted_from;
+            }
+            self.list_values();
+            self.unlisted_from = new_deadline;
+        }
+        self.first_listed()
+            .map_or(f64::INFINITY, |slot| self.slots[slot as usize].deadline)
+    }
+
+    /// The slot of the value whose deadline [`next_deadline`](Self::next_deadline) has just given.
+    pub fn first_listed(&mut self) -> Option<u32> {
+        while let Some(&(serial, slot)) = self.listed.last() {
+            if self.slots[slot as usize].serial == serial {
+                return Some(slot);
+            }
+            self.listed.pop();
+        }
+        None
+    }
+
+    /// Lists the values that are present. It also gives up the free slots at the end of the table and
+    /// has the lowest ones reused first, so that a past burst does not slow down later listings.
+    fn list_values(&mut self) {
+        let end = self.slots().last().unwrap_or(NO_SLOT) + 1;
+        self.slots.truncate(end as usize);
+        self.first_free = NO_SLOT;
+        for slot in (1..end).rev() {
+            let node = &mut self.slots[slot as usize];
+            match node.serial {
+                0 => node.next_free = std::mem::replace(&mut self.first_free, slot),
+                serial => self.listed.push((serial, slot)),
+            }
+        }
+        self.listed.sort_unstable_by(|a, b| b.cmp(a));
+    }
+
+    /// Takes a free slot. The caller must overwrite its value.
+    #[inline(always)]
+    pub fn insert(&mut self, deadline: f64) -> (u32, &mut T) {
         if self.first_free == NO_SLOT {
             self.add_free_slot();
         }
         let slot = self.first_free;
-        self.first_free = self.slots[slot as usize].later;
+        let node = &mut self.slots[slot as usize];
+        self.first_free = node.next_free;
         self.len += 1;
-        self.link_last(slot, deadline);
-        slot
+        self.last_serial += 1;
+        node.serial = self.last_serial;
+        node.deadline = deadline;
+        (slot, &mut node.value)
     }
 
-    /// Gives a value a new deadline, which moves it to the end of the list.
+    /// Gives a value a new deadline, which makes it the last to be due.
     pub fn renew(&mut self, slot: u32, deadline: f64) {
-        self.unlink(slot);
-        self.link_last(slot, deadline);
+        self.last_serial += 1;
+        self.slots[slot as usize].serial = self.last_serial;
+        self.slots[slot as usize].deadline = deadline;
     }
 
-    /// Frees a slot that is in use. Its value can be read until the next insertion.
+    /// Frees a slot that is in use. Its value can be read until the next insertion or listing.
     #[inline(always)]
     pub fn remove(&mut self, slot: u32) {
-        self.unlink(slot);
-        self.slots[slot as usize].later = std::mem::replace(&mut self.first_free, slot);
+        let node = &mut self.slots[slot as usize];
+        node.serial = 0;
+        node.next_free = std::mem::replace(&mut self.first_free, slot);
         self.len -= 1;
     }
 
     #[cold]
     fn add_free_slot(&mut self) {
         self.first_free = self.slots.len() as u32;
-        self.slots.push(ListNode::default());
-    }
-
-    #[inline(always)]
-    fn link_last(&mut self, slot: u32, deadline: f64) {
-        let slots = self.slots.as_mut_slice();
-        let earlier = std::mem::replace(&mut slots[NO_SLOT as usize].earlier, slot);
-        slots[earlier as usize].later = slot;
-        let node = &mut slots[slot as usize];
-        node.deadline = deadline;
-        node.earlier = earlier;
-        node.later = NO_SLOT;
-    }
-
-    #[inline(always)]
-    fn unlink(&mut self, slot: u32) {
-        let slots = self.slots.as_mut_slice();
-        let ListNode { earlier, later, .. } = slots[slot as usize];
-        slots[earlier as usize].later = later;
-        slots[later as usize].earlier = earlier;
+        self.slots.push(Node::default());
     }
 }
 
@@ -126,5 +158,53 @@ impl<T> std::ops::IndexMut<u32> for TimeoutList<T> {
     #[inline(always)]
     fn index_mut(&mut self, slot: u32) -> &mut T {
         &mut self.slots[slot as usize].value
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use hopcache_core::Rng;
+
+    #[test]
+    fn values_fall_due_in_the_order_of_their_last_deadlines() {
+        const LIFETIME: f64 = 40.0;
+        let mut table = TimeoutList::default();
+        let mut model: Vec<(u32, f64, u32)> = Vec::new();
+        let mut rng = Rng::new(1);
+        let (mut now, mut expired) = (0.0, 0);
+        for step in 0..50_000 {
+            // Time stands still in a burst, so many deadlines are equal.
+            let is_burst = step % 5000 < 500;
+            let next = now + if is_burst { 0.0 } else { rng.below(4) as f64 };
+            loop {
+                let due = table.next_deadline(next, now + LIFETIME);
+                let first = model.first().map_or(f64::INFINITY, |first| first.1);
+                assert!(due == first || (next < due && due < first), "{due} {first}");
+                if due > next {
+                    break;
+                }
+                let (slot, _, value) = model.remove(0);
+                assert_eq!((table.first_listed(), table[slot]), (Some(slot), value));
+                table.remove(slot);
+                expired += 1;
+            }
+            now = next;
+            if is_burst || model.is_empty() || rng.chance(0.5) {
+                let (slot, value) = table.insert(now + LIFETIME);
+                *value = step;
+                model.push((slot, now + LIFETIME, step));
+            } else {
+                let (slot, _, value) = model.remove(rng.below(model.len() as u64) as usize);
+                if rng.chance(0.2) {
+                    table.renew(slot, now + LIFETIME);
+                    model.push((slot, now + LIFETIME, value));
+                } else {
+                    table.remove(slot);
+                }
+            }
+            assert_eq!(table.len(), model.len());
+        }
+        assert!(expired > 5000 && table.slots.len() < 100, "{expired}");
     }
 }

@@ -5,7 +5,7 @@
 
 use super::BoxedPacket;
 use crate::engine::packet::PacketSimulator;
-use crate::engine::packet::in_flight::{AggregationKey, PacketKind};
+use crate::engine::packet::in_flight::{AggregationKey, Payload};
 use crate::engine::packet::links::SendFailure;
 use crate::engine::packet::pit::{InRecord, PitKey};
 use crate::topology::Hop;
@@ -20,29 +20,20 @@ impl<S: Scheme> PacketSimulator<'_, S> {
         in_record: InRecord<S::Tag>,
         hop: Hop,
     ) {
-        ask.kind = PacketKind::Ask;
         ask.aggregation_key = AggregationKey {
             target: ask.at,
             exclusive: ask.request_id.serial,
             ..ask.aggregation_key
         };
         self.insert_pit_entry(PitKey::of(&ask), || in_record);
-        if self.send_out_of_line(ask, hop) == Err(SendFailure::Lost) {
+        if self.send_out_of_line(ask, Payload::Ask, hop) == Err(SendFailure::Lost) {
             self.state.counts.traffic[hop.direction as usize].add_control(1, 0);
         }
     }
 
-    #[inline(never)]
-    pub(super) fn on_incoming_ask_or_refusal(&mut self, flight: BoxedPacket<S>) -> Result<()> {
-        if flight.kind == PacketKind::Refusal {
-            return self.on_incoming_refusal(flight);
-        }
-        self.on_incoming_ask(flight);
-        Ok(())
-    }
-
     /// The scheme at the neighbour serves the ask or refuses it.
-    fn on_incoming_ask(&mut self, mut ask: BoxedPacket<S>) {
+    #[inline(never)]
+    pub(in crate::engine::packet) fn on_incoming_ask(&mut self, mut ask: BoxedPacket<S>) {
         let in_record = self.in_record(&ask, ask.packet.tag);
         let incoming_link = ask.direction as usize;
         // The hook gets a copy, so that a refusal returns the packet unchanged.
@@ -59,16 +50,19 @@ impl<S: Scheme> PacketSimulator<'_, S> {
     }
 
     /// Sends an ask back to its router as a refusal.
-    fn on_outgoing_refusal(&mut self, mut flight: BoxedPacket<S>, hop: Hop) {
-        flight.kind = PacketKind::Refusal;
-        if self.send_out_of_line(flight, hop) != Err(SendFailure::NotSent) {
+    fn on_outgoing_refusal(&mut self, flight: BoxedPacket<S>, hop: Hop) {
+        if self.send_out_of_line(flight, Payload::Refusal, hop) != Err(SendFailure::NotSent) {
             self.state.counts.traffic[hop.direction as usize].add_control(1, 0);
         }
     }
 
     /// Turns a refusal back into the Interest that caused the ask, and asks the scheme what to do
     /// next. The refusal is dropped if the ask's PIT entry has expired.
-    fn on_incoming_refusal(&mut self, mut flight: BoxedPacket<S>) -> Result<()> {
+    #[inline(never)]
+    pub(in crate::engine::packet) fn on_incoming_refusal(
+        &mut self,
+        mut flight: BoxedPacket<S>,
+    ) -> Result<()> {
         let Some(first) = self.pit.discard(&PitKey::of(&flight)) else {
             return Ok(());
         };
@@ -78,7 +72,6 @@ impl<S: Scheme> PacketSimulator<'_, S> {
             ..first
         };
         let neighbour = flight.packet.from;
-        flight.kind = PacketKind::Interest;
         flight.packet.from = in_record.downstream;
         let step = hook!(self, flight.at, on_refusal(&mut flight.packet, neighbour))
             .unwrap_or(Step::Forward);

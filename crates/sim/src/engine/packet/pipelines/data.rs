@@ -3,7 +3,7 @@
 use super::BoxedPacket;
 use crate::counters::ServedBy;
 use crate::engine::packet::PacketSimulator;
-use crate::engine::packet::in_flight::{InFlight, PacketKind};
+use crate::engine::packet::in_flight::{InFlight, Payload};
 use crate::engine::packet::links::SendFailure;
 use crate::engine::packet::pit::{InRecord, PitKey};
 use crate::scenario::Aggregation;
@@ -36,7 +36,6 @@ impl<S: Scheme> PacketSimulator<'_, S> {
         hop_back: Hop,
     ) {
         flight.hops_up = flight.packet.hops;
-        flight.kind = PacketKind::Data;
         flight.server = flight.at;
         flight.served_by = served_by;
         if S::NEEDS.contains(&Need::DirectReturn) && flight.direct_route.is_some() {
@@ -46,16 +45,11 @@ impl<S: Scheme> PacketSimulator<'_, S> {
         }
     }
 
-    /// A client consumes the Data. A router shows it to the scheme, which may cache it, and passes
-    /// it to every downstream that waits for it.
+    /// A router shows the Data to the scheme, which may cache it, and passes it to every downstream
+    /// that waits for it.
     #[inline(always)]
-    pub(super) fn on_incoming_data(&mut self, mut data: BoxedPacket<S>) {
+    pub(in crate::engine::packet) fn on_incoming_data(&mut self, mut data: BoxedPacket<S>) {
         let at = data.at;
-        if self.is_client[at.index()] {
-            self.on_data_at_client(&data);
-            self.spare_packets.push(data);
-            return;
-        }
         if S::NEEDS.contains(&Need::DirectReturn) && data.direct_route.is_some() {
             hook!(self, at, on_data(&mut data.packet));
             return self.follow_direct_route(&data);
@@ -128,14 +122,19 @@ impl<S: Scheme> PacketSimulator<'_, S> {
         hop: Hop,
     ) {
         let mut size = data.packet.item.size;
+        let is_to_client = self.is_client[hop.next.index()];
         if self.is_trace
-            && self.is_client[hop.next.index()]
+            && is_to_client
             && let Some(pending) = self.pending.find(data.request_id)
         {
             size = pending.request.sent;
         }
         data.hops_down += 1;
-        if self.send(data, hop, size) != Err(SendFailure::NotSent) {
+        let kind = |data| match is_to_client {
+            true => Payload::DataToClient(data),
+            false => Payload::Data(data),
+        };
+        if self.send(data, kind, hop, size) != Err(SendFailure::NotSent) {
             // A signed integer converts to a float in one instruction.
             self.state.counts.traffic[hop.direction as usize].add_data(1, size as i64 as f64);
         }

@@ -3,7 +3,7 @@
 use super::BoxedPacket;
 use crate::counters::ServedBy;
 use crate::engine::packet::PacketSimulator;
-use crate::engine::packet::in_flight::{AggregationKey, InFlight};
+use crate::engine::packet::in_flight::{AggregationKey, InFlight, Payload};
 use crate::engine::packet::links::SendFailure;
 use crate::engine::packet::pit::{InRecord, PitInsertion, PitKey};
 use crate::scenario::Aggregation;
@@ -12,18 +12,16 @@ use hopcache_core::scheme::{Lookahead, Scheme, Step};
 use hopcache_diagnostics::{Error, Result};
 
 impl<S: Scheme> PacketSimulator<'_, S> {
-    /// An origin answers the Interest. A router asks its scheme what to do.
+    /// A router asks its scheme what to do with the Interest.
     #[inline(always)]
-    pub(super) fn on_incoming_interest(&mut self, mut interest: BoxedPacket<S>) -> Result<()> {
+    pub(in crate::engine::packet) fn on_incoming_interest(
+        &mut self,
+        mut interest: BoxedPacket<S>,
+    ) -> Result<()> {
         let at = interest.at;
-        let origin = interest.packet.item.origin;
         if at == interest.target {
-            if at == origin {
-                self.on_interest_at_origin(interest);
-                return Ok(());
-            }
             // The Interest has reached the node that it was steered to.
-            interest.target = origin;
+            interest.target = interest.packet.item.origin;
             interest.packet.passing = false;
         }
 
@@ -154,7 +152,7 @@ impl<S: Scheme> PacketSimulator<'_, S> {
 
     /// Answers the Interest at the item's origin.
     #[inline]
-    fn on_interest_at_origin(&mut self, interest: BoxedPacket<S>) {
+    pub(in crate::engine::packet) fn on_interest_at_origin(&mut self, interest: BoxedPacket<S>) {
         self.state.counts.add_origin_answer(interest.packet.item);
         let hop_back = interest.hop_back();
         self.reply_with_data(interest, ServedBy::Origin, hop_back);
@@ -171,16 +169,19 @@ impl<S: Scheme> PacketSimulator<'_, S> {
         if hop.direction == Hop::BLOCKED {
             return;
         }
+        // The first router's memory has been prefetched already.
         if self.prefetches
+            && interest.packet.hops > 1
             && let Some(caching_router) = &self.state.routers[hop.next.index()]
         {
-            let key = interest.packet.item.key;
-            if interest.packet.hops == 1 {
-                caching_router.prefetch(Lookahead::FirstRequest(key));
-            }
-            caching_router.prefetch(Lookahead::Request(key));
+            caching_router.prefetch(Lookahead::Request(interest.packet.item.key));
         }
-        if self.send(interest, hop, 0) != Err(SendFailure::NotSent) {
+        let is_last = (hop.next == interest.target) & (hop.next == interest.packet.item.origin);
+        let kind = |interest| match is_last {
+            true => Payload::InterestToOrigin(interest),
+            false => Payload::Interest(interest),
+        };
+        if self.send(interest, kind, hop, 0) != Err(SendFailure::NotSent) {
             self.state.counts.traffic[hop.direction as usize].requests += 1;
         }
     }

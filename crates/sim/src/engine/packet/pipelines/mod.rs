@@ -17,14 +17,13 @@
 //! the branches by returning a `Step`. An Interest enters the PIT only after a miss.
 
 use super::PacketSimulator;
-use super::in_flight::{InFlight, PacketKind, Payload};
+use super::in_flight::{InFlight, Payload};
 use super::links::SendFailure;
 use super::pit::{InRecord, PitInsertion, PitKey};
 use crate::counters::HEADER_BYTES;
 use crate::topology::Hop;
 use hopcache_core::NodeId;
 use hopcache_core::scheme::Scheme;
-use hopcache_diagnostics::Result;
 
 /// A request's packet, with the tag of the scheme `S`.
 type BoxedPacket<S> = Box<InFlight<<S as Scheme>::Tag>>;
@@ -50,30 +49,19 @@ mod data;
 mod interest;
 
 impl<S: Scheme> PacketSimulator<'_, S> {
-    /// A packet has reached the end of a link.
-    #[inline(always)]
-    pub(super) fn on_incoming_packet(&mut self, flight: BoxedPacket<S>) -> Result<()> {
-        match flight.kind {
-            PacketKind::Interest => return self.on_incoming_interest(flight),
-            PacketKind::Data => self.on_incoming_data(flight),
-            PacketKind::Ask | PacketKind::Refusal => {
-                return self.on_incoming_ask_or_refusal(flight);
-            }
-        }
-        Ok(())
-    }
-
     /// The in-record of an Interest that has just arrived, with the tag that it brought.
     #[inline(always)]
     pub(super) fn in_record(&self, flight: &InFlight<S::Tag>, tag: S::Tag) -> InRecord<S::Tag> {
         InRecord::new(flight, tag, self.now + self.protocol.lifetime)
     }
 
-    /// Hands a packet to a link. `content_bytes` is its size without the header and the tag.
+    /// Hands a packet to a link, as the payload that `kind` makes of it. `content_bytes` is its size
+    /// without the header and the tag.
     #[inline(always)]
     fn send(
         &mut self,
         mut flight: BoxedPacket<S>,
+        kind: impl FnOnce(BoxedPacket<S>) -> Payload<S>,
         hop: Hop,
         content_bytes: u64,
     ) -> Result<(), SendFailure> {
@@ -81,7 +69,7 @@ impl<S: Scheme> PacketSimulator<'_, S> {
         flight.at = hop.next;
         flight.direction = hop.direction;
         let bytes = HEADER_BYTES + self.state.profile.tag_bytes + content_bytes;
-        let payload = Payload::Request(flight);
+        let payload = kind(flight);
         match self
             .links
             .send(hop.direction, self.state.view, self.now, bytes, payload)
@@ -96,16 +84,19 @@ impl<S: Scheme> PacketSimulator<'_, S> {
 
     /// [`Self::send`] for the packets that few schemes use. It saves compiling a copy for each caller.
     #[inline(never)]
-    fn send_out_of_line(&mut self, flight: BoxedPacket<S>, hop: Hop) -> Result<(), SendFailure> {
-        self.send(flight, hop, 0)
+    fn send_out_of_line(
+        &mut self,
+        flight: BoxedPacket<S>,
+        kind: fn(BoxedPacket<S>) -> Payload<S>,
+        hop: Hop,
+    ) -> Result<(), SendFailure> {
+        self.send(flight, kind, hop, 0)
     }
 
     /// A link will not deliver this packet.
     #[cold]
     fn on_dropped_packet(&mut self, payload: Payload<S>) {
-        if let Payload::Request(mut data) = payload
-            && data.kind == PacketKind::Data
-        {
+        if let Payload::Data(mut data) | Payload::DataToClient(mut data) = payload {
             // The Data did not cross this link.
             data.hops_down -= 1;
             self.pending.record_lost_data(&data);
