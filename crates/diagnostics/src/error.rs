@@ -14,7 +14,7 @@ struct Details {
     relayed_lines: Vec<String>,
     place: Option<Place>,
     help: Option<String>,
-    note: Option<String>,
+    notes: Vec<String>,
     is_bad_input: bool,
 }
 
@@ -30,7 +30,7 @@ impl Error {
             relayed_lines: Vec::new(),
             place: None,
             help: None,
-            note: None,
+            notes: Vec::new(),
             is_bad_input: true,
         }))
     }
@@ -72,10 +72,10 @@ impl Error {
         self
     }
 
-    /// Sets a line that follows the help.
+    /// Adds a line that follows the help.
     #[must_use]
     pub fn note(mut self, note: impl Into<String>) -> Self {
-        self.0.note = Some(note.into());
+        self.0.notes.push(note.into());
         self
     }
 
@@ -102,7 +102,7 @@ impl fmt::Display for Error {
         if let Some(help) = &details.help {
             write!(f, "\n  help: {}", printable(help))?;
         }
-        if let Some(note) = &details.note {
+        for note in &details.notes {
             write!(f, "\n  {}", printable(note))?;
         }
         Ok(())

@@ -277,3 +277,14 @@ fn a_period_far_shorter_than_the_gap_between_requests_is_refused() {
         &["failed: pbco", "the period of 60 s is too short"],
     );
 }
+
+#[test]
+fn a_run_that_fails_keeps_the_hints_of_its_error() {
+    let trace = format!("id,size\n{}7,many\n", "1,5\n".repeat(100_000));
+    let folder = Folder::with(&[("t.csv", &trace)]);
+    let replayed = "workload={ kind = 'trace', path = 't.csv' }";
+    assert_says(
+        &try_run_in(folder.path(), SMALL, &[replayed]).unwrap_err(),
+        &["t.csv:100002:", "set bad_lines to", "failed: lce"],
+    );
+}
