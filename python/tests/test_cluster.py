@@ -15,7 +15,7 @@ import numpy
 import pytest
 import twins
 from distributed import Client
-from support import COMMAND, REPOSITORY, assert_same, command, eventually, finished_runs, small
+from support import COMMAND, REPOSITORY, assert_same, command, command_frame, eventually, finished_runs, small
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*warm-up was too short")
 
@@ -161,3 +161,19 @@ def test_a_client_takes_graphs_classes_and_scenarios_and_brings_back_errors(clus
     Path("trace.txt").write_text("1\n2\n1\n")
     assert command("run", "s.toml", "--scheduler", cluster.file).stdout == command("run", "s.toml").stdout
     assert "not a scheduler file" in command("run", "s.toml", "--scheduler", "s.toml", code=2).stderr
+
+
+@pytest.mark.filterwarnings("ignore::hopcache.StudyWarning")
+def test_a_sampled_trace_gives_the_same_estimates_from_the_command_python_and_a_cluster(cluster):
+    cluster.add_workers(1)
+    Path("s.toml").write_text(
+        'sample = 0.1\nscheme = ["lce", "lica"]\ntopology = { kind = "tree", levels = 2 }\ncache.size = 2000\n'
+        'workload = { kind = "trace", path = "trace.txt", rate = 1000 }\n'
+    )
+    numpy.savetxt("trace.txt", numpy.random.default_rng(1).zipf(1.1, 100_000) % 50_000, fmt="%d")
+    local = hopcache.run("s.toml").frame
+    assert (local["sampled_requests"] < local["requests"]).all() and (local["hit_ratio_ci95"] > 0).all()
+    whole = hopcache.run("s.toml", set={"sample": 1}).frame
+    assert ((local["hit_ratio"] - whole["hit_ratio"]).abs() <= local["hit_ratio_ci95"]).all()
+    assert_same(command_frame("run", "s.toml"), local)
+    assert_same(command_frame("run", "s.toml", "--scheduler", cluster.address), local)

@@ -6,7 +6,7 @@ use hopcache_config::{Registry, Study};
 use hopcache_diagnostics::{Error, Result};
 use hopcache_experiment::{Experiment, OutFolder, RunOptions};
 use hopcache_report::tables::{Format, Style, layouts, write_results};
-use hopcache_results::Results;
+use hopcache_results::{Results, Row};
 use std::path::{Path, PathBuf};
 
 /// The values of `--format` for a table of results.
@@ -155,6 +155,11 @@ impl RowArgs {
     pub fn print(&self, results: &Results, format: Format) -> Result<()> {
         if self.per_node {
             let nodes = results.per_node()?;
+            if results.rows().iter().any(Row::is_sampled) {
+                log::warn!(
+                    "these figures are estimates from samples of the contents: --format json without --per-node gives their intervals"
+                );
+            }
             print(|out| layouts::NODES.write(&nodes, format, out))
         } else if self.per_run {
             let runs = results.per_run()?;

@@ -2,6 +2,7 @@
 
 use super::point::Point;
 use crate::document::Field;
+use hopcache_core::Capacity;
 use hopcache_core::scheme::Need;
 use hopcache_diagnostics::{Result, quote};
 use hopcache_sim::Engine;
@@ -74,17 +75,29 @@ pub(super) fn check(field: &Field, point: &Point, one_in: u64) -> Result<()> {
         let cause = format!("under shot noise with {label}, whose placement names contents");
         return refuse(&cause, "remove that scheme");
     }
-    let mut catalogues = classes.iter().map(|class| class.zipf().contents);
-    if let Some(contents) = catalogues.find(|&contents| contents < one_in) {
-        let cause = format!("at 1 in {one_in} on only {contents} contents");
+    if let Some(class) = classes.iter().find(|class| class.zipf().contents < one_in) {
+        let mut cause = format!(
+            "at 1 in {one_in} on only {} contents",
+            class.zipf().contents
+        );
+        if classes.len() > 1 {
+            cause += &format!(", which the class {} has", quote(&class.name));
+        }
         return refuse(&cause, "raise the share");
     }
 
     for (node, cache) in network.ids().zip(&scenario.caches) {
         let slots = cache.capacity.slots(scenario.mean_size);
         if (1..one_in).contains(&slots) {
+            let items = match cache.capacity {
+                Capacity::Items(_) => "items".into(),
+                Capacity::Bytes(_) => format!(
+                    "items of the mean requested size, {} bytes",
+                    scenario.mean_size
+                ),
+            };
             let cause = format!(
-                "at 1 in {one_in} on such small caches: {} holds {slots} items, and would hold none",
+                "at 1 in {one_in} on such small caches: {} holds {slots} {items}, and would hold none",
                 quote(network.name(node))
             );
             return refuse(&cause, "raise the share");

@@ -6,6 +6,7 @@ use crate::metrics::{self, Metric};
 use crate::sampled::CachedContents;
 use crate::text::approximate;
 use hopcache_core::Capacity;
+use hopcache_diagnostics::quote;
 use hopcache_sim::workload::Workload;
 use hopcache_sim::{SampledRun, Scenario, SchemeEntry};
 
@@ -80,9 +81,16 @@ fn little_in_use(sampled: &Sampled) -> Option<Caveat> {
 
 fn few_contents(sampled: &Sampled) -> Option<Caveat> {
     let contents = sampled.run.risks.contents;
+    let of_class = match sampled.scenario.workload.classes()[..] {
+        [_] => String::new(),
+        ref names => format!(
+            " of the class {}",
+            quote(names[sampled.run.risks.smallest_class])
+        ),
+    };
     let text = format!(
-        "`sample` leaves only about {} contents, which are too few to stand for the others: raise \
-         `sample`",
+        "`sample` leaves only about {} contents{of_class}, which are too few to stand for the others, \
+         so their figures may be off by more than their intervals: raise `sample`",
         approximate(contents)
     );
     (contents < MIN_CONTENTS).then(|| Caveat::new("sample-few-contents", text))
@@ -112,8 +120,8 @@ fn large_items(sampled: &Sampled) -> Option<Caveat> {
     let size = sampled.run.risks.large_size;
     let text = format!(
         "`sample` scales the smallest cache to {room} bytes, and items have sizes of up to about \
-         {size}, so large items are stored less than in the whole run, and figures in bytes may \
-         be far off: raise `sample`"
+         {size}, so large items may be stored otherwise than in the whole run, and figures in bytes \
+         may be far too high or too low: raise `sample`"
     );
     let is_new = sampled.cached.room >= MIN_CACHED;
     (is_new && room / MIN_LARGE_ITEMS < size).then(|| Caveat::new("sample-large-items", text))
@@ -128,7 +136,8 @@ fn uneven_bytes(sampled: &Sampled) -> Option<Caveat> {
     let text = "a few large objects have many of the trace's bytes, and `sample` may miss them, so \
                 `byte_hit_ratio` and other figures in bytes may be off by more than their \
                 intervals: raise `sample`";
-    let is_new = run.risks.contents >= MIN_CONTENTS;
+    let is_new =
+        run.risks.contents >= MIN_CONTENTS || sampled.scenario.workload.classes().len() > 1;
     (is_new && variance.sqrt() > MAX_DEVIATION).then(|| Caveat::new("sample-uneven-bytes", text))
 }
 
@@ -161,6 +170,8 @@ fn dropped_head(sampled: &Sampled) -> Option<Caveat> {
     let is_trace = matches!(sampled.scenario.workload, Workload::Trace(_));
     let cause = if sampled.run.risks.head_drops > NOTABLE_SHARE {
         "are often written, or change in size"
+    } else if sampled.run.risks.head_expiries > NOTABLE_SHARE {
+        "differ in how often they expire"
     } else if is_trace && !sampled.scenario.failures.is_empty() {
         "meet a failure"
     } else {
@@ -168,7 +179,7 @@ fn dropped_head(sampled: &Sampled) -> Option<Caveat> {
     };
     let text = format!(
         "the trace's most requested objects {cause}, which `sample` may miss, so the hit ratio may \
-         be too high by more than its interval: check it with a whole run"
+         be off by more than its interval: check it with a whole run"
     );
     Some(Caveat::new("sample-dropped-head", text))
 }

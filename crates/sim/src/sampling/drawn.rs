@@ -94,11 +94,13 @@ pub(super) fn samples(job: &Job, one_in: u64, count: usize, salt: u64) -> Result
     }
 
     let contents = classes.iter().map(|class| class.zipf().contents);
+    let (contents, smallest_class) = contents.zip(0..).min().unwrap_or_default();
     let sizes = classes
         .iter()
         .map(|class| class.sizes.max / u64::from(class.chunks));
     let risks = Risks {
-        contents: contents.min().unwrap_or(0) as f64 / one_in as f64,
+        contents: contents as f64 / one_in as f64,
+        smallest_class,
         large_size: sizes.max().unwrap_or(0),
         birth_deviation: birth_deviation(whole),
         ..Risks::default()

@@ -10,7 +10,7 @@ use crate::engine::{Job, SchemeEntry};
 use crate::scenario::{Engine, Replay, Scenario};
 use crate::workload::{BATCH_SIZE, Request, RequestSource, Span};
 use hopcache_core::param::Kind;
-use hopcache_core::{Item, Key, KeyMap, NodeId, Rng};
+use hopcache_core::{Capacity, Item, Key, KeyMap, NodeId, Rng};
 use hopcache_diagnostics::Result;
 use std::sync::Arc;
 
@@ -326,13 +326,24 @@ impl<'a> HeadRunner<'a> {
     fn scenario(&self, probe: Arc<Probe>, like: &Scenario) -> Scenario {
         /// Some schemes keep only a part of a cache for one kind of copy.
         const SPARE_ROOM: u64 = 16;
+        /// Some policies refuse an item that takes more than one part in this many of a cache.
+        const REFUSED_FROM: u64 = 20;
         let sizes = probe.measured.iter().map(|request| request.item.size);
         let largest = sizes.max().unwrap_or(0);
         let mut scenario = self.job.scenario.clone();
         for (cache, like) in scenario.caches.iter_mut().zip(&like.caches) {
             let whole = cache.capacity;
-            if like.capacity.cost(largest) > like.capacity.amount() / 2 {
-                // An item that is too large for a sample's cache must not count as a hit.
+            let is_over = |parts| like.capacity.cost(largest) > like.capacity.amount() / parts;
+            let may_refuse = matches!(whole, Capacity::Bytes(_))
+                && like.policy.entry.info.name != "lru"
+                && like.policy.entry.is_online
+                && is_over(REFUSED_FROM);
+            cache.policy = match may_refuse {
+                true => like.policy.clone(),
+                false => Default::default(),
+            };
+            if may_refuse || is_over(2) {
+                // An item that is too large for a cache, or for its policy, must not count as a hit.
                 cache.capacity = like.capacity;
             } else if self.job.placement.is_none() {
                 let costs = probe.items.values().map(|item| whole.cost(item.size));
@@ -341,7 +352,6 @@ impl<'a> HeadRunner<'a> {
                     .saturating_mul(SPARE_ROOM);
                 cache.capacity = whole.with_amount(whole.amount().min(room));
             }
-            cache.policy = Default::default();
             cache.ttl = None;
         }
         scenario.warmup = Some(Span::Requests(probe.warmup_requests() as u64));

@@ -21,10 +21,12 @@
 //! | `drawn` | Samples of a synthetic workload |
 //! | `strata`, `replayed`, `stored` | Samples of a trace: choosing, extracting and keeping them |
 //! | `head` | The requests for the head, and `Z` |
+//! | `expiries` | Whether the samples of a trace see the head's times to live |
 //! | `miniature` | The scenario of one sample |
 //! | `pool`, `time_series` | From the samples' counts to those of the whole run |
 
 mod drawn;
+mod expiries;
 mod head;
 mod miniature;
 mod pool;
@@ -88,14 +90,18 @@ struct SampleSet {
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Risks {
-    /// About how many contents a sample has. Of several drawn classes, the smallest counts.
+    /// About how many contents a sample has. Of several classes, the smallest counts.
     pub contents: f64,
+    /// The index of that class.
+    pub smallest_class: usize,
     /// A size in bytes such that larger items have under 1% of the requested bytes.
     pub large_size: u64,
     /// The sum of the squared shares of the requested bytes, over a trace's objects outside the head.
     pub byte_concentration: f64,
     /// How often a trace drops the copies of one of its most requested objects, for each request.
     pub head_drops: f64,
+    /// How far the samples of a trace are off in the expiries of those objects, for each request.
+    pub head_expiries: f64,
     /// Under shot noise, the relative standard deviation of a whole run's request rate.
     pub birth_deviation: f64,
     /// Whether the scheme was still moving the head's contents when `Z` was measured.

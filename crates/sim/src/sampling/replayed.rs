@@ -1,9 +1,10 @@
 //! Samples of a trace. The trace is read twice: for a census, and to extract all samples at once.
 
+use super::expiries::HeadExpiries;
 use super::head::{Demand, HEAD_REQUESTS, Head};
 use super::stored::{Record, SampleFile};
 use super::strata::{Census, IN_HEAD, Selection};
-use super::{Requests, Sample, SampleSet};
+use super::{Requests, Risks, Sample, SampleSet};
 use crate::cores::BusyCore;
 use crate::engine::Job;
 use crate::scenario::{Replay, Scenario};
@@ -72,11 +73,11 @@ fn read_stream(
 }
 
 fn take_census(job: &Job) -> Result<Census> {
-    let mut census = Census::new();
+    let mut census = Census::new(job.scenario.workload.classes().len());
     read_trace(job, &mut |step, is_measured| {
         match step {
             StreamStep::Requests(requests) => census.add_requests(requests, is_measured),
-            // Copies grow old at a rate that does not depend on how popular they are.
+            // Times to live are checked in the second pass, once the head is known.
             StreamStep::Event { event, .. } => match event {
                 TraceEvent::Drop(_, Outdated::OlderThan(_)) | TraceEvent::LeftOut(..) => {}
                 TraceEvent::Drop(key, _) if is_measured => census.add_drop(key),
@@ -102,11 +103,13 @@ struct Extraction {
     selection: Selection,
     file: SampleFile,
     collected: Vec<Collected>,
+    expiries: HeadExpiries,
     rng: Rng,
 }
 
 impl Extraction {
     fn add_request(&mut self, request: &Request, mark: u16, is_measured: bool) -> Result<()> {
+        self.expiries.add_request(request, mark, is_measured);
         let is_of_head = is_measured && mark & IN_HEAD != 0;
         let list_share = |requests: u64| HEAD_REQUESTS as f64 / requests as f64;
         for (sample, collected) in self.collected.iter_mut().enumerate() {
@@ -139,6 +142,9 @@ impl Extraction {
             }
             StreamStep::Event { event, .. } => {
                 if let TraceEvent::Drop(key, outdated) = event {
+                    if let Outdated::OlderThan(seconds) = outdated {
+                        self.expiries.add_ttl(key, seconds);
+                    }
                     let mark = self.selection.mark(key);
                     for sample in (0..self.collected.len()).filter(|bit| mark & 1 << bit != 0) {
                         self.file.push(sample, &Record::Drop(key, outdated))?;
@@ -156,6 +162,7 @@ pub(super) fn samples(job: &Job, one_in: u64, count: usize, salt: u64) -> Result
         selection: take_census(job)?.choose(one_in, count, salt),
         file: SampleFile::new(count)?,
         collected: vec![Collected::default(); count],
+        expiries: HeadExpiries::default(),
         rng: Rng::new(!salt),
     };
     let totals = read_trace(job, &mut |step, is_measured| {
@@ -203,8 +210,11 @@ pub(super) fn samples(job: &Job, one_in: u64, count: usize, salt: u64) -> Result
     }
     Ok(SampleSet {
         samples,
+        risks: Risks {
+            head_expiries: extraction.expiries.error(one_in, count) / totals.requests as f64,
+            ..selection.risks
+        },
         totals: Some(totals),
-        risks: selection.risks,
     })
 }
 

@@ -19,7 +19,7 @@ const MAX_TO_MEAN: u64 = 4;
 const FIRST_GAP_BITS: u32 = 32;
 
 #[inline]
-fn bucket_of(key: Key) -> usize {
+pub(super) fn bucket_of(key: Key) -> usize {
     (mix(0, key) >> (u64::BITS - BUCKET_BITS)) as usize
 }
 
@@ -72,14 +72,17 @@ pub(super) struct Census {
     position: u32,
     /// The measured bytes, by the number of bits in their items' sizes.
     bytes_by_size: [f64; 65],
+    /// Whether each class has a measured request.
+    is_class_measured: Vec<bool>,
 }
 
 impl Census {
-    pub fn new() -> Self {
+    pub fn new(classes: usize) -> Self {
         Self {
             buckets: vec![Bucket::default(); 1 << BUCKET_BITS],
             position: 0,
             bytes_by_size: [0.0; 65],
+            is_class_measured: vec![false; classes],
         }
     }
 
@@ -99,6 +102,7 @@ impl Census {
                 bucket.gap_bits = bucket.gap_bits.saturating_add(gap_bits);
                 bucket.requests = bucket.requests.saturating_add(1);
                 bucket.bytes += request.sent as f64;
+                self.is_class_measured[request.class as usize] = true;
                 let size_bits = u64::BITS - request.item.size.leading_zeros();
                 self.bytes_by_size[size_bits as usize] += request.sent as f64;
             } else {
@@ -178,8 +182,15 @@ impl Census {
             larger += of_size;
             larger >= LARGE_SHARE * bytes
         });
+        let mut of_class = vec![0; self.is_class_measured.len()];
+        for index in head.iter().chain(tail) {
+            of_class[usize::from(bucket(index).class)] += 1;
+        }
+        let measured = (0..of_class.len()).filter(|&class| self.is_class_measured[class]);
+        let smallest_class = measured.min_by_key(|&class| of_class[class]).unwrap_or(0);
         Risks {
-            contents: (head.len() + tail.len()) as f64 / block_size as f64,
+            contents: f64::from(of_class[smallest_class]) / block_size as f64,
+            smallest_class,
             large_size: libm::exp2(size_bits.unwrap_or(0) as f64) as u64,
             byte_concentration: shares.map(|share| share * share).sum(),
             head_drops: drops.sum::<f64>() / requests,

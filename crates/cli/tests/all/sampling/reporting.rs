@@ -99,7 +99,7 @@ fn what_cannot_be_trusted_is_warned_of() {
             "has a use for only",
         ),
         (&shot_noise, "mean over all seeds"),
-        (&large_items, "large items are stored less"),
+        (&large_items, "large items may be stored otherwise"),
     ];
     for (settings, warning) in cases {
         assert_says(&run(SHORT, settings).warnings().concat(), &[warning]);
@@ -110,6 +110,61 @@ fn what_cannot_be_trusted_is_warned_of() {
         "workload.requests=1e6",
     ];
     assert_eq!(run(SHORT, &sound).warnings(), [""; 0]);
+}
+
+/// Runs [`SHORT`] on a trace whose lines end with `columns`, and `fields` gives them for each object.
+fn run_on_trace(columns: &str, fields: fn(u64) -> String, settings: &[&str]) -> Results {
+    let rng = &mut Rng::new(5);
+    let mut text = format!("time,content,{columns}\n");
+    for index in 0..100_000 {
+        let content = 50_000_f64.powf(rng.unit()) as u64;
+        writeln!(
+            text,
+            "{},{content},{}",
+            f64::from(index) / 100.0,
+            fields(content)
+        )
+        .unwrap();
+    }
+    let folder = Folder::with(&[("t.csv", &text)]);
+    run_in(folder.path(), SHORT, &[&[TRACE], settings].concat())
+}
+
+#[test]
+fn hot_objects_that_expire_unlike_the_others_are_warned_of() {
+    let warnings = |ttl| {
+        run_on_trace("ttl", ttl, &["sample=0.04"])
+            .warnings()
+            .concat()
+    };
+    let hottest_is_short = warnings(|content| if content == 1 { "1" } else { "86400" }.into());
+    assert_says(&hottest_is_short, &["differ in how often they expire"]);
+    assert!(!warnings(|_| "60".into()).contains("expire"));
+}
+
+#[test]
+fn a_small_class_of_a_trace_is_named() {
+    let class = |content| if content % 1000 == 7 { "rare" } else { "web" }.into();
+    let results = run_on_trace("kind", class, &["workload.columns={ class = 'kind' }"]);
+    assert_says(
+        &results.warnings().concat(),
+        &["contents of the class `rare`"],
+    );
+}
+
+#[test]
+fn a_hot_object_that_the_policy_refuses_is_not_taken_for_a_hit() {
+    let size = |content| if content == 3 { "2000000" } else { "1000" }.into();
+    let byte_hit_ratio = |sample| {
+        let settings = ["cache.size='10 MB'", "cache.policy=s3-fifo", sample];
+        figure(
+            &run_on_trace("size", size, &settings).rows()[0],
+            "byte_hit_ratio",
+        )
+    };
+    let whole = byte_hit_ratio("sample=1");
+    assert!(whole < 0.05, "{whole}");
+    assert_near(byte_hit_ratio("sample=0.04"), whole, 0.02, "byte_hit_ratio");
 }
 
 #[test]
