@@ -17,8 +17,9 @@ from typing import Any
 import hopcache
 
 STUDY = Path(__file__).resolve().parents[2] / "examples/tree.toml"
-REQUESTS = 3_520_000
-"""The requests of the study, including its warm-up."""
+REQUESTS = 3_000_000
+LENGTH = {"workload.warmup": 0, "workload.requests": REQUESTS}
+"""The settings that give the study that many requests."""
 ROUNDS = 7
 
 
@@ -40,11 +41,13 @@ def rate(work: Callable[[], object]) -> float:
 
 
 def from_python(scheme: Any, engine: str = "instant") -> float:
-    return rate(lambda: hopcache.run(STUDY, set={"scheme": [scheme], "engine": engine}, jobs=1).frame)
+    settings = {**LENGTH, "scheme": [scheme], "engine": engine}
+    return rate(lambda: hopcache.run(STUDY, set=settings, jobs=1).frame)
 
 
 def from_command(command: str, scheme: str) -> float:
     arguments = [command, "run", str(STUDY), "--set", f"scheme=['{scheme}']", "--jobs", "1", "--format", "csv"]
+    arguments += [f"--set={key}={value}" for key, value in LENGTH.items()]
     return rate(lambda: subprocess.run(arguments, check=True, capture_output=True))
 
 

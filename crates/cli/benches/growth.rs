@@ -1,6 +1,6 @@
 //! Measures how time and memory grow with the size of a study, and how much a second core helps.
 //!
-//! `cargo bench --bench growth -- [CASE]... [--set KEY=VALUE]...`
+//! `cargo bench --bench growth -- [CASE]... [--set KEY=VALUE]... [--baseline PATH]`
 
 mod common;
 
@@ -27,6 +27,13 @@ const GROWN: [(&str, &[&str]); 5] = [
 
 /// The settings that make the tree study a sweep of eight runs.
 const SWEEP: [&str; 2] = ["scheme=['lce', 'lcd']", "sweep.cache.size=[20, 30, 40, 50]"];
+
+/// The settings that shorten `examples/billion.toml` to a fifteenth. Its caches still fill.
+const SHORT_BILLION: [&str; 3] = [
+    "scheme=['lce']",
+    "workload.warmup=5e7",
+    "workload.requests=5e7",
+];
 
 const REPLAYED: &str = "workload={ kind = 'trace', path = 'trace.csv' }";
 
@@ -62,7 +69,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let internet = example("internet");
     let grown = GROWN.map(|(name, change)| case(name, &internet, &[&BASE, change].concat(), 1));
     let replayed_sweep = [&[REPLAYED][..], &SWEEP].concat();
-    let sweeps = [
+    let billion = example("billion");
+    let on_two_cores = [
+        case("billion", &billion, &SHORT_BILLION, 1),
+        case("billion-two-cores", &billion, &SHORT_BILLION, 2),
         case("sweep", &tree, &SWEEP, 1),
         case("sweep-two-cores", &tree, &SWEEP, 2),
         case("trace", &tree_copy, &[REPLAYED, "scheme=['lce']"], 1),
@@ -75,7 +85,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         case("trace-sweep", &tree_copy, &replayed_sweep, 1),
         case("trace-two-cores", &tree_copy, &replayed_sweep, 2),
     ];
-    let cases = options.select(grown.into_iter().chain(sweeps), |case| case.name);
+    let cases = options.select(grown.into_iter().chain(on_two_cores), |case| case.name);
 
     let mut timings = Timings::new(&options);
     for _ in 0..options.rounds {

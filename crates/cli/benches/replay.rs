@@ -2,7 +2,7 @@
 //! is in the oracleGeneral format, and has 20 million requests for a million objects, whose
 //! popularity follows a Zipf distribution with exponent 1.
 //!
-//! `cargo bench --bench replay -- [CASE]... [--set KEY=VALUE]... [--peer COMMAND]`
+//! `cargo bench --bench replay -- [CASE]... [--set KEY=VALUE]... [--baseline PATH] [--peer COMMAND]`
 //!
 //! A case is a policy, or a text format in which LRU replays the first 3 million of those requests.
 //! The peer's command is given the binary trace's path and the policy's name.
