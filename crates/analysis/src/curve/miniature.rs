@@ -241,17 +241,22 @@ impl Pass for Simulation<'_> {
 
     fn start_measuring(&mut self) {
         self.play_waiting_steps();
-        self.caches
-            .iter_mut()
-            .for_each(|cache| cache.hits = Tally::default());
+        for cache in &mut self.caches {
+            cache.hits = Tally::default();
+            cache.router.state.take_activity();
+        }
         for sample in &mut self.samples {
             sample.own_unlimited_hits = Tally::default();
         }
     }
 }
 
-/// The requests and the bytes that hit in each case.
-pub(super) fn simulate(job: &CurveJob, survey: Survey, cases: &[Case]) -> Result<Vec<[f64; 2]>> {
+/// The requests and the bytes that hit in each case, and whether its policy refused an item.
+pub(super) fn simulate(
+    job: &CurveJob,
+    survey: Survey,
+    cases: &[Case],
+) -> Result<Vec<([f64; 2], bool)>> {
     let Some(most_halvings) = cases.iter().map(|case| case.halvings as usize).max() else {
         return Ok(Vec::new());
     };
@@ -306,6 +311,11 @@ pub(super) fn simulate(job: &CurveJob, survey: Survey, cases: &[Case]) -> Result
     Ok(simulation
         .caches
         .iter()
-        .map(|cache| simulation.hits_of(cache))
+        .map(|cache| {
+            (
+                simulation.hits_of(cache),
+                cache.router.state.activity().refusals > 0,
+            )
+        })
         .collect())
 }

@@ -57,6 +57,8 @@ pub struct CurvePoint {
     pub byte_hit_ratio: Option<f64>,
     /// The share of the objects that the figures come from. They are exact if it is 1.
     pub sampled_share: f64,
+    /// Whether the policy refused to store an item of a measured request.
+    pub has_refusals: bool,
 }
 
 /// The answer to a [`CurveJob`].
@@ -142,15 +144,18 @@ impl CurveJob<'_> {
             .into_iter()
             .zip(&cases);
         let point = |(size, hits): (u64, Option<Tally>)| {
-            let (hits, halvings) = match hits {
-                Some(hits) => (hits.amounts(), 0),
-                None => simulated.next().map(|(hits, case)| (hits, case.halvings))?,
+            let ((hits, has_refusals), halvings) = match hits {
+                Some(hits) => ((hits.amounts(), false), 0),
+                None => simulated
+                    .next()
+                    .map(|(result, case)| (result, case.halvings))?,
             };
             Some(CurvePoint {
                 size,
                 hit_ratio: hits[0] / measured[0],
                 byte_hit_ratio: (measured[1] > 0.0).then(|| hits[1] / measured[1]),
                 sampled_share: 1.0 / f64::from(1u32 << halvings),
+                has_refusals,
             })
         };
         let points: Vec<_> = known.into_iter().filter_map(point).collect();

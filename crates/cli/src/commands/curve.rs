@@ -77,6 +77,10 @@ fn parse_size(text: &str) -> Result<Capacity> {
 }
 
 fn parse_warmup(text: &str) -> Result<TraceWarmup> {
+    if !text.contains(|character: char| character.is_ascii_digit()) {
+        let error = Error::new("this is not the length of a warm-up");
+        return Err(error.help("give a number of requests, a time as in 1h, or a share as in 20%"));
+    }
     if let Some(percent) = text.strip_suffix('%') {
         return match units::number(percent.trim())? {
             percent @ 0.0..100.0 => Ok(TraceWarmup::Percent(percent)),
@@ -96,8 +100,12 @@ impl Curve {
         match self.unit {
             unit if !self.sizes.iter().any(has_unit) => Ok(unit),
             Some(true) => Ok(Some(true)),
+            Some(false) => Err(
+                Error::new("--unit is items, but --sizes has a size in bytes")
+                    .help("leave out --unit, or give the sizes no unit"),
+            ),
             None if self.sizes.iter().all(has_unit) => Ok(Some(true)),
-            _ => Err(Error::new("some sizes count items and some count bytes")
+            None => Err(Error::new("some sizes count items and some count bytes")
                 .help("give every size a unit, or none")),
         }
     }
@@ -120,8 +128,11 @@ impl Curve {
 
         let experiment = match load_if_study(&self.files[0], &self.set, registry)? {
             Some(study) => {
-                self.reading
-                    .refuse_for_study(self.files.len() > 1 || self.warmup.is_some())?;
+                if self.warmup.is_some() {
+                    let error = Error::new("--warmup is for a trace, and a study has its own");
+                    return Err(error.help("use --set workload.warmup=LENGTH"));
+                }
+                self.reading.refuse_for_study(&self.files)?;
                 Experiment::new(study)
             }
             None => {
@@ -150,7 +161,7 @@ fn save(table: &ResultTable, folder: &Path, replace: bool) -> Result<()> {
             true => String::new(),
             false => format!("-{}", lines[0].point + 1),
         };
-        for (name, plot) in Plot::of_miss_ratios(lines) {
+        for (name, plot) in Plot::of_miss_ratios(&table.swept, lines) {
             for extension in ["svg", "pdf", "png"] {
                 plot.save(&folder.join(format!("{name}{number}.{extension}")), replace)?;
             }

@@ -132,10 +132,16 @@ fn parse_seconds(text: &str) -> Result<f64> {
 }
 
 impl TraceReadingArgs {
-    /// Refuses any of these arguments beside a study. `has_others` is whether the command has been
-    /// given something else that only a trace can use.
-    pub fn refuse_for_study(&self, has_others: bool) -> Result<()> {
-        if has_others || *self != Self::default() {
+    /// Refuses any of these arguments beside a study, and any of the `files` after the study's own.
+    pub fn refuse_for_study(&self, files: &[PathBuf]) -> Result<()> {
+        if let Some(other) = files.get(1) {
+            let error = Error::new(format!(
+                "{} cannot be given beside a study",
+                other.display()
+            ));
+            return Err(error.help("to replay it, use --set workload.path=FILE"));
+        }
+        if *self != Self::default() {
             let error = Error::new("a study says itself which trace is read, and how");
             return Err(error.help("use --set workload.KEY=VALUE"));
         }
@@ -170,7 +176,7 @@ impl Trace {
     pub fn execute(self, registry: &Registry) -> Result<()> {
         let study = load_if_study(&self.files[0], &self.set, registry)?;
         if study.is_some() {
-            self.reading.refuse_for_study(self.files.len() > 1)?;
+            self.reading.refuse_for_study(&self.files)?;
         }
 
         let bar = progress_bar(None);

@@ -214,6 +214,7 @@ fn what_a_curve_cannot_use_is_refused_or_warned_of() {
         folder.hopcache(&["curve", "grows.csv", "--as-logged"]).err,
         ""
     );
+    folder.write("large.csv", "id,size\n1,500\n1,500\n");
     let quiet = folder.hopcache(&["curve", "s.toml", "--set", "workload.warmup=1e5"]);
     assert_eq!((quiet.code, &*quiet.err), (0, ""));
     for (arguments, code, says) in [
@@ -233,6 +234,24 @@ fn what_a_curve_cannot_use_is_refused_or_warned_of() {
             0,
             "the warm-up does not fill",
         ),
+        (
+            "large.csv --policy s3-fifo --sizes 1kB,2kB,1MB",
+            0,
+            "up to 2000 bytes, the policy s3-fifo did not store",
+        ),
+        (
+            "s.toml --set topology.routers=2 --set cache.group=[{nodes={name='r2'},ttl=1}]",
+            0,
+            "`ttl` of any cache but `r1`",
+        ),
+        ("s.toml --sizes 5MB --unit items", 2, "--unit is items"),
+        (
+            "ids.txt --policy {name='slru',protected=0.5}",
+            2,
+            "write a study",
+        ),
+        ("ids.txt --warmup auto", 2, "a share as in 20%"),
+        ("s.toml ids.txt", 2, "ids.txt cannot be given"),
         ("grows.csv", 0, "objects grow"),
         ("t.csv", 0, "with an uncacheable status"),
         ("s.toml --set sample=0.1", 2, "`sample` cannot be used"),

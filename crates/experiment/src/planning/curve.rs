@@ -11,6 +11,7 @@ use hopcache_core::policy::PolicyConfig;
 use hopcache_core::{Capacity, NodeId};
 use hopcache_diagnostics::{Error, Result, pick, quote};
 use hopcache_formats::trace::{Trace, TraceSpec};
+use hopcache_results::caveats::of_refusals;
 use hopcache_results::metrics::{self, commands};
 use hopcache_results::{ResultLine, ResultTable};
 use hopcache_sim::topology::Role;
@@ -141,6 +142,17 @@ impl Experiment {
         caveats(&job, &curves.facts, largest)
             .into_iter()
             .for_each(warn);
+        for (policy, points) in policies.iter().zip(&curves.points) {
+            if let Some(last) = points.iter().rfind(|at| at.has_refusals)
+                && let Some(caveat) = of_refusals(policy.entry.info.name)
+            {
+                let unit = unit_name(is_in_bytes);
+                warn(format!(
+                    "at sizes up to {} {unit}, {}",
+                    last.size, caveat.text
+                ));
+            }
+        }
 
         let line = |policy: &PolicyConfig, at: &CurvePoint| ResultLine {
             point: index,
@@ -244,6 +256,12 @@ fn choose_policies(
     let entries = registry.policies().iter();
     let known: Vec<_> = entries.map(|entry| (entry.info.name, *entry)).collect();
     for name in names {
+        if name.contains(['{', '=']) {
+            let error = Error::new("give only the name of a policy").about("--policy");
+            return Err(
+                error.help("for its parameters, write a study with that policy under [cache]")
+            );
+        }
         let entry = pick("policy", name, &known).map_err(|error| error.about("--policy"))?;
         let namesakes = || {
             of_study
@@ -275,6 +293,7 @@ fn choose_policies(
 /// A warning, if the study has parts that a curve does not use.
 fn unused_parts(point: &Point, caches: &[NodeId]) -> Option<String> {
     let scenario = &point.scenario;
+    let ttl_of = |node: &NodeId| scenario.caches[node.index()].ttl;
     let parts = [
         (
             caches.len() > 1,
@@ -290,6 +309,13 @@ fn unused_parts(point: &Point, caches: &[NodeId]) -> Option<String> {
                 .iter()
                 .any(|scheme| scheme.entry.info.name != "lce"),
             "schemes".into(),
+        ),
+        (
+            caches.iter().any(|node| ttl_of(node) != ttl_of(&caches[0])),
+            format!(
+                "`ttl` of any cache but {}",
+                quote(scenario.network.name(caches[0]))
+            ),
         ),
         (scenario.engine != Engine::Instant, "packet engine".into()),
         (!scenario.failures.is_empty(), "failures".into()),

@@ -4,6 +4,7 @@ use super::axis::{Axis, Scale};
 use super::model::{Chart, ChartKind, DataPoint, Series};
 use hopcache_results::ResultLine;
 use hopcache_results::metrics::{Metric, commands};
+use hopcache_results::text::settings_text;
 use serde_json::Value as Json;
 
 const BYTE_UNITS: [&str; 6] = ["bytes", "kB", "MB", "GB", "TB", "PB"];
@@ -18,7 +19,12 @@ fn number(line: &ResultLine, metric: &Metric) -> Option<f64> {
 
 /// A chart of the complement of a hit ratio, from the lines of one point. It is `None` if no line has
 /// that ratio and a size above 0.
-pub(super) fn chart(lines: &[ResultLine], hit_ratio: &Metric, y_title: &str) -> Option<Chart> {
+pub(super) fn chart(
+    swept: &[String],
+    lines: &[ResultLine],
+    hit_ratio: &Metric,
+    y_title: &str,
+) -> Option<Chart> {
     let size = |line| number(line, commands::CURVE_SIZE).filter(|&size| size > 0.0);
     let smallest = lines.iter().filter_map(size).reduce(f64::min)?;
     let (unit, unit_size) = match text(&lines[0], "unit") {
@@ -50,11 +56,15 @@ pub(super) fn chart(lines: &[ResultLine], hit_ratio: &Metric, y_title: &str) -> 
             points: lines.iter().filter_map(point).collect(),
         }
     });
+    let mut x_title = format!("Cache size ({unit})");
+    if !swept.is_empty() {
+        x_title += &format!(", at {}", settings_text(swept.iter().zip(&lines[0].swept)));
+    }
     let chart = Chart {
         kind: ChartKind::Curves,
         x_axis: Axis {
             scale: Some(Scale::Logarithmic),
-            ..Axis::numeric(format!("Cache size ({unit})"))
+            ..Axis::numeric(x_title)
         },
         y_axis: Axis {
             scale: Some(Scale::Linear),

@@ -94,8 +94,8 @@ impl Plot {
     }
 
     /// The miss-ratio curves in requests and in bytes, from one point of `hopcache curve`. Each has a
-    /// name for its file.
-    pub fn of_miss_ratios(lines: &[ResultLine]) -> Vec<(&'static str, Self)> {
+    /// name for its file. `swept` are the keys of the study's sweep.
+    pub fn of_miss_ratios(swept: &[String], lines: &[ResultLine]) -> Vec<(&'static str, Self)> {
         let kinds = [
             ("miss_ratio", metrics::HIT_RATIO, "Miss ratio (%)"),
             (
@@ -109,7 +109,7 @@ impl Plot {
                 width_mm: Some(DEFAULT_WIDTH_MM),
                 height_mm: None,
             };
-            let chart = super::miss_ratio::chart(lines, hit_ratio, title)?;
+            let chart = super::miss_ratio::chart(swept, lines, hit_ratio, title)?;
             Some((name, Self(chart.draw_at_size(size))))
         };
         kinds.into_iter().filter_map(plot).collect()

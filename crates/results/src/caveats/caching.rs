@@ -32,27 +32,28 @@ pub(super) fn no_room(run: &FinishedRun) -> Option<Caveat> {
     }
 }
 
-/// Some built-in policies refuse an item that fits in the cache, but not in the queue that it would
-/// enter first.
 pub(super) fn refused_items(run: &FinishedRun) -> Option<Caveat> {
-    const OR_SCALE: &str = ", or give the policy `sizes = \"scaled\"`";
-
     let caches = run.scenario.caches.iter().zip(&run.outcome.caches);
     let mut refusing = caches.filter(|(_, summary)| summary.activity.refusals > 0);
-    refusing.find_map(|(cache, _)| {
-        let policy = cache.policy.entry.info.name;
-        let (queue, alternative) = match policy {
-            "s3-fifo" => ("small queue", OR_SCALE),
-            "2q" => ("FIFO queue", OR_SCALE),
-            "slru" => ("probationary segment", ""),
-            _ => return None,
-        };
-        let text = format!(
-            "the policy {policy} did not store some items, because they are too large for its \
+    refusing.find_map(|(cache, _)| of_refusals(cache.policy.entry.info.name))
+}
+
+/// The caveat for a policy that has refused items. Some built-in policies refuse an item that fits in
+/// the cache, but not in the queue that it would enter first.
+pub fn of_refusals(policy: &str) -> Option<Caveat> {
+    const OR_SCALE: &str = ", or give the policy `sizes = \"scaled\"`";
+
+    let (queue, alternative) = match policy {
+        "s3-fifo" => ("small queue", OR_SCALE),
+        "2q" => ("FIFO queue", OR_SCALE),
+        "slru" => ("probationary segment", ""),
+        _ => return None,
+    };
+    let text = format!(
+        "the policy {policy} did not store some items, because they are too large for its \
              {queue}: to store them, enlarge the caches{alternative}"
-        );
-        Some(Caveat::new(REFUSED_ITEMS, text))
-    })
+    );
+    Some(Caveat::new(REFUSED_ITEMS, text))
 }
 
 pub(super) fn short_ttl(run: &FinishedRun) -> Option<Caveat> {

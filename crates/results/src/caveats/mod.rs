@@ -10,6 +10,7 @@ mod logs;
 mod packets;
 mod sampling;
 
+pub use caching::of_refusals;
 pub(crate) use sampling::{Sampled, of_sampling};
 
 use hopcache_core::driver::StoreActivity;
