@@ -48,7 +48,7 @@ impl Neighbours {
 
     /// Searches the summaries in order, apart from those of the `skipped` neighbours. If `after` is
     /// given, it starts behind that neighbour.
-    #[inline(never)]
+    #[inline(always)]
     pub fn search(&self, key: Key, after: Option<NodeId>, skipped: Option<[NodeId; 2]>) -> Search {
         let start = after.map_or(0, |after| {
             self.summaries.partition_point(|&(id, _)| id <= after)
@@ -56,10 +56,11 @@ impl Neighbours {
         let [first, second] = skipped.unwrap_or([NodeId(u32::MAX); 2]);
         let mut checks = 0;
         for (id, summary) in &self.summaries[start..] {
-            // Testing a skipped summary costs less than an unpredictable branch around it.
-            let is_wanted = (*id != first) & (*id != second);
-            checks += u64::from(is_wanted);
-            if summary.contains(key) && is_wanted {
+            if (*id == first) | (*id == second) {
+                continue;
+            }
+            checks += 1;
+            if summary.contains(key) {
                 let listed = Some(*id);
                 return Search { listed, checks };
             }
