@@ -20,7 +20,7 @@ STUDY = Path(__file__).resolve().parents[2] / "examples/tree.toml"
 REQUESTS = 3_000_000
 LENGTH = {"workload.warmup": 0, "workload.requests": REQUESTS}
 """The settings that give the study that many requests."""
-ROUNDS = 7
+ROUNDS = 3
 
 
 class LeaveCopyDown(hopcache.Scheme):
