@@ -10,6 +10,7 @@ mod clock;
 mod gdsf;
 mod lfu;
 mod perfect_lfu;
+mod pool;
 mod queues;
 mod random;
 mod s3_fifo;
