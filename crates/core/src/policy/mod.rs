@@ -7,8 +7,15 @@ mod arc;
 mod belady;
 mod climb;
 mod clock;
+mod clock_pro;
 mod gdsf;
+mod hyperbolic;
+mod lecar;
 mod lfu;
+mod lfuda;
+mod lhd;
+mod lirs;
+mod lrfu;
 mod perfect_lfu;
 mod pool;
 mod queues;
@@ -16,6 +23,8 @@ mod random;
 mod s3_fifo;
 mod sieve;
 mod slru;
+#[cfg(test)]
+mod testing;
 mod two_q;
 mod w_tinylfu;
 
@@ -43,6 +52,13 @@ pub static ALL: &[PolicyEntry] = &[
     two_q::ENTRY,
     w_tinylfu::ENTRY,
     gdsf::ENTRY,
+    lfuda::ENTRY,
+    lrfu::ENTRY,
+    lirs::ENTRY,
+    clock_pro::ENTRY,
+    hyperbolic::ENTRY,
+    lhd::ENTRY,
+    lecar::ENTRY,
     belady::ENTRY,
 ];
 

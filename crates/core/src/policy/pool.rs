@@ -14,6 +14,10 @@ pub struct Pool {
 }
 
 impl Pool {
+    pub fn len(&self) -> usize {
+        self.slots.len()
+    }
+
     #[inline]
     pub fn insert(&mut self, slot: Slot) {
         self.positions.set(slot, self.slots.len() as u32);
