@@ -11,12 +11,14 @@
 //!   is Leave Copy Everywhere (LCE), in which every cache stores all Data that passes. The built-in
 //!   schemes are in [`schemes`].
 //! - A [`policy`] decides which item a full store evicts.
+//! - An [`admission`] rule may keep some items out of a store, whatever its policy.
 //! - A [`driver`] forwards packets and calls the scheme. The two simulators and the live router are
 //!   drivers.
 //!
 //! Nothing in this crate reads a file, a socket, a clock or a global source of random numbers. The
 //! driver supplies time, seeds and packets.
 
+pub mod admission;
 mod collections;
 pub mod driver;
 mod item;
