@@ -22,7 +22,7 @@ fn folder_with_trace(requests: impl IntoIterator<Item = (u64, u64)>) -> Folder {
 
 /// 20,000 requests for up to 2,047 objects of skewed popularity. Each object has one size below
 /// 2^`size_bits`, and each power of two is as likely as the others.
-fn seeded_trace(seed: u64, size_bits: u64) -> Folder {
+pub fn seeded_trace(seed: u64, size_bits: u64) -> Folder {
     let mut rng = Rng::new(seed);
     let mut draw = |bits| {
         let power = 1 << rng.below(bits);
@@ -47,14 +47,14 @@ fn scaled(policy: &str) -> String {
     format!("{{ name = '{policy}', sizes = 'scaled' }}")
 }
 
-fn misses_in_libcachesim(folder: &Folder, cache_sizes: &str) -> Vec<Record> {
+pub fn misses_in_libcachesim(folder: &Folder, policies: &str, cache_sizes: &str) -> Vec<Record> {
     let python = repository().join("target/peers/venv/bin/python");
     assert!(python.exists(), "libCacheSim is missing; run .ci/peers");
     let output = CommandOutput::of(
         assert_cmd::Command::new(python)
             .current_dir(folder.path())
             .arg(repository().join("crates/cli/tests/peers/count_misses.py"))
-            .args(["t.csv", SHARED_POLICIES, cache_sizes]),
+            .args(["t.csv", policies, cache_sizes]),
     );
     assert_eq!(output.code, 0, "{}", output.err);
     parse_csv(&output.out)
@@ -74,7 +74,7 @@ fn every_shared_policy_misses_as_often_as_in_libcachesim() {
     let mut wrong = Vec::new();
     for (seed, size_bits, cache_sizes) in traces {
         let folder = seeded_trace(seed, size_bits);
-        let rows = misses_in_libcachesim(&folder, cache_sizes);
+        let rows = misses_in_libcachesim(&folder, SHARED_POLICIES, cache_sizes);
         assert_eq!(rows.len(), 40);
         for row in rows {
             let policy = match row.text("policy") {
