@@ -1,10 +1,12 @@
-//! Build the `hopcache` command with caching schemes and eviction policies of your own.
+//! Build the `hopcache` command with caching schemes, eviction policies and forwarding strategies of
+//! your own.
 //!
 //! hopcache simulates networks of caches. A *scheme* decides which caches store an item, and where
-//! a request looks for a copy. A *policy* decides which item one full cache evicts.
+//! a request looks for a copy. A *policy* decides which item one full cache evicts. A *strategy*
+//! decides to which next hops a request is forwarded.
 //!
-//! To add one, implement [`Scheme`](scheme::Scheme) or [`Policy`](policy::Policy), and register it
-//! with a [`Program`]. The result is the whole `hopcache` command, in which a study can name your
+//! To add one, implement [`Scheme`](scheme::Scheme), [`Policy`](policy::Policy) or
+//! [`Strategy`](strategy::Strategy), and register it with a [`Program`]. The result is the whole `hopcache` command, in which a study can name your
 //! scheme like a built-in one. The same code runs in both simulators and in the live Named Data
 //! Networking (NDN) router.
 //!
@@ -49,6 +51,7 @@ mod wrap;
 
 use hopcache_config::{Code, Registry};
 use hopcache_core::policy::PolicyEntry;
+use hopcache_core::strategy::StrategyEntry;
 use hopcache_diagnostics::Result;
 use std::process::ExitCode;
 
@@ -56,8 +59,8 @@ use std::process::ExitCode;
 pub mod scheme {
     pub use hopcache_core::param::{Info, Param, Params};
     pub use hopcache_core::scheme::{
-        Map, Message, Need, Neighbour, NoMessage, Packet, Reader, Router, Scheme, Setup, Site,
-        Step, Store, Wire, Writer,
+        Learnt, LinkState, Map, Message, Need, Neighbour, NoMessage, Packet, Reader, Router,
+        Scheme, Setup, Site, Step, Store, Wire, Writer,
     };
     pub use hopcache_core::{Capacity, Item, Key, NodeId, Rng, wire};
 }
@@ -69,7 +72,15 @@ pub mod policy {
     pub use hopcache_core::{Capacity, Key, Rng};
 }
 
-/// The `hopcache` command, with the schemes and policies that its studies can name.
+/// Everything that is needed to write a forwarding strategy. Start at
+/// [`Strategy`](strategy::Strategy).
+pub mod strategy {
+    pub use hopcache_core::param::{Info, Param, Params};
+    pub use hopcache_core::strategy::{Face, Forwarder, NackReason, NextHop, Setup, Strategy};
+    pub use hopcache_core::{Key, Rng};
+}
+
+/// The `hopcache` command, with the schemes, policies and strategies that its studies can name.
 #[must_use]
 pub struct Program {
     /// The schemes and policies, or the first error in adding one, which [`Program::run`] reports.
@@ -118,6 +129,20 @@ impl Program {
         // An entry holds a static reference, and a program adds each policy only once.
         let entry = PolicyEntry::new(info, Box::leak(Box::new(build_boxed)));
         self.register(|registry| registry.add_policy(entry, Code::Program))
+    }
+
+    /// Adds a forwarding strategy, under the name in `info`. `build` is called to create the strategy
+    /// of each node and prefix. If the name is already taken, [`run`](Self::run) reports an error.
+    pub fn strategy<S: strategy::Strategy + 'static>(
+        self,
+        info: strategy::Info,
+        build: fn(&strategy::Setup) -> S,
+    ) -> Self {
+        let build_boxed = move |setup: &strategy::Setup| -> Box<dyn strategy::Strategy> {
+            Box::new(build(setup))
+        };
+        let build = Box::leak(Box::new(build_boxed));
+        self.register(|registry| registry.add_strategy(StrategyEntry { info, build }))
     }
 
     /// Carries out the command that this process's arguments give. Returns the exit code: 0 for

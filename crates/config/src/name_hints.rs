@@ -59,6 +59,7 @@ const POLICIES: &[Translation] = &[
         r#"{ name = "lfu", ties = "stored", bypass = true }"#,
     ),
     ("MIN", "Icarus", r#"{ name = "belady", bypass = true }"#),
+    ("ClockPro", "libCacheSim", "`clock-pro`"),
     ("lru_cache", "ccnSim", "`lru`"),
     ("fifo_cache", "ccnSim", "`fifo`"),
     ("lfu_cache", "ccnSim", "`lfu`"),
@@ -72,15 +73,8 @@ const POLICIES: &[Translation] = &[
     ("ns3::ndn::cs::Random", "ndnSIM", "`random`"),
 ];
 
-/// NFD's and ccnSim's forwarding strategies, which choose routes and not what to store.
-const STRATEGIES: [&str; 6] = [
-    "best-route",
-    "multicast",
-    "asf",
-    "spr",
-    "random_repository",
-    "parallel_repository",
-];
+/// ccnSim's forwarding strategies, which choose routes and not what to store.
+const CCNSIM_STRATEGIES: [&str; 3] = ["spr", "random_repository", "parallel_repository"];
 
 /// Looks up the scheme or the policy that `field` names among the `known` ones.
 pub(crate) fn pick<T: Clone>(
@@ -116,6 +110,9 @@ fn hint(name: &str, wanted: PluginKind, registry: &Registry) -> Option<String> {
         .policies()
         .iter()
         .any(|entry| is_name(entry.info.name));
+    let strategies = registry.strategies().iter().map(|entry| entry.info.name);
+    let is_strategy = strategies.chain(CCNSIM_STRATEGIES).any(is_name);
+    let is_rule = (hopcache_core::admission::ALL.iter()).any(|entry| is_name(entry.info.name));
     let lower = name.to_lowercase();
 
     match wanted {
@@ -129,11 +126,15 @@ fn hint(name: &str, wanted: PluginKind, registry: &Registry) -> Option<String> {
             "that is a scheme: write scheme = \"{lower}\" at the top, and choose a policy such as \
              `lru`"
         )),
-        PluginKind::Scheme if STRATEGIES.into_iter().any(is_name) => Some(
-            "that is a forwarding strategy; a scheme decides what is stored, and `lce` stores \
-             everything, as NFD does"
+        _ if is_strategy => Some(
+            "that is a forwarding strategy, which goes under [forwarding]; a scheme decides what is \
+             stored, and `lce` stores everything, as NFD does"
                 .into(),
         ),
+        _ if is_rule => Some(format!(
+            "that is an admission rule: write admission = \"{lower}\" under [cache]"
+        )),
+        PluginKind::Strategy => None,
         PluginKind::Scheme => as_policy
             .map(|hint| format!("that is an eviction policy: {hint} as `policy` under [cache]")),
         PluginKind::Policy => {

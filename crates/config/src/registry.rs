@@ -1,9 +1,10 @@
-//! The schemes and policies that a study or a router file may name.
+//! The schemes, policies and strategies that a study or a router file may name.
 
 use hopcache_core::param::Info;
 use hopcache_core::policy;
 use hopcache_core::scheme::Scheme;
 use hopcache_core::schemes::FromScheme;
+use hopcache_core::strategy::{self, StrategyEntry};
 use hopcache_diagnostics::{Error, Result, quote};
 use hopcache_sim::{Job, RunCounts, SchemeEntry};
 use std::fmt;
@@ -28,6 +29,8 @@ pub enum PluginKind {
     Scheme,
     /// An eviction policy.
     Policy,
+    /// A forwarding strategy.
+    Strategy,
 }
 
 impl fmt::Display for PluginKind {
@@ -35,14 +38,15 @@ impl fmt::Display for PluginKind {
         f.write_str(match self {
             Self::Scheme => "scheme",
             Self::Policy => "policy",
+            Self::Strategy => "strategy",
         })
     }
 }
 
-/// A scheme or a policy that is not built in.
+/// A scheme, a policy or a strategy that is not built in.
 #[derive(Clone, Debug)]
 pub struct Plugin {
-    /// Whether it is a scheme or a policy.
+    /// What it adds.
     pub kind: PluginKind,
     /// What studies call it.
     pub name: &'static str,
@@ -57,6 +61,7 @@ pub struct Registry {
     #[cfg(unix)]
     live: Vec<hopcache_ndn::SchemeEntry>,
     policies: Vec<policy::PolicyEntry>,
+    strategies: Vec<StrategyEntry>,
     plugins: Vec<Plugin>,
 }
 
@@ -67,6 +72,7 @@ impl Default for Registry {
             #[cfg(unix)]
             live: hopcache_ndn::SchemeEntry::all(),
             policies: policy::ALL.to_vec(),
+            strategies: strategy::ALL.to_vec(),
             plugins: Vec::new(),
         }
     }
@@ -89,7 +95,12 @@ impl Registry {
         &self.policies
     }
 
-    /// The schemes and policies that have been added.
+    /// Every forwarding strategy.
+    pub fn strategies(&self) -> &[StrategyEntry] {
+        &self.strategies
+    }
+
+    /// The schemes, policies and strategies that have been added.
     pub fn plugins(&self) -> &[Plugin] {
         &self.plugins
     }
@@ -121,6 +132,17 @@ impl Registry {
         let name = entry.info.name;
         self.plugins.push(Plugin { kind, name, code });
         self.policies.push(entry);
+        Ok(())
+    }
+
+    /// Adds a forwarding strategy.
+    pub fn add_strategy(&mut self, entry: StrategyEntry) -> Result<()> {
+        let kind = PluginKind::Strategy;
+        let taken = self.strategies.iter().map(|known| known.info.name);
+        check_names(kind, &entry.info, taken)?;
+        let (name, code) = (entry.info.name, Code::Program);
+        self.plugins.push(Plugin { kind, name, code });
+        self.strategies.push(entry);
         Ok(())
     }
 

@@ -6,6 +6,7 @@
 use crate::key::{Absent, KeyInfo, KeyTable, Shape};
 use crate::registry::Registry;
 use crate::study::{KEY_TABLES, SCHEME_TABLE, STUDY_TABLE, param_to_json};
+use hopcache_core::admission;
 use hopcache_core::param::{Info, Kind, Param};
 use serde_json::{Map, Value as Json, json};
 
@@ -21,6 +22,10 @@ pub fn schema(registry: &Registry) -> Json {
         .collect();
     definitions["scheme"] = of_named_entries(&schemes, properties(&SCHEME_TABLE));
     definitions["policy"] = of_named_entries(&policies, Map::new());
+    let rules: Vec<_> = admission::ALL.iter().map(|entry| entry.info).collect();
+    definitions["admission"] = of_named_entries(&rules, Map::new());
+    let strategies = registry.strategies().iter().map(|entry| entry.info);
+    definitions["strategy"] = of_named_entries(&Vec::from_iter(strategies), Map::new());
     definitions["sweep"] = json!({
         "type": "object",
         "additionalProperties": {
@@ -74,6 +79,8 @@ fn of_shape(shape: Shape) -> Json {
         Shape::Table(table) => reference(table.name),
         Shape::Scheme => reference("scheme"),
         Shape::Policy => reference("policy"),
+        Shape::Admission => reference("admission"),
+        Shape::Strategy => reference("strategy"),
         Shape::Sweep => reference("sweep"),
     }
 }
@@ -123,6 +130,10 @@ fn of_param(param: &Param) -> Json {
         Kind::Whole(min, max) => of_shape(Shape::Whole(min, max)),
         Kind::Choice(words) => json!({ "enum": words }),
         Kind::Flag => of_shape(Shape::Flag),
+        Kind::Text => of_shape(Shape::Text),
+        Kind::Numbers => of_shape(Shape::OneOrList(&Shape::Number(f64::MIN, f64::MAX))),
+        Kind::Texts => of_shape(Shape::OneOrList(&Shape::Text)),
+        Kind::List => json!({ "type": ["array", "number", "string"] }),
         _ => of_shape(Shape::Quantity("")),
     };
     schema["description"] = param.help.into();

@@ -11,7 +11,8 @@
 //!   is Leave Copy Everywhere (LCE), in which every cache stores all Data that passes. The built-in
 //!   schemes are in [`schemes`].
 //! - A [`policy`] decides which item a full store evicts.
-//! - An [`admission`] rule may keep some items out of a store, whatever its policy.
+//! - An [`admission`] rule can keep an item out of a store, whatever the scheme and the policy.
+//! - A [`strategy`] decides to which next hops an Interest is forwarded.
 //! - A [`driver`] forwards packets and calls the scheme. The two simulators and the live router are
 //!   drivers.
 //!
@@ -19,6 +20,7 @@
 //! driver supplies time, seeds and packets.
 
 pub mod admission;
+pub mod any_scheme;
 mod collections;
 pub mod driver;
 mod item;
@@ -28,6 +30,7 @@ mod rng;
 pub mod scheme;
 pub mod schemes;
 mod store;
+pub mod strategy;
 
 pub use collections::KeyMap;
 pub use item::{Capacity, Item, Key, NodeId};

@@ -58,6 +58,16 @@ pub enum Kind {
     Flag,
     /// One of these words.
     Choice(&'static [&'static str]),
+    /// A number of bytes, which a study may write with a unit.
+    Bytes,
+    /// Any text.
+    Text,
+    /// A list of numbers.
+    Numbers,
+    /// A list of texts.
+    Texts,
+    /// A list of numbers, or a list of texts.
+    List,
 }
 
 /// A parameter's value.
@@ -66,12 +76,18 @@ pub enum Kind {
 pub enum Value {
     /// For [`Kind::Number`] and [`Kind::Seconds`].
     Number(f64),
-    /// For [`Kind::Whole`].
+    /// For [`Kind::Whole`] and [`Kind::Bytes`].
     Whole(u64),
     /// For [`Kind::Flag`].
     Flag(bool),
     /// For [`Kind::Choice`].
     Choice(&'static str),
+    /// For [`Kind::Text`].
+    Text(&'static str),
+    /// For [`Kind::Numbers`] and [`Kind::List`].
+    Numbers(&'static [f64]),
+    /// For [`Kind::Texts`] and [`Kind::List`].
+    Texts(&'static [&'static str]),
 }
 
 impl fmt::Display for Value {
@@ -80,7 +96,9 @@ impl fmt::Display for Value {
             Self::Number(value) => value.fmt(f),
             Self::Whole(value) => value.fmt(f),
             Self::Flag(value) => value.fmt(f),
-            Self::Choice(value) => value.fmt(f),
+            Self::Choice(value) | Self::Text(value) => value.fmt(f),
+            Self::Numbers(values) => write!(f, "{values:?}"),
+            Self::Texts(values) => write!(f, "{values:?}"),
         }
     }
 }
@@ -165,6 +183,32 @@ impl Param {
         Self::new(name, Kind::Choice(words), Value::Choice(words[0]))
     }
 
+    /// Declares a size in bytes, such as `"1 MB"`. Read it with [`Params::whole`].
+    pub const fn bytes(name: &'static str, default: u64) -> Self {
+        Self::new(name, Kind::Bytes, Value::Whole(default))
+    }
+
+    /// Declares a text. Read it with [`Params::text`].
+    pub const fn text(name: &'static str, default: &'static str) -> Self {
+        Self::new(name, Kind::Text, Value::Text(default))
+    }
+
+    /// Declares a list of finite numbers, of any length. Read it with [`Params::numbers`].
+    pub const fn numbers(name: &'static str, default: &'static [f64]) -> Self {
+        Self::new(name, Kind::Numbers, Value::Numbers(default))
+    }
+
+    /// Declares a list of texts, of any length. Read it with [`Params::texts`].
+    pub const fn texts(name: &'static str, default: &'static [&'static str]) -> Self {
+        Self::new(name, Kind::Texts, Value::Texts(default))
+    }
+
+    /// Declares a list of either numbers or texts, which is empty by default.
+    #[doc(hidden)]
+    pub const fn list(name: &'static str) -> Self {
+        Self::new(name, Kind::List, Value::Numbers(&[]))
+    }
+
     /// Declares `table_size`, the maximum number of entries in a table that grows with the number
     /// of distinct items requested. Read it with [`Params::whole`].
     ///
@@ -247,7 +291,8 @@ impl Params {
         }
     }
 
-    /// Returns a parameter that was declared with [`Param::whole`] or [`Param::table_size`].
+    /// Returns a parameter that was declared with [`Param::whole`], [`Param::bytes`] or
+    /// [`Param::table_size`].
     pub fn whole(&self, name: &str) -> u64 {
         match self.value(name) {
             Value::Whole(value) => value,
@@ -268,6 +313,30 @@ impl Params {
         match self.value(name) {
             Value::Choice(value) => value,
             _ => panic!("parameter `{name}` is not a choice"),
+        }
+    }
+
+    /// Returns a parameter that was declared with [`Param::text`].
+    pub fn text(&self, name: &str) -> &'static str {
+        match self.value(name) {
+            Value::Text(value) => value,
+            _ => panic!("parameter `{name}` is not a text"),
+        }
+    }
+
+    /// Returns a parameter that was declared with [`Param::numbers`].
+    pub fn numbers(&self, name: &str) -> &'static [f64] {
+        match self.value(name) {
+            Value::Numbers(values) => values,
+            _ => panic!("parameter `{name}` is not a list of numbers"),
+        }
+    }
+
+    /// Returns a parameter that was declared with [`Param::texts`].
+    pub fn texts(&self, name: &str) -> &'static [&'static str] {
+        match self.value(name) {
+            Value::Texts(values) => values,
+            _ => panic!("parameter `{name}` is not a list of texts"),
         }
     }
 }

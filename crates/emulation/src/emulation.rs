@@ -7,7 +7,7 @@ use hopcache_config::{Code, PluginKind, Point, Registry, SchemeConfig};
 use hopcache_diagnostics::{Error, Result, quote};
 use hopcache_experiment::Experiment;
 use hopcache_sim::topology::Role;
-use hopcache_sim::{Engine, Job, RunCounts};
+use hopcache_sim::{Engine, Feature, Job, RunCounts};
 use std::ffi::OsString;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -110,6 +110,10 @@ fn check_point(point: &Point, registry: &Registry) -> Result<()> {
         }
     }
 
+    if let Some(feature) = scenario.first_of(&Feature::ALL) {
+        let error = Error::new(format!("an emulation cannot use {}", feature.in_words()));
+        return Err(error.help("leave that out, or simulate the study with `hopcache run`"));
+    }
     if !scenario.failures.is_empty() {
         let error = Error::new("an emulation has no failures");
         return Err(error.help("remove [[failure]], or add --set failure=[]"));
@@ -158,6 +162,7 @@ fn simulate(point: &Point, scheme: &SchemeConfig) -> Result<RunCounts> {
         seed: point.seed_of(0),
         is_warmup_only: false,
         cores: 1,
+        host: None,
         progress: &|_| Ok(()),
     })
 }

@@ -51,7 +51,7 @@ pub(crate) fn write_topology(scenario: &Scenario, folder: &Path) -> io::Result<(
     let mut links = String::from("a,b,delay_ms,weight\n");
     for link in network.links() {
         let [a, b] = link.ends.map(node_name);
-        links += &format!("{a},{b},{:e},{:e}\n", link.delay_ms, link.weight);
+        links += &format!("{a},{b},{:e},{:e}\n", link.one_way_ms(), link.weight);
     }
     fs::write(folder.join(LINKS_FILE), links)
 }

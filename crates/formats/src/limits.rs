@@ -34,6 +34,8 @@ pub const SAMPLE_ROWS: usize = 1000;
 pub const REQUESTS_PER_LINE: u64 = 10_000_000;
 /// Classes in a workload.
 pub const CLASSES: usize = 100;
+/// The most levels that a cache may have.
+pub const LEVELS: usize = 8;
 /// Nodes in a network.
 pub const NODES: usize = 2_000_000;
 /// Links in a network.

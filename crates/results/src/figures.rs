@@ -1,6 +1,7 @@
 //! The figures of one run. These types are also the stored format of a run.
 
 use crate::caveats::Caveat;
+use crate::listings::Listings;
 use crate::metrics::{Kind, Metric};
 use crate::time_series::TimeStep;
 use serde::{Deserialize, Serialize};
@@ -94,6 +95,9 @@ pub struct RunFigures {
     /// What may make the figures misleading. The first release stored none.
     #[serde(default)]
     pub caveats: Vec<Caveat>,
+    /// What the caches hold, and what the scheme has handed back. The first release stored neither.
+    #[serde(default, skip_serializing_if = "Listings::is_empty")]
+    pub listings: Listings,
     /// How many more items the caches hold at the end than after the warm-up. It is not stored.
     #[serde(skip)]
     pub stored_items_growth: u64,

@@ -8,6 +8,7 @@
 pub mod caveats;
 mod facts;
 mod figures;
+mod listings;
 mod measure;
 pub mod metrics;
 mod per_node;
@@ -23,6 +24,7 @@ mod time_series;
 
 pub use facts::Facts;
 pub use figures::{Figure, Figures, Margin, RunFigures, RunId};
+pub use listings::Listings;
 pub use measure::{add_scheme_counters, measure};
 pub use results::{FailedRun, Results, group_failures};
 pub use row::{Cell, Column, Row, RowHeading, find_estimate};

@@ -2,7 +2,7 @@
 
 use crate::figures::{Figure, Figures, RunFigures};
 use crate::metrics::{
-    self, Counts, EVERY_RUN, Formula, Metric, OF_CLASS, PACKET_ENGINE, link, node,
+    self, Counts, EVERY_RUN, Formula, Metric, OF_CLASS, PACKET_ENGINE, level, link, node,
 };
 use crate::statistics::quotient;
 use crate::stored::LABEL_KEYS;
@@ -31,18 +31,23 @@ pub fn measure(scenario: &Scenario, outcome: &RunCounts, detail: bool) -> RunFig
     for (index, class) in scenario.workload.classes().into_iter().enumerate() {
         // Only the classes of a mix, or of a trace with a column of classes, have names.
         if !class.is_empty() {
-            for figure in evaluate(&run.of_class(index), &OF_CLASS).0 {
-                let name = format!("{class}.{}", figure.name).into();
-                whole.0.push(Figure { name, ..figure });
+            let of_class = run.of_class(index);
+            add_prefixed(&mut whole, class, evaluate(&of_class, &OF_CLASS));
+            if scenario.measures_age() {
+                let of_age = [metrics::MEAN_AGE, metrics::STALE_MISSES];
+                add_prefixed(&mut whole, class, evaluate(&of_class, &of_age));
             }
         }
     }
+
+    add_levels(&mut whole, &run);
 
     let mut nodes = Vec::new();
     let mut links = Vec::new();
     if detail {
         for index in run.nodes.clone() {
-            nodes.push(evaluate(&run.of_node(index), node::NODE.metrics));
+            let node = run.of_node(index);
+            add_levels(nodes.push_mut(evaluate(&node, node::NODE.metrics)), &node);
         }
         for index in run.directions.clone() {
             links.push(evaluate(&run.of_direction(index), link::LINK.metrics));
@@ -59,7 +64,23 @@ pub fn measure(scenario: &Scenario, outcome: &RunCounts, detail: bool) -> RunFig
         latencies: outcome.latencies.bins().collect(),
         time_series: time_series::steps(&outcome.timeline),
         caveats: Vec::new(),
+        listings: Default::default(),
         stored_items_growth: (stored_at_end as u64).saturating_sub(stored_after_warmup),
+    }
+}
+
+fn add_prefixed(figures: &mut Figures, prefix: &str, more: Figures) {
+    for figure in more.0 {
+        let name = format!("{prefix}.{}", figure.name).into();
+        figures.0.push(Figure { name, ..figure });
+    }
+}
+
+/// Appends the figures of each level that any cache has.
+fn add_levels(figures: &mut Figures, counts: &Counts) {
+    for index in 0..counts.level_count {
+        let of_level = evaluate(&counts.of_level(index), level::LEVEL.metrics);
+        add_prefixed(figures, &format!("level{}", index + 1), of_level);
     }
 }
 
@@ -71,6 +92,11 @@ fn evaluate(counts: &Counts, metrics: &[&Metric]) -> Figures {
             (Formula::Always(formula), _) => figures.set(metric, formula(counts)),
             (Formula::PacketEngine(formula), Some(packets)) => {
                 figures.set(metric, formula(counts, packets));
+            }
+            (Formula::WithPrices(formula), _) => {
+                if let Some(prices) = counts.scenario.model.prices {
+                    figures.set(metric, formula(counts, prices));
+                }
             }
             (Formula::PacketEngine(_), None) | (Formula::FromSeveralRuns, _) => {}
         }
@@ -84,11 +110,12 @@ pub fn add_scheme_counters(
     scheme: &SchemeEntry,
     outcome: &RunCounts,
 ) -> Result<()> {
-    for (&name, &count) in scheme.counters.iter().zip(&outcome.counters) {
+    let counts = outcome.counters.iter().zip(&outcome.real_counters);
+    for (&name, (&count, real)) in scheme.counters.iter().zip(counts) {
         let counter = Figure {
             name: name.into(),
             is_ratio: false,
-            value: Some(count as f64),
+            value: Some(count as f64 + real),
             margin: None,
         };
         add_scheme_figure(figures, counter)?;

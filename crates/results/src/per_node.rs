@@ -1,10 +1,21 @@
 //! The figures of each node, as a table.
 
+use crate::metrics::level::LEVEL;
 use crate::metrics::node::NODE;
-use crate::row::find_estimate;
+use crate::row::{Cell, find_estimate};
 use crate::text::json_number;
 use crate::{ResultLine, ResultTable, Results};
 use hopcache_diagnostics::{Error, Result};
+use std::sync::LazyLock;
+
+/// The names of the columns of all the levels that a cache can have.
+static LEVEL_COLUMNS: LazyLock<Vec<String>> = LazyLock::new(|| {
+    let of_level =
+        |level| (LEVEL.metrics.iter()).map(move |metric| format!("level{level}.{}", metric.name));
+    (1..=hopcache_formats::limits::LEVELS)
+        .flat_map(of_level)
+        .collect()
+});
 
 impl Results {
     /// One line for each node in each row, with its means over the replications.
@@ -28,6 +39,12 @@ impl Results {
                         metric.name,
                         estimate.map(|estimate| json_number(estimate.mean)).into(),
                     ));
+                }
+                let of_levels = figures.iter().filter(|cell| cell.column.name.contains('.'));
+                for Cell { column, estimate } in of_levels {
+                    let mean = estimate.map(|estimate| json_number(estimate.mean));
+                    let name = LEVEL_COLUMNS.iter().find(|&name| *name == column.name);
+                    cells.extend(name.map(|name| (name.as_str(), mean.into())));
                 }
                 lines.push(ResultLine {
                     point: heading.point,

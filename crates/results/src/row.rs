@@ -2,6 +2,7 @@
 
 use crate::caveats::{self, Caveat};
 use crate::figures::{Figures, RunFigures};
+use crate::listings::Listings;
 use crate::metrics::{self, Metric};
 use crate::statistics::{Estimate, Estimator};
 use crate::text::{round_for_output, scheme_at_point};
@@ -94,6 +95,8 @@ pub struct Row {
     pub time_series: Vec<TimeStep>,
     /// Round trips in ms, each with the share of served requests that took no longer.
     pub latency_distribution: Vec<(f64, f64)>,
+    /// The lists of all replications.
+    pub listings: Listings,
     /// One caveat of each kind that its runs have. A row that is read back has none, because its
     /// [`Results`](crate::Results) keep the warnings.
     pub(crate) caveats: Vec<Caveat>,
@@ -149,8 +152,13 @@ impl Row {
         let estimator = &mut Estimator::default();
         let histograms = runs.iter().flat_map(|run| &run.latencies);
         let caveats: Vec<_> = runs.iter().map(|run| &run.caveats[..]).collect();
+        let mut listings = Listings::default();
+        for run in runs {
+            listings.append(&run.listings);
+        }
         Self {
             heading,
+            listings,
             cells: average(runs, estimator, |run| &run.whole),
             by_replication,
             nodes: (0..first.nodes.len())
@@ -256,6 +264,7 @@ impl Row {
             links: Vec::new(),
             time_series: Vec::new(),
             latency_distribution: Vec::new(),
+            listings: Listings::default(),
             caveats: Vec::new(),
         }
     }

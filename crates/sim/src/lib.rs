@@ -4,7 +4,7 @@
 //!
 //! 1. [`topology`]: the graph, its routes, graph generators, and failures.
 //! 2. [`workload`]: requests, drawn from a model or replayed from a trace.
-//! 3. `scenario`: a [`Scenario`] joins a topology, its caches and a workload.
+//! 3. `scenario`: a [`Scenario`] joins a topology, its caches, a workload and a [`Model`].
 //! 4. `counters`: the [`RunCounts`] that a run returns.
 //! 5. `engine`: the instant simulator and the packet simulator, which [`SchemeEntry::run`] starts.
 //! 6. `sampling`: a [`Sampling`] estimates a run's counts from samples of its contents.
@@ -15,6 +15,7 @@
 mod cores;
 mod counters;
 mod engine;
+mod model;
 mod sampling;
 mod scenario;
 pub mod topology;
@@ -22,11 +23,12 @@ pub mod workload;
 
 pub use cores::BusyCore;
 pub use counters::{
-    CacheSummary, HEADER_BYTES, LatencyHistogram, LimitsReached, LinkStats, LogCounts, PacketStats,
-    RunCounts, ServiceCounts, Snapshot, Timeline, Traffic,
+    CacheSummary, ClientCounts, HEADER_BYTES, LatencyHistogram, LimitsReached, LinkStats,
+    LogCounts, PacketStats, RunCounts, ServiceCounts, Snapshot, Timeline, Traffic,
 };
 pub use engine::{Job, MemoryEstimate, PlacedCopy, Placement, SchemeEntry, scheme_seed};
 pub use hopcache_core::driver::CacheConfig;
+pub use model::{AgeRule, Feature, Forwarding, Freshness, Model, NextHops, Prices, Shares};
 pub use sampling::{Risks, SampledRun, Sampling, Scale};
 pub use scenario::{Aggregation, Engine, Protocol, Scenario};
 pub use topology::{FailedElement, Failures, Outage, topology_view};

@@ -1,5 +1,6 @@
 //! Everything about a run except its scheme and its seed.
 
+use crate::model::Model;
 use crate::topology::{Failures, Network};
 use crate::workload::{
     DEFAULT_SIZE, Popularity, RequestSource, RequestStream, Span, TrafficClass, Workload,
@@ -70,6 +71,8 @@ pub struct Scenario {
     pub failures: Arc<Failures>,
     /// The simulator.
     pub engine: Engine,
+    /// Freshness, shares, forwarding and prices.
+    pub model: Model,
     /// The part of the workload that is simulated, if it is not the whole.
     pub(crate) replay: Option<Arc<dyn Replay>>,
 }
@@ -123,6 +126,7 @@ impl Scenario {
             engine: Engine::Instant,
             measured: None,
             failures: Arc::default(),
+            model: Model::default(),
             replay: None,
         }
     }

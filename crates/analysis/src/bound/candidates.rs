@@ -1,6 +1,7 @@
 //! For a client and an origin, the caches that could serve a request for less than the origin does.
 
 use super::costs::{LinkCosts, Routing};
+use super::demand::RequestPattern;
 use hopcache_core::scheme::Map;
 use hopcache_core::{KeyMap, NodeId};
 use hopcache_sim::topology::Role;
@@ -106,8 +107,20 @@ impl<'a> CandidateFinder<'a> {
         }
     }
 
+    /// The candidates for a client's requests for the items of a pattern. A scheme that steers
+    /// requests can reach whichever of their origins is cheapest.
+    pub fn find(&mut self, client: NodeId, pattern: &RequestPattern) -> CandidateList {
+        let size = pattern.min_size;
+        if self.routing == Routing::OnPath {
+            return self.find_toward(client, pattern.origin_for(client, self.map), size);
+        }
+        let lists = (pattern.origins.iter()).map(|&origin| self.find_toward(client, origin, size));
+        let cheapest = lists.min_by(|a, b| a.origin_cost.total_cmp(&b.origin_cost));
+        cheapest.expect("every item has an origin")
+    }
+
     /// The candidates for a client's requests for items of `size` bytes at `origin`.
-    pub fn find(&mut self, client: NodeId, origin: NodeId, size: u64) -> CandidateList {
+    fn find_toward(&mut self, client: NodeId, origin: NodeId, size: u64) -> CandidateList {
         let map = self.map;
         let costs = self.costs;
         let make_list = || match self.routing {

@@ -68,7 +68,7 @@ impl<'a> LinkCosts<'a> {
         match self.metric {
             CostMetric::Hops => 1.0,
             CostMetric::Latency => {
-                2.0 * self.link(a, b).delay_ms
+                2.0 * self.link(a, b).one_way_ms()
                     + (2 * HEADER_BYTES + size) as f64 * self.per_byte(a, b)
             }
         }

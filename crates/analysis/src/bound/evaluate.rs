@@ -64,7 +64,12 @@ impl<'a, F: Fn(NodeId, NodeId) -> f64 + Copy> RequestCosts<'a, F> {
                 .entry((item.pattern, holders))
                 .or_insert_with(|| {
                     let weighted_cost = |&ClientShare { client, share }| {
-                        share * self.request_cost(client, pattern.origin, holders)
+                        share
+                            * self.request_cost(
+                                client,
+                                pattern.origin_for(client, self.map),
+                                holders,
+                            )
                     };
                     pattern.clients.iter().map(weighted_cost).sum::<f64>()
                 });

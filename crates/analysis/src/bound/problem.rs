@@ -67,7 +67,7 @@ impl<'a> Problem<'a> {
         let mut pairs = 0;
         for (pattern, group_count) in demand.patterns.iter().zip(groups_per_pattern) {
             let requester = |&ClientShare { client, share }| Requester {
-                candidates: finder.find(client, pattern.origin, pattern.min_size),
+                candidates: finder.find(client, pattern),
                 share,
             };
             let clients: Vec<_> = pattern.clients.iter().map(requester).collect();

@@ -32,7 +32,8 @@ pub(super) fn suits(policy: &PolicyConfig, is_in_bytes: bool) -> bool {
     let depends_on_one_slot = matches!(name, "climb" | "lfu");
     // In bytes, ARC's step is a ratio of its lists' bytes, which does not shrink with the cache.
     let has_unscaled_step = name == "arc" && is_in_bytes;
-    is_built_in && !depends_on_one_slot && !has_unscaled_step && !has_small_table
+    let is_scalable = !depends_on_one_slot && !has_unscaled_step && !has_small_table;
+    is_built_in && is_scalable && !policy::UNSAMPLED.contains(&name)
 }
 
 /// How small a scaled cache may be.

@@ -4,7 +4,6 @@ use crate::popularity::{self, MIN_CHUNK_SHARE, MIN_REQUEST_SHARE};
 use hopcache_core::{Capacity, NodeId};
 use hopcache_diagnostics::Result;
 use hopcache_sim::Scenario;
-use hopcache_sim::topology::Role;
 use hopcache_sim::workload::{TrafficClass, Zipf};
 use std::collections::BTreeMap;
 
@@ -112,7 +111,6 @@ pub(super) fn group_items(
     seed: u64,
 ) -> Result<Vec<Band>> {
     let stream = scenario.request_stream(seed)?;
-    let all_origins = scenario.network.with_role(Role::Origin);
     let mut totals = BTreeMap::<BandKey, BandTotals>::new();
     for (index, class) in classes.iter().enumerate() {
         let Some(zipf) = popularity::steady_zipf(class) else {
@@ -122,6 +120,7 @@ pub(super) fn group_items(
             .map(|ranks| ranks.count as f64 * ranks.weight(zipf))
             .sum();
         let rate_per_weight = class.rate / total_weight;
+        let all_origins = class.producers.shares(&scenario.network);
         let chunk_ranges = chunk_ranges(class);
         let mean_content_size = class.sizes.min.midpoint(class.sizes.max);
         let mean_chunk_size = mean_content_size.div_ceil(class.chunks.into());
@@ -130,12 +129,12 @@ pub(super) fn group_items(
             let first_item =
                 stream.item(popularity::first_chunk_key(index, class, ranks.first - 1));
             let (origins, size) = match &first_item {
-                Some(item) if ranks.count == 1 => (std::slice::from_ref(&item.origin), item.size),
+                Some(item) if ranks.count == 1 => (&[(item.origin, 1.0)][..], item.size),
                 _ => (&all_origins[..], mean_chunk_size),
             };
-            for &origin in origins {
+            for &(origin, share) in origins {
                 for chunks in &chunk_ranges {
-                    let items = chunks.count * ranks.count as f64 / origins.len() as f64;
+                    let items = chunks.count * ranks.count as f64 * share;
                     let rate = rate_per_weight * ranks.weight(zipf) * chunks.share;
                     if rate > MIN_REQUEST_SHARE * class.rate {
                         let key = BandKey {

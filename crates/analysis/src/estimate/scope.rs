@@ -6,7 +6,7 @@ use crate::popularity;
 use hopcache_core::{Capacity, NodeId};
 use hopcache_diagnostics::{Error, Result, quote};
 use hopcache_sim::workload::TrafficClass;
-use hopcache_sim::{Aggregation, Engine, Scenario};
+use hopcache_sim::{Aggregation, Engine, Feature, Scenario};
 
 /// Where sizes vary, a cache must hold this many of the largest items. With fewer, the estimate is
 /// off by more than one percentage point.
@@ -30,6 +30,13 @@ pub(super) fn check_demand(scenario: &Scenario, classes: &[TrafficClass]) -> Res
             "an estimate needs Zipf demand that is steady and alike for all clients (no `change_at`, \
              `regional` or `interests`), and no failures",
         );
+        return Err(error.help(SIMULATE));
+    }
+    if let Some(feature) = scenario.first_of(&Feature::ALL) {
+        let error = Error::new(format!(
+            "the estimate has no model of {}",
+            feature.in_words()
+        ));
         return Err(error.help(SIMULATE));
     }
     Ok(())

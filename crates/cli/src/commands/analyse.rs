@@ -86,6 +86,9 @@ pub struct Size {
     /// The mean time from a request to its answer must be at most this, as in 10ms.
     #[arg(long, value_name = "TIME")]
     latency: Option<String>,
+    /// The measured requests may cost at most this, at the prices of the study's table `cost`.
+    #[arg(long, value_name = "AMOUNT")]
+    cost: Option<String>,
     #[command(flatten)]
     jobs: JobsArg,
 }
@@ -99,6 +102,7 @@ impl Size {
             ("origin_load", self.origin_load),
             ("origin_bytes", self.origin_bytes),
             ("latency", self.latency),
+            ("cost", self.cost),
         ];
         for (key, value) in targets {
             if let Some(value) = value {

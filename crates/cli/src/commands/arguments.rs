@@ -145,9 +145,12 @@ pub struct RowArgs {
     /// Print one row for each replication, instead of the mean over the replications.
     #[arg(long)]
     pub per_run: bool,
-    /// Print one row for each node, with its requests and bytes, instead of the network's totals.
+    /// Print one row for each node, with its requests, bytes and latency, instead of the network's totals.
     #[arg(long, conflicts_with = "per_run")]
     pub per_node: bool,
+    /// Print one row for each item that a cache holds at the end of a run.
+    #[arg(long, conflicts_with_all = ["per_run", "per_node"])]
+    pub contents: bool,
 }
 
 impl RowArgs {
@@ -161,6 +164,12 @@ impl RowArgs {
                 );
             }
             print(|out| layouts::NODES.write(&nodes, format, out))
+        } else if self.contents {
+            let contents = results.stored_contents()?;
+            if contents.lines.is_empty() {
+                log::warn!("every cache is empty");
+            }
+            print(|out| layouts::CONTENTS.write(&contents, format, out))
         } else if self.per_run {
             let runs = results.per_run()?;
             print(|out| write_results(&runs, format, out))

@@ -11,7 +11,8 @@ use hopcache_report::tables::Style;
 #[derive(clap::Args)]
 pub struct List {
     /// What to describe. A scheme decides which caches store an item, a policy decides what a full
-    /// cache evicts, and a scenario is a real network. Keys are the settings of a study, and
+    /// cache evicts, an admission rule what it keeps out, and a strategy where an Interest goes. A
+    /// scenario is a real network. Keys are the settings of a study, and
     /// columns are its results. The default is the schemes, the policies and the scenarios.
     #[arg(value_parser = one_of(&Topic::ALL))]
     topic: Option<Topic>,

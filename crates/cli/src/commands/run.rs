@@ -24,12 +24,15 @@ pub struct Run {
     /// Divide the runs into N shards, and execute only shard I, counted from 1. This spreads a
     /// study over several machines. `hopcache merge` then combines their folders.
     #[arg(long, value_name = "I/N", requires = "out")]
-    #[arg(conflicts_with_all = ["scheduler", "per_run", "per_node"])]
+    #[arg(conflicts_with_all = ["scheduler", "per_run", "per_node", "contents"])]
     shard: Option<Shard>,
 }
 
 impl Run {
-    pub fn execute(self, registry: &Registry, host: &dyn Host) -> Result<()> {
+    pub fn execute(mut self, registry: &Registry, host: &dyn Host) -> Result<()> {
+        if self.rows.contents {
+            self.study.set.push("list_contents=true".into());
+        }
         let experiment = self.study.load(registry)?;
         let execution = &self.execution;
         if let (Some(shard), Some(folder)) = (self.shard, execution.out_folder()) {

@@ -1,11 +1,11 @@
-//! The reference of the schemes, the policies and the scenarios.
+//! The reference of the schemes, policies, admission rules, strategies and scenarios.
 
 use super::{Topic, write_markdown_table};
 use crate::wrap::write_indented;
 use hopcache_config::maps::NamedScenario;
 use hopcache_config::{Registry, param_to_json};
+use hopcache_core::admission;
 use hopcache_core::param::{Info, Kind, Param};
-use hopcache_core::policy::PolicyEntry;
 use hopcache_sim::SchemeEntry;
 use serde_json::{Value as Json, json};
 use std::io::{self, Write};
@@ -13,7 +13,7 @@ use std::io::{self, Write};
 /// The width of one level of indentation in the text form.
 const INDENT: usize = 4;
 
-/// Something that a study selects by name: a scheme, a policy or a scenario.
+/// Something that a study selects by name, such as a scheme or a scenario.
 pub(super) struct Component {
     info: Info,
     /// What it needs, as phrases that complete "Needs ...".
@@ -30,10 +30,14 @@ pub(super) fn of(topic: Topic, registry: &Registry) -> Vec<Component> {
             .iter()
             .map(Component::of_scheme)
             .collect(),
-        Topic::Policies => registry
-            .policies()
-            .iter()
-            .map(Component::of_policy)
+        Topic::Policies => (registry.policies().iter())
+            .map(|entry| Component::plain(entry.info))
+            .collect(),
+        Topic::Admission => (admission::ALL.iter())
+            .map(|entry| Component::plain(entry.info))
+            .collect(),
+        Topic::Strategies => (registry.strategies().iter())
+            .map(|entry| Component::plain(entry.info))
             .collect(),
         Topic::Scenarios => NamedScenario::ALL
             .iter()
@@ -53,9 +57,9 @@ impl Component {
         }
     }
 
-    fn of_policy(policy: &PolicyEntry) -> Self {
+    fn plain(info: Info) -> Self {
         Self {
-            info: policy.info,
+            info,
             needs: Vec::new(),
             columns: Vec::new(),
         }
@@ -164,6 +168,11 @@ fn allowed_values(param: &Param) -> String {
         Kind::Whole(min, max) => format!("whole, {min} to {max}"),
         Kind::Seconds => "a time".into(),
         Kind::Choice(words) => words.join(", "),
+        Kind::Bytes => "a size".into(),
+        Kind::Text => "a text".into(),
+        Kind::Numbers => "a list of numbers".into(),
+        Kind::Texts => "a list of texts".into(),
+        Kind::List => "a list".into(),
         _ => "true, false".into(),
     }
 }

@@ -21,6 +21,8 @@ fn allowed_values(shape: Shape) -> String {
         Shape::NodeName => "name".into(),
         Shape::Scheme => "scheme".into(),
         Shape::Policy => "policy".into(),
+        Shape::Admission => "admission rule".into(),
+        Shape::Strategy => "strategy".into(),
         Shape::Quantity(what) => what.into(),
         Shape::OneOf(words) => format!("`{}`", words.words().join("`, `")),
         // A rule that chooses nodes has a short form too. Its own section describes both forms.

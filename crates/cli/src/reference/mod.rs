@@ -21,6 +21,10 @@ pub enum Topic {
     Schemes,
     /// The eviction policies.
     Policies,
+    /// The admission rules.
+    Admission,
+    /// The forwarding strategies.
+    Strategies,
     /// The named scenarios, which are real networks.
     Scenarios,
     /// The keys of a study.
@@ -31,9 +35,11 @@ pub enum Topic {
 
 impl Topic {
     /// Every topic, with its name on the command line.
-    pub const ALL: [(&'static str, Self); 5] = [
+    pub const ALL: [(&'static str, Self); 7] = [
         ("schemes", Self::Schemes),
         ("policies", Self::Policies),
+        ("admission", Self::Admission),
+        ("strategies", Self::Strategies),
         ("scenarios", Self::Scenarios),
         ("keys", Self::Keys),
         ("columns", Self::Columns),
@@ -41,7 +47,7 @@ impl Topic {
 
     /// Returns whether `hopcache list` includes this topic when it is given none.
     fn is_listed_by_default(self) -> bool {
-        !matches!(self, Self::Keys | Self::Columns)
+        matches!(self, Self::Schemes | Self::Policies | Self::Scenarios)
     }
 
     /// Returns the paragraph that opens the topic's Markdown page.
@@ -55,6 +61,14 @@ impl Topic {
             Self::Policies => {
                 "A *policy* decides which item a full cache evicts. This page lists every policy \
                  with its parameters. A study chooses one with the key `cache.policy`."
+            }
+            Self::Admission => {
+                "An *admission rule* can keep an item out of a cache, whatever the scheme and the \
+                 policy. A study chooses one with the key `cache.admission`."
+            }
+            Self::Strategies => {
+                "A *strategy* decides to which next hops an Interest is [forwarded](../forwarding.md). \
+                 A study chooses one with the key `forwarding.strategy`."
             }
             Self::Scenarios => {
                 "A *scenario* is the map of a real network, with rules that place its clients, \

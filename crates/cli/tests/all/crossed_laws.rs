@@ -1,6 +1,6 @@
 //! Laws that must hold in seeded random studies that combine the features: the engine, the scheme,
 //! the policy, sizes in bytes, the time to live, failures, loss, bandwidth, aggregation, timeouts,
-//! traces, logs, the warm-up and the bound.
+//! traces, logs, the warm-up, the bound, replicas, freshness, levels, admission and forwarding strategies.
 //!
 //! `docs/validation.md` names the fault that each law has been shown to catch.
 
@@ -16,6 +16,7 @@ use std::sync::LazyLock;
 const STUDY_COUNT: u64 = 400;
 /// The size of every packet's header in the simulators.
 const HEADER_BYTES: f64 = 50.0;
+const NACK_BYTES: f64 = 59.0;
 
 /// Returns a count that only the packet engine has, or 0 under the instant engine.
 fn count_or_zero(object: &Value, column: &str) -> f64 {
@@ -74,7 +75,8 @@ fn what_origins_send_is_what_their_links_carry() {
                 .sum::<f64>()
         };
         let packets = sum("data") + sum("control_messages");
-        let payload = sum("link_bytes") - sum("tag_bytes") - HEADER_BYTES * packets;
+        let headers = HEADER_BYTES * packets + NACK_BYTES * sum("nacks");
+        let payload = sum("link_bytes") - sum("tag_bytes") - headers;
         let sent = json_figure(row, "origin_requests");
         let sent_bytes = json_figure(row, "origin_bytes");
         // A failure discards queued packets, which were sent and yet never crossed the link.

@@ -61,6 +61,10 @@ impl CrossedStudy {
         }
         case.set(format!("failure=[{}]", failures.join(", ")));
 
+        if seed % 2 == 1 {
+            add_model(&mut case, rate, rng);
+        }
+
         let json = json_of(&case.results(&[]));
         Self {
             description: format!("seed {seed}: {:?} on\n{}", case.settings, case.study),
@@ -118,6 +122,49 @@ pub fn add_options(case: &mut RandomCase, rate: f64, rng: &mut Rng) -> Option<f6
         case.maybe_set(&PACKET_SETTINGS, 0.2, rng);
     }
     megabits
+}
+
+/// May add replicas, processing delays, admission, freshness, levels and a forwarding strategy.
+fn add_model(case: &mut RandomCase, rate: f64, rng: &mut Rng) {
+    let has = |part| case.settings.iter().any(|setting| setting.contains(part));
+    let [has_packets, has_ttls, is_placed] = ["engine=packet", "log.csv", "fixed"].map(has);
+    let with_bound = [
+        "workload.replicas=all",
+        "topology.processing_delay={ router = 0.3, origin = 2 }",
+        "cache.admission={ name = 'size', max = 100 }",
+    ];
+    case.maybe_set(&with_bound, 0.4, rng);
+
+    let mut without_bound = vec![format!("workload.age={}", pick(rng, &["origin", "cache"]))];
+    if !has_ttls {
+        without_bound.push(format!(
+            "workload.freshness={}",
+            random_time(rate, rng) / 10.0
+        ));
+    }
+    if !is_placed {
+        let size = if case.stored_column == "stored_bytes" {
+            "'200 B'"
+        } else {
+            "2"
+        };
+        without_bound.push(format!(
+            "cache.group=[{{ nodes = 'r0', level = [{{ size = {size} }}, \
+             {{ size = {size}, latency = 1, policy = 'fifo' }}] }}]"
+        ));
+    }
+    if has_packets {
+        let strategy = pick(rng, &["best-route", "multicast", "random", "asf"]);
+        let next_hops = pick(rng, &["all", "downhill", "shortest"]);
+        without_bound.push(format!(
+            "forwarding={{ strategy = '{strategy}', next_hops = '{next_hops}' }}"
+        ));
+    }
+    let count = case.settings.len();
+    case.maybe_set(&as_strs(&without_bound), 0.5, rng);
+    if case.settings.len() > count {
+        case.set("bound=false");
+    }
 }
 
 /// Returns the inline table of a random scheme, with random parameters and perhaps its own policy.

@@ -41,6 +41,7 @@ mod maps;
 mod measurements;
 mod memory;
 mod misleading;
+mod model;
 mod more_policies;
 mod ndnsim;
 mod networks;

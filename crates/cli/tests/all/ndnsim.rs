@@ -1,6 +1,9 @@
 //! The study that `docs/ndnsim.md` gives for imitating ndnSIM, compared with ndnSIM's own results.
 
 use crate::support::*;
+use hopcache::strategy::{Face, Forwarder, Info, Strategy};
+use hopcache_config::Registry;
+use hopcache_core::strategy::StrategyEntry;
 use hopcache_results::Row;
 use serde_json::Value;
 
@@ -12,6 +15,27 @@ fn recipe() -> String {
     block.into()
 }
 
+/// The strategy of the `adjusted` runs, written as a user would write it.
+struct Strict;
+
+impl Strategy for Strict {
+    fn on_interest(&mut self, forwarder: &mut Forwarder, _: Face) {
+        if forwarder.is_retransmission() || !forwarder.is_pending() {
+            forwarder.send(forwarder.next_hops()[0].face);
+        }
+    }
+}
+
+fn with_strict() -> Registry {
+    let mut registry = Registry::default();
+    let entry = StrategyEntry {
+        info: Info::new("strict", "Only a retransmission passes a pending entry."),
+        build: &|_| Box::new(Strict),
+    };
+    registry.add_strategy(entry).unwrap();
+    registry
+}
+
 /// Repeats one of ndnSIM's runs, with `more` settings. Returns its row, and the same row as JSON.
 fn simulate(case: &str, run: &Record, more: &[&str]) -> (Row, Value) {
     let settings = [
@@ -21,7 +45,13 @@ fn simulate(case: &str, run: &Record, more: &[&str]) -> (Row, Value) {
         format!("packet.retries={}", run.text("retries")),
     ];
     let settings = [&as_strs(&settings), more].concat();
-    let results = try_run_in(&data("ndnsim").join(case), &recipe(), &settings).unwrap();
+    let results = try_run_with(
+        &with_strict(),
+        &data("ndnsim").join(case),
+        &recipe(),
+        &settings,
+    )
+    .unwrap();
     (
         results.rows()[0].clone(),
         json_of(&results)["results"][0].take(),
@@ -44,6 +74,7 @@ fn check(case: &str, run: &Record, more: &[&str]) {
         ("unserved", "unserved"),
         ("retransmissions", "retransmissions"),
         ("queue_drops", "drops"),
+        ("nacks", "nacks"),
     ] {
         assert_eq!(figure(&row, ours), run.number(theirs), "{what}: {ours}");
     }
@@ -67,11 +98,16 @@ fn check(case: &str, run: &Record, more: &[&str]) {
         let theirs = expected
             .iter()
             .find(|known| link["from"] == known.text("from") && link["to"] == known.text("to"));
-        let [interests, data, drops] = ["interests", "data", "drops"]
+        let [interests, data, nacks, drops] = ["interests", "data", "nacks", "drops"]
             .map(|column| theirs.map_or(0.0, |theirs| theirs.number(column)));
-        let ours = ["requests", "data", "queue_drops"].map(|column| link[column].as_f64().unwrap());
+        let ours = ["requests", "data", "nacks", "queue_drops"]
+            .map(|column| link[column].as_f64().unwrap());
         // ndnSIM includes the dropped packets, and only Data is dropped in these cases.
-        assert_eq!(ours, [interests, data - drops, drops], "{what}: {link}");
+        assert_eq!(
+            ours,
+            [interests, data - drops, nacks, drops],
+            "{what}: {link}"
+        );
     }
 }
 
@@ -95,6 +131,45 @@ fn the_manuals_recipe_gives_every_stock_run() {
     assert_eq!(runs.len(), 10);
     for (case, run) in &runs {
         check(case, run, &[]);
+    }
+}
+
+/// Naming the next hops makes best-route run as a strategy, with a PIT of its own.
+#[test]
+fn the_strategy_best_route_gives_every_stock_run() {
+    for (case, run) in &runs_with("stock") {
+        check(case, run, &["forwarding.next_hops=shortest"]);
+    }
+}
+
+#[test]
+fn multicast_gives_ndnsims_interests_data_and_nacks_on_every_link() {
+    let runs = read_csv(&data("ndnsim/e-multicast/expected.csv"));
+    assert_eq!(runs.len(), 4);
+    for run in &runs {
+        let next_hops = format!("forwarding.next_hops={}", run.text("routes"));
+        check(
+            "e-multicast",
+            run,
+            &["forwarding.strategy=multicast", &next_hops],
+        );
+    }
+}
+
+#[test]
+fn two_origins_that_hold_every_content_give_ndnsims_runs() {
+    let runs = read_csv(&data("ndnsim/f-two-origins/expected.csv"));
+    assert_eq!(runs.len(), 4);
+    for run in &runs {
+        let strategy = format!("forwarding.strategy={}", run.text("strategy"));
+        check(
+            "f-two-origins",
+            run,
+            &[&strategy, "forwarding.next_hops=shortest"],
+        );
+        if run.text("basis") == "stock" {
+            check("f-two-origins", run, &[]);
+        }
     }
 }
 

@@ -60,13 +60,23 @@ pub fn shared(path: &str) -> PathBuf {
 /// Runs a study in this process, as if it were a file in `folder`. An error must be due to bad
 /// input, and is returned as the text that the command would print.
 pub fn try_run_in(folder: &Path, text: &str, settings: &[&str]) -> Result<Results, String> {
+    try_run_with(&Registry::default(), folder, text, settings)
+}
+
+/// Does the same as [`try_run_in`], for a study that may name the test's own schemes or strategies.
+pub fn try_run_with(
+    registry: &Registry,
+    folder: &Path,
+    text: &str,
+    settings: &[&str],
+) -> Result<Results, String> {
     let settings: Vec<_> = settings.iter().map(|setting| setting.to_string()).collect();
     let options = RunOptions {
         detail: true,
         ..RunOptions::default()
     };
     let path = folder.join("study.toml");
-    Study::parse(text, &path, &settings, &Registry::default())
+    Study::parse(text, &path, &settings, registry)
         .and_then(|study| Experiment::new(study).run(&options))
         .map_err(|error| {
             assert!(error.is_bad_input(), "{error}");

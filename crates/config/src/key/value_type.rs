@@ -35,6 +35,10 @@ pub enum Shape {
     Scheme,
     /// A policy's name, or a table of its name and its parameters.
     Policy,
+    /// The same for an admission rule.
+    Admission,
+    /// The same for a forwarding strategy.
+    Strategy,
     /// Dotted keys, each with a list of values.
     Sweep,
 }

@@ -1,8 +1,9 @@
-//! The `[cache]` table: each router's cache size, eviction policy and time to live.
+//! The `[cache]` table: each router's cache size or levels, policy, admission and time to live.
 
 use super::budget::{self, BUDGET_KEYS};
+use super::levels::{self, LEVELS};
 use super::node_rule::{Candidates, NODE_RULE, TrackedSeed};
-use super::params::read_policy;
+use super::params::{read_admission, read_policy};
 use super::topology::Topology;
 use crate::document::{Field, Section};
 use crate::key::prelude::*;
@@ -24,6 +25,13 @@ keys! { CACHE_KEYS:
     pub(crate) TTL: Option<f64> = "ttl", TIME_TO_LIVE, Defaulted("never");
     /// The total size of all caches, in place of `size`.
     BUDGET: Contextual = "budget", CACHE_SIZE, Optional("");
+    /// The levels of each cache, fastest first, in place of `size`.
+    LEVEL_LIST: Contextual = "level", LEVELS, Optional("");
+    /// A rule that can keep out an item that the scheme stores.
+    ADMISSION: Contextual = "admission", ADMISSION_RULE, Defaulted("all");
+    /// Divides every cache among the workload's classes, as in `{ video = 0.7, web = 0.3 }`. The
+    /// classes that it does not name have the rest together.
+    pub(super) SHARES: Contextual = "shares", Shape::Map(&Shape::Quantity("share")), Optional("");
 }
 
 keys! { GROUP_LIST_KEYS:
@@ -52,6 +60,10 @@ keys! { GROUP_KEYS:
     GROUP_POLICY: Contextual = "policy", Shape::Policy, Optional("as in `[cache]`");
     /// Their time to live.
     GROUP_TTL: Option<f64> = "ttl", TIME_TO_LIVE, Optional("as in `[cache]`");
+    /// Their levels, in place of `size`.
+    GROUP_LEVELS: Contextual = "level", LEVELS, Optional("as in `[cache]`");
+    /// Their admission rule.
+    GROUP_ADMISSION: Contextual = "admission", ADMISSION_RULE, Optional("as in `[cache]`");
 }
 
 pub(super) static GROUP_TABLE: KeyTable = KeyTable {
@@ -60,7 +72,8 @@ pub(super) static GROUP_TABLE: KeyTable = KeyTable {
     groups: &[KeyGroup::always(GROUP_KEYS)],
 };
 
-const CACHE_SIZE: Shape = Shape::Quantity("size (items)");
+pub(super) const CACHE_SIZE: Shape = Shape::Quantity("size (items)");
+const ADMISSION_RULE: Shape = Shape::AnyOf(&[Shape::OneOf(&["all"]), Shape::Admission]);
 
 /// Seconds, or `None` for "never".
 const TIME_TO_LIVE: Parsed<Option<f64>> = Parsed(TIME, |field| {
@@ -75,7 +88,7 @@ const TIME_TO_LIVE: Parsed<Option<f64>> = Parsed(TIME, |field| {
 const MAX_SHARE_OF_CATALOGUE: f64 = 1000.0;
 
 /// Reads a number of items, bytes, or a share of the workload's distinct items or of their bytes.
-fn read_size(field: &Field, workload: &Workload) -> Result<Capacity> {
+pub(super) fn read_size(field: &Field, workload: &Workload) -> Result<Capacity> {
     let Some((number, unit)) = field.text().ok().and_then(|text| text.split_once('%')) else {
         return field.capacity();
     };
@@ -115,6 +128,7 @@ fn read_size(field: &Field, workload: &Workload) -> Result<Capacity> {
 /// Reads the cache of every node. Those of clients and origins have size 0.
 ///
 /// A group's size overrides the topology's, which overrides `size`. A budget replaces the last two.
+/// Levels stand for a size, and keep their proportions where another size overrides it.
 pub(super) fn read(
     table: &Section,
     registry: &Registry,
@@ -124,32 +138,50 @@ pub(super) fn read(
 ) -> Result<Vec<CacheConfig>> {
     table.allow_only(&CACHE_TABLE.names())?;
     table.not_both(SIZE.name, BUDGET.name)?;
+    table.not_both(SIZE.name, LEVEL_LIST.name)?;
+    table.not_both(BUDGET.name, LEVEL_LIST.name)?;
     let network = &*topology.network;
-    let mut sizes = read_sizes(table, topology, workload, seed)?;
+    let policy = read_policy(&POLICY.field(table), registry)?;
+    let read_levels = |list: &Field, policy: &_| levels::read(list, policy, registry, workload);
+    let (levels, total) = (LEVEL_LIST.read_with(table, |list| read_levels(list, &policy))?).unzip();
+    let mut sizes = read_sizes(table, total, topology, workload, seed)?;
 
     let seed = TrackedSeed::new(seed);
     let routers = Candidates::with_role(network, Role::Router, &seed);
-    let policy = read_policy(&POLICY.field(table), registry)?;
-    let ttl = TTL.read(table)?;
+    let mut common = CacheConfig::default();
+    common.policy = policy;
+    common.ttl = TTL.read(table)?;
+    common.levels = levels.unwrap_or_default();
+    common.admission = read_admission(&ADMISSION.field(table))?;
     let mut caches = vec![CacheConfig::default(); network.nodes().len()];
     for router in &routers.nodes {
-        caches[router.index()].policy = policy.clone();
-        caches[router.index()].ttl = ttl;
+        caches[router.index()] = common.clone();
     }
 
     for group in GROUPS.items(table) {
         let group = group.section()?;
         group.allow_only(&GROUP_TABLE.names())?;
+        group.not_both(GROUP_SIZE.name, GROUP_LEVELS.name)?;
         let size = GROUP_SIZE.read_with(&group, |size| read_size(size, workload))?;
         let members = routers.choose(&GROUP_NODES.field(&group)?, "group")?;
         let policy = GROUP_POLICY.read_with(&group, |policy| read_policy(policy, registry))?;
         let ttl = GROUP_TTL.read(&group)?;
+        let admission = GROUP_ADMISSION.read_with(&group, read_admission)?;
+        let level_policy = policy.as_ref().unwrap_or(&common.policy);
+        let levels = GROUP_LEVELS.read_with(&group, |list| read_levels(list, level_policy))?;
+        let (levels, total) = levels.unzip();
         for router in members {
             let cache = &mut caches[router.index()];
-            sizes[router.index()] = size.or(sizes[router.index()]);
+            sizes[router.index()] = size.or(total).or(sizes[router.index()]);
             cache.ttl = ttl.unwrap_or(cache.ttl);
             if let Some(policy) = &policy {
-                cache.policy = policy.clone();
+                cache.set_policy(policy);
+            }
+            if let Some(levels) = &levels {
+                cache.levels.clone_from(levels);
+            }
+            if let Some(admission) = &admission {
+                cache.admission.clone_from(admission);
             }
         }
     }
@@ -163,18 +195,31 @@ pub(super) fn read(
         caches[router.index()].capacity = size;
     }
     check_one_unit(table, &caches)?;
+    check_admission(table, &caches)?;
     Ok(caches)
 }
 
 /// The cache size of each node before groups apply, where the study or the topology gives one.
+/// `of_levels` is the total size of the table's levels, if it has any.
 fn read_sizes(
     table: &Section,
+    of_levels: Option<Capacity>,
     topology: &Topology,
     workload: &Workload,
     seed: u64,
 ) -> Result<Vec<Option<Capacity>>> {
     let mut routers = topology.network.with_role(Role::Router);
     let size = SIZE.read_with(table, |size| read_size(size, workload))?;
+    let size = size.or(of_levels);
+    if let Some(field) = LEVEL_LIST.given(table)
+        && (topology.sizes.iter().flatten()).any(|own| own.amount() > 0)
+    {
+        log::warn!(
+            "{}: the topology gives routers their own sizes, so there these levels give only the \
+             proportions",
+            field.place()
+        );
+    }
     if let Some(field) = SIZE.given(table)
         && routers
             .iter()
@@ -194,6 +239,21 @@ fn read_sizes(
     routers.retain(|router| topology.sizes[router.index()].is_none_or(|size| size.amount() > 0));
     let sizes = budget::spread(table, budget, &topology.network, routers, seed)?;
     Ok(sizes.into_iter().map(Some).collect())
+}
+
+fn check_admission(table: &Section, caches: &[CacheConfig]) -> Result<()> {
+    let in_items = (caches.iter()).filter(|cache| matches!(cache.capacity, Capacity::Items(1..)));
+    let mut rules = in_items.filter_map(|cache| cache.admission.as_ref());
+    match rules.find(|rule| rule.entry.needs_bytes) {
+        Some(rule) => {
+            let name = rule.entry.info.name;
+            let error = table.error(format!(
+                "the admission rule {name} needs a cache sized in bytes"
+            ));
+            Err(error.help("give the size a unit, as in \"100 MB\""))
+        }
+        None => Ok(()),
+    }
 }
 
 fn check_one_unit(table: &Section, caches: &[CacheConfig]) -> Result<()> {

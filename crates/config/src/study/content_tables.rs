@@ -51,11 +51,10 @@ pub(super) fn read_origins(path: &Path, network: &Network) -> Result<Catalogue> 
     let mut table = open(path, &["origin", "source", "server", "producer"])?;
     let mut catalogue = Catalogue::default();
     while let Some(ContentRow { key, node, size }) = next_row(&mut table, &origins)? {
-        let earlier = catalogue.insert(key, (node, size));
-        if earlier.is_some_and(|earlier| earlier != (node, size)) {
+        if !catalogue.add(key, node, size) {
             let place = table.place();
-            let error = place.error("this content is listed twice, differently");
-            return Err(error.help("a content has one origin and one size"));
+            let error = place.error("this content is listed again, with another size");
+            return Err(error.help("a content may have several origins, but only one size"));
         }
     }
     Ok(catalogue)

@@ -3,10 +3,12 @@
 use crate::document::{Field, Section};
 use crate::name_hints;
 use crate::registry::{PluginKind, Registry};
+use hopcache_core::admission::{self, AdmissionConfig};
 use hopcache_core::param::{Info, Kind, Param, Params, Value};
 use hopcache_core::policy;
 use hopcache_diagnostics::Result;
 use serde_json::Value as Json;
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// Reads the parameters that `info` declares from a table that may also hold `other_keys`.
 pub(crate) fn read_params(table: &Section, info: &Info, other_keys: &[&str]) -> Result<Params> {
@@ -44,8 +46,83 @@ fn read_value(field: &Field, param: &Param) -> Result<Value> {
         Kind::Seconds => Value::Number(field.period()?),
         Kind::Flag => Value::Flag(field.flag()?),
         Kind::Choice(words) => Value::Choice(field.word(words)?),
+        Kind::Bytes => Value::Whole(field.bytes()?),
+        Kind::Text => Value::Text(intern(field.text()?)),
+        Kind::Numbers => read_numbers(field)?,
+        Kind::Texts => read_texts(field)?,
+        Kind::List
+            if field
+                .items()
+                .first()
+                .is_some_and(|first| first.text().is_ok()) =>
+        {
+            read_texts(field)?
+        }
+        Kind::List => read_numbers(field)?,
         _ => return Err(field.error("a study cannot set this")),
     })
+}
+
+/// Keeps a value for the rest of the process, as a parameter's [`Value`] requires. Equal values share
+/// their memory, so a sweep, or a program that runs a study again and again, does not leak.
+fn keep<T: Clone + PartialEq + Sync>(
+    values: &[T],
+    kept: &Mutex<Vec<&'static [T]>>,
+) -> &'static [T] {
+    let mut kept = kept.lock().unwrap_or_else(PoisonError::into_inner);
+    match kept.iter().find(|known| **known == values) {
+        Some(known) => known,
+        None => kept.push_mut(values.to_vec().leak()),
+    }
+}
+
+fn intern(text: &str) -> &'static str {
+    static KEPT: Mutex<Vec<&[u8]>> = Mutex::new(Vec::new());
+    str::from_utf8(keep(text.as_bytes(), &KEPT)).expect("these are the bytes of a text")
+}
+
+fn read_numbers(field: &Field) -> Result<Value> {
+    static KEPT: Mutex<Vec<&[f64]>> = Mutex::new(Vec::new());
+    let number = |item: &Field| {
+        let number = item.number(f64::MIN..=f64::MAX);
+        number.map_err(|_| item.expected("a list of numbers"))
+    };
+    let numbers: Vec<_> = field.items().iter().map(number).collect::<Result<_>>()?;
+    Ok(Value::Numbers(keep(&numbers, &KEPT)))
+}
+
+fn read_texts(field: &Field) -> Result<Value> {
+    static KEPT: Mutex<Vec<&[&str]>> = Mutex::new(Vec::new());
+    let text = |item: &Field| item.text().map(intern);
+    let texts: Vec<_> = field.items().iter().map(text).collect::<Result<_>>()?;
+    Ok(Value::Texts(keep(&texts, &KEPT)))
+}
+
+/// Reads the name of one of some `known` entries, or a table of that name and its parameters. `noun`
+/// is what an error calls an entry.
+pub(crate) fn read_named<T: Copy>(
+    field: &Field,
+    noun: &str,
+    known: &[(Info, T)],
+) -> Result<(T, Params)> {
+    let by_name: Vec<_> = known.iter().map(|pair| (pair.0.name, *pair)).collect();
+    let Ok(table) = field.section() else {
+        let (info, entry) = field.pick(noun, &by_name)?;
+        return Ok((entry, Params::defaults(&info)));
+    };
+    let example = format!("name = \"{}\"", by_name[0].0);
+    let (info, entry) = table.require("name", &example)?.pick(noun, &by_name)?;
+    Ok((entry, read_params(&table, &info, &["name"])?))
+}
+
+/// Reads an admission rule, which is `None` for "all".
+pub(crate) fn read_admission(field: &Field) -> Result<Option<Arc<AdmissionConfig>>> {
+    if field.value().is_word("all") {
+        return Ok(None);
+    }
+    let known: Vec<_> = (admission::ALL.iter().map(|entry| (entry.info, *entry))).collect();
+    let (entry, params) = read_named(field, "admission rule", &known)?;
+    Ok(Some(Arc::new(AdmissionConfig { entry, params })))
 }
 
 /// The parameters that are not at their defaults, with their values.
@@ -84,6 +161,8 @@ pub fn param_to_json(value: Value) -> Json {
         Value::Number(number) => number.into(),
         Value::Whole(whole) => whole.into(),
         Value::Flag(flag) => flag.into(),
+        Value::Numbers(numbers) => numbers.to_vec().into(),
+        Value::Texts(texts) => texts.to_vec().into(),
         other => other.to_string().into(),
     }
 }
@@ -93,6 +172,8 @@ pub(super) fn param_to_toml(value: Value) -> toml::Value {
         Value::Number(number) => number.into(),
         Value::Whole(whole) => (whole as i64).into(),
         Value::Flag(flag) => flag.into(),
+        Value::Numbers(numbers) => numbers.to_vec().into(),
+        Value::Texts(texts) => texts.to_vec().into(),
         other => other.to_string().into(),
     }
 }

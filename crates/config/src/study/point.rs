@@ -5,7 +5,7 @@ use super::target::Target;
 use crate::registry::{Plugin, PluginKind};
 use hopcache_core::mix;
 use hopcache_sim::workload::{TraceWorkload, Workload};
-use hopcache_sim::{Sampling, Scenario};
+use hopcache_sim::{CacheConfig, Sampling, Scenario};
 use serde_json::Value as Json;
 use std::sync::Arc;
 
@@ -19,6 +19,8 @@ pub struct Point {
     pub replications: u64,
     /// Whether the figures of each node and link may be kept.
     pub detail: bool,
+    /// Whether the results list what each cache holds at the end.
+    pub lists_contents: bool,
     /// Whether each scheme is compared with the bound.
     pub bound: bool,
     /// What `hopcache size` is to reach.
@@ -63,7 +65,10 @@ impl Point {
                 (PluginKind::Policy, Some(own)) => own.entry.info.name == plugin.name,
                 (PluginKind::Policy, None) => caches
                     .iter()
-                    .any(|cache| cache.policy.entry.info.name == plugin.name),
+                    .flat_map(CacheConfig::policies)
+                    .any(|policy| policy.entry.info.name == plugin.name),
+                (PluginKind::Strategy, _) => (self.scenario.model.forwarding.iter())
+                    .any(|forwarding| forwarding.strategy.entry.info.name == plugin.name),
             })
     }
 
@@ -72,6 +77,7 @@ impl Point {
         Self {
             values: self.values.clone(),
             detail: false,
+            lists_contents: false,
             bound: false,
             scenario: scheme.scenario(&self.scenario).into_owned(),
             schemes: vec![scheme.clone()],

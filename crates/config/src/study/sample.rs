@@ -2,11 +2,11 @@
 
 use super::point::Point;
 use crate::document::Field;
-use hopcache_core::Capacity;
 use hopcache_core::scheme::Need;
+use hopcache_core::{Capacity, policy};
 use hopcache_diagnostics::{Result, quote};
-use hopcache_sim::Engine;
 use hopcache_sim::workload::{Popularity, TrafficClass, Workload};
+use hopcache_sim::{Engine, Feature};
 
 /// The smallest share that can be sampled.
 const MIN_SHARE: f64 = 1e-9;
@@ -48,6 +48,33 @@ pub(super) fn check(field: &Field, point: &Point, one_in: u64) -> Result<()> {
     if point.bound {
         let cause = "with `bound = true`, which simulates the whole run with no caches";
         return refuse(cause, "remove `bound`");
+    }
+    if let Some(feature) = scenario.first_of(&Feature::ALL) {
+        let cause = format!(
+            "with {}, for which no sample is corrected",
+            feature.in_words()
+        );
+        return refuse(&cause, "remove that");
+    }
+    if point.lists_contents {
+        let cause = "with `list_contents`: a sample's caches hold only its own contents";
+        return refuse(cause, "remove `list_contents`");
+    }
+    let mut policies = scenario
+        .caches
+        .iter()
+        .map(|cache| cache.policy.entry.info.name);
+    if let Some(name) = policies.find(|name| policy::UNSAMPLED.contains(name)) {
+        let cause = format!("with the policy `{name}`, which may differ in a smaller cache");
+        return refuse(&cause, "choose another policy");
+    }
+    let needs = [Need::Links, Need::Contents];
+    for scheme in &point.schemes {
+        if let Some(need) = needs.into_iter().find(|&need| scheme.needs(need)) {
+            let (label, need) = (quote(&scheme.label), need.describe());
+            let cause = format!("with {label}, which needs {need}");
+            return refuse(&cause, "remove that scheme");
+        }
     }
     let mut links = network.links().iter();
     if scenario.engine != Engine::Instant && links.any(|link| link.bandwidth.is_finite()) {

@@ -87,7 +87,7 @@ impl SchemeConfig {
         };
         let mut scenario = of_point.clone();
         for cache in &mut scenario.caches {
-            cache.policy = policy.clone();
+            cache.set_policy(policy);
         }
         Cow::Owned(scenario)
     }

@@ -17,6 +17,8 @@ keys! { TARGET_KEYS:
     ORIGIN_BYTES: u64 = "origin_bytes", Parsed(SIZE_BYTES, read_origin_bytes), Optional("");
     /// The highest acceptable mean round-trip time.
     LATENCY: f64 = "latency", DELAY_MS, Optional("");
+    /// The highest acceptable `cost` of all the measured requests, at the prices of `[cost]`.
+    COST: f64 = "cost", Number(0.0, 1e18), Optional("");
 }
 
 pub(super) static TARGET_TABLE: KeyTable = KeyTable {
@@ -41,6 +43,7 @@ pub struct Target {
     max_origin_load: Option<OriginLoad>,
     max_origin_bytes: Option<u64>,
     max_latency_ms: Option<f64>,
+    max_cost: Option<f64>,
 }
 
 /// The figures of a run that a [`Target`] may limit. Each is `None` if the run has no value for it.
@@ -57,6 +60,8 @@ pub struct Attained {
     pub origin_bytes: Option<f64>,
     /// The mean round-trip time.
     pub latency_ms: Option<f64>,
+    /// What the traffic cost.
+    pub cost: Option<f64>,
 }
 
 impl Target {
@@ -86,22 +91,28 @@ impl Target {
             && meets_origin_load
             && meets_origin_bytes
             && meets_latency
+            && (self.max_cost).is_none_or(|max| is_at_most(attained.cost, max))
     }
 
     /// Whether some limit depends on the sizes of the items.
     pub fn counts_bytes(&self) -> bool {
-        self.min_byte_hit_ratio.is_some() || self.limits_origin_bytes()
+        self.min_byte_hit_ratio.is_some() || self.limits_total()
     }
 
-    /// Whether the origins' bytes are limited. Unlike the other figures, they are a total, and so
-    /// depend on how many requests are measured.
-    pub fn limits_origin_bytes(&self) -> bool {
-        self.max_origin_bytes.is_some()
+    /// Whether the origins' bytes or the cost are limited. Unlike the other figures, they are totals,
+    /// and so depend on how many requests are measured.
+    pub fn limits_total(&self) -> bool {
+        self.max_origin_bytes.is_some() || self.limits_cost()
+    }
+
+    /// Whether the cost is limited.
+    pub fn limits_cost(&self) -> bool {
+        self.max_cost.is_some()
     }
 }
 
 /// A number from 0 to 1, or a percentage.
-fn read_share(field: &Field, help: &str) -> Result<f64> {
+pub(super) fn read_share(field: &Field, help: &str) -> Result<f64> {
     let share = match field.number_before("%") {
         Ok(Some(percent)) => Some(percent / 100.0),
         Ok(None) => field.number(0.0..=1.0).ok(),
@@ -137,10 +148,11 @@ pub(super) fn read(field: &Field) -> Result<Target> {
     if table.entries().next().is_none() {
         let error = table.error("this target is empty");
         return Err(
-            error.help("add hit_ratio, byte_hit_ratio, origin_load, origin_bytes or latency")
+            error.help("add hit_ratio, byte_hit_ratio, origin_load, origin_bytes, latency or cost")
         );
     }
     Ok(Target {
+        max_cost: COST.read(&table)?,
         max_latency_ms: LATENCY.read(&table)?,
         max_origin_load: ORIGIN_LOAD.read(&table)?,
         max_origin_bytes: ORIGIN_BYTES.read(&table)?,

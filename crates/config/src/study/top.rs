@@ -1,16 +1,20 @@
 //! The top of a study file, and the order in which its tables are read to make a [`Point`].
 
 use super::caches::{self, CACHE_TABLE, GROUP_TABLE};
-use super::content_tables;
+use super::content_attributes::ContentAttributes;
+use super::cost::{self, COST_TABLE};
 use super::failures::{self, FAILURE_TABLE};
+use super::forwarding::{self, FORWARDING_TABLE};
+use super::levels::LEVEL_TABLE;
 use super::node_rule::RULE_TABLE;
 use super::packet::{self, PACKET_TABLE};
 use super::point::Point;
 use super::sample;
-use super::schemes::{self, SCHEME_TABLE};
+use super::schemes::{self, SCHEME_TABLE, SchemeConfig};
 use super::target::{self, TARGET_TABLE, Target};
 use super::topology::{self, LINK_CAPACITY_KEYS, TOPOLOGY_TABLE, Topology};
 use super::workload::{self, CLASS_TABLE, COLUMNS_TABLE, FILE_TABLE, OpenTraces, WORKLOAD_TABLE};
+use super::{conflicts, content_tables, shares};
 use crate::document::{Field, FileKind, Section};
 use crate::inputs::Inputs;
 use crate::key::prelude::*;
@@ -18,9 +22,10 @@ use crate::registry::Registry;
 use hopcache_core::Capacity;
 use hopcache_diagnostics::Result;
 use hopcache_sim::workload::Catalogue;
-use hopcache_sim::{Engine, Sampling, Scenario};
+use hopcache_sim::{Engine, Feature, Prices, Sampling, Scenario};
 use serde_json::Value as Json;
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 keys! { TOP_KEYS:
@@ -37,6 +42,12 @@ keys! { TOP_KEYS:
     pub(super) ENGINE: EngineKind = "engine", Choice("engine", ENGINES), Defaulted("instant");
     /// The timers and the Interest aggregation of the packet engine.
     PACKET: Contextual = "packet", Shape::Table(&PACKET_TABLE), Optional("");
+    /// The packet engine's forwarding strategy.
+    FORWARDING: Contextual = "forwarding", Shape::Table(&FORWARDING_TABLE), Optional("");
+    /// The prices of traffic, which add the column `cost`.
+    COST: Prices = "cost", Parsed(Shape::Table(&COST_TABLE), cost::read), Optional("");
+    /// Whether results list the items that each cache holds at the end of each run.
+    LIST_CONTENTS: bool = "list_contents", FLAG, Defaulted("false");
     /// Whether results may keep the figures of each node and each link.
     DETAIL: bool = "detail", FLAG, Defaulted("true");
     /// Whether to add columns that compare each scheme with the best fixed placement.
@@ -74,12 +85,15 @@ pub static KEY_TABLES: &[&KeyTable] = &[
     &FAILURE_TABLE,
     &CACHE_TABLE,
     &GROUP_TABLE,
+    &LEVEL_TABLE,
     &WORKLOAD_TABLE,
     &CLASS_TABLE,
     &FILE_TABLE,
     &COLUMNS_TABLE,
     &SCHEME_TABLE,
     &PACKET_TABLE,
+    &FORWARDING_TABLE,
+    &COST_TABLE,
     &TARGET_TABLE,
 ];
 
@@ -91,6 +105,8 @@ pub(super) static STUDY_FILE: FileKind = FileKind {
             &STUDY_TABLE,
             &CACHE_TABLE,
             &PACKET_TABLE,
+            &FORWARDING_TABLE,
+            &COST_TABLE,
             &TARGET_TABLE,
             &WORKLOAD_TABLE,
             &TOPOLOGY_TABLE,
@@ -136,6 +152,8 @@ pub(super) struct PointReader<'a> {
     topologies: HashMap<TopologyId, Arc<Topology>>,
     /// The tables of `workload.origins`, by topology and path.
     catalogues: HashMap<(TopologyId, String), Arc<Catalogue>>,
+    /// The tables of `workload.attributes`, by path.
+    attributes: HashMap<String, ContentAttributes>,
     traces: OpenTraces<'a>,
     /// Points that have the same requests share their samples, so a trace is read only for the first.
     samplings: HashMap<SamplingId, Sampling>,
@@ -148,6 +166,7 @@ impl<'a> PointReader<'a> {
             registry,
             topologies: HashMap::new(),
             catalogues: HashMap::new(),
+            attributes: HashMap::new(),
             traces: OpenTraces::new(inputs),
             samplings: HashMap::new(),
         }
@@ -198,18 +217,35 @@ impl<'a> PointReader<'a> {
         if has_sizes_in_bytes {
             scenario.mean_size = scenario.workload.mean_size()?;
         }
+        scenario.model.freshness = requests.freshness;
+        self.read_model(study, &schemes, &mut scenario)?;
+        if scenario.model.prices.is_none() && target.is_some_and(|target| target.limits_cost()) {
+            let error = study
+                .table_or_empty(TARGET.name)?
+                .error("a `cost` needs prices");
+            return Err(error.help("add [cost] with origin_per_gb or link_per_gb"));
+        }
 
         let mut point = Point {
             values,
             seed,
             replications,
             detail,
+            lists_contents: LIST_CONTENTS.read(study)?,
             bound,
             target,
             scenario,
             schemes,
             sampling: None,
         };
+        conflicts::check_schemes(&point).map_err(|error| match SCHEME.given(study) {
+            Some(field) => error.at(&field.place()),
+            None => error,
+        })?;
+        if bound {
+            let scenario = &point.scenario;
+            (scenario.check_has_bound()).map_err(|error| BOUND.field(study).locate(error))?;
+        }
         let sample = SAMPLE.field(study);
         if let Some(one_in) = sample::read_one_in(&sample)? {
             sample::check(&sample, &point, one_in)?;
@@ -222,6 +258,36 @@ impl<'a> PointReader<'a> {
             point.sampling = Some(shared.or_insert_with(|| Sampling::new(one_in)).clone());
         }
         Ok(point)
+    }
+
+    /// Reads the parts of a scenario's model that depend on the rest of it.
+    fn read_model(
+        &mut self,
+        study: &Section,
+        schemes: &[SchemeConfig],
+        scenario: &mut Scenario,
+    ) -> Result<()> {
+        let table = study.table_or_empty(FORWARDING.name)?;
+        scenario.model.forwarding = forwarding::read(&table, scenario.engine, self.registry)?;
+        scenario.model.prices = COST.read(study)?;
+        let table = study.table_or_empty(CACHE.name)?;
+        let shares = caches::SHARES.read_with(&table, |field| shares::read(field, scenario))?;
+        scenario.model.shares = shares.map(Arc::new);
+
+        if let Some(path) = workload::ATTRIBUTES.given(&study.table_or_empty(WORKLOAD.name)?) {
+            let table = match self.attributes.entry(path.text()?.into()) {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(new) => {
+                    new.insert(ContentAttributes::read(&self.inputs.find(&path)?)?)
+                }
+            };
+            table.apply(&path, &scenario.workload, schemes, &mut scenario.model)?;
+        }
+        if scenario.model.prices.is_some() || scenario.has(Feature::Admission) {
+            // This fails for a trace that has no sizes.
+            scenario.workload.mean_size()?;
+        }
+        Ok(())
     }
 
     fn topology(&mut self, field: &Field, seed: u64) -> Result<(TopologyId, Arc<Topology>)> {

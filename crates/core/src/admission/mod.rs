@@ -22,6 +22,11 @@ pub trait AdmissionRule: Send {
     ///
     /// A rule is not told of a lookup that misses, since the item's size is not known until now.
     fn admits(&mut self, item: Item) -> bool;
+
+    /// Returns the rule's name if it learns at intervals, and has yet to do so.
+    fn untrained(&self) -> Option<&'static str> {
+        None
+    }
 }
 
 /// What a rule knows when it is created for one store.

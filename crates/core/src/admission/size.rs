@@ -12,8 +12,7 @@ pub(super) const ENTRY: AdmissionEntry = AdmissionEntry {
         "size",
         "Stores only the items that are no larger than a limit.",
     )
-    .params(&[Param::whole("max", 1_000_000, 1, 1 << 53)
-        .help("The size of the largest item that is stored.")]),
+    .params(&[Param::bytes("max", 1_000_000).help("The size of the largest item that is stored.")]),
     needs_bytes: false,
     build: |setup| {
         Box::new(SizeLimit {

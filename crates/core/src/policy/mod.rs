@@ -62,6 +62,19 @@ pub static ALL: &[PolicyEntry] = &[
     belady::ENTRY,
 ];
 
+/// The policies that are never simulated on a sample of the contents. Some have clocks or learning
+/// rates that do not shrink with the cache, and for the others the error has not been measured.
+#[doc(hidden)]
+pub const UNSAMPLED: [&str; 7] = [
+    "clock-pro",
+    "hyperbolic",
+    "lecar",
+    "lfuda",
+    "lhd",
+    "lirs",
+    "lrfu",
+];
+
 // LRU and FIFO do not implement `Policy`. The store's table keeps either order itself, which is
 // faster.
 const LRU: PolicyEntry = PolicyEntry::with_order(
@@ -191,6 +204,18 @@ pub trait Policy: Send {
     #[doc(hidden)]
     fn has_overflowed(&self) -> bool {
         false
+    }
+
+    /// Returns the name of a built-in policy or rule that learns at intervals, and has yet to do so.
+    #[doc(hidden)]
+    fn untrained(&self) -> Option<&'static str> {
+        None
+    }
+
+    /// Returns the levels of a store that has them.
+    #[doc(hidden)]
+    fn as_levels(&mut self) -> Option<&mut crate::store::Levels> {
+        None
     }
 }
 

@@ -50,4 +50,15 @@ pub trait Map {
     /// Returns the cluster after `from` on the shortest sequence of linked clusters that leads to
     /// `to`. Returns `None` if the two are the same.
     fn next_cluster(&self, from: u32, to: u32) -> Option<u32>;
+
+    /// Returns the network in which each cache has only the size of one of its shares. It is `None`
+    /// if caches are not divided.
+    #[doc(hidden)]
+    fn of_share(&self, _share: usize) -> Option<&dyn Map> {
+        None
+    }
+
+    /// Passes a value to the program that runs the simulation, if that has asked for calls.
+    #[doc(hidden)]
+    fn call_host(&self, _value: &mut dyn std::any::Any) {}
 }

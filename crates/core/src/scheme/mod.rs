@@ -1,21 +1,29 @@
 //! The [`Scheme`] trait, and the types through which a scheme sees and controls its router.
 
+mod contents;
+mod link;
 mod lookahead;
 mod map;
 mod need;
+mod outputs;
 mod packet;
 mod profile;
 mod router;
 mod site;
 mod wire;
 
+use crate::any_scheme::RequestFacts;
 use crate::param::{Info, Params};
 pub use crate::store::Store;
 use crate::{Item, Key, NodeId};
 #[doc(hidden)]
+pub use contents::{Attributes, Contents};
+pub use link::LinkState;
+#[doc(hidden)]
 pub use lookahead::Lookahead;
 pub use map::Map;
 pub use need::Need;
+pub use outputs::Learnt;
 pub use packet::{Message, NoMessage, Packet, Step};
 pub use profile::Profile;
 pub use router::Router;
@@ -50,7 +58,8 @@ pub use wire::{Reader, Wire, Writer};
 ///    one ends before the next begins.
 ///
 /// The other hooks report events that are not part of a request: [`on_message`](Self::on_message),
-/// [`on_fetched`](Self::on_fetched), [`on_lost`](Self::on_lost) and [`on_tick`](Self::on_tick).
+/// [`on_fetched`](Self::on_fetched), [`on_lost`](Self::on_lost), [`on_tick`](Self::on_tick),
+/// [`on_warmup_end`](Self::on_warmup_end) and [`on_run_end`](Self::on_run_end).
 ///
 /// # What a hook may do
 ///
@@ -96,6 +105,11 @@ pub trait Scheme: Sized + Send + 'static {
     /// stores of moderate size.
     #[doc(hidden)]
     const LOOKS_FAR_AHEAD: bool = false;
+
+    /// Whether this is [`AnyScheme`](crate::any_scheme::AnyScheme). The simulators' code for the
+    /// features that need it is compiled for no other scheme.
+    #[doc(hidden)]
+    const IS_ANY: bool = false;
 
     /// The scheme's own header field, which travels on a request and then on its Data. Use `()` for
     /// none. The [`wire!`](crate::wire) macro implements [`Wire`] for a struct or an enum.
@@ -166,6 +180,13 @@ pub trait Scheme: Sized + Send + 'static {
     #[doc(hidden)]
     #[inline]
     fn likely_ask(&self, _key: Key) -> Option<NodeId> {
+        None
+    }
+
+    /// Returns what a tag of [`AnyScheme`](crate::any_scheme::AnyScheme) says of its request.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn request_facts(_tag: &mut Self::Tag) -> Option<&mut RequestFacts> {
         None
     }
 
@@ -246,15 +267,24 @@ pub trait Scheme: Sized + Send + 'static {
         router.store(item);
     }
 
-    /// Called after an item has left the store because its time to live ran out or the router
-    /// failed. A live router whose capacity is in bytes also calls it when a stored item arrives
-    /// again with another size.
+    /// Called after an item has left the store because its time to live ran out, a request found
+    /// it stale, or the router failed. It is also called if a hit that moved up between a cache's
+    /// levels has pushed the item out of the last one. A live router whose capacity is in bytes calls
+    /// it when a stored item arrives again with another size.
     ///
-    /// It is not called for evictions, which [`Router::store_then`] reports, nor for items that the
+    /// It is not called for other evictions, which [`Router::store_then`] reports, nor for items that the
     /// scheme removes itself.
     fn on_lost(&mut self, _router: &mut Router<Self>, _item: Item) {}
 
     /// Called at each multiple of the [`period`](Self::period), before any request at or after that
     /// time.
     fn on_tick(&mut self, _router: &mut Router<Self>) {}
+
+    /// Called in a simulation just before the first measured request, even if the warm-up is empty.
+    /// The counters have been reset, so whatever the hook does is measured.
+    fn on_warmup_end(&mut self, _router: &mut Router<Self>) {}
+
+    /// Called in a simulation after the last request has ended. This is the place for
+    /// [`Router::hand_back`]. Messages and fetches no longer leave.
+    fn on_run_end(&mut self, _router: &mut Router<Self>) {}
 }

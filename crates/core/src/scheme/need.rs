@@ -7,8 +7,8 @@ use super::Scheme;
 /// Knowledge or an ability that a single router does not have. A scheme lists its needs in
 /// [`Scheme::NEEDS`].
 ///
-/// A scheme that uses the map, the directory, a fetch or a direct return without declaring it fails
-/// to compile. (`cargo build` reports the error; `cargo check` may not.) A driver that cannot meet
+/// A scheme that calls a method of [`Router`] without declaring the need that it has fails to
+/// compile. (`cargo build` reports the error; `cargo check` may not.) A driver that cannot meet
 /// a need refuses to run the scheme, and says which need it is.
 ///
 /// ```
@@ -65,6 +65,11 @@ pub enum Need {
     /// A [`Placement`](Self::Placement) that is computed from the known demand. It minimises the
     /// quantity that the scheme's parameter `measure` names.
     Demand,
+    /// The bandwidth, load and queue of the router's links: see [`Router::link`].
+    Links,
+    /// The class, age and attributes of contents: see [`Router::class`], [`Router::age`] and
+    /// [`Router::attribute`].
+    Contents,
 }
 
 impl Need {
@@ -79,6 +84,8 @@ impl Need {
             Self::Placement => "a table of what each cache holds",
             Self::Demand => "the demand, known beforehand",
             Self::Prefetch => "fetches of its own",
+            Self::Links => "the load and queues of its links",
+            Self::Contents => "the class, age and attributes of contents",
         }
     }
 

@@ -226,15 +226,6 @@ impl<'a, S: Scheme> Router<'a, S> {
         self.context.actions.push_back((self.state.site.id, action));
     }
 
-    /// Adds `amount` to the counter whose name is at `index` in [`Scheme::COUNTERS`].
-    ///
-    /// # Panics
-    /// Panics if `index` is out of range.
-    #[inline]
-    pub fn count(&mut self, index: usize, amount: u64) {
-        self.context.counters[index] += amount;
-    }
-
     /// Returns the topology and its routes.
     ///
     /// A call compiles only if the scheme declares [`Need::Map`].

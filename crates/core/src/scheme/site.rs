@@ -13,7 +13,8 @@ pub struct Neighbour {
     pub id: NodeId,
     /// Whether the neighbour is a router with a cache.
     pub has_cache: bool,
-    /// The link's configured one-way delay, in milliseconds. It does not include queueing.
+    /// The link's configured one-way delay, in milliseconds. It includes half of the processing delay
+    /// of the node at each end, and no queueing.
     pub delay_ms: f64,
 }
 

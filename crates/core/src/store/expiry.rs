@@ -6,7 +6,7 @@ use crate::collections::{BySlot, List, Slot};
 /// of insertion, and a list serves in place of a priority queue.
 pub(super) struct ExpiryQueue {
     /// The time to live, in seconds.
-    ttl: f64,
+    pub ttl: f64,
     insertion_order: List,
     /// The time at which each item expires, in seconds.
     deadlines: BySlot<f64>,

@@ -31,7 +31,7 @@ impl Store {
             return self.insert_slowly(item.key, item.size, item.origin, now, evicted);
         };
         evicted(self.metadata.item(slot, victim_key), slot);
-        self.metadata.set(slot, item);
+        self.metadata.replace(slot, item);
         self.in_place_replacements += 1;
         Some(slot)
     }
@@ -50,7 +50,7 @@ impl Store {
         debug_assert!(self.overwrites_oldest && !self.holds(item.key));
         self.table.replace(victim, item.key, ());
         self.table.make_newest(victim);
-        self.metadata.set(victim, item);
+        self.metadata.replace(victim, item);
         self.in_place_replacements += 1;
         self.activity.scheme_evictions += 1;
     }
@@ -69,10 +69,7 @@ impl Store {
         mut evicted: impl FnMut(Item, Slot),
     ) -> Option<Slot> {
         if let Some(slot) = self.table.find(key) {
-            // No policy but LRU treats storing an item again as a use.
-            if self.is_lru {
-                self.table.make_newest(slot);
-            }
+            self.store_again(slot, key, now);
             return Some(slot);
         }
 
@@ -84,12 +81,23 @@ impl Store {
         {
             evicted(self.item(slot), slot);
             self.table.replace(slot, item.key, ());
-            self.metadata.set(slot, item);
+            self.metadata.replace(slot, item);
             self.in_place_replacements += 1;
             return Some(slot);
         }
 
         self.insert_by_admission(item, now, &mut evicted)
+    }
+
+    /// Stores an item that is held. No policy but LRU treats that as a use.
+    fn store_again(&mut self, slot: Slot, key: Key, now: f64) {
+        if self.is_lru {
+            self.table.make_newest(slot);
+        }
+        self.refresh_in_level(slot, key);
+        if let Some(ages) = &mut self.ages {
+            ages.renew(slot, key, now);
+        }
     }
 
     /// The third path. It is not generic, so that it is compiled once, and not for every scheme.
@@ -101,6 +109,9 @@ impl Store {
     ) -> Option<Slot> {
         if !self.could_hold(item) {
             return None;
+        }
+        if self.has_levels {
+            return self.admit_to_levels(item, now, evicted);
         }
         let slot = self.admit(item, now, evicted);
         self.overwrites_oldest =
@@ -149,6 +160,7 @@ impl Store {
         }
         self.free -= cost;
         self.activity.insertions += 1;
+        self.activity.written_bytes += item.size as i64 as f64;
 
         // A policy with segments of fixed size may evict although the store has room.
         while let Some(victim) = self.policy.as_mut().and_then(|policy| policy.surplus()) {
@@ -164,8 +176,10 @@ impl Store {
 
     /// Adds an item to the table, the policy and the expiry queue. It does not change `free`.
     #[inline(always)]
-    fn occupy_slot(&mut self, item: Item, now: f64) -> Slot {
+    pub(super) fn occupy_slot(&mut self, item: Item, now: f64) -> Slot {
         if self.table.len() == 0 {
+            // The bytes of in-place replacements are counted in terms of the common size.
+            self.activity = self.take_activity();
             self.metadata.set_common(item);
         }
         let slot = self.table.insert(item.key, ());
@@ -178,6 +192,9 @@ impl Store {
         }
         if let Some(times) = &mut self.insertion_times {
             times.set(slot, now);
+        }
+        if let Some(ages) = &mut self.ages {
+            self.activity.undated += u64::from(!ages.insert(slot, item.key, now));
         }
         slot
     }

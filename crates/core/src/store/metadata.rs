@@ -19,6 +19,9 @@ pub(super) struct MetadataTable {
     by_slot: Vec<Metadata>,
     /// The metadata of every slot beyond the end of `by_slot`.
     common: Metadata,
+    /// By how much the sizes given to [`replace`](Self::replace) have exceeded the common one. A
+    /// store of equal items thus counts the bytes that it writes at no cost.
+    excess_bytes: f64,
 }
 
 impl MetadataTable {
@@ -51,6 +54,29 @@ impl MetadataTable {
         } else if (size ^ self.common.size) | u64::from(origin.0 ^ self.common.origin.0) != 0 {
             self.extend(slot, origin, size);
         }
+    }
+
+    /// Does the same as [`set`](Self::set), and counts the item's bytes as written.
+    #[inline]
+    pub fn replace(&mut self, slot: Slot, Item { origin, size, .. }: Item) {
+        if let Some(stored) = self.by_slot.get_mut(slot as usize) {
+            *stored = Metadata { origin, size };
+        } else if (size ^ self.common.size) | u64::from(origin.0 ^ self.common.origin.0) != 0 {
+            self.extend(slot, origin, size);
+        } else {
+            return;
+        }
+        self.excess_bytes += (size as i64 - self.common.size as i64) as f64;
+    }
+
+    /// Returns the bytes of the items in the last `count` calls of [`replace`](Self::replace), which
+    /// must be all since [`reset_replaced_bytes`](Self::reset_replaced_bytes).
+    pub fn replaced_bytes(&self, count: u64) -> f64 {
+        count as f64 * self.common.size as f64 + self.excess_bytes
+    }
+
+    pub fn reset_replaced_bytes(&mut self) {
+        self.excess_bytes = 0.0;
     }
 
     /// Grows `by_slot` to include `slot`, whose item differs from the common one.

@@ -4,8 +4,10 @@
 //! which items enter and leave.
 
 mod activity;
+mod ages;
 mod expiry;
 mod insertion;
+mod levels;
 mod metadata;
 mod removal;
 
@@ -14,7 +16,11 @@ use crate::policy::{EvictionOrder, Policy};
 use crate::scheme::Lookahead;
 use crate::{Capacity, Item, Key};
 pub use activity::StoreActivity;
+use ages::Ages;
+pub(crate) use ages::{CopyTimes, DatedCopy};
 use expiry::ExpiryQueue;
+pub(crate) use levels::Level;
+pub use levels::{LevelActivity, Levels};
 use metadata::MetadataTable;
 
 /// A router's Content Store, which holds items up to a [`Capacity`] in items or in bytes.
@@ -50,6 +56,10 @@ pub struct Store {
     departures: Option<Vec<Key>>,
     /// When each item was inserted, if the driver has asked for that to be recorded.
     insertion_times: Option<Box<BySlot<f64>>>,
+    /// When each copy left its origin, if the driver has asked for that to be recorded.
+    ages: Option<Box<Ages>>,
+    /// Whether `policy` is a [`Levels`].
+    has_levels: bool,
 }
 
 impl Store {
@@ -79,6 +89,8 @@ impl Store {
             last_lost: 0,
             departures: None,
             insertion_times: None,
+            ages: None,
+            has_levels: false,
         }
     }
 
@@ -203,9 +215,16 @@ impl Store {
             .is_some_and(|policy| policy.has_overflowed())
     }
 
+    /// See [`Policy::untrained`](crate::policy::Policy::untrained).
+    pub(crate) fn untrained(&self) -> Option<&'static str> {
+        self.policy.as_ref()?.untrained()
+    }
+
     /// Returns the counters since the last [`take_activity`](Self::take_activity).
     pub(crate) fn activity(&self) -> StoreActivity {
+        let replaced_bytes = self.metadata.replaced_bytes(self.in_place_replacements);
         StoreActivity {
+            written_bytes: self.activity.written_bytes + replaced_bytes,
             insertions: self.activity.insertions + self.in_place_replacements,
             evictions: self.activity.evictions + self.in_place_replacements,
             ..self.activity
@@ -217,6 +236,7 @@ impl Store {
         let activity = self.activity();
         self.activity = StoreActivity::default();
         self.in_place_replacements = 0;
+        self.metadata.reset_replaced_bytes();
         activity
     }
 

@@ -26,6 +26,10 @@ impl Store {
         self.last_lost
     }
 
+    pub(crate) fn set_lost_slot(&mut self, slot: Slot) {
+        self.last_lost = slot;
+    }
+
     /// Returns the earliest time at which an item could expire, or `None` if items never expire.
     pub(crate) fn next_expiry(&self, now: f64) -> Option<f64> {
         Some(self.expiry.as_ref()?.next_deadline(now))
@@ -41,6 +45,17 @@ impl Store {
     pub(crate) fn lose(&mut self, key: Key) -> Option<Item> {
         let slot = self.table.find(key)?;
         Some(self.expire(slot))
+    }
+
+    /// Removes a copy that a request has found stale, and counts an expiration.
+    pub(crate) fn lose_stale(&mut self, slot: Slot) -> Item {
+        self.activity.stale_lookups += 1;
+        self.expire(slot)
+    }
+
+    /// Returns the time to live of the store's items, in seconds.
+    pub(crate) fn ttl(&self) -> Option<f64> {
+        Some(self.expiry.as_ref()?.ttl)
     }
 
     /// Does the same as [`lose`](Self::lose), if `is_outdated` is true of the item and the time of
@@ -117,6 +132,9 @@ impl Store {
         let (key, ()) = self.table.remove(slot);
         if let Some(departures) = &mut self.departures {
             departures.push(key);
+        }
+        if let Some(ages) = &mut self.ages {
+            ages.remove(slot, key);
         }
         self.metadata.item(slot, key)
     }

@@ -103,6 +103,7 @@ impl Experiment {
         wanted: &BoundOptions,
     ) -> Result<Vec<NamedCell>> {
         let point = runner.point;
+        point.scenario.check_has_bound()?;
         let solved = each_replication(point, |replication| {
             let mut optimum = runner.solve(BoundCase {
                 replication,

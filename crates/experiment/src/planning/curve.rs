@@ -16,7 +16,7 @@ use hopcache_results::metrics::{self, commands};
 use hopcache_results::{ResultLine, ResultTable};
 use hopcache_sim::topology::Role;
 use hopcache_sim::workload::{TraceWorkload, Workload};
-use hopcache_sim::{Engine, Scenario, Span};
+use hopcache_sim::{Engine, Feature, Scenario, Span};
 use std::cell::RefCell;
 use std::path::Path;
 
@@ -99,6 +99,16 @@ impl Experiment {
     ) -> Result<Vec<ResultLine>> {
         let point = &self.study().points[index];
         let warn = |text: String| log::warn!("{}: {text}", self.study().name());
+        let changes_hits = [
+            Feature::Freshness,
+            Feature::Levels,
+            Feature::Shares,
+            Feature::Admission,
+        ];
+        if let Some(feature) = point.scenario.first_of(&changes_hits) {
+            let error = Error::new(format!("a curve has no model of {}", feature.in_words()));
+            return Err(error.help("leave that out, or sweep the size with `hopcache run`"));
+        }
         let caches = caches_of(&point.scenario);
         let node = *caches.first().ok_or_else(|| {
             Error::new("this network has no router to hold a cache").help("add one")
@@ -324,6 +334,7 @@ fn unused_parts(point: &Point, caches: &[NodeId]) -> Option<String> {
             "replications after the first".into(),
         ),
         (point.bound, "`bound`".into()),
+        (scenario.model.prices.is_some(), "prices".into()),
     ];
     let unused: Vec<_> = parts
         .into_iter()

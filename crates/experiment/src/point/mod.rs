@@ -13,7 +13,7 @@ use hopcache_analysis::Optimum;
 use hopcache_config::{Point, SchemeConfig};
 use hopcache_core::scheme::Need;
 use hopcache_diagnostics::{Error, Result};
-use hopcache_results::{RunFigures, add_scheme_counters, caveats, measure};
+use hopcache_results::{Listings, RunFigures, add_scheme_counters, caveats, measure};
 use hopcache_sim::workload::Workload;
 use hopcache_sim::{Job, Placement, RunCounts, Scenario};
 use memo::Memo;
@@ -79,6 +79,8 @@ impl PointRunner<'_> {
 
         let mut figures = measure(&scenario, &outcome, detail);
         figures.caveats = caveats::of_run(&scenario, &scheme.entry, &outcome);
+        let lists_contents = self.point.lists_contents;
+        figures.listings = Listings::of_run(&scenario, &outcome, replication, lists_contents)?;
         self.compare_with_optimum(scheme, replication, &mut figures)?;
         add_scheme_counters(&mut figures.whole, &scheme.entry, &outcome)?;
         Ok(figures)
@@ -128,6 +130,7 @@ impl PointRunner<'_> {
             seed: self.point.seed_of(replication),
             is_warmup_only: extent == Extent::WarmupOnly,
             cores: self.options.cores(),
+            host: None,
             progress: &|requests| {
                 watch.borrow_mut().check(requests)?;
                 self.options.report_progress(requests);

@@ -213,6 +213,15 @@ impl PointRunner<'_> {
             let optimum = self.optimum(scheme, measure, replication)?;
             run.caveats.extend(caveats_of(&optimum));
         }
+        if let Some(feature) = self.point.scenario.feature_without_bound()
+            && placement_measure(scheme).is_some()
+        {
+            let text = format!(
+                "the best placement is chosen with no regard to {}, so a better one may exist",
+                feature.in_words()
+            );
+            run.caveats.push(Caveat::new("placement-ignores", text));
+        }
         if !self.point.bound {
             return Ok(());
         }

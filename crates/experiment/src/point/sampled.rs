@@ -4,6 +4,7 @@ use super::{Extent, PointRunner};
 use hopcache_config::SchemeConfig;
 use hopcache_core::param::{Param, Params, Value};
 use hopcache_diagnostics::Result;
+use hopcache_results::caveats::Caveat;
 use hopcache_results::{RunFigures, measure_sampled};
 use hopcache_sim::{Placement, Sampling, Scale, Scenario};
 
@@ -57,6 +58,13 @@ impl PointRunner<'_> {
             |job| case.sampling.run(&scheme.entry, job, &in_sample),
         )?;
         run.pooled.limits.warmup_was_truncated = case.warmup_hit_limit;
-        measure_sampled(scenario, &scheme.entry, &run, detail)
+        let mut figures = measure_sampled(scenario, &scheme.entry, &run, detail)?;
+        if !run.pooled.handed_back.is_empty() {
+            let text = "what the scheme hands back is left out, because it was learnt from samples";
+            figures
+                .caveats
+                .push(Caveat::new("sampled-handed-back", text));
+        }
+        Ok(figures)
     }
 }

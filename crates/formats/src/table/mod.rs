@@ -55,6 +55,28 @@ impl Table {
         })
     }
 
+    /// Adds every other column that has a heading to the end of the list, and returns their headings.
+    pub fn add_other_columns(&mut self) -> Result<Vec<String>> {
+        let mut added: Vec<String> = Vec::new();
+        for (position, heading) in self.layout.headings.iter().enumerate() {
+            let heading = heading.trim();
+            if heading.is_empty() || self.layout.positions.contains(&Some(position)) {
+                continue;
+            }
+            if added
+                .iter()
+                .any(|known| known.eq_ignore_ascii_case(heading))
+            {
+                let error = Error::new(format!("two columns are headed {}", quote(heading)));
+                return Err(error.at(&self.lines.place()).help("rename or remove one"));
+            }
+            self.columns.push(Column::numbered(heading, position));
+            self.layout.positions.push(Some(position));
+            added.push(heading.into());
+        }
+        Ok(added)
+    }
+
     /// Whether the table has this column.
     #[inline]
     pub fn has(&self, column: usize) -> bool {

@@ -4,7 +4,7 @@ use crate::digits::digits;
 use foldhash::HashMap;
 
 /// Set in every hashed key, to keep those apart from numeric ids below 2^63.
-const HASHED_KEY_BIT: u64 = 1 << 63;
+pub(super) const HASHED_KEY_BIT: u64 = 1 << 63;
 
 /// The key of a content id.
 ///

@@ -9,7 +9,7 @@ use super::entry::{Action, Entry, Labels};
 use super::file_reader::FileReader;
 use hopcache_diagnostics::Result;
 use std::cmp::Reverse;
-use std::collections::{BinaryHeap, HashMap, VecDeque};
+use std::collections::{BinaryHeap, HashMap, HashSet, VecDeque};
 use std::sync::Arc;
 
 /// How many objects' names are kept, so that the first requests can be shown.
@@ -69,6 +69,27 @@ impl Entries {
             first_names: HashMap::new(),
             names_to_keep: KEPT_NAMES,
         }
+    }
+
+    /// Reads on until it has found the name of each of these keys, or the trace ends.
+    pub fn find_names(mut self, mut wanted: HashSet<u64>) -> Result<Vec<(u64, String)>> {
+        const ENTRIES_AT_A_TIME: usize = 4096;
+        let mut found = Vec::new();
+        let mut entries = Vec::new();
+        while !wanted.is_empty() {
+            self.names_to_keep = usize::MAX;
+            entries.clear();
+            self.read(&mut entries, ENTRIES_AT_A_TIME)?;
+            if entries.is_empty() {
+                break;
+            }
+            found.extend(
+                self.first_names
+                    .drain()
+                    .filter(|(key, _)| wanted.remove(key)),
+            );
+        }
+        Ok(found)
     }
 
     /// Appends the next entries, until there are `limit` or the trace ends. After an error, `entries`

@@ -141,6 +141,17 @@ impl Trace {
         Ok(order)
     }
 
+    /// The ids of those among some keys that are not plain numbers. It reads the trace again, if any
+    /// key needs that.
+    pub fn names_of<C: FromIterator<(u64, String)>>(
+        self: &Arc<Self>,
+        keys: impl Iterator<Item = u64>,
+    ) -> Result<C> {
+        let hashed = keys.filter(|key| key & ids::HASHED_KEY_BIT != 0);
+        let names = merge::Entries::new(self).find_names(hashed.collect())?;
+        Ok(names.into_iter().collect())
+    }
+
     /// Its requests, from the start.
     pub fn records(self: &Arc<Self>) -> Result<Records> {
         Records::new(self)

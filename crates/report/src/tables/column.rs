@@ -14,6 +14,7 @@ pub(super) struct ColumnFormat {
     /// What a value is multiplied by: for example, 100 to show a ratio as a percentage.
     scale: f64,
     pub decimals: usize,
+    pub is_text: bool,
 }
 
 impl ColumnFormat {
@@ -24,6 +25,7 @@ impl ColumnFormat {
             name: metric.name,
             scale: metric.unit.scale(),
             decimals,
+            is_text: false,
         }
     }
 
@@ -34,6 +36,7 @@ impl ColumnFormat {
             name,
             scale: 1.0,
             decimals: 0,
+            is_text: true,
         }
     }
 

@@ -51,6 +51,7 @@ pub const SIZES: TableLayout = TableLayout {
         ColumnFormat::metric("origin requests/s", commands::ORIGIN_RATE, 2),
         ColumnFormat::metric("origin bytes", metrics::ORIGIN_BYTES, 0),
         ColumnFormat::metric("latency ms", metrics::LATENCY, 3),
+        ColumnFormat::metric("cost", metrics::COST, 4),
         ColumnFormat::metric("unserved", metrics::UNSERVED, 0),
         ColumnFormat::text("outcome"),
     ],
@@ -89,8 +90,21 @@ pub const NODES: TableLayout = TableLayout {
         ColumnFormat::metric("sent bytes", node::SENT_BYTES, 0),
         ColumnFormat::metric("received bytes", node::RECEIVED_BYTES, 0),
         ColumnFormat::metric("offload %", node::OFFLOAD, 2),
+        ColumnFormat::metric("latency ms", node::LATENCY, 3),
     ],
     footnotes: &[Footnote::Always("--format csv gives every figure.")],
+};
+
+/// The table of `--contents`.
+pub const CONTENTS: TableLayout = TableLayout {
+    columns: &[
+        ColumnFormat::text("scheme"),
+        ColumnFormat::text("node"),
+        ColumnFormat::text("content"),
+        ColumnFormat::text("size"),
+        ColumnFormat::text("replication"),
+    ],
+    footnotes: &[],
 };
 
 #[cfg(test)]

@@ -105,7 +105,10 @@ impl TableLayout {
 }
 
 fn cell_text(value: &Json, column: &ColumnFormat) -> String {
-    if let Some(number) = value.as_f64() {
+    if column.is_text && value.is_u64() {
+        // A content's id may have more digits than a float holds.
+        value.to_string()
+    } else if let Some(number) = value.as_f64() {
         column.format(number)
     } else if value.is_null() {
         MISSING.into()

@@ -4,8 +4,12 @@ use super::{Caveat, FinishedRun, REFUSED_ITEMS};
 use crate::text::approximate;
 use hopcache_core::Capacity;
 use hopcache_core::param::Value;
+use hopcache_core::policy::PolicyConfig;
 use hopcache_core::scheme::Need;
 use hopcache_sim::workload::Workload;
+
+pub(super) const NOTHING_STORED: &str = "nothing-stored";
+pub(super) const NO_HITS: &str = "no-hits";
 
 fn are_caches_empty(run: &FinishedRun) -> bool {
     let mut caches = run.outcome.caches.iter();
@@ -35,7 +39,8 @@ pub(super) fn no_room(run: &FinishedRun) -> Option<Caveat> {
 pub(super) fn refused_items(run: &FinishedRun) -> Option<Caveat> {
     let caches = run.scenario.caches.iter().zip(&run.outcome.caches);
     let mut refusing = caches.filter(|(_, summary)| summary.activity.refusals > 0);
-    refusing.find_map(|(cache, _)| of_refusals(cache.policy.entry.info.name))
+    let of_policy = |policy: &PolicyConfig| of_refusals(policy.entry.info.name);
+    refusing.find_map(|(cache, _)| cache.policies().find_map(of_policy))
 }
 
 /// The caveat for a policy that has refused items. Some built-in policies refuse an item that fits in
@@ -91,13 +96,13 @@ pub(super) fn no_hits(run: &FinishedRun) -> Option<Caveat> {
         return None;
     }
     if run.activity.insertions == 0 && are_caches_empty(run) {
-        let text = "no cache stored anything: check the scheme's parameters, and that requests \
-                    pass a cache and reach an origin";
-        return Some(Caveat::new("nothing-stored", text));
+        let text = "no cache stored anything: check the scheme's parameters and any `admission`, and that \
+                    requests pass a cache and reach an origin";
+        return Some(Caveat::new(NOTHING_STORED, text));
     }
     let text = "there was no cache hit: no item was requested while a cache on its way held it; \
                 check the caches' size against the catalogue, and the length of the run";
-    Some(Caveat::new("no-hits", text))
+    Some(Caveat::new(NO_HITS, text))
 }
 
 pub(super) fn table_overflow(run: &FinishedRun) -> Option<Caveat> {
@@ -114,6 +119,15 @@ pub(super) fn table_overflow(run: &FinishedRun) -> Option<Caveat> {
          it, or leave it out for no limit"
     );
     Some(Caveat::new(&format!("{owner}-table"), text))
+}
+
+pub(super) fn untrained(run: &FinishedRun) -> Option<Caveat> {
+    let name = run.outcome.limits.untrained?;
+    let text = format!(
+        "{name} learns at intervals, and at some cache the run ended before the first: lower its \
+         `interval`, or lengthen the run"
+    );
+    Some(Caveat::new("untrained", text))
 }
 
 pub(super) fn warmup_limit(run: &FinishedRun) -> Option<Caveat> {
@@ -141,6 +155,7 @@ pub(super) fn unused_policy(run: &FinishedRun) -> Option<Caveat> {
         .caches
         .iter()
         .filter(|cache| cache.capacity.amount() > 0)
+        .filter(|cache| cache.levels.is_empty())
         .map(|cache| cache.policy.entry.info.name)
         .find(|&name| name != "lru")?;
     let by_scheme = run.activity.scheme_evictions;
@@ -149,16 +164,23 @@ pub(super) fn unused_policy(run: &FinishedRun) -> Option<Caveat> {
     scheme_chose_all.then(|| Caveat::new("unused-policy", text))
 }
 
-/// The parameter `sizes` of `s3-fifo`, `2q` and `arc` matters only if the cache counts bytes.
+/// The parameters `sizes` and `by_size` of some policies matter only if the cache counts bytes.
 pub(super) fn unused_sizes(run: &FinishedRun) -> Option<Caveat> {
-    let cache = run.scenario.caches.iter().find(|cache| {
-        let mut params = cache.policy.params.iter();
-        matches!(cache.capacity, Capacity::Items(1..))
-            && params.any(|param| matches!(param, ("sizes", Value::Choice("scaled"))))
-    })?;
+    let caches = run.scenario.caches.iter();
+    let in_items = caches.filter(|cache| matches!(cache.capacity, Capacity::Items(1..)));
+    let (policy, name) = in_items
+        .flat_map(|cache| cache.policies())
+        .find_map(|policy| {
+            let (name, _) = policy.params.iter().find(|param| {
+                matches!(
+                    param,
+                    ("sizes", Value::Choice("scaled")) | ("by_size", Value::Flag(true))
+                )
+            })?;
+            Some((policy.entry.info.name, name))
+        })?;
     let text = format!(
-        "`sizes` has no effect on the policy {}, because the caches are sized in items",
-        cache.policy.entry.info.name
+        "`{name}` has no effect on the policy {policy}, because the caches are sized in items"
     );
     Some(Caveat::new("unused-sizes", text))
 }

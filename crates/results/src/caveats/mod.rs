@@ -7,6 +7,7 @@
 mod caching;
 mod events;
 mod logs;
+mod model;
 mod packets;
 mod sampling;
 
@@ -36,6 +37,11 @@ impl Caveat {
             kind: kind.into(),
             text: text.into(),
         }
+    }
+
+    /// Whether it says that nothing was stored, or nothing was hit.
+    pub fn is_about_no_hits(&self) -> bool {
+        [caching::NOTHING_STORED, caching::NO_HITS].contains(&self.kind.as_str())
     }
 
     /// Whether it is about the lines of a log, which are the same under every scheme.
@@ -72,14 +78,15 @@ impl FinishedRun<'_> {
 type Check = fn(&FinishedRun) -> Option<Caveat>;
 
 /// Causes of few hits or none. They do not apply to the scheme `none`, which is meant to have none.
-const CAUSES_OF_NO_HITS: [Check; 4] = [
+const CAUSES_OF_NO_HITS: [Check; 5] = [
     caching::no_room,
     caching::short_ttl,
+    model::short_freshness,
     caching::long_period,
     packets::long_round_trip,
 ];
 
-const OTHER_CHECKS: [Check; 19] = [
+const OTHER_CHECKS: [Check; 24] = [
     logs::left_out,
     logs::unknown_sizes,
     logs::outgrown_copies,
@@ -88,9 +95,14 @@ const OTHER_CHECKS: [Check; 19] = [
     packets::unserved,
     caching::refused_items,
     caching::table_overflow,
+    caching::untrained,
     caching::warmup_limit,
     caching::unused_policy,
     caching::unused_sizes,
+    model::long_freshness,
+    model::unstated_age,
+    model::undated_copies,
+    model::too_large_for_levels,
     packets::overloaded_link,
     packets::ignored_loss,
     packets::coarse_times,

@@ -3,6 +3,7 @@
 use super::{Caveat, FinishedRun};
 use crate::text::approximate;
 use hopcache_diagnostics::quote;
+use hopcache_sim::Feature;
 use hopcache_sim::workload::Workload;
 
 fn queue_drops(run: &FinishedRun) -> u64 {
@@ -21,6 +22,10 @@ fn link_losses(run: &FinishedRun) -> u64 {
         .iter()
         .flat_map(|stats| &stats.links);
     links.map(|link| link.losses).sum()
+}
+
+fn has_nacks(run: &FinishedRun) -> bool {
+    run.outcome.traffic.iter().any(|link| link.nacks > 0)
 }
 
 fn has_lossy_link(run: &FinishedRun) -> bool {
@@ -73,6 +78,9 @@ pub(super) fn unserved(run: &FinishedRun) -> Option<Caveat> {
     }
     if link_losses(run) > 0 && has_lossy_link(run) {
         causes.push("losses");
+    }
+    if has_nacks(run) {
+        causes.push("Interests that the strategy sent in circles or to a dead end");
     }
     if causes.is_empty() {
         causes.push("the `timeout` or the `lifetime`");
@@ -129,10 +137,16 @@ pub(super) fn early_retransmissions(run: &FinishedRun) -> Option<Caveat> {
     let count = run.outcome.packet_stats.as_ref()?.retransmissions;
     let lost_nothing =
         queue_drops(run) == 0 && link_losses(run) == 0 && run.scenario.failures.is_empty();
-    let text = format!(
-        "clients sent {count} retransmissions although no packet was lost: the `timeout` or the \
-         `lifetime` under [packet] is shorter than a round trip"
-    );
+    let cause = if has_nacks(run) {
+        "Interests met Nacks or waited for each other, and then a client waits for its `timeout`, \
+         which raises the mean latency"
+    } else if run.scenario.has(Feature::Forwarding) {
+        "Interests waited for each other, or the `timeout` or the `lifetime` under [packet] is \
+         shorter than a round trip"
+    } else {
+        "the `timeout` or the `lifetime` under [packet] is shorter than a round trip"
+    };
+    let text = format!("clients sent {count} retransmissions although no packet was lost: {cause}");
     (count > 0 && lost_nothing).then(|| Caveat::new("early-retransmissions", text))
 }
 

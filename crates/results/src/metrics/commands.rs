@@ -1,7 +1,9 @@
 //! The figures of `hopcache size`, `hopcache bound` and `hopcache curve`.
 
 use super::metric::Formula::FromSeveralRuns;
-use super::network::{BYTE_HIT_RATIO, HIT_RATIO, LATENCY, ORIGIN_BYTES, ORIGIN_RATIO, UNSERVED};
+use super::network::{
+    BYTE_HIT_RATIO, COST, HIT_RATIO, LATENCY, ORIGIN_BYTES, ORIGIN_RATIO, UNSERVED,
+};
 use super::packet::{RETRANSMISSION_BYTE_HIT_RATIO, RETRANSMISSION_HIT_RATIO};
 
 metrics! {
@@ -27,6 +29,7 @@ metrics! {
     BYTE_HIT_RATIO;
     ORIGIN_BYTES;
     RETRANSMISSION_BYTE_HIT_RATIO;
+    COST;
 }
 
 metrics! {

@@ -1,6 +1,7 @@
 //! The counts of a run, as the formulas of the metrics see them.
 
 use crate::statistics::quotient;
+use hopcache_core::driver::LevelActivity;
 use hopcache_core::{Capacity, Item, NodeId};
 use hopcache_sim::topology::Role;
 use hopcache_sim::{
@@ -22,6 +23,9 @@ pub(crate) struct Counts<'a> {
     pub nodes: Range<usize>,
     /// The directions of links that count. Link `i` has the directions `2i` and `2i + 1`.
     pub directions: Range<usize>,
+    /// The most levels that any cache has, and the one that counts.
+    pub level_count: usize,
+    level: usize,
 }
 
 /// A count as the value of a metric.
@@ -43,6 +47,9 @@ impl<'a> Counts<'a> {
             service: outcome.all_service(),
             nodes: 0..outcome.caches.len(),
             directions: 0..outcome.traffic.len(),
+            level_count: (scenario.caches.iter().map(|cache| cache.levels.len()).max())
+                .unwrap_or(0),
+            level: 0,
         }
     }
 
@@ -66,6 +73,20 @@ impl<'a> Counts<'a> {
             directions: direction..direction + 1,
             ..self.clone()
         }
+    }
+
+    pub fn of_level(&self, level: usize) -> Self {
+        Self {
+            level,
+            ..self.clone()
+        }
+    }
+
+    /// What the level that counts did in each cache that has it.
+    pub(super) fn level_activities(&self) -> impl Iterator<Item = &LevelActivity> {
+        let nodes = self.nodes.clone();
+        let with_levels = nodes.filter(|&node| !self.scenario.caches[node].levels.is_empty());
+        with_levels.filter_map(|node| self.outcome.caches[node].levels.get(self.level))
     }
 
     /// The sum of a count that the run has for each node.
@@ -154,7 +175,7 @@ impl<'a> Counts<'a> {
 
     /// The bytes that the scheme's tags add to Interests and Data.
     pub(super) fn tag_bytes(&self) -> f64 {
-        self.link_sum(|link| (link.requests + link.data) as f64) * self.outcome.tag_bytes as f64
+        self.link_sum(|link| link.tagged_packets() as f64) * self.outcome.tag_bytes as f64
     }
 
     /// The bytes a second of each direction. There are none if the requests span no time.

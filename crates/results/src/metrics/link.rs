@@ -4,12 +4,12 @@ use super::metric::Formula::Always;
 use super::network::{
     CONTROL_BYTES, CONTROL_MESSAGES, CONTROL_SHARE, LINK_BYTES, LINK_LOAD, TAG_BYTES,
 };
-use super::packet::{LINK_LOSSES, LINK_UTILISATION, QUEUE_DELAY, QUEUE_DROPS};
+use super::packet::{LINK_LOSSES, LINK_UTILISATION, NACKS, QUEUE_DELAY, QUEUE_DROPS};
 
 metrics! {
     LINK: "Each link",
     "These figures are under `links` in JSON, and in `results.links` in Python. Each direction of \
-     a link has its own. Only the packet engine has the last four.";
+     a link has its own. Only the packet engine has the last five.";
 
     CONTROL_MESSAGES;
     CONTROL_BYTES;
@@ -27,4 +27,5 @@ metrics! {
     LINK_LOSSES;
     QUEUE_DELAY;
     LINK_UTILISATION;
+    NACKS;
 }

@@ -1,7 +1,7 @@
 //! What the declaration of a metric consists of.
 
 use super::counts::Counts;
-use hopcache_sim::PacketStats;
+use hopcache_sim::{PacketStats, Prices};
 
 /// One column of results.
 #[derive(Debug)]
@@ -37,6 +37,8 @@ pub(crate) enum Formula {
     Always(fn(&Counts) -> Option<f64>),
     /// Only the packet engine gives this column.
     PacketEngine(fn(&Counts, &PacketStats) -> Option<f64>),
+    /// Only a study that has prices gives this column.
+    WithPrices(fn(&Counts, Prices) -> f64),
     /// The value needs more than one run, so the code that compares the runs sets it.
     FromSeveralRuns,
 }
@@ -75,6 +77,8 @@ pub enum Unit {
     CacheUnits,
     /// Hops or milliseconds, whichever the row's `measure` says.
     Cost,
+    /// The currency of the study's prices.
+    Money,
 }
 
 impl Unit {
@@ -97,7 +101,7 @@ impl Unit {
             Self::Bytes => "bytes",
             Self::BytesPerSecond => "bytes/s",
             Self::PerSecond => "1/s",
-            Self::Count | Self::Ratio | Self::CacheUnits | Self::Cost => "",
+            Self::Count | Self::Ratio | Self::CacheUnits | Self::Cost | Self::Money => "",
         }
     }
 
@@ -109,6 +113,7 @@ impl Unit {
             Self::Ratio => "ratio",
             Self::CacheUnits => "items or bytes",
             Self::Cost => "ms or hops",
+            Self::Money => "the prices' currency",
             other => other.symbol(),
         }
     }

@@ -42,6 +42,7 @@ macro_rules! metrics {
 mod bound;
 pub mod commands;
 mod counts;
+pub mod level;
 pub mod link;
 mod metric;
 mod network;
@@ -78,6 +79,7 @@ pub fn groups() -> impl Iterator<Item = Group> {
     let others = [
         node::NODE,
         link::LINK,
+        level::LEVEL,
         commands::SIZE,
         commands::BOUNDS,
         commands::CURVE,
@@ -88,12 +90,10 @@ pub fn groups() -> impl Iterator<Item = Group> {
 /// The metric behind a column of results. A class's column, such as `video.hit_ratio`, has the
 /// metric of the whole workload. A scheme's own counters have none.
 pub fn of_column(column: &str) -> Option<&'static Metric> {
-    let name = column
-        .rsplit_once('.')
-        .map_or(column, |(_class, name)| name);
-    OF_RESULTS
-        .iter()
-        .flat_map(|group| group.metrics)
+    let (prefix, name) = column.rsplit_once('.').unwrap_or(("", column));
+    let of_level = prefix.starts_with("level").then_some(level::LEVEL.metrics);
+    (of_level.into_iter().flatten())
+        .chain(OF_RESULTS.iter().flat_map(|group| group.metrics))
         .copied()
         .find(|metric| metric.name == name)
 }

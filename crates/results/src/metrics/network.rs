@@ -1,7 +1,7 @@
 //! The figures of the whole network that both engines give.
 
 use super::counts::{Counts, count, mean, ratio};
-use super::metric::Formula::Always;
+use super::metric::Formula::{Always, WithPrices};
 use crate::statistics::quotient;
 use hopcache_sim::topology::Role;
 
@@ -29,7 +29,7 @@ metrics! {
          client's own link counts, so a hit at the first router is 1 hop.",
         Always(|run| ratio(run.service.request_hops, run.service.served())));
     LATENCY = Mean("latency_ms", Milliseconds, "Mean round trip",
-        "The mean round-trip time. In the instant engine it is the sum of the link delays. In the \
+        "The mean round-trip time. In the instant engine it is the sum of the delays of links, nodes and levels. In the \
          packet engine it runs from a request's first Interest to the arrival of its Data.",
         Always(|run| quotient(run.service.latency_ms, run.service.served() as f64)));
     EVICTIONS = Total("evictions", Count, "Evictions",
@@ -64,8 +64,8 @@ metrics! {
         "The items that entered a cache.",
         Always(|run| count(run.cache_sum(|cache| cache.activity.insertions))));
     EXPIRATIONS = Total("expirations", Count, "Expirations",
-        "The items that left a cache because their time to live ran out, a failure wiped them, or a \
-         log showed that they were out of date.",
+        "The items that left a cache because their time to live ran out, a failure wiped them, a \
+         request found them stale, or a log showed that they were out of date.",
         Always(|run| count(run.cache_sum(|cache| cache.activity.expirations))));
     STORED_ITEMS = Total("stored_items", Count, "Items stored",
         "The items that are cached at the end of the run. Each copy counts.",
@@ -151,6 +151,32 @@ metrics! {
     UNCACHEABLE_BYTES = Total("uncacheable_bytes", Bytes, "Uncacheable data",
         "The bytes that those lines log. Add them to `origin_bytes` for all that origins send.",
         Always(|run| Some(run.outcome.log.left_out.bytes)));
+
+    MEAN_AGE = Mean("mean_age_s", Seconds, "Mean age",
+        "The mean time from when a request's Data left the origin until a cache served it. It is 0 for \
+         Data from an origin. It is measured only if the workload has a `freshness`, an `age` or \
+         times to live, and is otherwise empty.",
+        Always(|run| {
+            let mean = quotient(run.service.age, run.service.served() as f64);
+            mean.filter(|_| run.scenario.measures_age())
+        }));
+    STALE_MISSES = Total("stale_misses", Count, "Stale misses",
+        "The served requests that found a stale copy in at least one cache. A cache's own `ttl` removes \
+         a copy before any request can find it stale.",
+        Always(|run| count(run.service.stale_misses)));
+    WRITTEN_BYTES = Total("written_bytes", Bytes, "Data written",
+        "The bytes of the items that entered a cache, or moved from one of its levels to another.",
+        Always(|run| {
+            let caches = run.outcome.caches[run.nodes.clone()].iter();
+            Some(caches.map(|cache| cache.activity.written_bytes).sum())
+        }));
+    COST = Total("cost", Money, "Cost",
+        "Only with `[cost]`: (`origin_bytes` × `origin_per_gb` + `link_bytes` × `link_per_gb`) / 10⁹. \
+         A log's `uncacheable_bytes` are not included.",
+        WithPrices(|run, prices| {
+            let of_origins = run.outcome.origin_bytes * prices.origin_per_gb;
+            (of_origins + run.link_bytes() * prices.link_per_gb) / 1e9
+        }));
 }
 
 /// If the copies of an item differ in size, the smallest counts.

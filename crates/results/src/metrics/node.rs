@@ -2,7 +2,7 @@
 
 use super::counts::{count, ratio};
 use super::metric::Formula::{Always, PacketEngine};
-use super::network::{EVICTIONS, INSERTIONS, STORED_BYTES, STORED_ITEMS};
+use super::network::{EVICTIONS, INSERTIONS, STORED_BYTES, STORED_ITEMS, WRITTEN_BYTES};
 use crate::statistics::quotient;
 
 metrics! {
@@ -50,5 +50,18 @@ metrics! {
         Always(|node| {
             let share_received = quotient(node.received_bytes(), node.sent_bytes())?;
             node.is_router().then_some(1.0 - share_received)
+        }));
+    WRITTEN_BYTES;
+    STALE_LOOKUPS = Total("stale_lookups", Count, "Stale lookups",
+        "The Interests that found a stale copy in this node's cache.",
+        Always(|node| count(node.cache_sum(|cache| cache.activity.stale_lookups))));
+    SERVED = Total("served", Count, "Requests served",
+        "For a client, those of its requests that were served.",
+        Always(|node| count(node.outcome.clients[node.nodes.start].served)));
+    LATENCY = Mean("latency_ms", Milliseconds, "Mean round trip",
+        "For a client, the mean round-trip time of those requests.",
+        Always(|node| {
+            let client = node.outcome.clients[node.nodes.start];
+            quotient(client.latency_ms, client.served as f64)
         }));
 }

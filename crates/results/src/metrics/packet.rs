@@ -61,4 +61,7 @@ metrics! {
         "The Interests that caches answered, counted at the caches. Unlike `cache_hits`, it \
          includes answers whose Data was then lost.",
         PacketEngine(|run, _| count(run.answers_of(Role::Router))));
+    NACKS = Total("nacks", Count, "Nacks",
+        "The Nacks that links carried, which only a [forwarding strategy](../forwarding.md) sends.",
+        PacketEngine(|run, _| Some(run.link_sum(|link| link.nacks as f64))));
 }

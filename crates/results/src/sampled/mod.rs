@@ -91,7 +91,7 @@ pub fn measure_sampled(
     }
 
     figures.caveats = caveats::of_run(scenario, scheme, &run.pooled);
-    let emptied = unknown::empty(&mut figures, scheme, is_outside);
+    let emptied = unknown::empty(&mut figures, scenario, scheme, is_outside);
     figures
         .caveats
         .extend(caveats::of_sampling(&caveats::Sampled {

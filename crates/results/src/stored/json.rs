@@ -11,7 +11,7 @@ use std::io::{self, Write};
 pub const FORMAT_VERSION: u32 = 1;
 
 /// The keys that a row has in JSON beside its figures and its swept keys.
-pub const LABEL_KEYS: [&str; 10] = [
+pub const LABEL_KEYS: [&str; 12] = [
     "scheme",
     "name",
     "point",
@@ -22,6 +22,8 @@ pub const LABEL_KEYS: [&str; 10] = [
     "latency_distribution",
     "nodes",
     "links",
+    "stored_contents",
+    "handed_back",
 ];
 
 type Object = Map<String, Json>;
@@ -94,6 +96,9 @@ fn row_object(row: &Row, swept_keys: &[String], has_intervals: bool) -> Object {
     object.insert("latency_distribution".into(), distribution);
     object.insert("nodes".into(), node_objects(row, has_intervals).into());
     object.insert("links".into(), link_objects(row, has_intervals).into());
+    if let Json::Object(listings) = json!(row.listings) {
+        object.extend(listings);
+    }
     object
 }
 

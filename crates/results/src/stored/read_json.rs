@@ -3,6 +3,7 @@
 use super::folder::{MANIFEST, RESULTS_JSON};
 use super::json::FORMAT_VERSION;
 use super::manifest::Manifest;
+use crate::listings::Listings;
 use crate::results::Results;
 use crate::row::{Cell, Column, ColumnSamples, Row, RowHeading};
 use crate::statistics::Estimate;
@@ -137,6 +138,14 @@ impl Object {
             .map_err(|error| Error::new(format!("{}: {error}", quote(key))))
     }
 
+    /// Takes a list, unless the key is missing or is a scheme's counter.
+    fn take_list<T: DeserializeOwned>(&mut self, key: &str) -> Result<Option<Vec<T>>> {
+        match self.0.get(key) {
+            Some(Json::Array(_)) => self.take(key),
+            _ => Ok(None),
+        }
+    }
+
     fn into_samples(mut self) -> Result<Vec<ColumnSamples>> {
         let columns: Vec<_> = self.0.keys().cloned().collect();
         let mut samples = Vec::new();
@@ -195,6 +204,10 @@ fn read_row(text: &str, swept_keys: &[String], previous: Option<&Row>) -> Result
         objects.into_iter().map(Object::into_cells).collect()
     };
     Ok(Row {
+        listings: Listings {
+            stored_contents: object.take_list("stored_contents")?,
+            handed_back: object.take_list("handed_back")?.unwrap_or_default(),
+        },
         heading: RowHeading {
             point: object.take::<usize>("point")?.saturating_sub(1),
             swept,

@@ -49,12 +49,16 @@ impl Visitor<'_> {
             branch_hops,
             latency_ms,
             stretch,
+            age,
+            stale_misses,
+            overage_hits,
         } = service;
         self.events([cache_hits, origin_hits, delayed_hits, unserved]);
         self.events([retransmission_hits, request_hops, content_hops, branch_hops]);
         self.bytes([cache_bytes, origin_bytes, delayed_bytes, unserved_bytes]);
         self.bytes([retransmission_hit_bytes]);
-        self.sums([latency_ms, stretch]);
+        self.events([stale_misses, overage_hits]);
+        self.sums([latency_ms, stretch, age]);
     }
 
     fn traffic(&mut self, traffic: &mut Traffic) {
@@ -62,10 +66,11 @@ impl Visitor<'_> {
             requests,
             data,
             payload_bytes,
+            nacks,
             control_messages,
             control_bytes,
         } = traffic;
-        self.events([requests, data, control_messages]);
+        self.events([requests, data, nacks, control_messages]);
         self.bytes([payload_bytes, control_bytes]);
     }
 
@@ -103,6 +108,13 @@ impl Visitor<'_> {
         self.events(&mut counts.counters);
         self.bytes([&mut counts.origin_bytes]);
         self.log(&mut counts.log);
+        for sum in &mut counts.real_counters {
+            self.sums([sum]);
+        }
+        for client in &mut counts.clients {
+            self.events([&mut client.served]);
+            self.sums([&mut client.latency_ms]);
+        }
         for service in &mut counts.service {
             self.service(service);
         }
@@ -114,7 +126,8 @@ impl Visitor<'_> {
             self.events([&mut store.lookups, &mut store.insertions]);
             self.events([&mut store.evictions, &mut store.scheme_evictions]);
             self.events([&mut store.refusals, &mut store.removals]);
-            self.events([&mut store.expirations]);
+            self.events([&mut store.expirations, &mut store.stale_lookups]);
+            self.bytes([&mut store.written_bytes]);
         }
         if let Some(packets) = &mut counts.packet_stats {
             self.events(&mut packets.delayed_hits);

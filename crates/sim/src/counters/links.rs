@@ -3,6 +3,9 @@
 /// The size of any packet, including one name, but without its payload and its scheme's tag.
 pub const HEADER_BYTES: u64 = 50;
 
+/// What a Nack adds to the Interest that it returns.
+pub(crate) const NACK_BYTES: u64 = 9;
+
 /// What crossed a link in one direction.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -13,6 +16,8 @@ pub struct Traffic {
     pub data: u64,
     /// The bytes of the items in those Data packets.
     pub payload_bytes: f64,
+    /// Nacks, which only a forwarding strategy sends.
+    pub nacks: u64,
     /// Control packets: those that only the scheme needs.
     pub control_messages: u64,
     /// The bytes of the control packets, headers included.
@@ -32,10 +37,15 @@ impl Traffic {
         self.control_bytes += messages as f64 * (HEADER_BYTES + payload) as f64;
     }
 
-    /// The bytes of all packets, if each Interest and Data packet has a tag of `tag_bytes`.
+    /// The packets that carry the scheme's tag.
+    pub fn tagged_packets(&self) -> u64 {
+        self.requests + self.data + self.nacks
+    }
+
+    /// The bytes of all packets, if the scheme's tag has `tag_bytes`.
     pub fn bytes(&self, tag_bytes: u64) -> f64 {
-        let headers = (self.requests + self.data) as f64 * (HEADER_BYTES + tag_bytes) as f64;
-        headers + self.payload_bytes + self.control_bytes
+        let headers = self.tagged_packets() as f64 * (HEADER_BYTES + tag_bytes) as f64;
+        headers + (self.nacks * NACK_BYTES) as f64 + self.payload_bytes + self.control_bytes
     }
 }
 

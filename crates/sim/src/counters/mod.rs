@@ -9,15 +9,18 @@ mod timeline;
 
 pub use latencies::LatencyHistogram;
 pub(crate) use linear::CountVector;
+pub(crate) use links::NACK_BYTES;
 pub use links::{HEADER_BYTES, LinkStats, Traffic};
-pub use service::ServiceCounts;
+pub use service::{ClientCounts, ServiceCounts};
 pub(crate) use service::{HopCounts, RoundTrip, ServedBy};
 pub(crate) use timeline::TimelineRecorder;
 pub use timeline::{Snapshot, Timeline};
 
 use hopcache_core::Item;
-use hopcache_core::driver::StoreActivity;
+use hopcache_core::driver::{HandedBack, LevelActivity, StoreActivity};
+use hopcache_core::scheme::Learnt;
 use hopcache_formats::trace::LeftOut;
+use std::collections::BTreeMap;
 
 /// What a log had besides plain requests.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -57,6 +60,8 @@ pub struct PacketStats {
 pub struct CacheSummary {
     /// The cache's lookups, insertions and evictions.
     pub activity: StoreActivity,
+    /// What each of its levels did, if it has any.
+    pub levels: Vec<LevelActivity>,
     /// The items held, in order of name.
     pub items: Vec<Item>,
 }
@@ -69,6 +74,8 @@ pub struct LimitsReached {
     pub scheme_overflowed: bool,
     /// Whether an eviction policy forgot names to keep within its own limit.
     pub policy_overflowed: bool,
+    /// A policy or an admission rule that learns, and had not begun to at a cache that evicted.
+    pub untrained: Option<&'static str>,
     /// The scheme's period, if the last request came before the first period ended.
     pub unreached_period: Option<f64>,
     /// Whether an automatic warm-up reached its maximum length before the caches had settled.
@@ -85,6 +92,8 @@ pub struct RunCounts {
     pub requests: Vec<u64>,
     /// How those requests were served, for each class.
     pub service: Vec<ServiceCounts>,
+    /// How fast each node's requests were served. Only clients have any.
+    pub clients: Vec<ClientCounts>,
     /// The length of the measured part.
     pub seconds: f64,
     /// When the last request was made, or the last packet arrived, by the workload's clock.
@@ -106,6 +115,10 @@ pub struct RunCounts {
     pub tag_bytes: u64,
     /// The scheme's own counters.
     pub counters: Vec<u64>,
+    /// What the scheme has added to each of them as real numbers.
+    pub real_counters: Vec<f64>,
+    /// What the scheme has learnt.
+    pub handed_back: BTreeMap<HandedBack, Learnt>,
     /// The round-trip times of the served requests.
     pub latencies: LatencyHistogram,
     /// The counts over time, warm-up included.
@@ -123,6 +136,7 @@ impl RunCounts {
         Self {
             requests: vec![0; classes],
             service: vec![ServiceCounts::default(); classes],
+            clients: vec![ClientCounts::default(); nodes],
             hits: vec![0; nodes],
             answers: vec![0; nodes],
             traffic: vec![Traffic::default(); 2 * links],
@@ -170,6 +184,7 @@ impl RunCounts {
         service.content_hops += times * u64::from(trip.hops.down);
         service.latency_ms += times as f64 * trip.latency_ms;
         service.stretch += times as f64 * trip.stretch;
+        self.clients[trip.client.index()].add(trip.latency_ms, times);
         self.latencies.add(trip.latency_ms, times);
     }
 }

@@ -1,5 +1,8 @@
 //! How requests were served: by what, over how many links, and how fast.
 
+use hopcache_core::NodeId;
+use hopcache_core::any_scheme::RequestFacts;
+
 /// How a set of requests was served. Bytes are those that clients asked for, which in a log
 /// may be parts of items. They are floats, which are exact up to 9 PB.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -37,6 +40,12 @@ pub struct ServiceCounts {
     /// The sum of the path stretches. A request's stretch is the number of links in its round trip,
     /// divided by the number in a round trip to the origin.
     pub stretch: f64,
+    /// The sum of the seconds from when each request's Data left the origin until a cache served it.
+    pub age: f64,
+    /// Served requests that found a stale copy in some cache.
+    pub stale_misses: u64,
+    /// Requests that were served a copy that had left the origin longer ago than its freshness.
+    pub overage_hits: u64,
 }
 
 impl ServiceCounts {
@@ -56,6 +65,13 @@ impl ServiceCounts {
         self.unserved_bytes += bytes as f64;
     }
 
+    /// Counts the age of a served request's Data, and any stale copy that the request found.
+    pub(crate) fn add_facts(&mut self, facts: &RequestFacts) {
+        self.age += facts.age;
+        self.stale_misses += u64::from(facts.found_stale);
+        self.overage_hits += u64::from(facts.freshness.is_some_and(|limit| facts.age > limit));
+    }
+
     /// Adds another set of requests.
     pub fn add(&mut self, other: &Self) {
         self.cache_hits += other.cache_hits;
@@ -73,6 +89,28 @@ impl ServiceCounts {
         self.branch_hops += other.branch_hops;
         self.latency_ms += other.latency_ms;
         self.stretch += other.stretch;
+        self.age += other.age;
+        self.stale_misses += other.stale_misses;
+        self.overage_hits += other.overage_hits;
+    }
+}
+
+/// How fast one client was served.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct ClientCounts {
+    /// Its requests that were answered.
+    pub served: u64,
+    /// The sum of their round-trip times.
+    pub latency_ms: f64,
+}
+
+impl ClientCounts {
+    /// Counts `times` round trips of the same length.
+    #[inline]
+    pub(crate) fn add(&mut self, latency_ms: f64, times: u64) {
+        self.served += times;
+        self.latency_ms += times as f64 * latency_ms;
     }
 }
 
@@ -106,6 +144,7 @@ impl HopCounts {
 
 /// The path of one served request.
 pub(crate) struct RoundTrip {
+    pub client: NodeId,
     pub hops: HopCounts,
     pub latency_ms: f64,
     /// See [`ServiceCounts::stretch`].

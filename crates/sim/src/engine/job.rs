@@ -1,6 +1,7 @@
 //! The description of one run.
 
 use crate::scenario::Scenario;
+use crate::topology::Host;
 use hopcache_core::param::Params;
 use hopcache_core::{Key, NodeId};
 use hopcache_diagnostics::{Place, Result};
@@ -47,4 +48,6 @@ pub struct Job<'a> {
     /// Called from time to time with the number of requests simulated since the last call. An error
     /// ends the run.
     pub progress: &'a dyn Fn(u64) -> Result<()>,
+    /// What a scheme that is controlled from outside calls for its decisions.
+    pub host: Option<Host<'a>>,
 }

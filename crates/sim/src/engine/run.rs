@@ -1,6 +1,6 @@
 //! One run in either simulator: the warm-up, and then the measured part.
 
-use super::build::{BuildSimulator, SimulatorSetup};
+use super::build::{SimulatorBuilder, SimulatorSetup};
 use super::job::Job;
 use super::player::Player;
 use super::state::EpochView;
@@ -22,7 +22,8 @@ const MAX_WARMUP_REQUESTS: f64 = 1e7;
 /// In the packet engine an automatic warm-up lasts at least this many round trips, since caches
 /// learn nothing until Data returns.
 const MIN_WARMUP_ROUND_TRIPS: f64 = 32.0;
-/// For a scheme with a period, an automatic warm-up lasts at least this many periods.
+/// An automatic warm-up lasts at least this many of the scheme's periods, and of the longest freshness
+/// period.
 const MIN_WARMUP_PERIODS: f64 = 4.0;
 /// The first round of an automatic warm-up has one request for each slot of the caches, up to this
 /// many requests.
@@ -45,7 +46,7 @@ pub fn scheme_seed(seed: u64) -> u64 {
 ///
 /// Belady's policy needs to know the future. If a cache uses it, a first pass records the requests
 /// that each cache sees, and a second pass uses that record.
-pub(super) fn run_job(profile: &Profile, job: &Job, build: BuildSimulator) -> Result<RunCounts> {
+pub(super) fn run_job(profile: &Profile, job: &Job, build: SimulatorBuilder) -> Result<RunCounts> {
     let _core = BusyCore::claim();
     let lookup_logs = LookupLogs::default();
     let counts = run_once(profile, job, build, &lookup_logs)?;
@@ -74,11 +75,18 @@ pub(super) fn run_job(profile: &Profile, job: &Job, build: BuildSimulator) -> Re
 fn run_once(
     profile: &Profile,
     job: &Job,
-    build: BuildSimulator,
+    build: SimulatorBuilder,
     lookup_logs: &LookupLogs,
 ) -> Result<RunCounts> {
     let scenario = job.scenario;
-    let view = TopologyView::new(&scenario.network, &scenario.caches, scenario.mean_size);
+    let shares = scenario.model.shares.as_ref();
+    let view = TopologyView::of_run(
+        &scenario.network,
+        &scenario.caches,
+        scenario.mean_size,
+        shares.map_or(&[], |shares| &shares.fractions),
+        job.host,
+    );
     let epochs: Vec<_> = scenario
         .failures
         .epochs
@@ -90,8 +98,9 @@ fn run_once(
         .collect();
     let stream = scenario.request_stream(job.seed)?;
 
-    let simulator = build(SimulatorSetup {
+    let simulator = build.build(SimulatorSetup {
         profile: *profile,
+        scenario,
         job,
         run: RunSetup {
             params: job.params,
@@ -246,9 +255,9 @@ fn min_warmup_seconds(scenario: &Scenario, period: f64) -> f64 {
             MIN_WARMUP_ROUND_TRIPS * scenario.network.longest_round_trip_ms() / 1e3
         }
     };
-    if period.is_finite() {
-        round_trips.max(MIN_WARMUP_PERIODS * period)
-    } else {
-        round_trips
-    }
+    let periods = scenario.freshness_periods().chain([period]);
+    let longest = periods
+        .filter(|period| period.is_finite())
+        .fold(0.0, f64::max);
+    round_trips.max(MIN_WARMUP_PERIODS * longest)
 }

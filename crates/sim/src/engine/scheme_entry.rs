@@ -1,6 +1,6 @@
 //! A scheme together with the simulators that were compiled for it.
 
-use super::build::build_simulator;
+use super::build::SimulatorBuilder;
 use super::job::Job;
 use super::run;
 use crate::counters::RunCounts;
@@ -29,9 +29,18 @@ impl SchemeEntry {
     /// An entry that runs the hooks of `S` under another profile, for a scheme that is defined at
     /// run time. `profile` must declare no need that `S` lacks.
     pub fn declaring<S: Scheme>(profile: Profile) -> Self {
+        Self::with_builder(profile, SimulatorBuilder::of::<S>())
+    }
+
+    /// An entry for which no simulators are compiled. It is slower, and adds little to a build.
+    pub fn unspecialised<S: Scheme>(profile: Profile) -> Self {
+        Self::with_builder(profile, SimulatorBuilder::unspecialised::<S>())
+    }
+
+    fn with_builder(profile: Profile, builder: SimulatorBuilder) -> Self {
         Self {
             profile,
-            run: Arc::new(move |job| run::run_job(&profile, job, build_simulator::<S>)),
+            run: Arc::new(move |job| run::run_job(&profile, job, builder)),
         }
     }
 

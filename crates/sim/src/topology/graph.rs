@@ -71,6 +71,8 @@ pub struct Link {
     pub ends: [NodeId; 2],
     /// The one-way propagation delay.
     pub delay_ms: f64,
+    /// The time that the node at each of the `ends` takes to process a packet that arrives.
+    pub processing_ms: [f64; 2],
     /// The link's cost in routing.
     pub weight: f64,
     /// Bits per second in each direction; infinite for no limit.
@@ -90,11 +92,19 @@ impl Link {
         Self {
             ends: [a, b],
             delay_ms,
+            processing_ms: [0.0; 2],
             weight,
             bandwidth: f64::INFINITY,
             queue: Self::DEFAULT_QUEUE,
             loss: 0.0,
         }
+    }
+
+    /// Half of the time for a packet to cross the idle link and be processed, and for its answer to
+    /// do the same.
+    #[inline]
+    pub fn one_way_ms(&self) -> f64 {
+        self.delay_ms + (self.processing_ms[0] + self.processing_ms[1]) / 2.0
     }
 }
 

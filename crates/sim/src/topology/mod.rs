@@ -20,6 +20,6 @@ pub(crate) use graph::Direction;
 pub use graph::{Link, Node, Role};
 pub use k_median::k_median;
 pub use network::Network;
-pub(crate) use routing::{Hop, RouteTree};
+pub(crate) use routing::{Hop, RouteTree, weight_units};
 pub(crate) use view::TopologyView;
-pub use view::topology_view;
+pub use view::{Host, topology_view};

@@ -103,13 +103,13 @@ impl Network {
         tree.reaches(from).then(|| tree.hops[from.index()])
     }
 
-    /// Twice the propagation delay of the route between two nodes; 0 if there is no route.
+    /// The round-trip time of the idle route between two nodes; 0 if there is no route.
     pub fn round_trip_ms(&self, mut from: NodeId, to: NodeId) -> f64 {
         let tree = self.routes_to(to);
         let mut delay_ms = 0.0;
         while from != to && tree.reaches(from) {
             let hop = tree.next_hops[from.index()];
-            delay_ms += self.link(hop.direction).delay_ms;
+            delay_ms += self.link(hop.direction).one_way_ms();
             from = hop.next;
         }
         2.0 * delay_ms

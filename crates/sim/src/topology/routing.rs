@@ -4,7 +4,7 @@
 //! next hop comes first in node order. Weights are rounded to millionths, so that equal sums are
 //! equal whatever the order of adding. No route passes through a client or an origin.
 
-use super::graph::{Adjacency, Direction, Graph, Role};
+use super::graph::{Adjacency, Direction, Graph, Link, Role};
 use hopcache_core::NodeId;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -12,6 +12,11 @@ use std::sync::OnceLock;
 
 /// Route weights are whole numbers, with this many units to a link weight of 1.
 const UNITS_PER_WEIGHT: f64 = 1e6;
+
+/// A link's weight in the units of routes.
+pub(crate) fn weight_units(link: &Link) -> u64 {
+    (link.weight * UNITS_PER_WEIGHT).round() as u64
+}
 
 /// The first link of a route.
 #[derive(Clone, Copy, Debug, Default)]
@@ -122,11 +127,19 @@ impl Routes {
         })
     }
 
+    /// The routes to `destination` that do not pass the node `avoided`.
+    pub fn tree_avoiding(&self, graph: &Graph, avoided: NodeId, destination: NodeId) -> RouteTree {
+        let links = graph.adjacent(avoided).iter();
+        let mut down = self.down.clone();
+        down.extend(links.map(|link| link.direction as usize / 2));
+        Self::new(0, down).shortest_paths(graph, destination)
+    }
+
     /// Searches outward from the destination, by the method of Dijkstra, "A note on two problems in
     /// connexion with graphs" (1959). It solves `length(v) = min(length(w) + link(v, w))` over the
     /// neighbours `w` of `v` that can forward.
     fn shortest_paths(&self, graph: &Graph, destination: NodeId) -> RouteTree {
-        let count = self.trees.len();
+        let count = graph.nodes.len();
         let blocked = Hop {
             next: destination,
             direction: Hop::BLOCKED,
@@ -155,7 +168,7 @@ impl Routes {
                     continue;
                 }
                 let at = neighbour.index();
-                let weight = (graph.link(direction).weight * UNITS_PER_WEIGHT).round() as u64;
+                let weight = weight_units(graph.link(direction));
                 let candidate = RouteLength {
                     distance: length.distance.saturating_add(weight).min(u64::MAX - 1),
                     hops: length.hops + 1,

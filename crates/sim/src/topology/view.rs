@@ -6,6 +6,7 @@ use super::routing::{RouteTree, Routes};
 use hopcache_core::NodeId;
 use hopcache_core::driver::CacheConfig;
 use hopcache_core::scheme::{Map, Neighbour, Site};
+use std::any::Any;
 use std::cell::OnceCell;
 use std::rc::Rc;
 
@@ -33,7 +34,13 @@ pub(crate) struct TopologyView<'a> {
     sites: Rc<Sites>,
     /// For each node, the other caches, nearest first. Each list is computed on first use.
     caches_by_distance: OnceCell<Vec<OnceCell<Vec<CacheDistance>>>>,
+    /// If caches are divided, the view of each share.
+    shares: Vec<Self>,
+    host: Option<Host<'a>>,
 }
+
+/// Receives the calls that a scheme makes to the program that runs its simulation.
+pub type Host<'a> = &'a dyn Fn(&mut dyn Any);
 
 /// The intact network as a scheme sees it. `caches` has an entry for each node, and `mean_size`
 /// converts a capacity in bytes to a number of items.
@@ -52,7 +59,7 @@ impl<'a> TopologyView<'a> {
         let has_cache = |node| capacity(node).amount() > 0;
         let site = |node| {
             let neighbour = |entry: &Adjacency| {
-                let delay_ms = network.link(entry.direction).delay_ms;
+                let delay_ms = network.link(entry.direction).one_way_ms();
                 Neighbour::new(entry.neighbour, has_cache(entry.neighbour), delay_ms)
             };
             Site::new(
@@ -77,6 +84,33 @@ impl<'a> TopologyView<'a> {
             routes: network.routes(),
             sites,
             caches_by_distance: OnceCell::new(),
+            shares: Vec::new(),
+            host: None,
+        }
+    }
+
+    /// The view of a run, in which each cache is divided into shares of these `fractions`, if any.
+    pub fn of_run(
+        network: &'a Network,
+        caches: &[CacheConfig],
+        mean_size: u64,
+        fractions: &[f64],
+        host: Option<Host<'a>>,
+    ) -> Self {
+        let with_host = |caches: &[CacheConfig]| Self {
+            host,
+            ..Self::new(network, caches, mean_size)
+        };
+        let of_share = |&fraction: &f64| {
+            let mut caches = caches.to_vec();
+            for cache in &mut caches {
+                cache.capacity = cache.capacity.part(fraction);
+            }
+            with_host(&caches)
+        };
+        Self {
+            shares: fractions.iter().map(of_share).collect(),
+            ..with_host(caches)
         }
     }
 
@@ -88,7 +122,14 @@ impl<'a> TopologyView<'a> {
             routes,
             sites: self.sites.clone(),
             caches_by_distance: OnceCell::new(),
+            shares: (self.shares.iter().map(|share| share.rerouted(Some(routes)))).collect(),
+            host: self.host,
         }
+    }
+
+    /// The current routes to `destination` that do not pass the node `avoided`. They are not kept.
+    pub fn routes_avoiding(&self, avoided: NodeId, destination: NodeId) -> RouteTree {
+        (self.routes).tree_avoiding(self.network.graph(), avoided, destination)
     }
 
     /// Every node's current route to `destination`.
@@ -173,5 +214,15 @@ impl Map for TopologyView<'_> {
 
     fn next_cluster(&self, from: u32, to: u32) -> Option<u32> {
         self.network.clusters().next(from, to)
+    }
+
+    fn of_share(&self, share: usize) -> Option<&dyn Map> {
+        Some(self.shares.get(share)?)
+    }
+
+    fn call_host(&self, value: &mut dyn Any) {
+        if let Some(host) = self.host {
+            host(value);
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! A traffic class: the description of one kind of synthetic demand.
 
 use super::blocks::BlockSample;
+use super::origins::Producers;
 use super::zipf::Zipf;
 use hopcache_core::NodeId;
 
@@ -97,6 +98,8 @@ pub struct TrafficClass {
     pub retention: f64,
     /// Seconds between a viewer's requests.
     pub chunk_interval: f64,
+    /// The origins of the contents.
+    pub producers: Producers,
     /// The contents that are requested, if not all are. `rate` is then that of their viewers.
     pub(crate) sample: Option<BlockSample>,
 }
@@ -113,6 +116,7 @@ impl TrafficClass {
             chunks: 1,
             retention: 1.0,
             chunk_interval: 0.0,
+            producers: Producers::default(),
             sample: None,
         }
     }

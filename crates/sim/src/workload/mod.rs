@@ -2,6 +2,7 @@
 
 mod arrivals;
 mod blocks;
+mod catalogue;
 mod class;
 mod clients;
 mod origins;
@@ -15,17 +16,20 @@ mod trace;
 mod zipf;
 
 pub(crate) use blocks::BlockSample;
+pub use catalogue::Catalogue;
 pub use class::{
     AudienceMember, CLASS_KEYS, ContentsPerClient, Drift, Popularity, SizeRange, TrafficClass,
 };
 pub use hopcache_formats::trace::{LeftOut, Outdated, TraceEvent};
+pub use origins::{ItemOrigins, Producers};
 pub(crate) use request::{BATCH_SIZE, RequestSource};
 pub use request::{DEFAULT_SIZE, Request};
 pub use stream::{RequestStream, Span, StreamStep};
-pub use trace::{Catalogue, TraceWorkload};
+pub use trace::TraceWorkload;
 pub use zipf::Zipf;
 
 use crate::topology::Network;
+use hopcache_core::Key;
 use hopcache_diagnostics::Result;
 
 /// A description of the requests, from which a seed gives an actual stream.
@@ -55,6 +59,39 @@ impl Workload {
             Self::Synthetic(classes) => classes,
             Self::Trace(_) => &[],
         }
+    }
+
+    /// The producers of each synthetic class, or those of a trace.
+    fn producers(&self) -> Vec<&Producers> {
+        match self {
+            Self::Synthetic(classes) => classes.iter().map(|class| &class.producers).collect(),
+            Self::Trace(trace) => vec![&trace.producers],
+        }
+    }
+
+    /// Whether the workload has a content, which is named by the key of its first chunk. That is not
+    /// known of a trace.
+    pub fn has_content(&self, key: Key) -> Option<bool> {
+        let Self::Synthetic(classes) = self else {
+            return None;
+        };
+        let number = key.wrapping_sub(1);
+        let offset = number % CLASS_KEYS;
+        let class = classes.get((number / CLASS_KEYS) as usize);
+        Some(class.is_some_and(|class| {
+            let is_endless = matches!(class.popularity, Popularity::ShotNoise(..));
+            offset.is_multiple_of(class.chunks.into()) && (is_endless || offset < class.items())
+        }))
+    }
+
+    /// Whether any content has several origins.
+    pub fn has_replicas(&self) -> bool {
+        if let Self::Trace(trace) = self
+            && let Some(catalogue) = &trace.catalogue
+        {
+            return catalogue.has_replicas();
+        }
+        self.producers().iter().any(|of| of.replicas > 1)
     }
 
     /// The requests that `seed` gives on `network`.

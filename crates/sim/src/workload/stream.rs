@@ -105,6 +105,10 @@ impl<'a> RequestStream<'a> {
         self.clock
     }
 
+    pub(crate) fn workload(&self) -> &Workload {
+        self.workload
+    }
+
     /// How many requests have been consumed.
     pub(crate) fn consumed(&self) -> u64 {
         self.consumed

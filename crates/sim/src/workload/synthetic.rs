@@ -127,7 +127,7 @@ impl<'a, A: ArrivalProcess> ClassSource<'a, A> {
             weights: is_uneven
                 .then(|| AliasTable::new(audience.iter().map(|member| member.weight).collect())),
             audience,
-            origins: OriginAssignment::new(network, seed),
+            origins: OriginAssignment::new(&class.producers, network, seed),
             size_salt: mix(seed, u64::MAX - 2),
             rng,
             newcomer: None,

@@ -1,10 +1,11 @@
 //! Replays a trace on a network, giving each record a client, an origin and a size.
 
+use super::catalogue::Catalogue;
 use super::clients::ClientAssignment;
-use super::origins::OriginAssignment;
+use super::origins::{OriginAssignment, Producers};
 use super::request::{DEFAULT_SIZE, Request, RequestSource};
 use crate::topology::Network;
-use hopcache_core::{Item, Key, KeyMap, NodeId};
+use hopcache_core::{Item, Key, NodeId};
 use hopcache_diagnostics::{Error, Result};
 use hopcache_formats::trace::{
     Batch, ObjectSize, Outdated, Spool, SpooledTrace, Trace, TraceEvent, TraceRecord,
@@ -14,9 +15,6 @@ use std::sync::Arc;
 /// The mean size of a trace's items is taken over this many of its first requests.
 const SIZE_SAMPLE: usize = 100_000;
 
-/// Each content's origin, and its size in bytes if that is given.
-pub type Catalogue = KeyMap<Key, (NodeId, Option<u64>)>;
-
 /// A trace file, and how its records are mapped onto the network.
 #[derive(Clone, Debug)]
 pub struct TraceWorkload {
@@ -24,8 +22,10 @@ pub struct TraceWorkload {
     pub trace: Arc<Trace>,
     /// The names of the trace's classes, as they head columns. It is empty if the trace has none.
     pub classes: Vec<String>,
-    /// Each content's origin. If `None`, contents are spread over the origins at random.
+    /// Each content's origins. If `None`, contents are spread over the `producers` at random.
     pub catalogue: Option<Arc<Catalogue>>,
+    /// The origins of the contents, unless there is a catalogue.
+    pub producers: Producers,
     /// If true, the trace's clients are assigned to the network's clients round-robin. If false,
     /// they are matched by name. The default depends on what kind of clients the trace has.
     pub round_robin_clients: Option<bool>,
@@ -42,6 +42,7 @@ impl TraceWorkload {
             trace,
             classes: Vec::new(),
             catalogue: None,
+            producers: Producers::default(),
             round_robin_clients: None,
             size: None,
             spool: None,
@@ -59,7 +60,7 @@ impl TraceWorkload {
     /// A content's origin and size, if there is a catalogue and it lists the content.
     #[inline]
     fn catalogue_entry(&self, key: Key) -> Option<(NodeId, Option<u64>)> {
-        self.catalogue.as_ref()?.get(&key).copied()
+        self.catalogue.as_ref()?.entries.get(&key).copied()
     }
 
     /// The bytes of all distinct objects, or `None` if they have no sizes. This reads the whole
@@ -72,6 +73,7 @@ impl TraceWorkload {
         Ok(match &self.catalogue {
             Some(catalogue) => {
                 let sizes = catalogue
+                    .entries
                     .values()
                     .map(|(_, size)| size.or(self.size).map(u128::from));
                 sizes.sum::<Option<u128>>().map(|bytes| bytes as f64)
@@ -101,7 +103,7 @@ impl TraceWorkload {
                             place.error("the study counts bytes, but this request has no size");
                         return Err(error.help(
                             "add a size column, give the workload a size, or give no cache size or \
-                             target in bytes",
+                             target in bytes, and no prices",
                         ));
                     }
                 };
@@ -130,7 +132,7 @@ impl<'a> TraceSource<'a> {
             trace: SpooledTrace::open(&workload.trace, workload.spool.as_deref())?,
             batch: Batch::default(),
             clients: ClientAssignment::new(workload, network, seed),
-            origins: OriginAssignment::new(network, seed),
+            origins: OriginAssignment::new(&workload.producers, network, seed),
         })
     }
 

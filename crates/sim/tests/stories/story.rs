@@ -127,6 +127,7 @@ impl Story {
         scenario.warmup = Some(Span::Requests(warmup));
         scenario.measured = Some(Span::Requests(measured));
         let job = Job {
+            host: None,
             scenario: &scenario,
             params: &self.params,
             placement: None,

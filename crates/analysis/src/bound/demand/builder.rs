@@ -5,7 +5,7 @@ use super::{Demand, ItemDemand, RequestPattern};
 use crate::popularity::{self, ClientShare};
 use hopcache_core::{Capacity, Item, KeyMap, NodeId};
 use hopcache_sim::Scenario;
-use hopcache_sim::workload::TrafficClass;
+use hopcache_sim::workload::{ItemOrigins, TrafficClass};
 
 /// The clients that request an item, in a form that can be hashed.
 #[derive(PartialEq, Eq, Hash)]
@@ -24,13 +24,14 @@ pub(super) struct DemandBuilder<'a> {
     pub classes: &'a [TrafficClass],
     /// The capacity of one cache, which tells whether the caches count items or bytes.
     pub unit: Capacity,
-    /// The index of the pattern for each origin and set of requesters.
-    pattern_indices: KeyMap<(NodeId, Requesters), usize>,
+    /// The index of the pattern for each set of origins and of requesters.
+    pattern_indices: KeyMap<(Vec<NodeId>, Requesters), usize>,
+    origins: ItemOrigins<'a>,
     pub demand: Demand,
 }
 
 impl<'a> DemandBuilder<'a> {
-    pub fn new(scenario: &'a Scenario) -> Self {
+    pub fn new(scenario: &'a Scenario, seed: u64) -> Self {
         let unit = scenario
             .caches
             .iter()
@@ -42,14 +43,26 @@ impl<'a> DemandBuilder<'a> {
             classes: scenario.workload.synthetic_classes(),
             unit,
             pattern_indices: KeyMap::default(),
+            origins: ItemOrigins::new(&scenario.workload, &scenario.network, seed),
             demand: Demand::default(),
         }
     }
 
     /// Adds an item. For counted requesters, `rate` must be the sum of their counts.
-    pub fn add(&mut self, item: Item, rate: f64, requesters: Requesters) -> &mut ItemDemand {
+    pub fn add(&mut self, item: Item, rate: f64, requesters: Requesters) {
+        let origins = self.origins.of(item.key).to_vec();
+        self.add_with_origins(item, origins, rate, requesters);
+    }
+
+    pub fn add_with_origins(
+        &mut self,
+        item: Item,
+        origins: Vec<NodeId>,
+        rate: f64,
+        requesters: Requesters,
+    ) -> &mut ItemDemand {
         let patterns = &mut self.demand.patterns;
-        let add_pattern = |(origin, requesters): &(NodeId, Requesters)| {
+        let add_pattern = |(origins, requesters): &(Vec<NodeId>, Requesters)| {
             let clients = match requesters {
                 Requesters::Class(index) => {
                     popularity::client_shares(&self.classes[*index], &self.scenario.network)
@@ -70,7 +83,7 @@ impl<'a> DemandBuilder<'a> {
                     .collect(),
             };
             patterns.push(RequestPattern {
-                origin: *origin,
+                origins: origins.clone(),
                 clients,
                 min_size: 0,
             });
@@ -78,7 +91,7 @@ impl<'a> DemandBuilder<'a> {
         };
         let pattern = *self
             .pattern_indices
-            .entry((item.origin, requesters))
+            .entry((origins, requesters))
             .or_insert_with_key(add_pattern);
         self.demand.items.push_mut(ItemDemand {
             item,

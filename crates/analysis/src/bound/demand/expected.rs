@@ -5,8 +5,8 @@ use super::tail::{self, WeightRange};
 use crate::bound::costs;
 use crate::popularity::{self, ClientShare};
 use hopcache_core::{Capacity, Item, NodeId};
+use hopcache_diagnostics::{Error, Result};
 use hopcache_sim::Scenario;
-use hopcache_sim::topology::Role;
 use hopcache_sim::workload::{Popularity, RequestStream, TrafficClass, Zipf};
 use std::collections::BTreeMap;
 
@@ -35,14 +35,15 @@ pub(super) fn is_computable(scenario: &Scenario) -> bool {
 
 impl DemandBuilder<'_> {
     /// Adds the expected demand of every class. The stream gives the items' origins and sizes.
-    pub fn add_expected(&mut self, stream: &RequestStream) {
+    pub fn add_expected(&mut self, stream: &RequestStream) -> Result<()> {
         let max_listed = self.max_listed_per_class();
         for (index, class) in self.classes.iter().enumerate() {
             match popularity::steady_zipf(class) {
-                Some(zipf) => self.add_zipf_class(stream, index, zipf, max_listed),
+                Some(zipf) => self.add_zipf_class(stream, index, zipf, max_listed)?,
                 None => self.add_restricted_class(stream, index, class),
             }
         }
+        Ok(())
     }
 
     /// How many items to list one by one, at most, of each class that has a steady Zipf
@@ -82,7 +83,7 @@ impl DemandBuilder<'_> {
         index: usize,
         zipf: Zipf,
         max_listed: f64,
-    ) {
+    ) -> Result<()> {
         let class = &self.classes[index];
         let listed_contents = zipf
             .contents
@@ -93,7 +94,7 @@ impl DemandBuilder<'_> {
         let tail = tail::rank_ranges(zipf, listed_contents);
         let tail_weights = tail.iter().map(|range| &range.sum);
         let rate_per_weight = class.rate / weights.iter().chain(tail_weights).sum::<f64>();
-        self.add_tail(index, &tail, rate_per_weight);
+        self.add_tail(index, &tail, rate_per_weight)?;
 
         for (weight, content) in weights.into_iter().zip(0..) {
             let first_key = popularity::first_chunk_key(index, class, content);
@@ -106,23 +107,41 @@ impl DemandBuilder<'_> {
                 }
             }
         }
+        Ok(())
     }
 
-    /// Adds the aggregates of a class's unlisted contents, spread evenly over the origins.
-    fn add_tail(&mut self, index: usize, ranks: &[WeightRange], rate_per_weight: f64) {
+    /// Adds the aggregates of a class's unlisted contents, spread over its origins.
+    fn add_tail(
+        &mut self,
+        index: usize,
+        ranks: &[WeightRange],
+        rate_per_weight: f64,
+    ) -> Result<()> {
         let size_matters =
             matches!(self.unit, Capacity::Bytes(_)) || costs::has_sending_times(self.scenario);
-        let origins = self.scenario.network.with_role(Role::Origin);
-        let origin_share = 1.0 / origins.len() as f64;
+        let producers = &self.classes[index].producers;
+        let shares = producers.shares(&self.scenario.network);
+        let origin_sets: Vec<(Vec<_>, _)> = if producers.replicas == 1 || ranks.is_empty() {
+            (shares.iter().map(|&(origin, share)| (vec![origin], share))).collect()
+        } else if producers.replicas == shares.len() {
+            vec![(shares.iter().map(|&(origin, _)| origin).collect(), 1.0)]
+        } else {
+            let error = Error::new("the catalogue is too large for a bound with these `replicas`");
+            return Err(
+                error.help("have at most 5 million items, or set `replicas` to 1 or \"all\"")
+            );
+        };
         for aggregate in tail::aggregates(&self.classes[index], ranks, self.unit, size_matters) {
-            for &origin in &origins {
-                let item = Item::new(0, aggregate.mean_size, origin);
+            for (origins, origin_share) in &origin_sets {
+                let item = Item::new(0, aggregate.mean_size, origins[0]);
                 let rate = rate_per_weight * aggregate.weight * origin_share;
-                let demand = self.add(item, rate, Requesters::Class(index));
+                let demand =
+                    self.add_with_origins(item, origins.clone(), rate, Requesters::Class(index));
                 demand.space = ((aggregate.space * origin_share) as u64).max(1);
                 demand.is_aggregate = true;
             }
         }
+        Ok(())
     }
 
     /// Adds a class in which each client asks for only its own few contents.

@@ -10,6 +10,7 @@ mod tail;
 
 use crate::popularity::{ClientShare, MIN_REQUEST_SHARE};
 use builder::DemandBuilder;
+use hopcache_core::scheme::Map;
 use hopcache_core::{Item, KeyMap, NodeId};
 use hopcache_diagnostics::Result;
 use hopcache_sim::{Scenario, Span};
@@ -19,13 +20,23 @@ use hopcache_sim::{Scenario, Span};
 const SIZE_BAND_BUDGET: f64 = 10_000.0;
 const MIN_SIZE_BANDS: f64 = 64.0;
 
-/// What several items have in common: their origin, and how their requests are divided among
+/// What several items have in common: their origins, and how their requests are divided among
 /// clients.
 pub(super) struct RequestPattern {
-    pub origin: NodeId,
+    /// In node order.
+    pub origins: Vec<NodeId>,
     pub clients: Vec<ClientShare>,
     /// No item with this pattern has fewer bytes.
     pub min_size: u64,
+}
+
+impl RequestPattern {
+    /// The origin that serves a client: the nearest by weight, then by links, and then in node order.
+    pub fn origin_for(&self, client: NodeId, map: &dyn Map) -> NodeId {
+        let length = |&origin: &NodeId| (map.distance(client, origin), map.hops(client, origin));
+        let nearest = self.origins.iter().copied().min_by_key(length);
+        nearest.expect("every item has an origin")
+    }
 }
 
 /// The demand for one item.
@@ -67,11 +78,11 @@ impl Demand {
         seed: u64,
         warmup: impl FnOnce() -> Result<Span>,
     ) -> Result<Self> {
-        let mut builder = DemandBuilder::new(scenario);
+        let mut builder = DemandBuilder::new(scenario, seed);
         let mut stream = scenario.request_stream(seed)?;
         let is_expected = expected::is_computable(scenario);
         if is_expected {
-            builder.add_expected(&stream);
+            builder.add_expected(&stream)?;
         } else {
             builder.add_counted(&mut stream, warmup()?)?;
         }
@@ -118,7 +129,7 @@ impl Demand {
                 .entry((demand.pattern, min_size))
                 .or_insert_with(|| {
                     patterns.push(RequestPattern {
-                        origin: old.origin,
+                        origins: old.origins.clone(),
                         clients: old.clients.clone(),
                         min_size,
                     });

@@ -199,7 +199,7 @@ fn every_online_policy_runs_live_as_it_is_simulated() {
             assert_equal(row);
         }
     }
-    assert_eq!(rows.len(), 14);
+    assert_eq!(rows.len(), 21);
     assert_says(
         &folder
             .hopcache(&["emulate", "s.toml", "--set", "cache.policy=belady"])

@@ -10,6 +10,7 @@ mod graph;
 mod link_capacity;
 mod link_costs;
 mod map_warnings;
+mod processing;
 mod roles;
 mod tables;
 mod tree;
@@ -65,6 +66,7 @@ pub(crate) static TOPOLOGY_TABLE: KeyTable = KeyTable {
         KeyGroup::always(KIND_KEYS),
         KeyGroup::always(attributes::ATTRIBUTE_KEYS),
         KeyGroup::always(LINK_CAPACITY_KEYS),
+        KeyGroup::always(processing::PROCESSING_KEYS),
         KeyGroup::with_kinds(&["tree"], tree::SHAPE_KEYS),
         KeyGroup::with_kinds(KINDS_WITH_ROUTER_COUNT, generate::ROUTER_COUNT_KEYS),
         KeyGroup::with_kinds(TREE_KINDS, tree::TREE_AND_LINE_KEYS),
@@ -107,6 +109,7 @@ pub(crate) fn read(table: &Section, inputs: &Inputs, seed: u64) -> Result<Topolo
     };
     attributes::read(table, inputs, &mut draft)?;
     link_capacity::read(table, &mut draft)?;
+    processing::read(table, &mut draft)?;
     draft.finish(table, seed.is_used())
 }
 

@@ -3,19 +3,24 @@
 mod audience;
 mod class;
 mod columns;
+mod freshness;
+mod producers;
 mod trace;
 
 pub(super) use columns::COLUMNS_TABLE;
+pub(super) use freshness::{find_class, refuse_with_ttl_column};
 pub(super) use trace::{FILE_TABLE, ORIGINS, OpenTraces};
 
 use crate::document::{Field, Section, Value};
 use crate::key::prelude::*;
 use audience::AUDIENCE_KEYS;
 use class::{DEMAND_KEYS, SHOT_NOISE_KEYS, SYNTHETIC_KINDS, ZIPF_KEYS};
+use freshness::FRESHNESS_KEYS;
 use hopcache_diagnostics::Result;
-use hopcache_sim::Span;
 use hopcache_sim::topology::Network;
 use hopcache_sim::workload::{Catalogue, TrafficClass, Workload};
+use hopcache_sim::{Freshness, Span};
+use producers::PRODUCER_KEYS;
 use std::sync::Arc;
 use trace::TRACE_KEYS;
 
@@ -34,6 +39,9 @@ keys! { COMMON_KEYS:
     REQUESTS: u64 = "requests", Whole(1, MAX_REQUESTS), Optional("the rest of a trace");
     /// How much simulated time is measured, in place of `requests`.
     DURATION: f64 = "duration", PERIOD, Optional("");
+    /// A table with the column `content`, whose other columns schemes can read. A column `freshness`
+    /// gives contents their own.
+    pub(super) ATTRIBUTES: Contextual = "attributes", Shape::Path, Optional("");
 }
 
 keys! { MIX_KEYS:
@@ -47,6 +55,8 @@ pub(super) static WORKLOAD_TABLE: KeyTable = KeyTable {
     heading: "`[workload]`",
     groups: &[
         KeyGroup::always(COMMON_KEYS),
+        KeyGroup::always(PRODUCER_KEYS),
+        KeyGroup::always(FRESHNESS_KEYS),
         KeyGroup::with_kinds(&SYNTHETIC_KINDS, DEMAND_KEYS),
         KeyGroup::with_kinds(&SYNTHETIC_KINDS, AUDIENCE_KEYS),
         KeyGroup::with_kinds(&["zipf"], ZIPF_KEYS),
@@ -68,6 +78,8 @@ pub(super) static CLASS_TABLE: KeyTable = KeyTable {
     heading: "`[[workload.class]]`",
     groups: &[
         KeyGroup::always(CLASS_KEYS),
+        KeyGroup::always(PRODUCER_KEYS),
+        KeyGroup::always(FRESHNESS_KEYS),
         KeyGroup::with_kinds(&SYNTHETIC_KINDS, DEMAND_KEYS),
         KeyGroup::with_kinds(&SYNTHETIC_KINDS, AUDIENCE_KEYS),
         KeyGroup::with_kinds(&["zipf"], ZIPF_KEYS),
@@ -77,9 +89,25 @@ pub(super) static CLASS_TABLE: KeyTable = KeyTable {
 
 const REQUESTS_OR_TIME: Shape = Shape::Quantity("requests, time, share, or \"auto\"");
 
+/// The tables that may say how the contents of one class are served.
+#[derive(Clone, Copy)]
+struct ClassTables<'a> {
+    own: &'a Section<'a>,
+    /// For a class of a mix, `[workload]`, whose keys are its defaults.
+    of_mix: Option<&'a Section<'a>>,
+}
+
+impl<'a> ClassTables<'a> {
+    fn get(self, key: &str) -> Option<Field<'a>> {
+        self.own.get(key).or_else(|| self.of_mix?.get(key))
+    }
+}
+
 /// A workload, and which part of it is measured.
 pub(super) struct Requests {
     pub workload: Workload,
+    /// One for each class.
+    pub freshness: Vec<Freshness>,
     /// `None` for an automatic warm-up.
     pub warmup: Option<Span>,
     /// `None` for the rest of a trace.
@@ -96,10 +124,25 @@ pub(super) fn read(
 ) -> Result<Requests> {
     let kind = KIND.read(table)?;
     table.allow_only(&WORKLOAD_TABLE.names_for(kind))?;
-    let workload = match kind {
-        "trace" => Workload::Trace(trace::read(table, traces, catalogue, network)?),
-        "mixed" => Workload::Synthetic(read_mix(table, network, seed)?),
-        _ => Workload::Synthetic(vec![class::read(table, kind, network, seed)?]),
+    let tables = ClassTables {
+        own: table,
+        of_mix: None,
+    };
+    let (workload, freshness) = if kind == "trace" {
+        let mut replay = trace::read(table, traces, catalogue, network)?;
+        match replay.catalogue {
+            Some(_) => producers::refuse_keys(tables)?,
+            None => replay.producers = producers::read(tables, network, seed)?,
+        }
+        let freshness = freshness::read_for_trace(tables, &replay)?;
+        (Workload::Trace(replay), freshness)
+    } else {
+        let classes = match kind {
+            "mixed" => read_mix(table, network, seed)?,
+            _ => vec![read_class(tables, kind, network, seed)?],
+        };
+        let (classes, freshness) = classes.into_iter().unzip();
+        (Workload::Synthetic(classes), freshness)
     };
 
     let warmup = read_warmup(&WARMUP.field(table), &workload)?;
@@ -111,6 +154,7 @@ pub(super) fn read(
     }
     Ok(Requests {
         workload,
+        freshness,
         warmup,
         measured: REQUESTS.read(table)?.map(Span::Requests).or(duration),
     })
@@ -138,10 +182,37 @@ fn read_warmup(field: &Field, workload: &Workload) -> Result<Option<Span>> {
     }))
 }
 
+fn read_class(
+    tables: ClassTables,
+    kind: &str,
+    network: &Network,
+    seed: u64,
+) -> Result<(TrafficClass, Freshness)> {
+    let mut class = class::read(tables.own, kind, network, seed)?;
+    class.producers = producers::read(tables, network, seed)?;
+    Ok((class, freshness::read(tables)?))
+}
+
+/// Warns of a default of the whole mix that every class overrides.
+fn warn_of_unused_defaults(mix: &Section, classes: &[Field]) {
+    for key in PRODUCER_KEYS.iter().chain(FRESHNESS_KEYS) {
+        let name = key.info().name;
+        let overrides = |class: &Field| class.section().is_ok_and(|own| own.get(name).is_some());
+        if let Some(field) = mix.get(name)
+            && classes.iter().all(overrides)
+        {
+            log::warn!(
+                "{}: this is not used: every class has its own",
+                field.place()
+            );
+        }
+    }
+}
+
 /// Reads the `[[workload.class]]` tables.
-fn read_mix(table: &Section, network: &Network, seed: u64) -> Result<Vec<TrafficClass>> {
-    let list = CLASSES.field(table)?;
-    let mut classes: Vec<TrafficClass> = Vec::new();
+fn read_mix(mix: &Section, network: &Network, seed: u64) -> Result<Vec<(TrafficClass, Freshness)>> {
+    let list = CLASSES.field(mix)?;
+    let mut classes: Vec<(TrafficClass, Freshness)> = Vec::new();
     for item in list.items() {
         let table = item.section()?;
         let name = CLASS_NAME.read(&table)?;
@@ -149,20 +220,25 @@ fn read_mix(table: &Section, network: &Network, seed: u64) -> Result<Vec<Traffic
             && name
                 .chars()
                 .all(|c| c.is_alphanumeric() || "-_".contains(c));
-        if !is_plain || classes.iter().any(|class| class.name == name) {
+        if !is_plain || classes.iter().any(|(class, _)| class.name == name) {
             let error = CLASS_NAME.field(&table)?.error("this cannot head a column");
             return Err(error.help("give each class its own name, of letters, digits, - and _"));
         }
 
         let kind = CLASS_KIND.read(&table)?;
         table.allow_only(&CLASS_TABLE.names_for(kind))?;
-        let mut class = class::read(&table, kind, network, seed)?;
+        let tables = ClassTables {
+            own: &table,
+            of_mix: Some(mix),
+        };
+        let (mut class, freshness) = read_class(tables, kind, network, seed)?;
         class.name = name;
-        classes.push(class);
+        classes.push((class, freshness));
     }
     if !(1..=MAX_CLASSES).contains(&classes.len()) {
         let error = list.error(format!("a mix has 1 to {MAX_CLASSES} classes"));
         return Err(error.help("add or remove some"));
     }
+    warn_of_unused_defaults(mix, &list.items());
     Ok(classes)
 }

@@ -21,7 +21,7 @@ keys! { pub(super) TRACE_KEYS:
     /// The logs of each site, in place of `path`.
     FILES: Contextual = "file", Shape::OneOrList(&Shape::Table(&FILE_TABLE)), Optional("");
     /// A table that gives each content its origin, with the columns `content`, `origin` and
-    /// optionally `size`.
+    /// optionally `size`. A content that has several origins has a line for each.
     pub(crate) ORIGINS: Contextual = "origins", Shape::Path, Optional("assigned at random");
     /// The format of the files.
     FORMAT: TraceFormat = "format", Choice("format", &TraceFormat::NAMES),

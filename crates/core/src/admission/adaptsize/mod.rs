@@ -78,6 +78,7 @@ struct AdaptSize {
     horizon: f64,
     interval: u64,
     requests_until_tuning: u64,
+    has_tuned: bool,
     rng: Rng,
 }
 
@@ -92,6 +93,7 @@ impl AdaptSize {
             horizon: setup.params.number("horizon"),
             interval,
             requests_until_tuning: interval,
+            has_tuned: false,
             rng: Rng::new(setup.seed),
         }
     }
@@ -118,6 +120,7 @@ impl AdaptSize {
     }
 
     fn tune(&mut self) {
+        self.has_tuned = true;
         let demands = self.demands.slots().map(|slot| {
             let (_, demand) = self.demands.get(slot);
             (demand.count, demand.size)
@@ -144,6 +147,10 @@ impl AdaptSize {
 }
 
 impl AdmissionRule for AdaptSize {
+    fn untrained(&self) -> Option<&'static str> {
+        (!self.has_tuned).then_some(ENTRY.info.name)
+    }
+
     fn hit(&mut self, item: Item) {
         self.count(item);
     }

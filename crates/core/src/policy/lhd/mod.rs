@@ -188,6 +188,10 @@ impl Lhd {
 }
 
 impl Policy for Lhd {
+    fn untrained(&self) -> Option<&'static str> {
+        (self.updates == 0).then_some(ENTRY.info.name)
+    }
+
     fn hit(&mut self, slot: Slot, _: Key) {
         let age = self.end_lifetime(slot, true);
         let mut usage = self.usage[slot];

@@ -53,8 +53,8 @@ impl Experiment {
         let point = runner.point;
         let Some(target) = &point.target else {
             return Err(Error::new("the study has no target").help(
-                "give --hit-ratio 0.5, --byte-hit-ratio 0.5, --origin-load 20%, --origin-bytes 50GB \
-                 or --latency 10ms, or add [target]",
+                "give --hit-ratio 0.5, --byte-hit-ratio 0.5, --origin-load 20%, --origin-bytes 50GB, \
+                 --latency 10ms or --cost 100, or add [target]",
             ));
         };
         check_target(target, &point.scenario)?;
@@ -77,7 +77,7 @@ impl Experiment {
             Capacity::Bytes(_) => "bytes",
             _ => "items",
         };
-        Ok(vec![
+        let mut cells = vec![
             ("scheme", scheme.label.as_str().into()),
             ("unit", unit.into()),
             cell(commands::LARGEST_CACHE, if_met(sizes().fold(0.0, f64::max))),
@@ -93,7 +93,11 @@ impl Experiment {
             mean(metrics::BYTE_HIT_RATIO),
             mean(metrics::ORIGIN_BYTES),
             mean(metrics::RETRANSMISSION_BYTE_HIT_RATIO),
-        ])
+        ];
+        if point.scenario.model.prices.is_some() {
+            cells.push(mean(metrics::COST));
+        }
+        Ok(cells)
     }
 }
 
@@ -104,10 +108,10 @@ fn check_target(target: &Target, scenario: &Scenario) -> Result<()> {
         scenario.workload.mean_size()?;
     }
     let measures_the_rest = scenario.warmup.is_none() && scenario.measured.is_none();
-    if target.limits_origin_bytes() && measures_the_rest {
+    if target.limits_total() && measures_the_rest {
         let error = Error::new(
-            "the origins' bytes cannot be compared between sizes, because an automatic warm-up \
-             leaves each size a different part of the trace to measure",
+            "the origins' bytes and the cost cannot be compared between sizes, because an automatic \
+             warm-up leaves each size a different part of the trace to measure",
         );
         return Err(error.help("give `warmup` as a number, or use --byte-hit-ratio"));
     }

@@ -154,6 +154,11 @@ impl<'a> Search<'a> {
             room = room.max(trial.mean(metrics::ORIGIN_BYTES).unwrap_or(0.0));
         }
 
+        if let Some(shares) = &scenario.model.shares {
+            let fractions = shares.fractions.iter().copied().filter(|&part| part > 0.0);
+            room /= fractions.fold(1.0, f64::min);
+        }
+
         let mut sizes = trial.sizes.iter().zip(&self.sizer.study_sizes);
         let has_room = sizes.all(|(&size, &in_study)| in_study == 0 || size as f64 >= room);
         let still_loses_items = counts_bytes
@@ -179,7 +184,8 @@ impl<'a> Search<'a> {
             let warmup = 10f64.powf((MIN_WARMUP_FACTOR * requests).log10().ceil());
             if warmup > MAX_TRIAL_WARMUP {
                 // With a time to live, the number of stored items drifts however long the warm-up is.
-                let has_ttl = scenario.caches.iter().any(|cache| cache.ttl.is_some());
+                let has_ttl = scenario.caches.iter().any(|cache| cache.ttl.is_some())
+                    || scenario.measures_age();
                 return Ok(if growth > Some(MAX_GROWTH_WHEN_FULL) && !has_ttl {
                     Conclusion::WarmupTooShort
                 } else {

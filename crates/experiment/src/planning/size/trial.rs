@@ -120,6 +120,7 @@ impl Trial {
             origin_rate: self.mean_quotient(metrics::ORIGIN_REQUESTS, metrics::SECONDS),
             origin_bytes: self.mean(metrics::ORIGIN_BYTES),
             latency_ms: self.mean(metrics::LATENCY),
+            cost: self.mean(metrics::COST),
         }
     }
 

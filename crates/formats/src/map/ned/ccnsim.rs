@@ -50,7 +50,7 @@ impl Placement<'_> {
 
         if let Some(Value::Number(replicas @ 2.0.., _)) = variables.get("replicas") {
             let message = format_args!(
-                "`replicas = {replicas}` is not used: each content is at only one origin"
+                "`replicas = {replicas}` is not used: a study gives its own, under [workload]"
             );
             builder.warnings.warn(Topic::Other, message);
         }

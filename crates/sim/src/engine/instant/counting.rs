@@ -17,7 +17,7 @@ pub(super) struct Completion {
     pub server: NodeId,
     /// Zero if the request was not served.
     pub hops: HopCounts,
-    /// The time lost in asking neighbours that refused the request.
+    /// The time lost in asking neighbours that refused the request, and in reading the item.
     pub refusal_ms: f64,
     /// The round-trip time of a request whose links have already been counted one by one, because
     /// it left its route. For any other request it is [`ON_ROUTE`](Self::ON_ROUTE).
@@ -175,6 +175,7 @@ impl<'a> Counter<'a> {
         };
         counts.latencies.add(completion.refusal_ms + links_ms, 1);
         counts.hits[server.index()] += 1;
+        counts.clients[request.client.index()].add(completion.refusal_ms + links_ms, 1);
 
         let service = &mut counts.service[request.class as usize];
         service.stretch += flows.stretch(request.client, hops.up + hops.down);
@@ -205,6 +206,7 @@ impl<'a> Counter<'a> {
                 flows.add_round_trips(client, hop.next, tally.load);
                 counts.hits[hop.next.index()] += trips;
                 counts.latencies.add(tally.latency_ms, trips);
+                counts.clients[client.index()].add(tally.latency_ms, trips);
                 let service = &mut counts.service[0];
                 if hop.next == origin {
                     service.origin_bytes += tally.load.bytes;

@@ -51,7 +51,7 @@ impl<'a, S: Scheme> InstantSimulator<'a, S> {
         for direction in [hop.direction, hop.direction ^ 1] {
             self.state.counts.traffic[direction as usize].add_control(1, 0);
         }
-        journey.refusal_ms += 2.0 * self.state.view.network.link(hop.direction).delay_ms;
+        journey.refusal_ms += 2.0 * self.state.view.network.link(hop.direction).one_way_ms();
         Ok(false)
     }
 
@@ -64,7 +64,7 @@ impl<'a, S: Scheme> InstantSimulator<'a, S> {
         mut target: NodeId,
     ) -> Result<()> {
         self.leave_route(journey);
-        let origin = journey.packet.item.origin;
+        let mut origin = journey.packet.item.origin;
         let mut next_hops = self.steer(&mut journey.packet, target)?;
         loop {
             // As on the client's route, the inner loop borrows only what it needs.
@@ -82,6 +82,12 @@ impl<'a, S: Scheme> InstantSimulator<'a, S> {
                 if *at == target {
                     if target == origin {
                         return Ok(());
+                    }
+                    if S::IS_ANY {
+                        let view = self.state.view;
+                        let routes_to = |origin| view.routes_to(origin);
+                        origin = (self.state.requests).nearest_origin(*at, packet.item, routes_to);
+                        packet.item.origin = origin;
                     }
                     target = origin;
                     next_hops = &self.state.view.routes_to(origin).next_hops;
@@ -149,6 +155,9 @@ impl<'a, S: Scheme> InstantSimulator<'a, S> {
                 simulator.reached.push(at);
                 at = hop.next;
                 hops += 1;
+            }
+            if S::IS_ANY {
+                simulator.gauge_path(start, hops, Some(request.bytes()));
             }
             let mut data = packet;
             simulator.return_data(&mut data, at, start, hops);

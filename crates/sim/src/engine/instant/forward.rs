@@ -44,6 +44,9 @@ impl<S: Scheme> InstantSimulator<'_, S> {
             left_route: false,
             refusal_ms: 0.0,
         };
+        if let Some(facts) = S::request_facts(&mut journey.packet.tag) {
+            *facts = self.facts;
+        }
         self.follow_route(&mut journey, route)?;
         let Journey {
             mut packet,
@@ -53,6 +56,12 @@ impl<S: Scheme> InstantSimulator<'_, S> {
             refusal_ms,
         } = journey;
         let hops = packet.hops;
+        // A request that was steered heads for the replica that is nearest from there.
+        let origin = if S::IS_ANY {
+            packet.item.origin
+        } else {
+            origin
+        };
 
         // A blocked hop leads straight to the origin, so an Interest with no route seems to get
         // there.
@@ -71,6 +80,14 @@ impl<S: Scheme> InstantSimulator<'_, S> {
             std::hint::cold_path();
             self.drop_unroutable(request, start, hops);
             return Ok(UNTALLIED);
+        }
+
+        if let Some(facts) = S::request_facts(&mut packet.tag) {
+            self.facts = *facts;
+            self.gauge_path(start, hops, None);
+            if !self.state.context.direct {
+                self.gauge_path(start, hops, Some(request.bytes()));
+            }
         }
 
         let mut completion = Completion {
@@ -162,7 +179,10 @@ impl<S: Scheme> InstantSimulator<'_, S> {
         let new_target = match step {
             Step::Serve => return Ok(Decision::Served),
             Step::Toward(node) => node,
-            Step::Nearest { .. } => self.state.nearest_copy(at, journey.packet.item),
+            Step::Nearest { .. } => {
+                let facts = S::request_facts(&mut journey.packet.tag);
+                (self.state).nearest_copy(at, journey.packet.item, facts.as_deref())
+            }
             _ => return Ok(Decision::Forwarded),
         };
         if new_target != at
@@ -204,7 +224,7 @@ impl<S: Scheme> InstantSimulator<'_, S> {
             if let Some(bytes) = data_bytes {
                 traffic[direction as usize ^ 1].add_data(1, bytes);
             }
-            delay_ms += network.link(direction).delay_ms;
+            delay_ms += network.link(direction).one_way_ms();
         }
         delay_ms
     }

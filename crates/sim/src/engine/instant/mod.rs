@@ -7,6 +7,7 @@ use crate::counters::{RunCounts, Snapshot};
 use crate::scenario::Scenario;
 use crate::workload::{BATCH_SIZE, Request, Workload};
 use counting::{Completion, Counter, LastHop};
+use hopcache_core::any_scheme::RequestFacts;
 use hopcache_core::scheme::Scheme;
 use hopcache_core::{Key, NodeId};
 use hopcache_diagnostics::Result;
@@ -34,6 +35,7 @@ macro_rules! hook {
 }
 
 // These come after the macro, so that they can use it.
+mod any_scheme;
 mod counting;
 mod detour;
 mod forward;
@@ -59,6 +61,8 @@ pub(super) struct InstantSimulator<'a, S: Scheme> {
     reached: Vec<NodeId>,
     /// Set if the network allows the fast path for a single cache.
     single_cache: Option<SingleCache>,
+    /// Under `AnyScheme`, the facts of the current request, and in the end those of its Data.
+    facts: RequestFacts,
 }
 
 impl<'a, S: Scheme> InstantSimulator<'a, S> {
@@ -73,6 +77,7 @@ impl<'a, S: Scheme> InstantSimulator<'a, S> {
             prefetcher: Prefetcher::new(&state),
             reached: Vec::new(),
             single_cache: SingleCache::find::<S>(scenario),
+            facts: RequestFacts::default(),
             state,
         }
     }
@@ -99,6 +104,12 @@ impl<'a, S: Scheme> InstantSimulator<'a, S> {
     /// served.
     fn serve_batch(&mut self, requests: &[Request], has_parts: bool) -> Result<usize> {
         let requests = &requests[..requests.len().min(BATCH_SIZE)];
+        if S::IS_ANY {
+            for request in requests {
+                self.serve_with_facts(request)?;
+            }
+            return Ok(requests.len());
+        }
         self.may_tally = self.state.counts.requests.len() == 1 && !has_parts;
         self.completions.clear();
         let mut last_hops: [LastHop; BATCH_SIZE] = [0; _];
@@ -208,7 +219,7 @@ impl<S: Scheme> Simulator for InstantSimulator<'_, S> {
             };
             batch = &batch[served..];
         }
-        Ok(())
+        self.state.check_fault()
     }
 
     fn drop_copies(&mut self, time: f64, key: Key, outdated: Outdated) -> Result<u64> {
@@ -221,9 +232,15 @@ impl<S: Scheme> Simulator for InstantSimulator<'_, S> {
         Ok(dropped)
     }
 
-    fn start_measuring(&mut self, _: f64) -> Result<()> {
+    fn start_measuring(&mut self, first_time: f64) -> Result<()> {
         self.flush_counter();
         self.state.reset_counts();
+        if first_time >= self.state.timers.due {
+            self.fire_timers_until(first_time)?;
+        }
+        self.state.context.now = first_time;
+        self.state.call_everywhere(S::on_warmup_end);
+        self.state.deliver_actions_instantly();
         Ok(())
     }
 
@@ -236,6 +253,6 @@ impl<S: Scheme> Simulator for InstantSimulator<'_, S> {
         for (answers, hits) in counts.answers.iter_mut().zip(&counts.hits) {
             *answers += hits;
         }
-        Ok(self.state.finish())
+        self.state.finish()
     }
 }

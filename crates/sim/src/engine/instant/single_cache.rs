@@ -101,6 +101,7 @@ impl<S: Scheme> InstantSimulator<'_, S> {
                 bytes: bytes as f64,
             };
             let trip = RoundTrip {
+                client,
                 hops: HopCounts::each_way(hops),
                 latency_ms: flows.add_round_trips(client, server, load),
                 stretch: flows.stretch(client, 2 * hops),

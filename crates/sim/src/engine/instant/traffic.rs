@@ -61,7 +61,7 @@ impl<'a> OriginFlows<'a> {
         for at in tree.nodes_nearest_first() {
             let hop = tree.next_hops[at];
             nodes[at].delay_ms =
-                nodes[hop.next.index()].delay_ms + network.link(hop.direction).delay_ms;
+                nodes[hop.next.index()].delay_ms + network.link(hop.direction).one_way_ms();
         }
         for (node, &hops) in nodes.iter_mut().zip(&network.routes_to(origin).hops) {
             node.stretch_per_link = 0.5 / f64::from(hops);

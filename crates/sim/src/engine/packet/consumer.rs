@@ -23,6 +23,9 @@ impl<S: Scheme> PacketSimulator<'_, S> {
         let id = self
             .pending
             .insert(request, self.now, self.now + self.protocol.timeout);
+        if S::IS_ANY {
+            self.describe_request(request, id);
+        }
         if self.protocol.aggregation == Aggregation::Nfd {
             std::hint::cold_path();
             let key = (request.client, request.item.key);
@@ -35,12 +38,35 @@ impl<S: Scheme> PacketSimulator<'_, S> {
         self.express_interest(request, id);
     }
 
+    /// Keeps the freshness of a new request, and the origin against which its stretch is measured.
+    fn describe_request(&mut self, request: &Request, id: RequestId) {
+        let slot = id.slot as usize;
+        let by_slot = &mut self.pending.freshness;
+        by_slot.resize(by_slot.len().max(slot + 1), None);
+        by_slot[slot] = self.state.requests.take_freshness(request);
+        if let Some(pending) = self.pending.find(id) {
+            let origin = self
+                .state
+                .nearest_intact_origin(request.client, request.item);
+            pending.request.item.origin = origin;
+        }
+    }
+
     /// Sends an Interest for a pending request, for the first time or again.
     #[inline(always)]
     fn express_interest(&mut self, request: &Request, id: RequestId) {
-        let origin = request.item.origin;
+        let mut packet = request.packet();
+        if let Some(facts) = S::request_facts(&mut packet.tag) {
+            let freshness = self.pending.freshness[id.slot as usize];
+            *facts = self.state.requests.facts(request, freshness);
+            packet.item.origin = self
+                .state
+                .nearest_intact_origin(request.client, packet.item);
+            packet.item.origin = self.state.nearest_origin(request.client, packet.item);
+        }
+        let origin = packet.item.origin;
         let interest = InFlight {
-            packet: request.packet(),
+            packet,
             at: request.client,
             direction: 0,
             request_id: id,
@@ -65,6 +91,9 @@ impl<S: Scheme> PacketSimulator<'_, S> {
             None => Box::new(interest),
         };
 
+        if self.has_strategy() {
+            return self.express_by_strategy(interest);
+        }
         let hop = self.next_hop(request.client, origin);
         match self.protocol.aggregation {
             Aggregation::Nfd => self.express_through_pit(interest, hop),
@@ -108,18 +137,25 @@ impl<S: Scheme> PacketSimulator<'_, S> {
         if self.protocol.aggregation == Aggregation::Nfd {
             return self.satisfy_client_pit(data);
         }
+        if self.has_strategy() {
+            self.satisfy_by_strategy(data);
+        }
         let hops = HopCounts {
             up: data.hops_up,
             down: data.hops_down,
         };
-        self.complete_request(data.request_id, data.served_by, data.server, hops);
+        self.complete_request(data.request_id, data, data.served_by, data.server, hops);
     }
 
     /// Serves all of a client's requests for an item with one Data packet. All but the oldest are
     /// delayed hits at the client.
     #[inline(never)]
     fn satisfy_client_pit(&mut self, data: &InFlight<S::Tag>) {
-        if self.pit.discard(&PitKey::of(data)).is_none() {
+        let was_pending = match self.has_strategy() {
+            true => self.satisfy_by_strategy(data).is_some(),
+            false => self.pit.discard(&PitKey::of(data)).is_some(),
+        };
+        if !was_pending {
             return self.pending.record_lost_data(data);
         }
         let key = (data.at, data.packet.item.key);
@@ -137,7 +173,7 @@ impl<S: Scheme> PacketSimulator<'_, S> {
                 0 => (data.served_by, data.server, hops),
                 _ => (ServedBy::Delayed, data.at, HopCounts::each_way(0)),
             };
-            self.complete_request(id, served_by, server, hops);
+            self.complete_request(id, data, served_by, server, hops);
         }
     }
 
@@ -147,6 +183,7 @@ impl<S: Scheme> PacketSimulator<'_, S> {
     fn complete_request(
         &mut self,
         id: RequestId,
+        data: &InFlight<S::Tag>,
         served_by: ServedBy,
         server: NodeId,
         hops: HopCounts,
@@ -169,6 +206,7 @@ impl<S: Scheme> PacketSimulator<'_, S> {
         // Rounding to whole nanoseconds removes the clock's rounding error.
         let latency_ns = ((self.now - issued_at) * 1e9 + 0.5) as i64;
         let trip = RoundTrip {
+            client: request.client,
             hops,
             latency_ms: latency_ns as f64 / 1e6,
             stretch: f64::from(hops.up + hops.down) * (0.5 / f64::from(origin_hops)),
@@ -179,6 +217,13 @@ impl<S: Scheme> PacketSimulator<'_, S> {
         match served_by {
             ServedBy::Delayed => self.packet_stats.delayed_hits[server.index()] += 1,
             ServedBy::Cache | ServedBy::Origin => counts.hits[server.index()] += 1,
+        }
+        if S::IS_ANY
+            && let Some(facts) = S::request_facts(&mut { data.packet.tag })
+        {
+            // A request that waited at its client has been to no cache.
+            facts.found_stale &= hops.up > 0;
+            counts.service[class].add_facts(facts);
         }
         if lost_data.contains(hops.up) && served_by == ServedBy::Cache {
             counts.service[class].retransmission_hits += 1;

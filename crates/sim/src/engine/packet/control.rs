@@ -16,13 +16,18 @@ impl<S: Scheme> PacketSimulator<'_, S> {
         if self.protocol.instant_control {
             return self.state.deliver_actions_instantly();
         }
-        while let Some((from, action)) = self.state.context.actions.pop_front() {
+        while let Some((from, mut action)) = self.state.context.actions.pop_front() {
+            if S::IS_ANY
+                && let Action::Fetch(item) = &mut action
+            {
+                item.origin = self.state.nearest_origin(from, *item);
+            }
             self.forward_control(Box::new(ControlPacket {
                 from,
                 at: from,
                 action,
                 return_path: Vec::new(),
-                is_answered: false,
+                answered_at: None,
             }));
         }
     }
@@ -70,11 +75,11 @@ impl<S: Scheme> PacketSimulator<'_, S> {
     /// router that sent it.
     fn forward_fetch(&mut self, mut control: Box<ControlPacket<S::Message>>, item: Item) {
         let at = control.at;
-        if at == item.origin && !control.is_answered {
-            control.is_answered = true;
+        if at == item.origin && control.answered_at.is_none() {
+            control.answered_at = Some(self.state.context.now);
             self.state.counts.add_origin_answer(item);
         }
-        if !control.is_answered {
+        let Some(answered_at) = control.answered_at else {
             let hop = self.hop_toward(at, item.origin);
             if let Some(hop) = hop {
                 control.return_path.push(Hop {
@@ -82,10 +87,13 @@ impl<S: Scheme> PacketSimulator<'_, S> {
                     direction: hop.direction ^ 1,
                 });
             }
-            self.send_control(control, hop, 0);
-        } else if let Some(hop) = control.return_path.pop() {
-            self.send_control(control, Some(hop), item.size);
-        } else if let Some((scheme, mut router)) = self.state.enter(at) {
+            return self.send_control(control, hop, 0);
+        };
+        if let Some(hop) = control.return_path.pop() {
+            return self.send_control(control, Some(hop), item.size);
+        }
+        self.state.context.shared.fetched_at = answered_at;
+        if let Some((scheme, mut router)) = self.state.enter(at) {
             scheme.on_fetched(&mut router, item);
         }
     }
@@ -115,6 +123,9 @@ impl<S: Scheme> PacketSimulator<'_, S> {
             bytes,
             Payload::Control(control),
         );
+        if S::IS_ANY {
+            self.gauge_queue(Hop { next, direction });
+        }
         if !matches!(result, Err((SendFailure::NotSent, _))) {
             self.state.counts.traffic[direction as usize].add_control(1, content_bytes);
         }

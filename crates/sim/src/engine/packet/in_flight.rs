@@ -5,6 +5,7 @@ use crate::topology::{Direction, Hop};
 use hopcache_core::NodeId;
 use hopcache_core::driver::Action;
 use hopcache_core::scheme::{Packet, Scheme};
+use hopcache_core::strategy::NackReason;
 
 /// Anything that a link carries. The sender chooses the variant, so that the receiver needs only one
 /// unpredictable branch to find its pipeline.
@@ -19,6 +20,10 @@ pub(super) enum Payload<S: Scheme> {
     /// The negative answer to an ask, like an NDN Nack.
     Refusal(Box<InFlight<S::Tag>>),
     Control(Box<ControlPacket<S::Message>>),
+    /// An Interest that a strategy has sent back.
+    Nack(Box<InFlight<S::Tag>>, NackReason),
+    /// A hit that waits at its router until the cache has read the item. It crosses no link.
+    Read(Box<InFlight<S::Tag>>),
 }
 
 /// Identifies one request of one client, through all its retransmissions.
@@ -102,6 +107,6 @@ pub(super) struct ControlPacket<M> {
     pub action: Action<M>,
     /// For a fetch, the hops that lead back to the sender. The next hop back is the last element.
     pub return_path: Vec<Hop>,
-    /// For a fetch, whether the origin has answered.
-    pub is_answered: bool,
+    /// For a fetch, when the origin answered, by the workload's clock.
+    pub answered_at: Option<f64>,
 }

@@ -16,7 +16,7 @@ struct Channel {
     /// Fast path: the channel only delays packets. It has no bandwidth limit, loss or outage, and
     /// times are not rounded.
     is_delay_only: bool,
-    /// The propagation delay.
+    /// The propagation delay, and the time that the receiver takes to process a packet.
     delay: f64,
     counts: LinkStats,
     /// The time to send one byte; 0 if the bandwidth has no limit.
@@ -97,14 +97,16 @@ pub(super) struct Links<P> {
 }
 
 impl<P> Links<P> {
+    /// `may_hold_back` says whether [`hold_back`](Self::hold_back) may be called.
     pub fn new(
         network: &Network,
         failures: &Failures,
         rounds_to_nanoseconds: bool,
+        may_hold_back: bool,
         seed: u64,
     ) -> Self {
-        let channel = |link: &Link| Channel {
-            delay: link.delay_ms / 1e3,
+        let channel = |link: &Link, receiver: usize| Channel {
+            delay: (link.delay_ms + link.processing_ms[receiver]) / 1e3,
             seconds_per_byte: 8.0 / link.bandwidth,
             queue: link.queue as usize,
             loss: link.loss,
@@ -119,7 +121,7 @@ impl<P> Links<P> {
         let mut channels: Vec<_> = network
             .links()
             .iter()
-            .flat_map(|link| [channel(link), channel(link)])
+            .flat_map(|link| [channel(link, 1), channel(link, 0)])
             .collect();
 
         for outage in failures.outages() {
@@ -152,7 +154,7 @@ impl<P> Links<P> {
             .fold(0.0, f64::max);
         let is_like_longest =
             |channel: &Channel| channel.is_delay_only && channel.delay == longest_delay;
-        let arrivals = if channels.iter().all(is_like_longest) {
+        let arrivals = if !may_hold_back && channels.iter().all(is_like_longest) {
             EventQueue::in_order()
         } else {
             EventQueue::any_order(longest_delay)
@@ -244,6 +246,20 @@ impl<P> Links<P> {
             return Ok(round_to_nanoseconds(arrival));
         }
         Ok(arrival)
+    }
+
+    /// Delivers a packet at the node where it is, after some seconds.
+    pub fn hold_back(&mut self, now: f64, seconds: f64, payload: P) {
+        let time = match self.rounds_to_nanoseconds {
+            true => round_to_nanoseconds(now + seconds).max(now),
+            false => now + seconds,
+        };
+        self.arrivals.push(now, time, payload);
+    }
+
+    /// When the packets that a direction has accepted will all have been sent.
+    pub fn busy_until(&self, direction: Direction) -> Option<f64> {
+        self.channels[direction as usize].departures.back().copied()
     }
 
     /// When the next packet arrives; infinite if no link carries any.

@@ -2,6 +2,7 @@
 //! take time to cross links, wait in queues, are aggregated in PITs, and can be lost.
 //!
 //! This file has the event loop. `consumer` has what clients do, and `pipelines` what routers do.
+//! `strategy` has what both do differently if a forwarding strategy chooses among next hops.
 //!
 //! The clock counts seconds from the start of the workload, so that the dates in a trace cost no
 //! precision. Events at the same time happen in this order: the shared timers, PIT expiries,
@@ -17,6 +18,7 @@ mod links;
 mod pending;
 mod pipelines;
 mod pit;
+mod strategy;
 mod timeout_list;
 
 use super::simulator::Simulator;
@@ -34,6 +36,7 @@ use links::Links;
 use pending::PendingRequests;
 use pit::Pit;
 use std::cell::Cell;
+use strategy::StrategyTables;
 
 /// Beyond this many seconds, the steps of an `f64` clock exceed 100 ns.
 const MAX_SECONDS: f64 = 1e9;
@@ -67,6 +70,8 @@ pub(super) struct PacketSimulator<'a, S: Scheme> {
     quiet_until: f64,
     links: Links<Payload<S>>,
     pit: Pit<S::Tag>,
+    /// Present if a strategy forwards. `pit` then has only the entries of asks.
+    strategy: Option<Box<StrategyTables<S::Tag>>>,
     pending: PendingRequests,
     /// Packets that have reached their clients. New requests reuse their allocations.
     #[allow(clippy::vec_box)]
@@ -107,9 +112,15 @@ impl<'a, S: Scheme> PacketSimulator<'a, S> {
                 state.view.network,
                 &scenario.failures,
                 rounds_to_nanoseconds,
+                S::IS_ANY,
                 seed,
             ),
             pit: Pit::new(protocol.aggregation),
+            strategy: match S::IS_ANY {
+                true => (scenario.forwarding())
+                    .map(|rules| Box::new(StrategyTables::new(rules, state.routers.len(), seed))),
+                false => None,
+            },
             pending: PendingRequests::default(),
             spare_packets: Vec::new(),
             packet_stats: PacketStats {
@@ -209,6 +220,9 @@ impl<'a, S: Scheme> PacketSimulator<'a, S> {
                 Payload::Ask(ask) => self.on_incoming_ask(ask),
                 Payload::Refusal(refusal) => self.on_incoming_refusal(refusal)?,
                 Payload::Control(control) => self.on_incoming_control(control),
+                Payload::Nack(nack, reason) if S::IS_ANY => self.on_incoming_nack(&nack, reason),
+                Payload::Read(data) if S::IS_ANY => self.on_item_read(data),
+                Payload::Nack(..) | Payload::Read(_) => unreachable!("only AnyScheme has these"),
             }
         }
         Ok(())
@@ -225,7 +239,13 @@ impl<'a, S: Scheme> PacketSimulator<'a, S> {
         let timeout = self
             .pending
             .next_timeout(next, self.now + self.protocol.timeout);
-        let due = timer.min(expiry).min(timeout);
+        let strategy_expiry = match &mut self.strategy {
+            Some(tables) if S::IS_ANY => {
+                tables.next_expiry(next, self.now + self.protocol.lifetime)
+            }
+            _ => f64::INFINITY,
+        };
+        let due = timer.min(expiry).min(strategy_expiry).min(timeout);
         if due.min(next) > MAX_SECONDS {
             let message =
                 format!("the packet engine's clock is too coarse after {MAX_SECONDS:e} s");
@@ -246,10 +266,15 @@ impl<'a, S: Scheme> PacketSimulator<'a, S> {
             self.state.fire_next_timer(idle_until);
             if !std::ptr::eq(old_view, self.state.view) {
                 self.next_hops.fill(&[]);
+                if let Some(tables) = &mut self.strategy {
+                    tables.forget_routes();
+                }
             }
             self.send_actions();
         } else if due == expiry {
             self.on_pit_expiry();
+        } else if S::IS_ANY && due == strategy_expiry {
+            self.on_strategy_pit_expiry();
         } else {
             self.on_timeout();
         }
@@ -290,7 +315,7 @@ impl<S: Scheme> Simulator for PacketSimulator<'_, S> {
             ));
             return Err(error.help("lower the rate, or shorten the queues or the timeout"));
         }
-        Ok(())
+        self.state.check_fault()
     }
 
     fn drop_copies(&mut self, time: f64, key: Key, outdated: Outdated) -> Result<u64> {
@@ -313,6 +338,9 @@ impl<S: Scheme> Simulator for PacketSimulator<'_, S> {
             delayed_hits: vec![0; self.state.routers.len()],
             ..PacketStats::default()
         };
+        self.advance_to(first_time)?;
+        self.state.call_everywhere(S::on_warmup_end);
+        self.send_actions();
         Ok(())
     }
 
@@ -338,7 +366,7 @@ impl<S: Scheme> Simulator for PacketSimulator<'_, S> {
         };
         Ok(RunCounts {
             packet_stats: Some(packet_stats),
-            ..self.state.finish()
+            ..self.state.finish()?
         })
     }
 }

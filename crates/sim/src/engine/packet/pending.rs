@@ -65,6 +65,8 @@ pub(super) struct PendingRequests {
     requests: TimeoutList<PendingRequest>,
     /// Under NFD's aggregation, each client's pending requests for each item, oldest first.
     pub by_client_and_item: KeyMap<(NodeId, Key), Vec<RequestId>>,
+    /// Under `AnyScheme`, the freshness of each request's item, by the request's slot.
+    pub freshness: Vec<Option<f64>>,
     /// How many requests have been made, which is the serial number of the latest.
     issued: u64,
     /// The serial number of the last request of the warm-up.

@@ -14,13 +14,13 @@ const BUCKETS_PER_ENTRY: usize = 8;
 const MIN_BUCKETS: usize = 8192;
 
 /// Identifies a PIT entry.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub(super) struct PitKey {
     /// The node whose PIT has the entry.
     pub at: NodeId,
     /// The item's name.
     name: Key,
-    aggregation_key: AggregationKey,
+    pub aggregation_key: AggregationKey,
 }
 
 impl PitKey {
@@ -43,7 +43,7 @@ impl PitKey {
     /// Multiplies by two odd constants, whose high bits are the best mixed. The leg and the target
     /// are left out, since they rarely differ.
     #[inline]
-    fn hash(&self) -> u64 {
+    fn bucket_hash(&self) -> u64 {
         let rest = (self.aggregation_key.exclusive << 20).wrapping_add(self.at.0.into());
         self.name
             .wrapping_add(rest.wrapping_mul(0x6659_FD93))
@@ -198,7 +198,7 @@ impl<T: Copy + Default> Pit<T> {
         if self.entries.len() * BUCKETS_PER_ENTRY > self.buckets.len() {
             self.double_buckets();
         }
-        let bucket = &mut self.buckets[(key.hash() >> self.shift) as usize];
+        let bucket = &mut self.buckets[(key.bucket_hash() >> self.shift) as usize];
         let mut slot = *bucket;
         while slot != NO_SLOT {
             std::hint::cold_path();
@@ -227,7 +227,7 @@ impl<T: Copy + Default> Pit<T> {
         self.shift -= 1;
         for slot in self.entries.slots().collect::<Vec<_>>() {
             let entry = &mut self.entries[slot];
-            let bucket = &mut self.buckets[(entry.key.hash() >> self.shift) as usize];
+            let bucket = &mut self.buckets[(entry.key.bucket_hash() >> self.shift) as usize];
             entry.next_in_bucket = std::mem::replace(bucket, slot);
         }
     }
@@ -294,7 +294,7 @@ impl<T: Copy + Default> Pit<T> {
     /// [`take_other_in_records`](Self::take_other_in_records).
     #[inline(always)]
     pub fn remove(&mut self, key: &PitKey) -> Option<u32> {
-        let mut link = &mut self.buckets[(key.hash() >> self.shift) as usize];
+        let mut link = &mut self.buckets[(key.bucket_hash() >> self.shift) as usize];
         let mut slot = *link;
         let mut previous = NO_SLOT;
         while slot == NO_SLOT || self.entries[slot].key != *key {

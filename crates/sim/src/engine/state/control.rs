@@ -36,7 +36,11 @@ impl<S: Scheme> SimState<'_, S> {
                     );
                     (receiver, message)
                 }
-                Action::Fetch(item) => {
+                Action::Fetch(mut item) => {
+                    if S::IS_ANY {
+                        item.origin = self.nearest_origin(from, item);
+                        self.context.shared.fetched_at = self.context.now;
+                    }
                     if self.route_fetch(from, item)
                         && let Some((scheme, mut router)) = self.enter(from)
                     {

@@ -2,20 +2,26 @@
 //! timers and the counts.
 
 mod control;
+mod requests;
 mod timers;
 
 pub(super) use timers::{EpochView, Timers};
 
+use super::build::SimulatorSetup;
 use super::job::Placement;
 use crate::counters::{CacheSummary, RunCounts, Snapshot};
 use crate::scenario::Scenario;
 use crate::topology::{Hop, Role, TopologyView};
-use crate::workload::RequestStream;
-use hopcache_core::driver::{CachingRouter, HookContext, RouterState, RunSetup};
-use hopcache_core::scheme::{Map, Need, Profile, Router, Scheme};
+use crate::workload::{CLASS_KEYS, RequestStream, Workload};
+use hopcache_core::any_scheme::RequestFacts;
+use hopcache_core::driver::{
+    CacheConfig, CachingRouter, HookContext, LinkGauges, RouterState, SharedContext,
+};
+use hopcache_core::scheme::{Map, Need, Profile, Router, Scheme, Site};
 use hopcache_core::{Item, Key, NodeId};
-use hopcache_diagnostics::{Result, quote};
+use hopcache_diagnostics::{Error, Result, quote};
 use hopcache_formats::trace::Outdated;
+use requests::RequestModel;
 
 /// A steered request may make this many hops for each node of the network. One that makes more is
 /// taken to be going in circles.
@@ -24,6 +30,13 @@ const MAX_HOPS_PER_NODE: usize = 16;
 /// If the caches hold more items than this in all, they are assumed not to fit in the processor's
 /// nearer caches.
 const MAX_SLOTS_IN_CPU_CACHE: u64 = 20_000;
+
+/// How the routers of the scheme `S` are made.
+pub(super) struct RouterBuilder<'a, S: Scheme> {
+    pub new: &'a dyn Fn(&Site, &CacheConfig) -> CachingRouter<S>,
+    /// [`Scheme::join`].
+    pub join: fn(S::Tag, S::Tag) -> S::Tag,
+}
 
 /// A network of routers that run the scheme `S`.
 pub(super) struct SimState<'a, S: Scheme> {
@@ -40,36 +53,35 @@ pub(super) struct SimState<'a, S: Scheme> {
     pub context: HookContext<S::Message>,
     pub counts: RunCounts,
     pub timers: Timers<'a>,
+    pub join: fn(S::Tag, S::Tag) -> S::Tag,
+    /// It is used only if `S` is `AnyScheme`.
+    pub requests: RequestModel<'a>,
 }
 
 impl<'a, S: Scheme> SimState<'a, S> {
-    /// `start` is when the workload begins, on its own clock.
-    pub fn new(
-        profile: Profile,
-        scenario: &Scenario,
-        run: RunSetup,
-        view: &'a TopologyView<'a>,
-        epochs: &'a [EpochView<'a>],
-        start: f64,
-    ) -> Self {
+    pub fn new(setup: &SimulatorSetup<'a, '_>, builder: RouterBuilder<S>) -> Self {
+        let &SimulatorSetup {
+            profile,
+            scenario,
+            view,
+            epochs,
+            ..
+        } = setup;
         let network = view.network;
+        let start = setup.stream.now();
+        let dates_copies = scenario.measures_age() || profile.needs.contains(&Need::Contents);
         let build_router = |id: NodeId| {
             let site = view.site(id);
-            let runs_scheme =
-                site.slots > 0 || (profile.at_every_router && network.role(id) == Role::Router);
-            let mut cache = scenario.caches[id.index()].clone();
-            if profile.needs.contains(&Need::Placement) {
-                // Some policies would refuse items that the placement lists.
-                cache.policy = Default::default();
-            }
-            let mut router =
-                runs_scheme.then(|| CachingRouter::<S>::new(site.clone(), &cache, run))?;
-            if scenario.workload.has_ttls() {
-                router.state.record_insertion_times();
+            let cache = cache_of(site, scenario, &profile)?;
+            let mut router = (builder.new)(site, &cache);
+            if dates_copies {
+                router.state.record_ages();
             }
             Some(router)
         };
         let routers: Vec<_> = network.ids().map(build_router).collect();
+        let mut context = HookContext::new(profile.counters.len());
+        share_with_hooks(&mut context.shared, scenario, &profile);
 
         let period = routers
             .iter()
@@ -81,7 +93,9 @@ impl<'a, S: Scheme> SimState<'a, S> {
             view,
             intact: view,
             routers,
-            context: HookContext::new(profile.counters.len()),
+            context,
+            join: builder.join,
+            requests: RequestModel::new(scenario, setup.job.seed),
             counts: RunCounts::new(classes, network.nodes().len(), network.links().len()),
             timers: Timers::new(start, epochs, period, &caches_with_ttl(scenario)),
         }
@@ -94,9 +108,12 @@ impl<'a, S: Scheme> SimState<'a, S> {
 
     /// Puts the placement's copies in the caches.
     pub fn preload(&mut self, placement: &Placement, stream: &RequestStream) -> Result<()> {
-        preload(placement, stream, self.view, &mut |node, item| {
-            let caching_router = self.routers[node.index()].as_mut();
-            caching_router.is_some_and(|router| router.state.preload(item, stream.now()))
+        preload(placement, stream, self.view, &mut |node, item, class| {
+            let Some(router) = &mut self.routers[node.index()] else {
+                return false;
+            };
+            router.state.select_share(self.requests.share_of(class));
+            router.state.preload(item, stream.now())
         })
     }
 
@@ -117,7 +134,13 @@ impl<'a, S: Scheme> SimState<'a, S> {
 
     /// Drops the outdated copies of an item from every cache, and returns how many there were. The
     /// caller must then carry out the actions that hooks asked for.
+    ///
+    /// A copy that is too old stays until a request finds it.
     pub fn drop_copies(&mut self, now: f64, key: Key, outdated: Outdated) -> u64 {
+        if let Outdated::OlderThan(seconds) = outdated {
+            self.requests.set_next_ttl(key, seconds);
+            return 0;
+        }
         let is_outdated = |copy: Item, stored_at| outdated.includes(copy.size, stored_at, now);
         let mut dropped = 0;
         for node in self.intact.caches() {
@@ -144,12 +167,28 @@ impl<'a, S: Scheme> SimState<'a, S> {
         MAX_HOPS_PER_NODE * self.routers.len()
     }
 
+    /// The nearest of an item's origins that a node can now reach.
+    pub fn nearest_origin(&mut self, at: NodeId, item: Item) -> NodeId {
+        let view = self.view;
+        (self.requests).nearest_origin(at, item, |origin| view.routes_to(origin))
+    }
+
+    /// The same while nothing is down.
+    pub fn nearest_intact_origin(&mut self, at: NodeId, item: Item) -> NodeId {
+        let network = self.view.network;
+        (self.requests).nearest_origin(at, item, |origin| network.routes_to(origin))
+    }
+
     /// The nearest other cache that holds the item or is about to get it. If none is nearer than
     /// the item's origin, it is the origin.
-    pub fn nearest_copy(&self, at: NodeId, item: Item) -> NodeId {
+    pub fn nearest_copy(&self, at: NodeId, item: Item, facts: Option<&RequestFacts>) -> NodeId {
         let origin_distance = self.view.routes_to(item.origin).distance[at.index()];
-        let has_copy = |router: &CachingRouter<S>| {
-            router.state.holds(item.key) || router.scheme.awaits_refill(item.key)
+        let has_copy = |router: &CachingRouter<S>| match facts {
+            Some(facts) if S::IS_ANY => {
+                let is_placed = self.profile.needs.contains(&Need::Placement);
+                router.is_listed_for(item.key, facts, self.context.now, is_placed)
+            }
+            _ => router.state.holds(item.key) || router.scheme.awaits_refill(item.key),
         };
         self.view
             .caches_around(at)
@@ -190,20 +229,41 @@ impl<'a, S: Scheme> SimState<'a, S> {
         let network = self.view.network;
         self.counts = RunCounts::new(classes, network.nodes().len(), network.links().len());
         self.context.counters.fill(0);
+        self.context.shared.real_counters.fill(0.0);
         for caching_router in self.routers.iter_mut().flatten() {
             caching_router.state.take_activity();
+            caching_router.state.take_level_activity();
+        }
+    }
+
+    /// Calls a hook at every router, in node order. The caller must then carry out the actions that
+    /// it asked for.
+    pub fn call_everywhere(&mut self, hook: fn(&mut S, &mut Router<S>)) {
+        for caching_router in self.routers.iter_mut().flatten() {
+            let (scheme, mut router) = caching_router.hook_arguments(&mut self.context, self.view);
+            hook(scheme, &mut router);
+        }
+    }
+
+    /// Fails if the scheme has made a mistake that its hook could not report.
+    pub fn check_fault(&self) -> Result<()> {
+        match self.context.shared.fault.get() {
+            Some(fault) => Err(Error::new(fault.clone())),
+            None => Ok(()),
         }
     }
 
     /// Adds the final state of the caches to the counts, and returns the counts.
-    pub fn finish(mut self) -> RunCounts {
+    pub fn finish(mut self) -> Result<RunCounts> {
+        self.call_everywhere(S::on_run_end);
+        self.check_fault()?;
         for caching_router in self.routers.iter().flatten() {
             self.counts.limits.scheme_overflowed |= caching_router.scheme.has_overflowed();
             self.counts.limits.policy_overflowed |= caching_router.state.policy_has_overflowed();
         }
         // Each router is dropped as soon as it is summarised, to keep the peak of memory low.
-        for caching_router in std::mem::take(&mut self.routers) {
-            let state = caching_router.as_ref().map(|router| &router.state);
+        for mut caching_router in std::mem::take(&mut self.routers) {
+            let state = caching_router.as_mut().map(|router| &mut router.state);
             add_summary(&mut self.counts, state);
         }
         self.counts.ended_at = self.context.now;
@@ -215,15 +275,44 @@ impl<'a, S: Scheme> SimState<'a, S> {
         {
             control::count_directory_updates(self.intact, &mut self.counts);
         }
-        RunCounts {
-            tag_bytes: self.profile.tag_bytes,
-            counters: self.context.counters,
-            ..self.counts
-        }
+        self.counts.tag_bytes = self.profile.tag_bytes;
+        self.counts.counters = self.context.counters;
+        self.counts.real_counters = self.context.shared.real_counters;
+        self.counts.handed_back = self.context.shared.handed_back.unwrap_or_default();
+        Ok(self.counts)
     }
 }
 
 // The functions below do not depend on the scheme's type, so that each is compiled only once.
+
+/// The cache of a node, unless the scheme does not run there.
+fn cache_of(site: &Site, scenario: &Scenario, profile: &Profile) -> Option<CacheConfig> {
+    let is_router = scenario.network.role(site.id) == Role::Router;
+    if site.slots == 0 && !(profile.at_every_router && is_router) {
+        return None;
+    }
+    let mut cache = scenario.caches[site.id.index()].clone();
+    if profile.needs.contains(&Need::Placement) {
+        // Some policies and rules would refuse items that the placement lists.
+        cache.set_policy(&Default::default());
+        cache.admission = None;
+    }
+    Some(cache)
+}
+
+/// Gives hooks what the scheme has declared that it needs.
+fn share_with_hooks(shared: &mut SharedContext, scenario: &Scenario, profile: &Profile) {
+    shared.handed_back = Some(Default::default());
+    let classes = scenario.workload.classes().into_iter();
+    shared.contents.classes = classes.map(String::from).collect();
+    shared.contents.attributes = scenario.model.attributes.clone();
+    if profile.needs.contains(&Need::Links) {
+        let gauges = shared.links.insert(LinkGauges::default());
+        for link in scenario.network.links() {
+            gauges.add_link(link.ends, link.bandwidth);
+        }
+    }
+}
 
 fn caches_with_ttl(scenario: &Scenario) -> Vec<NodeId> {
     let nodes = scenario.network.ids();
@@ -232,12 +321,13 @@ fn caches_with_ttl(scenario: &Scenario) -> Vec<NodeId> {
         .collect()
 }
 
-/// Calls `store` with each copy of a placement. It returns whether the node had room.
+/// Calls `store` with each copy of a placement, and with its class. It returns whether the node had
+/// room. The class of a trace's content is not known before it is requested, and is given as 0.
 fn preload(
     placement: &Placement,
     stream: &RequestStream,
     view: &TopologyView,
-    store: &mut dyn FnMut(NodeId, Item) -> bool,
+    store: &mut dyn FnMut(NodeId, Item, usize) -> bool,
 ) -> Result<()> {
     for copy in &placement.copies {
         let place = || placement.file.line(copy.line, "");
@@ -246,7 +336,11 @@ fn preload(
             place().error("the workload has no such content").help(help)
         })?;
         item.size = copy.size.unwrap_or(item.size);
-        if !store(copy.node, item) {
+        let class = match stream.workload() {
+            Workload::Synthetic(_) => ((item.key - 1) / CLASS_KEYS) as usize,
+            Workload::Trace(_) => 0,
+        };
+        if !store(copy.node, item, class) {
             let node = quote(view.network.name(copy.node));
             let error = place().error(format!("{node} has no room for this content"));
             return Err(error.help("list fewer contents there, or enlarge its cache"));
@@ -256,10 +350,14 @@ fn preload(
 }
 
 /// Appends the final state of the next node's cache, if it has one.
-fn add_summary(counts: &mut RunCounts, router: Option<&RouterState>) {
+fn add_summary(counts: &mut RunCounts, router: Option<&mut RouterState>) {
     let summary = counts.caches.push_mut(CacheSummary::default());
     if let Some(router) = router {
         summary.activity = router.activity();
+        summary.levels = router.take_level_activity();
+        if summary.activity.evictions > 0 {
+            counts.limits.untrained = counts.limits.untrained.or(router.untrained());
+        }
         summary.items = router.items().collect();
         summary.items.sort_unstable_by_key(|item| item.key);
     }

@@ -151,6 +151,9 @@ impl<S: Scheme> SimState<'_, S> {
             return;
         };
         self.view = view;
+        if let Some(gauges) = &mut self.context.shared.links {
+            gauges.set_up(|direction| view.routes.is_up(direction as u32));
+        }
         for node in &epoch.cleared_caches {
             if let Some(caching_router) = &mut self.routers[node.index()] {
                 caching_router.lose_all(&mut self.context, view);
@@ -176,10 +179,7 @@ impl<S: Scheme> SimState<'_, S> {
 
     /// Calls the scheme's periodic hook at every router, in node order.
     fn tick(&mut self) {
-        for caching_router in self.routers.iter_mut().flatten() {
-            let (scheme, mut router) = caching_router.hook_arguments(&mut self.context, self.view);
-            scheme.on_tick(&mut router);
-        }
+        self.call_everywhere(S::on_tick);
         self.timers.tick_number += 1.0;
     }
 }

@@ -14,10 +14,14 @@ use hopcache_core::scheme::{Need, Scheme};
 /// downstream. After a retransmission, even an entry's first in-record may belong to another request
 /// than the one that fetched the Data.
 #[inline(always)]
-fn readdress<S: Scheme>(data: &mut InFlight<S::Tag>, in_record: &InRecord<S::Tag>) -> Hop {
+fn readdress<T: Copy>(
+    data: &mut InFlight<T>,
+    in_record: &InRecord<T>,
+    join: &fn(T, T) -> T,
+) -> Hop {
     if in_record.request_id.serial != data.request_id.serial {
         std::hint::cold_path();
-        data.packet.tag = S::join(in_record.tag, data.packet.tag);
+        data.packet.tag = join(in_record.tag, data.packet.tag);
         data.packet.hops = in_record.hops;
         data.request_id = in_record.request_id;
         data.hops_up = in_record.hops + data.hops_down;
@@ -55,6 +59,11 @@ impl<S: Scheme> PacketSimulator<'_, S> {
             return self.follow_direct_route(&data);
         }
 
+        // Under a strategy, the plain PIT has only the entries of asks, whose target is their router.
+        if self.has_strategy() && data.aggregation_key.target != at {
+            return self.on_data_by_strategy(data);
+        }
+
         let Some(slot) = self.pit.remove(&PitKey::of(&data)) else {
             return self.on_unsolicited_data(&data);
         };
@@ -65,8 +74,23 @@ impl<S: Scheme> PacketSimulator<'_, S> {
         data.packet.aggregated = 1;
         self.decrement_pit_size(at);
         hook!(self, at, on_data(&mut data.packet));
-        let hop_back = readdress::<S>(&mut data, self.pit.first_in_record(slot));
+        let hop_back = readdress(&mut data, self.pit.first_in_record(slot), &self.state.join);
         self.on_outgoing_data(data, hop_back);
+    }
+
+    /// Passes Data that has reached a router to the scheme, and to the downstreams that wait for it.
+    fn on_data_by_strategy(&mut self, mut data: BoxedPacket<S>) {
+        let Some((entry, mut in_records)) = self.satisfy_by_strategy(&data) else {
+            return self.on_unsolicited_data(&data);
+        };
+        let (at, key) = (data.at, data.packet.item.key);
+        if in_records.is_empty() {
+            hook!(self, at, on_data(&mut data.packet));
+        } else {
+            let first = in_records.remove(0);
+            self.satisfy_several(data, first, in_records);
+        }
+        self.remember_unless_stored(&entry, key);
     }
 
     /// Handles Data whose PIT entry has more than one in-record.
@@ -104,7 +128,7 @@ impl<S: Scheme> PacketSimulator<'_, S> {
                 copy.hops_up = in_record.hops;
                 copy.hops_down = 0;
             }
-            let hop_back = readdress::<S>(&mut copy, in_record);
+            let hop_back = readdress(&mut copy, in_record, &self.state.join);
             self.on_outgoing_data(copy, hop_back);
         }
     }

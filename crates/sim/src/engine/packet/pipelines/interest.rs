@@ -11,6 +11,17 @@ use crate::topology::Hop;
 use hopcache_core::scheme::{Lookahead, Scheme, Step};
 use hopcache_diagnostics::{Error, Result};
 
+/// The tag that an Interest brought, with what its request has found at this router since.
+#[inline(always)]
+fn with_facts_of<S: Scheme>(mut brought: S::Tag, current: &mut S::Tag) -> S::Tag {
+    if let (Some(earlier), Some(facts)) =
+        (S::request_facts(&mut brought), S::request_facts(current))
+    {
+        *earlier = *facts;
+    }
+    brought
+}
+
 impl<S: Scheme> PacketSimulator<'_, S> {
     /// A router asks its scheme what to do with the Interest.
     #[inline(always)]
@@ -25,10 +36,21 @@ impl<S: Scheme> PacketSimulator<'_, S> {
             interest.packet.passing = false;
         }
 
+        if S::IS_ANY && interest.target == interest.packet.item.origin {
+            interest.target = self.state.nearest_origin(at, interest.packet.item);
+            interest.packet.item.origin = interest.target;
+        }
+        if self.has_strategy()
+            && self.reject_loop(&interest, &self.in_record(&interest, interest.packet.tag))
+        {
+            return Ok(());
+        }
+
         let hop = self.next_hop(at, interest.target);
         interest.packet.next = hop.next;
         let brought = interest.packet.tag;
         let step = hook!(self, at, on_request(&mut interest.packet)).unwrap_or(Step::Forward);
+        let brought = with_facts_of::<S>(brought, &mut interest.packet.tag);
         self.record_direct_return(&mut interest);
         match step {
             Step::Forward => {
@@ -90,7 +112,10 @@ impl<S: Scheme> PacketSimulator<'_, S> {
                 return Ok(());
             }
             Step::Toward(node) => node,
-            Step::Nearest { .. } => self.state.nearest_copy(at, item),
+            Step::Nearest { .. } => {
+                let facts = S::request_facts(&mut interest.packet.tag);
+                self.state.nearest_copy(at, item, facts.as_deref())
+            }
             _ => interest.target,
         };
         if new_target != at
@@ -121,6 +146,10 @@ impl<S: Scheme> PacketSimulator<'_, S> {
         in_record: impl FnOnce(&InFlight<S::Tag>) -> InRecord<S::Tag>,
         hop: Hop,
     ) {
+        if self.has_strategy() {
+            let in_record = in_record(&interest);
+            return self.forward_by_strategy(interest, in_record);
+        }
         let exclusive = if self.protocol.aggregation == Aggregation::Off {
             interest.request_id.serial
         } else {
@@ -147,12 +176,32 @@ impl<S: Scheme> PacketSimulator<'_, S> {
         hook!(self, interest.at, on_serve(&mut interest.packet));
         self.record_direct_return(&mut interest);
         self.state.counts.answers[interest.at.index()] += 1;
+        if let Some(facts) = S::request_facts(&mut interest.packet.tag)
+            && facts.read_time > 0.0
+        {
+            let seconds = facts.read_time;
+            interest.packet.from = hop_back.next;
+            interest.direction = hop_back.direction ^ 1;
+            return (self.links).hold_back(self.now, seconds, Payload::Read(interest));
+        }
+        self.reply_with_data(interest, ServedBy::Cache, hop_back);
+    }
+
+    /// Sends the Data of a hit, once a level of the cache has read the item.
+    pub(in crate::engine::packet) fn on_item_read(&mut self, interest: BoxedPacket<S>) {
+        let hop_back = interest.hop_back();
         self.reply_with_data(interest, ServedBy::Cache, hop_back);
     }
 
     /// Answers the Interest at the item's origin.
     #[inline]
-    pub(in crate::engine::packet) fn on_interest_at_origin(&mut self, interest: BoxedPacket<S>) {
+    pub(in crate::engine::packet) fn on_interest_at_origin(
+        &mut self,
+        mut interest: BoxedPacket<S>,
+    ) {
+        if let Some(facts) = S::request_facts(&mut interest.packet.tag) {
+            facts.left_origin_at = self.state.context.now;
+        }
         self.state.counts.add_origin_answer(interest.packet.item);
         let hop_back = interest.hop_back();
         self.reply_with_data(interest, ServedBy::Origin, hop_back);

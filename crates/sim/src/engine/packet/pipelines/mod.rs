@@ -58,7 +58,7 @@ impl<S: Scheme> PacketSimulator<'_, S> {
     /// Hands a packet to a link, as the payload that `kind` makes of it. `content_bytes` is its size
     /// without the header and the tag.
     #[inline(always)]
-    fn send(
+    pub(super) fn send(
         &mut self,
         mut flight: BoxedPacket<S>,
         kind: impl FnOnce(BoxedPacket<S>) -> Payload<S>,
@@ -70,6 +70,19 @@ impl<S: Scheme> PacketSimulator<'_, S> {
         flight.direction = hop.direction;
         let bytes = HEADER_BYTES + self.state.profile.tag_bytes + content_bytes;
         let payload = kind(flight);
+        if S::IS_ANY && self.state.context.shared.links.is_some() {
+            return self.send_and_gauge(hop, bytes, payload);
+        }
+        self.hand_to_link(hop, bytes, payload)
+    }
+
+    #[inline(always)]
+    fn hand_to_link(
+        &mut self,
+        hop: Hop,
+        bytes: u64,
+        payload: Payload<S>,
+    ) -> Result<(), SendFailure> {
         match self
             .links
             .send(hop.direction, self.state.view, self.now, bytes, payload)
@@ -79,6 +92,34 @@ impl<S: Scheme> PacketSimulator<'_, S> {
                 self.on_dropped_packet(payload);
                 Err(failure)
             }
+        }
+    }
+
+    /// Hands a packet to a link, and shows it to the link's gauge.
+    fn send_and_gauge(
+        &mut self,
+        hop: Hop,
+        bytes: u64,
+        payload: Payload<S>,
+    ) -> Result<(), SendFailure> {
+        let result = self.hand_to_link(hop, bytes, payload);
+        let context = &mut self.state.context;
+        if let Some(gauges) = &mut context.shared.links
+            && result != Err(SendFailure::NotSent)
+        {
+            gauges.add_packet(hop.direction as usize, bytes as f64, context.now);
+        }
+        self.gauge_queue(hop);
+        result
+    }
+
+    /// Shows a link's gauge the packets that are in its queue, after it has been handed one.
+    pub(super) fn gauge_queue(&mut self, hop: Hop) {
+        if let Some(gauges) = &mut self.state.context.shared.links
+            && let Some(departure) = self.links.busy_until(hop.direction)
+        {
+            let now = self.state.context.now;
+            gauges.add_departure(hop.direction as usize, self.start + departure, now);
         }
     }
 
@@ -125,7 +166,7 @@ impl<S: Scheme> PacketSimulator<'_, S> {
     }
 
     #[inline]
-    fn decrement_pit_size(&mut self, at: NodeId) {
+    pub(super) fn decrement_pit_size(&mut self, at: NodeId) {
         if let Some(caching_router) = &mut self.state.routers[at.index()] {
             caching_router.state.pending -= 1;
         }
