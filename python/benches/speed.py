@@ -1,8 +1,8 @@
 """Measures the speed of the Python package on the tree study, on one core.
 
 Built-in schemes are compared with the same schemes under the command. Leave Copy Down (LCD),
-written in Python, is compared with another simulator, the peer. Install the package with `pip
-install .` first.
+written in Python, is compared with another simulator, the peer. The Gymnasium environment is timed with
+an agent that stores everything. Install the package with `pip install '.[gym]'` first.
 """
 
 import argparse
@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import hopcache
+from hopcache.gym import AdmissionEnv
 
 STUDY = Path(__file__).resolve().parents[2] / "examples/tree.toml"
 REQUESTS = 3_000_000
@@ -51,6 +52,13 @@ def from_command(command: str, scheme: str) -> float:
     return rate(lambda: subprocess.run(arguments, check=True, capture_output=True))
 
 
+def steps_a_second(engine: str) -> float:
+    env = AdmissionEnv(STUDY, set={**LENGTH, "engine": engine})
+    env.reset(seed=1)
+    # Each request brings several decisions, so the episode outlasts this many steps.
+    return rate(lambda: sum(env.step(1)[3] for _ in range(REQUESTS)))
+
+
 def from_peer(command: str) -> float:
     """Runs the peer, and returns the last number that it prints."""
     return float(subprocess.run(command, shell=True, check=True, capture_output=True).stdout.split()[-1])
@@ -77,6 +85,7 @@ def main() -> None:
     for engine in ("instant", "packet"):
         cases[f"LCD in Python, {engine}"] = partial(from_python, LeaveCopyDown, engine)
         baselines[f"LCD in Python, {engine}"] = "peer"
+        cases[f"Gymnasium steps, {engine}"] = partial(steps_a_second, engine)
 
     best = dict.fromkeys(cases, 0.0)
     for _ in range(ROUNDS):

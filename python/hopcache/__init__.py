@@ -11,7 +11,7 @@ To try an idea of your own, subclass `Scheme`, which decides which caches store 
 from ._errors import Error, InputError, RunError, StudyWarning
 from ._hooks import Policy, Scheme
 from ._native import VERSION as __version__
-from ._native import Item, Map, Neighbour, Packet, PolicySetup, Router, Setup, Site, Step
+from ._native import Item, LinkState, Map, Neighbour, Packet, PolicySetup, Router, Setup, Site, Step
 from ._results import Plot, Report, Results, read
 from ._run import run
 
@@ -19,6 +19,7 @@ __all__ = [
     "Error",
     "InputError",
     "Item",
+    "LinkState",
     "Map",
     "Neighbour",
     "Packet",

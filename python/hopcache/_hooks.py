@@ -6,13 +6,25 @@ defaults in Rust, which is much faster.
 
 from __future__ import annotations
 
+import json
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
 from ._native import Item, Packet, PolicySetup, Router, Setup, Step
 
-ParamDefault = bool | int | float | Sequence[str]
+ParamDefault = bool | int | float | str | Sequence[float] | Sequence[str]
+
+
+def to_json(value: object) -> str:
+    """Encodes a value for `Router.hand_back`. A number that is not finite becomes null."""
+
+    def plain(part: Any) -> Any:
+        if hasattr(part, "tolist"):
+            return part.tolist()
+        raise TypeError(f"hand back numbers, texts, arrays, and lists and dicts of those; not {type(part).__name__}")
+
+    return json.dumps(json.loads(json.dumps(value, default=plain), parse_constant=lambda _: None))
 
 
 class Scheme:
@@ -31,8 +43,9 @@ class Scheme:
     params: ClassVar[Mapping[str, ParamDefault]] = {}
     """The parameters that a study can set, each with its default value.
 
-    The default also gives the type. A list of strings declares a choice, whose default is the first
-    string.
+    The default also gives the type: a bool, a number, a text, or a list of numbers. An empty list
+    declares a list of either numbers or texts. A list of strings declares a choice, whose default is
+    the first string.
     """
     tag: ClassVar[Any] = None
     """The initial value of the tag, a field that each request carries and passes on to its Data.
@@ -44,8 +57,8 @@ class Scheme:
     needs: ClassVar[Sequence[str]] = ()
     """What the scheme needs beyond the knowledge of one router.
 
-    List any of "map", "directory", "direct-return", "clusters" and "prefetch". Calling a method
-    whose need is not listed makes the run fail.
+    List any of "map", "directory", "direct-return", "clusters", "prefetch", "links" and
+    "contents". Calling a method whose need is not listed makes the run fail.
     """
     counters: ClassVar[Sequence[str]] = ()
     """The names of the counters for `Router.count`. Each becomes a column of the results."""
@@ -112,10 +125,20 @@ class Scheme:
         router.store(item)
 
     def on_lost(self, router: Router, item: Item) -> None:
-        """Called when an item has left the cache because it expired or the router failed."""
+        """Called when an item has left the cache other than to make room for one that was stored.
+
+        It has expired or was found stale, the router has failed, or a hit that moved up between the
+        cache's levels has pushed it out.
+        """
 
     def on_tick(self, router: Router) -> None:
         """Called at each multiple of `period`."""
+
+    def on_warmup_end(self, router: Router) -> None:
+        """Called just before the first measured request. Whatever the hook does is measured."""
+
+    def on_run_end(self, router: Router) -> None:
+        """Called after the last request has ended. This is the place for `Router.hand_back`."""
 
 
 class Policy(ABC):

@@ -2,18 +2,21 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, ClassVar, final
+from typing import Any, ClassVar, TypeAlias, final
 
 from ._cluster import DaskCluster
 from ._command import Host
 from ._plugins import PluginSpec
 from ._results import PlotArguments
-from ._run import RunArguments
+from ._run import RunArguments, StudySource
 
 __all__ = [
+    "FEATURES",
     "LABEL_KEYS",
     "VERSION",
+    "Episodes",
     "Item",
+    "LinkState",
     "Map",
     "Neighbour",
     "Packet",
@@ -31,6 +34,8 @@ __all__ = [
     "take_messages",
 ]
 
+FEATURES: list[str]
+"""The names of the numbers that an agent observes."""
 LABEL_KEYS: list[str]
 """The keys of a result row in JSON that are neither figures nor swept keys."""
 VERSION: str
@@ -109,6 +114,30 @@ class Neighbour:
     @property
     def delay_ms(self) -> float:
         """The link's one-way delay, in milliseconds, without queueing."""
+
+@final
+class LinkState:
+    """One of a router's links, at the time of a hook.
+
+    A load counts the bytes of Interests and Data. It is a moving average in which a packet that was
+    sent `t` seconds ago has the weight `exp(-t)`.
+    """
+
+    @property
+    def bandwidth(self) -> float:
+        """Bits a second in each direction. It is infinite if there is no limit."""
+    @property
+    def load_out(self) -> float:
+        """Bits a second from this router to the neighbour."""
+    @property
+    def load_in(self) -> float:
+        """Bits a second from the neighbour to this router."""
+    @property
+    def queue(self) -> int:
+        """The packets that wait at this router to be sent. It is 0 in the instant engine."""
+    @property
+    def is_up(self) -> bool:
+        """Whether the link works."""
 
 @final
 class Site:
@@ -246,20 +275,49 @@ class Router:
 
         It is for a scheme that chooses for itself which items make room.
         """
-    def send(self, to: int, message: object, size: int = 0) -> None:
+    def send(self, to: int, message: object, size: int = 0, carries: Item | None = None) -> None:
         """Sends any object to the node `to`, where it arrives in `Scheme.on_message`.
 
-        On each link, the message counts as a header plus `size` bytes.
+        On each link, the message counts as a header plus `size` bytes. If it hands over a copy, name
+        that item in `carries`, so that the copy keeps its age. A message that is an `Item` carries
+        itself.
         """
-    def send_upstream(self, origin: int, message: object, size: int = 0) -> None:
+    def send_upstream(self, origin: int, message: object, size: int = 0, carries: Item | None = None) -> None:
         """Sends a message towards `origin`, as far as the next router that runs the scheme."""
     def fetch(self, item: Item) -> None:
         """Fetches an item that no client has requested. It arrives in `Scheme.on_fetched`.
 
         The scheme must list "prefetch" in its `needs`.
         """
-    def count(self, counter: str, amount: int = 1) -> None:
+    def count(self, counter: str, amount: float = 1) -> None:
         """Adds `amount` to one of the counters that `Scheme.counters` names."""
+    def hand_back(self, name: str, value: object) -> None:
+        """Puts a value that this router has learnt into `Results.handed_back`.
+
+        It may be a number, a text, an array, or lists and dicts of those. A later value of the same
+        name replaces it.
+        """
+    def link(self, neighbour: int) -> LinkState | None:
+        """Returns the state of the link to a node, or None if that is not a neighbour.
+
+        The scheme must list "links" in its `needs`.
+        """
+    @property
+    def class_name(self) -> str | None:
+        """The class of the hook's packet, or None if there is no packet or there are no classes.
+
+        The scheme must list "contents" in its `needs`.
+        """
+    def age(self, key: int) -> float | None:
+        """Returns the seconds since the arriving copy, or else the stored one, left its origin.
+
+        The result is None if there is no such copy. The scheme must list "contents" in its `needs`.
+        """
+    def attribute(self, content: int, name: str) -> str | None:
+        """Returns a content's cell in the workload's table of `attributes`, or None if it has none.
+
+        The scheme must list "contents" in its `needs`.
+        """
     def nearest_copy(self) -> Step:
         """Returns the step that steers a request to the nearest other cache that holds its item.
 
@@ -289,6 +347,18 @@ class Results:
     def table(self) -> str: ...
     def page(self, point: int | None) -> str: ...
     def failures(self) -> list[tuple[str, bool]]: ...
+
+_Transition: TypeAlias = tuple[bytearray | None, float, float, dict[str, float | None] | None]
+"""The next observation, the hits and the milliseconds since the last, and at the end the results."""
+
+@final
+class Episodes:
+    """The native part of `hopcache.gym.AdmissionEnv`."""
+
+    def __new__(cls, source: StudySource, caches: list[str] | None) -> Episodes: ...
+    def start(self, seed: int) -> _Transition: ...
+    def step(self, admits: bool) -> _Transition: ...
+    def stop(self) -> None: ...
 
 @final
 class Worker:

@@ -8,6 +8,7 @@ import math
 import sys
 import traceback
 from dataclasses import dataclass
+from numbers import Real
 from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any, TypeGuard
@@ -25,6 +26,7 @@ _SYNONYMS = {
 }
 """What other simulators call some hooks. An error message suggests hopcache's name for them."""
 
+_AGENT_MODULE = "hopcache._agent"
 _MAX_TAG_LENGTH = 4
 _MAX_TAG_BYTES = 8800
 """The size of the largest NDN packet."""
@@ -42,6 +44,9 @@ class Traits:
     tag: Any
     tag_bytes: int
     counters: list[str]
+    is_agent: bool
+    """Whether the class is a `hopcache.gym.Agent`."""
+    agent_caches: list[str] | None
 
 
 @dataclass(frozen=True)
@@ -73,7 +78,8 @@ def name_of(cls: Plugin) -> str:
 
 def user_classes(cls: Plugin) -> list[type]:
     """Returns the class and its ancestors, other than `Scheme`, `Policy` and their own bases."""
-    return [ancestor for ancestor in cls.__mro__ if ancestor not in (*Scheme.__mro__, *Policy.__mro__)]
+    bases = (*Scheme.__mro__, *Policy.__mro__)
+    return [ancestor for ancestor in cls.__mro__ if ancestor not in bases and ancestor.__module__ != _AGENT_MODULE]
 
 
 def _used_names(cls: Plugin) -> set[str]:
@@ -113,6 +119,9 @@ def _check_names(cls: Plugin, base: type, defined: set[str]) -> None:
     """
     hooks = _hook_names(base)
     settings = list(inspect.get_annotations(base))
+    if _is_agent(cls):
+        hooks.append("admits")
+        settings.append("caches")
     used = _used_names(cls)
     for member in sorted(defined):
         if member.startswith("_") or member in hooks or member in settings:
@@ -138,15 +147,36 @@ def _checked_default(name: str, key: str, value: object) -> object:
     """Checks a parameter's default value, and converts it to a type that the native
     module reads.
     """
-    if isinstance(value, bool) or (isinstance(value, int) and 0 <= value < 2**63):
+    if isinstance(value, (bool, str)) or (isinstance(value, int) and 0 <= value < 2**63):
         return value
     if isinstance(value, (int, float)) and math.isfinite(value):
         return float(value)
     if isinstance(value, (list, tuple)) and value and all(isinstance(word, str) for word in value):
         return list(value)
-    raise input_error(
-        f"`{name}`: the parameter `{key}` has the default {value!r}", "give a number, a bool, or a list of words"
-    )
+    if isinstance(value, (list, tuple)) and all(isinstance(part, Real) and math.isfinite(part) for part in value):
+        return [float(part) for part in value]
+    advice = "give a number, a bool, a text, a list of numbers, or a list of words to choose from"
+    raise input_error(f"`{name}`: the parameter `{key}` has the default {value!r}", advice)
+
+
+def _is_agent(cls: Plugin) -> bool:
+    """Tells an agent without importing NumPy, which its module does."""
+    return any(ancestor.__module__ == _AGENT_MODULE for ancestor in cls.__mro__)
+
+
+def _agent_caches(cls: type[Scheme]) -> list[str] | None:
+    """Refuses what an agent would ignore, and returns the routers for which it decides."""
+    from ._agent import Agent, cache_names
+
+    assert issubclass(cls, Agent)
+    if inspect.isabstract(cls):
+        raise input_error(f"`{name_of(cls)}` lacks the method `admits`", "write def admits(self, observation)")
+    of_schemes = {*_hook_names(Scheme), *inspect.get_annotations(Scheme)} - {"name"}
+    for ancestor in user_classes(cls):
+        if unused := of_schemes.intersection(vars(ancestor)):
+            advice = "an agent has only `admits`, `caches` and `name`; subclass hopcache.Scheme for more"
+            raise input_error(f"`{name_of(cls)}` is an agent, which has no `{min(unused)}`", advice)
+    return cache_names(cls.caches)
 
 
 def _traits(cls: type[Scheme]) -> Traits:
@@ -173,6 +203,8 @@ def _traits(cls: type[Scheme]) -> Traits:
         tag=cls.tag,
         tag_bytes=cls.tag_bytes,
         counters=words(cls.counters),
+        is_agent=_is_agent(cls),
+        agent_caches=_agent_caches(cls) if _is_agent(cls) else None,
     )
 
 
@@ -187,6 +219,7 @@ def declare(cls: object) -> PluginSpec:
     defined = {member for ancestor in user_classes(cls) for member in vars(ancestor)}
 
     _check_names(cls, base, defined)
+    traits = _traits(cls) if issubclass(cls, Scheme) else None
     if abstract_methods := getattr(cls, "__abstractmethods__", ()):
         missing = min(abstract_methods)
         raise input_error(f"`{name}` lacks the method `{missing}`", "a policy needs insert, evict and remove")
@@ -194,7 +227,6 @@ def declare(cls: object) -> PluginSpec:
         raise input_error(f"`{name}`: `join` belongs to no router", "write it as @staticmethod def join(brought, data)")
 
     params = [(str(key), _checked_default(name, key, value)) for key, value in cls.params.items()]
-    traits = _traits(cls) if issubclass(cls, Scheme) else None
     digest = fingerprint(cls, {ancestor.__module__ for ancestor in user_classes(cls)})
     first_paragraph = (cls.__doc__ or "").strip().split("\n\n")[0]
     return PluginSpec(

@@ -110,7 +110,7 @@ class Results:
         for row in self._json["results"]:
             labels = {key: row[key] for key in label_columns}
             if part:
-                records += [{**labels, **record} for record in row[part]]
+                records += [{**labels, **record} for record in row.get(part, ())]
             else:
                 figures = {key: value for key, value in row.items() if key not in _native.LABEL_KEYS}
                 records.append({**labels, **figures})
@@ -149,6 +149,18 @@ class Results:
     def timeline(self) -> DataFrame:
         """The results over time in the first replication, for each row of `frame`."""
         return self._frame("timeline")
+
+    @cached_property
+    def contents(self) -> DataFrame:
+        """The items in each cache at the end of each run. The study must set `list_contents`."""
+        if not all("stored_contents" in row for row in self._json["results"]):
+            raise input_error("these results do not list what the caches hold", "run with list_contents = true")
+        return self._frame("stored_contents")
+
+    @cached_property
+    def handed_back(self) -> DataFrame:
+        """The values that each router gave to `Router.hand_back`, in each run."""
+        return self._frame("handed_back")
 
     def plot(
         self,

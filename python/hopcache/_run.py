@@ -23,8 +23,8 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class RunArguments:
-    """The arguments of `run`, in the form that the native module reads."""
+class StudySource:
+    """A study and its overrides, in the form that the native module reads."""
 
     text: str | None
     """The study as TOML, or None if it is to be read from `path`."""
@@ -34,6 +34,27 @@ class RunArguments:
     """The files that were written for graphs and tables, by their names in the study."""
     settings: list[str]
     """Overrides of keys, each as `KEY=VALUE`."""
+
+    @staticmethod
+    def of(
+        study: str | os.PathLike[str] | Mapping[str, Any], overrides: Mapping[str, Any], document: Document
+    ) -> StudySource:
+        """Converts a study. `document` gets the files and the classes that it refers to."""
+        if isinstance(study, Mapping):
+            text = document.text(study)
+            path = Path("study")
+        else:
+            text = None
+            path = Path(study)
+        settings = [document.setting(key, value) for key, value in overrides.items()]
+        return StudySource(text=text, path=path, files=document.files.paths, settings=settings)
+
+
+@dataclass(frozen=True)
+class RunArguments:
+    """The arguments of `run`, in the form that the native module reads."""
+
+    source: StudySource
     jobs: int
     """The number of threads, or 0 for one on each core."""
     out: Path | None
@@ -95,13 +116,7 @@ def run(
 
     with tempfile.TemporaryDirectory(prefix="hopcache-") as folder:
         document = Document(Path(folder))
-        if isinstance(study, Mapping):
-            text = document.text(study)
-            path = Path("study")
-        else:
-            text = None
-            path = Path(study)
-        settings = [document.setting(key, value) for key, value in (set or {}).items()]
+        source = StudySource.of(study, set or {}, document)
         specs = [declare(cls) for cls in dict.fromkeys([*plugins, *document.plugins])]
 
         cluster = None
@@ -111,10 +126,7 @@ def run(
             cluster = DaskCluster(client, specs)
 
         arguments = RunArguments(
-            text=text,
-            path=path,
-            files=document.files.paths,
-            settings=settings,
+            source=source,
             jobs=jobs or 0,
             out=None if out is None else Path(out),
             force=force,

@@ -186,7 +186,7 @@ def test_a_router_that_is_kept_cannot_be_used_after_the_run():
         (scheme_class(on_date=print), "there is no hook `on_date`"),
         (scheme_class(join=lambda self, a, b: a), "@staticmethod"),
         (scheme_class(params={"label": 1}), "cannot have a parameter `label`"),
-        (scheme_class(params={"p": "word"}), "`p` has the default 'word'"),
+        (scheme_class(params={"p": None}), "`p` has the default None"),
         (scheme_class(needs=["maps"]), "did you mean `map`"),
         (scheme_class(tag="a"), "the tag cannot be 'a'"),
         (scheme_class(counters=["requests"]), "cannot have a counter `requests`"),

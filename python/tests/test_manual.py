@@ -120,6 +120,10 @@ def test_the_page_on_python():
     follow(blocks("docs/python.md"), installed_hopcache())
 
 
+def test_the_page_on_learning():
+    follow(blocks("docs/learning.md"), installed_hopcache())
+
+
 def test_the_guide_from_logs_to_a_decision():
     shutil.copytree(REPOSITORY / "examples/logs", "examples/logs")
     page = blocks("docs/logs-to-decision.md")

@@ -124,9 +124,16 @@ impl Registry {
         Ok(())
     }
 
-    /// Adds a policy.
+    /// Adds a policy. It replaces a built-in one of its name that the first release lacked, since
+    /// programs of that time may have their own.
     pub fn add_policy(&mut self, entry: policy::PolicyEntry, code: Code) -> Result<()> {
         let kind = PluginKind::Policy;
+        self.policies.retain(|known| {
+            let name = known.info.name;
+            !name.eq_ignore_ascii_case(entry.info.name)
+                || !known.is_built_in()
+                || FIRST_RELEASE_POLICIES.split(' ').any(|old| old == name)
+        });
         let taken = self.policies.iter().map(|known| known.info.name);
         check_names(kind, &entry.info, taken)?;
         let name = entry.info.name;
@@ -155,6 +162,9 @@ impl Registry {
             .collect();
     }
 }
+
+const FIRST_RELEASE_POLICIES: &str =
+    "lru fifo random lfu perfect-lfu slru climb clock sieve s3-fifo arc 2q w-tinylfu gdsf belady";
 
 /// Whether a name can be part of a dotted key, or the heading of a column.
 fn is_plain(name: &str) -> bool {

@@ -3,6 +3,7 @@
 //! It runs studies and the command line, and lets Python classes act as schemes and policies.
 //! `python/hopcache/_native.pyi` gives the types and the documentation of what it exports.
 
+mod agent;
 mod cluster;
 mod command;
 mod errors;
@@ -14,15 +15,19 @@ mod study;
 mod _native {
     #[pymodule_export]
     use crate::{
+        agent::Episodes,
         cluster::Worker,
         command::main,
-        hooks::{Item, Map, Neighbour, Packet, PolicySetup, Router, Setup, Site, Step},
+        hooks::{Item, LinkState, Map, Neighbour, Packet, PolicySetup, Router, Setup, Site, Step},
         messages::{relay, take_messages},
         study::{Plot, Results, read, run},
     };
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_export]
+    const FEATURES: &[&str] = &crate::agent::FEATURES;
 
     /// The keys of a result row in JSON that are neither figures nor swept keys.
     #[pymodule_export]

@@ -25,13 +25,29 @@ const TICK_INTERVAL: Duration = Duration::from_millis(50);
 /// such as computing a bound, then finishes in the background.
 const STOP_TIMEOUT: Duration = Duration::from_secs(2);
 
-/// A `_run.RunArguments`, which documents the fields.
+/// A `_run.StudySource`, which documents the fields.
 #[derive(FromPyObject)]
-pub struct RunArguments {
+pub struct StudySource {
     text: Option<String>,
     path: PathBuf,
     files: BTreeMap<String, PathBuf>,
     settings: Vec<String>,
+}
+
+impl StudySource {
+    pub fn load(self, registry: &Registry) -> Result<Study> {
+        let text = match self.text {
+            Some(text) => text,
+            None => read_text(&self.path, limits::STUDY_BYTES)?,
+        };
+        Study::parse_with(&text, &self.path, self.files, &self.settings, registry)
+    }
+}
+
+/// A `_run.RunArguments`, which documents the fields.
+#[derive(FromPyObject)]
+pub struct RunArguments {
+    source: StudySource,
     jobs: usize,
     out: Option<PathBuf>,
     force: bool,
@@ -56,12 +72,7 @@ impl RunArguments {
         cluster: Option<&dyn Cluster>,
         shared: &SharedState,
     ) -> Result<Results> {
-        let text = match self.text {
-            Some(text) => text,
-            None => read_text(&self.path, limits::STUDY_BYTES)?,
-        };
-        let study = Study::parse_with(&text, &self.path, self.files, &self.settings, registry)?;
-        let experiment = Experiment::new(study);
+        let experiment = Experiment::new(self.source.load(registry)?);
         _ = shared.total.set(experiment.requests());
 
         let count = |requests| {

@@ -23,7 +23,6 @@ const CLASSES_PER_DOUBLING: f64 = 4.0;
 /// Whether a policy is known to behave alike in a scaled cache.
 pub(super) fn suits(policy: &PolicyConfig, is_in_bytes: bool) -> bool {
     let name = policy.entry.info.name;
-    let is_built_in = policy::ALL.iter().any(|entry| entry.info.name == name);
     let mut params = policy.entry.info.params.iter().zip(policy.params.iter());
     let has_small_table =
         params.any(|(param, (name, value))| name == "table_size" && value != param.default);
@@ -33,7 +32,7 @@ pub(super) fn suits(policy: &PolicyConfig, is_in_bytes: bool) -> bool {
     // In bytes, ARC's step is a ratio of its lists' bytes, which does not shrink with the cache.
     let has_unscaled_step = name == "arc" && is_in_bytes;
     let is_scalable = !depends_on_one_slot && !has_unscaled_step && !has_small_table;
-    is_built_in && is_scalable && !policy::UNSAMPLED.contains(&name)
+    policy.entry.is_built_in() && is_scalable && !policy::UNSAMPLED.contains(&name)
 }
 
 /// How small a scaled cache may be.

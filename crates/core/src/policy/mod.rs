@@ -272,6 +272,16 @@ pub struct PolicyEntry {
     pub(crate) order: EvictionOrder<PolicyBuilder>,
 }
 
+impl PolicyEntry {
+    /// Returns whether this is one of [`ALL`], and not a user's policy that has taken its name.
+    #[doc(hidden)]
+    pub fn is_built_in(&self) -> bool {
+        let words = |info: &Info| (info.name, info.summary, info.citation);
+        ALL.iter()
+            .any(|entry| words(&entry.info) == words(&self.info))
+    }
+}
+
 impl std::fmt::Debug for PolicyEntry {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str(self.info.name)

@@ -8,7 +8,7 @@ mod map;
 mod policy;
 mod router;
 mod scheme;
-mod session;
+pub mod session;
 mod tag;
 mod values;
 
@@ -16,8 +16,9 @@ pub use map::Map;
 pub use policy::PolicySetup;
 pub use router::Router;
 pub use scheme::Setup;
-pub use values::{Item, Neighbour, Packet, Site, Step};
+pub use values::{Item, LinkState, Neighbour, Packet, Site, Step};
 
+use crate::agent::AgentClass;
 use hopcache_config::{Code, Registry};
 use hopcache_core::param::{Info, Param, Params, Value};
 use hopcache_core::scheme::{Need, Profile};
@@ -28,12 +29,14 @@ use pyo3::types::PyDict;
 use scheme::{PythonScheme, SchemeClass};
 
 /// The needs that a Python scheme can declare, by their words in its `needs`.
-const NEEDS: [(&str, Need); 5] = [
+const NEEDS: [(&str, Need); 7] = [
     ("map", Need::Map),
     ("directory", Need::Directory),
     ("direct-return", Need::DirectReturn),
     ("clusters", Need::Clusters),
     ("prefetch", Need::Prefetch),
+    ("links", Need::Links),
+    ("contents", Need::Contents),
 ];
 
 /// A parameter's default value, whose Python type decides the parameter's kind.
@@ -42,6 +45,8 @@ enum ParamDefault {
     Flag(bool),
     Whole(u64),
     Number(f64),
+    Text(String),
+    Numbers(Vec<f64>),
     Choice(Vec<String>),
 }
 
@@ -68,6 +73,8 @@ struct SchemeTraits {
     tag: tag::Tag,
     tag_bytes: u64,
     counters: Vec<String>,
+    is_agent: bool,
+    agent_caches: Option<Vec<String>>,
 }
 
 /// Copies words into memory that is never freed, because the registry holds static strings. This
@@ -88,6 +95,9 @@ impl PluginSpec {
                 ParamDefault::Flag(flag) => Param::flag(name, flag),
                 ParamDefault::Whole(whole) => Param::whole(name, whole, 0, i64::MAX as u64),
                 ParamDefault::Number(number) => Param::number(name, number, f64::MIN, f64::MAX),
+                ParamDefault::Text(ref text) => Param::text(name, text.clone().leak()),
+                ParamDefault::Numbers(ref numbers) if numbers.is_empty() => Param::list(name),
+                ParamDefault::Numbers(ref numbers) => Param::numbers(name, numbers.clone().leak()),
                 ParamDefault::Choice(ref words) => Param::choice(name, leak_words(words)),
             }
         };
@@ -101,6 +111,14 @@ impl PluginSpec {
         let Some(traits) = self.scheme else {
             return registry.add_policy(policy::entry(info, self.cls, self.hooks), code);
         };
+
+        if traits.is_agent {
+            let agent = AgentClass {
+                class: self.cls,
+                caches: traits.agent_caches,
+            };
+            return registry.add_simulated(agent.into_entry(info), code);
+        }
 
         let needs = traits
             .needs
@@ -156,11 +174,12 @@ pub fn register_plugins(plugins: Vec<PluginSpec>, registry: &mut Registry) -> Re
 }
 
 fn uses_only_built_in_policies(job: &Job) -> bool {
-    let built_in = hopcache_core::policy::ALL;
-    job.scenario.caches.iter().all(|cache| {
-        let name = cache.policy.entry.info.name;
-        built_in.iter().any(|policy| policy.info.name == name)
-    })
+    let mut policies = job
+        .scenario
+        .caches
+        .iter()
+        .flat_map(|cache| cache.policies());
+    policies.all(|policy| policy.entry.is_built_in())
 }
 
 /// Returns a registry of the built-in schemes and policies, and of these classes.
@@ -178,6 +197,8 @@ fn params_dict(py: Python, params: &Params) -> PyResult<Py<PyDict>> {
             Value::Number(number) => dict.set_item(name, number),
             Value::Whole(whole) => dict.set_item(name, whole),
             Value::Flag(flag) => dict.set_item(name, flag),
+            Value::Numbers(numbers) => dict.set_item(name, numbers),
+            Value::Texts(texts) => dict.set_item(name, texts),
             word => dict.set_item(name, word.to_string()),
         }?;
     }

@@ -6,8 +6,8 @@
 
 use super::scheme::{CURRENT_CLASS, PythonMessage, PythonScheme, require};
 use super::session::{checked_node, outside_hook_error};
-use super::values::{Item, Site, Step, checked_size};
-use hopcache_core::scheme::{self, Need};
+use super::values::{Item, LinkState, Site, Step, checked_size};
+use hopcache_core::scheme::{self, Learnt, Need};
 use hopcache_diagnostics::{quote, suggest};
 use hopcache_sim::topology::Role;
 use pyo3::exceptions::PyValueError;
@@ -51,6 +51,23 @@ pub(super) fn with_router<T>(action: impl FnOnce(&mut NativeRouter) -> T) -> PyR
         });
     }
     result.ok_or_else(|| outside_hook_error("router"))
+}
+
+/// A message that is itself an item carries that item, unless the sender names another.
+fn new_message(message: Bound<PyAny>, size: u64, carries: Option<Item>) -> PyResult<PythonMessage> {
+    let itself = || Some(*message.cast::<Item>().ok()?.get());
+    Ok(PythonMessage {
+        size: checked_size(size)?,
+        carried: carries.or_else(itself).map(Into::into),
+        message: message.unbind(),
+    })
+}
+
+/// What a hook adds to a counter.
+#[derive(FromPyObject)]
+enum Amount {
+    Whole(u64),
+    Real(f64),
 }
 
 /// The store, clock, random numbers and links of the router whose hook is running.
@@ -146,18 +163,58 @@ impl Router {
         with_router(|router| router.evict(key).map(Item::from))
     }
 
-    #[pyo3(signature = (to, message, size = 0))]
-    fn send(&self, to: u32, message: Py<PyAny>, size: u64) -> PyResult<()> {
+    #[pyo3(signature = (to, message, size = 0, carries = None))]
+    fn send(
+        &self,
+        to: u32,
+        message: Bound<PyAny>,
+        size: u64,
+        carries: Option<Item>,
+    ) -> PyResult<()> {
         let to = checked_node(to, None)?;
-        let size = checked_size(size)?;
-        with_router(|router| router.send(to, PythonMessage { message, size }))
+        let message = new_message(message, size, carries)?;
+        with_router(|router| router.send(to, message))
     }
 
-    #[pyo3(signature = (origin, message, size = 0))]
-    fn send_upstream(&self, origin: u32, message: Py<PyAny>, size: u64) -> PyResult<()> {
+    #[pyo3(signature = (origin, message, size = 0, carries = None))]
+    fn send_upstream(
+        &self,
+        origin: u32,
+        message: Bound<PyAny>,
+        size: u64,
+        carries: Option<Item>,
+    ) -> PyResult<()> {
         let origin = checked_node(origin, Some(Role::Origin))?;
-        let size = checked_size(size)?;
-        with_router(|router| router.send_upstream(origin, PythonMessage { message, size }))
+        let message = new_message(message, size, carries)?;
+        with_router(|router| router.send_upstream(origin, message))
+    }
+
+    fn link(&self, neighbour: u32) -> PyResult<Option<LinkState>> {
+        require(Need::Links)?;
+        let neighbour = checked_node(neighbour, None)?;
+        with_router(|router| router.link(neighbour).map(LinkState::from))
+    }
+
+    #[getter]
+    fn class_name(&self) -> PyResult<Option<String>> {
+        require(Need::Contents)?;
+        with_router(|router| router.class().map(String::from))
+    }
+
+    fn age(&self, key: u64) -> PyResult<Option<f64>> {
+        require(Need::Contents)?;
+        with_router(|router| router.age(key))
+    }
+
+    fn attribute(&self, content: u64, name: &str) -> PyResult<Option<String>> {
+        require(Need::Contents)?;
+        with_router(|router| router.attribute(content, name).map(String::from))
+    }
+
+    fn hand_back(&self, name: &str, value: &Bound<PyAny>) -> PyResult<()> {
+        let hooks = value.py().import("hopcache._hooks")?;
+        let json = hooks.call_method1("to_json", (value,))?.extract()?;
+        with_router(|router| router.hand_back(name, Learnt::Json(json)))
     }
 
     fn fetch(&self, item: Item) -> PyResult<()> {
@@ -166,8 +223,8 @@ impl Router {
         with_router(|router| router.fetch(item.into()))
     }
 
-    #[pyo3(signature = (counter, amount = 1))]
-    fn count(&self, counter: &str, amount: u64) -> PyResult<()> {
+    #[pyo3(signature = (counter, amount = Amount::Whole(1)), text_signature = "($self, counter, amount=1)")]
+    fn count(&self, counter: &str, amount: Amount) -> PyResult<()> {
         // Going through the router makes this fail outside a hook, where there is no class.
         let known = with_router(|_| CURRENT_CLASS.with(|class| class.profile.counters))?;
         let Some(index) = known.iter().position(|&name| name == counter) else {
@@ -177,7 +234,10 @@ impl Router {
                 quote(counter)
             )));
         };
-        with_router(|router| router.count(index, amount))
+        with_router(|router| match amount {
+            Amount::Whole(whole) => router.count(index, whole),
+            Amount::Real(real) => router.count_real(index, real),
+        })
     }
 
     fn nearest_copy(&self) -> PyResult<Step> {

@@ -80,6 +80,8 @@ pub(super) struct PythonMessage {
     pub message: Py<PyAny>,
     /// The number of bytes that it counts as on a link, without the header.
     pub size: u64,
+    /// The item whose copy travels with it.
+    pub carried: Option<Item>,
 }
 
 /// A Python scheme never runs in the live router, so its messages need no encoding.
@@ -95,6 +97,10 @@ impl Message for PythonMessage {
     fn bytes(&self) -> u64 {
         self.size
     }
+
+    fn carries(&self) -> Option<Item> {
+        self.carried
+    }
 }
 
 /// A method of a Python scheme that is called on one router's object.
@@ -109,10 +115,12 @@ enum Hook {
     Fetched,
     Lost,
     Tick,
+    WarmupEnd,
+    RunEnd,
 }
 
 /// The names of the methods, in the order of [`Hook`].
-const HOOK_NAMES: [&str; 9] = [
+const HOOK_NAMES: [&str; 11] = [
     "on_request",
     "on_ask",
     "on_refusal",
@@ -122,6 +130,8 @@ const HOOK_NAMES: [&str; 9] = [
     "on_fetched",
     "on_lost",
     "on_tick",
+    "on_warmup_end",
+    "on_run_end",
 ];
 
 /// The Python object of one router, and the settings that were read from it.
@@ -266,6 +276,12 @@ impl PythonScheme {
         })
     }
 
+    fn call_with_router(&self, hook: Hook, router: &mut Router<Self>) {
+        self.call(hook, router, |(method, router)| {
+            method.call1((router,)).map(drop)
+        });
+    }
+
     /// Calls a hook with an item. Returns `None` in the same cases as [`Self::call`].
     fn call_with_item(&self, hook: Hook, router: &mut Router<Self>, item: Item) -> Option<()> {
         self.call(hook, router, |(method, router)| {
@@ -282,6 +298,8 @@ impl Scheme for PythonScheme {
         Need::Directory,
         Need::DirectReturn,
         Need::Prefetch,
+        Need::Links,
+        Need::Contents,
     ];
     type Tag = Tag;
     type Message = PythonMessage;
@@ -380,8 +398,14 @@ impl Scheme for PythonScheme {
     }
 
     fn on_tick(&mut self, router: &mut Router<Self>) {
-        self.call(Hook::Tick, router, |(method, router)| {
-            method.call1((router,)).map(drop)
-        });
+        self.call_with_router(Hook::Tick, router);
+    }
+
+    fn on_warmup_end(&mut self, router: &mut Router<Self>) {
+        self.call_with_router(Hook::WarmupEnd, router);
+    }
+
+    fn on_run_end(&mut self, router: &mut Router<Self>) {
+        self.call_with_router(Hook::RunEnd, router);
     }
 }

@@ -32,7 +32,7 @@ struct Session<'a> {
 scoped_thread_local!(static SESSION: for<'a> &'a Session<'a>);
 
 /// Executes a run during which hooks may call Python.
-pub(super) fn run(entry: &SchemeEntry, job: &Job) -> Result<RunCounts> {
+pub fn run(entry: &SchemeEntry, job: &Job) -> Result<RunCounts> {
     Python::attach(|py| {
         let first_error = OnceCell::new();
         let progress = |requests| {
@@ -66,11 +66,7 @@ pub(super) fn run(entry: &SchemeEntry, job: &Job) -> Result<RunCounts> {
 /// Lets `call` invoke a hook, unless the run has already failed. If it raises an exception, the run
 /// fails with a message that names the `owner` (a scheme or a policy) and the `hook`.
 #[inline]
-pub(super) fn call<T>(
-    owner: &str,
-    hook: &str,
-    call: impl FnOnce(Python) -> PyResult<T>,
-) -> Option<T> {
+pub fn call<T>(owner: &str, hook: &str, call: impl FnOnce(Python) -> PyResult<T>) -> Option<T> {
     SESSION.with(
         |Session {
              job,

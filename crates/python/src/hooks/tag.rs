@@ -114,11 +114,51 @@ impl FromPyObject<'_, '_> for Tag {
     }
 }
 
-/// A Python scheme never runs in the live router, so its tag needs no encoding.
-impl Wire for Tag {
-    fn put(&self, _: &mut Writer) {}
+impl Wire for Scalar {
+    fn put(&self, out: &mut Writer) {
+        let kind_and_bits: (u32, u64) = match *self {
+            Self::None => (0, 0),
+            Self::Flag(flag) => (1, flag.into()),
+            Self::Signed(integer) => (2, integer.cast_unsigned()),
+            Self::Unsigned(integer) => (3, integer),
+            Self::Number(number) => (4, number.to_bits()),
+        };
+        kind_and_bits.put(out);
+    }
 
-    fn take(_: &mut Reader) -> Option<Self> {
-        None
+    fn take(input: &mut Reader) -> Option<Self> {
+        Some(match <(u32, u64)>::take(input)? {
+            (0, _) => Self::None,
+            (1, bits) => Self::Flag(bits != 0),
+            (2, bits) => Self::Signed(bits.cast_signed()),
+            (3, bits) => Self::Unsigned(bits),
+            (_, bits) => Self::Number(f64::from_bits(bits)),
+        })
+    }
+}
+
+/// A first number gives the form: 0 for unset, 1 for a scalar, and for a tuple 2 plus its length.
+impl Wire for Tag {
+    fn put(&self, out: &mut Writer) {
+        let (form, scalars): (u32, &[Scalar]) = match self {
+            Self::Unset => (0, &[]),
+            Self::One(scalar) => (1, std::slice::from_ref(scalar)),
+            Self::Tuple(length, all) => (2 + u32::from(*length), &all[..(*length).into()]),
+        };
+        form.put(out);
+        scalars.iter().for_each(|scalar| scalar.put(out));
+    }
+
+    fn take(input: &mut Reader) -> Option<Self> {
+        let length = match u32::take(input)? {
+            0 => return Some(Self::Unset),
+            1 => return Scalar::take(input).map(Self::One),
+            form => form as usize - 2,
+        };
+        let mut scalars = [Scalar::None; MAX_TUPLE_LENGTH];
+        for scalar in scalars.get_mut(..length)? {
+            *scalar = Scalar::take(input)?;
+        }
+        Some(Self::Tuple(length as u8, scalars))
     }
 }

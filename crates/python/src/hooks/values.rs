@@ -163,6 +163,28 @@ pub struct Neighbour {
     delay_ms: f64,
 }
 
+/// One of a router's links, at the time of a hook.
+#[pyclass(frozen, get_all, module = "hopcache")]
+pub struct LinkState {
+    bandwidth: f64,
+    load_out: f64,
+    load_in: f64,
+    queue: u32,
+    is_up: bool,
+}
+
+impl From<scheme::LinkState> for LinkState {
+    fn from(link: scheme::LinkState) -> Self {
+        Self {
+            bandwidth: link.bandwidth,
+            load_out: link.load_out,
+            load_in: link.load_in,
+            queue: link.queue,
+            is_up: link.is_up,
+        }
+    }
+}
+
 /// The configuration of one router: its number, its cache size and its neighbours.
 #[pyclass(frozen, get_all, module = "hopcache")]
 #[derive(Clone)]
