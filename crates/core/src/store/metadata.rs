@@ -66,7 +66,9 @@ impl MetadataTable {
         } else {
             return;
         }
-        self.excess_bytes += (size as i64 - self.common.size as i64) as f64;
+        if size != self.common.size {
+            self.excess_bytes += (size as i64 - self.common.size as i64) as f64;
+        }
     }
 
     /// Returns the bytes of the items in the last `count` calls of [`replace`](Self::replace), which

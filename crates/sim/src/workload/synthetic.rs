@@ -136,7 +136,7 @@ impl<'a, A: ArrivalProcess> ClassSource<'a, A> {
     }
 
     /// The first chunk of a content, given that chunk's key.
-    #[inline]
+    #[inline(always)]
     fn first_chunk(&self, key: Key) -> Item {
         let TrafficClass { sizes, chunks, .. } = *self.class;
         let size = sizes.min + hash_below(self.size_salt, key, sizes.max - sizes.min + 1);

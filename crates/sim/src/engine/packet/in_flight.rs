@@ -20,8 +20,9 @@ pub(super) enum Payload<S: Scheme> {
     /// The negative answer to an ask, like an NDN Nack.
     Refusal(Box<InFlight<S::Tag>>),
     Control(Box<ControlPacket<S::Message>>),
-    /// An Interest that a strategy has sent back.
-    Nack(Box<InFlight<S::Tag>>, NackReason),
+    /// An Interest that a strategy has sent back. With one pointer in each variant, a payload is
+    /// passed in two registers.
+    Nack(Box<(InFlight<S::Tag>, NackReason)>),
     /// A hit that waits at its router until the cache has read the item. It crosses no link.
     Read(Box<InFlight<S::Tag>>),
 }

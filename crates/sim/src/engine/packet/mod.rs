@@ -220,7 +220,7 @@ impl<'a, S: Scheme> PacketSimulator<'a, S> {
                 Payload::Ask(ask) => self.on_incoming_ask(ask),
                 Payload::Refusal(refusal) => self.on_incoming_refusal(refusal)?,
                 Payload::Control(control) => self.on_incoming_control(control),
-                Payload::Nack(nack, reason) if S::IS_ANY => self.on_incoming_nack(&nack, reason),
+                Payload::Nack(nack) if S::IS_ANY => self.on_incoming_nack(&nack.0, nack.1),
                 Payload::Read(data) if S::IS_ANY => self.on_item_read(data),
                 Payload::Nack(..) | Payload::Read(_) => unreachable!("only AnyScheme has these"),
             }

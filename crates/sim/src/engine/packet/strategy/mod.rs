@@ -241,7 +241,8 @@ impl<S: Scheme> PacketSimulator<'_, S> {
         nack.packet.tag = in_record.tag;
         nack.aggregation_key = in_record.aggregation_key;
         let hop = in_record.hop_back();
-        let sent = self.send(nack, |nack| Payload::Nack(nack, reason), hop, NACK_BYTES);
+        let kind = |nack: Box<_>| Payload::Nack(Box::new((*nack, reason)));
+        let sent = self.send(nack, kind, hop, NACK_BYTES);
         if sent != Err(SendFailure::NotSent) {
             self.state.counts.traffic[hop.direction as usize].nacks += 1;
         }
