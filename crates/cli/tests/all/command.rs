@@ -216,12 +216,26 @@ fn the_examples_and_the_manuals_study_run() {
             .rows()
             .len()
     };
-    let example = |name| std::fs::read_to_string(repository().join("examples").join(name)).unwrap();
+    let example =
+        |name: &str| std::fs::read_to_string(repository().join("examples").join(name)).unwrap();
     assert_eq!(rows(study, "workload.requests=1000"), 12);
     assert_eq!(rows(&example("tree.toml"), "workload.requests=1000"), 11);
     assert_eq!(rows(&example("billion.toml"), "workload.requests=1000"), 3);
     assert_eq!(rows(&example("internet.toml"), "workload.requests=10"), 1);
     assert_eq!(rows(&example("mixed.toml"), "workload.duration=10"), 10);
+
+    for (name, length, count) in [
+        ("icarus-weighted", "workload.requests=1000", 3),
+        ("ccnsim-replicas", "workload.duration=10", 6),
+        ("ndnsim-producers", "workload.duration=10", 4),
+    ] {
+        let study = example(&format!("ported/{name}.toml"));
+        let folder = repository().join("examples/ported");
+        assert_eq!(
+            run_in(&folder, &study, &[short[0], length]).rows().len(),
+            count
+        );
+    }
 }
 
 #[test]
