@@ -78,7 +78,7 @@ class AdmissionEnv(gymnasium.Env[Observation, Any]):
             raise input_error(
                 f"an environment cannot use `{name}`, which is written in Python", "use a built-in policy"
             )
-        self._episodes = _native.Episodes(source, cache_names(caches))
+        self._episodes = _native.Episodes(source, cache_names(caches), self._rewards_hits)
         self._issue_warnings()
         self._last = np.zeros(len(FEATURES), dtype=np.float32)
         self._unpaid = 0.0

@@ -110,3 +110,15 @@ def test_a_wrong_step_or_agent_is_refused():
     for cls, cause in [(Hooked, "has no `on_data`"), (Idle, "lacks the method `admits`")]:
         with pytest.raises(hopcache.InputError, match=cause):
             hopcache.run(small(scheme=cls))
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [
+        ({"forwarding.strategy": "multicast"}, "counts each copy"),
+        ({"topology.bandwidth": "1 Gbps"}, "leaves out the time for transmission"),
+    ],
+)
+def test_it_warns_where_the_rewards_do_not_add_up_to_the_results(settings, cause):
+    with pytest.warns(hopcache.StudyWarning, match=cause):
+        AdmissionEnv(small(engine="packet"), reward="latency", set=settings)

@@ -158,3 +158,8 @@ impl Program {
         ExitCode::from(code)
     }
 }
+
+/// Compiles the manual's example of a strategy.
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/forwarding.md")]
+struct ForwardingPage;

@@ -158,6 +158,8 @@ pub(super) fn read(
         caches[router.index()] = common.clone();
     }
 
+    // The levels that take the table's policy unless they name their own.
+    let mut level_lists = Vec::from_iter(LEVEL_LIST.given(table));
     for group in GROUPS.items(table) {
         let group = group.section()?;
         group.allow_only(&GROUP_TABLE.names())?;
@@ -170,6 +172,11 @@ pub(super) fn read(
         let level_policy = policy.as_ref().unwrap_or(&common.policy);
         let levels = GROUP_LEVELS.read_with(&group, |list| read_levels(list, level_policy))?;
         let (levels, total) = levels.unzip();
+        match GROUP_LEVELS.given(&group) {
+            Some(list) if policy.is_none() => level_lists.push(list),
+            Some(list) => levels::warn_of_unused_policy(GROUP_POLICY.given(&group), &[list]),
+            None => {}
+        }
         for router in members {
             let cache = &mut caches[router.index()];
             sizes[router.index()] = size.or(total).or(sizes[router.index()]);
@@ -184,6 +191,10 @@ pub(super) fn read(
                 cache.admission.clone_from(admission);
             }
         }
+    }
+
+    if !common.levels.is_empty() {
+        levels::warn_of_unused_policy(POLICY.given(table), &level_lists);
     }
 
     for &router in &routers.nodes {

@@ -7,7 +7,8 @@ use hopcache_core::scheme::{Attributes, Need};
 use hopcache_core::{Key, KeyMap};
 use hopcache_diagnostics::{Error, Place, Result, quote};
 use hopcache_formats::table::{Column, Table};
-use hopcache_formats::{trace, units};
+use hopcache_formats::trace::{self, Trace};
+use hopcache_formats::units;
 use hopcache_sim::Model;
 use hopcache_sim::workload::Workload;
 use std::path::Path;
@@ -21,6 +22,8 @@ pub(super) struct ContentAttributes {
     attributes: Arc<Attributes>,
     /// The column of freshness, in seconds, if there is one.
     freshness: Option<Arc<KeyMap<Key, f64>>>,
+    /// The traces whose contents have been compared with the table's, which takes a pass over each.
+    checked_traces: Vec<Arc<Trace>>,
 }
 
 fn parse_freshness(text: &str) -> Result<f64> {
@@ -72,12 +75,13 @@ impl ContentAttributes {
         Ok(Self {
             attributes: Arc::new(Attributes { names, rows }),
             freshness: freshness_column.map(|_| Arc::new(freshness)),
+            checked_traces: Vec::new(),
         })
     }
 
     /// Gives a point's model the table, which `field` names, and warns of what is not used.
     pub fn apply(
-        &self,
+        &mut self,
         field: &Field,
         workload: &Workload,
         schemes: &[SchemeConfig],
@@ -98,19 +102,56 @@ impl ContentAttributes {
             );
         }
 
+        self.check_contents(field, workload)?;
+        model.attributes = Some(self.attributes.clone());
+        model.freshness_by_content = self.freshness.clone();
+        Ok(())
+    }
+
+    /// Catches ids that are misspelt, or that the workload writes in another way.
+    fn check_contents(&mut self, field: &Field, workload: &Workload) -> Result<()> {
+        if let Workload::Trace(replay) = workload {
+            return self.check_against_trace(field, &replay.trace);
+        }
         let keys = self.attributes.rows.keys();
         let unknown = keys.filter(|&&key| workload.has_content(key) == Some(false));
-        if let count @ 1.. = unknown.count() {
+        if let (count @ 1.., Some(first)) = (unknown.clone().count(), unknown.min()) {
             let error = field.error(format!(
-                "the workload lacks {count} of the table's contents"
+                "the workload lacks {count} of the table's contents, such as {first}"
             ));
             return Err(error.help(
                 "a content's id is that of its first chunk; ids count from 1, and in the n-th class \
                  of a mix from (n − 1) × 10^15 + 1",
             ));
         }
-        model.attributes = Some(self.attributes.clone());
-        model.freshness_by_content = self.freshness.clone();
+        Ok(())
+    }
+
+    fn check_against_trace(&mut self, field: &Field, trace: &Arc<Trace>) -> Result<()> {
+        if self
+            .checked_traces
+            .iter()
+            .any(|known| Arc::ptr_eq(known, trace))
+        {
+            return Ok(());
+        }
+        self.checked_traces.push(trace.clone());
+        let rows = &self.attributes.rows;
+        let help = "write each id as `hopcache trace` shows it";
+        match trace.count_unrequested(rows.keys().copied())? {
+            0 => {}
+            count if count == rows.len() => {
+                return Err(field
+                    .error("the trace requests none of the table's contents")
+                    .help(help));
+            }
+            count => log::warn!(
+                "{}: the trace never requests {count} of the table's {} contents; if that is \
+                 unexpected, {help}",
+                field.place(),
+                rows.len()
+            ),
+        }
         Ok(())
     }
 }

@@ -2,14 +2,15 @@
 
 use super::caches::{CACHE_SIZE, read_size};
 use super::params::read_policy;
-use crate::document::Field;
+use crate::document::{Field, Section};
 use crate::key::prelude::*;
 use crate::registry::Registry;
 use hopcache_core::Capacity;
 use hopcache_core::driver::LevelConfig;
 use hopcache_core::policy::PolicyConfig;
-use hopcache_diagnostics::Result;
+use hopcache_diagnostics::{Result, quote};
 use hopcache_formats::limits::LEVELS as MAX_LEVELS;
+use hopcache_sim::Scenario;
 use hopcache_sim::workload::Workload;
 
 keys! { LEVEL_KEYS:
@@ -73,4 +74,45 @@ pub(super) fn read(
         });
     }
     Ok((levels, total))
+}
+
+/// Warns of the `policy` of a cache whose levels, which are in `lists`, all name their own.
+pub(super) fn warn_of_unused_policy(policy: Option<Field>, lists: &[Field]) {
+    let has_own =
+        |level: Field| (level.section()).is_ok_and(|table| POLICY.given(&table).is_some());
+    if let Some(policy) = policy
+        && lists.iter().flat_map(Field::items).all(has_own)
+    {
+        let place = policy.place();
+        log::warn!("{place}: this policy is not used: every level names its own");
+    }
+}
+
+/// Warns of a level that has no room once it is scaled to a router's size, or to a class's share.
+pub(super) fn warn_of_empty_levels(table: &Section, scenario: &Scenario) {
+    let shares = scenario.model.shares.as_ref();
+    let fractions = shares.map_or(&[1.0][..], |shares| &shares.fractions);
+    for (node, cache) in scenario.network.ids().zip(&scenario.caches) {
+        let parts = fractions
+            .iter()
+            .map(|&fraction| cache.capacity.part(fraction));
+        for size in parts.map(Capacity::amount).filter(|&size| size > 0) {
+            let mut levels = cache.levels.iter().zip(cache.level_amounts(size));
+            if let Some(index) = levels.position(|(level, scaled)| level.amount > 0 && scaled == 0)
+            {
+                return log::warn!(
+                    "{}: at {}, level {} rounds down to nothing, because the levels are scaled to \
+                     {} of {size}",
+                    table.place(),
+                    quote(scenario.network.name(node)),
+                    index + 1,
+                    if shares.is_some() {
+                        "a share"
+                    } else {
+                        "a size"
+                    },
+                );
+            }
+        }
+    }
 }

@@ -46,8 +46,8 @@ pub struct SchemeConfig {
     pub placement: Option<Placement>,
     /// The policy that replaces every cache's own.
     pub policy: Option<policy::PolicyConfig>,
-    /// Where the study changes parameters that do nothing in the instant engine.
-    pub(super) packet_only_params: Vec<Place>,
+    /// The parameters that the study changes and that do nothing in the instant engine.
+    pub(super) packet_only_params: Vec<(&'static str, Place)>,
 }
 
 impl SchemeConfig {
@@ -126,7 +126,7 @@ impl SchemeConfig {
         self.params = read_params(table, &info, &other_keys)?;
         self.packet_only_params = changed_params(&info, &self.params)
             .filter(|(param, _)| param.needs_pit)
-            .filter_map(|(param, _)| Some(table.get(param.name)?.place()))
+            .filter_map(|(param, _)| Some((param.name, table.get(param.name)?.place())))
             .collect();
         self.placement = PATH.read_with(table, |path| {
             content_tables::read_placement(&inputs.find(path)?, network)

@@ -20,6 +20,7 @@ use crate::inputs::Inputs;
 use crate::key::prelude::*;
 use crate::registry::Registry;
 use hopcache_core::Capacity;
+use hopcache_core::scheme::Need;
 use hopcache_diagnostics::Result;
 use hopcache_sim::workload::Catalogue;
 use hopcache_sim::{Engine, Feature, Prices, Sampling, Scenario};
@@ -238,6 +239,7 @@ impl<'a> PointReader<'a> {
             schemes,
             sampling: None,
         };
+        super::levels::warn_of_empty_levels(&study.table_or_empty(CACHE.name)?, &point.scenario);
         conflicts::check_schemes(&point).map_err(|error| match SCHEME.given(study) {
             Some(field) => error.at(&field.place()),
             None => error,
@@ -326,17 +328,21 @@ impl<'a> PointReader<'a> {
 
 /// Warns of settings that only the packet engine uses, in a study that never runs that engine.
 pub(super) fn warn_of_packet_keys(study: &Section, points: &[Point]) {
+    let schemes = || points.iter().flat_map(|point| &point.schemes);
+    let reads_links = schemes().any(|scheme| scheme.needs(Need::Links));
     let link_key = study.table_or_empty(TOPOLOGY.name).ok().and_then(|table| {
-        LINK_CAPACITY_KEYS
-            .iter()
-            .find_map(|key| table.get(key.info().name))
+        let mut names = LINK_CAPACITY_KEYS.iter().map(|key| key.info().name);
+        names.find_map(|name| Some((name, table.get(name)?.place())))
     });
-    let of_study = link_key.or(PACKET.given(study)).map(|field| field.place());
-    let of_schemes = points
-        .iter()
-        .flat_map(|point| &point.schemes)
-        .flat_map(|scheme| &scheme.packet_only_params);
-    for place in of_study.iter().chain(of_schemes) {
-        log::warn!("{place}: this does nothing in the instant engine; add engine = \"packet\"");
+    let of_study = link_key.or(PACKET
+        .given(study)
+        .map(|field| (PACKET.name, field.place())));
+    let of_schemes = schemes().flat_map(|scheme| &scheme.packet_only_params);
+    for (name, place) in of_study.iter().chain(of_schemes) {
+        let effect = match *name {
+            "bandwidth" if reads_links => "is shown to schemes, but delays no packet",
+            _ => "does nothing",
+        };
+        log::warn!("{place}: `{name}` {effect} in the instant engine; add engine = \"packet\"");
     }
 }

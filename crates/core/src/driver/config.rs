@@ -53,8 +53,15 @@ impl CacheConfig {
         of_levels.chain(self.levels.is_empty().then_some(&self.policy))
     }
 
+    /// The share of the cache that is in its first level that has room. It is 1 without levels.
+    pub fn first_level_share(&self) -> f64 {
+        let mut amounts = self.levels.iter().map(|level| level.amount as f64);
+        let total: f64 = amounts.clone().sum();
+        (amounts.find(|&amount| amount > 0.0)).map_or(1.0, |first| first / total)
+    }
+
     /// Divides `amount` in proportion to the levels' sizes.
-    fn level_amounts(&self, amount: u64) -> Vec<u64> {
+    pub fn level_amounts(&self, amount: u64) -> Vec<u64> {
         let sizes = self.levels.iter().map(|level| u128::from(level.amount));
         let total = sizes.clone().sum::<u128>().max(1);
         let mut so_far = 0;

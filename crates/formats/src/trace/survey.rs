@@ -118,6 +118,22 @@ impl Trace {
         Ok((survey, counts))
     }
 
+    /// How many of some keys no request has. It reads until it has met them all.
+    pub fn count_unrequested(self: &Arc<Self>, keys: impl Iterator<Item = u64>) -> Result<usize> {
+        let mut unmet: std::collections::HashSet<u64> = keys.collect();
+        let mut records = self.records()?;
+        let mut batch = Batch::default();
+        loop {
+            records.read(&mut batch, BATCH_RECORDS)?;
+            for record in &batch.records {
+                unmet.remove(&record.key);
+            }
+            if unmet.is_empty() || batch.records.is_empty() {
+                return Ok(unmet.len());
+            }
+        }
+    }
+
     /// The same survey, which is made once however often it is asked for.
     pub fn survey(self: &Arc<Self>) -> Result<&Survey> {
         let survey = self.survey.get_or_init(|| Ok(self.read_survey(&|_| {})?.0));

@@ -18,7 +18,7 @@ use hopcache_core::param::Params;
 use hopcache_core::scheme::Profile;
 use hopcache_diagnostics::{Error, Result};
 use hopcache_results::{Figures, caveats, measure};
-use hopcache_sim::{Job, Scenario, SchemeEntry};
+use hopcache_sim::{Engine, Feature, Job, Scenario, SchemeEntry};
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyDict};
 use std::any::Any;
@@ -132,13 +132,34 @@ fn load(source: StudySource, caches: Option<&[String]>) -> Result<World> {
     })
 }
 
+/// Warns of the parts of a scenario under which the rewards do not add up to the run's figures.
+fn warn_of_rewards(scenario: &Scenario, rewards_hits: bool) {
+    if scenario.has(Feature::Forwarding) {
+        log::warn!(
+            "if the strategy sends an Interest several ways, the reward counts each copy; judge an \
+             agent by info[\"results\"]"
+        );
+    }
+    let mut links = scenario.network.links().iter();
+    let has_queues =
+        scenario.engine != Engine::Instant && links.any(|link| link.bandwidth.is_finite());
+    if !rewards_hits && (has_queues || scenario.has(Feature::Levels)) {
+        log::warn!(
+            "the reward \"latency\" leaves out the time for transmission, queues and the reading of \
+             levels; judge an agent by info[\"results\"]"
+        );
+    }
+}
+
 #[pymethods]
 impl Episodes {
     #[new]
-    fn new(source: StudySource, caches: Option<Vec<String>>) -> PyResult<Self> {
+    fn new(source: StudySource, caches: Option<Vec<String>>, rewards_hits: bool) -> PyResult<Self> {
         messages::start_buffering();
+        let world = load(source, caches.as_deref()).map_err(to_exception)?;
+        warn_of_rewards(&world.scenario, rewards_hits);
         Ok(Self {
-            world: Rc::new(load(source, caches.as_deref()).map_err(to_exception)?),
+            world: Rc::new(world),
             current: None,
         })
     }

@@ -86,7 +86,7 @@ const CAUSES_OF_NO_HITS: [Check; 5] = [
     packets::long_round_trip,
 ];
 
-const OTHER_CHECKS: [Check; 24] = [
+const OTHER_CHECKS: [Check; 25] = [
     logs::left_out,
     logs::unknown_sizes,
     logs::outgrown_copies,
@@ -103,6 +103,7 @@ const OTHER_CHECKS: [Check; 24] = [
     model::unstated_age,
     model::undated_copies,
     model::too_large_for_levels,
+    model::unused_admission,
     packets::overloaded_link,
     packets::ignored_loss,
     packets::coarse_times,

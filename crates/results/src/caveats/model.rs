@@ -1,7 +1,9 @@
-//! Checks of freshness, of levels and of forwarding strategies.
+//! Checks of freshness, of levels and of admission.
 
 use super::{Caveat, FinishedRun, REFUSED_ITEMS};
 use crate::text::approximate;
+use hopcache_core::scheme::Need;
+use hopcache_sim::Feature;
 
 /// Most copies are stale by the time they are requested again.
 pub(super) fn short_freshness(run: &FinishedRun) -> Option<Caveat> {
@@ -64,4 +66,10 @@ pub(super) fn too_large_for_levels(run: &FinishedRun) -> Option<Caveat> {
     let text = "some items were not stored although they would fit in the cache, because they are \
                 larger than each of its levels: to store them, enlarge a level";
     (run.activity.too_large_for_levels > 0).then(|| Caveat::new(REFUSED_ITEMS, text))
+}
+
+pub(super) fn unused_admission(run: &FinishedRun) -> Option<Caveat> {
+    let text = "`admission` has no effect on this scheme, whose placement decides what caches hold";
+    (run.scheme.needs.contains(&Need::Placement) && run.scenario.has(Feature::Admission))
+        .then(|| Caveat::new("unused-admission", text))
 }

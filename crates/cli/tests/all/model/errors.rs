@@ -53,6 +53,10 @@ const CASES: &[(&[&str], &str)] = &[
         &["workload.attributes=unknown.csv"],
         "lacks 1 of the table's contents",
     ),
+    (
+        &[TRACE, "workload.attributes=unknown.csv"],
+        "requests none of the table's",
+    ),
     (&["workload.attributes=unit.csv"], "unit.csv:2"),
     (
         &["forwarding.strategy=multicast"],

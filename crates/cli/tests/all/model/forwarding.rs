@@ -119,3 +119,16 @@ fn a_users_strategy_is_followed_and_may_use_only_next_hops() {
     let failure = run("forwarding.strategy=backwards").err().unwrap();
     assert_says(&failure, &["no next hop"]);
 }
+
+#[test]
+fn a_second_answer_to_a_multicast_interest_is_no_retransmission_hit() {
+    let row = small(&[
+        "engine=packet",
+        "scheme=lce",
+        "topology={ kind = 'grid', rows = 3, columns = 3 }",
+        "forwarding={ strategy = 'multicast', next_hops = 'all' }",
+    ]);
+    assert!(figure(&row, "cache_answers") > figure(&row, "cache_hits"));
+    assert_eq!(figure(&row, "retransmissions"), 0.0);
+    assert_eq!(figure(&row, "retransmission_hits"), 0.0);
+}

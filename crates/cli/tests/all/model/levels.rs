@@ -57,6 +57,8 @@ fn a_node_takes_its_processing_delay_for_each_packet_that_arrives() {
         );
         let by_node = "topology.processing_delay={ m = 1, origin = 20, far = 0 }";
         assert_near(latency(by_node), 28.0, 1e-2, engine);
+        let narrow_first = "topology.processing_delay={ near = 3, origin = 20, m = 1, router = 9 }";
+        assert_near(latency(narrow_first), 11.0, 1e-2, engine);
     }
 }
 
@@ -122,5 +124,40 @@ fn results_list_what_each_cache_holds_and_each_clients_latency() {
         for (client, latency) in [("u1", 6.0), ("u2", 2.0)] {
             assert_near(at_node(&row, client, "latency_ms"), latency, 1e-9, engine);
         }
+    }
+}
+
+/// With everything cached, the latency is 5 ms less 2 ms times the share that the first level holds.
+#[test]
+fn size_enlarges_the_first_level_beyond_where_the_cache_holds_everything() {
+    let settings = [
+        "cache={ level = [{ size = 1, latency = 1 }, { size = 19, latency = 3 }] }",
+        "scheme=lce",
+        "workload.warmup=2000",
+    ];
+    let command = with_settings(&["size", "s.toml", "--latency", "4"], &settings);
+    let size = two_origins().csv(&command)[0].number("cache_size");
+    assert_near(size, 1000.0, 80.0, "size");
+}
+
+#[test]
+fn a_setting_of_a_cache_that_has_no_effect_is_warned_of() {
+    let folder = two_origins();
+    for (setting, warning) in [
+        (
+            "cache={ policy = 'fifo', level = [{ size = 4, policy = 'lru' }] }",
+            "every level names its own",
+        ),
+        (
+            "cache={ level = [{ size = 1 }, { size = 9 }], group = { nodes = 'm', size = 5 } }",
+            "level 1 rounds down to nothing",
+        ),
+        (
+            "cache.admission={ name = 'size', max = 9 }",
+            "`admission` has no effect on this scheme",
+        ),
+    ] {
+        let command = with_settings(&["run", "s.toml"], &[setting, "scheme=best-fixed"]);
+        assert_says(&folder.hopcache(&command).err, &[warning]);
     }
 }

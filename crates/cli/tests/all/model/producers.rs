@@ -98,3 +98,9 @@ fn the_bound_takes_the_nearest_replica() {
     // The cache holds a tenth of the equally popular contents.
     assert_near(figure(&row, "bound_latency_ms"), 5.6, 1e-3, "the bound");
 }
+
+#[test]
+fn a_weight_for_a_name_is_not_cancelled_by_a_later_pattern() {
+    let row = with_two_origins(&["workload.origin_weights={ far = 0, '*' = 2 }"]);
+    assert_eq!(at_node(&row, "far", "answers"), 0.0);
+}

@@ -36,13 +36,20 @@ pub(super) fn read(tables: ClassTables, network: &Network, seed: u64) -> Result<
     if let Some(field) = tables.get(ORIGIN_WEIGHTS.name) {
         // The weights of a whole mix may name origins that only some of its classes use.
         let is_own = ORIGIN_WEIGHTS.given(tables.own).is_some();
+        let mut rules = Vec::new();
         for (pattern, field) in field.section()?.entries() {
             let matching = all_origins.matching(pattern, &field)?;
             if is_own && !matching.iter().any(|node| origins.nodes.contains(node)) {
                 let error = field.error(format!("`served_by` leaves out {}", quote(pattern)));
                 return Err(error.help("add it there, or remove its weight"));
             }
-            let given = field.number(0.0..=MAX_WEIGHT)?;
+            rules.push((pattern, matching, field.number(0.0..=MAX_WEIGHT)?));
+        }
+        // The narrowest entry comes last, and so applies.
+        rules.sort_by_key(|(pattern, matching, _)| {
+            std::cmp::Reverse((matching.len(), *pattern == "all", pattern.contains('*')))
+        });
+        for (_, matching, given) in rules {
             for (origin, weight) in &mut weighted {
                 if matching.contains(origin) {
                     *weight = given;

@@ -159,8 +159,10 @@ impl<'a> Search<'a> {
             room /= fractions.fold(1.0, f64::min);
         }
 
-        let mut sizes = trial.sizes.iter().zip(&self.sizer.study_sizes);
-        let has_room = sizes.all(|(&size, &in_study)| in_study == 0 || size as f64 >= room);
+        // Latency goes on falling until the first level holds everything.
+        let has_room = (trial.sizes.iter().zip(&scenario.caches))
+            .filter(|(_, in_study)| in_study.capacity.amount() > 0)
+            .all(|(&size, in_study)| size as f64 * in_study.first_level_share() >= room);
         let still_loses_items = counts_bytes
             && (trial.mean(metrics::EVICTIONS) > Some(0.0) || trial.has_refusals())
             && (trial.amount as f64) < MAX_SIZE_ERROR * room;

@@ -18,7 +18,7 @@ pub(super) struct Sizer<'a> {
     runner: PointRunner<'a>,
     scheme: &'a SchemeConfig,
     /// The study's own cache size at each node.
-    pub study_sizes: Vec<u64>,
+    study_sizes: Vec<u64>,
     /// One of the study's sizes, which says whether they are in items or in bytes.
     pub unit: Capacity,
     are_equal: bool,

@@ -192,6 +192,7 @@ impl<S: Scheme> PacketSimulator<'_, S> {
             request,
             issued_at,
             lost_data,
+            retries,
             ..
         }) = self.pending.remove(id)
         else {
@@ -225,7 +226,11 @@ impl<S: Scheme> PacketSimulator<'_, S> {
             facts.found_stale &= hops.up > 0;
             counts.service[class].add_facts(facts);
         }
-        if lost_data.contains(hops.up) && served_by == ServedBy::Cache {
+        // A strategy may send a first Interest several ways, and then all but one answer is dropped.
+        if lost_data.contains(hops.up)
+            && served_by == ServedBy::Cache
+            && !(S::IS_ANY && self.strategy.is_some() && retries == 0)
+        {
             counts.service[class].retransmission_hits += 1;
             counts.service[class].retransmission_hit_bytes += request.sent as i64 as f64;
         }
