@@ -14,7 +14,7 @@ keys! { FORWARDING_KEYS:
     /// The next hops toward each origin of a content: `all` neighbours that can reach it without
     /// coming back, those `downhill` from the node, or only the first of the `shortest` route.
     NEXT_HOPS: NextHops = "next_hops", Choice("rule", RULES),
-        Optional("`shortest` for best-route, otherwise `all`");
+        Optional("`shortest` for plain best-route, otherwise `all`");
 }
 
 pub(super) static FORWARDING_TABLE: KeyTable = KeyTable {
@@ -42,9 +42,11 @@ pub(super) fn read(
     let (entry, params) = read_named(&field, "strategy", &known)?;
     let strategy = StrategyConfig { entry, params };
 
+    let is_default =
+        strategy.is_best_route() && strategy.params == StrategyConfig::default().params;
     let (cause, next_hops) = match (NEXT_HOPS.read(table)?, NEXT_HOPS.given(table)) {
-        (Some(next_hops), Some(given)) if strategy.is_best_route() => (given, next_hops),
-        _ if strategy.is_best_route() => return Ok(None),
+        (Some(next_hops), Some(given)) if is_default => (given, next_hops),
+        _ if is_default => return Ok(None),
         (next_hops, _) => (field, next_hops.unwrap_or(NextHops::All)),
     };
     if engine == Engine::Instant {

@@ -7,10 +7,9 @@
 //! We depart from NFD in three ways:
 //! - A probe's Data is measured even if it arrives after its PIT entry was satisfied.
 //! - Nacks are passed downstream, as under the other strategies.
-//! - Measurements are never forgotten.
+//! - The measurements of a next hop do not expire.
 
 use super::prelude::*;
-use crate::param::Param;
 use crate::{Key, KeyMap};
 
 pub(super) const ENTRY: StrategyEntry = StrategyEntry {
@@ -45,6 +44,8 @@ const MAX_FIRST_PROBE: f64 = 5.0;
 const INITIAL_TIMEOUT: f64 = 1.0;
 const MIN_TIMEOUT: f64 = 0.2;
 const MAX_TIMEOUT: f64 = 60.0;
+/// How many faces that are no longer next hops may keep their measurements.
+const MAX_FORMER_NEXT_HOPS: usize = 64;
 
 /// What is known of one next hop.
 #[derive(Default)]
@@ -90,6 +91,11 @@ impl Asf {
     /// Returns the next hops but `from`: those that work by their RTT, then those that have not been
     /// measured, and then those that have failed. The cheapest wins a tie.
     fn rank(&mut self, forwarder: &Forwarder, from: Face) -> Vec<Face> {
+        // In a live router, faces come and go without end.
+        let next_hops = forwarder.next_hops();
+        if self.faces.len() > next_hops.len() + MAX_FORMER_NEXT_HOPS {
+            (self.faces).retain(|&face, _| next_hops.iter().any(|next_hop| next_hop.face == face));
+        }
         let mut ranked = Vec::new();
         for face in forwarder.faces_except(from) {
             let known = self.faces.entry(face).or_default();

@@ -89,6 +89,11 @@ impl<'a> Forwarder<'a> {
         faces.filter(move |&face| face != from)
     }
 
+    /// Returns the faces whose Interests wait in this entry.
+    pub fn downstreams(&self) -> impl Iterator<Item = Face> {
+        self.entry.in_records.iter().map(|record| record.face)
+    }
+
     /// Returns whether some next hop may still answer an Interest of this entry.
     pub fn is_pending(&self) -> bool {
         self.entry.is_pending(self.now)
@@ -115,8 +120,8 @@ impl<'a> Forwarder<'a> {
         records.position(|record| record.face == face)
     }
 
-    /// Returns whether the Interest should wait for the Data of an earlier one. The study's
-    /// `aggregate` gives the rule. NFD's rule doubles its interval each time that it lets an Interest
+    /// Returns whether the Interest should wait for the Data of an earlier one. A study's
+    /// `aggregate` gives the rule, and the live router has NFD's. NFD's rule doubles its interval each time that it lets an Interest
     /// through, so call this once for each Interest.
     pub fn suppresses(&mut self) -> bool {
         if !self.is_pending() {
@@ -142,8 +147,8 @@ impl<'a> Forwarder<'a> {
         }
     }
 
-    /// Forwards the entry's latest Interest on a face. A simulation fails unless the face is one of
-    /// the [`next_hops`](Self::next_hops).
+    /// Forwards the entry's latest Interest on a face. Unless the face is one of the
+    /// [`next_hops`](Self::next_hops), a simulation fails, and the live router sends nothing.
     pub fn send(&mut self, face: Face) {
         self.send_with_nonce(face, self.entry.nonce);
     }

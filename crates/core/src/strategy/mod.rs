@@ -13,7 +13,7 @@ mod pit_entry;
 mod random;
 
 use crate::Key;
-use crate::param::{Info, Params};
+use crate::param::{Info, Params, Value};
 pub use dead_nonces::DeadNonces;
 pub use forwarder::{Forwarder, NextHop, Suppression, Transmission};
 pub use pit_entry::{Face, NackReason, Nonce, PitEntry};
@@ -29,7 +29,8 @@ pub static ALL: &[StrategyEntry] = &[
 /// A forwarding strategy, written as what one router does for one name prefix.
 ///
 /// A driver creates one value for each router and prefix. In a simulation, contents have the same
-/// prefix if they have the same origins, and clients run the strategy too. The driver keeps the
+/// prefix if they have the same origins, and clients run the strategy too. In the live router, the
+/// prefixes are those of the FIB. The driver keeps the
 /// Pending Interest Table (PIT), answers a looping Interest with a Nack, and sends Data to every
 /// downstream that waits for it.
 ///
@@ -52,6 +53,15 @@ pub trait Strategy: Send {
     /// Called when Data for the item `key` arrives on a face, at the time `now`. It is also called
     /// for Data that comes too late, when another next hop has already answered.
     fn on_data(&mut self, _from: Face, _key: Key, _now: f64) {}
+
+    /// Called for each waiting PIT entry when its prefix gains the next hop `face`, as when an
+    /// application registers it. Only the live router calls it.
+    fn on_new_next_hop(&mut self, _forwarder: &mut Forwarder, _face: Face) {}
+
+    /// Returns whether a looping Interest gets a Nack. If not, it is dropped in silence.
+    fn nacks_loops(&self) -> bool {
+        true
+    }
 }
 
 /// What a strategy knows when it is created.
@@ -103,6 +113,24 @@ impl StrategyConfig {
         self.entry.info.name == best_route::ENTRY.info.name
     }
 
+    /// Returns whether this is the strategy multicast.
+    pub fn is_multicast(&self) -> bool {
+        self.entry.info.name == multicast::ENTRY.info.name
+    }
+
+    /// A strategy with the defaults of the live router, which follows today's NFD where a simulation
+    /// follows ndnSIM.
+    pub fn for_router(entry: StrategyEntry) -> Self {
+        let params = Params::defaults(&entry.info);
+        let mut config = Self { entry, params };
+        if config.is_best_route() {
+            config.params.set(best_route::RETRY, Value::Flag(true));
+        } else if config.is_multicast() {
+            config.params.set(multicast::NACKS, Value::Flag(false));
+        }
+        config
+    }
+
     /// Creates the strategy for one router and prefix.
     pub fn build(&self) -> Box<dyn Strategy> {
         (self.entry.build)(&Setup {
@@ -114,5 +142,5 @@ impl StrategyConfig {
 /// The imports that every strategy's file needs.
 mod prelude {
     pub(super) use super::{Face, Forwarder, NackReason, Strategy, StrategyEntry};
-    pub use crate::param::Info;
+    pub use crate::param::{Info, Param};
 }

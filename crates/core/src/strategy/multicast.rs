@@ -1,4 +1,4 @@
-//! The multicast strategy of NFD 0.7, which ndnSIM 2.8 has. It passes Nacks on.
+//! NFD's multicast strategy. That of NFD 0.7, which ndnSIM 2.8 has, sends Nacks, and later ones do not.
 
 use super::prelude::*;
 
@@ -7,11 +7,22 @@ pub(super) const ENTRY: StrategyEntry = StrategyEntry {
         "multicast",
         "An Interest goes to every next hop but the one that it came from. Interests are suppressed \
          for each next hop on its own.",
-    ),
-    build: &|_| Box::new(Multicast),
+    )
+    .params(&[Param::flag(NACKS, true).help(
+        "Whether it sends Nacks, as in ndnSIM. In the live router the default is false, as in \
+         today's NFD, and an Interest with no next hop waits for one.",
+    )]),
+    build: &|setup| {
+        let nacks = setup.params.flag(NACKS);
+        Box::new(Multicast { nacks })
+    },
 };
 
-struct Multicast;
+pub(super) const NACKS: &str = "nacks";
+
+struct Multicast {
+    nacks: bool,
+}
 
 impl Strategy for Multicast {
     fn on_interest(&mut self, forwarder: &mut Forwarder, from: Face) {
@@ -22,8 +33,24 @@ impl Strategy for Multicast {
                 forwarder.send(face);
             }
         }
-        if !has_route && !forwarder.suppresses_on(from) {
+        if self.nacks && !has_route && !forwarder.suppresses_on(from) {
             forwarder.send_nack(from, NackReason::NoRoute);
         }
+    }
+
+    fn on_nack(&mut self, forwarder: &mut Forwarder, _: Face, _: NackReason) {
+        if self.nacks {
+            forwarder.pass_on_nacks();
+        }
+    }
+
+    fn on_new_next_hop(&mut self, forwarder: &mut Forwarder, face: Face) {
+        if forwarder.downstreams().any(|from| from != face) {
+            forwarder.send(face);
+        }
+    }
+
+    fn nacks_loops(&self) -> bool {
+        self.nacks
     }
 }

@@ -93,6 +93,11 @@ impl PitEntry {
         }
     }
 
+    /// Forgets the Interest of a downstream that no longer waits.
+    pub fn remove_downstream(&mut self, face: Face) {
+        self.in_records.retain(|record| record.face != face);
+    }
+
     /// Records a Nack. Returns `false` if it does not answer the latest Interest to that face.
     pub fn receive_nack(&mut self, face: Face, nonce: Nonce, reason: NackReason) -> bool {
         let mut records = self.out_records.iter_mut();

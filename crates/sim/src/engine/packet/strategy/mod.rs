@@ -89,7 +89,7 @@ impl<S: Scheme> PacketSimulator<'_, S> {
         }
     }
 
-    /// Answers an Interest with a Nack if it has been here before, and returns whether it has.
+    /// Returns whether an Interest has been here before. If so, most strategies answer with a Nack.
     pub(super) fn reject_loop(
         &mut self,
         interest: &InFlight<S::Tag>,
@@ -99,7 +99,7 @@ impl<S: Scheme> PacketSimulator<'_, S> {
         let downstream = (in_record.face, in_record.aggregation_key);
         let (nonce, now) = (nonce_of::<S>(in_record.tag), self.now);
         let is_loop = self.tables().is_loop(key, downstream, nonce, now);
-        if is_loop {
+        if is_loop && self.tables().nacks_loops {
             self.on_outgoing_nack(interest, in_record, NackReason::Duplicate);
         }
         is_loop

@@ -61,6 +61,8 @@ pub(in crate::engine::packet) struct StrategyTables<T> {
     slots: KeyMap<PitKey, u32>,
     dead_nonces: DeadNonces<(PitKey, Nonce)>,
     pub(super) config: StrategyConfig,
+    /// See [`Strategy::nacks_loops`].
+    pub(super) nacks_loops: bool,
     pub(super) strategies: KeyMap<(NodeId, Prefix), Box<dyn Strategy>>,
     /// Indexed by node.
     pub(super) rngs: Vec<Rng>,
@@ -75,6 +77,7 @@ impl<T: Default> StrategyTables<T> {
             entries: TimeoutList::default(),
             slots: KeyMap::default(),
             dead_nonces: DeadNonces::default(),
+            nacks_loops: forwarding.strategy.build().nacks_loops(),
             config: forwarding.strategy,
             strategies: KeyMap::default(),
             rngs: (0..nodes as u64)
