@@ -46,6 +46,8 @@ pub mod embed;
 mod reference;
 #[cfg(unix)]
 mod router_log;
+#[cfg(unix)]
+mod router_service;
 mod terminal;
 mod wrap;
 

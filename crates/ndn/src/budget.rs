@@ -8,7 +8,7 @@ const GUARANTEED_BYTES: usize = 64 << 10;
 /// A face may hold at most as many bytes as are still free. A face that floods an otherwise empty
 /// table therefore stops at half of the limit.
 pub(crate) struct MemoryBudget {
-    limit: usize,
+    pub limit: usize,
     /// The bytes in use, summed over all faces. The table keeps this up to date.
     pub used: usize,
 }

@@ -3,10 +3,13 @@
 use crate::wire::{MAX_PACKET_BYTES, NameBuf, TAG_HEADER};
 use crate::{Address, SchemeEntry};
 use hopcache_core::driver::CacheConfig;
-use hopcache_core::param::Params;
+use hopcache_core::param::{Params, Value};
 use hopcache_core::scheme::Map;
+use hopcache_core::strategy::{self, StrategyConfig, StrategyEntry};
+pub use ipnet::IpNet;
 use std::hash::{BuildHasher, RandomState};
 use std::net::{IpAddr, SocketAddr};
+use std::sync::LazyLock;
 
 /// The delay of a link that has none configured. When all links have the same delay, a scheme that
 /// compares delays in effect compares hop counts.
@@ -20,6 +23,8 @@ pub struct Config {
     pub name: String,
     /// The addresses on which it accepts faces.
     pub listen: Vec<Address>,
+    /// The permissions of its Unix sockets, unless the umask is to decide them.
+    pub socket_mode: Option<u32>,
     /// The address on which it serves Prometheus metrics over HTTP.
     pub metrics: Option<SocketAddr>,
     /// The capacity and eviction policy of its Content Store.
@@ -36,6 +41,15 @@ pub struct Config {
     pub neighbours: Vec<Neighbour>,
     /// Its static routes.
     pub routes: Vec<Route>,
+    /// The strategy of each prefix. A later choice replaces an earlier one for the same prefix.
+    pub strategy_choices: Vec<(NameBuf, StrategyConfig)>,
+    /// The strategies that a command may choose.
+    pub strategies: Vec<StrategyEntry>,
+    /// The names of the parts of the network that this router is in. A forwarding hint ends here if
+    /// it is a prefix of one of them.
+    pub regions: Vec<NameBuf>,
+    /// Who may register routes under `/localhop/nfd`. With any, this router is a hub.
+    pub remote_registrations: Vec<RemoteRegistration>,
     /// The one-way delay of a link to any peer that is not a neighbour.
     pub origin_delay_ms: f64,
     /// The TLV type of the NDNLPv2 header that carries the scheme's tags.
@@ -54,20 +68,47 @@ pub(crate) fn random_u64() -> u64 {
     RandomState::new().hash_one(0)
 }
 
+/// The choices in NFD's sample file.
+fn default_strategy_choices() -> Vec<(NameBuf, StrategyConfig)> {
+    let choice = |prefix, name| {
+        let entry = strategy::ALL.iter().find(|entry| entry.info.name == name);
+        (
+            NameBuf::parse(prefix).expect("it is a name"),
+            StrategyConfig::for_router(*entry.expect("it is built in")),
+        )
+    };
+    // A local application should learn at once that nothing on this machine serves a name.
+    let mut localhost = choice("/localhost", "multicast");
+    localhost.1.params.set("nacks", Value::Flag(true));
+    vec![
+        choice("/", "best-route"),
+        localhost,
+        choice("/localhost/nfd", "best-route"),
+        choice("/ndn/broadcast", "multicast"),
+    ]
+}
+
 impl Config {
-    /// A router with a random name and no cache, which listens nowhere.
+    /// A router with no cache, which listens nowhere. Its name and seed are random, and stay the same
+    /// within a process, so that a reload does not change them.
     pub fn new(scheme: SchemeEntry) -> Self {
+        static RANDOM: LazyLock<[u64; 2]> = LazyLock::new(|| [random_u64(), random_u64()]);
         Self {
-            name: format!("router-{:08x}", random_u64() as u32),
+            name: format!("router-{:08x}", RANDOM[0] as u32),
             listen: Vec::new(),
+            socket_mode: None,
             metrics: None,
             cache: CacheConfig::default(),
             mean_size: 1024,
             params: Params::defaults(&scheme.info),
             scheme,
-            seed: random_u64(),
+            seed: RANDOM[1],
             neighbours: Vec::new(),
             routes: Vec::new(),
+            strategy_choices: default_strategy_choices(),
+            strategies: strategy::ALL.into(),
+            regions: Vec::new(),
+            remote_registrations: Vec::new(),
             origin_delay_ms: DEFAULT_DELAY_MS,
             tag_header: TAG_HEADER,
             udp_mtu: MAX_PACKET_BYTES,
@@ -110,13 +151,22 @@ pub struct Route {
     pub cost: u64,
 }
 
+/// Lets the peers at some hosts register routes to themselves.
+#[derive(Clone, Debug)]
+pub struct RemoteRegistration {
+    /// The hosts. A peer on a Unix socket counts as 127.0.0.1.
+    pub from: Vec<IpNet>,
+    /// The prefix under which they may register.
+    pub prefix: NameBuf,
+}
+
 /// The limits on the sizes of a router's tables.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct RouterLimits {
     /// The maximum number of faces, besides those in the configuration.
     pub faces: usize,
-    /// The maximum number of routes that applications register.
+    /// The maximum number of routes that commands add, and also of their strategy choices.
     pub routes: usize,
     /// Bytes for the Pending Interest Table.
     pub pit: usize,
@@ -142,9 +192,19 @@ impl Default for RouterLimits {
 }
 
 /// The topology of the whole network and its nodes' names, for schemes that need a map.
-pub struct NamedTopology<'a> {
+pub trait NamedTopology {
     /// The topology.
-    pub map: &'a dyn Map,
+    fn map(&self) -> &dyn Map;
     /// The name of each node, indexed by node id. It includes this router and its neighbours.
-    pub names: Vec<&'a str>,
+    fn names(&self) -> &[String];
+    /// A hash of the nodes, links and cache sizes, which tells whether a reload has changed them.
+    fn digest(&self) -> u64;
+}
+
+/// All that a router's file says.
+pub struct Settings {
+    /// The router's own settings.
+    pub config: Config,
+    /// The network, if the file describes it.
+    pub topology: Option<Box<dyn NamedTopology>>,
 }

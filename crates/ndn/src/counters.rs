@@ -13,7 +13,8 @@ pub(crate) enum DropReason {
     Oversized,
     /// Data or a Nack matched no Interest that was sent on its face.
     Unsolicited,
-    /// A greeting or a scheme message did not come from a neighbour that may send it.
+    /// A greeting or a scheme message did not come from a neighbour that may send it, or a
+    /// NextHopFaceId came from a face without local fields.
     Untrusted,
     /// A `/localhost` name arrived on a face that is not local.
     Scope,
@@ -90,6 +91,15 @@ impl TrafficCounters {
             _ => {}
         }
     }
+}
+
+/// The events of congestion marking and of link reliability.
+#[derive(Default)]
+pub(crate) struct LinkCounters {
+    pub congestion_marks: u64,
+    pub retransmissions: u64,
+    /// The frames that were given up, after their last retransmission.
+    pub losses: u64,
 }
 
 /// The events of the forwarding pipelines. The help texts in `metrics.rs` define them.

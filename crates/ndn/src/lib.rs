@@ -6,9 +6,9 @@
 //! | Module | Holds |
 //! |---|---|
 //! | [`wire`] | Packet encoding and decoding |
-//! | `table` | The Content Store, Pending Interest Table (PIT), Forwarding Information Base (FIB) and Dead Nonce List |
-//! | `fw` | The forwarding pipelines and the best-route strategy |
-//! | `face` | Faces, their send queues, reassembly and sockets |
+//! | `table` | The Content Store, Pending Interest Table (PIT), Forwarding Information Base (FIB), strategy choices and Dead Nonce List |
+//! | `fw` | The forwarding pipelines, which call the strategies of `hopcache-core` |
+//! | `face` | Faces, their send queues, reassembly, link reliability and sockets |
 //! | `mgmt` | NFD's management protocol |
 //! | `scheme` | The adapter through which the forwarder calls a caching scheme |
 //! | `event_loop` | The single thread that moves bytes between sockets and the forwarder |
@@ -34,7 +34,9 @@ mod scheme;
 mod table;
 pub mod wire;
 
-pub use config::{Config, NamedTopology, Neighbour, Route, RouterLimits, Via};
-pub use event_loop::run;
-pub use face::Address;
+pub use config::{
+    Config, IpNet, NamedTopology, Neighbour, RemoteRegistration, Route, RouterLimits, Settings, Via,
+};
+pub use event_loop::{Service, run};
+pub use face::{Address, MIN_MTU};
 pub use scheme::SchemeEntry;

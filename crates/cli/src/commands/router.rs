@@ -1,16 +1,13 @@
 //! `hopcache router` runs a live NDN router.
 
 use crate::router_log::{self, LogFormat};
+use crate::router_service::RouterService;
 use crate::terminal::{one_of, stop_on_signals};
 use hopcache_config::Registry;
-use hopcache_config::router::RouterFile;
 use hopcache_diagnostics::{Error, Result};
-use hopcache_ndn::NamedTopology;
-use hopcache_sim::topology_view;
 use log::LevelFilter;
 use std::io::{self, ErrorKind};
 use std::path::PathBuf;
-use std::sync::atomic::AtomicBool;
 
 /// The values of `--log-level`.
 const LEVELS: &[(&str, LevelFilter)] = &[
@@ -43,30 +40,13 @@ impl Router {
     pub fn execute(self, registry: &Registry) -> Result<()> {
         let _log_guard = router_log::start(self.log_format, self.log_level);
         let stop = stop_on_signals()?;
-        let file = RouterFile::load(&self.config, registry)?;
+        let mut service = RouterService::new(&self.config, registry, self.staged, stop)?;
+        let settings = service.load()?;
         if self.check {
-            Ok(())
-        } else {
-            run(file, self.staged, &stop)
+            return Ok(());
         }
+        hopcache_ndn::run(settings, &mut service).map_err(with_advice)
     }
-}
-
-/// Runs the router until `stop` is set.
-fn run(file: RouterFile, is_emulated: bool, stop: &AtomicBool) -> Result<()> {
-    let RouterFile { mut config, map } = file;
-    config.is_emulated = is_emulated;
-    let view = map
-        .as_ref()
-        .map(|map| topology_view(&map.network, &map.caches, config.mean_size));
-    let topology = map
-        .as_ref()
-        .zip(view.as_ref())
-        .map(|(map, view)| NamedTopology {
-            map: view,
-            names: map.network.ids().map(|id| map.network.name(id)).collect(),
-        });
-    hopcache_ndn::run(&config, topology, stop).map_err(with_advice)
 }
 
 /// Converts the error that ended the router, and adds advice if it concerns a listening address.

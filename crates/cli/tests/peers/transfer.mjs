@@ -6,6 +6,7 @@ import { CsInfo, enableNfdPrefixReg, FaceQuery, list, RibEntry } from "@ndn/nfdm
 import { TcpTransport, UdpTransport, UnixTransport } from "@ndn/node-transport";
 import { Name } from "@ndn/packet";
 import { BufferChunkSource, fetch, serve } from "@ndn/segmented-object";
+import { WsTransport } from "@ndn/ws-transport";
 
 const [action, name, path] = process.argv.slice(2);
 const uri = new URL(process.env.NDN_CLIENT_TRANSPORT);
@@ -13,6 +14,7 @@ const face = await {
   "unix:": () => UnixTransport.createFace({ local: true }, uri.pathname),
   "tcp:": () => TcpTransport.createFace({}, uri.hostname, Number(uri.port)),
   "udp:": () => UdpTransport.createFace({}, uri.hostname, Number(uri.port)),
+  "ws:": () => WsTransport.createFace({}, uri.href),
 }[uri.protocol]();
 
 if (action === "serve") {

@@ -14,6 +14,8 @@ keys! { pub(super) FACE_KEYS:
     /// The addresses that it listens at. NDN's libraries look for a forwarder at the default.
     LISTEN: Contextual = "listen", Shape::OneOrList(&Shape::Text),
         Defaulted("unix:///run/nfd/nfd.sock");
+    /// The permissions of its Unix sockets, in octal. Whoever may connect may manage the router.
+    SOCKET_MODE: u32 = "socket_mode", Parsed(Shape::Text, read_mode), Optional("from the umask");
     /// The port, or the address and port, at which it serves Prometheus metrics.
     METRICS: Contextual = "metrics", Shape::AnyOf(&[Shape::Text, Shape::Whole(0, 65535)]),
         Optional("");
@@ -46,7 +48,7 @@ static NEIGHBOUR_TABLE: KeyTable = KeyTable {
 
 keys! { ROUTE_KEYS:
     /// The name prefix of the Interests that take this route.
-    PREFIX: NameBuf = "prefix", Parsed(Shape::Text, read_prefix), Required("prefix = \"/\"");
+    PREFIX: NameBuf = "prefix", PREFIX_TYPE, Required("prefix = \"/\"");
     /// The next hop: an address, or a neighbour's name.
     ROUTE_VIA: Contextual = "via", Shape::Text, Required("via = \"tcp://127.0.0.1:6364\"");
     /// The route's cost. The cheapest route of a prefix is tried first.
@@ -60,6 +62,7 @@ static ROUTE_TABLE: KeyTable = KeyTable {
 };
 
 const NEIGHBOUR_LIST: Shape = Shape::OneOrList(&Shape::Table(&NEIGHBOUR_TABLE));
+pub(super) const PREFIX_TYPE: Parsed<NameBuf> = Parsed(Shape::Text, read_prefix);
 const ROUTER_NAME: Parsed<String> = Parsed(Shape::Text, read_router_name);
 const ADDRESS_HELP: &str = "write it like \"unix:///run/nfd/nfd.sock\", \"tcp://127.0.0.1:6363\" \
                             or \"udp://[::1]:6363\"";
@@ -73,8 +76,26 @@ pub(super) fn read(file: &Section, folder: &Path, config: &mut Config) -> Result
         }
         config.listen.push(address);
     }
+    config.socket_mode = SOCKET_MODE.read(file)?;
+    if let Some(field) = SOCKET_MODE.given(file)
+        && config
+            .listen
+            .iter()
+            .all(|address| address.socket().is_some())
+    {
+        let error = field.error("this router listens on no Unix socket");
+        return Err(error.help("add one to `listen`, or remove this"));
+    }
     if let Some(field) = METRICS.given(file) {
         config.metrics = read_metrics_address(&field, folder)?;
+        let is_taken = |address: &Address| {
+            let socket = address.socket().filter(|socket| socket.port() > 0);
+            !matches!(address, Address::Udp(_)) && socket.is_some() && socket == config.metrics
+        };
+        if config.listen.iter().any(is_taken) {
+            let error = field.error("this address is in `listen` too");
+            return Err(error.help("choose another port for the metrics"));
+        }
     }
     if let Some(delay) = ORIGIN_DELAY.read(file)? {
         config.origin_delay_ms = delay;
@@ -116,6 +137,10 @@ fn parse_address(field: &Field, uri: &str, folder: &Path, help: &str) -> Result<
 /// Reads an address that this router is to connect to.
 fn read_destination(field: &Field, folder: &Path, config: &Config) -> Result<Address> {
     let address = parse_address(field, field.text()?, folder, ADDRESS_HELP)?;
+    if matches!(address, Address::WebSocket(_)) {
+        let error = field.error("a router accepts WebSocket connections, and opens none");
+        return Err(error.help("use tcp:// or udp://"));
+    }
     if let Some(socket) = address.socket()
         && (socket.port() == 0 || socket.ip().is_unspecified())
     {
@@ -129,6 +154,17 @@ fn read_destination(field: &Field, folder: &Path, config: &Config) -> Result<Add
     Ok(address)
 }
 
+/// A mode must be text, because the number 666 would not be octal.
+fn read_mode(field: &Field) -> Result<u32> {
+    let digits = field.text().unwrap_or_default();
+    let is_octal =
+        matches!(digits.len(), 3 | 4) && digits.bytes().all(|byte| byte.is_ascii_digit());
+    match u32::from_str_radix(digits, 8) {
+        Ok(mode @ ..=0o777) if is_octal => Ok(mode),
+        _ => Err(field.expected("octal permissions in quotes, such as \"0660\"")),
+    }
+}
+
 /// A bare port is on the loopback interface.
 fn read_metrics_address(field: &Field, folder: &Path) -> Result<Option<SocketAddr>> {
     if let Value::Text(text) = field.value()
@@ -139,7 +175,7 @@ fn read_metrics_address(field: &Field, folder: &Path) -> Result<Option<SocketAdd
             .trim_start_matches("tcp://")
             .trim_end_matches("/metrics");
         let uri = format!("tcp://{host_and_port}");
-        let help = "write it like \"127.0.0.1:9696\"";
+        let help = "write it like \"127.0.0.1:9697\"";
         return Ok(parse_address(field, &uri, folder, help)?.socket());
     }
     let port = field.whole(0..=u16::MAX.into())? as u16;
@@ -191,7 +227,7 @@ fn read_host(field: &Field, folder: &Path) -> Result<Address> {
     }
 }
 
-fn read_prefix(field: &Field) -> Result<NameBuf> {
+pub(super) fn read_prefix(field: &Field) -> Result<NameBuf> {
     let text = field.text()?;
     NameBuf::parse(text).map_err(|reason| {
         let error = field.error(format!("{} is not a name: {}", quote(text), reason.0));

@@ -9,7 +9,7 @@ use hopcache_ndn::RouterLimits;
 keys! { LIMIT_KEYS:
     /// How many faces there may be, beyond those that the file configures.
     FACES: u64 = "faces", Whole(1, 1_000_000), Optional("");
-    /// How many routes applications may register.
+    /// How many routes applications may register, and how many strategies they may choose.
     ROUTES: u64 = "routes", Whole(1, 1_000_000), Optional("");
     /// The memory of the Pending Interest Table.
     PIT: usize = "pit", MEMORY, Optional("");

@@ -4,6 +4,7 @@
 
 mod caching;
 mod faces;
+mod forwarding;
 mod limits;
 mod map;
 
@@ -17,8 +18,8 @@ use crate::registry::Registry;
 use hopcache_core::mix;
 use hopcache_diagnostics::{Place, Result};
 use hopcache_formats::read_text;
-use hopcache_ndn::Config;
 use hopcache_ndn::wire::{MAX_PACKET_BYTES, is_free_header};
+use hopcache_ndn::{Config, MIN_MTU};
 use hopcache_sim::scheme_seed;
 use std::path::Path;
 
@@ -35,7 +36,7 @@ keys! { TOP_KEYS:
     /// The type of the NDNLPv2 header that carries a scheme's tag.
     TAG_HEADER: u64 = "tag_header", Parsed(COUNT, read_tag_header), Optional("");
     /// The largest UDP datagram that the router sends.
-    UDP_MTU: u64 = "udp_mtu", Whole(500, MAX_PACKET_BYTES as u64), Optional("");
+    UDP_MTU: u64 = "udp_mtu", Whole(MIN_MTU as u64, MAX_PACKET_BYTES as u64), Optional("");
 }
 
 static ROUTER_TABLE: KeyTable = KeyTable {
@@ -44,6 +45,7 @@ static ROUTER_TABLE: KeyTable = KeyTable {
     groups: &[
         KeyGroup::always(faces::FACE_KEYS),
         KeyGroup::always(caching::SCHEME_KEYS),
+        KeyGroup::always(forwarding::FORWARDING_KEYS),
         KeyGroup::always(TOP_KEYS),
     ],
 };
@@ -79,6 +81,7 @@ impl RouterFile {
         caching::read_cache(&file.table_or_empty(CACHE.name)?, registry, &mut config)?;
         limits::read(&file.table_or_empty(LIMITS.name)?, &mut config.limits)?;
         faces::read(&file, inputs.folder(), &mut config)?;
+        forwarding::read(&file, registry, &mut config)?;
         if let Some(mtu) = UDP_MTU.read(&file)? {
             config.udp_mtu = mtu as usize;
         }

@@ -11,14 +11,16 @@ use std::io;
 use std::net::SocketAddr;
 
 /// How often failed connections and blocked faces are retried.
-pub(super) const RETRY_INTERVAL_MS: u64 = 100;
-/// A connection attempt that takes longer than this is started again.
+const RETRY_INTERVAL_MS: u64 = 100;
+/// A connection attempt that takes longer than this is started again, and a WebSocket whose handshake
+/// does is closed.
 const CONNECT_TIMEOUT_MS: u64 = 5000;
 
-impl EventLoop<'_> {
+impl EventLoop {
     pub(super) fn run_socket_commands(&mut self) {
         for command in std::mem::take(&mut self.forwarder.socket_commands) {
             match command {
+                SocketCommand::Connect(id, _) if self.forwarder.faces.get(id).is_none() => {}
                 SocketCommand::Connect(id, address) => {
                     if let Err(error) = self.connect(id, &address) {
                         self.on_transport_error(id, &error);
@@ -52,10 +54,11 @@ impl EventLoop<'_> {
             local.is_ipv4() == peer.is_ipv4()
                 && (peer.ip().is_loopback() || !local.ip().is_loopback())
         };
-        let shared = self.listeners.iter().position(
-            |listener| matches!(listener.address, Address::Udp(local) if can_reach_peer(local)),
+        let shared = self.listeners.iter().find(
+            |(_, listener)| matches!(listener.address, Address::Udp(local) if can_reach_peer(local)),
         );
-        if let Some(listener) = shared {
+        if let Some((&listener, bound)) = shared {
+            let local_uri = bound.address.to_string();
             self.add_udp_peer(
                 id,
                 UdpPeer {
@@ -63,7 +66,7 @@ impl EventLoop<'_> {
                     address: peer,
                 },
             );
-            return Ok(self.listeners[listener].address.to_string());
+            return Ok(local_uri);
         }
 
         let mut socket = socket::connect_udp(peer)?;
@@ -86,8 +89,9 @@ impl EventLoop<'_> {
             .to_flush
             .extend(std::mem::take(&mut self.blocked));
         // A listener still has connections waiting if the process ran out of file descriptors.
-        self.readable.extend(0..self.listeners.len());
+        self.readable.extend(self.listeners.keys());
 
+        let mut silent = Vec::new();
         for (&id, transport) in &self.transports {
             let has_failed = match transport {
                 Transport::Down => true,
@@ -95,6 +99,13 @@ impl EventLoop<'_> {
                     connecting_since: Some(since),
                     ..
                 } => since + CONNECT_TIMEOUT_MS <= now,
+                Transport::WebSocket {
+                    opening_since: Some(since),
+                    ..
+                } => {
+                    silent.extend((since + CONNECT_TIMEOUT_MS <= now).then_some(id));
+                    false
+                }
                 _ => false,
             };
             if has_failed
@@ -105,6 +116,9 @@ impl EventLoop<'_> {
                     .socket_commands
                     .push(SocketCommand::Connect(id, address));
             }
+        }
+        for id in silent {
+            self.on_transport_error(id, &io::Error::other("the handshake has not ended"));
         }
     }
 }

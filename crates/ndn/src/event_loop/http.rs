@@ -27,6 +27,9 @@ struct Scrape {
 /// The listener and its open connections, newest first.
 pub(super) struct MetricsServer {
     listener: Listener,
+    /// The address that it is bound to, and that address as the router's file gives it.
+    pub address: SocketAddr,
+    pub configured: SocketAddr,
     scrapes: VecDeque<Scrape>,
 }
 
@@ -73,14 +76,19 @@ impl Scrape {
 }
 
 impl MetricsServer {
-    pub fn open(address: SocketAddr, registry: &Registry) -> io::Result<Self> {
-        let (listener, address) = Listener::open(&Address::Tcp(address), registry, METRICS_TOKEN)?;
-        let url = address
-            .socket()
-            .map(|local| format!("http://{local}/metrics"));
-        log::info!(url = url.as_deref(); "serving metrics");
+    pub fn open(
+        address: SocketAddr,
+        configured: SocketAddr,
+        registry: &Registry,
+    ) -> io::Result<Self> {
+        let (listener, bound) =
+            Listener::open(&Address::Tcp(address), None, registry, METRICS_TOKEN)?;
+        let address = bound.socket().unwrap_or(address);
+        log::info!(url = &*format!("http://{address}/metrics"); "serving metrics");
         Ok(Self {
             listener,
+            address,
+            configured,
             scrapes: VecDeque::new(),
         })
     }

@@ -5,97 +5,108 @@
 
 mod connect;
 mod http;
+mod listeners;
 mod transport;
+mod write;
 
+use crate::Settings;
 use crate::emulation::control::DriverConnection;
 use crate::face::FaceId;
-use crate::face::socket::Listener;
 use crate::fw::Forwarder;
-use crate::scheme::TopologyView;
-use crate::{Address, Config, NamedTopology};
 use hopcache_core::KeyMap;
 use http::MetricsServer;
+use listeners::BoundListener;
 use mio::{Events, Poll, Token};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, ErrorKind};
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant, SystemTime};
 use transport::{Transport, UdpPeer};
 
-// A listener's token is its index. The two fixed tokens follow, and a face's token is its id.
+// The listeners have the lowest tokens. The two fixed tokens follow, and a face's token is its id.
 const MAX_LISTENERS: usize = 64;
 const DRIVER_TOKEN: Token = Token(MAX_LISTENERS);
 const METRICS_TOKEN: Token = Token(MAX_LISTENERS + 1);
 
+const UDP_POLL_INTERVAL_MS: u64 = 2;
 const EVENTS_PER_POLL: usize = 1024;
 /// Holds the largest UDP datagram.
 const READ_BUFFER_BYTES: usize = 1 << 16;
 
-/// A listening socket and the address that it is bound to.
-struct BoundListener {
-    socket: Listener,
-    address: Address,
+/// The process around a router: what stops it, reloads it, and learns that it is ready.
+pub trait Service {
+    /// Whether the router is to stop.
+    fn should_stop(&self) -> bool;
+    /// If a reload is due, the new settings or the reason why there are none.
+    fn take_reload(&mut self) -> Option<Result<Settings, String>>;
+    /// Called once the router listens, and again after each reload, whether or not that has succeeded.
+    fn on_ready(&mut self);
 }
 
 /// The forwarder and the sockets of its faces.
-struct EventLoop<'a> {
-    forwarder: Forwarder<'a>,
+struct EventLoop {
+    forwarder: Forwarder,
     poll: Poll,
-    listeners: Vec<BoundListener>,
+    /// By token.
+    listeners: BTreeMap<usize, BoundListener>,
+    metrics: Option<MetricsServer>,
     transports: KeyMap<FaceId, Transport>,
     /// The faces that share a listening UDP socket.
     udp_faces: KeyMap<UdpPeer, FaceId>,
     /// The tokens of the sockets that may have more to read.
     readable: BTreeSet<usize>,
-    /// The faces whose socket would not take all of their send queue.
+    /// The faces whose stream would not take all of their send queue.
     blocked: BTreeSet<FaceId>,
     /// When failed connections and blocked faces are next retried, on the forwarder's clock.
     next_retry: u64,
+    /// The UDP faces that wait for room in their socket or for an Ack. No event tells when they can go
+    /// on, so they are flushed again at `next_poll`.
+    polled: BTreeSet<FaceId>,
+    next_poll: u64,
 }
 
-/// Runs a router until `stop` is set. It fails only if it cannot listen, or cannot poll its
+/// Runs a router until `service` stops it. It fails only if it cannot listen, or cannot poll its
 /// sockets.
-pub fn run(config: &Config, topology: Option<NamedTopology>, stop: &AtomicBool) -> io::Result<()> {
+pub fn run(settings: Settings, service: &mut dyn Service) -> io::Result<()> {
     // The wall clock is read once. After that, time advances by the monotonic clock.
     let start_time = SystemTime::UNIX_EPOCH
         .elapsed()
         .unwrap_or_default()
         .as_secs_f64();
     let started = Instant::now();
-    let poll = Poll::new()?;
-    let topology = TopologyView::new(config, topology);
-    if config.listen.len() > MAX_LISTENERS {
-        return Err(io::Error::other(format!(
-            "a router can listen on at most {MAX_LISTENERS} addresses"
-        )));
-    }
-
-    let mut metrics = config
-        .metrics
-        .map(|address| MetricsServer::open(address, poll.registry()))
-        .transpose()?;
-    let listeners = open_listeners(config, &poll)?;
-    let mut driver = None;
-    if config.is_emulated {
-        driver = Some(DriverConnection::open(poll.registry(), DRIVER_TOKEN)?);
-    }
     let mut router = EventLoop {
-        forwarder: Forwarder::new(config, &topology, start_time),
-        poll,
-        listeners,
+        forwarder: Forwarder::new(settings, start_time),
+        poll: Poll::new()?,
+        listeners: BTreeMap::new(),
+        metrics: None,
         transports: KeyMap::default(),
         udp_faces: KeyMap::default(),
         readable: BTreeSet::new(),
         blocked: BTreeSet::new(),
         next_retry: 0,
+        polled: BTreeSet::new(),
+        next_poll: 0,
     };
+    let config = router.forwarder.config.clone();
+    router.listen(&config)?;
+    let mut driver = None;
+    if config.is_emulated {
+        driver = Some(DriverConnection::open(
+            router.poll.registry(),
+            DRIVER_TOKEN,
+        )?);
+    }
     log::info!(name = &*config.name, scheme = config.scheme.info.name; "the router has started");
+    service.on_ready();
 
     let mut events = Events::with_capacity(EVENTS_PER_POLL);
     let mut buffer = vec![0; READ_BUFFER_BYTES];
     // An emulated router stops when its driver does, so that no process is left behind.
     let mut has_lost_driver = false;
-    while !stop.load(Ordering::Relaxed) && !has_lost_driver {
+    while !service.should_stop() && !has_lost_driver {
+        if let Some(settings) = service.take_reload() {
+            router.reload(settings);
+            service.on_ready();
+        }
         router.run_socket_commands();
         // The driver must learn that a message was sent before the receiver can report its arrival.
         if let Some(driver) = &mut driver
@@ -113,7 +124,7 @@ pub fn run(config: &Config, topology: Option<NamedTopology>, stop: &AtomicBool) 
             .forwarder
             .set_clock(start_time + started.elapsed().as_secs_f64());
         for event in &events {
-            match (event.token(), &mut driver, &mut metrics) {
+            match (event.token(), &mut driver, &mut router.metrics) {
                 (DRIVER_TOKEN, Some(driver), _) => {
                     let result = driver.run_commands(event, &mut buffer, &mut router.forwarder);
                     has_lost_driver |= result.is_err();
@@ -129,7 +140,7 @@ pub fn run(config: &Config, topology: Option<NamedTopology>, stop: &AtomicBool) 
         router.forwarder.send_prefetches();
         if router.forwarder.now >= router.next_retry {
             router.retry();
-            if let Some(metrics) = &mut metrics {
+            if let Some(metrics) = &mut router.metrics {
                 metrics.serve(&router.forwarder, router.poll.registry());
             }
         }
@@ -141,26 +152,35 @@ pub fn run(config: &Config, topology: Option<NamedTopology>, stop: &AtomicBool) 
     Ok(())
 }
 
-fn open_listeners(config: &Config, poll: &Poll) -> io::Result<Vec<BoundListener>> {
-    let mut listeners = Vec::new();
-    for (index, address) in config.listen.iter().enumerate() {
-        let (socket, address) = Listener::open(address, poll.registry(), Token(index))?;
-        listeners.push(BoundListener { socket, address });
-    }
-    for listener in &listeners {
-        log::info!(uri:% = listener.address; "listening");
-    }
-    Ok(listeners)
-}
-
-impl EventLoop<'_> {
-    /// The time until the forwarder's next timer, or zero if there is work to do already.
-    fn poll_timeout(&self) -> Duration {
-        if self.readable.is_empty() && self.forwarder.socket_commands.is_empty() {
-            Duration::from_millis(self.forwarder.ms_until_next_timer())
-        } else {
-            Duration::ZERO
+impl EventLoop {
+    /// Applies new settings, or else keeps the old ones.
+    fn reload(&mut self, settings: Result<Settings, String>) {
+        let listening = settings.and_then(|settings| match self.listen(&settings.config) {
+            Ok(()) => Ok(settings),
+            Err(error) => Err(error.to_string()),
+        });
+        match listening {
+            Ok(settings) => {
+                let restarted_scheme = self.forwarder.reload(settings);
+                let scheme = self.forwarder.config.scheme.info.name;
+                log::info!(scheme, restarted_scheme; "the settings are reloaded");
+            }
+            Err(why) => {
+                log::error!(why = &*why; "the reload has failed, and the old settings stay")
+            }
         }
+    }
+
+    /// The time until the next timer, or zero if there is work to do already.
+    fn poll_timeout(&self) -> Duration {
+        if !self.readable.is_empty() || !self.forwarder.socket_commands.is_empty() {
+            return Duration::ZERO;
+        }
+        let until_timer = self.forwarder.ms_until_next_timer();
+        Duration::from_millis(match self.polled.is_empty() {
+            true => until_timer,
+            false => until_timer.min(UDP_POLL_INTERVAL_MS),
+        })
     }
 
     /// Gives each readable socket one turn.

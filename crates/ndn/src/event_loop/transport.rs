@@ -1,17 +1,17 @@
-//! Reads from and writes to the socket behind each face.
+//! The socket behind each face, and reading from it.
 
 use super::EventLoop;
-use super::connect::RETRY_INTERVAL_MS;
 use crate::Address;
 use crate::counters::DropReason;
+use crate::face::FaceId;
 use crate::face::socket::{Listener, Stream};
-use crate::face::{Face, FaceId};
+use crate::face::websocket::{Received, WebSocket};
 use crate::fw::Forwarder;
-use crate::wire::{Framed, Framer, tlv};
+use crate::wire::{Framed, Framer};
 use mio::event::Event;
 use mio::net::UdpSocket;
 use mio::{Interest, Token};
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, ErrorKind, Read};
 use std::net::SocketAddr;
 
 /// How many connections or datagrams a socket may deliver in one iteration of the loop.
@@ -27,6 +27,11 @@ pub(super) enum Transport {
         /// Whether the peer has closed the connection. No further event will come, so the socket
         /// must be read to its end.
         is_closing: bool,
+    },
+    WebSocket {
+        socket: Box<WebSocket<Stream>>,
+        /// When the connection was accepted, until the handshake has ended.
+        opening_since: Option<u64>,
     },
     /// A listening UDP socket, which other faces use too.
     SharedUdp(UdpPeer),
@@ -44,7 +49,7 @@ pub(super) struct UdpPeer {
     pub address: SocketAddr,
 }
 
-impl EventLoop<'_> {
+impl EventLoop {
     /// Notes that a socket is readable or writable, and completes a connection attempt.
     pub(super) fn on_socket_event(&mut self, event: &Event) {
         let Token(token) = event.token();
@@ -69,6 +74,8 @@ impl EventLoop<'_> {
             }
         }
 
+        // A handshake that waits to write goes on in the next read.
+        is_readable |= matches!(self.transports.get(&id), Some(Transport::WebSocket { .. }));
         if is_readable {
             self.readable.insert(token);
         }
@@ -91,11 +98,18 @@ impl EventLoop<'_> {
         self.poll
             .registry()
             .register(socket.source(), Token(id as usize), interest)?;
-        let transport = Transport::Stream {
-            socket,
-            framer: Framer::default(),
-            connecting_since,
-            is_closing: false,
+        let address = self.forwarder.faces.get(id).and_then(|face| face.address());
+        let transport = match address {
+            Some(Address::WebSocket(_)) => Transport::WebSocket {
+                socket: Box::new(WebSocket::new(socket)),
+                opening_since: Some(self.forwarder.now),
+            },
+            _ => Transport::Stream {
+                socket,
+                framer: Framer::default(),
+                connecting_since,
+                is_closing: false,
+            },
         };
         self.transports.insert(id, transport);
         Ok(())
@@ -114,7 +128,9 @@ impl EventLoop<'_> {
     /// Takes connections or datagrams from a listener. Returns whether more may be waiting.
     pub(super) fn read_listener(&mut self, index: usize, buffer: &mut [u8]) -> bool {
         for _ in 0..MAX_READS_PER_TURN {
-            let listener = &self.listeners[index];
+            let Some(listener) = self.listeners.get(&index) else {
+                return false;
+            };
             if let Listener::Udp(socket) = &listener.socket {
                 let Ok((length, address)) = socket.recv_from(buffer) else {
                     return false;
@@ -126,9 +142,12 @@ impl EventLoop<'_> {
                     self.forwarder.receive(id, &buffer[..length]);
                 }
             } else {
-                let Ok((socket, peer)) = listener.socket.accept() else {
+                let Ok((socket, mut peer)) = listener.socket.accept() else {
                     return false;
                 };
+                if let (Address::WebSocket(_), Address::Tcp(address)) = (&listener.address, &peer) {
+                    peer = Address::WebSocket(*address);
+                }
                 if let Some(id) = self.forwarder.accept(peer, &listener.address)
                     && let Err(error) = self.add_stream(id, socket, None)
                 {
@@ -144,7 +163,7 @@ impl EventLoop<'_> {
         if let Some(&id) = self.udp_faces.get(&peer) {
             return Some(id);
         }
-        let local = &self.listeners[peer.listener].address;
+        let local = &self.listeners[&peer.listener].address;
         let id = self.forwarder.accept(Address::Udp(peer.address), local)?;
         self.add_udp_peer(id, peer);
         Some(id)
@@ -160,6 +179,10 @@ impl EventLoop<'_> {
                 is_closing,
                 ..
             }) => read_stream(forwarder, id, socket, framer, *is_closing, buffer),
+            Some(Transport::WebSocket {
+                socket,
+                opening_since,
+            }) => read_websocket(forwarder, id, socket, opening_since),
             Some(Transport::ConnectedUdp(socket)) => {
                 Ok(read_datagrams(forwarder, id, socket, buffer))
             }
@@ -172,56 +195,6 @@ impl EventLoop<'_> {
                 self.flush(id);
                 self.on_transport_error(id, &error);
                 false
-            }
-        }
-    }
-
-    /// Writes the send queues that have new bytes.
-    pub(super) fn flush_all(&mut self) {
-        while let Some(id) = self.forwarder.faces.to_flush.pop() {
-            self.flush(id);
-        }
-    }
-
-    /// Writes a face's send queue until it is empty or the socket would block.
-    fn flush(&mut self, id: FaceId) {
-        let has_unsent = |face: &&Face| !face.unsent().is_empty();
-        while let Some(face) = self.forwarder.faces.get(id).filter(has_unsent) {
-            let carrier = face.carrier.unwrap_or(id);
-            let unsent = face.unsent();
-            let result = match self.transports.get_mut(&carrier) {
-                Some(Transport::Stream { socket, .. }) => socket.write(unsent),
-                Some(Transport::SharedUdp(peer)) => {
-                    let socket = &self.listeners[peer.listener].socket;
-                    send_datagram(unsent, |frame| socket.send_to(frame, peer.address))
-                }
-                Some(Transport::ConnectedUdp(socket)) => {
-                    send_datagram(unsent, |frame| socket.send(frame))
-                }
-                Some(Transport::Down) | None => Ok(unsent.len()),
-            };
-
-            match result {
-                Ok(count) => self.forwarder.faces.mark_sent(id, count),
-                Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                Err(error) if error.kind() == ErrorKind::WouldBlock => {
-                    // A face on a shared UDP socket gets no event when it can write, so it is
-                    // polled.
-                    let delay_ms = if face.is_datagram {
-                        1
-                    } else {
-                        RETRY_INTERVAL_MS
-                    };
-                    self.next_retry = self.next_retry.min(self.forwarder.now + delay_ms);
-                    self.blocked.insert(id);
-                    return;
-                }
-                // The peer has gone. Reading delivers what it had sent, and then ends the
-                // connection.
-                Err(_) => {
-                    self.forwarder.faces.mark_sent(id, usize::MAX);
-                    self.readable.insert(carrier as usize);
-                }
             }
         }
     }
@@ -285,14 +258,26 @@ fn read_datagrams(
     true
 }
 
-/// Sends the first frame of a queue as one datagram, and returns the bytes consumed. A datagram
-/// that cannot be sent is dropped, as it might have been in the network.
-fn send_datagram(queue: &[u8], send: impl FnOnce(&[u8]) -> io::Result<usize>) -> io::Result<usize> {
-    let frame = tlv::elements(queue)
-        .next()
-        .map_or(queue, |frame| frame.wire);
-    match send(frame) {
-        Err(error) if error.kind() != ErrorKind::WouldBlock => Ok(frame.len()),
-        result => result,
+/// Gives a WebSocket's messages to the forwarder. Returns whether more may be waiting.
+fn read_websocket(
+    forwarder: &mut Forwarder,
+    id: FaceId,
+    socket: &mut WebSocket<Stream>,
+    opening_since: &mut Option<u64>,
+) -> io::Result<bool> {
+    for _ in 0..MAX_READS_PER_TURN {
+        match socket.read() {
+            Ok(Received::Handshake { is_foreign_page }) => {
+                *opening_since = None;
+                forwarder.on_websocket_opened(id, is_foreign_page);
+            }
+            Ok(Received::Frame(wire)) => forwarder.receive(id, &wire),
+            Ok(Received::Text) => forwarder.faces.drops.count(DropReason::Malformed),
+            Ok(Received::Control) => {}
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            Err(error) if error.kind() == ErrorKind::WouldBlock => return Ok(false),
+            Err(error) => return Err(error),
+        }
     }
+    Ok(true)
 }

@@ -1,11 +1,13 @@
 //! Socket addresses, written as NDN face URIs such as `tcp4://192.0.2.1:6363`.
 
 use std::fmt;
-use std::net::{IpAddr, SocketAddr, ToSocketAddrs};
+use std::net::{IpAddr, Ipv4Addr, SocketAddr, ToSocketAddrs};
 use std::path::{Path, PathBuf};
 
 /// NDN's standard port.
 const DEFAULT_PORT: u16 = 6363;
+/// NDN's standard port for WebSocket.
+const DEFAULT_WEBSOCKET_PORT: u16 = 9696;
 
 /// An address to listen on or to connect to.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -17,10 +19,13 @@ pub enum Address {
     Tcp(SocketAddr),
     /// UDP.
     Udp(SocketAddr),
+    /// WebSocket. A router accepts such connections, and opens none.
+    WebSocket(SocketAddr),
 }
 
 impl Address {
-    /// Parses `unix://PATH`, `tcp://HOST:PORT` or `udp://HOST:PORT`. The error says what is wrong.
+    /// Parses `unix://PATH`, `tcp://HOST:PORT`, `udp://HOST:PORT` or `ws://HOST:PORT`. The error
+    /// says what is wrong. A WebSocket address without a host is on the loopback interface.
     ///
     /// A relative path is resolved against `folder`, and a host name is looked up in the DNS.
     pub fn parse(uri: &str, folder: &Path) -> Result<Self, String> {
@@ -47,10 +52,11 @@ impl Address {
     /// would block a running router.
     pub(crate) fn parse_numeric(uri: &str) -> Option<Self> {
         let (scheme, rest) = uri.split_once("://")?;
-        Self::parse_ip(scheme, rest, |_, _| Ok(Vec::new())).ok()
+        let address = Self::parse_ip(scheme, rest, |_, _| Ok(Vec::new())).ok();
+        address.filter(|address| !matches!(address, Self::WebSocket(_)))
     }
 
-    /// Parses the two halves of a TCP or UDP URI. `look_up` resolves a host that is not an IP
+    /// Parses the two halves of a URI with a host. `look_up` resolves a host that is not an IP
     /// address. IPv4 is preferred unless the scheme ends in `6`.
     fn parse_ip(
         scheme: &str,
@@ -58,10 +64,13 @@ impl Address {
         look_up: impl Fn(&str, u16) -> Result<Vec<SocketAddr>, String>,
     ) -> Result<Self, String> {
         let scheme = scheme.to_ascii_lowercase();
-        let Some((protocol @ ("tcp" | "udp"), version @ ("" | "4" | "6"))) =
-            scheme.split_at_checked(3)
-        else {
-            return Err("it starts with none of unix://, tcp:// and udp://".into());
+        let protocol = scheme.strip_suffix(['4', '6']).unwrap_or(&scheme);
+        let version = &scheme[protocol.len()..];
+        let (address, default_port): (fn(_) -> _, _) = match protocol {
+            "tcp" => (Self::Tcp, DEFAULT_PORT),
+            "udp" => (Self::Udp, DEFAULT_PORT),
+            "ws" => (Self::WebSocket, DEFAULT_WEBSOCKET_PORT),
+            _ => return Err("it starts with none of unix://, tcp://, udp:// and ws://".into()),
         };
         let rest = rest.trim_end_matches('/');
         let (host, port) = match rest.rsplit_once(':').filter(|_| !rest.ends_with(']')) {
@@ -73,10 +82,13 @@ impl Address {
                 port.parse()
                     .map_err(|_| "its port is not from 0 to 65535")?,
             ),
-            None => (rest, DEFAULT_PORT),
+            None => (rest, default_port),
         };
         let candidates = match host.trim_matches(['[', ']']).parse::<IpAddr>() {
             Ok(ip) => vec![(ip, port).into()],
+            Err(_) if host.is_empty() && protocol == "ws" => {
+                vec![(Ipv4Addr::LOCALHOST, port).into()]
+            }
             Err(_)
                 if host
                     .bytes()
@@ -96,18 +108,14 @@ impl Address {
             .filter(has_version)
             .min_by_key(SocketAddr::is_ipv6);
         let socket = socket.ok_or("its host has no address of that IP version")?;
-        Ok(if protocol == "tcp" {
-            Self::Tcp(socket)
-        } else {
-            Self::Udp(socket)
-        })
+        Ok(address(socket))
     }
 
     /// The IP address and port, or `None` for a Unix socket.
     pub fn socket(&self) -> Option<SocketAddr> {
         match *self {
             Self::Unix(_) => None,
-            Self::Tcp(socket) | Self::Udp(socket) => Some(socket),
+            Self::Tcp(socket) | Self::Udp(socket) | Self::WebSocket(socket) => Some(socket),
         }
     }
 
@@ -130,6 +138,7 @@ impl fmt::Display for Address {
             Self::Unix(path) => write!(f, "unix://{}", path.display()),
             Self::Tcp(socket) => write!(f, "tcp{}://{socket}", version(socket)),
             Self::Udp(socket) => write!(f, "udp{}://{socket}", version(socket)),
+            Self::WebSocket(socket) => write!(f, "ws://{socket}"),
         }
     }
 }

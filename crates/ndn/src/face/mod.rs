@@ -3,13 +3,19 @@
 //! A [`Face`] holds a link's state and send queue. The event loop owns the matching socket.
 
 mod address;
+mod congestion;
+mod datagrams;
 pub(crate) mod reassembly;
+mod reliability;
 pub(crate) mod socket;
 mod table;
+pub(crate) mod websocket;
 
 use crate::counters::TrafficCounters;
 pub use address::Address;
+use congestion::CongestionMarking;
 use hopcache_core::NodeId;
+use reliability::Reliability;
 pub(crate) use table::FaceTable;
 
 /// Identifies a face. An id is never reused.
@@ -21,6 +27,23 @@ pub(crate) const FIRST_FACE_ID: FaceId = 256;
 /// The downstream face of the Interests that the router itself sends to prefetch Data. It is not
 /// in the face table.
 pub(crate) const INTERNAL_FACE: FaceId = 1;
+
+/// The IncomingFaceId of Data from the Content Store, as in NFD.
+pub(crate) const CONTENT_STORE_FACE: FaceId = 254;
+
+/// The smallest MTU that leaves a fragment room for all link headers.
+pub const MIN_MTU: usize = 500;
+
+/// What happens to a face that fails or falls silent. The numbers are NFD's codes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Persistency {
+    /// It closes if its connection fails.
+    Persistent = 0,
+    /// It also closes if it is a UDP face and stays silent.
+    OnDemand = 1,
+    /// It goes down, keeps its routes, and is connected again.
+    Permanent = 2,
+}
 
 /// What is at the other end of a face, which decides how far it is trusted.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -54,6 +77,22 @@ pub(crate) struct Face {
     pub is_configured: bool,
     pub is_datagram: bool,
     pub is_up: bool,
+    pub persistency: Persistency,
+    /// Whether management lists the face. It does not before the face has first connected, unless the
+    /// face is configured, nor if it only carries a neighbour's.
+    pub is_listed: bool,
+    /// Whether the peer gets IncomingFaceId, and may send NextHopFaceId.
+    pub has_local_fields: bool,
+    /// The largest datagram, if a command has set it for this face.
+    pub mtu: Option<usize>,
+    pub congestion: CongestionMarking,
+    /// Whether a command has turned link reliability on or off. If not, it is on for a configured
+    /// UDP face, and for a UDP peer that uses it.
+    pub wants_reliability: Option<bool>,
+    /// It is created when it is first needed.
+    reliability: Option<Box<Reliability>>,
+    /// A datagram of a reliable face that the socket has not taken yet.
+    stalled: Option<Vec<u8>>,
     /// For a connection that a neighbour opened: the neighbour's permanent face.
     pub carries: Option<FaceId>,
     /// For a neighbour that this router does not connect to: the connection that it opened.
@@ -83,6 +122,14 @@ impl Face {
             is_configured: false,
             is_datagram,
             is_up: false,
+            persistency: Persistency::OnDemand,
+            is_listed: false,
+            has_local_fields: false,
+            mtu: None,
+            congestion: CongestionMarking::default(),
+            wants_reliability: None,
+            reliability: None,
+            stalled: None,
             carries: None,
             carrier: None,
             last_received_at: 0,
@@ -97,6 +144,31 @@ impl Face {
     #[inline]
     pub fn is_neighbour(&self) -> bool {
         matches!(self.peer, Peer::Neighbour(_))
+    }
+
+    /// Whether frames to the peer are numbered, so that they can be sent again.
+    #[inline]
+    pub fn is_reliable(&self) -> bool {
+        let by_default = self.is_configured || self.reliability.is_some();
+        self.is_datagram && self.wants_reliability.unwrap_or(by_default)
+    }
+
+    fn reliability(&mut self, queue_limit: usize) -> &mut Reliability {
+        let is_requested = self.wants_reliability == Some(true);
+        (self.reliability).get_or_insert_with(|| Reliability::new(is_requested, queue_limit).into())
+    }
+
+    /// The memory of the frames that have been sent, and may have to be sent again.
+    #[inline]
+    pub fn unacked_bytes(&self) -> usize {
+        self.reliability
+            .as_ref()
+            .map_or(0, |link| link.retained_bytes())
+    }
+
+    /// The peer's address, whichever end has opened the connection.
+    pub fn address(&self) -> Option<&Address> {
+        self.connects_to.as_ref().or(self.accepted_from.as_ref())
     }
 
     /// The bytes that wait to be written to the socket.

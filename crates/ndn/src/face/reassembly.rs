@@ -54,7 +54,7 @@ pub(crate) struct Reassembler {
     partials: BTreeMap<PacketId, PartialPacket>,
     bytes_by_face: KeyMap<FaceId, usize>,
     /// See [`Config::tag_header`](crate::Config::tag_header).
-    tag_header: u64,
+    pub tag_header: u64,
     pub budget: MemoryBudget,
 }
 

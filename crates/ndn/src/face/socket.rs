@@ -1,14 +1,37 @@
-//! Unix, TCP and UDP sockets behind one interface.
+//! Unix, TCP and UDP sockets behind one interface. A WebSocket starts as a TCP socket.
 
 use crate::Address;
 use mio::event::Source;
 use mio::net::{TcpListener, TcpStream, UdpSocket, UnixListener, UnixStream};
 use mio::{Interest, Registry, Token};
-use std::fs;
+use socket2::{Domain, SockAddr, SockRef, Socket, Type};
+use std::fs::{self, Permissions};
 use std::io::{self, ErrorKind, Read, Write};
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
-use std::os::unix::fs::{FileTypeExt, MetadataExt};
+use std::os::unix::fs::{FileTypeExt, MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
+
+/// The size that is asked for a UDP socket's receive buffer, so that it holds the bursts of peers
+/// that have no link reliability.
+const UDP_BUFFER_BYTES: usize = 4 << 20;
+
+fn tune_tcp(socket: &TcpStream) {
+    _ = socket.set_nodelay(true);
+    // The kernel would otherwise queue megabytes, and hide congestion from the face's own queue.
+    #[cfg(target_os = "linux")]
+    let _ = SockRef::from(socket).set_tcp_notsent_lowat(128 << 10);
+}
+
+/// Enlarges a receive buffer as far as the system allows, and returns whether that is far enough.
+fn enlarge_buffer(socket: &UdpSocket) -> bool {
+    #[cfg(target_os = "linux")]
+    if rustix::net::sockopt::set_socket_recv_buffer_size_force(socket, UDP_BUFFER_BYTES).is_ok() {
+        return true;
+    }
+    let socket = SockRef::from(socket);
+    _ = socket.set_recv_buffer_size(UDP_BUFFER_BYTES);
+    (socket.recv_buffer_size()).is_ok_and(|size| size >= UDP_BUFFER_BYTES)
+}
 
 /// A non-blocking stream socket.
 pub(crate) enum Stream {
@@ -22,7 +45,7 @@ impl Stream {
         match address {
             Address::Unix(path) => UnixStream::connect(path).map(Self::Unix),
             Address::Tcp(peer) => TcpStream::connect(*peer).map(Self::Tcp),
-            Address::Udp(_) => Err(ErrorKind::Unsupported.into()),
+            Address::Udp(_) | Address::WebSocket(_) => Err(ErrorKind::Unsupported.into()),
         }
     }
 
@@ -40,7 +63,7 @@ impl Stream {
             // which connects the socket to itself.
             Ok(peer) if peer == socket.local_addr()? => Err(ErrorKind::ConnectionRefused.into()),
             Ok(_) => {
-                socket.set_nodelay(true)?;
+                tune_tcp(socket);
                 Ok(Some(Address::Tcp(socket.local_addr()?).to_string()))
             }
             Err(error) if error.kind() == ErrorKind::NotConnected => Ok(None),
@@ -88,6 +111,7 @@ pub(crate) fn connect_udp(peer: SocketAddr) -> io::Result<UdpSocket> {
     };
     let socket = UdpSocket::bind(SocketAddr::new(local_ip, 0))?;
     socket.connect(peer)?;
+    enlarge_buffer(&socket);
     Ok(socket)
 }
 
@@ -96,6 +120,15 @@ pub(crate) fn connect_udp(peer: SocketAddr) -> io::Result<UdpSocket> {
 pub(crate) struct SocketFile {
     path: PathBuf,
     inode: u64,
+    /// The permissions that the umask gave it.
+    default_mode: u32,
+}
+
+impl SocketFile {
+    pub fn set_mode(&self, mode: Option<u32>) -> io::Result<()> {
+        let mode = mode.unwrap_or(self.default_mode);
+        fs::set_permissions(&self.path, Permissions::from_mode(mode))
+    }
 }
 
 impl Drop for SocketFile {
@@ -115,7 +148,7 @@ pub(crate) enum Listener {
 
 /// Listens at `path`. A socket file left by a dead process is replaced. Any other existing file is
 /// an error.
-fn bind_unix(path: &Path) -> io::Result<Listener> {
+fn bind_unix(path: &Path, mode: Option<u32>) -> io::Result<Listener> {
     if let Ok(file) = fs::symlink_metadata(path) {
         if !file.file_type().is_socket() {
             return Err(io::Error::new(
@@ -132,27 +165,37 @@ fn bind_unix(path: &Path) -> io::Result<Listener> {
     if let Some(folder) = path.parent() {
         fs::create_dir_all(folder)?;
     }
-    let socket = UnixListener::bind(path)?;
-    Ok(Listener::Unix(
-        socket,
-        SocketFile {
-            path: path.into(),
-            inode: fs::symlink_metadata(path)?.ino(),
-        },
-    ))
+    let socket = Socket::new(Domain::UNIX, Type::STREAM, None)?;
+    socket.set_nonblocking(true)?;
+    socket.bind(&SockAddr::unix(path)?)?;
+    let metadata = fs::symlink_metadata(path)?;
+    let file = SocketFile {
+        path: path.into(),
+        inode: metadata.ino(),
+        default_mode: metadata.mode(),
+    };
+    // Nobody can connect before the socket listens, and by then it has its mode.
+    if mode.is_some() {
+        file.set_mode(mode)?;
+    }
+    socket.listen(-1)?;
+    Ok(Listener::Unix(UnixListener::from_std(socket.into()), file))
 }
 
 impl Listener {
     /// Binds and registers a listener. Also returns the bound address, in which port 0 is replaced
-    /// by the port that the kernel chose.
+    /// by the port that the kernel chose. `mode` is for a Unix socket.
     pub fn open(
         address: &Address,
+        mode: Option<u32>,
         registry: &Registry,
         token: Token,
     ) -> io::Result<(Self, Address)> {
         let bound = match address {
-            Address::Unix(path) => bind_unix(path),
-            Address::Tcp(local) => TcpListener::bind(*local).map(Self::Tcp),
+            Address::Unix(path) => bind_unix(path, mode),
+            Address::Tcp(local) | Address::WebSocket(local) => {
+                TcpListener::bind(*local).map(Self::Tcp)
+            }
             Address::Udp(local) => UdpSocket::bind(*local).map(Self::Udp),
         };
         let mut listener = bound.map_err(|error| {
@@ -160,8 +203,16 @@ impl Listener {
         })?;
         let (address, source): (_, &mut dyn Source) = match &mut listener {
             Self::Unix(socket, _) => (address.clone(), socket),
+            Self::Tcp(socket) if matches!(address, Address::WebSocket(_)) => {
+                (Address::WebSocket(socket.local_addr()?), socket)
+            }
             Self::Tcp(socket) => (Address::Tcp(socket.local_addr()?), socket),
-            Self::Udp(socket) => (Address::Udp(socket.local_addr()?), socket),
+            Self::Udp(socket) => {
+                if !enlarge_buffer(socket) {
+                    log::warn!(uri:% = address; "the receive buffer is small, so bursts from peers without link reliability may be lost: raise net.core.rmem_max to {UDP_BUFFER_BYTES}");
+                }
+                (Address::Udp(socket.local_addr()?), socket)
+            }
         };
         registry.register(source, token, Interest::READABLE)?;
         Ok((listener, address))
@@ -177,7 +228,7 @@ impl Listener {
             )),
             Self::Tcp(socket) => {
                 let (stream, peer) = socket.accept()?;
-                _ = stream.set_nodelay(true);
+                tune_tcp(&stream);
                 Ok((Stream::Tcp(stream), Address::Tcp(peer)))
             }
             Self::Udp(_) => Err(ErrorKind::Unsupported.into()),

@@ -3,8 +3,9 @@
 use super::{FIRST_FACE_ID, Face, FaceId};
 use crate::Config;
 use crate::budget::MemoryBudget;
-use crate::counters::{DropCounters, DropReason, TrafficCounters};
-use crate::wire::{Frame, Interest, MAX_PACKET_BYTES};
+use crate::counters::{DropCounters, DropReason, LinkCounters, TrafficCounters};
+use crate::table::recent::RecentHashes;
+use crate::wire::{Frame, MAX_PACKET_BYTES, reliability};
 use hopcache_core::{KeyMap, NodeId};
 
 /// Appends a frame to `queue`, unless its encoding exceeds `mtu`. Returns whether it did.
@@ -19,20 +20,33 @@ fn encode_if_it_fits(frame: Frame, tag_header: u64, mtu: usize, queue: &mut Vec<
     fits
 }
 
+#[inline]
+fn mtu(face: &Face, udp_mtu: usize) -> usize {
+    match face.is_datagram {
+        true => face.mtu.unwrap_or(udp_mtu),
+        false => MAX_PACKET_BYTES,
+    }
+}
+
 /// All faces, and the traffic counters summed over them.
 pub(crate) struct FaceTable {
-    faces: KeyMap<FaceId, Face>,
+    pub(super) faces: KeyMap<FaceId, Face>,
     last_id: FaceId,
     /// The faces that have new bytes for the event loop to write.
     pub to_flush: Vec<FaceId>,
     pub queue_budget: MemoryBudget,
-    /// The NDNLPv2 sequence number of the next fragment.
-    sequence: u64,
+    /// The NDNLPv2 sequence number of the next frame that needs one.
+    pub(super) sequence: u64,
+    /// The frames that reliable links have delivered, so that a second copy is recognised.
+    pub(super) received_frames: RecentHashes<2000>,
+    /// The forwarder's clock.
+    pub now: u64,
     tag_header: u64,
     udp_mtu: usize,
     pub received: TrafficCounters,
     pub sent: TrafficCounters,
     pub drops: DropCounters,
+    pub link_counters: LinkCounters,
 }
 
 impl FaceTable {
@@ -43,12 +57,28 @@ impl FaceTable {
             to_flush: Vec::new(),
             queue_budget: MemoryBudget::new(config.limits.send_queues),
             sequence: crate::config::random_u64(),
+            received_frames: RecentHashes::default(),
+            now: 0,
             tag_header: config.tag_header,
             udp_mtu: config.udp_mtu,
             received: TrafficCounters::default(),
             sent: TrafficCounters::default(),
             drops: DropCounters::default(),
+            link_counters: LinkCounters::default(),
         }
+    }
+
+    /// Applies the settings of a reload.
+    pub fn configure(&mut self, config: &Config) {
+        self.queue_budget.limit = config.limits.send_queues;
+        self.tag_header = config.tag_header;
+        self.udp_mtu = config.udp_mtu;
+    }
+
+    /// The largest frame that is sent on a face.
+    #[inline]
+    pub fn mtu(&self, face: &Face) -> usize {
+        mtu(face, self.udp_mtu)
     }
 
     pub fn add(&mut self, face: Face) -> FaceId {
@@ -65,6 +95,8 @@ impl FaceTable {
     /// Marks a face as down, and discards its send queue.
     pub fn take_down(&mut self, id: FaceId) {
         self.mark_sent(id, usize::MAX);
+        self.reset_reliability(id);
+        self.end_flush(id);
         if let Some(face) = self.get_mut(id) {
             face.is_up = false;
         }
@@ -100,13 +132,9 @@ impl FaceTable {
         self.faces.iter().map(|(&id, face)| (id, face))
     }
 
-    /// The faces that management and metrics report, sorted by id. A connection that only
-    /// [carries](Face::carries) a neighbour's face is left out.
+    /// The faces that management and metrics report, sorted by id.
     pub fn sorted(&self) -> Vec<(FaceId, &Face)> {
-        let mut faces: Vec<_> = self
-            .iter()
-            .filter(|(_, face)| face.carries.is_none())
-            .collect();
+        let mut faces: Vec<_> = self.iter().filter(|(_, face)| face.is_listed).collect();
         faces.sort_unstable_by_key(|&(id, _)| id);
         faces
     }
@@ -114,34 +142,40 @@ impl FaceTable {
     /// Queues a frame, and fragments it if it exceeds the face's MTU. Returns false if the face is
     /// down or its queue is full.
     #[inline]
-    pub fn send(&mut self, id: FaceId, frame: Frame) -> bool {
+    pub fn send(&mut self, id: FaceId, mut frame: Frame) -> bool {
         let Some(face) = self.faces.get_mut(&id).filter(|face| face.is_up) else {
             return false;
         };
         if !self
             .queue_budget
-            .allows(face.unsent().len() + frame.packet.len())
+            .allows(face.unsent().len() + face.unacked_bytes() + frame.packet.len())
         {
             self.drops.count(DropReason::QueueFull);
             return false;
         }
 
         let start = face.send_queue.len();
-        let mtu = if face.is_datagram {
-            self.udp_mtu
-        } else {
-            MAX_PACKET_BYTES
-        };
+        if !face.has_local_fields {
+            frame.incoming_face = None;
+        }
+        if !frame.packet.is_empty() && face.congestion.should_mark(self.now) {
+            frame.congestion_mark = frame.congestion_mark.max(1);
+            self.link_counters.congestion_marks += 1;
+        }
+        let mut mtu = mtu(face, self.udp_mtu);
+        if face.is_reliable() {
+            mtu -= reliability::OVERHEAD;
+        }
         let is_neighbour = face.is_neighbour();
         let queue = &mut face.send_queue;
         if !encode_if_it_fits(frame, self.tag_header, mtu, queue) {
-            // Some applications cannot reassemble. If only the label makes the frame too large, the
-            // label is dropped, unless the peer is a neighbour.
-            let keeps_label = is_neighbour || frame.packet.len() > mtu;
-            let frame = Frame {
-                label: frame.label.filter(|_| keeps_label),
-                ..frame
-            };
+            // Some applications cannot reassemble. If only optional headers make the frame too
+            // large, they are dropped, unless the peer is a neighbour.
+            if !is_neighbour && frame.packet.len() <= mtu {
+                frame.label = None;
+                frame.incoming_face = None;
+                frame.congestion_mark = 0;
+            }
             if !encode_if_it_fits(frame, self.tag_header, mtu, queue) {
                 frame.encode_fragments(self.tag_header, mtu, &mut self.sequence, queue);
             }
@@ -159,23 +193,17 @@ impl FaceTable {
         true
     }
 
-    /// Returns an Interest to the face that sent it, as a Nack.
-    #[inline]
-    pub fn send_nack(
-        &mut self,
-        id: FaceId,
-        interest: &Interest,
-        pit_token: Option<&[u8]>,
-        reason: u64,
-    ) {
-        self.send(
-            id,
-            Frame {
-                nack: Some(reason),
-                pit_token,
-                ..Frame::bare(interest.wire)
-            },
-        );
+    /// Queues a frame that is encoded already and has no packet.
+    pub(super) fn send_encoded(&mut self, id: FaceId, wire: &[u8]) {
+        if let Some(face) = self.faces.get_mut(&id).filter(|face| face.is_up)
+            && self.queue_budget.allows(face.unsent().len() + wire.len())
+        {
+            if face.send_queue.is_empty() {
+                self.to_flush.push(id);
+            }
+            face.send_queue.extend(wire);
+            self.queue_budget.used += wire.len();
+        }
     }
 
     /// Removes up to `count` bytes from the front of a face's send queue.
@@ -195,6 +223,14 @@ impl FaceTable {
             if face.send_queue.capacity() > IDLE_CAPACITY.max(4 * face.send_queue.len()) {
                 face.send_queue.shrink_to_fit();
             }
+        }
+    }
+
+    /// Records that a face's link takes no more for now, so that what is left counts as congestion.
+    pub fn end_flush(&mut self, id: FaceId) {
+        if let Some(face) = self.faces.get_mut(&id) {
+            let queued = face.unsent().len();
+            face.congestion.observe(queued, self.now);
         }
     }
 }

@@ -13,7 +13,7 @@ use hopcache_core::scheme::Reader;
 
 /// Data that the scheme has just seen, and may have chosen to cache or to push onward.
 #[derive(Clone, Copy)]
-pub(super) struct ArrivedData<'a> {
+pub(crate) struct ArrivedData<'a> {
     pub key: Key,
     /// The name to store it under, which may end with its implicit digest.
     pub name: Name<'a>,
@@ -24,7 +24,7 @@ pub(super) struct ArrivedData<'a> {
     pub replaces_cached: bool,
 }
 
-impl Forwarder<'_> {
+impl Forwarder {
     /// Whether the scheme's store holds this key.
     pub(super) fn is_cached(&self, key: Key) -> bool {
         self.scheme.node().is_some_and(|node| node.holds(key))
@@ -32,7 +32,7 @@ impl Forwarder<'_> {
 
     /// Carries out the scheme's decisions. It must follow every hook.
     #[inline]
-    pub(super) fn apply_actions(&mut self, arrived: Option<ArrivedData>) {
+    pub fn apply_actions(&mut self, arrived: Option<ArrivedData>) {
         self.apply_actions_after_message(arrived, &[]);
     }
 
@@ -55,7 +55,8 @@ impl Forwarder<'_> {
                     }
                 }
                 Action::SendUpstream { origin, message } => {
-                    if let Some(face) = self.upstream_neighbour_face(origin) {
+                    let name = self.first_name(&message, arrived, received_items);
+                    if let Some(face) = self.upstream_neighbour_face(origin, name) {
                         self.send_message(face, None, &message, arrived, received_items);
                     }
                 }
@@ -70,12 +71,27 @@ impl Forwarder<'_> {
             }
         }
 
-        if let Some(arrived) = arrived
-            && self.is_cached(arrived.key)
-            && (arrived.replaces_cached || self.cs.get(arrived.key).is_none())
-        {
-            let entry = CsEntry::new(arrived.data, arrived.name, arrived.fresh_until);
-            self.cs.insert(arrived.key, entry);
+        if let Some(arrived) = arrived {
+            self.store_if_chosen(arrived);
+        }
+    }
+
+    /// Stores the packet of Data whose key the scheme has stored.
+    fn store_if_chosen(&mut self, arrived: ArrivedData) {
+        let key = arrived.key;
+        let has_own_copy = self.cs.get(key).is_some_and(|old| !old.is_inherited);
+        if !self.is_cached(key) {
+            if arrived.replaces_cached && !self.inherited.is_empty() {
+                // An inherited copy is outdated.
+                self.cs.remove(key);
+            }
+        } else if !self.cs_admits && !has_own_copy {
+            self.scheme.lose(key);
+            self.apply_actions(None);
+        } else if arrived.replaces_cached || !has_own_copy {
+            let entry = CsEntry::new(arrived.data, arrived.name, arrived.fresh_until, self.now);
+            self.cs.insert(key, entry);
+            self.trim_inherited();
         }
     }
 }

@@ -11,16 +11,17 @@ use crate::table::pit::PitEntry;
 use crate::wire::{Data, Frame, Purpose, Steering};
 use hopcache_core::Capacity;
 
-impl Forwarder<'_> {
-    /// The incoming Data pipeline. `no_cache` is NDNLPv2's request not to store the Data.
+impl Forwarder {
+    /// The incoming Data pipeline.
     pub(super) fn on_incoming_data(
         &mut self,
         face: FaceId,
         data: &Data,
-        no_cache: bool,
+        frame: &Frame,
         label: AcceptedLabel,
     ) -> Result<(), DropReason> {
         let entries = self.take_satisfied_entries(face, data);
+        self.show_data_to_strategies(face, data.name, &entries);
         // The scheme sees the Data once, as the answer to the primary entry: the first that is not
         // a prefetch, if there is one.
         let primary = entries
@@ -31,11 +32,17 @@ impl Forwarder<'_> {
 
         // Untagged Data comes from an origin. It takes the tag that its Interest was sent with.
         let mut tag = label.trusted_tag().unwrap_or(&out_record.tag).to_vec();
-        if !no_cache && !data.name.has_local_scope() {
+        if !frame.no_cache && self.cs_admits && !data.name.has_local_scope() {
             self.offer_to_scheme(face, data, &entries, primary, &mut tag);
         }
 
-        for entry in &entries {
+        // A face gets the Data once, however many of its Interests it satisfies, unless they have
+        // different PitTokens. The primary entry goes first, since its tag is the Data's own.
+        let others = entries
+            .iter()
+            .filter(|&entry| !std::ptr::eq(entry, primary));
+        let mut answered = Vec::new();
+        for entry in std::iter::once(primary).chain(others) {
             for record in &entry.in_records {
                 if record.face == INTERNAL_FACE {
                     self.end_prefetch();
@@ -48,6 +55,13 @@ impl Forwarder<'_> {
                     || entry.steering != Steering::default();
                 if record.expires_at <= self.now || !may_send {
                     continue;
+                }
+                let pit_token = record.pit_token.as_deref();
+                if entries.len() > 1 {
+                    if answered.contains(&(record.face, pit_token)) {
+                        continue;
+                    }
+                    answered.push((record.face, pit_token));
                 }
 
                 // The Interest that fetched the Data gets the Data's tag. An aggregated one gets
@@ -64,20 +78,26 @@ impl Forwarder<'_> {
                         Some(&joined[..])
                     }
                 };
-                self.on_outgoing_data(
-                    record.face,
-                    data.wire,
-                    record.pit_token.as_deref(),
-                    reply_tag,
-                );
+                let reply = Frame {
+                    pit_token,
+                    incoming_face: Some(face),
+                    congestion_mark: frame.congestion_mark,
+                    ..Frame::bare(data.wire)
+                };
+                self.on_outgoing_data(record.face, reply, reply_tag);
             }
         }
         self.counters.satisfied += entries.len() as u64;
 
         // Cached Data normally stops a looping Interest, but not one with MustBeFresh once the Data
-        // is stale.
-        if data.freshness_ms.unwrap_or(0) < dead_nonces::LIFETIME_MS {
-            for entry in entries.iter().filter(|entry| entry.must_be_fresh) {
+        // is stale, nor if the scheme has not stored it. That matters where a strategy sends copies
+        // along other paths.
+        let is_short_lived = data.freshness_ms.unwrap_or(0) < dead_nonces::LIFETIME_MS;
+        for entry in &entries {
+            let may_have_copies = || !self.strategies.find(data.name).config.is_best_route();
+            if (entry.must_be_fresh && is_short_lived)
+                || (may_have_copies() && !self.is_cached(data.name.keys().key))
+            {
                 self.insert_dead_nonces(entry);
             }
         }
@@ -158,20 +178,9 @@ impl Forwarder<'_> {
 
     /// The outgoing Data pipeline. Without a `tag`, the frame has no label.
     #[inline]
-    pub(super) fn on_outgoing_data(
-        &mut self,
-        face: FaceId,
-        wire: &[u8],
-        pit_token: Option<&[u8]>,
-        tag: Option<&[u8]>,
-    ) {
+    pub(super) fn on_outgoing_data(&mut self, face: FaceId, frame: Frame, tag: Option<&[u8]>) {
         let label = tag.and_then(|tag| self.encode_label(Steering::default(), 0, tag));
-        self.faces.send(
-            face,
-            Frame {
-                pit_token,
-                ..Frame::labelled(wire, label.as_deref())
-            },
-        );
+        let label = label.as_deref();
+        self.faces.send(face, Frame { label, ..frame });
     }
 }

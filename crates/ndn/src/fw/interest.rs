@@ -8,7 +8,7 @@
 use super::Forwarder;
 use super::receive::AcceptedLabel;
 use crate::counters::DropReason;
-use crate::face::{FaceId, INTERNAL_FACE, Peer};
+use crate::face::{CONTENT_STORE_FACE, FaceId, INTERNAL_FACE, Peer};
 use crate::scheme::Hook;
 use crate::table::cs::CsEntry;
 use crate::table::dead_nonces::transmission_hash;
@@ -16,23 +16,20 @@ use crate::table::fib::DEFAULT_ORIGIN;
 use crate::table::pit::{InRecord, OutRecord, PitEntry};
 use crate::wire::{Frame, Interest, ItemKeys, Name, Purpose, Steering, nack};
 use hopcache_core::scheme::{Packet, Step};
+use hopcache_core::strategy::Nonce;
 use hopcache_core::{Item, Key};
 
-/// The lifetime of an Interest that states none, as the NDN packet format specifies.
-const DEFAULT_LIFETIME_MS: u64 = 4000;
-/// Longer lifetimes are shortened to one hour.
-const MAX_LIFETIME_MS: u64 = 3_600_000;
-
-impl Forwarder<'_> {
+impl Forwarder {
     /// The incoming Interest pipeline.
     #[inline]
     pub(super) fn on_incoming_interest(
         &mut self,
         face: FaceId,
         interest: &Interest,
-        pit_token: Option<&[u8]>,
+        frame: &Frame,
         label: AcceptedLabel,
     ) -> Result<(), DropReason> {
+        let pit_token = frame.pit_token;
         if interest.hop_limit == Some(0) || label.hops == u8::MAX {
             return Err(DropReason::HopLimit);
         }
@@ -51,8 +48,9 @@ impl Forwarder<'_> {
             // An ask is never forwarded, so it cannot loop.
             steering = Steering::default();
         } else if self.has_looped(face, interest, keys.key, steering, nonce) {
-            self.faces
-                .send_nack(face, interest, pit_token, nack::DUPLICATE);
+            if self.strategies.find(interest.name).nacks_loops {
+                self.send_nack(face, interest.wire, pit_token, nack::DUPLICATE);
+            }
             return Err(DropReason::Loop);
         }
 
@@ -62,6 +60,10 @@ impl Forwarder<'_> {
         // Data out of its scope.
         if steering.purpose != Purpose::Prefetch && !interest.name.has_local_scope() {
             let (packet, cached) = self.look_up(interest, keys, face, label.hops, steering);
+            if let Some(inherited) = cached.as_ref().filter(|cached| cached.is_inherited) {
+                self.send_cached(face, pit_token, packet.hops, None, inherited);
+                return Ok(());
+            }
             let name = cached.as_ref().map_or(interest.name, CsEntry::name);
             self.known_names.insert(packet.item.key, name);
             if let Some(node) = self.scheme.node_mut() {
@@ -80,30 +82,36 @@ impl Forwarder<'_> {
             self.apply_actions(None);
         }
         if is_ask {
-            self.faces
-                .send_nack(face, interest, pit_token, nack::NO_ROUTE);
+            self.send_nack(face, interest.wire, pit_token, nack::NO_ROUTE);
             return Ok(());
         }
 
-        let lifetime_ms = interest.lifetime_ms.unwrap_or(DEFAULT_LIFETIME_MS);
+        let without_hints;
+        let mut interest = *interest;
+        if self.is_in_hinted_region(&interest) {
+            without_hints = interest.without_hints();
+            interest = Interest::decode(&without_hints)?;
+        }
         let in_record = InRecord {
             face,
             interest: interest.wire.into(),
             nonce,
             pit_token: pit_token.map(Box::from),
-            expires_at: self.now + lifetime_ms.min(MAX_LIFETIME_MS),
+            expires_at: self.now + interest.effective_lifetime_ms(),
             hops: label.hops,
             incoming_tag: label.tag.map(Box::from),
             is_trusted: label.is_trusted,
             outgoing_tag: tag,
             was_steered: label.steering.target.is_some(),
+            next_hop: frame.next_hop_face,
+            congestion_mark: frame.congestion_mark,
         };
-        self.on_content_store_miss(interest, keys.key, in_record, steering, step);
+        self.on_content_store_miss(&interest, keys.key, in_record, steering, step);
         Ok(())
     }
 
-    /// Whether the nonce is pending from another face, or is in the Dead Nonce List. The same nonce
-    /// from the same face is a retransmission, and not a loop.
+    /// Whether the nonce is pending from another face, has been sent upstream, or is in the Dead Nonce
+    /// List. The same nonce from the same face is a retransmission, and not a loop.
     #[inline]
     fn has_looped(
         &self,
@@ -113,14 +121,18 @@ impl Forwarder<'_> {
         steering: Steering,
         nonce: u32,
     ) -> bool {
-        let is_pending_from_another_face = self
-            .pit
-            .get(key)
-            .iter()
-            .filter(|entry| entry.matches(interest, steering))
-            .flat_map(|entry| &entry.in_records)
-            .any(|record| record.nonce == nonce && record.face != face);
-        is_pending_from_another_face
+        let has_seen = |entry: &PitEntry| {
+            let mut received = entry
+                .in_records
+                .iter()
+                .filter(|record| record.nonce == nonce);
+            match received.next() {
+                Some(record) => record.face != face,
+                None => (entry.out_records.iter()).any(|record| record.nonce as u32 == nonce),
+            }
+        };
+        let mut entries = self.pit.get(key).iter();
+        entries.any(|entry| entry.matches(interest, steering) && has_seen(entry))
             || self
                 .dead_nonces
                 .contains(transmission_hash(key, steering, nonce))
@@ -129,17 +141,20 @@ impl Forwarder<'_> {
     /// Searches the Content Store. Returns the Interest as the scheme sees it, and any match.
     #[inline]
     fn look_up(
-        &self,
+        &mut self,
         interest: &Interest,
         keys: ItemKeys,
         from: FaceId,
         hops: u8,
         steering: Steering,
     ) -> (Packet<()>, Option<CsEntry>) {
-        let found = self.cs.find(interest, keys, self.now);
+        let found = match self.cs_serves {
+            true => self.cs.find(interest, keys, self.now),
+            false => None,
+        };
         // After a match by prefix, the scheme must see the item that it stored.
-        let (keys, size) = match found {
-            Some((entry_keys, entry)) => (entry_keys, Some(entry.wire.len())),
+        let (keys, size) = match &found {
+            Some((entry_keys, entry)) => (*entry_keys, Some(entry.wire.len())),
             None => (keys, None),
         };
         let mut packet = self.scheme_packet(interest.name, keys, size, from, hops);
@@ -147,7 +162,7 @@ impl Forwarder<'_> {
             packet.passing = true;
             packet.next = self.faces.node_id(face);
         }
-        (packet, found.map(|(_, entry)| entry.clone()))
+        (packet, found.map(|(_, entry)| entry))
     }
 
     /// Describes an Interest or Data to the scheme. `size` is the Data's size, if that is known.
@@ -167,7 +182,7 @@ impl Forwarder<'_> {
 
         let mut packet = Packet::new(item, keys.content, keys.chunk, self.faces.node_id(from));
         packet.next = fib_entry.map_or(DEFAULT_ORIGIN, |entry| {
-            self.faces.node_id(entry.routes[0].face)
+            self.faces.node_id(self.fib.best_face(entry))
         });
         packet.hops = hops.into();
         packet
@@ -188,15 +203,29 @@ impl Forwarder<'_> {
         cached: &CsEntry,
     ) {
         self.scheme.on_packet(Hook::Serve, packet, &mut tag);
-        self.counters.hits += 1;
-        self.counters.hit_hops += u64::from(packet.hops);
         self.apply_actions(None);
-        self.on_outgoing_data(
-            face,
-            &cached.wire,
+        let tag = had_trusted_tag.then_some(&tag[..]);
+        self.send_cached(face, pit_token, packet.hops, tag, cached);
+    }
+
+    /// Sends cached Data, and counts a hit for an Interest that has crossed `hops` links.
+    #[inline]
+    fn send_cached(
+        &mut self,
+        face: FaceId,
+        pit_token: Option<&[u8]>,
+        hops: u32,
+        tag: Option<&[u8]>,
+        cached: &CsEntry,
+    ) {
+        self.counters.hits += 1;
+        self.counters.hit_hops += u64::from(hops);
+        let frame = Frame {
             pit_token,
-            had_trusted_tag.then_some(&tag),
-        );
+            incoming_face: Some(CONTENT_STORE_FACE),
+            ..Frame::bare(&cached.wire)
+        };
+        self.on_outgoing_data(face, frame, tag);
     }
 
     /// The Content Store miss pipeline: turns the scheme's `step` into the Interest's steering.
@@ -210,7 +239,14 @@ impl Forwarder<'_> {
         steering: Steering,
         step: Step,
     ) {
-        let can_reach = |node| self.face_toward(node).is_some() && interest.hop_limit != Some(1);
+        // Steering would keep an Interest from the next hops that must all get it, or from the one
+        // that its application has named.
+        let can_reach = |node| {
+            self.face_toward(node).is_some()
+                && interest.hop_limit != Some(1)
+                && in_record.next_hop.is_none()
+                && !self.strategies.find(interest.name).config.is_multicast()
+        };
         let steering = match step {
             Step::Ask(neighbour) => {
                 let ask = Steering {
@@ -274,16 +310,17 @@ impl Forwarder<'_> {
         }
     }
 
-    /// The outgoing Interest pipeline: sends the Interest of `in_record` on `face`, and replaces
+    /// The outgoing Interest pipeline: sends the Interest of one in-record on `face`, and replaces
     /// that face's out-record.
     pub(super) fn on_outgoing_interest(
         &mut self,
         entry: &mut PitEntry,
         interest: &Interest,
-        in_record: &InRecord,
+        in_record_index: usize,
         face: FaceId,
-        nonce: u32,
+        nonce: Nonce,
     ) {
+        let in_record = &entry.in_records[in_record_index];
         let accepts_tags = self
             .faces
             .get(face)
@@ -293,9 +330,13 @@ impl Forwarder<'_> {
         } else {
             None
         };
-        let wire = interest.for_next_hop(nonce);
-        self.faces
-            .send(face, Frame::labelled(&wire, label.as_deref()));
+        let wire = interest.for_next_hop(nonce as u32);
+        let frame = Frame {
+            incoming_face: Some(in_record.face),
+            congestion_mark: in_record.congestion_mark,
+            ..Frame::labelled(&wire, label.as_deref())
+        };
+        self.faces.send(face, frame);
 
         entry.out_records.retain(|record| record.face != face);
         entry.out_records.push(OutRecord {
@@ -304,8 +345,7 @@ impl Forwarder<'_> {
             nonce,
             tag: in_record.outgoing_tag.clone(),
             sent_at: self.now,
-            expires_at: in_record.expires_at,
-            nack: None,
+            is_nacked: false,
         });
     }
 
@@ -314,16 +354,14 @@ impl Forwarder<'_> {
         if entry.steering.purpose == Purpose::Ask {
             return self.on_steering_failed(entry);
         }
-        for record in &entry.in_records {
-            if record.face == INTERNAL_FACE {
-                self.end_prefetch();
-            }
-        }
         self.on_interest_finalize(&entry);
     }
 
     /// The Interest finalize pipeline, for an entry that ends without Data.
     pub(super) fn on_interest_finalize(&mut self, entry: &PitEntry) {
+        if (entry.in_records.iter()).any(|record| record.face == INTERNAL_FACE) {
+            self.end_prefetch();
+        }
         self.counters.unsatisfied += 1;
         self.insert_dead_nonces(entry);
     }
@@ -331,7 +369,7 @@ impl Forwarder<'_> {
     /// Remembers the nonces that were sent upstream for an entry that is being removed.
     pub(super) fn insert_dead_nonces(&mut self, entry: &PitEntry) {
         for record in &entry.out_records {
-            let hash = transmission_hash(entry.key, entry.steering, record.nonce);
+            let hash = transmission_hash(entry.key, entry.steering, record.nonce as u32);
             self.dead_nonces.insert(hash, self.now);
         }
     }

@@ -2,16 +2,18 @@
 
 use super::Forwarder;
 use crate::counters::DropReason;
-use crate::face::{Face, FaceId, Peer};
-use crate::table::fib::{CHILD_INHERIT, FibRoute, ORIGIN_STATIC};
-use crate::wire::{Frame, Purpose, Steering};
-use crate::{Address, Neighbour, Via};
+use crate::face::{Face, FaceId, Persistency};
+use crate::mgmt::FaceEvent;
+use crate::table::fib::DEFAULT_ORIGIN;
+use crate::wire::{Frame, Name, Purpose, Steering};
+use crate::{Address, Neighbour};
 use hopcache_core::NodeId;
 use hopcache_core::scheme::Map;
 use std::fmt::Display;
+use std::rc::Rc;
 
-/// A face that a UDP peer opened is closed after this much silence.
-const UDP_IDLE_TIMEOUT_MS: u64 = 600_000;
+/// An on-demand UDP face is closed after this much silence.
+pub(crate) const UDP_IDLE_TIMEOUT_MS: u64 = 600_000;
 /// How often a neighbour is greeted over UDP.
 const UDP_GREETING_INTERVAL_MS: u64 = 500;
 
@@ -22,66 +24,36 @@ pub(crate) enum SocketCommand {
     Close(FaceId),
 }
 
-impl Forwarder<'_> {
-    /// Creates the faces of the configured neighbours and routes, and adds those routes to the FIB.
-    pub(super) fn add_configured_faces(&mut self) {
-        for neighbour in &self.config.neighbours {
-            let node = self.topology.id_of(&neighbour.name);
-            let face = match &neighbour.via {
-                Some(address) => self.connect(address),
-                None => {
-                    let uri = format!("neighbour://{}", neighbour.name);
-                    self.faces.add(Face::new(uri, false))
-                }
-            };
-            self.mark_configured(face, Peer::Neighbour(node));
-            self.neighbour_faces.push(face);
-            self.face_by_node.insert(node, face);
-        }
-
-        for route in &self.config.routes {
-            let face = match &route.via {
-                Via::Neighbour(index) => self.neighbour_faces[*index],
-                Via::Address(address) => self
-                    .face_connecting_to(address)
-                    .unwrap_or_else(|| self.connect(address)),
-            };
-            self.mark_configured(face, Peer::NextHop);
-            let next_hop = FibRoute {
-                face,
-                origin: ORIGIN_STATIC,
-                cost: route.cost,
-                flags: CHILD_INHERIT,
-                expires_at: None,
-            };
-            self.fib.add(route.prefix.as_name(), next_hop, true);
-        }
-    }
-
-    /// The first call for a face decides its `peer`, so a neighbour stays one when a route uses it.
-    fn mark_configured(&mut self, id: FaceId, peer: Peer) {
-        if let Some(face) = self.faces.get_mut(id).filter(|face| !face.is_configured) {
-            face.peer = peer;
-            face.is_configured = true;
-        }
-    }
-
+impl Forwarder {
     /// Creates a face that this router connects. Such a face is never local, even on loopback,
     /// because the peer may be a forwarder that leads to other machines.
     pub fn connect(&mut self, address: &Address) -> FaceId {
         let mut face = Face::new(address.to_string(), address.is_datagram());
         face.connects_to = Some(address.clone());
+        face.persistency = Persistency::Persistent;
+        face.last_received_at = self.now;
         let id = self.faces.add(face);
         self.socket_commands
             .push(SocketCommand::Connect(id, address.clone()));
         id
     }
 
-    pub fn face_connecting_to(&self, address: &Address) -> Option<FaceId> {
-        self.faces
-            .iter()
-            .find(|(_, face)| face.connects_to.as_ref() == Some(address))
-            .map(|(id, _)| id)
+    /// The face whose peer has this address. A Unix peer that has connected has no address of its own.
+    pub fn face_with_address(&self, address: &Address) -> Option<FaceId> {
+        let has_address = |face: &Face| {
+            face.address() == Some(address)
+                && (face.connects_to.is_some() || address.socket().is_some())
+        };
+        let matching = self.faces.iter().filter(|(_, face)| has_address(face));
+        matching.map(|(id, _)| id).min()
+    }
+
+    /// Shows a face to management, if it is not listed yet.
+    pub(super) fn list_face(&mut self, id: FaceId) {
+        if let Some(face) = self.faces.get_mut(id).filter(|face| !face.is_listed) {
+            face.is_listed = true;
+            self.post_face_event(id, FaceEvent::Created);
+        }
     }
 
     /// Whether the limit on faces allows one more for a peer at `address`.
@@ -106,23 +78,43 @@ impl Forwarder<'_> {
         unconfigured().count() < limit && (is_local || non_local < limit.div_ceil(2) + reserved)
     }
 
-    /// Creates a face for a peer that has reached the listener at `to`, if there is room.
+    /// Creates a face for a peer that has reached the listener at `to`, if there is room. A
+    /// WebSocket stays down until its handshake has ended.
     pub fn accept(&mut self, from: Address, to: &Address) -> Option<FaceId> {
-        let is_local = !from.is_datagram() && from.remote_host().is_none();
+        let is_websocket = matches!(from, Address::WebSocket(_));
+        let is_local = !from.is_datagram() && !is_websocket && from.remote_host().is_none();
         if !self.has_room_for_face(is_local, &from) {
             self.faces.drops.count(DropReason::FacesFull);
             return None;
         }
 
-        let mut face = Face::new(from.to_string(), from.is_datagram());
+        let uri = from
+            .to_string()
+            .replacen("ws://", "wsclient://", is_websocket.into());
+        let mut face = Face::new(uri, from.is_datagram());
         face.local_uri = to.to_string();
         face.accepted_from = Some(from);
         face.last_received_at = self.now;
         face.is_local = is_local;
-        face.is_up = true;
+        face.is_up = !is_websocket;
         let id = self.faces.add(face);
+        if !is_websocket {
+            self.list_face(id);
+        }
         log::debug!(face = id, uri = self.faces.get(id).map(|face| &*face.uri); "a face has opened");
         Some(id)
+    }
+
+    /// Called when a WebSocket's handshake has ended.
+    pub fn on_websocket_opened(&mut self, id: FaceId, is_foreign_page: bool) {
+        if let Some(face) = self.faces.get_mut(id) {
+            let is_loopback = face
+                .address()
+                .is_some_and(|from| from.remote_host().is_none());
+            face.is_local = is_loopback && !is_foreign_page;
+            face.is_up = true;
+            self.list_face(id);
+        }
     }
 
     /// Called when a connection that this router opened is established.
@@ -134,14 +126,20 @@ impl Forwarder<'_> {
         face.local_uri = local_uri;
         face.has_warned = false;
         log::info!(face = id, uri = &*face.uri; "a link is up");
+        if face.is_listed {
+            self.post_face_event(id, FaceEvent::Up);
+        }
+        self.list_face(id);
+        self.end_face_creation(id, Ok(()));
         self.send_greeting(id);
         self.resend_pending_interests(id);
     }
 
-    /// Called when a connection ends or cannot be opened. A face that is configured, or that this
-    /// router connects, goes down and keeps its routes. Any other face is closed.
+    /// Called when a connection ends or cannot be opened. A permanent face goes down and keeps its
+    /// routes, if it has ever been listed. Any other face is closed.
     pub fn on_disconnected(&mut self, id: FaceId, why: &dyn Display) {
-        let is_permanent = |face: &&mut Face| face.connects_to.is_some() || face.is_configured;
+        let is_permanent =
+            |face: &&mut Face| face.persistency == Persistency::Permanent && face.is_listed;
         let Some(face) = self.faces.get_mut(id).filter(is_permanent) else {
             return self.close_face(id, why);
         };
@@ -150,11 +148,17 @@ impl Forwarder<'_> {
             log::warn!(face = id, uri = &*face.uri, why:%; "a link is down");
         }
         face.has_warned = true;
+        if face.is_up {
+            self.post_face_event(id, FaceEvent::Down);
+        }
         self.faces.take_down(id);
     }
 
     /// Removes a face and its routes. Its PIT records go at the next cleanup.
     pub fn close_face(&mut self, id: FaceId, why: &dyn Display) {
+        self.end_face_creation(id, Err(why));
+        self.post_face_event(id, FaceEvent::Destroyed);
+        self.management.forget_face(id);
         let Some(face) = self.faces.remove(id) else {
             return;
         };
@@ -173,7 +177,7 @@ impl Forwarder<'_> {
     }
 
     /// Sends this router's name on a face, if the face leads to a neighbour.
-    fn send_greeting(&mut self, id: FaceId) {
+    pub(super) fn send_greeting(&mut self, id: FaceId) {
         if self.faces.get(id).is_some_and(Face::is_neighbour) {
             let steering = Steering::for_purpose(Purpose::Greeting);
             let label = self.encode_label(steering, 1, self.config.name.as_bytes());
@@ -209,7 +213,13 @@ impl Forwarder<'_> {
         let is_datagram = face.is_datagram;
         let local_uri = face.local_uri.clone();
         face.carries = Some(neighbour_id);
-        face.is_up = false;
+        face.persistency = Persistency::OnDemand;
+        face.connects_to = None;
+        self.post_face_event(id, FaceEvent::Destroyed);
+        self.faces.take_down(id);
+        if let Some(face) = self.faces.get_mut(id) {
+            face.is_listed = false;
+        }
         self.fib.remove_all(|route| route.face == id);
         self.close_faces_where("the neighbour has connected again", |other, face| {
             other != id && face.carries == Some(neighbour_id)
@@ -225,12 +235,17 @@ impl Forwarder<'_> {
             neighbour.is_up = true;
             neighbour.has_warned = false;
             log::info!(face = neighbour_id, uri = &*neighbour.uri; "a link is up");
+            self.post_face_event(neighbour_id, FaceEvent::Up);
             self.resend_pending_interests(neighbour_id);
         }
         Ok(())
     }
 
-    fn close_faces_where(&mut self, why: &str, should_close: impl Fn(FaceId, &Face) -> bool) {
+    pub(super) fn close_faces_where(
+        &mut self,
+        why: &str,
+        should_close: impl Fn(FaceId, &Face) -> bool,
+    ) {
         let ids: Vec<_> = self
             .faces
             .iter()
@@ -247,7 +262,7 @@ impl Forwarder<'_> {
         let now = self.now;
         self.close_faces_where("it has been silent", |_, face| {
             face.is_datagram
-                && face.accepted_from.is_some()
+                && face.persistency == Persistency::OnDemand
                 && face.last_received_at + UDP_IDLE_TIMEOUT_MS <= now
         });
     }
@@ -258,7 +273,7 @@ impl Forwarder<'_> {
             return;
         }
         self.next_greeting = self.now + UDP_GREETING_INTERVAL_MS;
-        for (index, neighbour) in self.config.neighbours.iter().enumerate() {
+        for (index, neighbour) in Rc::clone(&self.config).neighbours.iter().enumerate() {
             if neighbour.via.as_ref().is_some_and(Address::is_datagram) {
                 self.send_greeting(self.neighbour_faces[index]);
             }
@@ -288,9 +303,17 @@ impl Forwarder<'_> {
             .or_else(|| self.neighbour_face(node))
     }
 
-    /// The best face toward an origin among those that are up, if it leads to a neighbour.
-    pub(super) fn upstream_neighbour_face(&self, origin: NodeId) -> Option<FaceId> {
-        let routes = self.fib.next_hops_to_origin(origin);
+    /// The best face toward an origin among those that are up, if it leads to a neighbour. The
+    /// registered prefixes share one origin, so for those the `name` of an item decides.
+    pub(super) fn upstream_neighbour_face(
+        &self,
+        origin: NodeId,
+        name: Option<Name>,
+    ) -> Option<FaceId> {
+        let routes = match name {
+            Some(name) if origin == DEFAULT_ORIGIN => self.fib.next_hops(name),
+            _ => self.fib.next_hops_to_origin(origin),
+        };
         let face = routes
             .iter()
             .map(|route| route.face)

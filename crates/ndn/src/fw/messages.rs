@@ -21,7 +21,7 @@ struct AvailableData<'a> {
     fresh_until: u64,
 }
 
-impl Forwarder<'_> {
+impl Forwarder {
     /// Sends a message from the scheme on `face`. See [`Envelope::to`] for `to`. The message is
     /// dropped if it pushes Data that this router does not have.
     pub(super) fn send_message(
@@ -69,6 +69,18 @@ impl Forwarder<'_> {
             message: &message.contents.bytes,
         };
         self.send_envelope(face, 1, &envelope.encode());
+    }
+
+    /// The name of a message's first item, if this router has its Data or has just been told it.
+    pub(super) fn first_name<'a>(
+        &'a self,
+        message: &EncodedMessage,
+        arrived: Option<ArrivedData<'a>>,
+        received_items: &[ItemRef<'a>],
+    ) -> Option<Name<'a>> {
+        let key = message.contents.items.first()?.key;
+        let received = received_items.first().filter(|item| item.key == key);
+        (self.available_data(key, arrived).map(|data| data.name)).or(received.map(|item| item.name))
     }
 
     /// The Data for `key`: the packet that has just arrived, or else a cached one.
@@ -133,9 +145,10 @@ impl Forwarder<'_> {
         let next_face = match envelope.to {
             Some(to) if to != self.topology.here => self.face_toward(to),
             // A message for the next cache upstream passes through a router that has none.
-            None if self.scheme.node().is_none() => items
-                .first()
-                .and_then(|item| self.upstream_neighbour_face(item.origin)),
+            None if self.scheme.node().is_none() => (items.first().zip(envelope.items.first()))
+                .and_then(|(item, named)| {
+                    self.upstream_neighbour_face(item.origin, Some(named.name))
+                }),
             _ => return self.deliver_message(&envelope, &items),
         };
         let hops = label.hops.checked_add(1).ok_or(DropReason::HopLimit)?;

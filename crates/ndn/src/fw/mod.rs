@@ -8,47 +8,54 @@
 //! | `interest.rs` | Incoming and outgoing Interest, Content Store hit and miss, Interest finalize |
 //! | `data.rs` | Incoming Data, outgoing Data |
 //! | `nack.rs` | Incoming Nack, outgoing Nack |
-//! | `strategy.rs` | Best route: whether and where to forward an Interest |
+//! | `strategy.rs` | Calls the strategy, which decides whether and where to forward an Interest |
+//! | `next_hops.rs` | Finds the next hops among which the strategy chooses |
 //! | `actions.rs` | Carries out what a hook asked for: stores, evictions, messages and prefetches |
 //! | `messages.rs`, `prefetch.rs` | The messages and prefetches themselves |
 //! | `links.rs` | Opens and closes faces, and recognises neighbours |
+//! | `configure.rs` | Applies the router's file, at the start and at a reload |
+//! | `inherited.rs` | Restarts the scheme, and keeps the cached packets |
 
 mod actions;
+mod configure;
 mod data;
+mod inherited;
 mod interest;
 mod links;
 mod messages;
 mod nack;
+mod next_hops;
 mod prefetch;
 mod receive;
 mod strategy;
 
-use crate::config::{Config, random_u64};
+use crate::config::{Config, Settings, random_u64};
 use crate::counters::{DropReason, ForwarderCounters};
 use crate::face::reassembly::Reassembler;
 use crate::face::{FaceId, FaceTable};
-use crate::mgmt::DatasetCache;
+use crate::mgmt::ManagementState;
 use crate::scheme::{DynScheme, TopologyView};
 use crate::table::cs::ContentStore;
 use crate::table::dead_nonces::DeadNonceList;
 use crate::table::fib::Fib;
 use crate::table::known_names::KnownNames;
 use crate::table::pit::Pit;
+use crate::table::strategy_choice::StrategyChoices;
 use crate::wire::{Label, Steering};
-use hopcache_core::scheme::Need;
-use hopcache_core::{Item, KeyMap, NodeId, Rng};
-pub(crate) use links::SocketCommand;
+use hopcache_core::{Item, Key, KeyMap, NodeId, Rng};
+pub(crate) use links::{SocketCommand, UDP_IDLE_TIMEOUT_MS};
 use std::collections::VecDeque;
+use std::rc::Rc;
 
 /// How often expired routes, nonces, fragments and faces are removed.
 const CLEANUP_INTERVAL_MS: u64 = 100;
 
 /// The state of one router, apart from its sockets.
-pub(crate) struct Forwarder<'a> {
-    pub config: &'a Config,
-    topology: &'a TopologyView<'a>,
+pub(crate) struct Forwarder {
+    pub config: Rc<Config>,
+    topology: Rc<TopologyView>,
     pub counters: ForwarderCounters,
-    /// Generates nonces. The scheme has its own, seeded generator.
+    /// Generates nonces, and serves the strategies. The scheme has its own, seeded generator.
     rng: Rng,
 
     pub faces: FaceTable,
@@ -63,12 +70,18 @@ pub(crate) struct Forwarder<'a> {
     pub reassembler: Reassembler,
 
     pub cs: ContentStore,
+    /// The keys of the packets that an earlier scheme stored, with the oldest last.
+    pub inherited: Vec<Key>,
+    /// Whether new Data may be stored, and whether stored Data is served. `cs/config` sets both.
+    pub cs_admits: bool,
+    pub cs_serves: bool,
     pub pit: Pit,
     pub fib: Fib,
     dead_nonces: DeadNonceList,
-    pub datasets: DatasetCache,
+    pub strategies: StrategyChoices,
+    pub management: ManagementState,
 
-    pub scheme: Box<dyn DynScheme + 'a>,
+    pub scheme: Box<dyn DynScheme>,
     /// See [`SchemeEntry::fingerprint`](crate::SchemeEntry::fingerprint).
     fingerprint: u16,
     known_names: KnownNames,
@@ -83,6 +96,8 @@ pub(crate) struct Forwarder<'a> {
     pub now: u64,
     /// The value of `now` when the router started.
     pub started_at: u64,
+    /// The strategies' clock: the seconds since the start, not rounded to milliseconds.
+    uptime: f64,
     next_cleanup: u64,
     next_greeting: u64,
     /// The scheme's clock, in seconds. It follows `now`, or in an emulation the workload's time.
@@ -91,42 +106,49 @@ pub(crate) struct Forwarder<'a> {
     next_tick: f64,
 }
 
-impl<'a> Forwarder<'a> {
+impl Forwarder {
     /// Creates a forwarder with the configured faces and routes. `time` is in seconds since 1970.
-    pub fn new(config: &'a Config, topology: &'a TopologyView<'a>, time: f64) -> Self {
+    pub fn new(settings: Settings, time: f64) -> Self {
+        let config = Rc::new(settings.config);
+        let topology = Rc::new(TopologyView::new(&config, settings.topology));
         let now = (time * 1e3) as u64;
-        let prefetches = config.scheme.needs.contains(&Need::Prefetch);
         let mut forwarder = Self {
-            config,
-            topology,
             counters: ForwarderCounters::default(),
             rng: Rng::new(random_u64()),
-            faces: FaceTable::new(config),
+            faces: FaceTable::new(&config),
             neighbour_faces: Vec::new(),
             face_by_node: KeyMap::default(),
             has_closed_faces: false,
             socket_commands: Vec::new(),
             reassembler: Reassembler::new(config.limits.reassembly, config.tag_header),
             cs: ContentStore::default(),
+            inherited: Vec::new(),
+            cs_admits: true,
+            cs_serves: true,
             pit: Pit::new(config.limits.pit),
             fib: Fib::default(),
             dead_nonces: DeadNonceList::default(),
-            datasets: DatasetCache::default(),
-            scheme: (config.scheme.start)(config, topology.own_site(config), topology),
+            strategies: StrategyChoices::default(),
+            management: ManagementState::default(),
+            scheme: (config.scheme.start)(&config, topology.own_site(&config), topology.clone()),
             fingerprint: config.scheme.fingerprint(),
-            known_names: KnownNames::new(if prefetches { config.limits.names } else { 0 }),
+            known_names: KnownNames::new(0),
             prefetch_queue: VecDeque::new(),
             prefetches_in_flight: 0,
             outstanding_work: 0,
             now,
             started_at: now,
+            uptime: 0.0,
             next_cleanup: 0,
             next_greeting: 0,
             scheme_time: f64::NEG_INFINITY,
             next_tick: f64::INFINITY,
+            config,
+            topology,
         };
-        forwarder.add_configured_faces();
-        if !config.is_emulated {
+        forwarder.faces.now = now;
+        forwarder.apply_config(&[]);
+        if !forwarder.config.is_emulated {
             forwarder.schedule_tick(time);
         }
         forwarder.set_clock(time);
@@ -144,6 +166,8 @@ impl<'a> Forwarder<'a> {
     /// Advances the clock to `time`, in seconds since 1970, and runs the timers that are due.
     pub fn set_clock(&mut self, time: f64) {
         self.now = (time * 1e3) as u64;
+        self.faces.now = self.now;
+        self.uptime = time - self.started_at as f64 / 1e3;
         if !self.config.is_emulated {
             self.set_scheme_time(time);
         }
@@ -167,6 +191,8 @@ impl<'a> Forwarder<'a> {
         for _ in 0..self.reassembler.expire(self.now) {
             self.faces.drops.count(DropReason::CutOff);
         }
+        self.trim_inherited();
+        self.expire_face_creations();
         self.close_idle_faces();
         self.repeat_udp_greetings();
         if std::mem::take(&mut self.has_closed_faces) {

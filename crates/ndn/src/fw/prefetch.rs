@@ -11,7 +11,7 @@ const PREFETCH_LIFETIME_MS: u64 = 4000;
 /// Less than any known name costs. It turns the memory limit for names into a limit on the queue.
 const MIN_BYTES_PER_NAME: usize = 64;
 
-impl Forwarder<'_> {
+impl Forwarder {
     /// Queues a prefetch. If the queue is longer than the list of known names can be, its oldest
     /// item is dropped.
     pub(super) fn queue_prefetch(&mut self, item: Item) {
@@ -53,6 +53,8 @@ impl Forwarder<'_> {
                 is_trusted: true,
                 outgoing_tag: self.scheme.default_tag(),
                 was_steered: false,
+                next_hop: None,
+                congestion_mark: 0,
             };
             self.counters.fetches += 1;
             self.insert_and_forward(

@@ -27,7 +27,7 @@ impl<'a> AcceptedLabel<'a> {
     }
 }
 
-impl Forwarder<'_> {
+impl Forwarder {
     /// Processes one frame that arrived on `connection`. A frame that is dropped is counted.
     #[inline]
     pub fn receive(&mut self, connection: FaceId, wire: &[u8]) {
@@ -56,6 +56,9 @@ impl Forwarder<'_> {
         }
 
         let frame = Frame::decode(wire, self.config.tag_header)?;
+        if frame.has_reliability && !self.faces.acknowledge(id, wire, &frame) {
+            return Ok(());
+        }
         let Some(header) = frame.fragment else {
             return self.dispatch(id, frame);
         };
@@ -110,14 +113,14 @@ impl Forwarder<'_> {
         if u64::from(kind) == Data::TYPE && frame.nack.is_none() {
             let data = Data::decode(frame.packet)?;
             let label = self.accept_packet(face, &frame, label, data.name.is_localhost())?;
-            return self.on_incoming_data(face, &data, frame.no_cache, label);
+            return self.on_incoming_data(face, &data, &frame, label);
         }
 
         let interest = Interest::decode(frame.packet)?;
         let label = self.accept_packet(face, &frame, label, interest.name.is_localhost())?;
         match frame.nack {
             Some(reason) => self.on_incoming_nack(face, &interest, reason),
-            None => self.on_incoming_interest(face, &interest, frame.pit_token, label),
+            None => self.on_incoming_interest(face, &interest, &frame, label),
         }
     }
 
@@ -136,6 +139,9 @@ impl Forwarder<'_> {
         face.received.count(frame);
         if is_localhost && !face.is_local {
             return Err(DropReason::Scope);
+        }
+        if frame.next_hop_face.is_some() && !face.has_local_fields {
+            return Err(DropReason::Untrusted);
         }
 
         let unlabelled = AcceptedLabel {

@@ -6,9 +6,10 @@ use hopcache_core::driver::{CachingRouter, HookContext, RunSetup};
 use hopcache_core::policy::LookupLogs;
 use hopcache_core::scheme::{Map, Need, Profile, Scheme, Site};
 use hopcache_core::schemes;
+use std::rc::Rc;
 
 /// Starts a scheme on one router.
-type Constructor = for<'a> fn(&Config, Site, &'a dyn Map) -> Box<dyn DynScheme + 'a>;
+type Constructor = fn(&Config, Site, Rc<dyn Map>) -> Box<dyn DynScheme>;
 
 /// A scheme's description, and a constructor that starts the scheme on a live router.
 #[derive(Clone, Copy, Debug)]
@@ -36,10 +37,10 @@ impl SchemeEntry {
     }
 }
 
-fn start<'a, S: Scheme>(config: &Config, site: Site, map: &'a dyn Map) -> Box<dyn DynScheme + 'a> {
+fn start<S: Scheme>(config: &Config, site: Site, map: Rc<dyn Map>) -> Box<dyn DynScheme> {
     let run = RunSetup {
         params: &config.params,
-        map,
+        map: &*map,
         seed: config.seed,
         lookup_logs: &LookupLogs::default(),
     };

@@ -10,6 +10,7 @@ pub use entry::SchemeEntry;
 use hopcache_core::driver::{Action, CachingRouter, HookContext, RouterState};
 use hopcache_core::scheme::{Map, Message, Packet, Reader, Router, Scheme, Step, Wire, Writer};
 use hopcache_core::{Item, Key, NodeId};
+use std::rc::Rc;
 pub(crate) use topology::TopologyView;
 
 /// Selects one of the [`Scheme`] hooks that take a packet.
@@ -62,10 +63,10 @@ pub(crate) trait DynScheme {
 }
 
 /// Implements [`DynScheme`] for the scheme `S`.
-struct SchemeAdapter<'a, S: Scheme> {
+struct SchemeAdapter<S: Scheme> {
     caching_router: Option<CachingRouter<S>>,
     context: HookContext<S::Message>,
-    map: &'a dyn Map,
+    map: Rc<dyn Map>,
 }
 
 fn decode<S: Scheme>(bytes: &[u8]) -> Option<S::Tag> {
@@ -81,18 +82,18 @@ fn encode(value: &impl Wire, bytes: Vec<u8>) -> Writer {
     out
 }
 
-impl<S: Scheme> SchemeAdapter<'_, S> {
+impl<S: Scheme> SchemeAdapter<S> {
     /// Runs `hook` on the scheme. Returns `None` if the scheme does not run on this router.
     fn enter<T>(&mut self, hook: impl FnOnce(&mut S, &mut Router<S>) -> T) -> Option<T> {
         let (scheme, mut router) = self
             .caching_router
             .as_mut()?
-            .hook_arguments(&mut self.context, self.map);
+            .hook_arguments(&mut self.context, &*self.map);
         Some(hook(scheme, &mut router))
     }
 }
 
-impl<S: Scheme> DynScheme for SchemeAdapter<'_, S> {
+impl<S: Scheme> DynScheme for SchemeAdapter<S> {
     fn node(&self) -> Option<&RouterState> {
         self.caching_router
             .as_ref()
@@ -129,7 +130,7 @@ impl<S: Scheme> DynScheme for SchemeAdapter<'_, S> {
     fn set_time(&mut self, now: f64) {
         self.context.now = now;
         if let Some(caching_router) = &mut self.caching_router {
-            caching_router.expire(&mut self.context, self.map);
+            caching_router.expire(&mut self.context, &*self.map);
         }
     }
 
@@ -168,7 +169,7 @@ impl<S: Scheme> DynScheme for SchemeAdapter<'_, S> {
 
     fn lose(&mut self, key: Key) {
         if let Some(caching_router) = &mut self.caching_router {
-            caching_router.lose(key, &mut self.context, self.map);
+            caching_router.lose(key, &mut self.context, &*self.map);
         }
     }
 

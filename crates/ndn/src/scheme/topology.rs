@@ -12,16 +12,16 @@ use hopcache_core::{Capacity, NodeId};
 const FIRST_NEXT_HOP_ID: u32 = 1 << 30;
 
 /// A [`Map`] that accepts any node id.
-pub(crate) struct TopologyView<'a> {
-    topology: Option<NamedTopology<'a>>,
+pub(crate) struct TopologyView {
+    topology: Option<Box<dyn NamedTopology>>,
     /// This router's id.
     pub here: NodeId,
     /// The answer for a node that is not in the topology: no cache and no links.
     unknown_site: Site,
 }
 
-impl<'a> TopologyView<'a> {
-    pub fn new(config: &Config, topology: Option<NamedTopology<'a>>) -> Self {
+impl TopologyView {
+    pub fn new(config: &Config, topology: Option<Box<dyn NamedTopology>>) -> Self {
         let unknown_site = Site::new(NodeId(u32::MAX), Capacity::Items(0), 1, Vec::new());
         let view = Self {
             topology,
@@ -40,11 +40,16 @@ impl<'a> TopologyView<'a> {
         let index = self
             .topology
             .as_ref()
-            .and_then(|topology| topology.names.iter().position(|&known| known == name));
+            .and_then(|topology| topology.names().iter().position(|known| known == name));
         match index {
             Some(index) => NodeId(index as u32),
             None => NodeId(xxhash_rust::xxh3::xxh3_64(name.as_bytes()) as u32 >> 2),
         }
+    }
+
+    /// See [`NamedTopology::digest`].
+    pub fn digest(&self) -> Option<u64> {
+        self.topology.as_ref().map(|topology| topology.digest())
     }
 
     /// Describes this router to its scheme: its id, cache and links.
@@ -98,16 +103,16 @@ impl<'a> TopologyView<'a> {
     }
 
     /// The topology, if the router has one and all of `nodes` are in it.
-    pub fn map_containing(&self, nodes: &[NodeId]) -> Option<&'a dyn Map> {
+    pub fn map_containing(&self, nodes: &[NodeId]) -> Option<&dyn Map> {
         let topology = self.topology.as_ref()?;
         nodes
             .iter()
-            .all(|node| node.index() < topology.names.len())
-            .then_some(topology.map)
+            .all(|node| node.index() < topology.names().len())
+            .then(|| topology.map())
     }
 }
 
-impl Map for TopologyView<'_> {
+impl Map for TopologyView {
     fn caches(&self) -> &[NodeId] {
         self.map_containing(&[]).map_or(&[], Map::caches)
     }

@@ -6,13 +6,16 @@
 use crate::face::FaceId;
 use crate::wire::{Name, NameBuf};
 use hopcache_core::{Key, KeyMap, NodeId};
+use std::cell::Cell;
 
 /// Route flag: the route also applies to longer prefixes that have routes of their own.
 pub(crate) const CHILD_INHERIT: u64 = 1;
 /// Route flag: the route's prefix inherits no routes from shorter prefixes.
-const CAPTURE: u64 = 2;
+pub(crate) const CAPTURE: u64 = 2;
 /// The [origin](FibRoute::origin) of a route from the router's configuration.
 pub(crate) const ORIGIN_STATIC: u64 = 255;
+/// The origin of a next hop from `fib/add-nexthop`, which in NFD is in the FIB and not in the RIB.
+pub(crate) const ORIGIN_FIB: u64 = u64::MAX;
 
 /// One next hop of a prefix.
 #[derive(Clone, Copy)]
@@ -25,6 +28,8 @@ pub(crate) struct FibRoute {
     pub flags: u64,
     /// In milliseconds on the forwarder's clock.
     pub expires_at: Option<u64>,
+    /// Whether it comes from the router's file.
+    pub is_configured: bool,
 }
 
 /// A prefix and its routes.
@@ -35,6 +40,8 @@ pub(crate) struct FibEntry {
     pub origin: NodeId,
     /// Sorted by cost, lowest first. It is never empty.
     pub routes: Vec<FibRoute>,
+    /// The first of its next hops, and the [`Fib::version`] at which that was found.
+    best_face: Cell<(FaceId, u64)>,
 }
 
 /// The origin server of every name that has no configured prefix.
@@ -48,30 +55,37 @@ pub(crate) struct Fib {
     max_depth: usize,
     /// The configured prefixes. The one at index `i` has the origin id `DEFAULT_ORIGIN - 1 - i`.
     configured: Vec<NameBuf>,
+    /// One more than the index of each of those, by its key.
+    origin_indexes: KeyMap<Key, u32>,
     pub route_count: usize,
     /// No route expires before this time.
     next_expiry: Option<u64>,
+    /// Grows with every change.
+    version: u64,
 }
 
 impl Fib {
     /// Adds a route, replacing any with the same face and origin. Returns false if a different
     /// prefix has the same key.
-    pub fn add(&mut self, name: Name, route: FibRoute, is_configured: bool) -> bool {
+    pub fn add(&mut self, name: Name, route: FibRoute) -> bool {
         self.remove(name, route.face, route.origin);
-        let entry = self
-            .entries
-            .entry(name.keys().key)
-            .or_insert_with(|| FibEntry {
-                name: name.to_buf(),
-                origin: DEFAULT_ORIGIN,
-                routes: Vec::new(),
-            });
+        let key = name.keys().key;
+        let entry = self.entries.entry(key).or_insert_with(|| FibEntry {
+            name: name.to_buf(),
+            origin: DEFAULT_ORIGIN,
+            routes: Vec::new(),
+            best_face: Cell::default(),
+        });
         if entry.name.as_name() != name {
             return false;
         }
-        if is_configured && entry.origin == DEFAULT_ORIGIN {
-            self.configured.push(name.to_buf());
-            entry.origin = NodeId(DEFAULT_ORIGIN.0 - self.configured.len() as u32);
+        if route.is_configured && entry.origin == DEFAULT_ORIGIN {
+            // A prefix keeps its id through a reload.
+            let index = *self.origin_indexes.entry(key).or_insert_with(|| {
+                self.configured.push(name.to_buf());
+                self.configured.len() as u32
+            });
+            entry.origin = NodeId(DEFAULT_ORIGIN.0 - index);
         }
 
         let index = entry
@@ -95,6 +109,12 @@ impl Fib {
     }
 
     pub fn remove(&mut self, name: Name, face: FaceId, origin: u64) {
+        self.remove_if(name, |route| (route.face, route.origin) == (face, origin));
+    }
+
+    /// Removes some of the routes of one prefix.
+    pub fn remove_if(&mut self, name: Name, should_remove: impl Fn(&FibRoute) -> bool) {
+        self.version += 1;
         let key = name.keys().key;
         if let Some(entry) = self
             .entries
@@ -103,7 +123,7 @@ impl Fib {
         {
             self.route_count -= entry
                 .routes
-                .extract_if(.., |route| (route.face, route.origin) == (face, origin))
+                .extract_if(.., |route| should_remove(route))
                 .count();
             if entry.routes.is_empty() {
                 self.entries.remove(&key);
@@ -112,6 +132,7 @@ impl Fib {
     }
 
     pub fn remove_all(&mut self, should_remove: impl Fn(&FibRoute) -> bool) {
+        self.version += 1;
         self.entries.retain(|_, entry| {
             self.route_count -= entry
                 .routes
@@ -154,15 +175,42 @@ impl Fib {
         self.matching(name).last()
     }
 
-    /// The routes of the longest matching prefix, followed by the routes that it inherits.
+    /// The next hops of the longest matching prefix, cheapest first, with one route for each face.
+    ///
+    /// As in NFD, a prefix inherits the routes of shorter ones, up to a prefix that captures, and a
+    /// face has the cost that the longest prefix gives it. But a route from the router's file is a
+    /// last resort for longer prefixes, whatever its cost.
     pub fn next_hops(&self, name: Name) -> Vec<FibRoute> {
-        let mut routes: Vec<FibRoute> = Vec::new();
-        for entry in self.matching(name) {
-            let captures = entry.routes.iter().any(|route| route.flags & CAPTURE != 0);
-            routes.retain(|route| !captures && route.flags & CHILD_INHERIT != 0);
-            routes.splice(..0, entry.routes.iter().copied());
+        let matching: Vec<_> = self.matching(name).collect();
+        let mut next_hops: Vec<(bool, FibRoute)> = Vec::new();
+        for (distance, entry) in matching.into_iter().rev().enumerate() {
+            let is_own = distance == 0;
+            let is_direct = |route: &&FibRoute| route.origin == ORIGIN_FIB;
+            let routes = || entry.routes.iter();
+            for route in routes().filter(is_direct).chain(routes()) {
+                if (is_own || route.flags & CHILD_INHERIT != 0)
+                    && next_hops.iter().all(|(_, known)| known.face != route.face)
+                {
+                    next_hops.push((route.is_configured && !is_own, *route));
+                }
+            }
+            let captures = routes().any(|route| route.flags & CAPTURE != 0);
+            if captures || (is_own && routes().all(|route| is_direct(&route))) {
+                break;
+            }
         }
-        routes
+        next_hops.sort_by_key(|(is_last_resort, route)| (*is_last_resort, route.cost));
+        next_hops.into_iter().map(|(_, route)| route).collect()
+    }
+
+    /// The first of an entry's [next hops](Self::next_hops).
+    #[inline]
+    pub fn best_face(&self, entry: &FibEntry) -> FaceId {
+        if entry.best_face.get().1 != self.version {
+            let face = self.next_hops(entry.name.as_name())[0].face;
+            entry.best_face.set((face, self.version));
+        }
+        entry.best_face.get().0
     }
 
     /// The routes of the configured prefix that a scheme knows as `origin`.

@@ -16,7 +16,7 @@ pub(crate) struct KnownNames {
     older: KeyMap<Key, NameBuf>,
     /// The bytes charged for `newer`.
     newer_bytes: usize,
-    limit: usize,
+    pub limit: usize,
 }
 
 impl KnownNames {

@@ -2,22 +2,28 @@
 //!
 //! All times are in milliseconds on the forwarder's clock.
 
+use super::strategy_choice::InstanceId;
 use crate::budget::MemoryBudget;
 use crate::face::FaceId;
 use crate::wire::{Interest, Name, NameBuf, Steering};
+use hopcache_core::strategy::{self, Nonce};
 use hopcache_core::{Key, KeyMap};
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 /// The bytes charged for an in-record's share of its entry, its timer and the indexes.
 const IN_RECORD_OVERHEAD: usize = 900;
+const OUT_RECORD_OVERHEAD: usize = 200;
+/// Set in the face by which a strategy knows a downstream, if the Interest may leave by that face.
+const MAY_RETURN: u64 = 1 << 63;
 /// The entries under one key are searched linearly, so their number is limited.
 const MAX_ENTRIES_PER_KEY: usize = 256;
 
 /// An Interest that arrived from a downstream face and waits for Data.
 pub(crate) struct InRecord {
     pub face: FaceId,
-    /// The Interest as it arrived.
-    pub interest: Box<[u8]>,
+    /// The Interest as it arrived, less a forwarding hint that ends at this router.
+    pub interest: Rc<[u8]>,
     pub nonce: u32,
     /// The NDNLPv2 PitToken, which is echoed on the Data or Nack.
     pub pit_token: Option<Box<[u8]>>,
@@ -32,6 +38,9 @@ pub(crate) struct InRecord {
     pub outgoing_tag: Vec<u8>,
     /// Whether a scheme steered the Interest here. If so, it may leave by the face it arrived on.
     pub was_steered: bool,
+    /// The face that a NextHopFaceId names, which takes the place of the FIB's next hops.
+    pub next_hop: Option<FaceId>,
+    pub congestion_mark: u64,
 }
 
 impl InRecord {
@@ -47,13 +56,13 @@ pub(crate) struct OutRecord {
     pub face: FaceId,
     /// The face of the in-record whose Interest was sent.
     pub downstream: FaceId,
-    pub nonce: u32,
+    /// The packet has the low 32 bits.
+    pub nonce: Nonce,
     /// The scheme's tag for the Interest. It is kept even if the face is sent no tags.
     pub tag: Vec<u8>,
     pub sent_at: u64,
-    pub expires_at: u64,
-    /// The reason code, if a Nack has come back.
-    pub nack: Option<u64>,
+    /// Whether a Nack has answered it.
+    pub is_nacked: bool,
 }
 
 /// An entry's place in the order of expiry.
@@ -75,8 +84,10 @@ pub(crate) struct PitEntry {
     pub in_records: Vec<InRecord>,
     /// At most one for each upstream face.
     pub out_records: Vec<OutRecord>,
-    /// How long after an Interest is sent upstream its retransmissions are suppressed.
-    pub suppression_ms: u64,
+    /// The same records, as a strategy sees them.
+    pub records: strategy::PitEntry,
+    /// The strategy that has last handled the entry.
+    pub instance: InstanceId,
     timer: ExpiryTimer,
 }
 
@@ -90,7 +101,8 @@ impl PitEntry {
             steering,
             in_records: Vec::with_capacity(1),
             out_records: Vec::with_capacity(1),
-            suppression_ms: 0,
+            records: Default::default(),
+            instance: InstanceId::FIXED,
             timer: ExpiryTimer::default(),
         }
     }
@@ -116,13 +128,52 @@ impl PitEntry {
     pub fn pending_upstreams(&self) -> impl Iterator<Item = FaceId> {
         self.out_records
             .iter()
-            .filter(|record| record.nack.is_none())
+            .filter(|record| !record.is_nacked)
             .map(|record| record.face)
     }
 
-    /// Whether every upstream face has returned a Nack.
-    pub fn is_nacked(&self) -> bool {
-        self.pending_upstreams().next().is_none()
+    /// The face by which a strategy knows a downstream. A strategy sends no Interest back where it
+    /// came from, so one that may go back has another face in its eyes.
+    pub fn strategy_face(&self, record: &InRecord) -> strategy::Face {
+        let may_return =
+            record.was_steered || record.next_hop.is_some() || self.steering.target.is_some();
+        strategy::Face(record.face | if may_return { MAY_RETURN } else { 0 })
+    }
+
+    /// Adds an in-record, and returns whether it replaces one of the same face.
+    pub fn add_in_record(&mut self, record: InRecord) -> bool {
+        let from = self.strategy_face(&record);
+        let index = self
+            .in_records
+            .iter()
+            .position(|old| old.face == record.face);
+        let old = index.map(|index| self.in_records.remove(index));
+        if let Some(old_from) = old.map(|old| self.strategy_face(&old))
+            && old_from != from
+        {
+            self.records.remove_downstream(old_from);
+        }
+        self.records.receive(from, record.nonce.into());
+        self.in_records.push(record);
+        index.is_some()
+    }
+
+    /// Removes the in-record of a face, which may be given as a strategy knows it.
+    pub fn remove_in_record(&mut self, face: FaceId) -> Option<InRecord> {
+        let is_wanted = |record: &InRecord| record.face == face & !MAY_RETURN;
+        let record = self
+            .in_records
+            .remove(self.in_records.iter().position(is_wanted)?);
+        self.records.remove_downstream(self.strategy_face(&record));
+        Some(record)
+    }
+
+    /// The bytes charged for the out-records after the first, which multicast adds.
+    fn multicast_cost(&self) -> usize {
+        let later = self.out_records.iter().skip(1);
+        later
+            .map(|record| OUT_RECORD_OVERHEAD + record.tag.len())
+            .sum()
     }
 
     fn has_digest(&self) -> bool {
@@ -181,6 +232,7 @@ impl Pit {
             *self.bytes_by_face.entry(record.face).or_default() += record.cost();
             self.budget.used += record.cost();
         }
+        self.budget.used += entry.multicast_cost();
         self.digest_count += usize::from(entry.has_digest());
 
         self.last_serial += 1;
@@ -211,6 +263,7 @@ impl Pit {
                 self.bytes_by_face.remove(&record.face);
             }
         }
+        self.budget.used -= entry.multicast_cost();
         self.digest_count -= usize::from(entry.has_digest());
         self.timers.remove(&(entry.timer, key));
         Some(entry)

@@ -4,17 +4,22 @@
 use super::tlv::{self, Element, Put};
 use super::{Malformed, Result, require};
 
-const LP_PACKET: u64 = 100;
-const FRAGMENT: u64 = 80;
-const SEQUENCE: u64 = 81;
+pub(super) const LP_PACKET: u64 = 100;
+pub(super) const FRAGMENT: u64 = 80;
+pub(super) const SEQUENCE: u64 = 81;
 const FRAG_INDEX: u64 = 82;
 const FRAG_COUNT: u64 = 83;
 const PIT_TOKEN: u64 = 98;
 const NACK: u64 = 800;
 const NACK_REASON: u64 = 801;
+const INCOMING_FACE_ID: u64 = 812;
+const NEXT_HOP_FACE_ID: u64 = 816;
 const CACHE_POLICY: u64 = 820;
 const CACHE_POLICY_TYPE: u64 = 821;
 const NO_CACHE: u64 = 1;
+const CONGESTION_MARK: u64 = 832;
+pub(super) const ACK: u64 = 836;
+pub(super) const TX_SEQUENCE: u64 = 840;
 /// The highest header type that NDNLPv2 assigns, which is PrefixAnnouncement.
 const LAST_ASSIGNED: u64 = 848;
 
@@ -51,8 +56,16 @@ pub struct Frame<'a> {
     pub pit_token: Option<&'a [u8]>,
     /// The [reason code](super::nack), if the frame is a Nack of the Interest in `packet`.
     pub nack: Option<u64>,
+    /// IncomingFaceId: the face on which the router received the packet.
+    pub incoming_face: Option<u64>,
+    /// NextHopFaceId: the face on which an application wants its Interest to be sent.
+    pub next_hop_face: Option<u64>,
     /// Whether the Data must not be stored.
     pub no_cache: bool,
+    /// The CongestionMark, or 0 if there is none.
+    pub congestion_mark: u64,
+    /// Whether a decoded frame has an Ack or a TxSequence. Encoding leaves them out.
+    pub has_reliability: bool,
     /// The encoded label, which holds the scheme's tag.
     pub label: Option<&'a [u8]>,
     /// The packet or fragment. It is empty in an idle frame, which has only headers.
@@ -110,6 +123,17 @@ impl<'a> Frame<'a> {
                 NACK => frame.nack = Some(inner_number(value, NACK_REASON)?),
                 CACHE_POLICY => {
                     frame.no_cache = inner_number(value, CACHE_POLICY_TYPE)? == NO_CACHE
+                }
+                // Libraries differ in the order of these, so it is not checked.
+                INCOMING_FACE_ID | NEXT_HOP_FACE_ID | CONGESTION_MARK | ACK | TX_SEQUENCE => {
+                    let number = tlv::number(value)?;
+                    match kind {
+                        INCOMING_FACE_ID => frame.incoming_face = Some(number),
+                        NEXT_HOP_FACE_ID => frame.next_hop_face = Some(number),
+                        CONGESTION_MARK => frame.congestion_mark = number,
+                        _ => frame.has_reliability = true,
+                    }
+                    continue;
                 }
                 _ if kind == tag_header => frame.label = Some(value),
                 _ if is_ignorable(kind) => continue,
@@ -170,10 +194,19 @@ impl<'a> Frame<'a> {
         if let Some(reason) = self.nack {
             out.put_nested(NACK, |nack| nack.put_number(NACK_REASON, reason));
         }
+        if let Some(face) = self.incoming_face {
+            out.put_number(INCOMING_FACE_ID, face);
+        }
+        if let Some(face) = self.next_hop_face {
+            out.put_number(NEXT_HOP_FACE_ID, face);
+        }
         if self.no_cache {
             out.put_nested(CACHE_POLICY, |policy| {
                 policy.put_number(CACHE_POLICY_TYPE, NO_CACHE)
             });
+        }
+        if self.congestion_mark > 0 {
+            out.put_number(CONGESTION_MARK, self.congestion_mark);
         }
         if let Some(label) = self.label {
             out.put(tag_header, label);
@@ -203,7 +236,7 @@ impl<'a> Frame<'a> {
         out.extend_from_slice(self.packet);
     }
 
-    /// Appends the frame to `out` as fragments of at most `mtu` bytes, where `mtu` is at least 500.
+    /// Appends the frame to `out` as fragments of at most `mtu` bytes, where `mtu` is at least 450.
     /// Each fragment takes the next number from `sequence`.
     pub fn encode_fragments(
         &self,

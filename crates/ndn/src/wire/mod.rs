@@ -1,12 +1,14 @@
 //! NDN's wire formats: packet format 0.3, and NDNLPv2, the link protocol that wraps packets in
 //! frames. A decoded value borrows from the bytes that it was decoded from.
 
+pub(crate) mod announcement;
 mod framer;
 mod label;
 mod lp;
 pub(crate) mod message;
 mod name;
 mod packet;
+pub(crate) mod reliability;
 pub mod tlv;
 mod uri;
 

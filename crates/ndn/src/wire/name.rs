@@ -11,6 +11,7 @@ pub(crate) mod component {
     pub const IMPLICIT_DIGEST: u64 = 1;
     pub const PARAMETERS_DIGEST: u64 = 2;
     pub const GENERIC: u64 = 8;
+    pub const KEYWORD: u64 = 32;
     pub const SEGMENT: u64 = 50;
     pub const BYTE_OFFSET: u64 = 52;
     pub const VERSION: u64 = 54;
@@ -109,6 +110,12 @@ impl<'a> Name<'a> {
             .last()
             .filter(|last| last.kind == IMPLICIT_DIGEST)?;
         Some((Self(&self.0[..self.0.len() - last.wire.len()]), last.value))
+    }
+
+    /// Whether the name is `prefix`, or is under it.
+    #[inline]
+    pub(crate) fn starts_with(self, prefix: Name) -> bool {
+        self.0.starts_with(prefix.0)
     }
 
     /// Whether the name is under `/localhost`, and so must stay on this machine.

@@ -8,6 +8,7 @@ use sha2::{Digest, Sha256};
 const CAN_BE_PREFIX: u64 = 33;
 const MUST_BE_FRESH: u64 = 18;
 const FORWARDING_HINT: u64 = 30;
+const DELEGATION: u64 = 31;
 const NONCE: u64 = 10;
 const INTEREST_LIFETIME: u64 = 12;
 const HOP_LIMIT: u64 = 34;
@@ -42,6 +43,15 @@ fn leading_name<'a>(value: &[u8], name: Option<Element<'a>>) -> Result<Name<'a>>
         name.ok_or(Malformed("a packet does not start with a name"))?
             .value,
     )
+}
+
+/// The name in one element of a forwarding hint. Older libraries wrap it in a Delegation.
+fn hinted_name(hint: Element<'_>) -> Option<Name<'_>> {
+    let name = match hint.kind {
+        DELEGATION => tlv::elements(hint.value).find(|field| field.kind == Name::TYPE)?,
+        _ => hint,
+    };
+    (name.kind == Name::TYPE).then_some(Name(name.value))
 }
 
 /// A request for Data.
@@ -124,9 +134,8 @@ impl<'a> Interest<'a> {
 
         let mut rest = hints.map_or(&[][..], |hints| hints.value);
         while !rest.is_empty() {
-            let hint = tlv::take(&mut rest)?;
-            if hint.kind == Name::TYPE {
-                Name::decode(hint.value)?;
+            if let Some(name) = hinted_name(tlv::take(&mut rest)?) {
+                Name::decode(name.0)?;
             }
         }
 
@@ -180,11 +189,29 @@ impl<'a> Interest<'a> {
         wire
     }
 
+    /// How long it stays pending: 4 s if it states no lifetime, as the packet format specifies, and at
+    /// most an hour.
+    pub(crate) fn effective_lifetime_ms(&self) -> u64 {
+        self.lifetime_ms.unwrap_or(4000).min(3_600_000)
+    }
+
     /// The names in the forwarding hint, which lead toward the producer's part of the network.
     pub fn hints(&self) -> impl Iterator<Item = Name<'a>> + use<'a> {
-        tlv::elements(self.hints)
-            .filter(|hint| hint.kind == Name::TYPE)
-            .map(|hint| Name(hint.value))
+        tlv::elements(self.hints).filter_map(hinted_name)
+    }
+
+    /// Encodes the Interest without its forwarding hint.
+    pub(crate) fn without_hints(&self) -> Vec<u8> {
+        let fields = tlv::only(self.wire, Self::TYPE).unwrap_or_default();
+        let mut wire = Vec::new();
+        wire.put_nested(Self::TYPE, |value| {
+            for field in tlv::elements(fields) {
+                if field.kind != FORWARDING_HINT {
+                    value.extend(field.wire);
+                }
+            }
+        });
+        wire
     }
 
     /// Encodes the Interest for forwarding: with this nonce, and with its HopLimit reduced by one.
@@ -214,6 +241,8 @@ pub struct Data<'a> {
     pub name: Name<'a>,
     /// How long it is fresh after it arrives.
     pub freshness_ms: Option<u64>,
+    /// Its ContentType, which is 0 for plain bytes.
+    pub content_type: u64,
     /// Its payload.
     pub content: Option<&'a [u8]>,
 }
@@ -249,11 +278,14 @@ impl<'a> Data<'a> {
         // Applications may add elements of any type to MetaInfo, so none is treated as critical.
         let mut meta = meta.map_or(&[][..], |meta| meta.value);
         let mut freshness_ms = None;
+        let mut content_type = 0;
         while !meta.is_empty() {
             let field = tlv::take(&mut meta)?;
             if matches!(field.kind, FRESHNESS_PERIOD | CONTENT_TYPE) {
                 let number = tlv::number(field.value)?;
-                if field.kind == FRESHNESS_PERIOD && freshness_ms.is_none() {
+                if field.kind == CONTENT_TYPE {
+                    content_type = number;
+                } else if freshness_ms.is_none() {
                     freshness_ms = Some(number);
                 }
             }
@@ -270,6 +302,7 @@ impl<'a> Data<'a> {
             wire,
             name,
             freshness_ms,
+            content_type,
             content: content.map(|content| content.value),
         })
     }

@@ -78,10 +78,15 @@ pub fn elements(mut bytes: &[u8]) -> impl Iterator<Item = Element<'_>> {
     std::iter::from_fn(move || take(&mut bytes).ok())
 }
 
+/// Whether a packet with an unknown element of this type must be rejected.
+#[inline]
+pub(crate) fn is_critical(kind: u64) -> bool {
+    kind <= 31 || kind % 2 == 1
+}
+
 /// Finds the optional elements of the types `kinds`, which must appear in that order.
 ///
-/// An unknown or misplaced element is skipped, unless its type is critical. The packet format makes
-/// a type critical if it is at most 31 or is odd.
+/// An unknown or misplaced element is skipped, unless its type is critical.
 #[inline]
 pub(crate) fn fields<const N: usize>(
     mut bytes: &[u8],
@@ -97,9 +102,8 @@ pub(crate) fn fields<const N: usize>(
                 next += skipped + 1;
             }
             None => {
-                let is_critical = element.kind <= 31 || element.kind % 2 == 1;
                 require(
-                    !is_critical,
+                    !is_critical(element.kind),
                     "a critical element is unknown or out of order",
                 )?;
             }

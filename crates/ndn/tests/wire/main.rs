@@ -3,6 +3,7 @@
 //! `vectors.jsonl` holds packets that python-ndn 0.5.2 encoded, and others assembled from the
 //! specification. Each has the fields that a decoder should find, or says that it must be rejected.
 
+mod commands;
 mod properties;
 
 use hopcache_ndn::wire::{Data, Frame, Interest, Name, NameBuf, Result, TAG_HEADER};

@@ -1,12 +1,14 @@
 //! Property tests of the decoder and the forwarder on seeded random input. The invariants are in
 //! `hopcache_ndn::fuzz`, which the fuzzer uses too.
 
+use crate::commands::{announcement, random_command};
 use crate::vectors;
 use hopcache_core::Rng;
 use hopcache_ndn::fuzz;
+use hopcache_ndn::wire::tlv::Put;
 use hopcache_ndn::wire::{Data, Frame, Interest, NameBuf, TAG_HEADER, tlv};
 
-fn pick<T: Clone>(rng: &mut Rng, from: &[T]) -> T {
+pub fn pick<T: Clone>(rng: &mut Rng, from: &[T]) -> T {
     from[rng.below(from.len() as u64) as usize].clone()
 }
 
@@ -97,7 +99,64 @@ fn fragments_fit_the_mtu_and_add_up_to_the_packet() {
     }
 }
 
-/// A random Interest, Data, Nack or scheme message for one of a few names. Most have a label with
+/// Wraps a packet in a frame with a Sequence, an Ack and a TxSequence.
+fn with_reliability(rng: &mut Rng, packet: &[u8]) -> Vec<u8> {
+    let mut wire = Vec::new();
+    wire.put_nested(100, |fields| {
+        for kind in [81, 836, 840] {
+            fields.put(kind, &pick(rng, &[0, 1, u64::MAX]).to_be_bytes());
+        }
+        fields.put(80, packet);
+    });
+    wire
+}
+
+#[test]
+fn damaged_announcements_and_reliability_headers_are_rejected_or_sound() {
+    let rng = &mut Rng::new(4);
+    for _ in 0..50_000 {
+        let data = announcement(rng);
+        let numbered = with_reliability(rng, &data);
+        fuzz::decoder(&damaged(rng, data));
+        fuzz::decoder(&damaged(rng, numbered));
+    }
+}
+
+#[test]
+fn a_websocket_delivers_each_message_and_survives_damage() {
+    let rng = &mut Rng::new(5);
+    for round in 0..2000 {
+        let (origin, is_foreign) = pick(
+            rng,
+            &[("http://localhost", false), ("https://example.org", true)],
+        );
+        let request = format!(
+            "GET / HTTP/1.1\r\nHost: h\r\nConnection: Upgrade\r\nUpgrade: websocket\r\nOrigin: {origin}\r\n\
+             Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\nPadding: "
+        );
+        // The request fills one read, since a client may send nothing more until it is answered.
+        let mut stream = format!("{request:-<252}\r\n\r\n").into_bytes();
+        let messages = Vec::from_iter((0..5).map(|_| random_bytes(rng, 125)));
+        for message in &messages {
+            stream.extend([0x82, 0x80 | message.len() as u8, 0, 0, 0, 0]);
+            stream.extend(message);
+        }
+        assert_eq!(fuzz::websocket(&stream), (messages, is_foreign));
+        if round < 5 {
+            seed_fuzzer(&format!("websocket-{round}"), &stream);
+        }
+        fuzz::websocket(&damaged(rng, stream));
+    }
+}
+
+/// If this variable names a folder, the input is saved there for the fuzzer to start from.
+fn seed_fuzzer(name: &str, input: &[u8]) {
+    if let Some(folder) = std::env::var_os("HOPCACHE_FUZZ_CORPUS") {
+        std::fs::write(std::path::Path::new(&folder).join(name), input).unwrap();
+    }
+}
+
+/// A random command, Interest, Data, Nack or scheme message for one of a few names. Most have a label with
 /// the given scheme fingerprint and a random tag.
 fn random_frame(rng: &mut Rng, fingerprint: u16, vectors: &[Vec<u8>]) -> Vec<u8> {
     let name = NameBuf::parse(pick(
@@ -116,16 +175,25 @@ fn random_frame(rng: &mut Rng, fingerprint: u16, vectors: &[Vec<u8>]) -> Vec<u8>
     .unwrap();
     let nonce = rng.below(30) as u32;
     let lifetime = pick(rng, &[0, 100, 4000, u64::MAX]);
-    let interest = Interest::encode(name.as_name(), nonce, lifetime);
+    let mut interest = Interest::encode(name.as_name(), nonce, lifetime);
+    if rng.chance(0.1) {
+        // A forwarding hint goes after the name.
+        let hint = [30, 5, 7, 3, 8, 1, pick(rng, b"bc")];
+        let after_name = 4 + usize::from(interest[3]);
+        interest.splice(after_name..after_name, hint);
+        interest[1] += hint.len() as u8;
+    }
     // The label's first byte: a request, an ask, a prefetch, or a request with a target (and a
     // leg).
     let mut purpose = pick(rng, &[0, 0, 0, 1, 2, 0x08, 0x18]);
     let data = Data::encode(name.as_name(), pick(rng, &[0, 1000, u64::MAX]), None, b"x");
-    let (packet, nack) = match rng.below(20) {
+    let (packet, nack) = match rng.below(22) {
         0..8 => (interest, None),
         8..14 => (data, None),
         14 => (interest, Some(150)),
         15 => return pick(rng, vectors),
+        20 => return random_command(rng),
+        21 => return with_reliability(rng, &interest),
         _ => {
             // A message from node 1 to the next cache upstream, which pushes its one item.
             let name_bytes: Vec<_> = name
@@ -156,6 +224,8 @@ fn random_frame(rng: &mut Rng, fingerprint: u16, vectors: &[Vec<u8>]) -> Vec<u8>
     let mut wire = Vec::new();
     Frame {
         nack,
+        next_hop_face: rng.chance(0.05).then(|| 255 + rng.below(10)),
+        congestion_mark: pick(rng, &[0, 0, 0, u64::MAX]),
         label: rng.chance(0.8).then_some(&label),
         ..Frame::bare(&packet)
     }
@@ -167,8 +237,6 @@ fn random_frame(rng: &mut Rng, fingerprint: u16, vectors: &[Vec<u8>]) -> Vec<u8>
 fn no_traffic_breaks_a_forwarder_under_any_scheme_or_policy() {
     let rng = &mut Rng::new(3);
     let vectors: Vec<_> = vectors().into_iter().map(|(_, wire)| wire).collect();
-    // If this variable names a folder, the short scripts are saved there to seed the fuzzer.
-    let corpus = std::env::var_os("HOPCACHE_FUZZ_CORPUS").map(std::path::PathBuf::from);
     let mut hits = 0;
     for round in 0..3000 {
         let mut script = vec![rng.bits() as u8, rng.bits() as u8];
@@ -176,11 +244,16 @@ fn no_traffic_breaks_a_forwarder_under_any_scheme_or_policy() {
         let is_short = round < 300;
         let frame_count = if is_short { 20 } else { 300 };
         for _ in 0..frame_count {
-            script.push(rng.below(8) as u8 | pick(rng, &[0, 0, 0, 0, 0, 8, 40, 96]));
+            let control = rng.below(8) as u8 | pick(rng, &[0, 0, 0, 0, 0, 8, 40, 96]);
+            script.push(if rng.chance(0.004) {
+                pick(rng, &[254, 255])
+            } else {
+                control
+            });
             script.extend(random_frame(rng, fingerprint, &vectors));
         }
-        if let Some(folder) = corpus.as_ref().filter(|_| is_short) {
-            std::fs::write(folder.join(round.to_string()), &script).unwrap();
+        if is_short {
+            seed_fuzzer(&round.to_string(), &script);
         }
         hits += fuzz::forwarder(&script) + fuzz::forwarder(&damaged(rng, script));
     }

@@ -4,9 +4,6 @@ use super::*;
 use std::net::UdpSocket;
 use std::os::unix::net::UnixStream;
 
-const CONTROL_RESPONSE: u64 = 101;
-const CONTROL_PARAMETERS: u64 = 104;
-const GENERIC_COMPONENT: u64 = 8;
 /// Holds the largest frame that a router sends.
 const READ_BUFFER_BYTES: usize = 9000;
 
@@ -37,6 +34,8 @@ pub struct App {
     pub socket: Box<dyn Socket>,
     /// Bytes that have arrived and that `next` has not returned yet.
     unread: Vec<u8>,
+    /// The scope in which the router answers its management Interests.
+    pub scope: &'static str,
 }
 
 /// A frame that has arrived.
@@ -74,16 +73,22 @@ impl App {
         Self {
             socket: Box::new(socket),
             unread: Vec::new(),
+            scope: "localhost",
         }
     }
 
     pub fn over_udp(address: &str) -> Self {
         let socket = UdpSocket::bind("127.0.0.1:0").unwrap();
+        Self::on_udp(socket, address)
+    }
+
+    pub fn on_udp(socket: UdpSocket, address: &str) -> Self {
         socket.connect(address).unwrap();
         socket.set_read_timeout(Some(TIMEOUT)).unwrap();
         Self {
             socket: Box::new(UdpStream(socket)),
             unread: Vec::new(),
+            scope: "localhop",
         }
     }
 
@@ -136,22 +141,9 @@ impl App {
     /// handled.
     #[track_caller]
     pub fn expect_nothing(&mut self) {
-        let answer = self.request(&interest("/localhop/nfd/ping", &[]));
-        assert!(answer.starts_with("data /localhop/nfd/ping"), "{answer}");
-    }
-
-    /// Sends the management command `/SCOPE/nfd/VERB`, and returns its status code.
-    pub fn command(&mut self, scope: &str, verb: &str, parameters: &[u8]) -> u64 {
-        let mut component = Vec::new();
-        component.put(CONTROL_PARAMETERS, parameters);
-        let command = name(&format!("/{scope}/nfd/{verb}")).with(GENERIC_COMPONENT, &component);
-        self.send(&interest_for(command.as_name(), &[]));
-
-        let received = self.next();
-        let data = Data::decode(received.frame().packet).unwrap();
-        let response = tlv::only(data.content.unwrap(), CONTROL_RESPONSE).unwrap();
-        let status_code = tlv::elements(response).next().unwrap();
-        tlv::number(status_code.value).unwrap()
+        let ping = format!("/{}/nfd/ping", self.scope);
+        let answer = self.request(&interest(&ping, &[]));
+        assert!(answer.starts_with(&format!("data {ping}")), "{answer}");
     }
 
     /// On a new thread, answers every Interest with Data whose content is `x`, until the router

@@ -5,7 +5,7 @@ use super::*;
 
 #[test]
 fn each_error_names_its_line() {
-    let cases: [(&str, &[&str]); 17] = [
+    let cases: [(&str, &[&str]); 29] = [
         (
             "scheme = 'nrr'",
             &["r.toml:1:", "nrr", "cannot run live", "directory"],
@@ -53,6 +53,42 @@ fn each_error_names_its_line() {
         ),
         ("tag_header = 957", &["would not ignore", "852 to 956"]),
         ("[limits]\npit = 5000", &["r.toml:2:", "32 MiB"]),
+        ("socket_mode = 666", &["r.toml:1:", "in quotes"]),
+        ("socket_mode = '0888'", &["octal"]),
+        (
+            "socket_mode = '0666'\nlisten = 'tcp://127.0.0.1'",
+            &["no Unix socket"],
+        ),
+        (
+            "listen = 'ws://'\nmetrics = 9696",
+            &["r.toml:2:", "another port"],
+        ),
+        (
+            "[[route]]\nprefix = '/'\nvia = 'ws://127.0.0.1'",
+            &["opens none"],
+        ),
+        ("network_region = ['site']", &["start with /"]),
+        ("strategy = 'multicast'", &["[[strategy]]"]),
+        (
+            "[[strategy]]\nprefix = '/'\nname = 'multicst'",
+            &["r.toml:3:", "`multicast`"],
+        ),
+        (
+            "[[strategy]]\nprefix = '/'\nname = 'random'\nnacks = true",
+            &["r.toml:4:", "nacks"],
+        ),
+        (
+            "strategy = [{ prefix = '/', name = 'asf' }, { prefix = '/', name = 'asf' }]",
+            &["already"],
+        ),
+        (
+            "[[remote_registration]]\nprefix = '/'",
+            &["`from` is missing"],
+        ),
+        (
+            "[[remote_registration]]\nfrom = '10.0.0.0/33'",
+            &["r.toml:2:", "subnet"],
+        ),
     ];
     for (text, expected) in cases {
         let ran = Folder::with(&[("r.toml", text)]).hopcache(&["router", "--check", "r.toml"]);
@@ -63,7 +99,8 @@ fn each_error_names_its_line() {
 
 #[test]
 fn the_manuals_examples_are_valid() {
-    let manual = std::fs::read_to_string(repository().join("docs/router.md")).unwrap();
+    let read = |page| std::fs::read_to_string(repository().join(page)).unwrap();
+    let manual = ["docs/router.md", "docs/testbeds.md"].map(read).concat();
     let files: Vec<_> = manual
         .split("```")
         .filter_map(|block| block.strip_prefix("toml"))

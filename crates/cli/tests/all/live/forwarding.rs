@@ -3,10 +3,6 @@
 
 use super::*;
 
-/// The TLV types of two ControlParameters fields.
-const COST: u8 = 106;
-const EXPIRATION_PERIOD: u8 = 109;
-
 #[test]
 fn the_content_store_matches_names_prefixes_and_digests() {
     let mut single = SingleRouter::with("");
@@ -118,15 +114,19 @@ fn interests_are_aggregated_and_each_gets_its_own_pit_token() {
         folder: _folder,
     } = SingleRouter::with("");
     let mut other = router.app();
-    consumer.send_frame(Frame {
-        pit_token: Some(b"one"),
-        ..Frame::bare(&interest("/p/a", &[]))
+    other.expect_nothing();
+    // The second Interest is suppressed only within 10 ms of the first.
+    router.while_stopped(|| {
+        consumer.send_frame(Frame {
+            pit_token: Some(b"one"),
+            ..Frame::bare(&interest("/p/a", &[]))
+        });
+        other.send_frame(Frame {
+            pit_token: Some(&[2; 32]),
+            ..Frame::bare(&interest("/p/a", &[]))
+        });
     });
     assert_eq!(producer.expect("interest /p/a").frame().pit_token, None);
-    other.send_frame(Frame {
-        pit_token: Some(&[2; 32]),
-        ..Frame::bare(&interest("/p/a", &[]))
-    });
     other.expect_nothing();
     producer.expect_nothing();
     producer.send(&data("/p/a", 0, "x"));
@@ -241,14 +241,11 @@ fn routes_are_tried_in_order_and_the_least_severe_nack_comes_back() {
         producer: mut shorter,
         folder: _folder,
     } = SingleRouter::with("");
+    shorter.run("rib/register", named("/p").with(COST, 10));
     let mut expensive = router.app();
     let mut cheap = router.producer("/p/a");
     assert_eq!(
-        expensive.command(
-            "localhost",
-            "rib/register",
-            &[name_element("/p/a"), vec![COST, 1, 9]].concat()
-        ),
+        expensive.command("localhost", "rib/register", &named("/p/a").with(COST, 9).0),
         200
     );
     assert_eq!(consumer.request(&interest("/q", &[])), "nack 150 /q");
@@ -290,7 +287,7 @@ fn a_route_ends_with_its_face_its_period_or_a_command() {
         consumer.command(
             "localhost",
             "rib/register",
-            &[name_element("/r"), vec![EXPIRATION_PERIOD, 2, 3, 0]].concat()
+            &named("/r").with(EXPIRATION_PERIOD, 768).0
         ),
         200
     );
@@ -312,7 +309,7 @@ fn a_route_ends_with_its_face_its_period_or_a_command() {
         ("rib/register", &[]),
         ("rib/register", b"\x07\x00\x69\x01\x09"),
         ("faces/create", b"\x72\x04x://"),
-        ("cs/erase", &[]),
+        ("cs/polish", &[]),
     ];
     assert_eq!(
         wrong.map(|(verb, parameters)| consumer.command("localhost", verb, parameters)),

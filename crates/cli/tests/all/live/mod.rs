@@ -1,21 +1,29 @@
 //! End-to-end tests of `hopcache router` and `hopcache emulate`, with real processes and sockets.
 //!
-//! All sockets are in a temporary folder or on loopback. The modules `router`, `app` and `packets`
-//! are the test harness.
+//! All sockets are in a temporary folder or on loopback. The modules `router`, `app`, `control`
+//! and `packets` are the test harness.
 
 mod app;
 mod config;
+mod control;
 mod emulation;
 mod forwarding;
+mod hub;
+mod links;
 mod logging;
+mod management;
+mod nfd_cases;
 mod packets;
 mod peers;
 mod router;
 mod safety;
 mod schemes;
+mod service;
+mod strategies;
 
 use crate::support::*;
 use app::{App, Received};
+use control::*;
 use hopcache_ndn::wire::tlv::{self, Put};
 use hopcache_ndn::wire::{Data, Frame, Interest, Name, NameBuf, TAG_HEADER};
 use packets::{CAN_BE_PREFIX, FORWARDING_HINT, HOP_LIMIT, LIFETIME, MUST_BE_FRESH};

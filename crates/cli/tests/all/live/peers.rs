@@ -178,7 +178,7 @@ fn the_manuals_first_steps_fetch_a_file() {
             .filter_map(move |block| block.strip_prefix(kind))
     };
     for (name, text) in ["core.toml", "edge.toml"].into_iter().zip(blocks("toml")) {
-        folder.write(name, text.replace("metrics = 9696", "metrics = 0"));
+        folder.write(name, text.replace("metrics = 9697", "metrics = 0"));
     }
     let steps = blocks("sh")
         .take(2)
@@ -205,4 +205,71 @@ fn the_manuals_first_steps_fetch_a_file() {
         std::fs::read(folder.path().join("again")).unwrap().len(),
         1_000_000
     );
+}
+
+fn python(folder: &Folder, script: &str, forwarder: &str) -> Command {
+    let mut command = command(folder, installed("venv/bin/python"), forwarder);
+    command.arg(repository().join("crates/cli/tests/peers").join(script));
+    command
+}
+
+#[test]
+#[ignore = "needs python-ndn"]
+fn four_members_of_state_vector_sync_learn_of_each_other_across_three_routers() {
+    let folder = Folder::with(&[]);
+    let start = |name, upstream: Option<(&str, &str)>, downstream: &[&str]| {
+        let mut config = format!(
+            "scheme = 'gain'\n{}",
+            neighbour_config(upstream, downstream)
+        );
+        for neighbour in downstream {
+            config += &format!("[[route]]\nprefix = '/ndn/broadcast'\nvia = '{neighbour}'\n");
+        }
+        Router::start(&folder, name, &config)
+    };
+    let top = start("top", None, &["middle"]);
+    let middle = start("middle", Some(("top", &top.udp_uri)), &["edge"]);
+    let edge = start("edge", Some(("middle", &middle.tcp_uri)), &[]);
+    let sockets = [&edge, &edge, &middle, &top].map(|router| {
+        router.wait_for_links();
+        &router.unix_uri
+    });
+    let known = output(python(&folder, "sync.py", "").args(sockets));
+    assert_eq!(known, "/m0=1 /m1=1 /m2=1 /m3=1\n".repeat(4));
+}
+
+#[test]
+#[ignore = "needs python-ndn and ndn-python-repo"]
+fn a_repo_inserts_a_file_that_only_a_forwarding_hint_leads_to() {
+    let folder = Folder::with(&[("file", &"0123456789".repeat(5000))]);
+    let route = |prefix, via| format!("[[route]]\nprefix = '{prefix}'\nvia = '{via}'\n");
+    let store = Router::start(
+        &folder,
+        "store",
+        &(neighbour_config(None, &["site"]) + &route("/site", "site")),
+    );
+    let upstream = neighbour_config(Some(("store", &store.tcp_uri)), &[]);
+    let site = Router::start(
+        &folder,
+        "site",
+        &format!("network_region = '/site'\n{upstream}"),
+    );
+    store.wait_for_links();
+    let mut insert = python(&folder, "repo.py", "");
+    assert_eq!(
+        output(insert.args([&store.unix_uri, &site.unix_uri, "file"])),
+        "7 segments, 50000 bytes\n"
+    );
+}
+
+#[test]
+#[ignore = "needs python-ndn and NDNts"]
+fn ndnts_fetches_over_websocket() {
+    let folder = Folder::with(&[("file", &"0123456789".repeat(200_000))]);
+    let router = links::start_with_websocket(&folder, "");
+    let mut serve = application(&folder, "python-v2", &router.unix_uri);
+    let _serving = Process(serve.args(["serve", "/file", "file"]).spawn().unwrap());
+    router.wait_for_log("a route is registered");
+    output(application(&folder, "ndnts", &router.tcp_uri).args(["fetch", "/file", "copy"]));
+    assert!(folder.read("copy") == folder.read("file"));
 }

@@ -18,13 +18,18 @@ impl Drop for Process {
 }
 
 impl Process {
-    /// Sends a signal such as `TERM`, waits for the process to end, and returns its exit code.
-    pub fn signal(&mut self, signal: &str) -> Option<i32> {
+    /// Sends a signal such as `HUP`.
+    pub fn send_signal(&self, signal: &str) {
         let id = self.0.id().to_string();
         let kill = Command::new("sh")
             .args(["-c", "kill -s $0 $1", signal, &id])
             .status();
         assert!(kill.unwrap().success());
+    }
+
+    /// Sends a signal such as `TERM`, waits for the process to end, and returns its exit code.
+    pub fn signal(&mut self, signal: &str) -> Option<i32> {
+        self.send_signal(signal);
         self.0.wait().unwrap().code()
     }
 }
@@ -32,7 +37,10 @@ impl Process {
 /// A running `hopcache router`.
 pub struct Router {
     pub process: Process,
-    socket: PathBuf,
+    pub socket: PathBuf,
+    file: PathBuf,
+    /// The lines of its file that give its name and addresses.
+    header: String,
     pub unix_uri: String,
     pub tcp_uri: String,
     pub udp_uri: String,
@@ -55,15 +63,13 @@ impl Router {
 
     /// As [`start`](Self::start), with given TCP and UDP addresses.
     pub fn start_on(folder: &Folder, name: &str, [tcp, udp]: [&str; 2], config: &str) -> Self {
-        let file = format!("{name}.toml");
+        let file = folder.path().join(format!("{name}.toml"));
         let listen = format!("['unix://{name}.sock', '{tcp}', '{udp}']");
-        folder.write(
-            &file,
-            format!("name = '{name}'\nmetrics = 0\nlisten = {listen}\n{config}"),
-        );
+        let header = format!("name = '{name}'\nmetrics = 0\nlisten = {listen}\n");
+        std::fs::write(&file, header.clone() + config).unwrap();
         let child = Command::new(env!("CARGO_BIN_EXE_hopcache"))
             .args(["router", "--log-format", "json"])
-            .arg(folder.path().join(file))
+            .arg(&file)
             .stderr(Stdio::piped())
             .spawn();
         let mut process = Process(child.unwrap());
@@ -94,7 +100,38 @@ impl Router {
             tcp_uri: next_field("listening", "uri"),
             udp_uri: next_field("listening", "uri"),
             log,
+            file,
+            header,
         }
+    }
+
+    /// Gives the router this whole file, and returns the line of the log that ends the reload.
+    pub fn reload_file(&self, text: &str) -> Value {
+        std::fs::write(&self.file, text).unwrap();
+        self.process.send_signal("HUP");
+        self.wait_for_log("reload")
+    }
+
+    /// Replaces the `config` that it was started with. Returns whether the scheme has restarted.
+    #[track_caller]
+    pub fn reload(&self, config: &str) -> bool {
+        let line = self.reload_file(&(self.header.clone() + config));
+        assert_eq!(line["level"], "info", "{line}");
+        line["restarted_scheme"].to_string().contains("true")
+    }
+
+    /// Stops the process during `action`, so that it reads all that is sent then at one moment.
+    pub fn while_stopped(&self, action: impl FnOnce()) {
+        self.process.send_signal("STOP");
+        let id = self.process.0.id().to_string();
+        eventually("it has stopped", || {
+            let state = Command::new("ps")
+                .args(["-o", "state=", "-p", &id])
+                .output();
+            state.unwrap().stdout.starts_with(b"T")
+        });
+        action();
+        self.process.send_signal("CONT");
     }
 
     /// The next line of the log whose message contains `words`.

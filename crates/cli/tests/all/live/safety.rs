@@ -118,6 +118,10 @@ fn only_a_configured_neighbour_is_trusted() {
             .consumer
             .send(&[&greeting.wire[..], &tagged.wire, &push.wire].concat());
         single.producer.expect("interest /p/1");
+        if is_trusted {
+            // A neighbour's face is not local.
+            single.consumer.scope = "localhop";
+        }
         single.consumer.expect_nothing();
         let found = [
             single.router.metric("cache_entries"),
