@@ -1,12 +1,16 @@
-//! Benchmarks the live router: the rate of its cache hits, and its memory as distinct names pass
+//! Benchmarks the live router: the rate of its cache hits and misses, and its memory as distinct names pass
 //! through it. It reads `/proc`, and so runs only on Linux.
 //!
 //! The rate is compared with that of a *bare server*, which answers every packet with the same Data
 //! without parsing it, and so shows the cost of the socket alone.
 //!
-//! `cargo bench --bench router -- [SCHEME]... [--names N]`
+//! Another forwarder, such as NFD, can be measured in the same rounds. It must be running already, and
+//! accept unsigned commands.
+//!
+//! `cargo bench --bench router -- [SCHEME]... [--names N] [--other SOCKET --other-pid PID]`
 
 use clap::Parser;
+use hopcache_ndn::wire::tlv::Put;
 use hopcache_ndn::wire::{Data, Frame, Interest, NameBuf, TAG_HEADER, tlv};
 use std::io::{Read, Write};
 use std::os::unix::net::{UnixListener, UnixStream};
@@ -16,6 +20,7 @@ use std::time::{Duration, Instant};
 
 /// How many Interests the consumer keeps outstanding.
 const WINDOW: u64 = 64;
+const GENERIC_COMPONENT: u64 = 8;
 const CONTENT: [u8; 1024] = [7; 1024];
 const FRESHNESS_MS: u64 = 3_600_000;
 const LIFETIME_MS: u64 = 4000;
@@ -23,6 +28,7 @@ const LIFETIME_MS: u64 = 4000;
 /// The number of names over which the hits are spread.
 const HOT_NAMES: u64 = 1000;
 const HITS_PER_ROUND: u64 = 1_000_000;
+const MISSES_PER_ROUND: u64 = 200_000;
 const ROUNDS: usize = 5;
 
 #[derive(Parser)]
@@ -33,6 +39,12 @@ struct Options {
     /// How many distinct names pass through the router while its memory is measured.
     #[arg(long, default_value_t = 10_000_000)]
     names: u64,
+    /// The Unix socket of another forwarder to compare with.
+    #[arg(long, requires = "other_pid")]
+    other: Option<PathBuf>,
+    /// The process id of that forwarder.
+    #[arg(long)]
+    other_pid: Option<u32>,
     /// Cargo passes this flag to every benchmark.
     #[arg(long, hide = true)]
     bench: bool,
@@ -42,7 +54,6 @@ struct Options {
 }
 
 fn name(number: u64) -> NameBuf {
-    const GENERIC_COMPONENT: u64 = 8;
     NameBuf::default()
         .with(GENERIC_COMPONENT, b"bench")
         .with(GENERIC_COMPONENT, &number.to_be_bytes())
@@ -111,8 +122,7 @@ fn run_bare_server(path: &Path) {
 }
 
 /// Answers each Interest from the router with Data of the same name.
-fn run_producer(listener: UnixListener) {
-    let (mut socket, _) = listener.accept().expect("the router connects");
+fn run_producer(mut socket: UnixStream) {
     exchange(&mut socket, Vec::new(), |wire, out| {
         let decoded =
             Frame::decode(wire, TAG_HEADER).and_then(|frame| Interest::decode(frame.packet));
@@ -124,14 +134,33 @@ fn run_producer(listener: UnixListener) {
     });
 }
 
-/// The speed of one round of hits.
-struct HitSpeed {
+/// Connects a producer to a forwarder, and gives it the route for the benchmark's names.
+fn register_producer(path: &Path) {
+    const NAME: u64 = 7;
+    const CONTROL_PARAMETERS: u64 = 104;
+    let mut parameters = Vec::new();
+    parameters.put_nested(CONTROL_PARAMETERS, |fields| {
+        fields.put(NAME, b"\x08\x05bench")
+    });
+    let command = NameBuf::parse("/localhost/nfd/fib/add-nexthop").expect("it is a name");
+    let command = command.with(GENERIC_COMPONENT, &parameters);
+    // NFD would answer a repeated command from its cache.
+    let command = command.with_number(GENERIC_COMPONENT, std::process::id().into());
+
+    let mut socket = UnixStream::connect(path).expect("the forwarder listens");
+    let request = Interest::encode(command.as_name(), 0, LIFETIME_MS);
+    exchange(&mut socket, request, |_, _| false);
+    std::thread::spawn(move || run_producer(socket));
+}
+
+/// The speed of one round.
+struct Speed {
     per_second: f64,
-    /// The processor time of the forwarding thread for each hit, including its time in the kernel.
+    /// The processor time of the forwarding thread for each request, including its time in the kernel.
     cpu_microseconds: f64,
 }
 
-impl HitSpeed {
+impl Speed {
     /// Returns the median of each figure.
     fn median(rounds: &[Self]) -> Self {
         let median_of = |figure: fn(&Self) -> f64| {
@@ -148,8 +177,12 @@ impl HitSpeed {
 
 /// The process of the router or of the bare server, and a consumer's connection to it.
 struct Server {
-    process: Process,
+    /// The process, if the benchmark has started it.
+    _child: Option<Process>,
+    pid: u32,
     socket: UnixStream,
+    /// The number of the first name that has not been requested.
+    next_new_name: u64,
 }
 
 /// A child process, which is killed when this is dropped.
@@ -165,14 +198,23 @@ impl Drop for Process {
 impl Server {
     /// Starts a command, and connects to it as soon as it listens at `path`.
     fn start(command: &mut Command, path: &Path) -> Self {
-        let process = Process(command.spawn().expect("the server starts"));
+        let child = Process(command.spawn().expect("the server starts"));
+        Self::connect(path, child.0.id(), Some(child))
+    }
+
+    fn connect(path: &Path, pid: u32, child: Option<Process>) -> Self {
         for _ in 0..1000 {
             if let Ok(socket) = UnixStream::connect(path) {
                 let timeout = Some(Duration::from_secs(10));
                 socket
                     .set_read_timeout(timeout)
                     .expect("the socket takes a timeout");
-                return Self { process, socket };
+                return Self {
+                    _child: child,
+                    pid,
+                    socket,
+                    next_new_name: HOT_NAMES,
+                };
             }
             std::thread::sleep(Duration::from_millis(10));
         }
@@ -188,7 +230,7 @@ impl Server {
         );
         std::fs::write(&config, text).expect("the file is written");
         let origin = UnixListener::bind(folder.join("origin")).expect("the origin listens");
-        std::thread::spawn(move || run_producer(origin));
+        std::thread::spawn(move || run_producer(origin.accept().expect("the router connects").0));
 
         let mut command = Command::new(env!("CARGO_BIN_EXE_hopcache"));
         command.args(["router", "--log-level", "warn"]).arg(config);
@@ -203,7 +245,7 @@ impl Server {
 
     /// Returns the first number after `label` in one of the process's files in `/proc`.
     fn proc_number(&self, file: &str, label: &str) -> f64 {
-        let path = format!("/proc/{}/{file}", self.process.0.id());
+        let path = format!("/proc/{}/{file}", self.pid);
         let text = std::fs::read_to_string(path).expect("/proc is there");
         text.split_once(label)
             .and_then(|(_, rest)| rest.split_whitespace().next()?.parse().ok())
@@ -225,54 +267,79 @@ impl Server {
         });
     }
 
-    fn time_hits(&mut self, hot_interests: &[Vec<u8>]) -> HitSpeed {
+    /// Sends `count` Interests for names that are new, and so are forwarded to the producer.
+    fn request_new(&mut self, count: u64) {
+        let first = self.next_new_name;
+        self.next_new_name += count;
+        consume(&mut self.socket, count, |number, out| {
+            out.extend(interest(first + number))
+        });
+    }
+
+    fn time(&mut self, count: u64, request: impl FnOnce(&mut Self)) -> Speed {
         let start = Instant::now();
         let cpu_before = self.cpu_nanoseconds();
-        self.request_hot(HITS_PER_ROUND, hot_interests);
-        HitSpeed {
-            per_second: HITS_PER_ROUND as f64 / start.elapsed().as_secs_f64(),
-            cpu_microseconds: (self.cpu_nanoseconds() - cpu_before) / 1e3 / HITS_PER_ROUND as f64,
+        request(self);
+        Speed {
+            per_second: count as f64 / start.elapsed().as_secs_f64(),
+            cpu_microseconds: (self.cpu_nanoseconds() - cpu_before) / 1e3 / count as f64,
         }
     }
 }
 
+/// The median speed of each server. They take turns, so that a drift in the machine's speed affects
+/// all alike.
+fn compare(servers: &mut [&mut Server], count: u64, request: impl Fn(&mut Server)) -> Vec<Speed> {
+    let mut rounds = Vec::from_iter(servers.iter().map(|_| Vec::new()));
+    for _ in 0..ROUNDS {
+        for (server, own) in servers.iter_mut().zip(&mut rounds) {
+            own.push(server.time(count, &request));
+        }
+    }
+    rounds.iter().map(|own| Speed::median(own)).collect()
+}
+
 /// Measures one scheme, and prints its line of the table.
-fn measure(scheme: &str, distinct_names: u64) {
+fn measure(scheme: &str, distinct_names: u64, other: Option<&mut Server>) {
     let folder = tempfile::tempdir().expect("there is a temporary folder");
     let mut router = Server::start_router(scheme, folder.path());
     let mut bare = Server::start_bare(folder.path());
+    let mut servers = vec![&mut bare, &mut router];
+    servers.extend(other);
 
     // Some schemes store an item only after several requests for it.
     let hot_interests: Vec<_> = (0..HOT_NAMES).map(interest).collect();
-    router.request_hot(100 * HOT_NAMES, &hot_interests);
-
-    // The two take turns, so that a drift in the machine's speed affects both alike.
-    let mut router_rounds = Vec::new();
-    let mut bare_rounds = Vec::new();
-    for _ in 0..ROUNDS {
-        router_rounds.push(router.time_hits(&hot_interests));
-        bare_rounds.push(bare.time_hits(&hot_interests));
+    for server in &mut servers {
+        server.request_hot(100 * HOT_NAMES, &hot_interests);
     }
-    let router_speed = HitSpeed::median(&router_rounds);
-    let bare_speed = HitSpeed::median(&bare_rounds);
+    let hits = compare(&mut servers, HITS_PER_ROUND, |server| {
+        server.request_hot(HITS_PER_ROUND, &hot_interests)
+    });
+    let misses = compare(&mut servers[1..], MISSES_PER_ROUND, |server| {
+        server.request_new(MISSES_PER_ROUND)
+    });
     print!(
-        "{scheme:<14}{:>10.2}{:>10.2}{:>7.2}{:>12.2}{:>9.2} ",
-        router_speed.per_second / 1e6,
-        bare_speed.per_second / 1e6,
-        router_speed.per_second / bare_speed.per_second,
-        router_speed.cpu_microseconds,
-        bare_speed.cpu_microseconds,
+        "{scheme:<14}{:>10.2}{:>10.2}{:>7.2}{:>12.2}{:>9.2}{:>13.2} ",
+        hits[1].per_second / 1e6,
+        hits[0].per_second / 1e6,
+        hits[1].per_second / hits[0].per_second,
+        hits[1].cpu_microseconds,
+        hits[0].cpu_microseconds,
+        misses[0].cpu_microseconds,
     );
-
-    let fifth = (distinct_names / 5).max(WINDOW);
-    for part in 0..5 {
-        let first = HOT_NAMES + part * fifth;
-        consume(&mut router.socket, fifth, |number, out| {
-            out.extend(interest(first + number))
-        });
+    for _ in 0..5 {
+        router.request_new((distinct_names / 5).max(WINDOW));
         print!(" {:.1}", router.resident_megabytes());
     }
     println!();
+    if let (Some(hit), Some(miss)) = (hits.get(2), misses.get(1)) {
+        let (rate, hit, miss) = (
+            hit.per_second / 1e6,
+            hit.cpu_microseconds,
+            miss.cpu_microseconds,
+        );
+        println!("  the other   {rate:>10.2}{hit:>29.2}{miss:>22.2}");
+    }
 }
 
 fn main() {
@@ -282,11 +349,15 @@ fn main() {
     }
 
     println!(
-        "scheme          M hits/s  bare M/s  share  CPU µs/hit  bare µs  \
+        "scheme          M hits/s  bare M/s  share  CPU µs/hit  bare µs  CPU µs/miss  \
          MB after each fifth of {} names",
         options.names
     );
+    let mut other = (options.other.as_ref().zip(options.other_pid)).map(|(path, pid)| {
+        register_producer(path);
+        Server::connect(path, pid, None)
+    });
     for scheme in &options.schemes {
-        measure(scheme, options.names);
+        measure(scheme, options.names, other.as_mut());
     }
 }

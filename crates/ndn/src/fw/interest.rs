@@ -325,7 +325,8 @@ impl Forwarder {
             .faces
             .get(face)
             .is_some_and(|face| face.peer != Peer::Untrusted);
-        let label = if accepts_tags {
+        // The scheme has not seen an Interest of local scope, so that has no tag.
+        let label = if accepts_tags && !interest.name.has_local_scope() {
             self.encode_label(entry.steering, in_record.hops + 1, &in_record.outgoing_tag)
         } else {
             None

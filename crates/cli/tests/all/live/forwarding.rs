@@ -200,7 +200,7 @@ fn an_interest_expires_and_its_nonce_is_remembered() {
 #[test]
 fn hop_limits_and_scopes_are_enforced() {
     let folder = Folder::with(&[]);
-    let [edge, middle, top] = start_chain(&folder, "");
+    let [edge, middle, top] = start_chain(&folder, "scheme = 'gain'");
     let (mut consumer, mut producer) = (edge.app(), top.producer("/"));
     consumer.send(&interest("/a", &[(HOP_LIMIT, &[0])]));
     assert_eq!(
@@ -225,6 +225,7 @@ fn hop_limits_and_scopes_are_enforced() {
         ],
         [1, 1, 2]
     );
+    assert_eq!(middle.metric("ignored_tags_total"), 0);
 
     let mut remote = top.udp_app();
     remote.send(&interest("/localhost/f", &[]));
