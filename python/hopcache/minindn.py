@@ -65,6 +65,8 @@ class Hopcache(Application):  # type: ignore[misc]
         program: Your own build of the command, if it has a scheme or a strategy of yours.
     """
 
+    process: subprocess.Popen[bytes] | None
+
     def __init__(
         self,
         node: Any,
@@ -113,7 +115,7 @@ class Hopcache(Application):  # type: ignore[misc]
         super().start(self._command, logfile=self.logFile)
         deadline = time.monotonic() + _START_TIMEOUT_SECONDS
         while not Path(self.sockFile).exists():
-            if self.process.poll() is not None or time.monotonic() > deadline:
+            if self.process is None or self.process.poll() is not None or time.monotonic() > deadline:
                 self.stop()
                 raise RunError(f"the router of {self.node.name} has not started:\n{log.read_text()}")
             time.sleep(0.02)

@@ -122,3 +122,9 @@ def test_a_wrong_step_or_agent_is_refused():
 def test_it_warns_where_the_rewards_do_not_add_up_to_the_results(settings, cause):
     with pytest.warns(hopcache.StudyWarning, match=cause):
         AdmissionEnv(small(engine="packet"), reward="latency", set=settings)
+
+
+def test_an_episodes_caveats_are_warnings():
+    env = AdmissionEnv(small(), set={"workload.freshness": 1e-9})
+    with pytest.warns(hopcache.StudyWarning, match="stale before they are requested again"):
+        play(env, 1, lambda _: 1)

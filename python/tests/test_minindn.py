@@ -4,13 +4,12 @@ import importlib
 import socket
 import subprocess
 import sys
-import tomllib
 from pathlib import Path
 from types import SimpleNamespace
 
-import pytest
-
 import hopcache
+import pytest
+import tomllib
 
 
 class Application:

@@ -86,7 +86,7 @@ impl World {
         })?;
         for caveat in caveats::of_run(&self.scenario, &entry, &counts) {
             if !caveat.is_about_no_hits() {
-                log::warn!("{}", caveat.text);
+                log::warn!(target: "hopcache", "{}", caveat.text);
             }
         }
         Ok(measure(&self.scenario, &counts, false).whole)
@@ -135,7 +135,7 @@ fn load(source: StudySource, caches: Option<&[String]>) -> Result<World> {
 /// Warns of the parts of a scenario under which the rewards do not add up to the run's figures.
 fn warn_of_rewards(scenario: &Scenario, rewards_hits: bool) {
     if scenario.has(Feature::Forwarding) {
-        log::warn!(
+        log::warn!(target: "hopcache",
             "if the strategy sends an Interest several ways, the reward counts each copy; judge an \
              agent by info[\"results\"]"
         );
@@ -144,7 +144,7 @@ fn warn_of_rewards(scenario: &Scenario, rewards_hits: bool) {
     let has_queues =
         scenario.engine != Engine::Instant && links.any(|link| link.bandwidth.is_finite());
     if !rewards_hits && (has_queues || scenario.has(Feature::Levels)) {
-        log::warn!(
+        log::warn!(target: "hopcache",
             "the reward \"latency\" leaves out the time for transmission, queues and the reading of \
              levels; judge an agent by info[\"results\"]"
         );
