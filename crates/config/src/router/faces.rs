@@ -161,7 +161,9 @@ fn read_mode(field: &Field) -> Result<u32> {
         matches!(digits.len(), 3 | 4) && digits.bytes().all(|byte| byte.is_ascii_digit());
     match u32::from_str_radix(digits, 8) {
         Ok(mode @ ..=0o777) if is_octal => Ok(mode),
-        _ => Err(field.expected("octal permissions in quotes, such as \"0660\"")),
+        _ => Err(field
+            .error("these are not permissions")
+            .help("write octal digits in quotes, such as \"0660\"")),
     }
 }
 

@@ -100,6 +100,10 @@ fn read_registration(table: &Section) -> Result<RemoteRegistration> {
             .help("name a host, or remove the table"));
     }
     let prefix = REGISTRATION_PREFIX.read(table)?;
+    if prefix.as_name().has_local_scope() {
+        let error = table.error("no peer may register a name under /localhost or /localhop");
+        return Err(error.help("give another `prefix`"));
+    }
     Ok(RemoteRegistration { from, prefix })
 }
 

@@ -101,8 +101,12 @@ impl<'a> EmulationDriver<'a> {
     /// Adds an origin, which listens on the Unix socket `path` and answers every Interest.
     pub fn add_origin(&mut self, node: NodeId, path: &Path) -> io::Result<()> {
         let address = Address::Unix(path.into());
-        let (listener, _) =
-            Listener::open(&address, None, self.poll.registry(), self.next_token())?;
+        let (listener, _) = Listener::open(
+            &address,
+            Default::default(),
+            self.poll.registry(),
+            self.next_token(),
+        )?;
         self.endpoints.push((node, Endpoint::Origin(listener)));
         Ok(())
     }

@@ -50,22 +50,23 @@ impl EventLoop {
     /// Gives a face a UDP transport, and returns its local URI. A listening socket is used if one
     /// can reach the peer, so that the peer sees the port that it may have been configured with.
     fn connect_udp(&mut self, id: FaceId, peer: SocketAddr) -> io::Result<String> {
-        let can_reach_peer = |local: SocketAddr| {
-            local.is_ipv4() == peer.is_ipv4()
-                && (peer.ip().is_loopback() || !local.ip().is_loopback())
+        // A socket that takes both IP versions knows an IPv4 peer by a mapped address.
+        let peer_as_seen = |bound: &Address| match (bound, peer) {
+            (Address::Udp(local), _) if local.is_ipv4() == peer.is_ipv4() => {
+                (peer.ip().is_loopback() || !local.ip().is_loopback()).then_some(peer)
+            }
+            (Address::Udp(local), SocketAddr::V4(peer)) => {
+                let takes_both = local.ip().is_unspecified()
+                    && !bound.is_ipv6_only(&self.forwarder.config.listen);
+                takes_both.then(|| (peer.ip().to_ipv6_mapped(), peer.port()).into())
+            }
+            _ => None,
         };
-        let shared = self.listeners.iter().find(
-            |(_, listener)| matches!(listener.address, Address::Udp(local) if can_reach_peer(local)),
-        );
-        if let Some((&listener, bound)) = shared {
+        let shared = (self.listeners.iter())
+            .find_map(|(&index, bound)| Some((index, bound, peer_as_seen(&bound.address)?)));
+        if let Some((listener, bound, address)) = shared {
             let local_uri = bound.address.to_string();
-            self.add_udp_peer(
-                id,
-                UdpPeer {
-                    listener,
-                    address: peer,
-                },
-            );
+            self.add_udp_peer(id, UdpPeer { listener, address });
             return Ok(local_uri);
         }
 

@@ -81,8 +81,12 @@ impl MetricsServer {
         configured: SocketAddr,
         registry: &Registry,
     ) -> io::Result<Self> {
-        let (listener, bound) =
-            Listener::open(&Address::Tcp(address), None, registry, METRICS_TOKEN)?;
+        let (listener, bound) = Listener::open(
+            &Address::Tcp(address),
+            Default::default(),
+            registry,
+            METRICS_TOKEN,
+        )?;
         let address = bound.socket().unwrap_or(address);
         log::info!(url = &*format!("http://{address}/metrics"); "serving metrics");
         Ok(Self {

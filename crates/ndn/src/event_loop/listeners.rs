@@ -3,7 +3,7 @@
 use super::http::MetricsServer;
 use super::transport::Transport;
 use super::{EventLoop, MAX_LISTENERS};
-use crate::face::socket::Listener;
+use crate::face::socket::{ListenOptions, Listener};
 use crate::{Address, Config};
 use mio::Token;
 use std::io;
@@ -27,7 +27,12 @@ impl EventLoop {
             )));
         }
         // The old sockets close first, because a new one may need the port of one of them.
-        let is_gone = |_: &usize, old: &mut BoundListener| !config.listen.contains(&old.configured);
+        let is_gone = |_: &usize, old: &mut BoundListener| {
+            let is_ipv6_only = |config: &Config| old.configured.is_ipv6_only(&config.listen);
+            !config.listen.contains(&old.configured)
+                || is_ipv6_only(config) != is_ipv6_only(&self.forwarder.config)
+                || matches!(&old.socket, Listener::Unix(_, file) if !file.exists())
+        };
         let closed: Vec<_> = (self.listeners.extract_if(.., is_gone))
             .map(|(index, old)| (index, old.address, old.configured))
             .collect();
@@ -42,13 +47,8 @@ impl EventLoop {
             self.listeners.retain(|index, _| !opened.contains(index));
             self.metrics.take_if(|_| !had_metrics);
             for (index, address, configured) in closed {
-                self.open_listener(
-                    index,
-                    &address,
-                    configured,
-                    self.forwarder.config.socket_mode,
-                )
-                .unwrap_or_else(|error| log::error!("{error}"));
+                self.open_listener(index, &address, configured, &self.forwarder.config.clone())
+                    .unwrap_or_else(|error| log::error!("{error}"));
             }
             if let Some((address, configured)) = old_metrics {
                 match MetricsServer::open(address, configured, self.poll.registry()) {
@@ -89,7 +89,7 @@ impl EventLoop {
                 && let Some(index) =
                     (0..MAX_LISTENERS).find(|index| !self.listeners.contains_key(index))
             {
-                self.open_listener(index, address, address.clone(), config.socket_mode)?;
+                self.open_listener(index, address, address.clone(), config)?;
                 opened.push(index);
             }
         }
@@ -101,9 +101,14 @@ impl EventLoop {
         index: usize,
         address: &Address,
         configured: Address,
-        mode: Option<u32>,
+        config: &Config,
     ) -> io::Result<()> {
-        let (socket, address) = Listener::open(address, mode, self.poll.registry(), Token(index))?;
+        let options = ListenOptions {
+            mode: config.socket_mode,
+            is_ipv6_only: configured.is_ipv6_only(&config.listen),
+        };
+        let (socket, address) =
+            Listener::open(address, options, self.poll.registry(), Token(index))?;
         let listener = BoundListener {
             socket,
             address,

@@ -126,6 +126,28 @@ impl Address {
             .filter(|ip| !ip.is_loopback())
     }
 
+    /// The same address, as IPv4 if it is one that an IPv6 socket has mapped.
+    pub(crate) fn to_canonical(&self) -> Self {
+        let mut address = self.clone();
+        if let Self::Tcp(socket) | Self::Udp(socket) | Self::WebSocket(socket) = &mut address {
+            socket.set_ip(socket.ip().to_canonical());
+        }
+        address
+    }
+
+    /// Whether an IPv6 listener here must leave IPv4 to one of the `others`, which has its port.
+    pub(crate) fn is_ipv6_only(&self, others: &[Self]) -> bool {
+        let has_port = |other: &Self, port| {
+            other.is_datagram() == self.is_datagram()
+                && other
+                    .socket()
+                    .is_some_and(|socket| socket.is_ipv4() && socket.port() == port)
+        };
+        (self.socket()).is_some_and(|own| {
+            own.is_ipv6() && others.iter().any(|other| has_port(other, own.port()))
+        })
+    }
+
     pub(crate) fn is_datagram(&self) -> bool {
         matches!(self, Self::Udp(_))
     }

@@ -75,6 +75,10 @@ pub(crate) struct Face {
     pub is_local: bool,
     /// Whether the face belongs to a neighbour or a static route in the configuration.
     pub is_configured: bool,
+    /// Whether a command has asked for the face, so that it outlasts the file's use.
+    pub is_commanded: bool,
+    /// Whether the peer has greeted this router, and is no neighbour.
+    pub was_refused: bool,
     pub is_datagram: bool,
     pub is_up: bool,
     pub persistency: Persistency,
@@ -120,6 +124,8 @@ impl Face {
             accepted_from: None,
             is_local: false,
             is_configured: false,
+            is_commanded: false,
+            was_refused: false,
             is_datagram,
             is_up: false,
             persistency: Persistency::OnDemand,
@@ -156,6 +162,14 @@ impl Face {
     fn reliability(&mut self, queue_limit: usize) -> &mut Reliability {
         let is_requested = self.wants_reliability == Some(true);
         (self.reliability).get_or_insert_with(|| Reliability::new(is_requested, queue_limit).into())
+    }
+
+    /// Takes note of a packet that has arrived without the headers of link reliability.
+    #[inline]
+    pub fn on_unnumbered_packet(&mut self, now: u64) {
+        if let Some(link) = &mut self.reliability {
+            link.receive_unnumbered(now);
+        }
     }
 
     /// The memory of the frames that have been sent, and may have to be sent again.

@@ -19,8 +19,9 @@ const MAX_WINDOW: usize = 8 << 20;
 /// After a loss, the window grows by this much in each round trip.
 const WINDOW_STEP: usize = 10_000;
 
-/// A frame is lost once a frame this many places after it has been acknowledged.
-const REORDERING_LIMIT: u64 = 3;
+/// The range of [`Reliability::reordering`].
+const MIN_REORDERING: u64 = 3;
+const MAX_REORDERING: u64 = 192;
 const MAX_RETRANSMISSIONS: u32 = 4;
 const INITIAL_TIMEOUT_MS: f64 = 500.0;
 const MIN_TIMEOUT_MS: f64 = 50.0;
@@ -50,6 +51,9 @@ pub(crate) struct Reliability {
 
     next_tx_sequence: u64,
     highest_acked: u64,
+    /// A frame is lost once a frame this many places after it has been acknowledged. It doubles with
+    /// each Ack for a frame that was wrongly taken for lost.
+    reordering: u64,
     /// By TxSequence.
     unacked: BTreeMap<u64, Unacked>,
     /// The cost of those.
@@ -77,6 +81,7 @@ impl Reliability {
             // A late Ack for an earlier process must not match a frame of this one.
             next_tx_sequence: crate::config::random_u64() >> 1,
             highest_acked: 0,
+            reordering: MIN_REORDERING,
             unacked: BTreeMap::new(),
             in_flight: 0,
             spare_bytes: queue_limit / 16,
@@ -107,7 +112,17 @@ impl Reliability {
                 self.add_rtt_sample((now - acked.sent_at) as f64);
                 self.grow_window(cost(&acked.wire));
                 self.in_flight -= cost(&acked.wire);
+            } else if ack < self.highest_acked {
+                self.reordering = (2 * self.reordering).min(MAX_REORDERING);
             }
+        }
+    }
+
+    /// Takes note of a packet that has arrived without a TxSequence. If Acks have ceased too, the peer
+    /// has stopped taking part, and the window must not wait for it.
+    pub fn receive_unnumbered(&mut self, now: u64) {
+        if now > self.last_ack_at + self.timeout_ms(0) {
+            (self.is_peer_reliable, self.has_peer_acked) = (false, false);
         }
     }
 
@@ -145,7 +160,7 @@ impl Reliability {
         }
         loop {
             let (&tx_sequence, oldest) = self.unacked.first_key_value()?;
-            let is_lost = tx_sequence + REORDERING_LIMIT <= self.highest_acked
+            let is_lost = tx_sequence + self.reordering <= self.highest_acked
                 || oldest.sent_at + self.timeout_ms(oldest.retransmissions) <= now;
             if !is_lost {
                 return None;
@@ -262,6 +277,17 @@ mod tests {
         }
         let (arrived, counters) = transfer(0, 0.0, true);
         assert_eq!((arrived, counters.retransmissions), (2000, 0));
+    }
+
+    #[test]
+    fn the_window_opens_once_the_peer_answers_without_acks() {
+        let mut link = Reliability::new(true, 32 << 20);
+        while link.can_send() {
+            link.send(b"\x05\x00", || 0, 1000);
+        }
+        link.receive_unnumbered(1040);
+        assert!(link.can_send());
+        assert_eq!(link.next_due(5000, &mut LinkCounters::default()), None);
     }
 
     #[test]

@@ -125,6 +125,11 @@ pub(crate) struct SocketFile {
 }
 
 impl SocketFile {
+    /// Whether the file has been neither removed nor replaced.
+    pub fn exists(&self) -> bool {
+        fs::symlink_metadata(&self.path).is_ok_and(|file| file.ino() == self.inode)
+    }
+
     pub fn set_mode(&self, mode: Option<u32>) -> io::Result<()> {
         let mode = mode.unwrap_or(self.default_mode);
         fs::set_permissions(&self.path, Permissions::from_mode(mode))
@@ -133,7 +138,7 @@ impl SocketFile {
 
 impl Drop for SocketFile {
     fn drop(&mut self) {
-        if fs::symlink_metadata(&self.path).is_ok_and(|file| file.ino() == self.inode) {
+        if self.exists() {
             _ = fs::remove_file(&self.path);
         }
     }
@@ -182,17 +187,43 @@ fn bind_unix(path: &Path, mode: Option<u32>) -> io::Result<Listener> {
     Ok(Listener::Unix(UnixListener::from_std(socket.into()), file))
 }
 
+/// Binds a TCP or UDP socket that takes no IPv4 peers.
+fn bind_ipv6_only(local: SocketAddr, kind: Type) -> io::Result<Listener> {
+    let socket = Socket::new(Domain::IPV6, kind, None)?;
+    socket.set_only_v6(true)?;
+    socket.set_nonblocking(true)?;
+    socket.set_reuse_address(kind == Type::STREAM)?;
+    socket.bind(&local.into())?;
+    if kind == Type::DGRAM {
+        return Ok(Listener::Udp(UdpSocket::from_std(socket.into())));
+    }
+    socket.listen(-1)?;
+    Ok(Listener::Tcp(TcpListener::from_std(socket.into())))
+}
+
+/// How a listener is opened.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct ListenOptions {
+    /// The permissions of a Unix socket.
+    pub mode: Option<u32>,
+    pub is_ipv6_only: bool,
+}
+
 impl Listener {
     /// Binds and registers a listener. Also returns the bound address, in which port 0 is replaced
-    /// by the port that the kernel chose. `mode` is for a Unix socket.
+    /// by the port that the kernel chose.
     pub fn open(
         address: &Address,
-        mode: Option<u32>,
+        options: ListenOptions,
         registry: &Registry,
         token: Token,
     ) -> io::Result<(Self, Address)> {
         let bound = match address {
-            Address::Unix(path) => bind_unix(path, mode),
+            Address::Unix(path) => bind_unix(path, options.mode),
+            Address::Udp(local) if options.is_ipv6_only => bind_ipv6_only(*local, Type::DGRAM),
+            Address::Tcp(local) | Address::WebSocket(local) if options.is_ipv6_only => {
+                bind_ipv6_only(*local, Type::STREAM)
+            }
             Address::Tcp(local) | Address::WebSocket(local) => {
                 TcpListener::bind(*local).map(Self::Tcp)
             }

@@ -73,16 +73,39 @@ impl Forwarder {
             let mut routes = config.routes.iter();
             routes.any(|route| matches!(&route.via, Via::Address(to) if face.address() == Some(to)))
         };
-        self.close_faces_where("the router's file no longer has it", |id, face| {
-            match (face.carries, face.peer) {
-                (Some(neighbour), _) => !kept.contains(&Some(neighbour)),
-                (None, Peer::Neighbour(_)) => !kept.contains(&Some(id)),
-                (None, Peer::NextHop) => !is_next_hop(face),
-                (None, Peer::Untrusted) => false,
+        let is_gone = |id, face: &Face| match (face.carries, face.peer) {
+            (Some(neighbour), _) => !kept.contains(&Some(neighbour)),
+            (None, Peer::Neighbour(_)) => !kept.contains(&Some(id)),
+            (None, Peer::NextHop) => !is_next_hop(face),
+            // A router that was refused greets again when it reconnects, and may now be listed.
+            (None, Peer::Untrusted) => {
+                face.was_refused && !face.is_datagram && kept.contains(&None)
             }
-        });
+        };
+        let gone = self.faces.iter().filter(|&(id, face)| is_gone(id, face));
+        for id in Vec::from_iter(gone.map(|(id, _)| id)) {
+            self.release_face(id);
+        }
         self.add_neighbours(&config, kept);
         self.add_routes(&config);
+    }
+
+    /// Closes a face that the file no longer has, unless commands use it too.
+    fn release_face(&mut self, id: FaceId) {
+        let has_registered_routes = self
+            .fib
+            .has_route(|route| route.face == id && !route.is_configured);
+        match self.faces.get_mut(id) {
+            Some(face)
+                if face.connects_to.is_some() && (face.is_commanded || has_registered_routes) =>
+            {
+                (face.peer, face.is_configured) = (Peer::Untrusted, false);
+                if !face.is_reliable() {
+                    self.faces.reset_reliability(id);
+                }
+            }
+            _ => self.close_face(id, &"the router's file has changed"),
+        }
     }
 
     fn add_neighbours(&mut self, config: &Config, kept: Vec<Option<FaceId>>) {

@@ -81,6 +81,7 @@ impl Forwarder {
     /// Creates a face for a peer that has reached the listener at `to`, if there is room. A
     /// WebSocket stays down until its handshake has ended.
     pub fn accept(&mut self, from: Address, to: &Address) -> Option<FaceId> {
+        let from = from.to_canonical();
         let is_websocket = matches!(from, Address::WebSocket(_));
         let is_local = !from.is_datagram() && !is_websocket && from.remote_host().is_none();
         if !self.has_room_for_face(is_local, &from) {
@@ -201,6 +202,7 @@ impl Forwarder {
                     .is_some_and(|from| from.remote_host() == neighbour.from)
         };
         let Some(index) = self.config.neighbours.iter().position(is_sender) else {
+            face.was_refused = true;
             if !face.has_warned {
                 face.has_warned = true;
                 let name = String::from_utf8_lossy(name);
@@ -241,11 +243,7 @@ impl Forwarder {
         Ok(())
     }
 
-    pub(super) fn close_faces_where(
-        &mut self,
-        why: &str,
-        should_close: impl Fn(FaceId, &Face) -> bool,
-    ) {
+    fn close_faces_where(&mut self, why: &str, should_close: impl Fn(FaceId, &Face) -> bool) {
         let ids: Vec<_> = self
             .faces
             .iter()

@@ -137,6 +137,9 @@ impl Forwarder {
         self.faces.received.count(frame);
         let face = self.faces.get_mut(id).ok_or(DropReason::Untrusted)?;
         face.received.count(frame);
+        if !frame.has_reliability {
+            face.on_unnumbered_packet(self.now);
+        }
         if is_localhost && !face.is_local {
             return Err(DropReason::Scope);
         }

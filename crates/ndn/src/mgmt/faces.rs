@@ -161,6 +161,7 @@ impl Forwarder {
         let mut id = existing.unwrap_or_else(|| self.connect(&address));
         if let Some(face) = self.faces.get_mut(id) {
             id = face.carries.unwrap_or(id);
+            face.is_commanded = true;
             if existing.is_none() {
                 settings.apply(face);
             }

@@ -108,6 +108,13 @@ impl Fib {
         })
     }
 
+    pub fn has_route(&self, is_wanted: impl Fn(&FibRoute) -> bool) -> bool {
+        self.entries
+            .values()
+            .flat_map(|entry| &entry.routes)
+            .any(is_wanted)
+    }
+
     pub fn remove(&mut self, name: Name, face: FaceId, origin: u64) {
         self.remove_if(name, |route| (route.face, route.origin) == (face, origin));
     }

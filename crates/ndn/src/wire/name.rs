@@ -130,8 +130,9 @@ impl<'a> Name<'a> {
         self.0.starts_with(b"\x08\x08localhop")
     }
 
+    /// Whether the name is under `/localhost` or `/localhop`.
     #[inline]
-    pub(crate) fn has_local_scope(self) -> bool {
+    pub fn has_local_scope(self) -> bool {
         self.is_localhost() || self.is_localhop()
     }
 

@@ -117,3 +117,44 @@ fn systemd_hears_when_the_router_listens_and_when_it_reloads() {
     assert_eq!(notice(), "READY=1\n");
     assert_eq!(process.signal("TERM"), Some(0));
 }
+
+#[test]
+fn a_face_that_commands_use_outlasts_its_place_in_the_file() {
+    let mut single = SingleRouter::with("");
+    let far = Router::start(&single.folder, "far", "");
+    far.producer("/far").serve();
+    let face = single.consumer.run("faces/create", to_uri(&far.udp_uri));
+    single.consumer.run(
+        "rib/register",
+        named("/far").with(FACE_ID, face.get(FACE_ID).unwrap()),
+    );
+    let [one, other] = ["one", "other"]
+        .map(|name| format!("[[neighbour]]\nname = '{name}'\nvia = '{}'", far.udp_uri));
+    let route = format!("[[route]]\nprefix = '/q'\nvia = '{}'", far.udp_uri);
+    for (step, config) in [&route, "", &one, &other, ""].into_iter().enumerate() {
+        single.router.reload(config);
+        single.consumer.fetch(&format!("/far/{step}"));
+    }
+}
+
+#[test]
+fn a_router_that_was_refused_becomes_a_neighbour_once_the_file_lists_it() {
+    let folder = Folder::with(&[]);
+    let top = Router::start(&folder, "top", "");
+    let _edge = Router::start(
+        &folder,
+        "edge",
+        &neighbour_config(Some(("top", &top.tcp_uri)), &[]),
+    );
+    top.wait_for_log("a router is refused");
+    top.reload(&neighbour_config(None, &["edge"]));
+    top.wait_for_links();
+}
+
+#[test]
+fn a_reload_restores_a_socket_file_that_was_removed() {
+    let single = SingleRouter::with("");
+    std::fs::remove_file(&single.router.socket).unwrap();
+    single.router.reload("");
+    single.router.app().expect_nothing();
+}
