@@ -14,51 +14,27 @@ pub fn cost_as_f32(cost: u64) -> f32 {
     cost as i64 as f32
 }
 
-/// Knows the delay that a hit on a stored item saves.
-pub trait SavedDelay {
-    fn saved_ms(&self, resident: &Resident) -> f32;
-
-    /// Prefetches into the CPU cache the memory that the answer depends on.
-    #[inline]
-    fn prefetch_for(&self, _resident: &Resident) {}
-}
-
-/// It is the delay to wherever the item would come from if it were not stored.
-impl SavedDelay for NeighbourDirectory {
-    #[inline(always)]
-    fn saved_ms(&self, resident: &Resident) -> f32 {
-        self.nearest_delay_ms(resident.fingerprint, resident.delay_ms)
-    }
-
-    #[inline]
-    fn prefetch_for(&self, resident: &Resident) {
-        self.prefetch(resident.fingerprint);
-    }
-}
-
 /// What the value of a copy depends on, besides the copy itself.
-pub struct Valuer<'a, D> {
+#[derive(Clone, Copy)]
+pub struct Valuer<'a> {
     forecast: &'a RateForecast,
-    saved: &'a D,
+    directory: &'a NeighbourDirectory,
 }
 
-impl<D> Clone for Valuer<'_, D> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<D> Copy for Valuer<'_, D> {}
-
-impl<'a, D: SavedDelay> Valuer<'a, D> {
+impl<'a> Valuer<'a> {
     #[inline]
-    pub fn new(forecast: &'a RateForecast, saved: &'a D) -> Self {
-        Self { forecast, saved }
+    pub fn new(forecast: &'a RateForecast, directory: &'a NeighbourDirectory) -> Self {
+        Self {
+            forecast,
+            directory,
+        }
     }
 
+    /// Returns the delay to wherever the item would come from if it were not stored.
     #[inline(always)]
     fn saved_ms(self, resident: &Resident) -> f32 {
-        self.saved.saved_ms(resident)
+        self.directory
+            .nearest_delay_ms(resident.fingerprint, resident.delay_ms)
     }
 
     #[inline]
@@ -70,7 +46,7 @@ impl<'a, D: SavedDelay> Valuer<'a, D> {
     /// Prefetches into the CPU cache the memory that the value of a copy depends on.
     #[inline]
     pub fn prefetch(self, resident: &Resident) {
-        self.saved.prefetch_for(resident);
+        self.directory.prefetch(resident.fingerprint);
     }
 
     /// Returns the [`value`](Self::value) of four copies.
