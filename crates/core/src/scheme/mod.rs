@@ -216,7 +216,8 @@ pub trait Scheme: Sized + Send + 'static {
     }
 
     /// Called at the router that returned [`Step::Ask`], if the neighbour did not serve the request
-    /// or the link to it is down. Returns the next step, which may ask another neighbour.
+    /// or the link to it is down, and at one that returned [`Step::Via`] for a link that is down.
+    /// Returns the next step, which may ask another neighbour.
     ///
     /// The default forwards the request.
     fn on_refusal(

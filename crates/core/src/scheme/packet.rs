@@ -104,6 +104,13 @@ pub enum Step {
     ///
     /// A simulation fails with an error if the given node is not a neighbour.
     Ask(NodeId),
+    /// Send the request over the direct link to a neighbouring router, which calls
+    /// [`on_request`](super::Scheme::on_request). If that link is down, this router calls
+    /// [`on_refusal`](super::Scheme::on_refusal).
+    ///
+    /// Under a forwarding strategy it acts as [`Toward`](Self::Toward). A simulation fails with an
+    /// error if the given node is not a neighbouring router.
+    Via(NodeId),
     /// Steer the request to the nearest copy. Only
     /// [`Router::nearest_copy`](super::Router::nearest_copy) can create this step.
     #[non_exhaustive]

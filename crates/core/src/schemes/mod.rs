@@ -14,6 +14,7 @@ mod cpul;
 mod edge;
 mod fixed;
 mod gain;
+mod gain_relay;
 mod hash;
 mod lcd;
 mod lce;
@@ -45,6 +46,7 @@ pub trait FromScheme {
 pub fn all<C: FromScheme>() -> Vec<C> {
     vec![
         C::of::<gain::Gain>(),
+        C::of::<gain_relay::GainRelay>(),
         C::of::<cache_filter::CacheFilter>(),
         C::of::<lica::Lica>(),
         C::of::<pgbcs::Pgbcs>(),

@@ -103,6 +103,7 @@ impl Forwarder {
             is_trusted: label.is_trusted,
             outgoing_tag: tag,
             was_steered: label.steering.target.is_some(),
+            is_direct: false,
             next_hop: frame.next_hop_face,
             congestion_mark: frame.congestion_mark,
         };
@@ -235,18 +236,18 @@ impl Forwarder {
         &mut self,
         interest: &Interest,
         key: Key,
-        in_record: InRecord,
+        mut in_record: InRecord,
         steering: Steering,
         step: Step,
     ) {
         // Steering would keep an Interest from the next hops that must all get it, or from the one
         // that its application has named.
-        let can_reach = |node| {
-            self.face_toward(node).is_some()
-                && interest.hop_limit != Some(1)
+        let may_steer = || {
+            interest.hop_limit != Some(1)
                 && in_record.next_hop.is_none()
                 && !self.strategies.find(interest.name).config.is_multicast()
         };
+        let can_reach = |node| self.face_toward(node).is_some() && may_steer();
         let steering = match step {
             Step::Ask(neighbour) => {
                 let ask = Steering {
@@ -259,7 +260,13 @@ impl Forwarder {
                 }
                 ask
             }
-            Step::Toward(node) if Some(node) != steering.target && can_reach(node) => {
+            Step::Via(neighbour) if self.neighbour_face(neighbour).is_none() => {
+                let target = Some(neighbour);
+                return self.on_ask_refused(interest, in_record, Steering { target, ..steering });
+            }
+            Step::Toward(node) | Step::Via(node)
+                if Some(node) != steering.target && can_reach(node) =>
+            {
                 // At its first router, an Interest has no earlier leg to be confused with.
                 let changes_course = in_record.hops > 1;
                 Steering {
@@ -273,6 +280,7 @@ impl Forwarder {
             }
             _ => steering,
         };
+        in_record.is_direct = matches!(step, Step::Via(_));
         self.insert_and_forward(interest, key, in_record, steering);
     }
 

@@ -35,7 +35,7 @@ impl Forwarder {
         let only =
             |face: Option<FaceId>| Vec::from_iter(face.map(|face| NextHop::new(Face(face), 0)));
         let (instance, mut next_hops) = match (entry.steering.target, in_record.next_hop) {
-            (Some(target), _) if entry.steering.purpose == Purpose::Ask => {
+            (Some(target), _) if entry.steering.purpose == Purpose::Ask || in_record.is_direct => {
                 (InstanceId::FIXED, only(self.neighbour_face(target)))
             }
             (Some(target), _) => (InstanceId::FIXED, only(self.face_toward(target))),

@@ -53,6 +53,7 @@ impl Forwarder {
                 is_trusted: true,
                 outgoing_tag: self.scheme.default_tag(),
                 was_steered: false,
+                is_direct: false,
                 next_hop: None,
                 congestion_mark: 0,
             };

@@ -38,6 +38,8 @@ pub(crate) struct InRecord {
     pub outgoing_tag: Vec<u8>,
     /// Whether a scheme steered the Interest here. If so, it may leave by the face it arrived on.
     pub was_steered: bool,
+    /// Whether the scheme sends it to its target over the direct link, whatever the routes are.
+    pub is_direct: bool,
     /// The face that a NextHopFaceId names, which takes the place of the FIB's next hops.
     pub next_hop: Option<FaceId>,
     pub congestion_mark: u64,

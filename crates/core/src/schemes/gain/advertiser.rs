@@ -5,9 +5,9 @@
 //! since the last one, and then the insertions. It also repeats a few stored items in rotation,
 //! which repairs the effect of a lost digest and informs a neighbour that has restarted.
 
+use super::cache::Change;
 use super::directory::{Digest, ENTRY_BYTES, removal_entry};
 use super::residents::ResidentSet;
-use super::table::Fingerprint;
 use crate::Key;
 use crate::scheme::Store;
 
@@ -55,17 +55,20 @@ impl DigestAdvertiser {
         }
     }
 
-    /// Queues the insertion of an item, unless too many are waiting.
-    pub fn on_inserted(&mut self, key: Key) {
-        if self.insertions.len() < MAX_PENDING_INSERTIONS {
-            self.insertions.push(key);
+    /// Queues the insertion of the item `key`, unless too many are waiting, or a removal. Only an item
+    /// that was advertised is queued for removal, which bounds the queue by the size of the cache.
+    #[inline]
+    pub fn on_change(&mut self, key: Key, change: Change) {
+        match change {
+            Change::Entered(_) if self.insertions.len() < MAX_PENDING_INSERTIONS => {
+                self.insertions.push(key)
+            }
+            Change::Left {
+                fingerprint,
+                was_advertised: true,
+            } => self.removals.push(removal_entry(fingerprint)),
+            _ => {}
         }
-    }
-
-    /// Queues the removal of an item. Call it only for an item that was advertised, which bounds
-    /// the queue by the size of the cache.
-    pub fn on_removed(&mut self, fingerprint: Fingerprint) {
-        self.removals.push(removal_entry(fingerprint));
     }
 
     /// Earns credit for `bytes` bytes of Data. Returns a digest if the credit now pays for one.

@@ -101,6 +101,13 @@ impl RateForecast {
         self.uncorrected_rate(estimator) * self.classes[self.class_of(estimator)].correction
     }
 
+    /// Returns a history of at least `min_gaps` gaps that ends now, and whose uncorrected rate is `rate`.
+    pub fn history_for(&self, rate: f32, min_gaps: u8) -> RateEstimator {
+        let gaps = ((2.0 * rate * self.prior_ticks) as u8).clamp(min_gaps, 64);
+        let span = (f32::from(gaps) - 0.5) / rate - self.prior_ticks;
+        RateEstimator::with_history(self.now, gaps, span.clamp(0.0, u32::MAX as f32))
+    }
+
     /// Returns the [`rate`](Self::rate) of four items.
     #[inline(always)]
     pub fn rates(&self, estimators: [&RateEstimator; 4]) -> f32x4 {

@@ -22,6 +22,7 @@
 //! | [`delays`] | Estimates the delay that a miss would cost |
 //! | [`value`] | Computes the value of a copy |
 //! | [`residents`] | Tracks the stored items, and finds victims |
+//! | [`cache`] | Admits items, with the five above |
 //! | [`advertiser`] | Decides when to send the neighbours a digest of the store |
 //! | [`directory`] | Tracks what the neighbours' digests have listed |
 //! | [`table`] | The bounded hash table for candidates and for the directory |
@@ -29,33 +30,29 @@
 //! `docs/gain.md` gives the reasons for the design.
 
 mod advertiser;
-mod delays;
+pub(super) mod cache;
+pub(super) mod delays;
 mod directory;
-mod forecast;
-mod rate;
-mod residents;
-mod table;
-mod value;
+pub(super) mod forecast;
+pub(super) mod rate;
+pub(super) mod residents;
+pub(super) mod table;
+pub(super) mod value;
 
 use super::prelude::*;
-use crate::{mix, scale};
 use advertiser::DigestAdvertiser;
+use cache::ValuedCache;
 use delays::Delays;
 use directory::{Digest, NeighbourDirectory, removal_entry};
-use forecast::RateForecast;
 use rate::RateEstimator;
-use residents::{Resident, ResidentSet, Victims};
+use residents::Resident;
 use table::{Fingerprint, FingerprintTable, fingerprint_of};
-use value::{MIN_DELAY_MS, Valuer, cost_as_f32};
+use value::{MIN_DELAY_MS, cost_as_f32};
 
-/// The minimum size of the table of candidates, however small the cache is.
-const MIN_CANDIDATES: usize = 1024;
 /// The approximate memory of a stored item, in the resident set and in the neighbours' directories.
 const BYTES_PER_RESIDENT: u64 = 180;
 /// The factor by which a new item's value must exceed that of each of its victims.
 const ADMISSION_MARGIN: f32 = 1.25;
-/// The ticks between two samples of items, for the forecast and for the lowest stored value.
-const SAMPLE_INTERVAL: u32 = 16;
 
 /// The delay at which a tag saturates, in microseconds: about 268 seconds.
 const MAX_DELAY_MICROS: u32 = 1 << 28;
@@ -75,10 +72,7 @@ wire!(struct GainTag { delay_micros, is_from_cache, answers_ask });
 
 /// The state of Gain at one router.
 pub struct Gain {
-    forecast: RateForecast,
-    residents: ResidentSet,
-    /// The rate estimators of items that have been requested and are not stored.
-    candidates: FingerprintTable<RateEstimator>,
+    cache: ValuedCache,
     delays: Delays,
     directory: NeighbourDirectory,
     advertiser: DigestAdvertiser,
@@ -89,63 +83,6 @@ const ASKS: usize = 0;
 const FAILED_ASKS: usize = 1;
 
 impl Gain {
-    /// Advances the clock by one request, and takes the periodic samples.
-    #[inline(always)]
-    fn tick(&mut self) {
-        self.forecast.tick();
-        // The samples are taken at the next tick after their memory is prefetched.
-        if self.forecast.now.wrapping_add(1) % SAMPLE_INTERVAL <= 1 {
-            if self.forecast.now.is_multiple_of(SAMPLE_INTERVAL) {
-                self.take_samples();
-            } else {
-                self.prefetch_samples(self.forecast.now.wrapping_add(1));
-            }
-        }
-    }
-
-    /// Returns the index of the resident that is sampled at the tick `now`.
-    fn sampled_resident(&self, now: u32) -> usize {
-        scale(mix(now.into(), 0), self.residents.len() as u64) as usize
-    }
-
-    #[inline(never)]
-    fn prefetch_samples(&self, now: u32) {
-        self.candidates.prefetch_set(now / SAMPLE_INTERVAL);
-        self.residents.prefetch_at(self.sampled_resident(now));
-    }
-
-    #[inline(never)]
-    fn take_samples(&mut self) {
-        let now = self.forecast.now;
-
-        // The forecast needs the requests that all the estimators predict, and gets them from a
-        // sample: one set of the candidates, and one resident. Each sampled item stands for all the
-        // ticks since the last sample, and for the items that were not sampled.
-        let ticks = SAMPLE_INTERVAL as f32;
-        let set_count = self.candidates.set_count();
-        for estimator in self.candidates.records_in_set(now / SAMPLE_INTERVAL) {
-            self.forecast
-                .add_predicted(estimator, ticks * set_count as f32);
-        }
-        let resident_count = self.residents.len();
-        if resident_count > 0 {
-            let estimator = &self.residents.at(self.sampled_resident(now)).estimator;
-            self.forecast
-                .add_predicted(estimator, ticks * resident_count as f32);
-        }
-
-        self.residents
-            .sample_min_value(Valuer::new(&self.forecast, &self.directory));
-    }
-
-    /// Adds an item to the candidates, if necessary in place of one that is less worth remembering.
-    #[inline]
-    fn add_candidate(&mut self, fingerprint: Fingerprint, estimator: RateEstimator) {
-        self.candidates.insert(fingerprint, estimator, |_, old| {
-            old.retention_priority(self.forecast.now)
-        });
-    }
-
     /// Asks the nearest neighbour that lists the item, if that neighbour is nearer than the mean
     /// delay for the item's origin. The next hop is never asked, because forwarding reaches it
     /// anyway.
@@ -192,68 +129,20 @@ impl Gain {
     /// This cheap test rejects most items before the directory is consulted.
     #[inline]
     fn is_below_min_value(&self, estimator: &RateEstimator, delay_ms: f32, cost: u64) -> bool {
-        self.forecast.rate(estimator) * (delay_ms + MIN_DELAY_MS)
-            <= ADMISSION_MARGIN * self.residents.min_value() * cost_as_f32(cost)
+        self.cache.forecast.rate(estimator) * (delay_ms + MIN_DELAY_MS)
+            <= ADMISSION_MARGIN * self.cache.residents.min_value() * cost_as_f32(cost)
     }
 
     /// Stores an item if it fits in free space, or if it is worth enough more than all its victims.
     #[inline(never)]
     fn try_admit(&mut self, router: &mut Router<Self>, item: Item, resident: Resident) {
-        let cache = router.cache();
-        let mut victims = None;
-        if !cache.has_room(item) {
-            let valuer = Valuer::new(&self.forecast, &self.directory);
-            let value_limit = valuer.value(&resident) / ADMISSION_MARGIN;
-            let may_enter = cache.could_hold(item) && value_limit > self.residents.min_value();
-            if !may_enter {
-                return;
-            }
-            let needed = resident.cost - cache.free();
-            victims = self.residents.choose_victims(needed, value_limit, valuer);
-            let Some(victims) = &victims else {
-                return;
-            };
-            cache.prefetch_slot(victims.first);
-            self.candidates.prefetch(victims.fingerprint);
-            self.residents.prefetch_index(victims.first);
-        }
-        if cache.holds(item.key) {
-            return;
-        }
-
-        if let Some(Victims { first, others, .. }) = victims {
-            if router.try_overwrite(first, item) {
-                self.on_left(first);
-                return self.on_entered(item.key, first, resident);
-            }
-            for victim in std::iter::once(first).chain(others) {
-                router.evict_slot(victim);
-                self.on_left(victim);
-            }
-        }
-
-        // A policy with segments of its own may still refuse the item, or evict others.
-        if let Some(slot) = router.store_in_slot(item, |_, _, victim| self.on_left(victim)) {
-            self.on_entered(item.key, slot, resident);
-        }
-    }
-
-    /// Turns a candidate that has been stored into a resident.
-    #[inline]
-    fn on_entered(&mut self, key: Key, slot: Slot, resident: Resident) {
-        self.candidates.remove(resident.fingerprint, |_| true);
-        self.residents.insert(Resident { slot, ..resident });
-        self.advertiser.on_inserted(key);
-    }
-
-    /// Turns an item that has left the store back into a candidate.
-    fn on_left(&mut self, slot: Slot) {
-        let was_advertised = self.residents.is_advertised(slot);
-        let resident = self.residents.remove(slot);
-        self.add_candidate(resident.fingerprint, resident.estimator);
-        if was_advertised {
-            self.advertiser.on_removed(resident.fingerprint);
-        }
+        self.cache.try_admit(
+            router,
+            (item, resident),
+            &self.directory,
+            |valuer| valuer.value(&resident) / ADMISSION_MARGIN,
+            |change| self.advertiser.on_change(item.key, change),
+        );
     }
 
     /// Credits the advertiser for the Data of `sent`, and sends a digest if the credit now pays for
@@ -262,7 +151,7 @@ impl Gain {
     fn advertise(&mut self, router: &mut Router<Self>, sent: Item) {
         if let Some(digest) =
             self.advertiser
-                .on_data_sent(sent.size, &mut self.residents, router.cache())
+                .on_data_sent(sent.size, &mut self.cache.residents, router.cache())
         {
             for peer in &self.directory.peers {
                 router.send(peer.id, digest.clone());
@@ -299,12 +188,7 @@ impl Scheme for Gain {
     fn new(Setup { params, site, .. }: &Setup<Self>) -> Self {
         let directory = NeighbourDirectory::new(site);
         Self {
-            forecast: RateForecast::new(site.slots),
-            residents: ResidentSet::default(),
-            candidates: FingerprintTable::new(
-                site.list_length(params.number("list_ratio"))
-                    .max(MIN_CANDIDATES) as u64,
-            ),
+            cache: ValuedCache::new(site, params.number("list_ratio")),
             delays: Delays::new(site),
             advertiser: DigestAdvertiser::new(params.number("digest_share"), directory.peers.len()),
             directory,
@@ -327,12 +211,12 @@ impl Scheme for Gain {
     fn prefetch(&self, stage: Lookahead, _: &Store) {
         match stage {
             Lookahead::Request(key) => {
-                self.candidates.prefetch(fingerprint_of(key));
+                self.cache.candidates.prefetch(fingerprint_of(key));
                 self.directory.prefetch(fingerprint_of(key));
             }
             Lookahead::FirstRequest(_) | Lookahead::Miss(_) => {}
-            Lookahead::Hit(slot) => self.residents.prefetch_index(slot),
-            Lookahead::HitSoon(slot) => self.residents.prefetch_resident(slot),
+            Lookahead::Hit(slot) => self.cache.residents.prefetch_index(slot),
+            Lookahead::HitSoon(slot) => self.cache.residents.prefetch_resident(slot),
         }
     }
 
@@ -351,29 +235,22 @@ impl Scheme for Gain {
             return Step::Forward;
         }
         let fingerprint = fingerprint_of(request.item.key);
-        self.tick();
+        self.cache.tick(&self.directory);
         if router.lookup(request.item.key) {
             return Step::Serve;
         }
         let step = self.search(router, request, fingerprint);
-        match self.candidates.get_mut(fingerprint) {
-            Some(estimator) => {
-                self.forecast.count(estimator);
-                // An item that has been requested before is often admitted when its Data returns.
-                self.residents.prefetch_sample();
-            }
-            None => self.add_candidate(fingerprint, RateEstimator::new(self.forecast.now)),
-        }
+        self.cache.count_miss(fingerprint);
         step
     }
 
     /// Serves the item if it is stored. An ask that fails is not a lookup, and is not counted for
     /// the item.
     fn on_ask(&mut self, router: &mut Router<Self>, request: &mut Packet<GainTag>) -> bool {
-        self.tick();
+        self.cache.tick(&self.directory);
         let slot = router.cache().slot_of(request.item.key);
         if let Some(slot) = slot {
-            self.residents.prefetch_index(slot);
+            self.cache.residents.prefetch_index(slot);
             router.lookup(request.item.key);
         }
         request.tag.answers_ask = slot.is_some();
@@ -399,8 +276,9 @@ impl Scheme for Gain {
     fn on_serve(&mut self, router: &mut Router<Self>, request: &mut Packet<GainTag>) {
         request.tag.is_from_cache = true;
         if let Some(slot) = router.cache().slot_of(request.item.key) {
-            self.forecast
-                .count(&mut self.residents.get_mut(slot).estimator);
+            self.cache
+                .forecast
+                .count(&mut self.cache.residents.get_mut(slot).estimator);
         }
         self.advertise(router, request.item);
     }
@@ -420,14 +298,8 @@ impl Scheme for Gain {
 
         let item = data.item;
         let delay_ms = self.estimate_delay_ms(data);
-        // The candidate may have been displaced since the request passed.
-        let mut fallback = RateEstimator::new(self.forecast.now);
-        let candidate = self
-            .candidates
-            .get_mut(fingerprint_of(item.key))
-            .unwrap_or(&mut fallback);
-        candidate.was_cached = data.tag.is_from_cache;
-        let estimator = *candidate;
+        let estimator =
+            (self.cache).estimator_for_data(fingerprint_of(item.key), data.tag.is_from_cache);
 
         let cache = router.cache();
         let cost = cache.capacity().cost(item.size);
@@ -456,18 +328,21 @@ impl Scheme for Gain {
             self.directory.prefetch(entry | 1);
         }
         for fingerprint in digest.removed() {
-            self.candidates.prefetch(fingerprint);
+            self.cache.candidates.prefetch(fingerprint);
         }
         self.directory.apply_entries(from, &digest.0);
         for fingerprint in digest.removed() {
-            match self.candidates.get_mut(fingerprint) {
-                Some(estimator) => estimator.count(self.forecast.now),
-                None => self.add_candidate(fingerprint, RateEstimator::new(self.forecast.now)),
+            match self.cache.candidates.get_mut(fingerprint) {
+                Some(estimator) => estimator.count(self.cache.forecast.now),
+                None => self
+                    .cache
+                    .add_candidate(fingerprint, RateEstimator::new(self.cache.forecast.now)),
             }
         }
     }
 
-    fn on_lost(&mut self, router: &mut Router<Self>, _: Item) {
-        self.on_left(router.cache().lost_slot());
+    fn on_lost(&mut self, router: &mut Router<Self>, item: Item) {
+        let change = self.cache.on_left(router.cache().lost_slot());
+        self.advertiser.on_change(item.key, change);
     }
 }

@@ -54,6 +54,15 @@ impl RateEstimator {
         }
     }
 
+    /// Starts the history of an item that has just been requested, after this many gaps in `span` ticks.
+    pub fn with_history(now: u32, gaps: u8, span: f32) -> Self {
+        Self {
+            gaps,
+            span,
+            ..Self::new(now)
+        }
+    }
+
     /// Returns the ticks since the latest request.
     #[inline]
     fn silence(&self, now: u32) -> f32 {

@@ -5,7 +5,7 @@
 
 use super::rate::RateEstimator;
 use super::table::Fingerprint;
-use super::value::Valuer;
+use super::value::{SavedDelay, Valuer};
 use crate::collections::{BySlot, Slot, prefetch};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -187,7 +187,7 @@ impl ResidentSet {
     /// Updates the lowest value, from the item that had it before and the next two items at the
     /// cursor.
     #[inline(never)]
-    pub fn sample_min_value(&mut self, valuer: Valuer) {
+    pub fn sample_min_value(&mut self, valuer: Valuer<impl SavedDelay>) {
         if self.items.is_empty() {
             return;
         }
@@ -217,7 +217,7 @@ impl ResidentSet {
         &mut self,
         needed: u64,
         value_limit: f32,
-        valuer: Valuer,
+        valuer: Valuer<impl SavedDelay>,
     ) -> Option<Victims> {
         // Fast path: one round of consecutive items finds one victim that is large enough, or none.
         if let Some((least, next)) = self.two_least_valuable_of_round(valuer) {
@@ -244,7 +244,10 @@ impl ResidentSet {
     /// Returns the two least valuable items of the first round of a search, unless that round would
     /// wrap round or meet `min_index`.
     #[inline(always)]
-    fn two_least_valuable_of_round(&self, valuer: Valuer) -> Option<(SampledValue, SampledValue)> {
+    fn two_least_valuable_of_round(
+        &self,
+        valuer: Valuer<impl SavedDelay>,
+    ) -> Option<(SampledValue, SampledValue)> {
         let start = self.cursor + 1;
         let round: &[Resident; SAMPLE_SIZE] = self.items.get(start..)?.first_chunk()?;
         if (start..start + SAMPLE_SIZE).contains(&self.min_index) {
@@ -277,7 +280,7 @@ impl ResidentSet {
         &mut self,
         needed: u64,
         value_limit: f32,
-        valuer: Valuer,
+        valuer: Valuer<impl SavedDelay>,
     ) -> Option<Victims> {
         // The sample starts with the least valuable item known. `found` is the total cost of the
         // sampled items whose value is below the limit.

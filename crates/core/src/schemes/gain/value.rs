@@ -14,27 +14,51 @@ pub fn cost_as_f32(cost: u64) -> f32 {
     cost as i64 as f32
 }
 
-/// What the value of a copy depends on, besides the copy itself.
-#[derive(Clone, Copy)]
-pub struct Valuer<'a> {
-    forecast: &'a RateForecast,
-    directory: &'a NeighbourDirectory,
+/// Knows the delay that a hit on a stored item saves.
+pub trait SavedDelay {
+    fn saved_ms(&self, resident: &Resident) -> f32;
+
+    /// Prefetches into the CPU cache the memory that the answer depends on.
+    #[inline]
+    fn prefetch_for(&self, _resident: &Resident) {}
 }
 
-impl<'a> Valuer<'a> {
-    #[inline]
-    pub fn new(forecast: &'a RateForecast, directory: &'a NeighbourDirectory) -> Self {
-        Self {
-            forecast,
-            directory,
-        }
+/// It is the delay to wherever the item would come from if it were not stored.
+impl SavedDelay for NeighbourDirectory {
+    #[inline(always)]
+    fn saved_ms(&self, resident: &Resident) -> f32 {
+        self.nearest_delay_ms(resident.fingerprint, resident.delay_ms)
     }
 
-    /// Returns the delay to wherever the item would come from if it were not stored.
+    #[inline]
+    fn prefetch_for(&self, resident: &Resident) {
+        self.prefetch(resident.fingerprint);
+    }
+}
+
+/// What the value of a copy depends on, besides the copy itself.
+pub struct Valuer<'a, D> {
+    forecast: &'a RateForecast,
+    saved: &'a D,
+}
+
+impl<D> Clone for Valuer<'_, D> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<D> Copy for Valuer<'_, D> {}
+
+impl<'a, D: SavedDelay> Valuer<'a, D> {
+    #[inline]
+    pub fn new(forecast: &'a RateForecast, saved: &'a D) -> Self {
+        Self { forecast, saved }
+    }
+
     #[inline(always)]
     fn saved_ms(self, resident: &Resident) -> f32 {
-        self.directory
-            .nearest_delay_ms(resident.fingerprint, resident.delay_ms)
+        self.saved.saved_ms(resident)
     }
 
     #[inline]
@@ -46,7 +70,7 @@ impl<'a> Valuer<'a> {
     /// Prefetches into the CPU cache the memory that the value of a copy depends on.
     #[inline]
     pub fn prefetch(self, resident: &Resident) {
-        self.directory.prefetch(resident.fingerprint);
+        self.saved.prefetch_for(resident);
     }
 
     /// Returns the [`value`](Self::value) of four copies.

@@ -2,7 +2,7 @@
 //! and Data that takes a direct route. Their hops are kept in the temporary area of the routes.
 
 use super::InstantSimulator;
-use super::forward::{Decision, Journey};
+use super::forward::{Decision, Detour, Journey};
 use crate::topology::Hop;
 use crate::workload::Request;
 use hopcache_core::NodeId;
@@ -61,11 +61,11 @@ impl<'a, S: Scheme> InstantSimulator<'a, S> {
     pub(super) fn follow_detour(
         &mut self,
         journey: &mut Journey<S::Tag>,
-        mut target: NodeId,
+        detour: Detour,
     ) -> Result<()> {
         self.leave_route(journey);
         let mut origin = journey.packet.item.origin;
-        let mut next_hops = self.steer(&mut journey.packet, target)?;
+        let (mut target, mut hop, mut next_hops) = self.steer(journey, detour)?;
         loop {
             // As on the client's route, the inner loop borrows only what it needs.
             let Journey {
@@ -73,7 +73,6 @@ impl<'a, S: Scheme> InstantSimulator<'a, S> {
             } = journey;
             let routers = self.state.routers.as_mut_slice();
             let path = &mut self.routes.hops[*start..];
-            let mut hop = next_hops[at.index()];
             let step = loop {
                 path[packet.hops as usize] = hop;
                 packet.from = *at;
@@ -107,18 +106,22 @@ impl<'a, S: Scheme> InstantSimulator<'a, S> {
             match self.decide(journey, step, target)? {
                 Decision::Served => return Ok(()),
                 Decision::Forwarded => {}
-                Decision::Steered(new_target) => {
-                    target = new_target;
-                    next_hops = self.steer(&mut journey.packet, target)?;
+                Decision::Steered(detour) => {
+                    (target, hop, next_hops) = self.steer(journey, detour)?
                 }
             }
         }
     }
 
-    /// Turns an Interest toward `target`, and returns every node's next hop toward it. Fails if the
-    /// Interest has passed the hop limit.
+    /// Starts a detour. Returns its target, its first hop, and every node's next hop after that. Fails
+    /// if the Interest has passed the hop limit.
     #[inline(always)]
-    fn steer(&mut self, packet: &mut Packet<S::Tag>, target: NodeId) -> Result<&'a [Hop]> {
+    fn steer(
+        &mut self,
+        journey: &mut Journey<S::Tag>,
+        detour: Detour,
+    ) -> Result<(NodeId, Hop, &'a [Hop])> {
+        let packet = &mut journey.packet;
         let hops = packet.hops as usize;
         if hops > self.state.hop_limit() {
             return Err(Error::failure("the scheme steers a request in circles"));
@@ -126,8 +129,15 @@ impl<'a, S: Scheme> InstantSimulator<'a, S> {
         // The path needs room for a route to the target, and one from there to the origin.
         self.routes
             .reserve_temporary(hops + 2 * self.state.routers.len());
-        packet.passing = target != packet.item.origin;
-        Ok(&self.state.view.routes_to(target).next_hops)
+        Ok(match detour {
+            // It ends with its first hop, so it needs no routes.
+            Detour::Via(hop) => (hop.next, hop, &[]),
+            Detour::Toward(target) => {
+                packet.passing = target != packet.item.origin;
+                let next_hops = &self.state.view.routes_to(target).next_hops;
+                (target, next_hops[journey.at.index()], next_hops)
+            }
+        })
     }
 
     /// Sends Data along the reverse of the client's route to the server, and along branches from

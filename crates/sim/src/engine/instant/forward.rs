@@ -27,7 +27,14 @@ pub(super) struct Journey<T> {
 pub(super) enum Decision {
     Served,
     Forwarded,
-    Steered(NodeId),
+    Steered(Detour),
+}
+
+/// Where a scheme has sent an Interest.
+#[derive(Clone, Copy)]
+pub(super) enum Detour {
+    Toward(NodeId),
+    Via(Hop),
 }
 
 impl<S: Scheme> InstantSimulator<'_, S> {
@@ -150,7 +157,7 @@ impl<S: Scheme> InstantSimulator<'_, S> {
             match self.decide(journey, step, origin)? {
                 Decision::Served => return Ok(()),
                 Decision::Forwarded => {}
-                Decision::Steered(target) => return self.follow_detour(journey, target),
+                Decision::Steered(detour) => return self.follow_detour(journey, detour),
             }
         }
     }
@@ -168,8 +175,12 @@ impl<S: Scheme> InstantSimulator<'_, S> {
             self.state.deliver_actions_instantly();
         }
         let at = journey.at;
-        while let Step::Ask(neighbour) = step {
-            if self.ask_neighbour(journey, neighbour)? {
+        while let Step::Ask(neighbour) | Step::Via(neighbour) = step {
+            if step == Step::Via(neighbour) {
+                if let Some(hop) = self.state.hop_via(at, neighbour)? {
+                    return Ok(Decision::Steered(Detour::Via(hop)));
+                }
+            } else if self.ask_neighbour(journey, neighbour)? {
                 return Ok(Decision::Served);
             }
             step = hook!(self, at, on_refusal(&mut journey.packet, neighbour))
@@ -189,7 +200,7 @@ impl<S: Scheme> InstantSimulator<'_, S> {
             && new_target != target
             && self.state.view.routes_to(new_target).reaches(at)
         {
-            Ok(Decision::Steered(new_target))
+            Ok(Decision::Steered(Detour::Toward(new_target)))
         } else {
             Ok(Decision::Forwarded)
         }

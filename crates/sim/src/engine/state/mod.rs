@@ -161,6 +161,21 @@ impl<'a, S: Scheme> SimState<'a, S> {
         })
     }
 
+    /// The hop that [`Step::Via`](hopcache_core::scheme::Step::Via) asks for, unless its link is down.
+    #[inline]
+    pub fn hop_via(&self, from: NodeId, to: NodeId) -> Result<Option<Hop>> {
+        let network = self.view.network;
+        let hop = self.live_link(from, to);
+        if (hop.is_none() && network.link_between(from, to).is_none())
+            || network.role(to) != Role::Router
+        {
+            return Err(Error::failure(
+                "the scheme sends a request via a node that is not a neighbouring router",
+            ));
+        }
+        Ok(hop)
+    }
+
     /// The number of hops beyond which a request is no longer steered.
     #[inline]
     pub fn hop_limit(&self) -> usize {

@@ -8,6 +8,7 @@ use crate::engine::packet::links::SendFailure;
 use crate::engine::packet::pit::{InRecord, PitInsertion, PitKey};
 use crate::scenario::Aggregation;
 use crate::topology::Hop;
+use hopcache_core::NodeId;
 use hopcache_core::scheme::{Lookahead, Scheme, Step};
 use hopcache_diagnostics::{Error, Result};
 
@@ -84,12 +85,18 @@ impl<S: Scheme> PacketSimulator<'_, S> {
     ) -> Result<()> {
         let at = interest.at;
         let item = interest.packet.item;
-        while let Step::Ask(neighbour) = step {
-            if let Some(hop) = self.state.live_link(at, neighbour) {
+        while let Step::Ask(neighbour) | Step::Via(neighbour) = step {
+            if step == Step::Via(neighbour) {
+                if let Some(hop) = self.state.hop_via(at, neighbour)? {
+                    if self.steer(&mut interest, neighbour) {
+                        self.on_content_store_miss(interest, |_| in_record, hop);
+                    }
+                    return Ok(());
+                }
+            } else if let Some(hop) = self.state.live_link(at, neighbour) {
                 self.on_outgoing_ask(interest, in_record, hop);
                 return Ok(());
-            }
-            if self
+            } else if self
                 .state
                 .view
                 .network
@@ -121,20 +128,24 @@ impl<S: Scheme> PacketSimulator<'_, S> {
         if new_target != at
             && new_target != interest.target
             && self.state.view.routes_to(new_target).reaches(at)
+            && !self.steer(&mut interest, new_target)
         {
-            // While control messages are on their way, routers can disagree and steer an Interest
-            // in circles. Such an Interest is dropped, as NDN's HopLimit would drop it.
-            if interest.packet.hops as usize > self.state.hop_limit() {
-                return Ok(());
-            }
-            interest.target = new_target;
-            interest.packet.passing = new_target != item.origin;
-            interest.aggregation_key.leg += u32::from(interest.packet.hops > 1);
+            return Ok(());
         }
 
         let hop = self.next_hop(at, interest.target);
         self.on_content_store_miss(interest, |_| in_record, hop);
         Ok(())
+    }
+
+    /// Gives an Interest a new target. Returns false if it is to be dropped, as NDN's HopLimit would drop
+    /// it: while control messages are on their way, routers can disagree and steer it in circles.
+    #[inline(always)]
+    fn steer(&self, interest: &mut InFlight<S::Tag>, target: NodeId) -> bool {
+        interest.target = target;
+        interest.packet.passing = target != interest.packet.item.origin;
+        interest.aggregation_key.leg += u32::from(interest.packet.hops > 1);
+        interest.packet.hops as usize <= self.state.hop_limit()
     }
 
     /// Records the Interest in the PIT, and forwards it unless it can wait for another's Data. An

@@ -1,0 +1,306 @@
+//! Values the copies in a router's own cache, and admits new ones.
+//!
+//! A *first copy* is of an item that has come from its origin, so that no cache nearby has it. It will
+//! serve requests that this router has never seen, and is valued by the item's whole rate. A further copy
+//! is valued by the rate of the requests that pass this router.
+
+use super::super::gain::cache::{Change, ValuedCache};
+use super::super::gain::rate::RateEstimator;
+use super::super::gain::residents::Resident;
+use super::super::gain::table::{Fingerprint, fingerprint_of};
+use super::super::gain::value::{MIN_DELAY_MS, SavedDelay, cost_as_f32};
+use super::directory::Directory;
+use super::holders::SELF;
+use super::tag::DataTag;
+use super::whole_rate::TickRate;
+use crate::collections::{BySlot, Slot};
+use crate::scheme::{Router, Scheme, Site};
+use crate::{Item, KeyMap};
+
+/// The factor by which a new copy's value must exceed that of each of its victims. Each change costs
+/// adverts across the network, and the estimates are noisy.
+pub const ADMISSION_MARGIN: f32 = 3.0;
+/// The same for a copy that has been handed over, whose sender has already applied the full margin.
+const HANDOVER_MARGIN: f32 = 2.0;
+/// A first copy starts as if this many gaps between its requests had been seen here.
+const FIRST_COPY_GAPS: u8 = 3;
+/// The weight of one hit in the moving averages of [`Service::share`] and of [`Copies::first_share`].
+const SHARE_SMOOTHING: f32 = 1.0 / 8.0;
+const FIRST_SHARE_SMOOTHING: f32 = 1.0 / 64.0;
+/// The two sums of the coverage start at the first, and are halved when they add up to the second.
+const PRIOR_HITS: f32 = 20.0;
+const MAX_HITS: f32 = 2000.0;
+const MIN_COVERAGE: f32 = 0.02;
+
+/// What is known of a stored item, besides its rate.
+#[derive(Clone, Copy, Default)]
+struct Service {
+    origin_ms: f32,
+    /// The extra delay that its requests would have without it, as a share of the delay from this
+    /// router to the next-best copy.
+    share: f32,
+    /// For a first copy, its whole rate when it was stored. Otherwise 0.
+    whole_rate: f32,
+}
+
+/// A resident's `delay_ms` is kept up to date with the directory, so its value needs no lookup.
+struct KeptDelay;
+
+impl SavedDelay for KeptDelay {
+    #[inline(always)]
+    fn saved_ms(&self, resident: &Resident) -> f32 {
+        resident.delay_ms
+    }
+}
+
+/// A copy that could be stored.
+struct Candidate {
+    item: Item,
+    /// In requests for each tick.
+    rate: f32,
+    /// Its own history at this router, unless it is to start one from its `rate`.
+    estimator: Option<RateEstimator>,
+    saved_ms: f32,
+    service: Service,
+}
+
+pub struct Copies {
+    pub cache: ValuedCache,
+    services: BySlot<Service>,
+    slots: KeyMap<Fingerprint, Slot>,
+    tick_rate: TickRate,
+    /// The mean [`Service::share`] of the hits on copies that have no alternative but the origin.
+    pub first_share: f32,
+    /// The hits of first copies, and the requests that their whole rates have predicted. The ratio is the
+    /// *coverage*: the share of the network's requests that find a first copy here.
+    first_hits: f32,
+    predicted_hits: f32,
+}
+
+impl Copies {
+    pub fn new(site: &Site, list_ratio: f64) -> Self {
+        Self {
+            cache: ValuedCache::new(site, list_ratio),
+            services: BySlot::default(),
+            slots: KeyMap::default(),
+            tick_rate: TickRate::default(),
+            first_share: 1.0,
+            first_hits: PRIOR_HITS,
+            predicted_hits: PRIOR_HITS,
+        }
+    }
+
+    /// Advances the clock by one tick, and returns it.
+    #[inline(always)]
+    pub fn tick(&mut self) -> u32 {
+        self.cache.tick(&KeptDelay);
+        self.cache.forecast.now
+    }
+
+    /// Records that `ticks` have passed since the last call. One stored item, in turn, stands for all.
+    pub fn sample(&mut self, ticks: u32, now: f64) {
+        self.tick_rate.add(ticks, now);
+        let residents = &self.cache.residents;
+        if let Some(index) =
+            ((self.cache.forecast.now / ticks) as usize).checked_rem(residents.len())
+        {
+            let whole_rate = self.services[residents.at(index).slot].whole_rate;
+            self.predicted_hits += whole_rate * (ticks as usize * residents.len()) as f32;
+        }
+        if self.first_hits + self.predicted_hits > MAX_HITS {
+            self.first_hits /= 2.0;
+            self.predicted_hits /= 2.0;
+        }
+    }
+
+    /// The value a second of the least valuable copy here. It is 0 if there is free room.
+    pub fn price<S: Scheme>(&self, router: &Router<S>) -> f32 {
+        let cache = router.cache();
+        let Some(mean_cost) = cache.capacity().amount().checked_div(router.site().slots) else {
+            return f32::INFINITY;
+        };
+        let per_second = self
+            .tick_rate
+            .per_second()
+            .filter(|_| cache.free() < mean_cost);
+        self.cache.residents.min_value() * per_second.unwrap_or(0.0)
+    }
+
+    /// Updates the delay that a stored item saves, after an advert for it.
+    pub fn revalue(&mut self, fingerprint: Fingerprint, directory: &Directory) {
+        if let Some(&slot) = self.slots.get(&fingerprint) {
+            let service = self.services[slot];
+            let alternative_ms = directory.nearest_ms(fingerprint).min(service.origin_ms);
+            self.cache.residents.get_mut(slot).delay_ms = service.share * alternative_ms;
+        }
+    }
+
+    /// Counts a hit. `extra_ms` is what it has saved, unless the request has come here unsteered.
+    #[inline]
+    pub fn count_hit(
+        &mut self,
+        slot: Slot,
+        extra_ms: Option<f32>,
+        origin_ms: f32,
+        directory: &Directory,
+    ) {
+        let resident = self.cache.residents.get_mut(slot);
+        let alternative_ms = directory.nearest_ms(resident.fingerprint).min(origin_ms);
+        let share = extra_ms.map_or(1.0, |extra_ms| {
+            (extra_ms / (alternative_ms + MIN_DELAY_MS)).min(1.0)
+        });
+        if alternative_ms == origin_ms {
+            self.first_share += FIRST_SHARE_SMOOTHING * (share - self.first_share);
+        }
+        let service = &mut self.services[slot];
+        service.origin_ms = origin_ms;
+        service.share += SHARE_SMOOTHING * (share - service.share);
+        self.first_hits += f32::from(service.whole_rate > 0.0);
+        resident.delay_ms = service.share * alternative_ms;
+        self.cache.forecast.count(&mut resident.estimator);
+    }
+
+    /// Converts requests a second to requests for each tick. It is 0 until time has been seen to pass.
+    #[inline]
+    fn per_tick(&self, rate: f32) -> f32 {
+        self.tick_rate
+            .per_second()
+            .map_or(0.0, |ticks| (rate / ticks).min(1.0))
+    }
+
+    /// Considers Data for admission, and returns whether it is stored. The delays are those to its server
+    /// and to its origin.
+    #[inline(always)]
+    pub fn consider<S: Scheme>(
+        &mut self,
+        router: &mut Router<S>,
+        (item, tag): (Item, DataTag),
+        [server_ms, origin_ms]: [f32; 2],
+        directory: &mut Directory,
+    ) -> bool {
+        let estimator =
+            (self.cache).estimator_for_data(fingerprint_of(item.key), tag.is_from_cache());
+        let mut candidate = Candidate {
+            item,
+            rate: self.cache.forecast.rate(&estimator),
+            estimator: Some(estimator),
+            saved_ms: if tag.is_from_cache() {
+                server_ms.min(origin_ms)
+            } else {
+                origin_ms
+            },
+            service: Service {
+                origin_ms,
+                share: 1.0,
+                whole_rate: 0.0,
+            },
+        };
+        if let Some(whole_rate) = tag.whole_rate().map(|rate| self.per_tick(rate)) {
+            let rate =
+                whole_rate * (self.first_hits / self.predicted_hits).clamp(MIN_COVERAGE, 1.0);
+            if rate * self.first_share > candidate.rate {
+                (candidate.rate, candidate.estimator) = (rate, None);
+                candidate.saved_ms *= self.first_share;
+                (candidate.service.share, candidate.service.whole_rate) =
+                    (self.first_share, whole_rate);
+            }
+        }
+        self.offer(router, &candidate, ADMISSION_MARGIN, directory)
+    }
+
+    /// Considers an item that has been handed over. `rate` is in requests a second.
+    pub fn consider_handover<S: Scheme>(
+        &mut self,
+        router: &mut Router<S>,
+        (item, rate): (Item, f32),
+        [saved_ms, origin_ms]: [f32; 2],
+        directory: &mut Directory,
+    ) {
+        let candidate = Candidate {
+            item,
+            rate: self.per_tick(rate),
+            estimator: None,
+            saved_ms,
+            service: Service {
+                origin_ms,
+                share: (saved_ms / (origin_ms + MIN_DELAY_MS)).min(1.0),
+                whole_rate: 0.0,
+            },
+        };
+        self.offer(router, &candidate, HANDOVER_MARGIN, directory);
+    }
+
+    #[inline(always)]
+    fn offer<S: Scheme>(
+        &mut self,
+        router: &mut Router<S>,
+        candidate: &Candidate,
+        margin: f32,
+        directory: &mut Directory,
+    ) -> bool {
+        let cache = router.cache();
+        let cost = cost_as_f32(cache.capacity().cost(candidate.item.size));
+        let value_limit = candidate.rate * (candidate.saved_ms + MIN_DELAY_MS) / (margin * cost);
+        (cache.has_room(candidate.item) || value_limit > self.cache.residents.min_value())
+            && self.admit(router, candidate, value_limit, directory)
+    }
+
+    #[inline(never)]
+    fn admit<S: Scheme>(
+        &mut self,
+        router: &mut Router<S>,
+        candidate: &Candidate,
+        value_limit: f32,
+        directory: &mut Directory,
+    ) -> bool {
+        let Candidate { item, rate, .. } = *candidate;
+        let fingerprint = fingerprint_of(item.key);
+        let resident = Resident {
+            slot: 0,
+            fingerprint,
+            estimator: (candidate.estimator)
+                .unwrap_or_else(|| self.cache.forecast.history_for(rate, FIRST_COPY_GAPS)),
+            delay_ms: candidate.saved_ms,
+            cost: router.cache().capacity().cost(item.size),
+        };
+        let mut has_entered = false;
+        let on_change = |change| {
+            if let Change::Entered(slot) = change {
+                has_entered = true;
+                self.services.set(slot, candidate.service);
+            }
+            record(change, fingerprint, &mut self.slots, directory);
+        };
+        self.cache.try_admit(
+            router,
+            (item, resident),
+            &KeptDelay,
+            |_| value_limit,
+            on_change,
+        );
+        has_entered
+    }
+
+    pub fn on_lost(&mut self, slot: Slot, directory: &mut Directory) {
+        record(self.cache.on_left(slot), 0, &mut self.slots, directory);
+    }
+}
+
+/// Lists the item `entering` as this router's, or removes one that has left.
+fn record(
+    change: Change,
+    entering: Fingerprint,
+    slots: &mut KeyMap<Fingerprint, Slot>,
+    directory: &mut Directory,
+) {
+    match change {
+        Change::Entered(slot) => {
+            slots.insert(entering, slot);
+            directory.add(SELF, entering);
+        }
+        Change::Left { fingerprint, .. } => {
+            slots.remove(&fingerprint);
+            directory.remove(fingerprint, |holder, _| holder == SELF);
+        }
+    }
+}

@@ -1,0 +1,207 @@
+//! The message that a router sends to a neighbour: a batch of routes and adverts, and some credit.
+
+use super::super::gain::table::Fingerprint;
+use super::tag::MAX_HOPS;
+use crate::scheme::{Message, Reader, Wire, Writer};
+use crate::{Item, NodeId, wire};
+
+/// Credit is sent in units of this many bytes.
+pub const CREDIT_UNIT: f32 = 32.0;
+
+/// The sender's route to a *holder*, which is a router that has a cache.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Route {
+    pub holder: NodeId,
+    /// The size of the holder's cache in items, or 0 if the sender no longer has a route.
+    pub slots: u32,
+    pub delay_micros: u32,
+    /// The route's links, times two, plus 1 if the receiver is its next hop.
+    hops_and_flag: u32,
+}
+wire!(struct Route { holder, slots, delay_micros, hops_and_flag } if hops_and_flag <= 2 * u32::from(MAX_HOPS) + 1);
+
+impl Route {
+    pub fn new(
+        holder: NodeId,
+        slots: u32,
+        delay_micros: u32,
+        hops: u8,
+        is_via_receiver: bool,
+    ) -> Self {
+        Self {
+            holder,
+            slots,
+            delay_micros,
+            hops_and_flag: 2 * u32::from(hops) + u32::from(is_via_receiver),
+        }
+    }
+
+    pub fn withdrawal(holder: NodeId) -> Self {
+        Self::new(holder, 0, 0, 0, false)
+    }
+
+    pub fn hops(self) -> u8 {
+        (self.hops_and_flag / 2) as u8
+    }
+
+    pub fn is_via_receiver(self) -> bool {
+        self.hops_and_flag % 2 == 1
+    }
+
+    pub fn bytes(self) -> u32 {
+        [
+            self.holder.0,
+            self.slots,
+            self.delay_micros,
+            self.hops_and_flag,
+        ]
+        .map(varint_bytes)
+        .iter()
+        .sum()
+    }
+}
+
+/// Says that a holder has stored an item, or has dropped it. A removal that names the receiver says
+/// that no copy lies in the sender's direction.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Advert {
+    pub holder: NodeId,
+    /// The item's fingerprint, whose low bit is cleared for a removal.
+    entry: u32,
+}
+
+impl Advert {
+    pub fn new(holder: NodeId, fingerprint: Fingerprint, is_held: bool) -> Self {
+        let entry = fingerprint & !1 | u32::from(is_held);
+        Self { holder, entry }
+    }
+
+    pub fn fingerprint(self) -> Fingerprint {
+        self.entry | 1
+    }
+
+    pub fn is_held(self) -> bool {
+        self.entry & 1 == 1
+    }
+
+    pub fn bytes(self) -> u32 {
+        varint_bytes(self.holder.0) + 4
+    }
+}
+
+impl Wire for Advert {
+    fn put(&self, out: &mut Writer) {
+        self.holder.put(out);
+        out.bytes.extend(self.entry.to_be_bytes());
+    }
+
+    fn take(input: &mut Reader) -> Option<Self> {
+        Some(Self {
+            holder: NodeId::take(input)?,
+            entry: u32::from_be_bytes(input.bytes(4)?.try_into().ok()?),
+        })
+    }
+}
+
+#[inline]
+fn varint_bytes(number: u32) -> u32 {
+    (number | 1).ilog2() / 7 + 1
+}
+
+/// An item that no cache holds, for a cache that few requests pass.
+#[derive(Clone, Copy)]
+pub struct Handover {
+    pub item: Item,
+    /// The item's requests a second.
+    pub rate: f64,
+    /// The delays to the item's origin and to the receiver, from the router that the Data has passed.
+    pub origin_micros: u32,
+    pub detour_micros: u32,
+    /// Whether the receiver is to pass it on to its cheapest neighbour.
+    pub is_for_beyond: bool,
+}
+wire!(struct Handover { item, rate, origin_micros, detour_micros, is_for_beyond } if (0.0..1e12).contains(&rate));
+
+impl Handover {
+    pub fn bytes(item: Item) -> u64 {
+        item.size.saturating_add(18)
+    }
+
+    /// What a hit at the receiver saves, if one at the sender would save this share of the origin's delay.
+    pub fn saved_ms(&self, share: f32) -> f32 {
+        (share * self.origin_micros as f32 - self.detour_micros as f32).max(0.0) * 1e-3
+    }
+}
+
+/// The receiver applies the routes first, and then the adverts in order.
+#[derive(Default)]
+pub struct Batch {
+    /// The credit that the sender has left, and the credit that it gives the receiver.
+    pub balance: u32,
+    pub grant: u32,
+    /// The codes of the sender's price, and of the lowest among its other neighbours.
+    pub prices: [u32; 2],
+    pub handover: Option<Handover>,
+    pub routes: Vec<Route>,
+    pub adverts: Vec<Advert>,
+}
+
+fn put_list(list: &[impl Wire], out: &mut Writer) {
+    (list.len() as u64).put(out);
+    list.iter().for_each(|entry| entry.put(out));
+}
+
+fn take_list<T: Wire>(input: &mut Reader) -> Option<Vec<T>> {
+    (0..u32::take(input)?).map(|_| T::take(input)).collect()
+}
+
+impl Wire for Batch {
+    fn put(&self, out: &mut Writer) {
+        self.balance.put(out);
+        self.grant.put(out);
+        self.prices.iter().for_each(|price| price.put(out));
+        self.handover.put(out);
+        put_list(&self.routes, out);
+        put_list(&self.adverts, out);
+    }
+
+    fn take(input: &mut Reader) -> Option<Self> {
+        Some(Self {
+            balance: u32::take(input)?,
+            grant: u32::take(input)?,
+            prices: [u32::take(input)?, u32::take(input)?],
+            handover: <Option<_> as Wire>::take(input)?,
+            routes: take_list(input)?,
+            adverts: take_list(input)?,
+        })
+    }
+}
+
+impl Message for Batch {
+    fn bytes(&self) -> u64 {
+        let numbers = [
+            self.balance,
+            self.grant,
+            self.prices[0],
+            self.prices[1],
+            self.routes.len() as u32,
+            self.adverts.len() as u32,
+        ];
+        let routes = self.routes.iter().map(|route| route.bytes());
+        let adverts = self.adverts.iter().map(|advert| advert.bytes());
+        (numbers
+            .map(varint_bytes)
+            .into_iter()
+            .chain(routes)
+            .chain(adverts))
+        .map(u64::from)
+        .sum::<u64>()
+            + self
+                .handover
+                .map_or(1, |handover| Handover::bytes(handover.item))
+    }
+
+    fn carries(&self) -> Option<Item> {
+        self.handover.map(|handover| handover.item)
+    }
+}
