@@ -96,7 +96,7 @@ class Scheme:
         return router.lookup(request.item.key)
 
     def on_refusal(self, router: Router, request: Packet, neighbour: int) -> Step:
-        """Called when the neighbour that this router asked did not serve. Returns the next step."""
+        """Called when an asked neighbour did not serve, or the link of `Step.via` is down. Returns the next step."""
         return Step.FORWARD
 
     def on_serve(self, router: Router, request: Packet) -> None:

@@ -100,6 +100,9 @@ class Step:
     @staticmethod
     def ask(neighbour: int) -> Step:
         """Ask one neighbour for the item. If it refuses, `Scheme.on_refusal` is called here."""
+    @staticmethod
+    def via(neighbour: int) -> Step:
+        """Send the request over the link to a neighbouring router. If it is down, `Scheme.on_refusal` is called."""
 
 @final
 class Neighbour:

@@ -145,6 +145,8 @@ def scheme_class(**members):
         ({"on_request": lambda self, router, request: Step.toward(99)}, "no node 99"),
         ({"on_request": lambda self, router, request: Step.toward(7)}, "node 7 is no router"),
         ({"on_request": lambda self, router, request: Step.ask(router.id)}, "not its neighbour"),
+        ({"on_request": lambda self, router, request: Step.via(router.id)}, "not a neighbouring router"),
+        ({"on_request": lambda self, router, request: Step.via(7)}, "node 7 is no router"),
         ({"on_request": lambda self, router, request: router.nearest_copy()}, 'needs = \\["directory"\\]'),
         ({"on_data": lambda self, router, data: router.map}, 'needs = \\["map"\\]'),
         ({"on_data": lambda self, router, data: router.send(99, None)}, "no node 99"),

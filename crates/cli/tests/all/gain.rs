@@ -98,13 +98,13 @@ fn it_has_the_lowest_latency_in_a_part_of_the_league_example() {
             .args(one_part.map(|setting| format!("--set={setting}"))),
     );
     let rows = parse_csv(&output.out);
-    assert_eq!(rows.len(), 3 * 23, "{}", output.err);
-    // Each point has 23 rows. `gain` is first, and must beat the next 19. The last three schemes
-    // steer requests or plan with knowledge of the whole network.
-    for point in rows.chunks(23) {
+    assert_eq!(rows.len(), 3 * 24, "{}", output.err);
+    // Each point has 24 rows. `gain` is first, and must beat the 19 after `gain-relay`. The last three
+    // schemes steer requests or plan with knowledge of the whole network.
+    for point in rows.chunks(24) {
         let gain = &point[0];
         assert!(gain.text("scheme") == "gain" && gain.number("control_share") < 0.02);
-        for rival in &point[1..20] {
+        for rival in &point[2..21] {
             assert!(
                 gain.number("latency_ms") < rival.number("latency_ms"),
                 "{}",

@@ -28,6 +28,7 @@ mod estimate;
 mod failures;
 mod folders;
 mod gain;
+mod gain_relay;
 mod generated;
 mod interests;
 mod laws;

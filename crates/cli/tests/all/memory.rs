@@ -85,6 +85,7 @@ fn only_schemes_that_steer_pay_for_routes_to_every_cache() {
     for (scheme, fits) in [
         ("lce", true),
         ("gain", true),
+        ("gain-relay", true),
         ("hash", false),
         ("nrr", false),
         ("cls", false),

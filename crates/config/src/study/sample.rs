@@ -76,6 +76,14 @@ pub(super) fn check(field: &Field, point: &Point, one_in: u64) -> Result<()> {
             return refuse(&cause, "remove that scheme");
         }
     }
+    if let Some(scheme) =
+        (point.schemes.iter()).find(|scheme| scheme.entry.info.name == "gain-relay")
+    {
+        let label = quote(&scheme.label);
+        let cause =
+            format!("with {label}, whose radius follows a budget that a sample would not earn");
+        return refuse(&cause, "remove that scheme");
+    }
     let mut links = network.links().iter();
     if scenario.engine != Engine::Instant && links.any(|link| link.bandwidth.is_finite()) {
         let cause = "on links with a `bandwidth`: a sample's packets would not fill the queues";

@@ -106,6 +106,10 @@ pub trait Scheme: Sized + Send + 'static {
     #[doc(hidden)]
     const LOOKS_FAR_AHEAD: bool = false;
 
+    /// Whether most requests leave their routes by [`Step::Via`], so that `likely_via` is worth calling.
+    #[doc(hidden)]
+    const STEERS_EACH_HOP: bool = false;
+
     /// Whether this is [`AnyScheme`](crate::any_scheme::AnyScheme). The simulators' code for the
     /// features that need it is compiled for no other scheme.
     #[doc(hidden)]
@@ -180,6 +184,13 @@ pub trait Scheme: Sized + Send + 'static {
     #[doc(hidden)]
     #[inline]
     fn likely_ask(&self, _key: Key) -> Option<NodeId> {
+        None
+    }
+
+    /// Guesses the neighbour via which a miss for `key` would be sent, if the request came from `from`.
+    #[doc(hidden)]
+    #[inline]
+    fn likely_via(&self, _key: Key, _from: NodeId) -> Option<NodeId> {
         None
     }
 

@@ -232,6 +232,9 @@ fn check_step(answer: &Bound<PyAny>, item: Item) -> PyResult<Step> {
         Step::Toward(to) | Step::Ask(to) if to != item.origin => {
             checked_node(to.0, Some(Role::Router))?;
         }
+        Step::Via(to) => {
+            checked_node(to.0, Some(Role::Router))?;
+        }
         _ => {}
     }
     Ok(step)

@@ -149,6 +149,11 @@ impl Step {
         Self(scheme::Step::Ask(NodeId(neighbour)))
     }
 
+    #[staticmethod]
+    fn via(neighbour: u32) -> Self {
+        Self(scheme::Step::Via(NodeId(neighbour)))
+    }
+
     fn __repr__(&self) -> String {
         format!("Step({:?})", self.0)
     }

@@ -3,5 +3,6 @@
 
 mod baselines;
 mod gain;
+mod gain_relay;
 mod papers;
 mod story;

@@ -124,7 +124,7 @@ fn every_scheme_runs_live_as_it_is_simulated_or_is_refused_by_name() {
             },
         );
         match scheme.unmet_need() {
-            None if ["cpul", "gain"].contains(&name) => {
+            None if ["cpul", "gain", "gain-relay"].contains(&name) => {
                 assert_close(&emulate(&folder, &[&setting])[0])
             }
             None => assert_equal(&emulate(&folder, &[&setting])[0]),
@@ -155,6 +155,20 @@ fn every_scheme_runs_live_as_it_is_simulated_or_is_refused_by_name() {
             "best-fixed"
         ]
     );
+}
+
+/// Without its adverts, a quarter fewer requests would hit.
+#[test]
+fn gain_relay_runs_live_on_a_grid_within_3_percent_of_the_simulator() {
+    let study = "scheme = ['gain-relay', { name = 'gain-relay', advert_share = 0, label = 'mute' }]
+topology = { kind = 'grid', rows = 4, columns = 4, origin_delay = 30 }
+cache = { size = 10 }
+workload = { kind = 'zipf', contents = 600, alpha = 0.8, rate = 100, warmup = 8000, requests = 8000 }";
+    let folder = Folder::with(&[("s.toml", study)]);
+    let row = &emulate(&folder, &["scheme=gain-relay"])[0];
+    assert_close(row);
+    let mute = folder.csv(&["run", "s.toml"])[1].number("cache_hits");
+    assert!(mute < 0.75 * row["live_cache_hits"].as_f64().unwrap());
 }
 
 #[test]

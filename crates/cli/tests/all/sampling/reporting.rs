@@ -173,12 +173,13 @@ fn what_cannot_be_sampled_is_refused_by_name() {
     let folder = Folder::with(&[("s.toml", SHORT), ("t.csv", &trace)]);
     let automatic = "workload={ kind = 'trace', path = 't.csv', warmup = 'auto' }";
     let few_objects = "workload={ kind = 'trace', path = 't.csv' }";
-    let cases: [(&str, &[&str], &str); 13] = [
+    let cases: [(&str, &[&str], &str); 14] = [
         ("run", &["sample=0"], "a share from"),
         ("run", &["sample=0.8"], "a share from"),
         ("run", &["cache.size=9"], "would hold none"),
         ("run", &["workload.contents=9"], "only 9 contents"),
         ("run", &["bound=true"], "`bound = true`"),
+        ("run", &["scheme=gain-relay"], "`gain-relay`"),
         ("run", &["workload.interests=5"], "`interests`"),
         (
             "run",

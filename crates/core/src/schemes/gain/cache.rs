@@ -114,6 +114,16 @@ impl ValuedCache {
         }
     }
 
+    /// Counts it as one request that a neighbour has dropped an item, because its requests will now come
+    /// to this cache.
+    #[inline]
+    pub fn count_drop(&mut self, fingerprint: Fingerprint) {
+        match self.candidates.get_mut(fingerprint) {
+            Some(estimator) => estimator.count(self.forecast.now),
+            None => self.add_candidate(fingerprint, RateEstimator::new(self.forecast.now)),
+        }
+    }
+
     /// Returns the estimator of an item whose Data has arrived, from a cache or from its origin.
     #[inline(always)]
     pub fn estimator_for_data(

@@ -321,8 +321,7 @@ impl Scheme for Gain {
         data
     }
 
-    /// Applies a neighbour's digest. An item that the neighbour has dropped counts as one request
-    /// here, because its requests will now come to this cache.
+    /// Applies a neighbour's digest.
     fn on_message(&mut self, _: &mut Router<Self>, from: NodeId, digest: Digest) {
         for &entry in digest.0.iter() {
             self.directory.prefetch(entry | 1);
@@ -332,12 +331,7 @@ impl Scheme for Gain {
         }
         self.directory.apply_entries(from, &digest.0);
         for fingerprint in digest.removed() {
-            match self.cache.candidates.get_mut(fingerprint) {
-                Some(estimator) => estimator.count(self.cache.forecast.now),
-                None => self
-                    .cache
-                    .add_candidate(fingerprint, RateEstimator::new(self.cache.forecast.now)),
-            }
+            self.cache.count_drop(fingerprint);
         }
     }
 

@@ -17,16 +17,19 @@ use crate::collections::{BySlot, Slot};
 use crate::scheme::{Router, Scheme, Site};
 use crate::{Item, KeyMap};
 
-/// The factor by which a new copy's value must exceed that of each of its victims. Each change costs
-/// adverts across the network, and the estimates are noisy.
-pub const ADMISSION_MARGIN: f32 = 3.0;
-/// The same for a copy that has been handed over, whose sender has already applied the full margin.
+/// The factor by which a new copy's value must exceed that of each of its victims: at a router that knows
+/// no other cache, and at one that knows very many. Each change costs adverts to them all.
+const MARGINS: [f32; 2] = [1.25, 3.25];
+/// With this many other caches, the margin is half way between the two.
+const HALF_WAY_HOLDERS: f32 = 8.0;
+/// The margin for a copy that has been handed over, whose sender has already applied one.
 const HANDOVER_MARGIN: f32 = 2.0;
 /// A first copy starts as if this many gaps between its requests had been seen here.
 const FIRST_COPY_GAPS: u8 = 3;
-/// The weight of one hit in the moving averages of [`Service::share`] and of [`Copies::first_share`].
-const SHARE_SMOOTHING: f32 = 1.0 / 8.0;
-const FIRST_SHARE_SMOOTHING: f32 = 1.0 / 64.0;
+/// [`Service::share`] is a mean over hits, in which its first value counts as this many.
+const PRIOR_SHARE_HITS: u8 = 3;
+/// It and [`Copies::first_share`] are moving averages over about this many hits.
+const SHARE_HITS: u8 = 64;
 /// The two sums of the coverage start at the first, and are halved when they add up to the second.
 const PRIOR_HITS: f32 = 20.0;
 const MAX_HITS: f32 = 2000.0;
@@ -39,6 +42,7 @@ struct Service {
     /// The extra delay that its requests would have without it, as a share of the delay from this
     /// router to the next-best copy.
     share: f32,
+    share_hits: u8,
     /// For a first copy, its whole rate when it was stored. Otherwise 0.
     whole_rate: f32,
 }
@@ -90,6 +94,11 @@ impl Copies {
         }
     }
 
+    #[inline]
+    pub fn prefetch_service(&self, slot: Slot) {
+        self.services.prefetch(slot);
+    }
+
     /// Advances the clock by one tick, and returns it.
     #[inline(always)]
     pub fn tick(&mut self) -> u32 {
@@ -126,12 +135,15 @@ impl Copies {
         self.cache.residents.min_value() * per_second.unwrap_or(0.0)
     }
 
-    /// Updates the delay that a stored item saves, after an advert for it.
+    /// Updates the delay that a stored item saves, after an advert for it. An only copy draws more requests
+    /// than one of several, so the forecast is told which it is.
     pub fn revalue(&mut self, fingerprint: Fingerprint, directory: &Directory) {
         if let Some(&slot) = self.slots.get(&fingerprint) {
             let service = self.services[slot];
             let alternative_ms = directory.nearest_ms(fingerprint).min(service.origin_ms);
-            self.cache.residents.get_mut(slot).delay_ms = service.share * alternative_ms;
+            let resident = self.cache.residents.get_mut(slot);
+            resident.delay_ms = service.share * alternative_ms;
+            resident.estimator.was_cached = alternative_ms < service.origin_ms;
         }
     }
 
@@ -150,11 +162,12 @@ impl Copies {
             (extra_ms / (alternative_ms + MIN_DELAY_MS)).min(1.0)
         });
         if alternative_ms == origin_ms {
-            self.first_share += FIRST_SHARE_SMOOTHING * (share - self.first_share);
+            self.first_share += (share - self.first_share) / f32::from(SHARE_HITS);
         }
         let service = &mut self.services[slot];
         service.origin_ms = origin_ms;
-        service.share += SHARE_SMOOTHING * (share - service.share);
+        service.share_hits = SHARE_HITS.min(service.share_hits + 1);
+        service.share += (share - service.share) / f32::from(service.share_hits);
         self.first_hits += f32::from(service.whole_rate > 0.0);
         resident.delay_ms = service.share * alternative_ms;
         self.cache.forecast.count(&mut resident.estimator);
@@ -192,10 +205,13 @@ impl Copies {
             service: Service {
                 origin_ms,
                 share: 1.0,
+                share_hits: PRIOR_SHARE_HITS,
                 whole_rate: 0.0,
             },
         };
-        if let Some(whole_rate) = tag.whole_rate().map(|rate| self.per_tick(rate)) {
+        if let Some(whole_rate) = tag.whole_rate().map(|rate| self.per_tick(rate))
+            && directory.holders.others() > 0
+        {
             let rate =
                 whole_rate * (self.first_hits / self.predicted_hits).clamp(MIN_COVERAGE, 1.0);
             if rate * self.first_share > candidate.rate {
@@ -205,7 +221,7 @@ impl Copies {
                     (self.first_share, whole_rate);
             }
         }
-        self.offer(router, &candidate, ADMISSION_MARGIN, directory)
+        self.offer(router, &candidate, admission_margin(directory), directory)
     }
 
     /// Considers an item that has been handed over. `rate` is in requests a second.
@@ -224,6 +240,7 @@ impl Copies {
             service: Service {
                 origin_ms,
                 share: (saved_ms / (origin_ms + MIN_DELAY_MS)).min(1.0),
+                share_hits: PRIOR_SHARE_HITS,
                 whole_rate: 0.0,
             },
         };
@@ -284,6 +301,12 @@ impl Copies {
     pub fn on_lost(&mut self, slot: Slot, directory: &mut Directory) {
         record(self.cache.on_left(slot), 0, &mut self.slots, directory);
     }
+}
+
+#[inline]
+fn admission_margin(directory: &Directory) -> f32 {
+    let ([least, most], others) = (MARGINS, directory.holders.others() as f32);
+    least + (most - least) * others / (others + HALF_WAY_HOLDERS)
 }
 
 /// Lists the item `entering` as this router's, or removes one that has left.

@@ -7,7 +7,6 @@
 use super::super::gain::table::fingerprint_of;
 use super::super::gain::value::cost_as_f32;
 use super::GainRelay;
-use super::copies::ADMISSION_MARGIN;
 use super::message::Handover;
 use super::outbox::PeerIndex;
 use crate::Item;
@@ -15,6 +14,8 @@ use crate::scheme::Router;
 
 /// The receiver's price must be below this share of the sender's.
 const MAX_PRICE_SHARE: f32 = 0.35;
+/// The factor by which the copy's value at the receiver must exceed its price.
+const MARGIN: f32 = 3.0;
 /// The longest delay that a message states, in microseconds.
 const MAX_MICROS: u32 = 1 << 30;
 
@@ -31,7 +32,7 @@ impl GainRelay {
     ) -> bool {
         let rate_per_cost = rate / cost_as_f32(router.cache().capacity().cost(item.size));
         let outbox = &self.directory.outbox;
-        rate_per_cost * origin_ms > ADMISSION_MARGIN * outbox.lowest_price
+        rate_per_cost * origin_ms > MARGIN * outbox.lowest_price
             && outbox.spare > item.size as f32
             && self.find_taker(router, item, [rate, rate_per_cost], origin_ms)
     }
@@ -60,7 +61,7 @@ impl GainRelay {
                 detour_micros: outbox.peer(to).delay_micros.min(MAX_MICROS),
                 is_for_beyond,
             };
-            if rate_per_cost * handover.saved_ms(self.copies.first_share) > ADMISSION_MARGIN * price
+            if rate_per_cost * handover.saved_ms(self.copies.first_share) > MARGIN * price
                 && price < MAX_PRICE_SHARE * own_price
                 && outbox.pay_for_handover(&handover)
             {

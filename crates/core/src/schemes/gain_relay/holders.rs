@@ -4,8 +4,10 @@
 //! keeps only the nearest holders whose caches together fit its directory. It also learns which
 //! neighbours reach each holder through it, its *children*, so that an advert travels along a tree.
 
+use super::listings::MAX_HOLDER_INDEX;
 use super::message::Route;
 use super::outbox::{FULL_BALANCE, Outbox, PeerIndex, SEND_URGENCY};
+use super::peer_sets::PeerSets;
 use super::tag::{MAX_HOPS, Remoteness, remoteness};
 use crate::{KeyMap, NodeId};
 
@@ -20,8 +22,10 @@ const ROUTE_URGENCY: f32 = 0.25;
 
 /// The position of a holder in the table.
 pub type HolderIndex = u16;
+/// A holder to which there is never a route, for the unused places of a listing.
+pub const NOBODY: HolderIndex = 0;
 /// This router itself.
-pub const SELF: HolderIndex = 0;
+pub const SELF: HolderIndex = 1;
 
 /// What a request needs to know of a holder.
 #[derive(Clone, Copy)]
@@ -30,6 +34,7 @@ pub struct Path {
     pub delay_ms: f32,
     pub remoteness: Remoteness,
     pub next_hop: PeerIndex,
+    pub next_node: NodeId,
 }
 
 impl Path {
@@ -37,14 +42,16 @@ impl Path {
         delay_ms: f32::INFINITY,
         remoteness: Remoteness::MAX,
         next_hop: PeerIndex::MAX,
+        next_node: NodeId(u32::MAX),
     };
 
-    fn new(delay_micros: u32, hops: u8, next_hop: PeerIndex) -> Self {
+    fn new(delay_micros: u32, hops: u8, (next_hop, next_node): (PeerIndex, NodeId)) -> Self {
         let delay_ms = delay_micros as f32 * 1e-3;
         Self {
             delay_ms,
             remoteness: remoteness(delay_ms, hops),
             next_hop,
+            next_node,
         }
     }
 
@@ -60,12 +67,13 @@ pub struct Holder {
     slots: u32,
     delay_micros: u32,
     pub hops: u8,
-    pub children: Vec<PeerIndex>,
     /// The balance that the router must have to relay a new copy of this holder. It grows with the
     /// holder's rank by distance, so the radius of the adverts shrinks as credit runs short.
     pub min_balance: f32,
     /// How many of its copies the directory lists.
     pub listed: u32,
+    /// Its new children are sent its copies until the scan of the directory has covered this many positions.
+    pub resend_until: u64,
     must_announce: bool,
     was_announced: bool,
 }
@@ -74,6 +82,9 @@ pub struct Holders {
     holders: Vec<Holder>,
     /// The same holders' paths.
     paths: Vec<Path>,
+    pub children: PeerSets,
+    /// The children that have missed the adverts from before they were children.
+    pub new_children: PeerSets,
     by_id: KeyMap<NodeId, HolderIndex>,
     free: Vec<HolderIndex>,
     /// The holders, nearest first, as of the last [`rank`](Self::rank).
@@ -85,6 +96,8 @@ pub struct Holders {
     must_rank: bool,
     /// No holder before this place in `by_distance` waits to be announced.
     first_unannounced: usize,
+    /// How many holders wait to be announced.
+    unannounced: usize,
     repeat_cursor: usize,
 }
 
@@ -95,25 +108,27 @@ impl Holder {
             slots,
             delay_micros: 0,
             hops: 0,
-            children: Vec::new(),
             min_balance: 0.0,
             listed: 0,
-            must_announce: slots > 0,
+            resend_until: 0,
+            must_announce: false,
             was_announced: false,
         }
     }
 }
 
 impl Holders {
-    pub fn new(own_id: NodeId, own_slots: u32, max_slots: u64) -> Self {
+    pub fn new(own_id: NodeId, own_slots: u32, max_slots: u64, peers: usize) -> Self {
         let own_path = Path {
             delay_ms: 0.0,
             remoteness: 0,
             ..Path::NONE
         };
-        Self {
-            holders: vec![Holder::new(own_id, own_slots)],
-            paths: vec![own_path],
+        let mut table = Self {
+            holders: vec![Holder::new(own_id, 0), Holder::new(own_id, own_slots)],
+            paths: vec![Path::NONE, own_path],
+            children: PeerSets::new(peers),
+            new_children: PeerSets::new(peers),
             by_id: [(own_id, SELF)].into_iter().collect(),
             free: Vec::new(),
             by_distance: vec![SELF],
@@ -121,8 +136,17 @@ impl Holders {
             horizon_micros: u32::MAX,
             must_rank: false,
             first_unannounced: 0,
+            unannounced: 0,
             repeat_cursor: 0,
-        }
+        };
+        table.clear_children(SELF);
+        table.announce(SELF);
+        table
+    }
+
+    pub fn clear_children(&mut self, index: HolderIndex) {
+        self.children.clear(index);
+        self.new_children.clear(index);
     }
 
     #[inline]
@@ -140,6 +164,12 @@ impl Holders {
         self.by_id.get(&id).copied()
     }
 
+    /// The number of other holders.
+    #[inline]
+    pub fn others(&self) -> usize {
+        self.by_distance.len() - 1
+    }
+
     /// The other holders whose new copies a router with this balance relays.
     pub fn within_radius(&self, balance: f32) -> usize {
         let others = self.by_distance[1..].iter();
@@ -150,7 +180,10 @@ impl Holders {
 
     fn announce(&mut self, index: HolderIndex) {
         let holder = self.get(index);
-        holder.must_announce = holder.slots > 0;
+        if holder.slots > 0 && !holder.must_announce {
+            holder.must_announce = true;
+            self.unannounced += 1;
+        }
         self.first_unannounced = 0;
     }
 
@@ -162,7 +195,11 @@ impl Holders {
     /// Announces the next route in turn, in case its last announcement was lost.
     pub fn repeat_next(&mut self) {
         self.repeat_cursor = (self.repeat_cursor + 1) % self.by_distance.len();
+        let is_alone = self.unannounced == 0;
         self.announce(self.by_distance[self.repeat_cursor]);
+        if is_alone {
+            self.first_unannounced = self.repeat_cursor;
+        }
     }
 
     fn set_path(&mut self, index: HolderIndex, path: Path, delay_micros: u32, hops: u8) {
@@ -192,7 +229,7 @@ impl Holders {
 
     /// Adds to the delay of every route, because all this router's links have become that much slower.
     pub fn shift_delays(&mut self, micros: i32) {
-        for index in 1..self.holders.len() as HolderIndex {
+        for index in SELF + 1..self.holders.len() as HolderIndex {
             let path = self.path(index);
             if path.exists() {
                 let Holder {
@@ -201,7 +238,7 @@ impl Holders {
                 let delay_micros = delay_micros.saturating_add_signed(micros);
                 self.set_path(
                     index,
-                    Path::new(delay_micros, hops, path.next_hop),
+                    Path::new(delay_micros, hops, (path.next_hop, path.next_node)),
                     delay_micros,
                     hops,
                 );
@@ -209,27 +246,30 @@ impl Holders {
         }
     }
 
-    /// Applies a route that a neighbour has announced over a link of this delay.
-    pub fn learn(&mut self, from: PeerIndex, link_micros: u32, route: Route) {
+    /// Applies a route that a neighbour has announced over a link of this delay. Returns the holder if
+    /// the neighbour has become one of its children.
+    pub fn learn(
+        &mut self,
+        (from, sender): (PeerIndex, NodeId),
+        link_micros: u32,
+        route: Route,
+    ) -> Option<HolderIndex> {
         let delay_micros = route.delay_micros.saturating_add(link_micros);
         let hops = route.hops() + 1;
         let is_offer = route.slots > 0
             && !route.is_via_receiver()
             && hops <= MAX_HOPS
             && delay_micros < MAX_DELAY_MICROS;
-        let Some(index) = self.index_of(route.holder).or_else(|| {
-            let has_room = delay_micros < self.horizon_micros && self.by_id.len() < 2 * MAX_HOLDERS;
+        let index = self.index_of(route.holder).or_else(|| {
+            let has_room =
+                delay_micros < self.horizon_micros && self.by_id.len() < MAX_HOLDER_INDEX.into();
             (is_offer && has_room).then(|| self.insert(route))
-        }) else {
-            return;
-        };
+        })?;
 
         let is_next_hop = self.path(index).next_hop == from;
+        let is_new_child = route.is_via_receiver() && !self.children.contains(index, from);
+        self.children.set(index, from, route.is_via_receiver());
         let holder = self.get(index);
-        holder.children.retain(|&child| child != from);
-        holder
-            .children
-            .extend(route.is_via_receiver().then_some(from));
         let is_better = (delay_micros, hops) < (holder.delay_micros, holder.hops);
         // A neighbour that has lost its route, or has a worse one than this router could give it, is
         // told of this router's.
@@ -240,7 +280,7 @@ impl Holders {
             holder.slots = route.slots;
             self.set_path(
                 index,
-                Path::new(delay_micros, hops, from),
+                Path::new(delay_micros, hops, (from, sender)),
                 delay_micros,
                 hops,
             );
@@ -249,6 +289,7 @@ impl Holders {
         } else if needs_offer && self.path(index).exists() {
             self.announce(index);
         }
+        is_new_child.then_some(index)
     }
 
     fn insert(&mut self, route: Route) -> HolderIndex {
@@ -262,6 +303,7 @@ impl Holders {
             (self.holders.len() - 1) as HolderIndex
         });
         *self.get(index) = holder;
+        self.clear_children(index);
         self.by_id.insert(route.holder, index);
         self.by_distance.push(index);
         index
@@ -303,7 +345,9 @@ impl Holders {
     /// Frees the place of a holder that has been dropped.
     pub fn release(&mut self, index: HolderIndex, outbox: &mut Outbox) {
         let id = self.get(index).id;
-        if std::mem::replace(self.get(index), Holder::new(id, 0)).was_announced {
+        let holder = std::mem::replace(self.get(index), Holder::new(id, 0));
+        self.unannounced -= usize::from(holder.must_announce);
+        if holder.was_announced {
             outbox.push_route(0.0, |_| Route::withdrawal(id));
         }
         self.paths[usize::from(index)] = Path::NONE;
@@ -313,13 +357,16 @@ impl Holders {
 
     /// Queues the routes that wait to be announced, nearest first, as far as the credit allows.
     pub fn send_announcements(&mut self, outbox: &mut Outbox) {
-        while let Some(&index) = self.by_distance.get(self.first_unannounced) {
+        while self.unannounced > 0
+            && let Some(&index) = self.by_distance.get(self.first_unannounced)
+        {
             let path = self.path(index);
-            let holder = self.get(index);
+            let holder = &mut self.holders[usize::from(index)];
             if holder.must_announce {
                 if outbox.balance <= holder.min_balance * ROUTE_BALANCE_SHARE {
                     return;
                 }
+                self.unannounced -= 1;
                 (holder.must_announce, holder.was_announced) = (false, path.exists());
                 let urgency = ROUTE_URGENCY / f32::from(holder.hops + 1);
                 outbox.push_route(if index == SELF { SEND_URGENCY } else { urgency }, |to| {

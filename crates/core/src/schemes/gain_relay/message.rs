@@ -205,3 +205,50 @@ impl Message for Batch {
         self.handover.map(|handover| handover.item)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_batch_takes_the_bytes_that_it_is_charged_and_is_read_back() {
+        let batch = Batch {
+            balance: 300,
+            prices: [5, 511],
+            routes: vec![
+                Route::new(NodeId(200), 1 << 20, 34_000, MAX_HOPS, true),
+                Route::withdrawal(NodeId(1)),
+            ],
+            adverts: vec![
+                Advert::new(NodeId(u32::MAX), 0xabcd_ef01, false),
+                Advert::new(NodeId(3), 1, true),
+            ],
+            ..Batch::default()
+        };
+        let mut out = Writer::default();
+        batch.put(&mut out);
+        assert_eq!(out.bytes.len() as u64, batch.bytes());
+
+        let read: Batch = Reader::new(&out.bytes, &[]).finish().unwrap();
+        assert_eq!((read.balance, read.prices), (300, [5, 511]));
+        assert_eq!(
+            (&read.routes, &read.adverts),
+            (&batch.routes, &batch.adverts)
+        );
+        assert_eq!(read.adverts[0].fingerprint(), 0xabcd_ef01);
+        for length in 0..out.bytes.len() {
+            assert!(
+                Reader::new(&out.bytes[..length], &[])
+                    .finish::<Batch>()
+                    .is_none()
+            );
+        }
+    }
+
+    #[test]
+    fn a_route_of_too_many_hops_is_rejected() {
+        let mut out = Writer::default();
+        Route::new(NodeId(1), 1, 1, MAX_HOPS + 1, false).put(&mut out);
+        assert_eq!(Reader::new(&out.bytes, &[]).finish::<Route>(), None);
+    }
+}

@@ -14,7 +14,9 @@
 //! | [`copies`] | Values the stored copies, and admits new ones |
 //! | [`holders`] | Learns the routes to the nearest caches |
 //! | [`directory`] | Lists their copies, and relays adverts |
-//! | [`listings`] | The directory's hash table |
+//! | [`routing`] | Keeps the directory in step with the routes |
+//! | [`upkeep`] | Sends the adverts that a neighbour has missed |
+//! | [`listings`], [`peer_sets`] | The directory's tables |
 //! | [`outbox`] | Batches what is sent, and keeps it within its budget |
 //! | [`whole_rate`] | Measures the rate of an item that no cache holds |
 //! | [`handover`] | Fills the caches that no Data passes |
@@ -30,8 +32,11 @@ mod holders;
 mod listings;
 mod message;
 mod outbox;
+mod peer_sets;
 mod retries;
+mod routing;
 mod tag;
+mod upkeep;
 mod whole_rate;
 
 use super::gain::delays::Delays;
@@ -51,6 +56,10 @@ use whole_rate::OriginCounts;
 const UPKEEP_INTERVAL: u32 = 16;
 /// A request is a retry if its item has been unanswered for this many times the delay to the origin.
 const RETRY_PATIENCE: f32 = 3.0;
+/// A copy is nearer than the origin if its delay is below this share of the origin's, which is rounded.
+const NEARER_SHARE: f32 = 0.97;
+/// A neighbour's room is far cheaper if its price is below this share of the router's.
+const CHEAPER_SHARE: f32 = 0.5;
 /// The approximate memory of a stored item, and of a holder.
 const BYTES_PER_RESIDENT: u64 = 90;
 const BYTES_PER_HOLDER: u64 = 150;
@@ -136,7 +145,7 @@ impl GainRelay {
 
         if tag.promise == 0 {
             let origin_ms = self.delays.mean_ms(request.item.origin);
-            if best.delay_ms >= origin_ms || tag.failures == MAX_FAILURES {
+            if best.delay_ms >= NEARER_SHARE * origin_ms || tag.failures == MAX_FAILURES {
                 request.tag = RelayTag::Request(tag);
                 return Step::Forward;
             }
@@ -145,9 +154,21 @@ impl GainRelay {
         }
         tag.promise = best.remoteness;
         request.tag = RelayTag::Request(tag);
-        match self.directory.next_hop(best) {
+        match best.next_node {
             next if next == request.next => Step::Forward,
             next => Step::Via(next),
+        }
+    }
+
+    /// The routers downstream are told of the new copy, so that they do not take the item for a first
+    /// copy too. They are not told if a neighbour's room is far cheaper, where the item would last longer.
+    #[inline(never)]
+    fn tag_after_storing(&self, router: &Router<Self>, tag: DataTag) -> DataTag {
+        let cheapest = self.directory.outbox.cheapest(None, false);
+        let price = CHEAPER_SHARE * self.copies.price(router);
+        match !tag.is_from_cache() && cheapest.is_some_and(|(_, other)| other < price) {
+            true => tag.without_rate(),
+            false => DataTag::FROM_CACHE,
         }
     }
 
@@ -182,13 +203,14 @@ impl Scheme for GainRelay {
             "The maximum traffic of messages, as a fraction of the bytes of Data sent. With 0, no \
              request leaves its route.",
         ),
-        Param::number("directory_ratio", 128.0, 0.0, 1e6).help(
+        Param::number("directory_ratio", 256.0, 0.0, 1e6).help(
             "How many items of other caches a router lists, as a multiple of its own cache size. At \
              least 1024 are listed.",
         ),
     ]);
     const AT_EVERY_ROUTER: bool = true;
     const LOOKS_FAR_AHEAD: bool = true;
+    const STEERS_EACH_HOP: bool = true;
     const TAG_BYTES: u64 = 3;
     const COUNTERS: &'static [&'static str] = &["detours", "failed_detours"];
     const RATIOS: &'static [[&'static str; 3]] =
@@ -227,19 +249,30 @@ impl Scheme for GainRelay {
             Lookahead::Request(key) => {
                 cache.candidates.prefetch(fingerprint_of(key));
                 self.directory.listings.prefetch(fingerprint_of(key));
+                self.retries.prefetch(fingerprint_of(key));
+                if let Some(counts) = &self.origin_counts {
+                    counts.prefetch(fingerprint_of(key));
+                }
             }
             Lookahead::FirstRequest(_) | Lookahead::Miss(_) => {}
-            Lookahead::Hit(slot) => cache.residents.prefetch_index(slot),
+            Lookahead::Hit(slot) => {
+                cache.residents.prefetch_index(slot);
+                self.copies.prefetch_service(slot);
+            }
             Lookahead::HitSoon(slot) => cache.residents.prefetch_resident(slot),
         }
+    }
+
+    #[inline(always)]
+    fn likely_via(&self, key: Key, from: NodeId) -> Option<NodeId> {
+        let [best, _] = self.directory.nearest_two(fingerprint_of(key), from);
+        best.exists().then_some(best.next_node)
     }
 
     /// Serves a hit. On a miss, counts the request for the candidate, and steers it.
     #[inline(always)]
     fn on_request(&mut self, router: &mut Router<Self>, request: &mut Packet<RelayTag>) -> Step {
         let fingerprint = fingerprint_of(request.item.key);
-        // After a detour, the simulator has not announced the request.
-        self.prefetch(Lookahead::Request(request.item.key), router.cache());
         self.tick(router);
         if request.hops > 1 {
             self.directory.hear_from(request.from);
@@ -312,9 +345,10 @@ impl Scheme for GainRelay {
         ];
         let is_stored = router.site().slots > 0
             && (self.copies).consider(router, (item, tag), delays, &mut self.directory);
-        if is_stored
-            || (tag.whole_rate())
-                .is_some_and(|rate| self.try_hand_over(router, item, rate, server_ms))
+        if is_stored {
+            tag = self.tag_after_storing(router, tag);
+        } else if (tag.whole_rate())
+            .is_some_and(|rate| self.try_hand_over(router, item, rate, server_ms))
         {
             tag = DataTag::FROM_CACHE;
         }
@@ -340,8 +374,16 @@ impl Scheme for GainRelay {
                 self.directory.listings.prefetch(advert.fingerprint());
             }
             for &advert in &batch.adverts {
-                self.directory.receive_advert(from, advert);
-                self.copies.revalue(advert.fingerprint(), &self.directory);
+                let fingerprint = advert.fingerprint();
+                if self.directory.receive_advert(from, advert) {
+                    self.copies.revalue(fingerprint, &self.directory);
+                } else if advert.holder == sender
+                    && !advert.is_held()
+                    && router.site().slots > 0
+                    && self.directory.nearest_ms(fingerprint).is_infinite()
+                {
+                    self.copies.cache.count_drop(fingerprint);
+                }
             }
             // A router that no request passes would otherwise have no clock.
             self.tick(router);

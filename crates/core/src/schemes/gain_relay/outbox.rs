@@ -8,6 +8,7 @@
 use super::message::{Advert, Batch, CREDIT_UNIT, Handover, Route};
 use super::tag::Price;
 use crate::NodeId;
+use crate::collections::NodeMap;
 use crate::scheme::Site;
 
 /// The balance, in bytes, at which a router relays the adverts of all its holders.
@@ -29,6 +30,9 @@ const FADE_ROUNDS: f32 = 1024.0;
 const GRANT_SHARE: f32 = 0.25;
 /// The spare credit pays for at most this many handovers in a row.
 const MAX_HANDOVER_BURST: f32 = 64.0;
+
+/// The rounds of upkeep for which a link that was found to be down is left alone.
+const DOWN_ROUNDS: u32 = 256;
 
 /// The position of a neighbour in [`Outbox::peers`].
 pub type PeerIndex = u16;
@@ -62,6 +66,9 @@ pub struct Outbox {
     due: Vec<PeerIndex>,
     /// The peer whose batch is aged next.
     cursor: usize,
+    /// The neighbours that are known to be routers with working links, so that a packet from one
+    /// changes nothing.
+    working: NodeMap<bool>,
 }
 
 impl Outbox {
@@ -84,6 +91,7 @@ impl Outbox {
             lowest_price: f32::INFINITY,
             due: Vec::new(),
             cursor: 0,
+            working: NodeMap::default(),
         }
     }
 
@@ -96,6 +104,28 @@ impl Outbox {
     #[inline]
     pub fn peer(&mut self, index: PeerIndex) -> &mut Peer {
         &mut self.peers[usize::from(index)]
+    }
+
+    /// Notes that a neighbour is a router, and that its link works. Returns whether that is news.
+    #[inline(always)]
+    pub fn mark_working(&mut self, node: NodeId) -> bool {
+        if self.working.get(node) == Some(true) {
+            return false;
+        }
+        std::hint::cold_path();
+        self.index_of(node).is_some_and(|index| {
+            *self.working.get_or_insert(node, true) = true;
+            let peer = self.peer(index);
+            let is_news = !peer.is_router || peer.down_for > 0;
+            (peer.is_router, peer.down_for) = (true, 0);
+            is_news
+        })
+    }
+
+    pub fn mark_down(&mut self, index: PeerIndex) {
+        let peer = &mut self.peers[usize::from(index)];
+        peer.down_for = DOWN_ROUNDS;
+        *self.working.get_or_insert(peer.id, false) = false;
     }
 
     #[inline]
@@ -243,11 +273,16 @@ impl Outbox {
         self.balance -= grant as f32 * CREDIT_UNIT;
         peer.balance += grant as f32 * CREDIT_UNIT;
         peer.urgency = 0.0;
+        // The next batch is likely to be as long.
+        let next = Batch {
+            adverts: Vec::with_capacity(peer.batch.adverts.len().min(128)),
+            ..Batch::default()
+        };
         let batch = Batch {
             balance: (self.balance / CREDIT_UNIT) as u32,
             grant,
             prices,
-            ..std::mem::take(&mut peer.batch)
+            ..std::mem::replace(&mut peer.batch, next)
         };
         Some((peer.id, batch))
     }

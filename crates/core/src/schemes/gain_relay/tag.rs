@@ -103,6 +103,14 @@ impl DataTag {
         }
     }
 
+    /// For Data from an origin, which a router has to value by the rate that it has seen itself.
+    pub fn without_rate(self) -> Self {
+        Self {
+            whole_rate: 1,
+            ..self
+        }
+    }
+
     pub fn is_from_cache(self) -> bool {
         self.whole_rate == 0
     }
@@ -177,5 +185,41 @@ impl Wire for RelayTag {
                 is_on_route: field(0, 1) == 1,
             }),
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_three_bytes_are_a_tag_that_is_written_as_it_was_read() {
+        for bits in (0..1_u32 << 24).step_by(251) {
+            let bytes = &bits.to_be_bytes()[1..];
+            let tag: RelayTag = Reader::new(bytes, &[]).finish().unwrap();
+            let mut out = Writer::default();
+            tag.put(&mut out);
+            assert_eq!(out.bytes, bytes);
+        }
+    }
+
+    #[test]
+    fn short_floats_sort_round_and_saturate() {
+        for code in 1..1 << 11 {
+            assert!(Delay::decode(code - 1) < Delay::decode(code));
+            assert_eq!(Delay::encode(Delay::decode(code) * 0.998), code);
+        }
+        assert_eq!(
+            [0.0, 1.0, 1e30, f32::INFINITY].map(Distance::encode),
+            [0, 14 << 4, 511, 511]
+        );
+    }
+
+    #[test]
+    fn a_hop_makes_a_copy_more_remote_even_if_it_adds_no_delay() {
+        for delay_ms in [0.0, 0.001, 34.0, 2.6e5] {
+            assert!(remoteness(delay_ms, 0) < remoteness(delay_ms, 1));
+            assert!(remoteness(delay_ms, MAX_HOPS) < 1 << 14);
+        }
     }
 }

@@ -60,6 +60,11 @@ impl OriginCounts {
         }
     }
 
+    #[inline]
+    pub fn prefetch(&self, fingerprint: Fingerprint) {
+        self.estimators.prefetch(fingerprint);
+    }
+
     /// Counts a request that an origin has answered, and returns the item's requests a second.
     pub fn count(&mut self, fingerprint: Fingerprint, now: f64) -> Option<f32> {
         self.forecast.tick();

@@ -42,6 +42,7 @@ mod forward;
 mod lookahead;
 mod one_pass;
 mod routes;
+mod scout;
 mod single_cache;
 mod traffic;
 
@@ -172,7 +173,11 @@ impl<'a, S: Scheme> InstantSimulator<'a, S> {
         serve: impl Fn(&mut Self, &Request) -> Result<LastHop>,
     ) -> Result<()> {
         for (index, (request, last_hop)) in requests.iter().zip(last_hops).enumerate() {
-            if let Some(prefetcher) = &mut self.prefetcher {
+            if S::STEERS_EACH_HOP {
+                if index.is_multiple_of(scout::GROUP) {
+                    scout::follow_group(&requests[index..], &mut self.routes, &self.state);
+                }
+            } else if let Some(prefetcher) = &mut self.prefetcher {
                 prefetcher.look_ahead(requests, index, &mut self.routes, &self.state);
             }
             self.state.context.now = request.time;

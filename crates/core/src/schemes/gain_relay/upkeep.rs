@@ -1,0 +1,122 @@
+//! Sends the adverts that a neighbour has missed: those held back for want of credit, those from before it
+//! became a holder's child, and, in turn, all of them, in case some were lost.
+
+use super::directory::Directory;
+use super::holders::HolderIndex;
+use super::message::Advert;
+use super::outbox::{FULL_BALANCE, PeerIndex};
+
+/// The positions of the table that one round of upkeep looks at.
+const SCAN_LENGTH: usize = 16;
+/// The scan waits while the balance is below this.
+const SCAN_BALANCE: f32 = FULL_BALANCE / 10.0;
+/// The urgency of an advert for a new child.
+const RESEND_URGENCY: f32 = 0.01;
+/// The share of the credit that goes to repeats. One in so many repeats is of a route.
+const REPEAT_SHARE: f32 = 0.03;
+const REPEATS_PER_ROUTE: u32 = 4;
+
+#[derive(Default)]
+pub struct Upkeep {
+    /// The positions that the scan has covered in all, and the count at which it may rest.
+    scanned: u64,
+    scan_until: u64,
+    scan_cursor: usize,
+    repeat_cursor: usize,
+    /// The bytes that may be spent on repeating routes and adverts.
+    repeat_credit: f32,
+    repeats: u32,
+}
+
+impl Upkeep {
+    /// Asks for a whole pass of the scan, from now.
+    #[inline]
+    pub fn rescan(&mut self, positions: usize) {
+        self.scan_until = self.scanned + positions as u64;
+    }
+}
+
+impl Directory {
+    /// Earns credit. A part of it may go to repeats.
+    #[inline]
+    pub fn earn(&mut self, bytes: f32) {
+        self.outbox.earn(bytes);
+        let credit = &mut self.upkeep.repeat_credit;
+        *credit = (*credit + REPEAT_SHARE * bytes).min(FULL_BALANCE);
+    }
+
+    /// Has the next pass of the scan send a holder's copies to a new child.
+    pub fn resend(&mut self, index: HolderIndex, child: PeerIndex) {
+        let holder = self.holders.get(index);
+        if holder.listed > 0 {
+            self.upkeep.rescan(self.listings.positions());
+            if std::mem::replace(&mut holder.resend_until, self.upkeep.scan_until)
+                <= self.upkeep.scanned
+            {
+                self.holders.new_children.clear(index);
+            }
+            self.holders.new_children.set(index, child, true);
+        }
+    }
+
+    /// One round of upkeep: ages a batch, and spends spare credit on the scan and on repeats.
+    #[inline(never)]
+    pub fn keep_up(&mut self) {
+        if self.outbox.age_next().is_some() {
+            self.holders.announce_all();
+        }
+        self.holders.send_announcements(&mut self.outbox);
+        if self.upkeep.scanned < self.upkeep.scan_until && self.outbox.balance > SCAN_BALANCE {
+            (0..SCAN_LENGTH).for_each(|_| self.scan_next());
+        }
+        if self.upkeep.repeat_credit > 0.0 && self.outbox.balance > 0.0 {
+            let before = self.outbox.balance;
+            self.repeat_next();
+            self.upkeep.repeat_credit -= before - self.outbox.balance;
+        }
+    }
+
+    fn scan_next(&mut self) {
+        self.upkeep.scanned += 1;
+        let position = advance(&mut self.upkeep.scan_cursor, self.listings.positions());
+        let listing = *self.listings.at(position);
+        if listing.is_empty() {
+            return;
+        }
+        for index in listing.relayed() {
+            let holder = self.holders.get(index);
+            if self.upkeep.scanned <= holder.resend_until {
+                let advert = Advert::new(holder.id, self.listings.fingerprint_at(position), true);
+                (self.holders.new_children).for_each(index, |to| {
+                    self.outbox.push_advert(to, advert, RESEND_URGENCY)
+                });
+            }
+        }
+        self.relay_nearest(position);
+    }
+
+    /// Repeats a route or an item's adverts.
+    fn repeat_next(&mut self) {
+        self.upkeep.repeats = self.upkeep.repeats.wrapping_add(1);
+        if self.upkeep.repeats.is_multiple_of(REPEATS_PER_ROUTE) {
+            self.holders.repeat_next();
+            return self.holders.send_announcements(&mut self.outbox);
+        }
+        let position = advance(&mut self.upkeep.repeat_cursor, self.listings.positions());
+        let fingerprint = self.listings.fingerprint_at(position);
+        for index in self.listings.at(position).relayed() {
+            let advert = Advert::new(self.holders.get(index).id, fingerprint, true);
+            (self.holders.children).for_each(index, |to| self.outbox.push_advert(to, advert, 0.0));
+        }
+    }
+}
+
+/// Moves a cursor to the next of so many positions, and returns it.
+fn advance(cursor: &mut usize, positions: usize) -> usize {
+    *cursor = if *cursor + 1 < positions {
+        *cursor + 1
+    } else {
+        0
+    };
+    *cursor
+}
