@@ -97,7 +97,7 @@ fn it_stays_ahead_of_gain_with_losses_and_through_failures() {
 /// While a router is down, its neighbours' messages to it are lost, and their listings of it are wrong.
 #[test]
 fn it_recovers_from_lost_adverts_and_routes() {
-    let failures = "failure=[{ node = 'r7', at = 0, until = 150 }, { node = 'r13', at = 100, until = 250, wipe = true }]";
+    let failures = "failure=[{ node = 'r19', at = 0, until = 150 }, { node = 'r13', at = 100, until = 250, wipe = true }]";
     for engine in ENGINES {
         let [unbroken, _] = on_grid(&[engine]);
         let [recovered, _] = on_grid(&[engine, failures]);
@@ -112,6 +112,17 @@ fn it_recovers_from_lost_adverts_and_routes() {
         assert!(after < 2.0 * before, "{engine}: {before} {after}");
         assert_eq!(handed_back(&recovered, "radius"), [24.0; 25], "{engine}");
     }
+}
+
+/// The origin is at r7. Requests that it leaves unanswered must not make the links seem lossy.
+#[test]
+fn it_recovers_from_an_outage_of_the_origin() {
+    let [unbroken, recovered] = [
+        &[][..],
+        &["failure=[{ node = 'r7', at = 100, until = 250 }]"],
+    ]
+    .map(|settings| latency(&on_grid(settings)[0]));
+    assert_near(recovered, unbroken, 0.02 * unbroken, "latency");
 }
 
 #[test]

@@ -103,6 +103,8 @@ pub(crate) struct Face {
     pub carrier: Option<FaceId>,
     /// In milliseconds on the forwarder's clock.
     pub last_received_at: u64,
+    /// When the scheme first chose this neighbour as a next hop, if nothing has come from it since.
+    pub awaited_since: Option<u64>,
     /// Whether a warning about this face has been logged since it last came up.
     pub has_warned: bool,
     pub received: TrafficCounters,
@@ -138,6 +140,7 @@ impl Face {
             stalled: None,
             carries: None,
             carrier: None,
+            awaited_since: None,
             last_received_at: 0,
             has_warned: false,
             received: TrafficCounters::default(),

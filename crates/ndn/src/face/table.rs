@@ -112,6 +112,10 @@ impl FaceTable {
         self.faces.get_mut(&id)
     }
 
+    pub fn is_listed(&self, id: FaceId) -> bool {
+        self.get(id).is_some_and(|face| face.is_listed)
+    }
+
     pub fn is_up(&self, id: FaceId) -> bool {
         self.get(id).is_some_and(|face| face.is_up)
     }

@@ -162,20 +162,13 @@ impl Forwarder {
     /// The face to an address that the file names. One that a command or a UDP peer has opened is
     /// taken over.
     fn face_for_file(&mut self, address: &Address) -> FaceId {
-        match self.face_with_address(address) {
-            Some(id)
-                if self
-                    .faces
-                    .get(id)
-                    .is_some_and(|face| face.carries.is_none()) =>
-            {
-                if let Some(face) = self.faces.get_mut(id) {
-                    face.connects_to = Some(address.clone());
-                }
-                id
-            }
-            _ => self.connect(address),
+        if let Some(id) = self.face_with_address(address)
+            && let Some(face) = self.faces.get_mut(id).filter(|face| face.carries.is_none())
+        {
+            face.connects_to = Some(address.clone());
+            return id;
         }
+        self.connect(address)
     }
 
     fn mark_configured(&mut self, id: FaceId, peer: Peer) {

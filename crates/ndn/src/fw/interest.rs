@@ -240,6 +240,12 @@ impl Forwarder {
         steering: Steering,
         step: Step,
     ) {
+        if let Step::Via(neighbour) = step
+            && !self.await_neighbour(neighbour)
+        {
+            let target = Some(neighbour);
+            return self.on_ask_refused(interest, in_record, Steering { target, ..steering });
+        }
         // Steering would keep an Interest from the next hops that must all get it, or from the one
         // that its application has named.
         let may_steer = || {
@@ -259,10 +265,6 @@ impl Forwarder {
                     return self.on_ask_refused(interest, in_record, ask);
                 }
                 ask
-            }
-            Step::Via(neighbour) if self.neighbour_face(neighbour).is_none() => {
-                let target = Some(neighbour);
-                return self.on_ask_refused(interest, in_record, Steering { target, ..steering });
             }
             Step::Toward(node) | Step::Via(node)
                 if Some(node) != steering.target && can_reach(node) =>

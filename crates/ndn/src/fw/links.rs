@@ -16,6 +16,8 @@ use std::rc::Rc;
 pub(crate) const UDP_IDLE_TIMEOUT_MS: u64 = 600_000;
 /// How often a neighbour is greeted over UDP.
 const UDP_GREETING_INTERVAL_MS: u64 = 500;
+/// How long a neighbour that the scheme has chosen as a next hop may stay silent.
+const NEXT_HOP_TIMEOUT_MS: u64 = 2000;
 
 /// A request from the forwarder to the event loop, which owns the sockets.
 pub(crate) enum SocketCommand {
@@ -291,6 +293,17 @@ impl Forwarder {
             .get(&node)
             .copied()
             .filter(|&face| self.faces.is_up(face))
+    }
+
+    /// Notes that an Interest is to be sent via a neighbour, and returns whether that neighbour seems to
+    /// work. A face may stay up after its peer has failed, and over UDP it always does.
+    pub(super) fn await_neighbour(&mut self, node: NodeId) -> bool {
+        let face = self
+            .neighbour_face(node)
+            .and_then(|id| self.faces.get_mut(id));
+        face.is_some_and(|face| {
+            self.now < *face.awaited_since.get_or_insert(self.now) + NEXT_HOP_TIMEOUT_MS
+        })
     }
 
     /// The face to the next hop toward a router, or else the router's own face, if either is up.

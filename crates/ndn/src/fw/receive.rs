@@ -48,6 +48,7 @@ impl Forwarder {
         let Some(face) = self.faces.get_mut(id) else {
             return Ok(());
         };
+        face.awaited_since = None;
         let is_from_neighbour = face.is_neighbour();
         face.received.bytes += wire.len() as u64;
         self.faces.received.bytes += wire.len() as u64;

@@ -82,6 +82,7 @@ impl FaceSettings {
         } else if self.mtu.is_some() && !face.is_datagram {
             "only a UDP face has an MTU"
         } else if self.mtu.is_some_and(|mtu| mtu < MIN_MTU as u64) {
+            const { assert!(MIN_MTU == 500) };
             "the MTU must be at least 500"
         } else if changes_persistency && face.is_configured {
             "a face in the router's file is permanent"
@@ -173,7 +174,7 @@ impl Forwarder {
             is_repeat: existing.is_some(),
             deadline: self.now + CONNECT_TIMEOUT_MS,
         });
-        if self.faces.get(id).is_some_and(|face| face.is_listed) {
+        if self.faces.is_listed(id) {
             self.end_face_creation(id, Ok(()));
         }
         Ok(())

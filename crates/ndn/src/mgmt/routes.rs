@@ -55,7 +55,7 @@ impl Forwarder {
             self.check_remote(sender, name, face)?;
         }
         check_depth(name)?;
-        if !self.faces.get(face).is_some_and(|face| face.is_listed) {
+        if !self.faces.is_listed(face) {
             return Err(NO_SUCH_FACE);
         }
 
