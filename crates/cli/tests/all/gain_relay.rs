@@ -65,6 +65,31 @@ fn on_trees_it_is_at_most_one_percent_behind_gain() {
 }
 
 #[test]
+fn a_small_cache_at_a_hub_has_room_to_list_its_neighbours_copies() {
+    let star = "topology={ kind = 'tree', levels = 2, arity = 16, origin_delay = 10 }";
+    let cache = "cache={ size = 200, group = [{ nodes = 'r1', size = 1 }] }";
+    let [row, _] = on_grid(&[star, cache, "workload.contents=20000"]);
+    // Its own size would give it room for 1,024.
+    let listed = handed_back(&row, "listed_items")[0];
+    assert!(listed > 2000.0, "{listed}");
+}
+
+#[test]
+fn where_most_copies_are_stale_it_avoids_detours_and_warns() {
+    let stale = [
+        "topology={ kind = 'tree', levels = 4 }",
+        "cache.size=100",
+        "workload.freshness='10 s'",
+        "workload.age=origin",
+    ];
+    assert!(against_gain(&stale) < 1.03);
+    let warnings =
+        |settings| json_of(&run_in(Path::new(""), GRID, settings))["warnings"].to_string();
+    assert_says(&warnings(&stale), &["detours found no copy"]);
+    assert!(!warnings(&stale[..2]).contains("detours"));
+}
+
+#[test]
 fn a_single_cache_keeps_what_it_does_under_gain_and_sends_nothing() {
     let [relay, gain] = on_grid(&["topology={ kind = 'line', routers = 1 }"]);
     assert_eq!(relay["cache_hits"], gain["cache_hits"]);

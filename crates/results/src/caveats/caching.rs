@@ -130,6 +130,19 @@ pub(super) fn untrained(run: &FinishedRun) -> Option<Caveat> {
     Some(Caveat::new("untrained", text))
 }
 
+/// A few hundred detours may fail while the caches fill.
+pub(super) fn failed_detours(run: &FinishedRun) -> Option<Caveat> {
+    let ("gain-relay", &[detours, failed]) = (run.scheme.info.name, &run.outcome.counters[..])
+    else {
+        return None;
+    };
+    (failed > 1000 && 4 * failed > detours).then(|| {
+        let text = "over a quarter of the detours found no copy, as when copies expire soon after they are \
+            advertised: `gain` may do better here";
+        Caveat::new("failed-detours", text)
+    })
+}
+
 pub(super) fn warmup_limit(run: &FinishedRun) -> Option<Caveat> {
     if !run.outcome.limits.warmup_was_truncated {
         return None;

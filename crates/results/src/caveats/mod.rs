@@ -86,7 +86,7 @@ const CAUSES_OF_NO_HITS: [Check; 5] = [
     packets::long_round_trip,
 ];
 
-const OTHER_CHECKS: [Check; 25] = [
+const OTHER_CHECKS: [Check; 26] = [
     logs::left_out,
     logs::unknown_sizes,
     logs::outgrown_copies,
@@ -96,6 +96,7 @@ const OTHER_CHECKS: [Check; 25] = [
     caching::refused_items,
     caching::table_overflow,
     caching::untrained,
+    caching::failed_detours,
     caching::warmup_limit,
     caching::unused_policy,
     caching::unused_sizes,

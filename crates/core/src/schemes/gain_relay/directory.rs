@@ -25,8 +25,8 @@ const SECOND_COPY_FACTOR: f32 = 8.0;
 const MAX_NEEDED_BALANCE: f32 = 3.0 * FULL_BALANCE;
 
 pub struct Directory {
-    /// For a router with no cache, the room for items as a multiple of a neighbour's cache.
-    pub borrowed_ratio: Option<f64>,
+    /// The room for items, as a multiple of the largest cache among this router's and its neighbours'.
+    pub ratio: f64,
     pub holders: Holders,
     pub listings: Listings,
     pub outbox: Outbox,
@@ -56,7 +56,7 @@ impl Directory {
         let outbox = Outbox::new(site);
         let own_slots = site.slots.min(1 << 31) as u32;
         Self {
-            borrowed_ratio: (site.slots == 0).then_some(ratio),
+            ratio,
             holders: Holders::new(site.id, own_slots, room, outbox.peers.len()),
             listings: Listings::new(room as usize),
             outbox,

@@ -21,6 +21,7 @@
 //! | [`whole_rate`] | Measures the rate of an item that no cache holds |
 //! | [`handover`] | Fills the caches that no Data passes |
 //! | [`retries`] | Measures the delay that lost packets cost |
+//! | [`success`] | Measures how often detours find their copy |
 //! | [`tag`], [`message`] | The encodings |
 //!
 //! `docs/gain-relay.md` describes the whole scheme.
@@ -35,6 +36,7 @@ mod outbox;
 mod peer_sets;
 mod retries;
 mod routing;
+mod success;
 mod tag;
 mod upkeep;
 mod whole_rate;
@@ -49,6 +51,7 @@ use directory::Directory;
 use listings::Listings;
 use message::Batch;
 use retries::Retries;
+use success::Success;
 use tag::{DataTag, MAX_FAILURES, RelayTag, RequestTag};
 use whole_rate::OriginCounts;
 
@@ -56,8 +59,6 @@ use whole_rate::OriginCounts;
 const UPKEEP_INTERVAL: u32 = 16;
 /// A request is a retry if its item has been unanswered for this many times the delay to the origin.
 const RETRY_PATIENCE: f32 = 3.0;
-/// A copy is nearer than the origin if its delay is below this share of the origin's, which is rounded.
-const NEARER_SHARE: f32 = 0.97;
 /// A neighbour's room is far cheaper if its price is below this share of the router's.
 const CHEAPER_SHARE: f32 = 0.5;
 /// The approximate memory of a stored item, and of a holder.
@@ -74,6 +75,7 @@ pub struct GainRelay {
     /// The links' delays, and the delay to each origin.
     delays: Delays,
     retries: Retries,
+    success: Success,
     directory: Directory,
     /// The credit that one byte of Data earns.
     advert_share: f32,
@@ -145,12 +147,17 @@ impl GainRelay {
 
         if tag.promise == 0 {
             let origin_ms = self.delays.mean_ms(request.item.origin);
-            if best.delay_ms >= NEARER_SHARE * origin_ms || tag.failures == MAX_FAILURES {
+            if tag.failures == MAX_FAILURES
+                || !self.success.is_worth_trying(best.delay_ms, origin_ms)
+            {
                 request.tag = RelayTag::Request(tag);
                 return Step::Forward;
             }
             router.count(DETOURS, 1);
             tag.set_extra_ms(second.delay_ms.min(origin_ms) - best.delay_ms);
+        }
+        if tag.failures == 0 {
+            self.success.on_detour();
         }
         tag.promise = best.remoteness;
         request.tag = RelayTag::Request(tag);
@@ -204,8 +211,8 @@ impl Scheme for GainRelay {
              request leaves its route.",
         ),
         Param::number("directory_ratio", 256.0, 0.0, 1e6).help(
-            "How many items of other caches a router lists, as a multiple of its own cache size. At \
-             least 1024 are listed.",
+            "How many items of other caches a router lists, as a multiple of the largest cache \
+             among its own and its neighbours'. At least 1024 items are listed.",
         ),
     ]);
     const AT_EVERY_ROUTER: bool = true;
@@ -223,6 +230,7 @@ impl Scheme for GainRelay {
             copies: Copies::new(site, params.number("list_ratio")),
             delays: Delays::new(site),
             retries: Retries::default(),
+            success: Success::default(),
             directory: Directory::new(site, params.number("directory_ratio")),
             advert_share: params.number("advert_share") as f32,
             origin_counts: None,
@@ -338,6 +346,8 @@ impl Scheme for GainRelay {
         let server_ms = tag.add_delay(link_ms);
         if tag.is_on_route {
             self.delays.measure(item.origin, server_ms);
+        } else if !tag.is_from_cache() {
+            self.success.on_failure();
         }
         let delays = [
             server_ms,

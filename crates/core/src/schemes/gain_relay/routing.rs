@@ -73,9 +73,9 @@ impl Directory {
         let link_micros = peer.delay_micros.saturating_add(self.loss_micros);
         self.hear_from(sender);
         for &route in &batch.routes {
-            if let Some(ratio) = self.borrowed_ratio.filter(|_| route.holder == sender) {
+            if route.holder == sender {
                 self.holders.max_slots =
-                    room(route.slots.into(), ratio).max(self.holders.max_slots);
+                    room(route.slots.into(), self.ratio).max(self.holders.max_slots);
                 self.listings.set_max_len(self.holders.max_slots as usize);
             }
             if let Some(holder) = self.holders.learn((from, sender), link_micros, route) {
