@@ -38,8 +38,10 @@ def play(folder: Path, setting: Setting) -> Final:
     local = [scheme for scheme in rivals if scheme not in KNOW_THE_NETWORK][:LOCAL_FINALISTS]
     entries = {name: final(name, trial[name][1]) for name in KNOW_THE_NETWORK}
     entries["best local"] = min((final(scheme, trial[label(scheme)][1]) for scheme in local), key=Entry.mean_ms)
-    entries |= {name: final(name, "lru") for name in OURS}
-    return Final(setting, entries, final("none", "lru", bound=True) if setting.workload == "steady" else None)
+    entries |= {name: final(name, "lru") for name in ["gain-relay", "none"]}
+    # The bound depends on the scheme's routing. That of gain lets a request go to any copy.
+    entries["gain"] = final("gain", "lru", **({"bound": True} if setting.workload == "steady" else {}))
+    return Final(setting, entries)
 
 
 def main() -> None:

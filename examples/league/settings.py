@@ -39,6 +39,6 @@ def from_traces(paths: list[Path]) -> Iterator[Setting]:
         study = {
             "topology": TRACE_NETWORKS[network],
             "cache": {"size": size},
-            "workload": {"kind": "trace", "path": str(path.resolve()), "warmup": "20%"},
+            "workload": {"kind": "trace", "path": str(path.resolve()), "rate": 200, "warmup": "20%"},
         }
         yield Setting(network=network, workload="traces", detail=f"{size}, {path.stem}", study=study)

@@ -34,8 +34,6 @@ class Entry:
 class Final:
     setting: Setting
     entries: dict[str, Entry]
-    # The runs with no caching and a bound, if popularity is steady.
-    baseline: Entry | None
 
     def compare(self, ours: str, theirs: str) -> tuple[float, str]:
         """The mean relative difference in latency, seed by seed, and whether it is won, tied or lost."""
@@ -46,8 +44,7 @@ class Final:
         return mean, "tied" if abs(mean) <= max(margin, SMALLEST_LEAD) else "won" if mean < 0 else "lost"
 
     def saving_share(self, scheme: str) -> float:
-        assert self.baseline is not None
-        none, bound = self.baseline.mean_ms(), statistics.mean(self.baseline.column("bound_latency_ms"))
+        none, bound = self.entries["none"].mean_ms(), statistics.mean(self.entries["gain"].column("bound_latency_ms"))
         return (none - self.entries[scheme].mean_ms()) / (none - bound)
 
 
@@ -91,5 +88,5 @@ def describe(final: Final) -> list[str]:
         *(f"{mean:+.1%} {outcome}" for mean, outcome in results),
         f"{rival.scheme}, {rival.policy}",
         f"{statistics.mean(final.entries['gain-relay'].column('control_share')):.2%}",
-        *(f"{final.saving_share(ours):.1%}" if final.baseline else "" for ours in ("gain-relay", "gain")),
+        *(f"{final.saving_share(ours):.1%}" if setting.workload == "steady" else "" for ours in ("gain-relay", "gain")),
     ]

@@ -28,7 +28,23 @@ def test_seeds_are_compared_in_pairs(monkeypatch, ours, outcome):
     tables = importlib.import_module("tables")
     latencies = {"ours": ours, "theirs": [100, 200, 300, 400, 500]}
     entries = {name: tables.Entry(name, "lru", [{"latency_ms": ms} for ms in each]) for name, each in latencies.items()}
-    assert tables.Final(None, entries, None).compare("ours", "theirs")[1] == outcome
+    assert tables.Final(None, entries).compare("ours", "theirs")[1] == outcome
+
+
+def test_the_share_of_the_saving_is_the_one_that_hopcache_gives(monkeypatch, tmp_path):
+    monkeypatch.syspath_prepend(LEAGUE)
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent))
+    league = importlib.import_module("league")
+    monkeypatch.setitem(league.LEAGUE, "scheme", ["lce", *league.KNOW_THE_NETWORK])
+    study = {
+        "topology": {"kind": "ring", "routers": 6, "origin_delay": 20},
+        "cache": {"size": 5},
+        "workload": {"kind": "zipf", "contents": 100, "alpha": 0.8, "rate": 100, "warmup": 2000, "requests": 4000},
+    }
+    final = league.play(tmp_path, league.Setting("ring", "steady", "", study))
+    shares = final.entries["gain"].column("saving_share_latency")
+    assert final.saving_share("gain") == pytest.approx(sum(shares) / 5, abs=0.02)
+    assert final.saving_share("gain") < final.saving_share("gain-relay") < 1
 
 
 def test_the_synthetic_settings_are_those_of_the_study(monkeypatch):
