@@ -80,7 +80,8 @@ mod tests {
                 success.on_failure();
             }
         }
-        assert!(success.is_worth_trying(3.0, 10.0) && !success.is_worth_trying(5.0, 10.0));
+        // The limit is where 0.5 × (10 − c) = 0.4 × 4c, at c = 2.4.
+        assert!(success.is_worth_trying(2.2, 10.0) && !success.is_worth_trying(2.6, 10.0));
         assert!((0..20_000).any(|_| success.is_worth_trying(9.0, 10.0)));
     }
 }
