@@ -248,12 +248,12 @@ impl Forwarder {
         }
         // Steering would keep an Interest from the next hops that must all get it, or from the one
         // that its application has named.
-        let may_steer = || {
-            interest.hop_limit != Some(1)
+        let can_reach = |node| {
+            self.face_toward(node).is_some()
+                && interest.hop_limit != Some(1)
                 && in_record.next_hop.is_none()
                 && !self.strategies.find(interest.name).config.is_multicast()
         };
-        let can_reach = |node| self.face_toward(node).is_some() && may_steer();
         let steering = match step {
             Step::Ask(neighbour) => {
                 let ask = Steering {
