@@ -216,7 +216,6 @@ impl Scheme for GainRelay {
         ),
     ]);
     const AT_EVERY_ROUTER: bool = true;
-    const LOOKS_FAR_AHEAD: bool = true;
     const STEERS_EACH_HOP: bool = true;
     const TAG_BYTES: u64 = 3;
     const COUNTERS: &'static [&'static str] = &["detours", "failed_detours"];
