@@ -32,6 +32,16 @@ pub struct RequestFacts {
 }
 
 impl RequestFacts {
+    /// Returns when a copy of this Data that `store` takes now will be too old for such a request.
+    pub(super) fn fresh_until(&self, store: &Store, now: f64) -> Option<f64> {
+        if self.ages_from_origin {
+            let limits = self.freshness.into_iter().chain(store.ttl());
+            Some(self.left_origin_at + limits.reduce(f64::min)?)
+        } else {
+            Some(now + self.freshness?)
+        }
+    }
+
     /// Returns whether a copy in `store` is too old for this request.
     pub(super) fn finds_stale(&self, copy: CopyTimes, store: &Store, now: f64) -> bool {
         let is_over = |start: f64, limit: Option<f64>| limit.is_some_and(|age| start + age <= now);

@@ -78,6 +78,12 @@ impl AnyScheme {
             Call::Packet(_, packet) => Some(packet.tag.facts.class),
             _ => None,
         };
+        router.context.shared.fresh_until = match &call {
+            Call::Packet(PacketHook::Data, data) => {
+                (data.tag.facts).fresh_until(&router.state.store, router.now())
+            }
+            _ => None,
+        };
         let earlier_actions = router.context.actions.len();
         let step = instance.call(call, router);
         if has_shares {

@@ -111,6 +111,8 @@ pub struct SharedContext {
     pub contents: Contents,
     /// The class of the packet that the current hook was called for.
     pub(crate) class: Option<u32>,
+    /// When a copy of the Data that the current hook was called for would be stale, if it were stored now.
+    pub fresh_until: Option<f64>,
     /// When the item that [`Scheme::on_fetched`] is about to be given left its origin.
     pub fetched_at: f64,
     /// The first mistake of the scheme that makes the run's results wrong.

@@ -43,6 +43,20 @@ impl<S: Scheme> Router<'_, S> {
         Some(self.now() - self.state.left_origin_at(key)?)
     }
 
+    /// Returns when a copy of the Data that the hook was called for would be stale or expire, if it were
+    /// stored now.
+    #[inline]
+    pub(crate) fn usable_until(&self) -> Option<f64> {
+        let expires_at = self.cache().ttl().map(|ttl| self.now() + ttl);
+        let ends = self
+            .context
+            .shared
+            .fresh_until
+            .into_iter()
+            .chain(expires_at);
+        ends.reduce(f64::min)
+    }
+
     /// Returns a content's cell in the column `name` of the workload's table of `attributes`. It is
     /// `None` if the table lacks the content, or the cell is empty. All chunks of a content have the
     /// key [`Packet::content`](super::Packet::content).

@@ -161,7 +161,11 @@ impl Forwarder {
         }
 
         self.known_names.insert(key, name);
+        let fresh_ms = data.freshness_ms.unwrap_or(0);
         if primary.steering.purpose != Purpose::Prefetch {
+            let must_be_fresh = entries.iter().all(|entry| entry.must_be_fresh);
+            let fresh_until = self.scheme_time + fresh_ms as f64 / 1e3;
+            (self.scheme).set_fresh_until(must_be_fresh.then_some(fresh_until));
             self.scheme.on_packet(Hook::Data, packet, tag);
         }
         if in_records().any(|record| record.face == INTERNAL_FACE) {
@@ -171,7 +175,7 @@ impl Forwarder {
             key,
             name,
             data,
-            fresh_until: self.now.saturating_add(data.freshness_ms.unwrap_or(0)),
+            fresh_until: self.now.saturating_add(fresh_ms),
             replaces_cached: true,
         }));
     }

@@ -240,20 +240,21 @@ impl Forwarder {
         steering: Steering,
         step: Step,
     ) {
+        // Steering would keep an Interest from the next hops that must all get it, or from the one
+        // that its application has named.
+        let can_steer = |forwarder: &Self| {
+            interest.hop_limit != Some(1)
+                && in_record.next_hop.is_none()
+                && !(forwarder.strategies.find(interest.name).config).is_multicast()
+        };
         if let Step::Via(neighbour) = step
+            && can_steer(self)
             && !self.await_neighbour(neighbour)
         {
             let target = Some(neighbour);
             return self.on_ask_refused(interest, in_record, Steering { target, ..steering });
         }
-        // Steering would keep an Interest from the next hops that must all get it, or from the one
-        // that its application has named.
-        let can_reach = |node| {
-            self.face_toward(node).is_some()
-                && interest.hop_limit != Some(1)
-                && in_record.next_hop.is_none()
-                && !self.strategies.find(interest.name).config.is_multicast()
-        };
+        let can_reach = |node| self.face_toward(node).is_some() && can_steer(self);
         let steering = match step {
             Step::Ask(neighbour) => {
                 let ask = Steering {

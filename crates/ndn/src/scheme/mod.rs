@@ -49,6 +49,8 @@ pub(crate) trait DynScheme {
 
     /// Sets the scheme's clock, in seconds, and evicts the items whose time to live has ended.
     fn set_time(&mut self, now: f64);
+    /// Says when the Data of the next [`Hook::Data`] will be too old for the Interests that it answers.
+    fn set_fresh_until(&mut self, time: Option<f64>);
     /// Calls a hook, and replaces `tag` with the tag that the hook leaves on the packet. Bytes that
     /// do not decode are read as the default tag.
     fn on_packet(&mut self, hook: Hook, packet: Packet<()>, tag: &mut Vec<u8>) -> Step;
@@ -132,6 +134,10 @@ impl<S: Scheme> DynScheme for SchemeAdapter<S> {
         if let Some(caching_router) = &mut self.caching_router {
             caching_router.expire(&mut self.context, &*self.map);
         }
+    }
+
+    fn set_fresh_until(&mut self, time: Option<f64>) {
+        self.context.shared.fresh_until = time;
     }
 
     fn on_packet(&mut self, hook: Hook, packet: Packet<()>, tag: &mut Vec<u8>) -> Step {

@@ -18,7 +18,7 @@ use crate::scheme::{Router, Scheme, Site};
 use crate::{Item, KeyMap};
 
 /// The factor by which a new copy's value must exceed that of each of its victims: at a router that knows
-/// no other cache, and at one that knows very many. Each change costs adverts to them all.
+/// no other cache, and at one on which very many rely. Each change costs adverts to them all.
 const MARGINS: [f32; 2] = [1.25, 3.25];
 /// With this many other caches, the margin is half way between the two.
 const HALF_WAY_HOLDERS: f32 = 8.0;
@@ -28,7 +28,7 @@ const HANDOVER_MARGIN: f32 = 2.0;
 const FIRST_COPY_GAPS: u8 = 3;
 /// [`Service::share`] is a mean over hits, in which its first value counts as this many.
 const PRIOR_SHARE_HITS: u8 = 3;
-/// It and [`Copies::first_share`] are moving averages over about this many hits.
+/// It, [`Copies::first_share`] and [`Copies::steered_share`] are moving averages over about this many hits.
 const SHARE_HITS: u8 = 64;
 /// The two sums of the coverage start at the first, and are halved when they add up to the second.
 const PRIOR_HITS: f32 = 20.0;
@@ -75,6 +75,9 @@ pub struct Copies {
     tick_rate: TickRate,
     /// The mean [`Service::share`] of the hits on copies that have no alternative but the origin.
     pub first_share: f32,
+    /// The share of the hits whose requests were steered here, which is how much other routers rely on this
+    /// cache. It is 0 at a leaf that lies farther from the others than the origin does.
+    steered_share: f32,
     /// The hits of first copies, and the requests that their whole rates have predicted. The ratio is the
     /// *coverage*: the share of the network's requests that find a first copy here.
     first_hits: f32,
@@ -89,6 +92,7 @@ impl Copies {
             slots: KeyMap::default(),
             tick_rate: TickRate::default(),
             first_share: 1.0,
+            steered_share: 0.0,
             first_hits: PRIOR_HITS,
             predicted_hits: PRIOR_HITS,
         }
@@ -139,11 +143,20 @@ impl Copies {
     /// than one of several, so the forecast is told which it is.
     pub fn revalue(&mut self, fingerprint: Fingerprint, directory: &Directory) {
         if let Some(&slot) = self.slots.get(&fingerprint) {
-            let service = self.services[slot];
+            let service = &self.services[slot];
             let alternative_ms = directory.nearest_ms(fingerprint).min(service.origin_ms);
             let resident = self.cache.residents.get_mut(slot);
             resident.delay_ms = service.share * alternative_ms;
             resident.estimator.was_cached = alternative_ms < service.origin_ms;
+        }
+    }
+
+    /// Takes the value off a stored copy that has expired.
+    pub fn on_expired(&mut self, fingerprint: Fingerprint) {
+        if let Some(&slot) = self.slots.get(&fingerprint) {
+            let service = &mut self.services[slot];
+            (service.share, service.share_hits, service.whole_rate) = (0.0, 0, 0.0);
+            self.cache.residents.get_mut(slot).delay_ms = 0.0;
         }
     }
 
@@ -157,6 +170,9 @@ impl Copies {
         directory: &Directory,
     ) {
         let resident = self.cache.residents.get_mut(slot);
+        let service = &mut self.services[slot];
+        self.steered_share +=
+            (f32::from(extra_ms.is_some()) - self.steered_share) / f32::from(SHARE_HITS);
         let alternative_ms = directory.nearest_ms(resident.fingerprint).min(origin_ms);
         let share = extra_ms.map_or(1.0, |extra_ms| {
             (extra_ms / (alternative_ms + MIN_DELAY_MS)).min(1.0)
@@ -164,7 +180,6 @@ impl Copies {
         if alternative_ms == origin_ms {
             self.first_share += (share - self.first_share) / f32::from(SHARE_HITS);
         }
-        let service = &mut self.services[slot];
         service.origin_ms = origin_ms;
         service.share_hits = SHARE_HITS.min(service.share_hits + 1);
         service.share += (share - service.share) / f32::from(service.share_hits);
@@ -179,6 +194,12 @@ impl Copies {
         self.tick_rate
             .per_second()
             .map_or(0.0, |ticks| (rate / ticks).min(1.0))
+    }
+
+    #[inline]
+    fn admission_margin(&self, directory: &Directory) -> f32 {
+        let ([least, most], others) = (MARGINS, directory.outbox.holders as f32);
+        least + (most - least) * self.steered_share * others / (others + HALF_WAY_HOLDERS)
     }
 
     /// Considers Data for admission, and returns whether it is stored. The delays are those to its server
@@ -210,10 +231,10 @@ impl Copies {
             },
         };
         if let Some(whole_rate) = tag.whole_rate().map(|rate| self.per_tick(rate))
-            && directory.holders.others() > 0
+            && directory.outbox.holders > 0
         {
-            let rate =
-                whole_rate * (self.first_hits / self.predicted_hits).clamp(MIN_COVERAGE, 1.0);
+            let coverage = (self.first_hits / self.predicted_hits).clamp(MIN_COVERAGE, 1.0);
+            let rate = whole_rate * coverage * self.steered_share;
             if rate * self.first_share > candidate.rate {
                 (candidate.rate, candidate.estimator) = (rate, None);
                 candidate.saved_ms *= self.first_share;
@@ -221,7 +242,12 @@ impl Copies {
                     (self.first_share, whole_rate);
             }
         }
-        self.offer(router, &candidate, admission_margin(directory), directory)
+        self.offer(
+            router,
+            &candidate,
+            self.admission_margin(directory),
+            directory,
+        )
     }
 
     /// Considers an item that has been handed over. `rate` is in requests a second.
@@ -231,7 +257,7 @@ impl Copies {
         (item, rate): (Item, f32),
         [saved_ms, origin_ms]: [f32; 2],
         directory: &mut Directory,
-    ) {
+    ) -> bool {
         let candidate = Candidate {
             item,
             rate: self.per_tick(rate),
@@ -244,7 +270,7 @@ impl Copies {
                 whole_rate: 0.0,
             },
         };
-        self.offer(router, &candidate, HANDOVER_MARGIN, directory);
+        self.offer(router, &candidate, HANDOVER_MARGIN, directory)
     }
 
     #[inline(always)]
@@ -301,12 +327,6 @@ impl Copies {
     pub fn on_lost(&mut self, slot: Slot, directory: &mut Directory) {
         record(self.cache.on_left(slot), 0, &mut self.slots, directory);
     }
-}
-
-#[inline]
-fn admission_margin(directory: &Directory) -> f32 {
-    let ([least, most], others) = (MARGINS, directory.holders.others() as f32);
-    least + (most - least) * others / (others + HALF_WAY_HOLDERS)
 }
 
 /// Lists the item `entering` as this router's, or removes one that has left.

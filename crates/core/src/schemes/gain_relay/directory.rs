@@ -5,8 +5,9 @@
 //! router's two nearest is also among the two nearest of its next hop toward that copy.
 
 use super::super::gain::table::Fingerprint;
+use super::expiry::Deadlines;
 use super::holders::{HolderIndex, Holders, NOBODY, Path, SELF};
-use super::listings::{Listing, Listings, OTHERS, OWN};
+use super::listings::{Listing, Listings, OTHERS, OWN, Position, Reach};
 use super::message::Advert;
 use super::outbox::{FULL_BALANCE, Outbox, PeerIndex, SEND_URGENCY};
 use super::upkeep::Upkeep;
@@ -17,18 +18,28 @@ use crate::scheme::Site;
 const MIN_ITEMS: u64 = 1024;
 /// The urgency of a router's own advert. That of a relayed one is divided by the square of one more than
 /// its hops, down to the minimum.
-const OWN_URGENCY: f32 = 0.1;
-const MIN_URGENCY: f32 = 0.01;
-/// The second nearest copy only refines values, so its advert needs this many times the balance, up to the
-/// maximum.
-const SECOND_COPY_FACTOR: f32 = 8.0;
+const OWN_URGENCY: f32 = 0.04;
+const MIN_URGENCY: f32 = 0.005;
+/// What is added to the urgency of a router's own new copy on its trunk, if it is a leaf or has credit.
+const TRUNK_URGENCY: f32 = 0.25;
+/// The balance that relaying a copy needs, as a multiple of its holder's `min_balance`: for the nearest copy
+/// of an item, and for the second nearest, which only refines values.
+const TRUNK_FACTORS: [f32; 2] = [0.2, 2.0];
+const WIDE_FACTORS: [f32; 2] = [2.0, 4.0];
+/// The credit that is kept for the trunks, when another holder's copy is relayed to all its children.
+const TRUNK_RESERVE: f32 = FULL_BALANCE / 2.0;
 const MAX_NEEDED_BALANCE: f32 = 3.0 * FULL_BALANCE;
+/// A router queues its own adverts for its trunk until it owes this much.
+const MAX_DEBT: f32 = FULL_BALANCE / 4.0;
 
 pub struct Directory {
     /// The room for items, as a multiple of the largest cache among this router's and its neighbours'.
     pub ratio: f64,
+    /// The sum of the neighbours' sizes. There is always room for that many items.
+    pub neighbours_slots: u64,
     pub holders: Holders,
     pub listings: Listings,
+    pub deadlines: Deadlines,
     pub outbox: Outbox,
     pub upkeep: Upkeep,
     /// What is added to the delay of each link, for the retries that its losses cause.
@@ -57,8 +68,10 @@ impl Directory {
         let own_slots = site.slots.min(1 << 31) as u32;
         Self {
             ratio,
+            neighbours_slots: 0,
             holders: Holders::new(site.id, own_slots, room, outbox.peers.len()),
             listings: Listings::new(room as usize),
+            deadlines: Deadlines::default(),
             outbox,
             upkeep: Upkeep::default(),
             loss_micros: 0,
@@ -95,34 +108,70 @@ impl Directory {
         })
     }
 
-    /// Queues an advert for the holder's children. One that has come a short way has far to go, and so
-    /// is more urgent.
+    /// Queues an advert for the holder's children that lie between two reaches. One that has come a short
+    /// way has far to go, and so is more urgent.
     #[inline]
-    fn relay(&mut self, index: HolderIndex, fingerprint: Fingerprint, is_held: bool) {
+    fn relay(
+        &mut self,
+        index: HolderIndex,
+        fingerprint: Fingerprint,
+        is_held: bool,
+        reaches: [Reach; 2],
+    ) {
         let holder = self.holders.get(index);
         let advert = Advert::new(holder.id, fingerprint, is_held);
         let urgency = (OWN_URGENCY / f32::from(1 + holder.hops).powi(2)).max(MIN_URGENCY);
-        (self.holders.children).for_each(index, |to| self.outbox.push_advert(to, advert, urgency));
+        let (children, outbox) = (&self.holders.children, &mut self.outbox);
+        if index == SELF && reaches[0] == Reach::None && (outbox.is_leaf || outbox.balance > 0.0) {
+            children.for_each(index, [Reach::None, Reach::Trunk], |to| {
+                outbox.urge(to, TRUNK_URGENCY)
+            });
+        }
+        children.for_each(index, reaches, |to| outbox.push_advert(to, advert, urgency));
+    }
+
+    /// How far the credit pays for relaying a holder's copy, if it is the nearest of its item (0) or the
+    /// second nearest (1).
+    #[inline(always)]
+    fn affordable_reach(&mut self, holder: HolderIndex, order: usize) -> Reach {
+        let (balance, min_balance) = (self.outbox.balance, self.holders.get(holder).min_balance);
+        let [reserve, debt] = match holder {
+            SELF => [0.0, MAX_DEBT],
+            _ => [TRUNK_RESERVE, 0.0],
+        };
+        if balance > (reserve + WIDE_FACTORS[order] * min_balance).min(MAX_NEEDED_BALANCE) {
+            Reach::All
+        } else if balance > TRUNK_FACTORS[order] * min_balance - debt {
+            Reach::Trunk
+        } else {
+            Reach::None
+        }
     }
 
     /// Relays those of an item's two nearest copies that have not been relayed, as far as the credit
     /// allows.
     #[inline]
-    pub fn relay_nearest(&mut self, position: usize) {
-        let listing = *self.listings.at(position);
+    pub fn relay_nearest(&mut self, position: Position) {
+        let listing = self.listings.at(position);
         let nearest = least_two(self.ranks::<{ OWN + 1 }>(listing));
-        for (rank, factor) in nearest.into_iter().zip([1.0, SECOND_COPY_FACTOR]) {
+        for (order, rank) in nearest.into_iter().enumerate() {
             let place = rank as usize % 4;
-            let holder = listing.holder(place);
-            if listing.is_relayed(place) | !self.holders.path(holder).exists() {
+            let (holder, reached) = (listing.holder(place), listing.reach(place));
+            if (reached == Reach::All) | !self.holders.path(holder).exists() {
                 continue;
             }
-            let needed = factor * self.holders.get(holder).min_balance;
-            if self.outbox.balance > needed.min(MAX_NEEDED_BALANCE) {
-                self.listings.at(position).mark_relayed(place);
-                self.relay(holder, self.listings.fingerprint_at(position), true);
-            } else {
+            let reach = self.affordable_reach(holder, order);
+            if reach < Reach::All {
                 self.upkeep.rescan(self.listings.positions());
+            }
+            if reach > reached {
+                self.set_place(position, place, holder, reach);
+                self.relay(
+                    holder,
+                    self.listings.fingerprint_at(position),
+                    true,
+                    [reached, reach],
+                );
             }
         }
     }
@@ -134,35 +183,50 @@ impl Directory {
         let Some(position) = self.listings.find_or_insert(fingerprint, holder == SELF) else {
             return false;
         };
-        let listing = *self.listings.at(position);
+        let listing = self.listings.at(position);
         let farthest = self.ranks::<OTHERS>(listing).into_iter().fold(0, u32::max);
         let place = if holder == SELF {
             OWN
         } else {
             farthest as usize % 4
         };
-        let is_listed = (0..=OWN).fold(false, |is_listed, place| {
-            is_listed | (listing.holder(place) == holder)
-        });
-        if !is_listed && u32::from(self.holders.path(holder).remoteness) < (farthest >> 2).max(1) {
+        if !listing.lists(holder)
+            && u32::from(self.holders.path(holder).remoteness) < (farthest >> 2).max(1)
+        {
             self.unlist(position, place);
-            self.listings.at(position).set(place, holder);
+            self.set_place(position, place, holder, Reach::None);
             self.holders.get(holder).listed += 1;
             self.relay_nearest(position);
         }
         listing.holder(OWN) == SELF
     }
 
+    #[inline(always)]
+    fn set_place(&mut self, position: Position, place: usize, holder: HolderIndex, reach: Reach) {
+        let listing = self.listings.at(position).with(place, holder, reach);
+        self.listings.set(position, listing);
+    }
+
     /// Clears one place, and relays the removal if the advert was relayed.
     #[inline(always)]
-    fn unlist(&mut self, position: usize, place: usize) {
-        let listing = *self.listings.at(position);
+    fn unlist(&mut self, position: Position, place: usize) {
+        let listing = self.listings.at(position);
         let holder = listing.holder(place);
         if holder != NOBODY {
-            self.listings.at(position).set(place, NOBODY);
+            self.set_place(position, place, NOBODY, Reach::None);
             self.holders.get(holder).listed -= 1;
-            if listing.is_relayed(place) {
-                self.relay(holder, self.listings.fingerprint_at(position), false);
+            if !self.deadlines.is_empty() {
+                self.deadlines
+                    .remove(holder, self.listings.fingerprint_at(position));
+            }
+            if listing.reach(place) != Reach::None {
+                let reaches = [Reach::None, listing.reach(place)];
+                self.relay(
+                    holder,
+                    self.listings.fingerprint_at(position),
+                    false,
+                    reaches,
+                );
             }
         }
     }
@@ -178,7 +242,7 @@ impl Directory {
         let Some(position) = self.listings.find(fingerprint) else {
             return false;
         };
-        let listing = *self.listings.at(position);
+        let listing = self.listings.at(position);
         let mut gone = (0..=OWN).fold(0_u32, |gone, place| {
             let holder = listing.holder(place);
             gone | u32::from(is_gone(holder, self.holders.path(holder))) << place
@@ -187,12 +251,23 @@ impl Directory {
             self.unlist(position, gone.trailing_zeros() as usize);
             gone &= gone - 1;
         }
-        let listing = *self.listings.at(position);
+        let listing = self.listings.at(position);
         match listing.is_empty() {
             true => self.listings.remove(position),
             false => self.relay_nearest(position),
         }
         listing.holder(OWN) == SELF
+    }
+
+    /// Removes a copy whose end the children know of already.
+    pub fn remove_silently(&mut self, holder: HolderIndex, fingerprint: Fingerprint) {
+        if let Some(position) = self.listings.find(fingerprint)
+            && let Some(place) =
+                (0..=OWN).find(|&place| self.listings.at(position).holder(place) == holder)
+        {
+            self.set_place(position, place, holder, Reach::None);
+            self.remove(fingerprint, |listed, _| listed == holder);
+        }
     }
 
     /// Tells a neighbour that has sent a request here in vain to forget the item's copies in this
@@ -207,8 +282,8 @@ impl Directory {
         };
         self.outbox
             .push_advert(to, Advert::new(neighbour, fingerprint, false), SEND_URGENCY);
-        for holder in self.listings.get(fingerprint).relayed() {
-            if self.holders.children.contains(holder, to) {
+        for (holder, reach) in self.listings.get(fingerprint).relayed() {
+            if self.holders.children.reaches(holder, to, reach) {
                 let advert = Advert::new(self.holders.get(holder).id, fingerprint, true);
                 self.outbox.push_advert(to, advert, 0.0);
             }

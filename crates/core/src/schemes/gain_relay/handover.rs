@@ -7,6 +7,7 @@
 use super::super::gain::table::fingerprint_of;
 use super::super::gain::value::cost_as_f32;
 use super::GainRelay;
+use super::expiry::{deadline_of, lifetime_code};
 use super::message::Handover;
 use super::outbox::PeerIndex;
 use crate::Item;
@@ -60,6 +61,7 @@ impl GainRelay {
                 origin_micros: ((origin_ms * 1e3) as u32).min(MAX_MICROS),
                 detour_micros: outbox.peer(to).delay_micros.min(MAX_MICROS),
                 is_for_beyond,
+                lifetime: lifetime_code(router.usable_until(), router.now()).into(),
             };
             if rate_per_cost * handover.saved_ms(self.copies.first_share) > MARGIN * price
                 && price < MAX_PRICE_SHARE * own_price
@@ -106,12 +108,15 @@ impl GainRelay {
                 handover.saved_ms(self.copies.first_share),
                 self.delays.mean_or_insert(item.origin, by_sender_ms),
             ];
-            (self.copies).consider_handover(
+            let is_stored = (self.copies).consider_handover(
                 router,
                 (item, handover.rate as f32),
                 delays,
                 &mut self.directory,
             );
+            if let Some(deadline) = deadline_of(handover.lifetime as u16, router.now()) {
+                self.note_deadline(router, item, deadline, is_stored);
+            }
         }
     }
 }

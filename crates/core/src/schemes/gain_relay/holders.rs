@@ -4,21 +4,24 @@
 //! keeps only the nearest holders whose caches together fit its directory. It also learns which
 //! neighbours reach each holder through it, its *children*, so that an advert travels along a tree.
 
+use super::children::Children;
 use super::listings::MAX_HOLDER_INDEX;
-use super::message::Route;
+use super::message::{Role, Route};
 use super::outbox::{FULL_BALANCE, Outbox, PeerIndex, SEND_URGENCY};
-use super::peer_sets::PeerSets;
 use super::tag::{MAX_HOPS, Remoteness, remoteness};
 use crate::{KeyMap, NodeId};
 
-/// The most holders that a router keeps, however small their caches are.
+/// The most holders that a router keeps, however small their caches are, unless it has more neighbours.
 pub const MAX_HOLDERS: usize = 256;
+/// A leaf is told of this many of the nearest holders. Its requests pass its neighbour anyway, so it needs
+/// the others' copies only to value its own.
+const LEAF_HOLDERS: usize = 16;
 /// A route of this delay, about four minutes, counts as none.
 const MAX_DELAY_MICROS: u32 = 1 << 28;
 /// A route is announced at this share of the balance that the holder's adverts need.
 const ROUTE_BALANCE_SHARE: f32 = 0.1;
 /// The urgency of a route, before it is divided by one more than its hops.
-const ROUTE_URGENCY: f32 = 0.25;
+const ROUTE_URGENCY: f32 = 0.05;
 
 /// The position of a holder in the table.
 pub type HolderIndex = u16;
@@ -67,8 +70,8 @@ pub struct Holder {
     slots: u32,
     delay_micros: u32,
     pub hops: u8,
-    /// The balance that the router must have to relay a new copy of this holder. It grows with the
-    /// holder's rank by distance, so the radius of the adverts shrinks as credit runs short.
+    /// The measure of the balance that the router needs to relay this holder's routes and copies. It grows
+    /// with the holder's rank by distance, so the radius of the adverts shrinks as credit runs short.
     pub min_balance: f32,
     /// How many of its copies the directory lists.
     pub listed: u32,
@@ -76,15 +79,19 @@ pub struct Holder {
     pub resend_until: u64,
     must_announce: bool,
     was_announced: bool,
+    /// Whether it has been among the nearest, whose routes leaves get too.
+    is_for_leaves: bool,
 }
 
 pub struct Holders {
     holders: Vec<Holder>,
     /// The same holders' paths.
     paths: Vec<Path>,
-    pub children: PeerSets,
-    /// The children that have missed the adverts from before they were children.
-    pub new_children: PeerSets,
+    pub children: Children,
+    /// A router next to an origin is on the trunk of every holder.
+    is_next_to_origin: bool,
+    /// The limit on the number of holders.
+    max_count: usize,
     by_id: KeyMap<NodeId, HolderIndex>,
     free: Vec<HolderIndex>,
     /// The holders, nearest first, as of the last [`rank`](Self::rank).
@@ -113,6 +120,7 @@ impl Holder {
             resend_until: 0,
             must_announce: false,
             was_announced: false,
+            is_for_leaves: false,
         }
     }
 }
@@ -127,8 +135,9 @@ impl Holders {
         let mut table = Self {
             holders: vec![Holder::new(own_id, 0), Holder::new(own_id, own_slots)],
             paths: vec![Path::NONE, own_path],
-            children: PeerSets::new(peers),
-            new_children: PeerSets::new(peers),
+            children: Children::new(peers),
+            is_next_to_origin: false,
+            max_count: MAX_HOLDERS.max(peers + 1),
             by_id: [(own_id, SELF)].into_iter().collect(),
             free: Vec::new(),
             by_distance: vec![SELF],
@@ -139,14 +148,28 @@ impl Holders {
             unannounced: 0,
             repeat_cursor: 0,
         };
-        table.clear_children(SELF);
+        table.children.clear(SELF);
         table.announce(SELF);
         table
     }
 
-    pub fn clear_children(&mut self, index: HolderIndex) {
-        self.children.clear(index);
-        self.new_children.clear(index);
+    #[inline]
+    pub fn set_next_to_origin(&mut self, outbox: &mut Outbox) {
+        if !std::mem::replace(&mut self.is_next_to_origin, true) {
+            outbox.stop_being_leaf();
+            self.announce_all();
+        }
+    }
+
+    /// Raises the limit on the sum of the other holders' sizes, if it is lower.
+    pub fn widen(&mut self, max_slots: u64) {
+        if max_slots > self.max_slots {
+            (self.max_slots, self.horizon_micros, self.must_rank) = (max_slots, u32::MAX, true);
+        }
+    }
+
+    fn is_on_trunk(&self, index: HolderIndex) -> bool {
+        self.is_next_to_origin || self.children.has_trunk(index)
     }
 
     #[inline]
@@ -178,7 +201,14 @@ impl Holders {
             .count()
     }
 
+    /// Has a route sent to every neighbour.
     fn announce(&mut self, index: HolderIndex) {
+        self.children.set_must_tell_all(index, true);
+        self.announce_to_next_hop(index);
+    }
+
+    /// Has a route sent to its next hop, and to the neighbours that are marked to be told.
+    fn announce_to_next_hop(&mut self, index: HolderIndex) {
         let holder = self.get(index);
         if holder.slots > 0 && !holder.must_announce {
             holder.must_announce = true;
@@ -267,8 +297,12 @@ impl Holders {
         })?;
 
         let is_next_hop = self.path(index).next_hop == from;
-        let is_new_child = route.is_via_receiver() && !self.children.contains(index, from);
-        self.children.set(index, from, route.is_via_receiver());
+        let was_on_trunk = self.is_on_trunk(index);
+        let is_new_child =
+            (self.children).set(index, from, route.is_via_receiver(), route.is_on_trunk());
+        if index != SELF && self.is_on_trunk(index) != was_on_trunk {
+            self.announce_to_next_hop(index);
+        }
         let holder = self.get(index);
         let is_better = (delay_micros, hops) < (holder.delay_micros, holder.hops);
         // A neighbour that has lost its route, or has a worse one than this router could give it, is
@@ -287,7 +321,12 @@ impl Holders {
         } else if is_next_hop {
             self.lose_path(index);
         } else if needs_offer && self.path(index).exists() {
-            self.announce(index);
+            self.children.set_must_tell(index, from, true);
+            self.announce_to_next_hop(index);
+        }
+        // A neighbour whose route is as good as this router could offer needs no offer.
+        if is_offer && !needs_offer && !is_next_hop {
+            self.children.set_must_tell(index, from, false);
         }
         is_new_child.then_some(index)
     }
@@ -303,7 +342,7 @@ impl Holders {
             (self.holders.len() - 1) as HolderIndex
         });
         *self.get(index) = holder;
-        self.clear_children(index);
+        self.children.clear(index);
         self.by_id.insert(route.holder, index);
         self.by_distance.push(index);
         index
@@ -326,14 +365,14 @@ impl Holders {
             } else {
                 holder.slots.into()
             };
-            if slots + size > self.max_slots || count == MAX_HOLDERS {
+            if slots + size > self.max_slots || count == self.max_count {
                 dropped.push(index);
                 return false;
             }
             (slots, count, last) = (slots + size, count + 1, (size, holder.delay_micros));
             true
         });
-        let is_full = count == MAX_HOLDERS || slots + last.0 > self.max_slots;
+        let is_full = count == self.max_count || slots + last.0 > self.max_slots;
         self.horizon_micros = if is_full { last.1 } else { u32::MAX };
         for (rank, &index) in self.by_distance.iter().enumerate() {
             holders[usize::from(index)].min_balance = FULL_BALANCE * rank as f32 / count as f32;
@@ -348,7 +387,9 @@ impl Holders {
         let holder = std::mem::replace(self.get(index), Holder::new(id, 0));
         self.unannounced -= usize::from(holder.must_announce);
         if holder.was_announced {
-            outbox.push_route(0.0, |_| Route::withdrawal(id));
+            outbox.push_route(0.0, id, holder.is_for_leaves, |_| {
+                Some(Route::withdrawal(id))
+            });
         }
         self.paths[usize::from(index)] = Path::NONE;
         self.by_id.remove(&id);
@@ -361,26 +402,43 @@ impl Holders {
             && let Some(&index) = self.by_distance.get(self.first_unannounced)
         {
             let path = self.path(index);
+            let role = match self.is_on_trunk(index) {
+                true => Role::TrunkChild,
+                false => Role::Child,
+            };
             let holder = &mut self.holders[usize::from(index)];
             if holder.must_announce {
                 if outbox.balance <= holder.min_balance * ROUTE_BALANCE_SHARE {
                     return;
                 }
                 self.unannounced -= 1;
+                holder.is_for_leaves |= self.first_unannounced <= LEAF_HOLDERS;
                 (holder.must_announce, holder.was_announced) = (false, path.exists());
                 let urgency = ROUTE_URGENCY / f32::from(holder.hops + 1);
-                outbox.push_route(if index == SELF { SEND_URGENCY } else { urgency }, |to| {
-                    match path.exists() {
-                        true => Route::new(
-                            holder.id,
-                            holder.slots,
-                            holder.delay_micros,
-                            holder.hops,
-                            to == path.next_hop,
-                        ),
-                        false => Route::withdrawal(holder.id),
-                    }
-                });
+                outbox.push_route(
+                    if index == SELF { SEND_URGENCY } else { urgency },
+                    holder.id,
+                    holder.is_for_leaves,
+                    |to| {
+                        (to == path.next_hop || self.children.must_tell(index, to)).then(|| {
+                            match path.exists() {
+                                true => Route::new(
+                                    holder.id,
+                                    holder.slots,
+                                    holder.delay_micros,
+                                    holder.hops,
+                                    if to == path.next_hop {
+                                        role
+                                    } else {
+                                        Role::Offer
+                                    },
+                                ),
+                                false => Route::withdrawal(holder.id),
+                            }
+                        })
+                    },
+                );
+                self.children.set_must_tell_all(index, false);
             }
             self.first_unannounced += 1;
         }

@@ -1,6 +1,6 @@
 //! The table of the directory: for each item's fingerprint, a few holders that have advertised it.
 //!
-//! A bucket of eight items fills one line of the CPU cache. An item whose bucket is full goes to the next
+//! A bucket of six items fills one line of the CPU cache. An item whose bucket is full goes to the next
 //! that has room. The table can be scanned in a repeatable order.
 
 use super::super::gain::table::Fingerprint;
@@ -12,20 +12,30 @@ use wide::u32x4;
 pub const OTHERS: usize = 3;
 /// The place of the router's own copy.
 pub const OWN: usize = OTHERS;
-/// The bits of a place: a holder's index, and whether the router has relayed the copy's advert. The two
-/// bits that are left for the last place suffice for [`SELF`].
-const PLACE_BITS: usize = 10;
-const PLACE_MASK: u32 = (1 << PLACE_BITS) - 1;
-pub const MAX_HOLDER_INDEX: HolderIndex = (PLACE_MASK >> 1) as HolderIndex;
+/// The bits of a place: a holder's index, and the copy's [`Reach`]. A listing has 48 bits, and the three
+/// that are left for the last place suffice for [`SELF`].
+const PLACE_BITS: usize = 15;
+const PLACE_MASK: u64 = (1 << PLACE_BITS) - 1;
+const REACH_BITS: usize = 2;
+pub const MAX_HOLDER_INDEX: HolderIndex = (PLACE_MASK >> REACH_BITS) as HolderIndex;
 const _: () = assert!(SELF == 1);
 
-const WAYS: usize = 8;
+const WAYS: usize = 6;
 /// It is not the fingerprint of any item.
 const EMPTY: Fingerprint = 0;
 
+/// The children to which a router has relayed the advert of a copy.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub enum Reach {
+    None,
+    /// Those on the holder's trunk.
+    Trunk,
+    All,
+}
+
 /// The listed copies of one item, in no order.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub struct Listing(u32);
+pub struct Listing(u64);
 
 impl Listing {
     #[inline]
@@ -36,7 +46,7 @@ impl Listing {
     /// It is [`NOBODY`](super::holders::NOBODY) for an unused place.
     #[inline]
     pub fn holder(self, place: usize) -> HolderIndex {
-        ((self.0 >> (PLACE_BITS * place) & PLACE_MASK) >> 1) as HolderIndex
+        ((self.0 >> (PLACE_BITS * place) & PLACE_MASK) >> REACH_BITS) as HolderIndex
     }
 
     #[inline]
@@ -45,26 +55,31 @@ impl Listing {
     }
 
     #[inline]
-    pub fn is_relayed(self, place: usize) -> bool {
-        self.0 >> (PLACE_BITS * place) & 1 == 1
-    }
-
-    /// The holders whose adverts have been relayed.
-    pub fn relayed(self) -> impl Iterator<Item = HolderIndex> {
-        let places = (0..=OWN).filter(move |&place| self.is_relayed(place));
-        places.map(move |place| self.holder(place))
+    pub fn lists(self, holder: HolderIndex) -> bool {
+        (0..=OWN).fold(false, |lists, place| lists | (self.holder(place) == holder))
     }
 
     #[inline]
-    pub fn mark_relayed(&mut self, place: usize) {
-        self.0 |= 1 << (PLACE_BITS * place);
+    pub fn reach(self, place: usize) -> Reach {
+        match self.0 >> (PLACE_BITS * place) & 3 {
+            0 => Reach::None,
+            1 => Reach::Trunk,
+            _ => Reach::All,
+        }
     }
 
-    /// Gives a place to a holder, whose advert has not been relayed.
+    /// The holders whose adverts have been relayed, and how far.
+    pub fn relayed(self) -> impl Iterator<Item = (HolderIndex, Reach)> {
+        let places = (0..=OWN).map(move |place| (self.holder(place), self.reach(place)));
+        places.filter(|&(_, reach)| reach != Reach::None)
+    }
+
+    /// The same listing, with this in one place.
     #[inline]
-    pub fn set(&mut self, place: usize, holder: HolderIndex) {
+    pub fn with(self, place: usize, holder: HolderIndex, reach: Reach) -> Self {
         let shift = PLACE_BITS * place;
-        self.0 = self.0 & !(PLACE_MASK << shift) | u32::from(holder) << 1 << shift;
+        let bits = u64::from(holder) << REACH_BITS | reach as u64;
+        Self(self.0 & !(PLACE_MASK << shift) | bits << shift)
     }
 }
 
@@ -72,21 +87,35 @@ impl Listing {
 #[repr(C, align(64))]
 struct Bucket {
     fingerprints: [Fingerprint; WAYS],
-    listings: [Listing; WAYS],
+    /// The low and the high bits of each listing.
+    low: [u32; WAYS],
+    high: [u16; WAYS],
 }
 
 impl Bucket {
     /// One bit for each way that has this fingerprint.
     #[inline(always)]
     fn matches(&self, fingerprint: Fingerprint) -> u32 {
-        let [a, b, c, d, e, f, g, h] = self.fingerprints;
-        let [low, high] = [[a, b, c, d], [e, f, g, h]].map(|half| {
-            u32x4::from(half)
+        let [a, b, c, d, e, f] = self.fingerprints;
+        let [first, last] = [[a, b, c, d], [c, d, e, f]].map(|four| {
+            u32x4::from(four)
                 .simd_eq(u32x4::splat(fingerprint))
                 .to_bitmask()
         });
-        high << 4 | low
+        last << 2 | first
     }
+
+    #[inline(always)]
+    fn listing(&self, way: usize) -> Listing {
+        Listing(u64::from(self.high[way]) << 32 | u64::from(self.low[way]))
+    }
+}
+
+/// Where an item is in the table, until the next insertion or removal.
+#[derive(Clone, Copy, Default)]
+pub struct Position {
+    bucket: usize,
+    way: usize,
 }
 
 pub struct Listings {
@@ -97,7 +126,7 @@ pub struct Listings {
 
 impl Listings {
     /// The most memory that an item takes. The table is between 7/15 and 7/10 full.
-    pub const BYTES_PER_ITEM: u64 = 18;
+    pub const BYTES_PER_ITEM: u64 = 23;
 
     /// Creates a small table, which grows until it holds `max_len` items.
     pub fn new(max_len: usize) -> Self {
@@ -116,25 +145,52 @@ impl Listings {
         self.len
     }
 
-    /// The number of positions, which [`at`](Self::at) takes.
+    /// The number of positions, whether used or not.
     pub fn positions(&self) -> usize {
         WAYS * self.buckets.len()
     }
 
+    /// The next position in the order of a scan, which returns to the first after the last.
     #[inline]
-    pub fn at(&mut self, position: usize) -> &mut Listing {
-        &mut self.buckets[position / WAYS].listings[position % WAYS]
+    pub fn next(&self, Position { bucket, way }: Position) -> Position {
+        match way + 1 {
+            WAYS => Position {
+                bucket: self.after(bucket),
+                way: 0,
+            },
+            way => Position { bucket, way },
+        }
     }
 
     #[inline]
-    pub fn fingerprint_at(&self, position: usize) -> Fingerprint {
-        self.buckets[position / WAYS].fingerprints[position % WAYS]
+    pub fn at(&self, position: Position) -> Listing {
+        self.buckets[position.bucket].listing(position.way)
     }
 
     #[inline]
-    fn put(&mut self, position: usize, fingerprint: Fingerprint, listing: Listing) {
-        self.buckets[position / WAYS].fingerprints[position % WAYS] = fingerprint;
-        *self.at(position) = listing;
+    pub fn set(&mut self, position: Position, listing: Listing) {
+        let bucket = &mut self.buckets[position.bucket];
+        bucket.low[position.way] = listing.0 as u32;
+        bucket.high[position.way] = (listing.0 >> 32) as u16;
+    }
+
+    #[inline]
+    pub fn fingerprint_at(&self, position: Position) -> Fingerprint {
+        self.buckets[position.bucket].fingerprints[position.way]
+    }
+
+    #[inline]
+    fn put(&mut self, position: Position, fingerprint: Fingerprint, listing: Listing) {
+        self.buckets[position.bucket].fingerprints[position.way] = fingerprint;
+        self.set(position, listing);
+    }
+
+    /// Every item, with its listing.
+    pub fn iter(&self) -> impl Iterator<Item = (Fingerprint, Listing)> {
+        let entries = self.buckets.iter().flat_map(|bucket| {
+            (0..WAYS).map(|way| (bucket.fingerprints[way], bucket.listing(way)))
+        });
+        entries.filter(|&(fingerprint, _)| fingerprint != EMPTY)
     }
 
     /// The multiplication keeps the order of the table unrelated to that of a neighbour's, which would
@@ -157,13 +213,16 @@ impl Listings {
 
     /// The position of an item, or else the empty one that it would take.
     #[inline(always)]
-    fn probe(&self, fingerprint: Fingerprint) -> usize {
+    fn probe(&self, fingerprint: Fingerprint) -> Position {
         let mut index = self.home(fingerprint);
         loop {
             let bucket = &self.buckets[index];
-            let ways = bucket.matches(EMPTY) << WAYS | bucket.matches(fingerprint);
+            let ways = bucket.matches(EMPTY) << 8 | bucket.matches(fingerprint);
             if ways != 0 {
-                return WAYS * index + ways.trailing_zeros() as usize % WAYS;
+                return Position {
+                    bucket: index,
+                    way: ways.trailing_zeros() as usize % 8,
+                };
             }
             index = self.after(index);
         }
@@ -176,19 +235,18 @@ impl Listings {
 
     #[inline(always)]
     pub fn get(&self, fingerprint: Fingerprint) -> Listing {
-        let position = self.probe(fingerprint);
-        self.buckets[position / WAYS].listings[position % WAYS]
+        self.at(self.probe(fingerprint))
     }
 
     #[inline]
-    pub fn find(&self, fingerprint: Fingerprint) -> Option<usize> {
+    pub fn find(&self, fingerprint: Fingerprint) -> Option<Position> {
         Some(self.probe(fingerprint)).filter(|&position| self.fingerprint_at(position) != EMPTY)
     }
 
     /// The position of an item, which is added with no copies if it is new and there is room. There is
     /// always room for an item that `must_fit`.
     #[inline]
-    pub fn find_or_insert(&mut self, fingerprint: Fingerprint, must_fit: bool) -> Option<usize> {
+    pub fn find_or_insert(&mut self, fingerprint: Fingerprint, must_fit: bool) -> Option<Position> {
         let mut position = self.probe(fingerprint);
         if self.fingerprint_at(position) == EMPTY {
             if self.len >= self.max_len && !must_fit {
@@ -206,20 +264,17 @@ impl Listings {
 
     #[cold]
     fn grow(&mut self) {
-        let larger = vec![Bucket::default(); self.buckets.len() * 3 / 2];
-        for bucket in std::mem::replace(&mut self.buckets, larger) {
-            for (fingerprint, listing) in bucket.fingerprints.into_iter().zip(bucket.listings) {
-                if fingerprint != EMPTY {
-                    self.put(self.probe(fingerprint), fingerprint, listing);
-                }
-            }
+        let buckets = vec![Bucket::default(); self.buckets.len() * 3 / 2];
+        let larger = Self { buckets, ..*self };
+        for (fingerprint, listing) in std::mem::replace(self, larger).iter() {
+            self.put(self.probe(fingerprint), fingerprint, listing);
         }
     }
 
     #[inline]
-    pub fn remove(&mut self, position: usize) {
+    pub fn remove(&mut self, position: Position) {
         self.len -= 1;
-        let was_full = self.buckets[position / WAYS].matches(EMPTY) == 0;
+        let was_full = self.buckets[position.bucket].matches(EMPTY) == 0;
         self.put(position, EMPTY, Listing::default());
         if was_full {
             self.close(position);
@@ -227,8 +282,8 @@ impl Listings {
     }
 
     /// Fills a gap in a bucket that was full with an item that has overflowed past it, and so on.
-    fn close(&mut self, mut gap: usize) {
-        let mut index = gap / WAYS;
+    fn close(&mut self, mut gap: Position) {
+        let mut index = gap.bucket;
         loop {
             index = self.after(index);
             let bucket = self.buckets[index];
@@ -238,11 +293,11 @@ impl Listings {
             };
             let has_passed = |&fingerprint: &Fingerprint| {
                 fingerprint != EMPTY
-                    && distance_from(self.home(fingerprint)) >= distance_from(gap / WAYS)
+                    && distance_from(self.home(fingerprint)) >= distance_from(gap.bucket)
             };
             if let Some(way) = bucket.fingerprints.iter().position(has_passed) {
-                self.put(gap, bucket.fingerprints[way], bucket.listings[way]);
-                gap = WAYS * index + way;
+                self.put(gap, bucket.fingerprints[way], bucket.listing(way));
+                gap = Position { bucket: index, way };
                 self.put(gap, EMPTY, Listing::default());
             }
             if bucket.matches(EMPTY) != 0 {
@@ -274,8 +329,8 @@ mod tests {
                     map.remove(&fingerprint);
                     table.remove(position);
                 } else if let Some(position) = table.find_or_insert(fingerprint, false) {
-                    *table.at(position) = Listing(step);
-                    map.insert(fingerprint, step);
+                    table.set(position, Listing(step << 24));
+                    map.insert(fingerprint, step << 24);
                 } else {
                     assert_eq!(map.len(), limit);
                 }
@@ -288,18 +343,20 @@ mod tests {
 
     #[test]
     fn the_places_of_a_listing_do_not_overlap() {
+        let places = [
+            (MAX_HOLDER_INDEX, Reach::None),
+            (2, Reach::Trunk),
+            (MAX_HOLDER_INDEX, Reach::All),
+            (SELF, Reach::All),
+        ];
         let mut listing = Listing::default();
-        for (place, holder) in [MAX_HOLDER_INDEX, 2, MAX_HOLDER_INDEX, SELF]
-            .into_iter()
-            .enumerate()
-        {
-            listing.set(place, holder);
+        for (place, (holder, reach)) in places.into_iter().enumerate() {
+            listing = listing.with(place, holder, reach);
         }
-        listing.mark_relayed(1);
-        listing.mark_relayed(OWN);
+        assert!(listing.0 < 1 << 48);
         assert_eq!(listing.others(), [MAX_HOLDER_INDEX, 2, MAX_HOLDER_INDEX]);
-        assert_eq!(Vec::from_iter(listing.relayed()), [2, SELF]);
-        (0..=OWN).for_each(|place| listing.set(place, 0));
+        assert_eq!(Vec::from_iter(listing.relayed()), places[1..]);
+        (0..=OWN).for_each(|place| listing = listing.with(place, 0, Reach::None));
         assert!(listing.is_empty());
     }
 }

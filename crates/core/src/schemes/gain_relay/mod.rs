@@ -15,8 +15,9 @@
 //! | [`holders`] | Learns the routes to the nearest caches |
 //! | [`directory`] | Lists their copies, and relays adverts |
 //! | [`routing`] | Keeps the directory in step with the routes |
+//! | [`expiry`] | Unlists the copies that have expired |
 //! | [`upkeep`] | Sends the adverts that a neighbour has missed |
-//! | [`listings`], [`peer_sets`] | The directory's tables |
+//! | [`listings`], [`children`] | The directory's tables |
 //! | [`outbox`] | Batches what is sent, and keeps it within its budget |
 //! | [`whole_rate`] | Measures the rate of an item that no cache holds |
 //! | [`handover`] | Fills the caches that no Data passes |
@@ -26,14 +27,15 @@
 //!
 //! `docs/gain-relay.md` describes the whole scheme.
 
+mod children;
 mod copies;
 mod directory;
+mod expiry;
 mod handover;
 mod holders;
 mod listings;
 mod message;
 mod outbox;
-mod peer_sets;
 mod retries;
 mod routing;
 mod success;
@@ -89,6 +91,9 @@ impl GainRelay {
         if self.copies.tick().is_multiple_of(UPKEEP_INTERVAL) {
             self.keep_up(router.now());
         }
+        if !self.directory.deadlines.is_empty() {
+            self.unlist_expired(router.now());
+        }
     }
 
     #[inline(never)]
@@ -111,7 +116,10 @@ impl GainRelay {
     #[inline(never)]
     fn send_batches(&mut self, router: &mut Router<Self>) {
         let price = self.copies.price(router);
-        while let Some((to, batch)) = self.directory.outbox.take_due(price) {
+        while let Some((to, mut batch)) = self.directory.outbox.take_due(price) {
+            if self.directory.outbox.sends_lifetimes() {
+                self.directory.add_lifetimes(&mut batch, router.now());
+            }
             router.send(to, batch);
         }
     }
@@ -147,7 +155,7 @@ impl GainRelay {
 
         if tag.promise == 0 {
             let origin_ms = self.delays.mean_ms(request.item.origin);
-            if tag.failures == MAX_FAILURES
+            if tag.failures >= MAX_FAILURES
                 || !self.success.is_worth_trying(best.delay_ms, origin_ms)
             {
                 request.tag = RelayTag::Request(tag);
@@ -187,6 +195,9 @@ impl GainRelay {
         item: Item,
         request: RequestTag,
     ) -> DataTag {
+        self.directory
+            .holders
+            .set_next_to_origin(&mut self.directory.outbox);
         let max_items = self.directory.holders.max_slots;
         let counts = (self.origin_counts)
             .get_or_insert_with(|| OriginCounts::new(router.site().slots, max_items).into());
@@ -337,7 +348,12 @@ impl Scheme for GainRelay {
     fn on_data(&mut self, router: &mut Router<Self>, data: &mut Packet<RelayTag>) {
         let item = data.item;
         let mut tag = match data.tag {
-            RelayTag::Data(tag) => tag,
+            RelayTag::Data(tag) => {
+                if tag.is_on_route {
+                    self.directory.hear_from(data.from);
+                }
+                tag
+            }
             RelayTag::Request(request) => self.tag_from_origin(router, item, request),
         };
         self.retries.on_answer(fingerprint_of(item.key));
@@ -354,6 +370,9 @@ impl Scheme for GainRelay {
         ];
         let is_stored = router.site().slots > 0
             && (self.copies).consider(router, (item, tag), delays, &mut self.directory);
+        if let Some(deadline) = router.usable_until() {
+            self.note_deadline(router, item, deadline, is_stored);
+        }
         if is_stored {
             tag = self.tag_after_storing(router, tag);
         } else if (tag.whole_rate())
@@ -393,6 +412,9 @@ impl Scheme for GainRelay {
                 {
                     self.copies.cache.count_drop(fingerprint);
                 }
+            }
+            if !batch.lifetimes.is_empty() {
+                self.directory.receive_lifetimes(&batch, router.now());
             }
             // A router that no request passes would otherwise have no clock.
             self.tick(router);

@@ -5,13 +5,13 @@
 //! credit from the richer router to the poorer. No credit is made that way, so the network's control
 //! traffic is at most its share of the Data.
 
-use super::message::{Advert, Batch, CREDIT_UNIT, Handover, Route};
+use super::message::{Advert, Batch, CREDIT_UNIT, Handover, LIFETIME_BYTES, Route};
 use super::tag::Price;
 use crate::NodeId;
 use crate::collections::NodeMap;
 use crate::scheme::Site;
 
-/// The balance, in bytes, at which a router relays the adverts of all its holders.
+/// The balance, in bytes, of which the others that matter are multiples.
 pub const FULL_BALANCE: f32 = 4096.0;
 /// Credit beyond this is spare, and can pay only for handovers.
 const MAX_BALANCE: f32 = 4.0 * FULL_BALANCE;
@@ -21,8 +21,10 @@ const MESSAGE_BYTES: f32 = 63.0;
 pub const SEND_URGENCY: f32 = 1.0;
 /// The urgency that a handover gives the next batch to its sender.
 const REPLY_URGENCY: f32 = 0.25;
-/// The rounds of upkeep after which a batch is sent: if it has entries, and if its peer is short of credit.
+/// The rounds of upkeep after which a batch is sent: if it has entries; the same, if this router is short of
+/// credit; and if its peer is short of credit.
 const WAIT_ROUNDS: f32 = 128.0;
+const LONG_WAIT_ROUNDS: f32 = 1024.0;
 const GRANT_ROUNDS: f32 = 16.0;
 /// The rounds of upkeep in which the balance that a peer has reported fades by the factor e.
 const FADE_ROUNDS: f32 = 1024.0;
@@ -30,6 +32,9 @@ const FADE_ROUNDS: f32 = 1024.0;
 const GRANT_SHARE: f32 = 0.25;
 /// The spare credit pays for at most this many handovers in a row.
 const MAX_HANDOVER_BURST: f32 = 64.0;
+
+/// A router's leaves get routes unless they outnumber its other neighbouring routers by more than this.
+const MAX_EXTRA_LEAVES: usize = 12;
 
 /// The rounds of upkeep for which a link that was found to be down is left alone.
 const DOWN_ROUNDS: u32 = 256;
@@ -41,8 +46,13 @@ pub type PeerIndex = u16;
 pub struct Peer {
     pub id: NodeId,
     pub delay_micros: u32,
+    /// The size of its cache, or 0 if it has announced none.
+    pub slots: u32,
     /// Whether it is known to be a router. Clients and origins are sent nothing.
     pub is_router: bool,
+    /// Whether it is a *leaf*: this router is its only way to any origin or other cache. A neighbour with a
+    /// cache announces itself, and is taken for a leaf until then.
+    pub is_leaf: bool,
     /// If its link was found to be down, the rounds of upkeep until it is tried again.
     pub down_for: u32,
     /// Its credit when it last said, fading with time.
@@ -60,6 +70,16 @@ pub struct Outbox {
     /// nothing is sent.
     pub balance: f32,
     pub spare: f32,
+    /// What the advert of a new copy is charged for its lifetime. It is 0 until some copy has had one.
+    lifetime_bytes: u32,
+    /// The number of other holders: those to which this router has routes or, for a leaf, its neighbour.
+    pub holders: u32,
+    /// Whether this router is a leaf.
+    pub is_leaf: bool,
+    /// The number of its leaves if they are too many to be told of any copy, and otherwise 0. Each advert
+    /// would cost a message to every leaf. A leaf would also give up the copies that this router has,
+    /// although it could keep them far longer.
+    crowded_leaves: u32,
     /// No neighbour's prices are below this.
     pub lowest_price: f32,
     /// The peers whose batches are to be sent.
@@ -77,22 +97,30 @@ impl Outbox {
         let peers = neighbours.map(|neighbour| Peer {
             id: neighbour.id,
             delay_micros: (neighbour.delay_ms * 1e3 + 0.5) as u32,
+            slots: 0,
             is_router: neighbour.has_cache,
+            is_leaf: neighbour.has_cache,
             down_for: 0,
             balance: 0.0,
             prices: [f32::INFINITY; 2],
             batch: Batch::default(),
             urgency: 0.0,
         });
-        Self {
+        let mut outbox = Self {
             peers: peers.collect(),
             balance: 0.0,
             spare: 0.0,
+            holders: 0,
+            lifetime_bytes: 0,
+            crowded_leaves: 0,
+            is_leaf: site.neighbouring_caches().count() <= 1,
             lowest_price: f32::INFINITY,
             due: Vec::new(),
             cursor: 0,
             working: NodeMap::default(),
-        }
+        };
+        outbox.count_holders(0);
+        outbox
     }
 
     #[inline]
@@ -118,8 +146,40 @@ impl Outbox {
             let peer = self.peer(index);
             let is_news = !peer.is_router || peer.down_for > 0;
             (peer.is_router, peer.down_for) = (true, 0);
+            if is_news && self.peers.iter().filter(|peer| peer.is_router).count() > 1 {
+                self.stop_being_leaf();
+            }
             is_news
         })
+    }
+
+    /// Tells its neighbour, who is then to send it all routes.
+    pub fn stop_being_leaf(&mut self) {
+        if std::mem::take(&mut self.is_leaf) {
+            for to in 0..self.peers.len() as PeerIndex {
+                if self.peer(to).is_router {
+                    self.urge(to, SEND_URGENCY);
+                }
+            }
+        }
+    }
+
+    /// Notes the number of other holders to which this router has routes, and counts its leaves.
+    pub fn count_holders(&mut self, others: usize) {
+        if !self.is_leaf {
+            self.holders = others as u32;
+        }
+        let routers = || self.peers.iter().filter(|peer| peer.is_router);
+        let leaves = routers().filter(|peer| peer.is_leaf).count();
+        let is_crowded = leaves > routers().count() - leaves + MAX_EXTRA_LEAVES;
+        self.crowded_leaves = if is_crowded { leaves as u32 } else { 0 };
+    }
+
+    /// The number of holders that a change in a leaf's cache is told to, or may be.
+    fn holders_for_leaves(&self) -> u32 {
+        (self.holders + 1)
+            .saturating_sub(self.crowded_leaves.max(1))
+            .max(1)
     }
 
     pub fn mark_down(&mut self, index: PeerIndex) {
@@ -143,6 +203,9 @@ impl Outbox {
         self.peer(from).balance = (batch.balance as f32 * CREDIT_UNIT).min(MAX_BALANCE);
         let prices = batch.prices.map(|code| Price::decode(code.min(511) as u16));
         self.peer(from).prices = prices;
+        if self.is_leaf {
+            self.holders = batch.holders;
+        }
         self.lowest_price = self.lowest_price.min(prices[0]).min(prices[1]);
         if batch.handover.is_some() {
             // The sender acts on this router's prices, and so needs to hear how they change.
@@ -192,6 +255,8 @@ impl Outbox {
         let batch = Batch {
             balance: (self.balance / CREDIT_UNIT) as u32,
             prices: self.price_codes(to, own_price),
+            holders: self.holders_for_leaves(),
+            is_from_leaf: self.is_leaf,
             handover: Some(handover),
             ..Batch::default()
         };
@@ -199,7 +264,7 @@ impl Outbox {
     }
 
     #[inline]
-    fn urge(&mut self, to: PeerIndex, urgency: f32) {
+    pub fn urge(&mut self, to: PeerIndex, urgency: f32) {
         let peer = self.peer(to);
         let was_due = peer.urgency >= SEND_URGENCY;
         peer.urgency += urgency;
@@ -209,17 +274,54 @@ impl Outbox {
     }
 
     #[inline]
+    fn cost_of(&self, advert: Advert) -> f32 {
+        (advert.bytes() + self.lifetime_bytes * u32::from(advert.is_held())) as f32
+    }
+
+    /// Takes back the cost of an advert that is not sent after all.
+    pub fn refund(&mut self, advert: Advert) {
+        self.earn(self.cost_of(advert));
+    }
+
+    #[inline]
     pub fn push_advert(&mut self, to: PeerIndex, advert: Advert, urgency: f32) {
-        self.balance -= advert.bytes() as f32;
+        self.balance -= self.cost_of(advert);
         self.peer(to).batch.adverts.push(advert);
         self.urge(to, urgency);
     }
 
-    /// Queues for every neighbouring router what `route_for` returns for it.
-    pub fn push_route(&mut self, urgency: f32, route_for: impl Fn(PeerIndex) -> Route) {
+    /// Whether the adverts of new copies state their lifetimes.
+    #[inline]
+    pub fn sends_lifetimes(&self) -> bool {
+        self.lifetime_bytes > 0
+    }
+
+    /// Charges for lifetimes from now on, and for those of the adverts that are waiting.
+    pub fn start_sending_lifetimes(&mut self) {
+        if !self.sends_lifetimes() {
+            self.lifetime_bytes = LIFETIME_BYTES;
+            let waiting = self.peers.iter().flat_map(|peer| &peer.batch.adverts);
+            self.balance -=
+                (waiting.filter(|advert| advert.is_held()).count() as u32 * LIFETIME_BYTES) as f32;
+        }
+    }
+
+    /// Queues for every neighbouring router what `route_for` returns for it. Unless it `is_for_leaves`, a leaf
+    /// gets only the route to itself.
+    pub fn push_route(
+        &mut self,
+        urgency: f32,
+        holder: NodeId,
+        is_for_leaves: bool,
+        route_for: impl Fn(PeerIndex) -> Option<Route>,
+    ) {
+        let is_for_leaves = is_for_leaves && self.crowded_leaves == 0;
         for to in 0..self.peers.len() as PeerIndex {
-            if self.peer(to).is_router {
-                let route = route_for(to);
+            let peer = self.peer(to);
+            if peer.is_router
+                && (is_for_leaves || !peer.is_leaf || peer.id == holder)
+                && let Some(route) = route_for(to)
+            {
                 self.balance -= route.bytes() as f32;
                 self.peer(to).batch.routes.push(route);
                 self.urge(to, urgency);
@@ -250,7 +352,13 @@ impl Outbox {
         if self.balance - peer.balance > FULL_BALANCE {
             self.urge(index, rounds as f32 / GRANT_ROUNDS);
         } else if has_entries {
-            self.urge(index, rounds as f32 / WAIT_ROUNDS);
+            let is_short = self.balance < MAX_BALANCE / 2.0;
+            let wait = if is_short {
+                LONG_WAIT_ROUNDS
+            } else {
+                WAIT_ROUNDS
+            };
+            self.urge(index, rounds as f32 / wait);
         }
         is_back.then_some(index)
     }
@@ -267,6 +375,7 @@ impl Outbox {
         }
         let to = self.due.remove(0);
         let prices = self.price_codes(to, own_price);
+        let holders = self.holders_for_leaves();
         let peer = &mut self.peers[usize::from(to)];
         self.balance -= MESSAGE_BYTES;
         let grant = ((self.balance - peer.balance) * GRANT_SHARE / CREDIT_UNIT) as u32;
@@ -281,6 +390,8 @@ impl Outbox {
         let batch = Batch {
             balance: (self.balance / CREDIT_UNIT) as u32,
             grant,
+            holders,
+            is_from_leaf: self.is_leaf,
             prices,
             ..std::mem::replace(&mut peer.batch, next)
         };

@@ -43,14 +43,16 @@ impl Directory {
             // Their children learn of it from the withdrawal of the route.
             dropped
                 .iter()
-                .for_each(|&holder| self.holders.clear_children(holder));
+                .for_each(|&holder| self.holders.children.clear(holder));
             let is_gone = |holder: HolderIndex| dropped.binary_search(&holder).is_ok();
-            let mut affected = Vec::new();
-            for position in 0..self.listings.positions() {
-                if self.listings.at(position).others().into_iter().any(is_gone) {
-                    affected.push(self.listings.fingerprint_at(position));
-                }
-            }
+            let affected =
+                Vec::from_iter(self.listings.iter().filter_map(|(fingerprint, listing)| {
+                    listing
+                        .others()
+                        .into_iter()
+                        .any(is_gone)
+                        .then_some(fingerprint)
+                }));
             for fingerprint in affected {
                 self.remove(fingerprint, |holder, _| is_gone(holder));
             }
@@ -58,6 +60,7 @@ impl Directory {
         for holder in dropped {
             self.holders.release(holder, &mut self.outbox);
         }
+        self.outbox.count_holders(self.holders.others());
         self.holders.send_announcements(&mut self.outbox);
     }
 
@@ -71,11 +74,19 @@ impl Directory {
             return None;
         }
         let link_micros = peer.delay_micros.saturating_add(self.loss_micros);
+        if std::mem::replace(&mut peer.is_leaf, batch.is_from_leaf) && !batch.is_from_leaf {
+            self.outbox.count_holders(self.holders.others());
+            self.holders.announce_all();
+        }
         self.hear_from(sender);
         for &route in &batch.routes {
             if route.holder == sender {
-                self.holders.max_slots =
-                    room(route.slots.into(), self.ratio).max(self.holders.max_slots);
+                let known = std::mem::replace(&mut self.outbox.peer(from).slots, route.slots);
+                self.neighbours_slots =
+                    self.neighbours_slots + u64::from(route.slots) - u64::from(known);
+                self.holders.widen(
+                    room(route.slots.into(), self.ratio).max(self.neighbours_slots.min(1 << 31)),
+                );
                 self.listings.set_max_len(self.holders.max_slots as usize);
             }
             if let Some(holder) = self.holders.learn((from, sender), link_micros, route) {

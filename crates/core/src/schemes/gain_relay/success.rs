@@ -1,7 +1,7 @@
 //! Measures how often detours find their copy.
 //!
-//! A copy that has expired stays listed until a request finds it so. Where copies are short-lived, most
-//! detours would fail, and only the shortest are worth the risk.
+//! A copy stays listed until the advert of its removal arrives. Where copies come and go faster than that,
+//! many detours would fail, and only the shortest are worth the risk.
 
 /// A copy is nearer than the origin if its delay is below this share of the origin's, which is rounded.
 const NEARER_SHARE: f32 = 0.97;

@@ -29,6 +29,8 @@ type Extra = ShortFloat<2, -14, 7>;
 type Delay = ShortFloat<6, -14, 11>;
 type Rate = ShortFloat<5, -32, 11>;
 
+/// Lifetimes are in seconds, from 2⁻¹⁰ to 2²².
+pub type Lifetime = ShortFloat<11, -10, 16>;
 /// Prices are from 2⁻⁶⁴ to 2⁶⁴.
 pub type Price = ShortFloat<2, -64, 9>;
 

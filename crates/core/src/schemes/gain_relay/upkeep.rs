@@ -3,17 +3,18 @@
 
 use super::directory::Directory;
 use super::holders::HolderIndex;
+use super::listings::{Position, Reach};
 use super::message::Advert;
 use super::outbox::{FULL_BALANCE, PeerIndex};
 
 /// The positions of the table that one round of upkeep looks at.
-const SCAN_LENGTH: usize = 16;
+const SCAN_LENGTH: usize = 64;
 /// The scan waits while the balance is below this.
 const SCAN_BALANCE: f32 = FULL_BALANCE / 10.0;
 /// The urgency of an advert for a new child.
-const RESEND_URGENCY: f32 = 0.01;
+const RESEND_URGENCY: f32 = 0.005;
 /// The share of the credit that goes to repeats. One in so many repeats is of a route.
-const REPEAT_SHARE: f32 = 0.03;
+const REPEAT_SHARE: f32 = 0.02;
 const REPEATS_PER_ROUTE: u32 = 4;
 
 #[derive(Default)]
@@ -21,8 +22,8 @@ pub struct Upkeep {
     /// The positions that the scan has covered in all, and the count at which it may rest.
     scanned: u64,
     scan_until: u64,
-    scan_cursor: usize,
-    repeat_cursor: usize,
+    scan_cursor: Position,
+    repeat_cursor: Position,
     /// The bytes that may be spent on repeating routes and adverts.
     repeat_credit: f32,
     repeats: u32,
@@ -50,12 +51,8 @@ impl Directory {
         let holder = self.holders.get(index);
         if holder.listed > 0 {
             self.upkeep.rescan(self.listings.positions());
-            if std::mem::replace(&mut holder.resend_until, self.upkeep.scan_until)
-                <= self.upkeep.scanned
-            {
-                self.holders.new_children.clear(index);
-            }
-            self.holders.new_children.set(index, child, true);
+            let was_until = std::mem::replace(&mut holder.resend_until, self.upkeep.scan_until);
+            (self.holders.children).mark_new(index, child, was_until > self.upkeep.scanned);
         }
     }
 
@@ -78,16 +75,17 @@ impl Directory {
 
     fn scan_next(&mut self) {
         self.upkeep.scanned += 1;
-        let position = advance(&mut self.upkeep.scan_cursor, self.listings.positions());
-        let listing = *self.listings.at(position);
+        let position = self.listings.next(self.upkeep.scan_cursor);
+        self.upkeep.scan_cursor = position;
+        let listing = self.listings.at(position);
         if listing.is_empty() {
             return;
         }
-        for index in listing.relayed() {
+        for (index, reach) in listing.relayed() {
             let holder = self.holders.get(index);
             if self.upkeep.scanned <= holder.resend_until {
                 let advert = Advert::new(holder.id, self.listings.fingerprint_at(position), true);
-                (self.holders.new_children).for_each(index, |to| {
+                (self.holders.children).for_each_new(index, reach, |to| {
                     self.outbox.push_advert(to, advert, RESEND_URGENCY)
                 });
             }
@@ -102,21 +100,14 @@ impl Directory {
             self.holders.repeat_next();
             return self.holders.send_announcements(&mut self.outbox);
         }
-        let position = advance(&mut self.upkeep.repeat_cursor, self.listings.positions());
+        let position = self.listings.next(self.upkeep.repeat_cursor);
+        self.upkeep.repeat_cursor = position;
         let fingerprint = self.listings.fingerprint_at(position);
-        for index in self.listings.at(position).relayed() {
+        for (index, reach) in self.listings.at(position).relayed() {
             let advert = Advert::new(self.holders.get(index).id, fingerprint, true);
-            (self.holders.children).for_each(index, |to| self.outbox.push_advert(to, advert, 0.0));
+            (self.holders.children).for_each(index, [Reach::None, reach], |to| {
+                self.outbox.push_advert(to, advert, 0.0)
+            });
         }
     }
-}
-
-/// Moves a cursor to the next of so many positions, and returns it.
-fn advance(cursor: &mut usize, positions: usize) -> usize {
-    *cursor = if *cursor + 1 < positions {
-        *cursor + 1
-    } else {
-        0
-    };
-    *cursor
 }
