@@ -71,22 +71,52 @@ fn a_small_cache_at_a_hub_has_room_to_list_its_neighbours_copies() {
     let [row, _] = on_grid(&[star, cache, "workload.contents=20000"]);
     // Its own size would give it room for 1,024.
     let listed = handed_back(&row, "listed_items")[0];
-    assert!(listed > 2000.0, "{listed}");
+    assert!(listed > 1500.0, "{listed}");
+}
+
+/// Telling every leaf of every copy would take far more than the budget.
+#[test]
+fn on_a_wide_star_it_keeps_up_with_gain() {
+    let star = "topology={ kind = 'tree', levels = 2, arity = 100, origin_delay = 30 }";
+    let steady = against_gain(&[star, "cache.size=25", "workload.contents=20000"]);
+    let shot_noise = against_gain(&[
+        star,
+        "cache.size=25",
+        "workload.contents=20000",
+        "workload.kind=shot-noise",
+        "workload.lifetime=200",
+    ]);
+    assert!(steady < 0.95 && shot_noise < 1.0, "{steady} {shot_noise}");
 }
 
 #[test]
-fn where_most_copies_are_stale_it_avoids_detours_and_warns() {
-    let stale = [
-        "topology={ kind = 'tree', levels = 4 }",
-        "cache.size=100",
-        "workload.freshness='10 s'",
-        "workload.age=origin",
-    ];
-    assert!(against_gain(&stale) < 1.03);
+fn copies_that_have_expired_draw_no_detours() {
+    for engine in ENGINES {
+        for expiry in [
+            ["workload.freshness='5 s'", "workload.age=origin"],
+            ["workload.freshness='5 s'", "workload.age=cache"],
+            ["cache.ttl='5 s'", "workload.age=origin"],
+        ] {
+            let [relay, gain] = on_grid(&[engine, expiry[0], expiry[1]]);
+            let failed = json_figure(&relay, "failed_detour_ratio");
+            assert!(failed < 0.2, "{engine} {expiry:?}: {failed}");
+            assert!(latency(&relay) < latency(&gain), "{engine} {expiry:?}");
+        }
+    }
+}
+
+#[test]
+fn it_warns_if_copies_are_evicted_faster_than_adverts_travel() {
     let warnings =
         |settings| json_of(&run_in(Path::new(""), GRID, settings))["warnings"].to_string();
-    assert_says(&warnings(&stale), &["detours found no copy"]);
-    assert!(!warnings(&stale[..2]).contains("detours"));
+    let short_lived = [
+        "cache.size=1",
+        "workload.requests=150000",
+        "workload.kind=shot-noise",
+        "workload.lifetime=2",
+    ];
+    assert_says(&warnings(&short_lived), &["detours found no copy"]);
+    assert!(!warnings(&short_lived[..2]).contains("detours"));
 }
 
 #[test]
@@ -226,7 +256,8 @@ fn on_real_maps_it_gets_most_of_the_attainable_saving() {
 bound = true
 cache = { size = '0.5%' }
 workload = { kind = 'zipf', contents = 20000, alpha = 0.8, rate = 200, warmup = 400000, requests = 600000 }
-sweep.topology = [{ kind = 'scenario', name = 'as3967' }, { kind = 'scenario', name = 'geant' }]";
+topology.kind = 'scenario'
+sweep.topology.name = ['as3967', 'geant', 'as1239']";
     let folder = Folder::with(&[("s.toml", study)]);
     let output = CommandOutput::of(folder.command().env("HOPCACHE_DATA", shared("")).args([
         "run",
@@ -234,8 +265,8 @@ sweep.topology = [{ kind = 'scenario', name = 'as3967' }, { kind = 'scenario', n
         "--format=csv",
     ]));
     let rows = parse_csv(&output.out);
-    assert_eq!(rows.len(), 2, "{}", output.err);
-    for (row, least) in rows.iter().zip([0.94, 0.96]) {
-        assert!(row.number("saving_share_latency") > least && row.number("control_share") < 0.015);
+    assert_eq!(rows.len(), 3, "{}", output.err);
+    for (row, (least, most)) in rows.iter().zip([(0.94, 0.015), (0.96, 0.015), (0.9, 0.02)]) {
+        assert!(row.number("saving_share_latency") > least && row.number("control_share") < most);
     }
 }

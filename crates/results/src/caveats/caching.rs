@@ -137,8 +137,8 @@ pub(super) fn failed_detours(run: &FinishedRun) -> Option<Caveat> {
         return None;
     };
     (failed > 1000 && 4 * failed > detours).then(|| {
-        let text = "over a quarter of the detours found no copy, as when copies expire soon after they are \
-            advertised: `gain` may do better here";
+        let text = "over a quarter of the detours found no copy, as when copies are evicted soon after they \
+            are advertised: `gain` may do better here";
         Caveat::new("failed-detours", text)
     })
 }

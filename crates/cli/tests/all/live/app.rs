@@ -148,13 +148,18 @@ impl App {
 
     /// On a new thread, answers every Interest with Data whose content is `x`, until the router
     /// stops.
-    pub fn serve(mut self) {
+    pub fn serve(self) {
+        self.serve_fresh_for(100_000);
+    }
+
+    pub fn serve_fresh_for(mut self, freshness_ms: u64) {
         std::thread::spawn(move || {
             let mut buffer = [0; READ_BUFFER_BYTES];
             while let Ok(length @ 1..) = self.socket.read(&mut buffer) {
                 self.unread.extend(&buffer[..length]);
                 while tlv::elements(&self.unread).next().is_some() {
-                    let answer = Data::encode(self.next().interest().name, 100_000, None, b"x");
+                    let answer =
+                        Data::encode(self.next().interest().name, freshness_ms, None, b"x");
                     _ = self.socket.write_all(&answer);
                 }
             }

@@ -8,6 +8,7 @@ mod config;
 mod control;
 mod emulation;
 mod forwarding;
+mod gain_relay;
 mod hub;
 mod links;
 mod logging;

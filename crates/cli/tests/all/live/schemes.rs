@@ -141,56 +141,6 @@ fn pbco_asks_the_neighbour_whose_filter_lists_an_item() {
 }
 
 #[test]
-fn gain_relay_steers_to_a_siblings_copy_until_that_sibling_falls_silent() {
-    let folder = Folder::with(&[]);
-    let scheme = "scheme = { name = 'gain-relay', advert_share = 1 }\n";
-    let start_sibling = |name, size: u32, other: &str| {
-        let config = format!(
-            "{scheme}cache.size = {size}\n\
-             neighbour = [{{ name = 'top', via = 'unix://top.sock', delay = 50 }}, {other}]\n\
-             route = [{{ prefix = '/', via = 'top' }}]"
-        );
-        Router::start(&folder, name, &config)
-    };
-    let top = Router::start(
-        &folder,
-        "top",
-        &format!(
-            "{scheme}cache.size = 0\n{}",
-            neighbour_config(None, &["left", "right"])
-        ),
-    );
-    let right = start_sibling("right", 2, "{ name = 'left' }");
-    let left = start_sibling(
-        "left",
-        0,
-        &format!("{{ name = 'right', via = '{}' }}", right.udp_uri),
-    );
-    top.producer("/p").serve();
-    left.wait_for_links();
-    right.wait_for_links();
-
-    let (mut at_left, mut at_right) = (left.app(), right.app());
-    for name in ["/p/a", "/p/b"] {
-        eventually("the sibling serves", || {
-            (0..100).for_each(|_| at_right.fetch(name));
-            let hits = right.metric("cache_hits_total");
-            (0..100).for_each(|_| at_left.fetch(name));
-            right.metric("cache_hits_total") == hits + 100
-        });
-    }
-    right.while_stopped(|| {
-        left.app().send(&interest("/p/a", &[]));
-        std::thread::sleep(Duration::from_millis(2500));
-        at_left.fetch("/p/b");
-    });
-    assert_eq!(
-        left.metric("scheme_events_total{counter=\"failed_detours\"}"),
-        1
-    );
-}
-
-#[test]
 fn cpul_has_its_controller_place_and_fetch_copies() {
     let nodes = "node,role\nc,client\nedge,router\nmiddle,router\ntop,router\no,origin\n";
     let folder = Folder::with(&[
