@@ -7,6 +7,7 @@
 use super::holders::HolderIndex;
 use super::listings::Reach;
 use super::outbox::PeerIndex;
+use crate::collections::prefetch;
 
 /// One bit for each of 32 neighbours.
 #[derive(Clone, Copy, Default)]
@@ -47,6 +48,11 @@ impl Children {
     fn row(&self, holder: HolderIndex) -> std::ops::Range<usize> {
         let start = usize::from(holder) * self.words_per_holder;
         start..start + self.words_per_holder
+    }
+
+    #[inline]
+    pub fn prefetch(&self, holder: HolderIndex) {
+        prefetch(&self.words, self.row(holder).start);
     }
 
     /// The index of a neighbour's word, and its bit in that word.

@@ -31,7 +31,7 @@ const PRIOR_SHARE_HITS: u8 = 3;
 /// It, [`Copies::first_share`] and [`Copies::steered_share`] are moving averages over about this many hits.
 const SHARE_HITS: u8 = 64;
 /// The two sums of the coverage start at the first, and are halved when they add up to the second.
-const PRIOR_HITS: f32 = 20.0;
+const PRIOR_HITS: f32 = 100.0;
 const MAX_HITS: f32 = 2000.0;
 const MIN_COVERAGE: f32 = 0.02;
 

@@ -18,7 +18,7 @@ use crate::scheme::Site;
 const MIN_ITEMS: u64 = 1024;
 /// The urgency of a router's own advert. That of a relayed one is divided by the square of one more than
 /// its hops, down to the minimum.
-const OWN_URGENCY: f32 = 0.04;
+const OWN_URGENCY: f32 = 0.03;
 const MIN_URGENCY: f32 = 0.005;
 /// What is added to the urgency of a router's own new copy on its trunk, if it is a leaf or has credit.
 const TRUNK_URGENCY: f32 = 0.25;

@@ -9,6 +9,7 @@ use super::listings::MAX_HOLDER_INDEX;
 use super::message::{Role, Route};
 use super::outbox::{FULL_BALANCE, Outbox, PeerIndex, SEND_URGENCY};
 use super::tag::{MAX_HOPS, Remoteness, remoteness};
+use crate::collections::prefetch;
 use crate::{KeyMap, NodeId};
 
 /// The most holders that a router keeps, however small their caches are, unless it has more neighbours.
@@ -185,6 +186,15 @@ impl Holders {
     #[inline]
     pub fn index_of(&self, id: NodeId) -> Option<HolderIndex> {
         self.by_id.get(&id).copied()
+    }
+
+    #[inline]
+    pub fn prefetch(&self, id: NodeId) {
+        if let Some(index) = self.index_of(id) {
+            prefetch(&self.holders, index.into());
+            prefetch(&self.paths, index.into());
+            self.children.prefetch(index);
+        }
     }
 
     /// The number of other holders.

@@ -400,6 +400,7 @@ impl Scheme for GainRelay {
         if let Some(from) = self.directory.receive_routes(sender, &batch) {
             for advert in &batch.adverts {
                 self.directory.listings.prefetch(advert.fingerprint());
+                self.directory.holders.prefetch(advert.holder);
             }
             for &advert in &batch.adverts {
                 let fingerprint = advert.fingerprint();

@@ -29,7 +29,7 @@ const GRANT_ROUNDS: f32 = 16.0;
 /// The rounds of upkeep in which the balance that a peer has reported fades by the factor e.
 const FADE_ROUNDS: f32 = 1024.0;
 /// The share of the difference between two balances that a message passes to the poorer router.
-const GRANT_SHARE: f32 = 0.25;
+const GRANT_SHARE: f32 = 0.4;
 /// The spare credit pays for at most this many handovers in a row.
 const MAX_HANDOVER_BURST: f32 = 64.0;
 

@@ -22,6 +22,8 @@ pub struct Upkeep {
     /// The positions that the scan has covered in all, and the count at which it may rest.
     scanned: u64,
     scan_until: u64,
+    /// The latest `resend_until` of any holder.
+    resend_until: u64,
     scan_cursor: Position,
     repeat_cursor: Position,
     /// The bytes that may be spent on repeating routes and adverts.
@@ -51,6 +53,7 @@ impl Directory {
         let holder = self.holders.get(index);
         if holder.listed > 0 {
             self.upkeep.rescan(self.listings.positions());
+            self.upkeep.resend_until = self.upkeep.scan_until;
             let was_until = std::mem::replace(&mut holder.resend_until, self.upkeep.scan_until);
             (self.holders.children).mark_new(index, child, was_until > self.upkeep.scanned);
         }
@@ -81,7 +84,14 @@ impl Directory {
         if listing.is_empty() {
             return;
         }
-        for (index, reach) in listing.relayed() {
+        if self.upkeep.scanned <= self.upkeep.resend_until {
+            self.send_to_new_children(position);
+        }
+        self.relay_nearest(position);
+    }
+
+    fn send_to_new_children(&mut self, position: Position) {
+        for (index, reach) in self.listings.at(position).relayed() {
             let holder = self.holders.get(index);
             if self.upkeep.scanned <= holder.resend_until {
                 let advert = Advert::new(holder.id, self.listings.fingerprint_at(position), true);
@@ -90,7 +100,6 @@ impl Directory {
                 });
             }
         }
-        self.relay_nearest(position);
     }
 
     /// Repeats a route or an item's adverts.

@@ -58,6 +58,8 @@ pub(super) struct InstantSimulator<'a, S: Scheme> {
     has_failures: bool,
     is_trace: bool,
     prefetcher: Option<Prefetcher>,
+    /// Whether [`scout`] prefetches instead, under a scheme that steers each hop.
+    has_scout: bool,
     /// The nodes that the current request's Data has reached, if it returns by a direct route.
     reached: Vec<NodeId>,
     /// Set if the network allows the fast path for a single cache.
@@ -76,6 +78,7 @@ impl<'a, S: Scheme> InstantSimulator<'a, S> {
             has_failures: !scenario.failures.is_empty(),
             is_trace: matches!(scenario.workload, Workload::Trace(_)),
             prefetcher: Prefetcher::new(&state),
+            has_scout: scout::pays(&state),
             reached: Vec::new(),
             single_cache: SingleCache::find::<S>(scenario),
             facts: RequestFacts::default(),
@@ -174,7 +177,7 @@ impl<'a, S: Scheme> InstantSimulator<'a, S> {
     ) -> Result<()> {
         for (index, (request, last_hop)) in requests.iter().zip(last_hops).enumerate() {
             if S::STEERS_EACH_HOP {
-                if index.is_multiple_of(scout::GROUP) {
+                if self.has_scout && index.is_multiple_of(scout::GROUP) {
                     scout::follow_group(&requests[index..], &mut self.routes, &self.state);
                 }
             } else if let Some(prefetcher) = &mut self.prefetcher {

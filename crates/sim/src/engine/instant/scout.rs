@@ -10,9 +10,17 @@ use hopcache_core::scheme::{Lookahead, Scheme};
 use hopcache_core::{Key, NodeId};
 
 /// The requests that are followed together.
-pub(super) const GROUP: usize = 16;
+pub(super) const GROUP: usize = 64;
 /// A guess may lead in a circle.
 const MAX_HOPS: usize = 10;
+/// Each router lists the others' items, so the tables of more routers than this outgrow the processor's
+/// nearer caches even if their stores do not.
+const MAX_ROUTERS_IN_CPU_CACHE: usize = 48;
+
+/// Whether following requests saves more time than it takes.
+pub(super) fn pays<S: Scheme>(state: &SimState<S>) -> bool {
+    state.outgrows_cpu_cache() || state.routers.iter().flatten().count() > MAX_ROUTERS_IN_CPU_CACHE
+}
 
 /// A request, and the link that it is thought to have crossed last.
 #[derive(Clone, Copy)]
