@@ -10,7 +10,7 @@ use super::super::gain::residents::Resident;
 use super::super::gain::table::{Fingerprint, fingerprint_of};
 use super::super::gain::value::{MIN_DELAY_MS, SavedDelay, cost_as_f32};
 use super::directory::Directory;
-use super::holders::SELF;
+use super::holders::{MAX_HOLDERS, SELF};
 use super::tag::DataTag;
 use super::whole_rate::TickRate;
 use crate::collections::{BySlot, Slot};
@@ -75,8 +75,7 @@ pub struct Copies {
     tick_rate: TickRate,
     /// The mean [`Service::share`] of the hits on copies that have no alternative but the origin.
     pub first_share: f32,
-    /// The share of the hits whose requests were steered here, which is how much other routers rely on this
-    /// cache. It is 0 at a leaf that lies farther from the others than the origin does.
+    /// The share of the hits whose requests were steered here.
     steered_share: f32,
     /// The hits of first copies, and the requests that their whole rates have predicted. The ratio is the
     /// *coverage*: the share of the network's requests that find a first copy here.
@@ -196,10 +195,19 @@ impl Copies {
             .map_or(0.0, |ticks| (rate / ticks).min(1.0))
     }
 
+    /// How much other routers rely on this cache, from 0 to 1. One to which no request is steered serves
+    /// only its own. In a large mesh, that is more likely because its copies change faster than adverts
+    /// can follow, so there the measure has a floor.
+    #[inline]
+    fn reliance(&self, directory: &Directory) -> f32 {
+        let known = (directory.outbox.holders as f32 / MAX_HOLDERS as f32).min(1.0);
+        (self.steered_share).max(known * f32::from(directory.holders.is_in_mesh))
+    }
+
     #[inline]
     fn admission_margin(&self, directory: &Directory) -> f32 {
         let ([least, most], others) = (MARGINS, directory.outbox.holders as f32);
-        least + (most - least) * self.steered_share * others / (others + HALF_WAY_HOLDERS)
+        least + (most - least) * self.reliance(directory) * others / (others + HALF_WAY_HOLDERS)
     }
 
     /// Considers Data for admission, and returns whether it is stored. The delays are those to its server
@@ -234,7 +242,7 @@ impl Copies {
             && directory.outbox.holders > 0
         {
             let coverage = (self.first_hits / self.predicted_hits).clamp(MIN_COVERAGE, 1.0);
-            let rate = whole_rate * coverage * self.steered_share;
+            let rate = whole_rate * coverage * self.reliance(directory);
             if rate * self.first_share > candidate.rate {
                 (candidate.rate, candidate.estimator) = (rate, None);
                 candidate.saved_ms *= self.first_share;

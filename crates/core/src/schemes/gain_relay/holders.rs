@@ -91,6 +91,8 @@ pub struct Holders {
     pub children: Children,
     /// A router next to an origin is on the trunk of every holder.
     is_next_to_origin: bool,
+    /// Whether two neighbours have offered routes to one holder, which never happens on a tree.
+    pub is_in_mesh: bool,
     /// The limit on the number of holders.
     max_count: usize,
     by_id: KeyMap<NodeId, HolderIndex>,
@@ -138,6 +140,7 @@ impl Holders {
             paths: vec![Path::NONE, own_path],
             children: Children::new(peers),
             is_next_to_origin: false,
+            is_in_mesh: false,
             max_count: MAX_HOLDERS.max(peers + 1),
             by_id: [(own_id, SELF)].into_iter().collect(),
             free: Vec::new(),
@@ -307,6 +310,7 @@ impl Holders {
         })?;
 
         let is_next_hop = self.path(index).next_hop == from;
+        self.is_in_mesh |= is_offer && !is_next_hop && self.path(index).exists();
         let was_on_trunk = self.is_on_trunk(index);
         let is_new_child =
             (self.children).set(index, from, route.is_via_receiver(), route.is_on_trunk());
