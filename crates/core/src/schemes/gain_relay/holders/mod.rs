@@ -4,25 +4,20 @@
 //! keeps only the nearest holders whose caches together fit its directory. It also learns which
 //! neighbours reach each holder through it, its *children*, so that an advert travels along a tree.
 
+mod announcing;
+
 use super::children::Children;
 use super::listings::MAX_HOLDER_INDEX;
-use super::message::{Role, Route};
-use super::outbox::{FULL_BALANCE, Outbox, PeerIndex, SEND_URGENCY};
+use super::message::Route;
+use super::outbox::{FULL_BALANCE, Outbox, PeerIndex};
 use super::tag::{MAX_HOPS, Remoteness, remoteness};
 use crate::collections::prefetch;
 use crate::{KeyMap, NodeId};
 
 /// The most holders that a router keeps, however small their caches are, unless it has more neighbours.
 pub const MAX_HOLDERS: usize = 256;
-/// A leaf is told of this many of the nearest holders. Its requests pass its neighbour anyway, so it needs
-/// the others' copies only to value its own.
-const LEAF_HOLDERS: usize = 16;
 /// A route of this delay, about four minutes, counts as none.
 const MAX_DELAY_MICROS: u32 = 1 << 28;
-/// A route is announced at this share of the balance that the holder's adverts need.
-const ROUTE_BALANCE_SHARE: f32 = 0.1;
-/// The urgency of a route, before it is divided by one more than its hops.
-const ROUTE_URGENCY: f32 = 0.05;
 
 /// The position of a holder in the table.
 pub type HolderIndex = u16;
@@ -214,37 +209,6 @@ impl Holders {
             .count()
     }
 
-    /// Has a route sent to every neighbour.
-    fn announce(&mut self, index: HolderIndex) {
-        self.children.set_must_tell_all(index, true);
-        self.announce_to_next_hop(index);
-    }
-
-    /// Has a route sent to its next hop, and to the neighbours that are marked to be told.
-    fn announce_to_next_hop(&mut self, index: HolderIndex) {
-        let holder = self.get(index);
-        if holder.slots > 0 && !holder.must_announce {
-            holder.must_announce = true;
-            self.unannounced += 1;
-        }
-        self.first_unannounced = 0;
-    }
-
-    /// Announces every route again, for a neighbour that is new or has come back.
-    pub fn announce_all(&mut self) {
-        (0..self.holders.len()).for_each(|index| self.announce(index as HolderIndex));
-    }
-
-    /// Announces the next route in turn, in case its last announcement was lost.
-    pub fn repeat_next(&mut self) {
-        self.repeat_cursor = (self.repeat_cursor + 1) % self.by_distance.len();
-        let is_alone = self.unannounced == 0;
-        self.announce(self.by_distance[self.repeat_cursor]);
-        if is_alone {
-            self.first_unannounced = self.repeat_cursor;
-        }
-    }
-
     fn set_path(&mut self, index: HolderIndex, path: Path, delay_micros: u32, hops: u8) {
         let holder = self.get(index);
         let is_same = (holder.delay_micros, holder.hops) == (delay_micros, hops);
@@ -408,53 +372,5 @@ impl Holders {
         self.paths[usize::from(index)] = Path::NONE;
         self.by_id.remove(&id);
         self.free.push(index);
-    }
-
-    /// Queues the routes that wait to be announced, nearest first, as far as the credit allows.
-    pub fn send_announcements(&mut self, outbox: &mut Outbox) {
-        while self.unannounced > 0
-            && let Some(&index) = self.by_distance.get(self.first_unannounced)
-        {
-            let path = self.path(index);
-            let role = match self.is_on_trunk(index) {
-                true => Role::TrunkChild,
-                false => Role::Child,
-            };
-            let holder = &mut self.holders[usize::from(index)];
-            if holder.must_announce {
-                if outbox.balance <= holder.min_balance * ROUTE_BALANCE_SHARE {
-                    return;
-                }
-                self.unannounced -= 1;
-                holder.is_for_leaves |= self.first_unannounced <= LEAF_HOLDERS;
-                (holder.must_announce, holder.was_announced) = (false, path.exists());
-                let urgency = ROUTE_URGENCY / f32::from(holder.hops + 1);
-                outbox.push_route(
-                    if index == SELF { SEND_URGENCY } else { urgency },
-                    holder.id,
-                    holder.is_for_leaves,
-                    |to| {
-                        (to == path.next_hop || self.children.must_tell(index, to)).then(|| {
-                            match path.exists() {
-                                true => Route::new(
-                                    holder.id,
-                                    holder.slots,
-                                    holder.delay_micros,
-                                    holder.hops,
-                                    if to == path.next_hop {
-                                        role
-                                    } else {
-                                        Role::Offer
-                                    },
-                                ),
-                                false => Route::withdrawal(holder.id),
-                            }
-                        })
-                    },
-                );
-                self.children.set_must_tell_all(index, false);
-            }
-            self.first_unannounced += 1;
-        }
     }
 }
