@@ -6,6 +6,7 @@
 
 use super::{Links, Slot, Storage, hash};
 use crate::Key;
+use crate::collections::prefetch;
 
 /// The number of slots, including slot 0, which is never used.
 pub(super) const SLOTS: usize = 128;
@@ -67,6 +68,11 @@ impl<V: Copy + Default> Storage<V> for SmallStorage<V> {
             slot = self.entry(slot).next_in_bucket.into();
         }
         None
+    }
+
+    #[inline]
+    fn prefetch(&self, key: Key) {
+        prefetch(&self.buckets, bucket(key));
     }
 
     #[inline]

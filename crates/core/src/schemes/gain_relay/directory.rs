@@ -110,7 +110,7 @@ impl Directory {
 
     /// Queues an advert for the holder's children that lie between two reaches. One that has come a short
     /// way has far to go, and so is more urgent.
-    #[inline]
+    #[inline(always)]
     fn relay(
         &mut self,
         index: HolderIndex,
@@ -157,22 +157,32 @@ impl Directory {
         for (order, rank) in nearest.into_iter().enumerate() {
             let place = rank as usize % 4;
             let (holder, reached) = (listing.holder(place), listing.reach(place));
-            if (reached == Reach::All) | !self.holders.path(holder).exists() {
-                continue;
+            if (reached != Reach::All) & (rank >> 2 != Path::NONE.remoteness.into()) {
+                self.extend_reach(position, (place, holder), order, reached);
             }
-            let reach = self.affordable_reach(holder, order);
-            if reach < Reach::All {
-                self.upkeep.rescan(self.listings.positions());
-            }
-            if reach > reached {
-                self.set_place(position, place, holder, reach);
-                self.relay(
-                    holder,
-                    self.listings.fingerprint_at(position),
-                    true,
-                    [reached, reach],
-                );
-            }
+        }
+    }
+
+    #[inline(always)]
+    fn extend_reach(
+        &mut self,
+        position: Position,
+        (place, holder): (usize, HolderIndex),
+        order: usize,
+        reached: Reach,
+    ) {
+        let reach = self.affordable_reach(holder, order);
+        if reach < Reach::All {
+            self.upkeep.rescan(self.listings.positions());
+        }
+        if reach > reached {
+            self.set_place(position, place, holder, reach);
+            self.relay(
+                holder,
+                self.listings.fingerprint_at(position),
+                true,
+                [reached, reach],
+            );
         }
     }
 
@@ -184,6 +194,13 @@ impl Directory {
             return false;
         };
         let listing = self.listings.at(position);
+        // Most adverts are of an item's only copy, which needs no ranking.
+        if listing.is_empty() && holder != SELF && self.holders.path(holder).exists() {
+            self.set_place(position, OTHERS - 1, holder, Reach::None);
+            self.holders.get(holder).listed += 1;
+            self.extend_reach(position, (OTHERS - 1, holder), 0, Reach::None);
+            return false;
+        }
         let farthest = self.ranks::<OTHERS>(listing).into_iter().fold(0, u32::max);
         let place = if holder == SELF {
             OWN
@@ -254,7 +271,8 @@ impl Directory {
         let listing = self.listings.at(position);
         match listing.is_empty() {
             true => self.listings.remove(position),
-            false => self.relay_nearest(position),
+            false if listing.has_unrelayed() => self.relay_nearest(position),
+            false => {}
         }
         listing.holder(OWN) == SELF
     }

@@ -68,6 +68,15 @@ impl Listing {
         }
     }
 
+    /// Whether some copy has not been relayed to all its holder's children.
+    #[inline(always)]
+    pub fn has_unrelayed(self) -> bool {
+        (0..=OWN).fold(false, |has, place| {
+            let bits = self.0 >> (PLACE_BITS * place) & PLACE_MASK;
+            has | (bits != 0) & (bits & Reach::All as u64 == 0)
+        })
+    }
+
     /// The holders whose adverts have been relayed, and how far.
     pub fn relayed(self) -> impl Iterator<Item = (HolderIndex, Reach)> {
         let places = (0..=OWN).map(move |place| (self.holder(place), self.reach(place)));
@@ -231,6 +240,12 @@ impl Listings {
     #[inline]
     pub fn prefetch(&self, fingerprint: Fingerprint) {
         prefetch(&self.buckets, self.home(fingerprint));
+    }
+
+    /// Prefetches the bucket that an item overflows to, which its removal may read too.
+    #[inline]
+    pub fn prefetch_overflow(&self, fingerprint: Fingerprint) {
+        prefetch(&self.buckets, self.after(self.home(fingerprint)));
     }
 
     #[inline(always)]

@@ -264,15 +264,15 @@ impl Scheme for GainRelay {
     fn prefetch(&self, stage: Lookahead, _: &Store) {
         let cache = &self.copies.cache;
         match stage {
-            Lookahead::Request(key) => {
+            Lookahead::Request(key) => self.directory.listings.prefetch(fingerprint_of(key)),
+            Lookahead::Miss(key) => {
                 cache.candidates.prefetch(fingerprint_of(key));
-                self.directory.listings.prefetch(fingerprint_of(key));
                 self.retries.prefetch(fingerprint_of(key));
                 if let Some(counts) = &self.origin_counts {
                     counts.prefetch(fingerprint_of(key));
                 }
             }
-            Lookahead::FirstRequest(_) | Lookahead::Miss(_) => {}
+            Lookahead::FirstRequest(_) => {}
             Lookahead::Hit(slot) => {
                 cache.residents.prefetch_index(slot);
                 self.copies.prefetch_service(slot);
@@ -400,6 +400,9 @@ impl Scheme for GainRelay {
         if let Some(from) = self.directory.receive_routes(sender, &batch) {
             for advert in &batch.adverts {
                 self.directory.listings.prefetch(advert.fingerprint());
+                self.directory
+                    .listings
+                    .prefetch_overflow(advert.fingerprint());
                 self.directory.holders.prefetch(advert.holder);
             }
             for &advert in &batch.adverts {

@@ -76,20 +76,20 @@ impl Directory {
         }
     }
 
+    #[inline(always)]
     fn scan_next(&mut self) {
         self.upkeep.scanned += 1;
         let position = self.listings.next(self.upkeep.scan_cursor);
         self.upkeep.scan_cursor = position;
-        let listing = self.listings.at(position);
-        if listing.is_empty() {
-            return;
-        }
         if self.upkeep.scanned <= self.upkeep.resend_until {
             self.send_to_new_children(position);
         }
-        self.relay_nearest(position);
+        if self.listings.at(position).has_unrelayed() {
+            self.relay_nearest(position);
+        }
     }
 
+    #[inline(never)]
     fn send_to_new_children(&mut self, position: Position) {
         for (index, reach) in self.listings.at(position).relayed() {
             let holder = self.holders.get(index);

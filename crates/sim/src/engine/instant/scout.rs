@@ -54,6 +54,8 @@ pub(super) fn follow_group<S: Scheme>(
             at: routes.hops[route.start()].next,
         };
     }
+    let mut hits = [(NodeId(0), 0); GROUP];
+    let mut hit_count = 0;
     for _ in 0..MAX_HOPS {
         for guess in &guesses[..count] {
             if let Some(router) = &state.routers[guess.at.index()] {
@@ -67,9 +69,11 @@ pub(super) fn follow_group<S: Scheme>(
             };
             if let Some(slot) = router.likely_slot(guess.key) {
                 router.prefetch(Lookahead::Hit(slot));
-                router.prefetch(Lookahead::HitSoon(slot));
+                hits[hit_count] = (guess.at, slot);
+                hit_count += 1;
                 continue;
             }
+            router.prefetch(Lookahead::Miss(guess.key));
             let next = router
                 .scheme
                 .likely_via(guess.key, guess.from)
@@ -82,6 +86,11 @@ pub(super) fn follow_group<S: Scheme>(
                 ..guess
             };
             count += 1;
+        }
+    }
+    for &(at, slot) in &hits[..hit_count] {
+        if let Some(router) = &state.routers[at.index()] {
+            router.prefetch(Lookahead::HitSoon(slot));
         }
     }
 }
