@@ -119,6 +119,51 @@ fn it_warns_if_copies_are_evicted_faster_than_adverts_travel() {
     assert!(!warnings(&short_lived[..2]).contains("detours"));
 }
 
+/// The copies change faster than the credit could advertise them.
+#[test]
+fn adverts_that_wait_do_not_take_the_credit_for_sending_them() {
+    let [row, _] = on_grid(&[
+        "cache.size=200",
+        "cache.ttl=20",
+        "workload.size=64",
+        "workload.warmup=100000",
+        "workload.requests=100000",
+    ]);
+    assert!(json_figure(&row, "detours") > 100.0);
+}
+
+/// The caches hold 500 items, and a directory has room for 1,024. Lost removals would fill it.
+#[test]
+fn copies_whose_removals_were_lost_give_way_to_new_ones() {
+    let detours = |ratio| {
+        let [row, _] = on_grid(&[
+            &scheme_setting("gain-relay", &format!("directory_ratio={ratio}")),
+            "engine=packet",
+            "topology.loss=0.01",
+            "workload.kind=shot-noise",
+            "workload.lifetime=100",
+            "workload.warmup=300000",
+        ]);
+        json_figure(&row, "detours")
+    };
+    let [full, roomy] = [1, 256].map(detours);
+    assert!(full > 0.9 * roomy, "{full} {roomy}");
+}
+
+#[test]
+fn a_routers_own_copies_take_no_room_from_its_neighbours() {
+    let [least, ample] = [1, 256].map(|ratio| {
+        let [row, _] = on_grid(&[
+            &scheme_setting("gain-relay", &format!("directory_ratio={ratio}")),
+            "topology={ kind = 'grid', rows = 1, columns = 2, origin_delay = 30 }",
+            "cache.size=2000",
+            "workload.contents=50000",
+        ]);
+        json_figure(&row, "detours")
+    });
+    assert_near(least, ample, 0.05 * ample, "detours");
+}
+
 #[test]
 fn a_single_cache_keeps_what_it_does_under_gain_and_sends_nothing() {
     let [relay, gain] = on_grid(&["topology={ kind = 'line', routers = 1 }"]);

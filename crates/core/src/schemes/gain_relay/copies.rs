@@ -47,7 +47,7 @@ struct Service {
     whole_rate: f32,
 }
 
-/// A resident's `delay_ms` is kept up to date with the directory, so its value needs no lookup.
+/// A resident's `delay_ms` is updated with each hit and each advert for its item, so its value needs no lookup.
 struct KeptDelay;
 
 impl SavedDelay for KeptDelay {
@@ -156,6 +156,15 @@ impl Copies {
             let service = &mut self.services[slot];
             (service.share, service.share_hits, service.whole_rate) = (0.0, 0, 0.0);
             self.cache.residents.get_mut(slot).delay_ms = 0.0;
+        }
+    }
+
+    /// Restores the value of a copy that had expired, and has been refreshed.
+    pub fn on_renewed(&mut self, fingerprint: Fingerprint, directory: &Directory) {
+        if let Some(&slot) = self.slots.get(&fingerprint) {
+            let service = &mut self.services[slot];
+            (service.share, service.share_hits) = (1.0, PRIOR_SHARE_HITS);
+            self.revalue(fingerprint, directory);
         }
     }
 

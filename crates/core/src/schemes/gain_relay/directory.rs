@@ -20,7 +20,7 @@ const MIN_ITEMS: u64 = 1024;
 /// its hops, down to the minimum.
 const OWN_URGENCY: f32 = 0.03;
 const MIN_URGENCY: f32 = 0.005;
-/// What is added to the urgency of a router's own new copy on its trunk, if it is a leaf or has credit.
+/// What is added to the urgency of a router's own advert on its trunk, if it is a leaf or has credit.
 const TRUNK_URGENCY: f32 = 0.25;
 /// The balance that relaying a copy needs, as a multiple of its holder's `min_balance`: for the nearest copy
 /// of an item, and for the second nearest, which only refines values.
@@ -70,7 +70,7 @@ impl Directory {
             ratio,
             neighbours_slots: 0,
             holders: Holders::new(site.id, own_slots, room, outbox.peers.len()),
-            listings: Listings::new(room as usize),
+            listings: Listings::new(room as usize, own_slots as usize),
             deadlines: Deadlines::default(),
             outbox,
             upkeep: Upkeep::default(),
@@ -139,7 +139,9 @@ impl Directory {
             SELF => [0.0, MAX_DEBT],
             _ => [TRUNK_RESERVE, 0.0],
         };
-        if balance > (reserve + WIDE_FACTORS[order] * min_balance).min(MAX_NEEDED_BALANCE) {
+        if self.outbox.is_backed_up() {
+            Reach::None
+        } else if balance > (reserve + WIDE_FACTORS[order] * min_balance).min(MAX_NEEDED_BALANCE) {
             Reach::All
         } else if balance > TRUNK_FACTORS[order] * min_balance - debt {
             Reach::Trunk
@@ -190,6 +192,9 @@ impl Directory {
     /// too.
     #[inline]
     pub fn add(&mut self, holder: HolderIndex, fingerprint: Fingerprint) -> bool {
+        if self.listings.is_full() && self.listings.find(fingerprint).is_none() {
+            self.make_room();
+        }
         let Some(position) = self.listings.find_or_insert(fingerprint, holder == SELF) else {
             return false;
         };
@@ -294,7 +299,7 @@ impl Directory {
         let Some(to) = self
             .outbox
             .index_of(neighbour)
-            .filter(|_| self.outbox.balance > 0.0)
+            .filter(|_| self.outbox.balance > 0.0 && !self.outbox.is_backed_up())
         else {
             return;
         };

@@ -145,9 +145,13 @@ impl GainRelay {
         is_stored: bool,
     ) {
         let fingerprint = fingerprint_of(item.key);
-        let is_renewed =
-            || router.holds(item.key) && !self.directory.listings.get(fingerprint).lists(SELF);
-        if is_stored || is_renewed() {
+        let is_renewed = !is_stored
+            && router.holds(item.key)
+            && !self.directory.listings.get(fingerprint).lists(SELF);
+        if is_renewed {
+            self.copies.on_renewed(fingerprint, &self.directory);
+        }
+        if is_stored || is_renewed {
             self.directory.add(SELF, fingerprint);
             self.directory
                 .set_deadline(SELF, fingerprint, Some(deadline));

@@ -130,19 +130,22 @@ pub struct Position {
 pub struct Listings {
     buckets: Vec<Bucket>,
     len: usize,
+    /// The room for other routers' items, and for the router's own.
     max_len: usize,
+    own_len: usize,
 }
 
 impl Listings {
     /// The most memory that an item takes. The table is between 7/15 and 7/10 full.
     pub const BYTES_PER_ITEM: u64 = 23;
 
-    /// Creates a small table, which grows until it holds `max_len` items.
-    pub fn new(max_len: usize) -> Self {
+    /// Creates a small table, which grows until it holds `max_len` items besides the router's own.
+    pub fn new(max_len: usize, own_len: usize) -> Self {
         Self {
             buckets: vec![Bucket::default(); 2],
             len: 0,
             max_len,
+            own_len,
         }
     }
 
@@ -152,6 +155,11 @@ impl Listings {
 
     pub fn len(&self) -> usize {
         self.len
+    }
+
+    #[inline]
+    pub fn is_full(&self) -> bool {
+        self.len >= self.max_len + self.own_len
     }
 
     /// The number of positions, whether used or not.
@@ -264,7 +272,7 @@ impl Listings {
     pub fn find_or_insert(&mut self, fingerprint: Fingerprint, must_fit: bool) -> Option<Position> {
         let mut position = self.probe(fingerprint);
         if self.fingerprint_at(position) == EMPTY {
-            if self.len >= self.max_len && !must_fit {
+            if self.is_full() && !must_fit {
                 return None;
             }
             self.len += 1;
@@ -333,7 +341,7 @@ mod tests {
         for limit in [11, 16, 33, 400] {
             let rng = &mut Rng::new(1);
             let fingerprints = Vec::from_iter((0..3 * limit).map(|_| rng.bits() as u32 | 1));
-            let (mut table, mut map) = (Listings::new(limit), BTreeMap::new());
+            let (mut table, mut map) = (Listings::new(limit - 3, 3), BTreeMap::new());
             for step in 1..50_000 {
                 let fingerprint = fingerprints[rng.below(3 * limit as u64) as usize];
                 assert_eq!(

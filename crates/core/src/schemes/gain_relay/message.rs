@@ -156,7 +156,7 @@ pub struct Batch {
     pub grant: u32,
     /// The codes of the sender's price, and of the lowest among its other neighbours.
     pub prices: [u32; 2],
-    /// The number of other holders that the sender has routes to. A leaf cannot count them itself.
+    /// The number of other holders that the receiver is to assume if it is a leaf.
     pub holders: u32,
     /// Whether the sender is a leaf, which needs only the nearest holders' routes.
     pub is_from_leaf: bool,

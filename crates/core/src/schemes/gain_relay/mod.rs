@@ -7,7 +7,8 @@
 //! value = rate that it serves × extra delay to the next-best copy / cost
 //! ```
 //!
-//! Rates, the choice of victims and the unit of time are those of [`gain`](super::gain).
+//! Rates and the choice of victims are those of [`gain`](super::gain). Time is in ticks: the requests and
+//! messages that reach the router.
 //!
 //! | Module | Job |
 //! |---|---|

@@ -17,6 +17,8 @@ pub const FULL_BALANCE: f32 = 4096.0;
 const MAX_BALANCE: f32 = 4.0 * FULL_BALANCE;
 /// The bytes that a message is charged besides its entries.
 const MESSAGE_BYTES: f32 = 63.0;
+/// The adverts in a batch at which new copies wait until it has been sent.
+const LONG_BATCH: usize = 1024;
 /// A batch is sent once the urgencies of its entries add up to this.
 pub const SEND_URGENCY: f32 = 1.0;
 /// The urgency that a handover gives the next batch to its sender.
@@ -36,7 +38,7 @@ const MAX_HANDOVER_BURST: f32 = 64.0;
 /// A router's leaves get routes unless they outnumber its other neighbouring routers by more than this.
 const MAX_EXTRA_LEAVES: usize = 12;
 
-/// The rounds of upkeep for which a link that was found to be down is left alone.
+/// The rounds of upkeep for which the messages over a link that was found to be down are ignored.
 const DOWN_ROUNDS: u32 = 256;
 
 /// The position of a neighbour in [`Outbox::peers`].
@@ -66,8 +68,8 @@ pub struct Peer {
 pub struct Outbox {
     /// In node order.
     pub peers: Vec<Peer>,
-    /// The entries of the waiting batches have been paid for. Removals can make it negative, and then
-    /// nothing is sent.
+    /// The entries of the waiting batches have been paid for. It can be negative, and nothing is sent
+    /// until it covers a message.
     pub balance: f32,
     pub spare: f32,
     /// What the advert of a new copy is charged for its lifetime. It is 0 until some copy has had one.
@@ -361,6 +363,14 @@ impl Outbox {
             self.urge(index, rounds as f32 / wait);
         }
         is_back.then_some(index)
+    }
+
+    /// Whether a long batch is waiting for the credit to be sent. New entries would take that credit.
+    #[inline(always)]
+    pub fn is_backed_up(&self) -> bool {
+        let is_long =
+            |&to: &PeerIndex| self.peers[usize::from(to)].batch.adverts.len() >= LONG_BATCH;
+        self.balance < MESSAGE_BYTES && self.due.first().is_some_and(is_long)
     }
 
     #[inline]

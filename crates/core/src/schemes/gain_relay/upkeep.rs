@@ -11,6 +11,8 @@ use super::outbox::{FULL_BALANCE, PeerIndex};
 const SCAN_LENGTH: usize = 64;
 /// The scan waits while the balance is below this.
 const SCAN_BALANCE: f32 = FULL_BALANCE / 10.0;
+/// The positions that are looked at to make room for one item.
+const ROOM_SEARCH: usize = 16;
 /// The urgency of an advert for a new child.
 const RESEND_URGENCY: f32 = 0.005;
 /// The share of the credit that goes to repeats. One in so many repeats is of a route.
@@ -26,6 +28,7 @@ pub struct Upkeep {
     resend_until: u64,
     scan_cursor: Position,
     repeat_cursor: Position,
+    room_cursor: Position,
     /// The bytes that may be spent on repeating routes and adverts.
     repeat_credit: f32,
     repeats: u32,
@@ -98,6 +101,27 @@ impl Directory {
                 (self.holders.children).for_each_new(index, reach, |to| {
                     self.outbox.push_advert(to, advert, RESEND_URGENCY)
                 });
+            }
+        }
+    }
+
+    /// Tries to free a position of a full table. A copy whose removal was lost stays listed unless it is
+    /// requested, so it unlists copies of holders that have too many. Most of those are gone, and a repeat
+    /// brings back one that is not.
+    #[cold]
+    pub fn make_room(&mut self) {
+        for _ in 0..ROOM_SEARCH {
+            let position = self.listings.next(self.upkeep.room_cursor);
+            self.upkeep.room_cursor = position;
+            for holder in self.listings.at(position).others() {
+                if self.holders.get(holder).is_overlisted() {
+                    let fingerprint = self.listings.fingerprint_at(position);
+                    self.remove(fingerprint, |listed, _| listed == holder);
+                    break;
+                }
+            }
+            if !self.listings.is_full() {
+                return;
             }
         }
     }

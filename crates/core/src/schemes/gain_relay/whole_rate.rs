@@ -1,7 +1,7 @@
 //! The rate of an item in the whole network, which the router next to its origin measures.
 //!
 //! An item of which no cache has a copy sends all its requests to the origin. Each router counts time in
-//! its own requests, so the rate travels in requests a second.
+//! its own ticks, so the rate travels in requests a second.
 
 use super::super::gain::forecast::RateForecast;
 use super::super::gain::rate::RateEstimator;

@@ -107,6 +107,11 @@ pub struct Holders {
 }
 
 impl Holder {
+    /// Whether more of its copies are listed than it can hold, as when the adverts of removals were lost.
+    pub fn is_overlisted(&self) -> bool {
+        self.listed > self.slots
+    }
+
     fn new(id: NodeId, slots: u32) -> Self {
         Self {
             id,
@@ -201,7 +206,7 @@ impl Holders {
         self.by_distance.len() - 1
     }
 
-    /// The other holders whose new copies a router with this balance relays.
+    /// The number of other holders whose `min_balance` is below this balance.
     pub fn within_radius(&self, balance: f32) -> usize {
         let others = self.by_distance[1..].iter();
         others
