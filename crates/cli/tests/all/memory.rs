@@ -105,6 +105,37 @@ fn only_schemes_that_steer_pay_for_routes_to_every_cache() {
 }
 
 #[test]
+fn the_directories_of_gain_relay_are_estimated_from_the_other_routers_caches() {
+    let megabytes = |network: &str| {
+        let study = format!(
+            "scheme = ['gain-relay']\n{network}\n\
+             workload = {{ kind = 'zipf', contents = 1e6, alpha = 0.7, requests = 1e6 }}"
+        );
+        let output = run_within("2 MB", &study, &[]);
+        let (before, _) = (output.err.split_once(" MB of it for the scheme's tables"))
+            .unwrap_or_else(|| panic!("{}", output.err));
+        before.rsplit(' ').next().unwrap().parse::<f64>().unwrap()
+    };
+    let grid = "topology = { kind = 'grid', rows = 12, columns = 12 }\n";
+
+    // Each of the 144 routers lists nearly all the 28,800 copies, at 23 bytes each, and 60 more if they expire.
+    let lasting = megabytes(&format!("{grid}cache.size = 200"));
+    let expiring = megabytes(&format!("{grid}cache = {{ size = 200, ttl = 100 }}"));
+    assert!((95.0..120.0).contains(&lasting), "{lasting}");
+    assert!((expiring - lasting - 248.8).abs() < 1.0, "{expiring}");
+
+    // The 32 or so neighbours of eight large caches have none, but list all 40,000 copies.
+    let few = "cache = { budget = 40000, placement = 'random', count = 8 }";
+    let unequal = megabytes(&format!("{grid}{few}"));
+    assert!((35.0..55.0).contains(&unequal), "{unequal}");
+
+    // A crowded hub's leaves list nothing. Its items would take 1.1 GB in 500 directories.
+    let star = "topology = { kind = 'tree', levels = 2, arity = 500 }\n\
+                cache = { size = 20, group = [{ nodes = { tier = 2 }, size = 100000 }] }";
+    assert!(megabytes(star) < 100.0);
+}
+
+#[test]
 fn runs_that_do_not_fit_together_take_turns_and_give_the_same_results() {
     let arguments = ["--set", "replications=2", "--jobs", "2", "--format", "csv"];
     let [tight, ample] =

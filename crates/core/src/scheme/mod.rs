@@ -5,6 +5,7 @@ mod link;
 mod lookahead;
 mod map;
 mod need;
+mod outline;
 mod outputs;
 mod packet;
 mod profile;
@@ -23,6 +24,8 @@ pub use link::LinkState;
 pub use lookahead::Lookahead;
 pub use map::Map;
 pub use need::Need;
+#[doc(hidden)]
+pub use outline::{NetworkOutline, RouterOutline};
 pub use outputs::Learnt;
 pub use packet::{Message, NoMessage, Packet, Step};
 pub use profile::Profile;
@@ -109,6 +112,11 @@ pub trait Scheme: Sized + Send + 'static {
     /// Whether most requests leave their routes by [`Step::Via`], so that `likely_via` is worth calling.
     #[doc(hidden)]
     const STEERS_EACH_HOP: bool = false;
+
+    /// Estimates the memory, in bytes, of all the routers' lists of other caches' items, which
+    /// `table_bytes` leaves out.
+    #[doc(hidden)]
+    const DIRECTORY_BYTES: Option<fn(&Params, &NetworkOutline) -> f64> = None;
 
     /// Whether this is [`AnyScheme`](crate::any_scheme::AnyScheme). The simulators' code for the
     /// features that need it is compiled for no other scheme.

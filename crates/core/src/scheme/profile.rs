@@ -1,6 +1,6 @@
 //! A scheme's static declarations, as a run-time value.
 
-use super::{Need, Scheme};
+use super::{Need, NetworkOutline, Scheme};
 use crate::param::{Info, Params};
 
 /// The constants and static functions of a [`Scheme`].
@@ -27,6 +27,8 @@ pub struct Profile {
     pub steers: bool,
     /// See `Scheme::table_bytes`.
     pub table_bytes: fn(&Params, u64, u64) -> u64,
+    /// See `Scheme::DIRECTORY_BYTES`.
+    pub directory_bytes: Option<fn(&Params, &NetworkOutline) -> f64>,
 }
 
 impl Profile {
@@ -42,6 +44,7 @@ impl Profile {
             leaves_path: S::leaves_path,
             steers: S::STEERS,
             table_bytes: S::table_bytes,
+            directory_bytes: S::DIRECTORY_BYTES,
         }
     }
 }

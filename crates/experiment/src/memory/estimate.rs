@@ -32,7 +32,7 @@ pub(crate) fn bytes_of_run(point: &Point, scheme: &SchemeConfig, at_once: usize)
         MemoryUse {
             bytes: run.tables,
             purpose: "the scheme's tables",
-            remedy: "lower its list_ratio or table_size, or use smaller caches",
+            remedy: "lower its list_ratio, table_size or directory_ratio, or use smaller caches",
         },
         MemoryUse {
             bytes: run.routes,

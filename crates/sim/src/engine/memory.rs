@@ -8,7 +8,7 @@ use crate::scenario::{Aggregation, Engine, Scenario};
 use crate::topology::{Network, Role};
 use crate::workload::{ContentsPerClient, Popularity, TrafficClass, Zipf};
 use hopcache_core::param::Params;
-use hopcache_core::scheme::{Need, Profile, Store};
+use hopcache_core::scheme::{Need, NetworkOutline, Profile, RouterOutline, Store};
 use std::collections::HashMap;
 
 /// One node's entry in the routes to one destination.
@@ -69,7 +69,10 @@ impl MemoryEstimate {
             .into_iter()
             .filter_map(|span| scenario.requests_in(span))
             .sum();
+        let all_names = distinct_items(scenario, requests);
         let empty = Self {
+            tables: (profile.directory_bytes)
+                .map_or(0.0, |bytes| bytes(params, &outline(scenario, all_names))),
             packets: packet_bytes(scenario, requests),
             routes: route_bytes(scenario, profile, caches),
             scenario: scenario_bytes(scenario, caches),
@@ -91,7 +94,6 @@ impl MemoryEstimate {
             estimate
         };
 
-        let all_names = distinct_items(scenario, requests);
         if profile.needs.contains(&Need::DirectReturn) {
             // Hash routing divides the items among the caches.
             return with_contents(&mut |_| all_names / caches);
@@ -118,6 +120,25 @@ impl MemoryEstimate {
     /// The sum of all parts.
     pub fn total(&self) -> f64 {
         self.stores + self.tables + self.routes + self.scenario + self.packets
+    }
+}
+
+fn outline(scenario: &Scenario, names: f64) -> NetworkOutline {
+    let (network, model) = (&*scenario.network, &scenario.model);
+    let ids = network.with_role(Role::Router);
+    let routers = ids.iter().map(|&id| RouterOutline {
+        slots: (scenario.caches[id.index()].capacity).slots(scenario.mean_size),
+        neighbours: (network.neighbours(id))
+            .filter_map(|neighbour| ids.binary_search(&neighbour).ok())
+            .collect(),
+        is_next_to_origin: (network.neighbours(id)).any(|node| network.role(node) == Role::Origin),
+    });
+    NetworkOutline {
+        routers: routers.collect(),
+        names: names as u64,
+        copies_expire: scenario.caches.iter().any(|cache| cache.ttl.is_some())
+            || model.freshness.iter().any(|class| class.seconds.is_some())
+            || model.freshness_by_content.is_some(),
     }
 }
 

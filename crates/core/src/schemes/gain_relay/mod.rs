@@ -25,6 +25,7 @@
 //! | [`retries`] | Measures the delay that lost packets cost |
 //! | [`success`] | Measures how often detours find their copy |
 //! | [`tag`], [`message`] | The encodings |
+//! | [`memory`] | Estimates the tables' memory before a run |
 //!
 //! `docs/gain-relay.md` describes the whole scheme.
 
@@ -35,6 +36,7 @@ mod expiry;
 mod handover;
 mod holders;
 mod listings;
+mod memory;
 mod message;
 mod outbox;
 mod retries;
@@ -45,13 +47,12 @@ mod upkeep;
 mod whole_rate;
 
 use super::gain::delays::Delays;
-use super::gain::rate::RateEstimator;
-use super::gain::table::{FingerprintTable, fingerprint_of};
+use super::gain::table::fingerprint_of;
 use super::gain::value::cost_as_f32;
 use super::prelude::*;
+use crate::scheme::NetworkOutline;
 use copies::Copies;
 use directory::Directory;
-use listings::Listings;
 use message::Batch;
 use retries::Retries;
 use success::Success;
@@ -64,9 +65,6 @@ const UPKEEP_INTERVAL: u32 = 16;
 const RETRY_PATIENCE: f32 = 3.0;
 /// A neighbour's room is far cheaper if its price is below this share of the router's.
 const CHEAPER_SHARE: f32 = 0.5;
-/// The approximate memory of a stored item, and of a holder.
-const BYTES_PER_RESIDENT: u64 = 90;
-const BYTES_PER_HOLDER: u64 = 150;
 
 // The indices of the counters in `Scheme::COUNTERS`.
 const DETOURS: usize = 0;
@@ -229,6 +227,8 @@ impl Scheme for GainRelay {
     ]);
     const AT_EVERY_ROUTER: bool = true;
     const STEERS_EACH_HOP: bool = true;
+    const DIRECTORY_BYTES: Option<fn(&Params, &NetworkOutline) -> f64> =
+        Some(memory::directory_bytes);
     const TAG_BYTES: u64 = 3;
     const COUNTERS: &'static [&'static str] = &["detours", "failed_detours"];
     const RATIOS: &'static [[&'static str; 3]] =
@@ -249,12 +249,7 @@ impl Scheme for GainRelay {
     }
 
     fn table_bytes(params: &Params, slots: u64, names: u64) -> u64 {
-        let listed = directory::room(slots, params.number("directory_ratio"));
-        list_entries(params, slots, names.saturating_mul(4))
-            * FingerprintTable::<RateEstimator>::BYTES_PER_RECORD
-            + slots.min(names) * BYTES_PER_RESIDENT
-            + listed.min(names) * Listings::BYTES_PER_ITEM
-            + (listed / slots.max(1)).min(holders::MAX_HOLDERS as u64) * BYTES_PER_HOLDER
+        memory::cache_bytes(params, slots, names)
     }
 
     fn leaves_path(params: &Params) -> bool {

@@ -41,6 +41,11 @@ const MAX_EXTRA_LEAVES: usize = 12;
 /// The rounds of upkeep for which the messages over a link that was found to be down are ignored.
 const DOWN_ROUNDS: u32 = 256;
 
+/// Whether a router has so many leaves among its neighbouring routers that it offers them no routes.
+pub fn is_crowded(leaves: usize, routers: usize) -> bool {
+    leaves > routers - leaves + MAX_EXTRA_LEAVES
+}
+
 /// The position of a neighbour in [`Outbox::peers`].
 pub type PeerIndex = u16;
 
@@ -173,7 +178,7 @@ impl Outbox {
         }
         let routers = || self.peers.iter().filter(|peer| peer.is_router);
         let leaves = routers().filter(|peer| peer.is_leaf).count();
-        let is_crowded = leaves > routers().count() - leaves + MAX_EXTRA_LEAVES;
+        let is_crowded = is_crowded(leaves, routers().count());
         self.crowded_leaves = if is_crowded { leaves as u32 } else { 0 };
     }
 

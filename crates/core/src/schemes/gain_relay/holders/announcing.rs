@@ -6,7 +6,7 @@ use super::{HolderIndex, Holders, SELF};
 
 /// A leaf is told of this many of the nearest holders. Its requests pass its neighbour anyway, so it needs
 /// the others' copies only to value its own.
-const LEAF_HOLDERS: usize = 16;
+pub const LEAF_HOLDERS: usize = 16;
 /// A route is announced at this share of its holder's `min_balance`.
 const ROUTE_BALANCE_SHARE: f32 = 0.1;
 /// The urgency of a route, before it is divided by one more than its hops.

@@ -6,6 +6,8 @@
 
 mod announcing;
 
+pub use announcing::LEAF_HOLDERS;
+
 use super::children::Children;
 use super::listings::MAX_HOLDER_INDEX;
 use super::message::Route;
