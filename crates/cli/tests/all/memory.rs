@@ -124,12 +124,12 @@ fn the_directories_of_gain_relay_are_estimated_from_the_other_routers_caches() {
     assert!((95.0..120.0).contains(&lasting), "{lasting}");
     assert!((expiring - lasting - 248.8).abs() < 1.0, "{expiring}");
 
-    // The 32 or so neighbours of eight large caches have none, but list all 40,000 copies.
+    // Eight routers have large caches. Their 32 or so neighbours have no cache, but list all 40,000 copies.
     let few = "cache = { budget = 40000, placement = 'random', count = 8 }";
     let unequal = megabytes(&format!("{grid}{few}"));
     assert!((35.0..55.0).contains(&unequal), "{unequal}");
 
-    // A crowded hub's leaves list nothing. Its items would take 1.1 GB in 500 directories.
+    // A hub with 500 leaves sends them no adverts. Its items would take 1.1 GB in their directories.
     let star = "topology = { kind = 'tree', levels = 2, arity = 500 }\n\
                 cache = { size = 20, group = [{ nodes = { tier = 2 }, size = 100000 }] }";
     assert!(megabytes(star) < 100.0);

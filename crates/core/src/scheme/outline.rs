@@ -4,10 +4,20 @@
 pub struct NetworkOutline {
     /// Every router, with or without a cache.
     pub routers: Vec<RouterOutline>,
-    /// The distinct items that the run is expected to ask for.
+    /// The number of distinct items that the run is expected to ask for.
     pub names: u64,
     /// Whether copies become stale, or have a `ttl`.
     pub copies_expire: bool,
+}
+
+impl NetworkOutline {
+    /// The routers that have a link to `router`.
+    pub(crate) fn neighbours(
+        &self,
+        router: &RouterOutline,
+    ) -> impl Iterator<Item = &RouterOutline> {
+        router.neighbours.iter().map(|&index| &self.routers[index])
+    }
 }
 
 /// One router of a [`NetworkOutline`].

@@ -1,6 +1,7 @@
 //! The part of Gain that chooses what a cache holds: it tracks the rates of stored items and of
 //! candidates, and replaces the least valuable items. `gain-relay` uses it too.
 
+use super::super::prelude::{Params, list_entries};
 use super::forecast::RateForecast;
 use super::rate::RateEstimator;
 use super::residents::{Resident, ResidentSet, Victims};
@@ -42,6 +43,14 @@ impl ValuedCache {
                 site.list_length(list_ratio).max(MIN_CANDIDATES) as u64
             ),
         }
+    }
+
+    /// Estimates the memory of the candidates, at a cache of `slots` items that has seen `names` items.
+    pub fn candidate_bytes(params: &Params, slots: u64, names: u64) -> u64 {
+        // The table of candidates doubles when it is a quarter full, so it has up to four records
+        // for each item seen.
+        list_entries(params, slots, names.saturating_mul(4))
+            * FingerprintTable::<RateEstimator>::BYTES_PER_RECORD
     }
 
     /// Advances the clock by one request, and takes the periodic samples.

@@ -46,7 +46,7 @@ use delays::Delays;
 use directory::{Digest, NeighbourDirectory, removal_entry};
 use rate::RateEstimator;
 use residents::Resident;
-use table::{Fingerprint, FingerprintTable, fingerprint_of};
+use table::{Fingerprint, fingerprint_of};
 use value::{MIN_DELAY_MS, cost_as_f32};
 
 /// The approximate memory of a stored item, in the resident set and in the neighbours' directories.
@@ -196,11 +196,7 @@ impl Scheme for Gain {
     }
 
     fn table_bytes(params: &Params, slots: u64, names: u64) -> u64 {
-        // The table of candidates doubles when it is a quarter full, so it has up to four records
-        // for each item seen.
-        list_entries(params, slots, names.saturating_mul(4))
-            * FingerprintTable::<RateEstimator>::BYTES_PER_RECORD
-            + slots.min(names) * BYTES_PER_RESIDENT
+        ValuedCache::candidate_bytes(params, slots, names) + slots.min(names) * BYTES_PER_RESIDENT
     }
 
     fn leaves_path(params: &Params) -> bool {

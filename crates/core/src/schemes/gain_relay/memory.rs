@@ -1,8 +1,9 @@
 //! Estimates the memory of the scheme's tables, before a run.
 
+use super::super::gain::cache::ValuedCache;
 use super::super::gain::rate::RateEstimator;
 use super::super::gain::table::FingerprintTable;
-use super::super::prelude::{Params, list_entries};
+use super::super::prelude::Params;
 use super::directory::room;
 use super::holders::{LEAF_HOLDERS, MAX_HOLDERS};
 use super::listings::{Listings, OTHERS};
@@ -16,11 +17,11 @@ const BYTES_PER_DEADLINE: f64 = 60.0;
 
 /// The memory of the stored items and the candidates, at a cache of `slots` items that sees `names` items.
 pub fn cache_bytes(params: &Params, slots: u64, names: u64) -> u64 {
-    list_entries(params, slots, names.saturating_mul(4)) * BYTES_PER_RATE
-        + slots.min(names) * BYTES_PER_RESIDENT
+    ValuedCache::candidate_bytes(params, slots, names) + slots.min(names) * BYTES_PER_RESIDENT
 }
 
-/// The memory of all the routers' directories, when the caches are full and no two hold the same item.
+/// The memory of all the routers' directories, and of the rates that those next to an origin measure. It
+/// assumes that the caches are full, that no two hold the same item, and that no advert waits for credit.
 pub fn directory_bytes(params: &Params, network: &NetworkOutline) -> f64 {
     let (routers, names) = (&network.routers, network.names as f64);
     let ratio = params.number("directory_ratio");
@@ -31,28 +32,25 @@ pub fn directory_bytes(params: &Params, network: &NetworkOutline) -> f64 {
 
     let is_leaf =
         |router: &RouterOutline| router.neighbours.len() == 1 && !router.is_next_to_origin;
-    let neighbours = |router: &'_ RouterOutline| {
-        Vec::from_iter(router.neighbours.iter().map(|&index| &routers[index]))
-    };
     let ignores_leaves = Vec::from_iter(routers.iter().map(|router| {
-        let leaves = neighbours(router).into_iter().filter(|one| is_leaf(one));
+        let leaves = network.neighbours(router).filter(|one| is_leaf(one));
         is_crowded(leaves.count(), router.neighbours.len())
     }));
 
     let bytes_at = |router: &RouterOutline| {
-        let neighbours = neighbours(router);
-        let largest = (neighbours.iter()).fold(router.slots, |most, one| most.max(one.slots));
-        let held_nearby: f64 = neighbours.iter().map(|one| held(one)).sum();
+        let largest =
+            (network.neighbours(router)).fold(router.slots, |most, one| most.max(one.slots));
+        let held_nearby: f64 = network.neighbours(router).map(held).sum();
         let room = (room(largest, ratio) as f64).max(held_nearby);
-        let holders = match is_leaf(router) {
+        let max_holders = match is_leaf(router) {
             true if ignores_leaves[router.neighbours[0]] => 0,
             true => LEAF_HOLDERS,
-            false => MAX_HOLDERS.max(neighbours.len()),
+            false => MAX_HOLDERS.max(router.neighbours.len()),
         };
-        let holders = (holders as f64).min(caches).min(room / mean_held);
-        let others_copies = match holders > 0.0 {
-            true => held_nearby.max(holders * mean_held),
-            false => 0.0,
+        let holders = (max_holders as f64).min(caches).min(room / mean_held);
+        let others_copies = match max_holders {
+            0 => 0.0,
+            _ => held_nearby.max(holders * mean_held),
         };
         let copies = held(router) + others_copies.min(room).min(all_held - held(router));
 
